@@ -1,0 +1,34 @@
+"""Scheduling of perishable goods with a shared subcontractor. The names here are the public interface."""
+
+from coopsched.commands.making import convert, example, generate
+from coopsched.commands.solving import compare, evaluate, pareto, solve
+from coopsched.evaluation.errors import InputError, Interrupted, TooLargeError
+from coopsched.evaluation.evaluator import Evaluator
+from coopsched.evaluation.instance import Instance, Job, Line
+from coopsched.evaluation.result import Result
+from coopsched.files.instances import load
+from coopsched.gametheory.comparison import Comparison
+from coopsched.gametheory.pareto import Front
+from coopsched.heuristics.genetic import Genetic
+
+__all__ = [
+    "Comparison",
+    "Evaluator",
+    "Front",
+    "Genetic",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "Job",
+    "Line",
+    "Result",
+    "TooLargeError",
+    "compare",
+    "convert",
+    "evaluate",
+    "example",
+    "generate",
+    "load",
+    "pareto",
+    "solve",
+]

@@ -1,0 +1,53 @@
+"""The commands that make instances."""
+
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from coopsched.cli import options as o
+from coopsched.cli.output import made
+from coopsched.commands import making
+
+commands = Typer()
+
+
+@commands.command()
+def example(
+    name: Annotated[str, Argument(metavar="NAME", help="tobacco or template.", show_default=False)],
+    out: o.Target,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Copy a built-in instance, to start your own from."""
+    made(making.example(name, out), out, json, quiet)
+
+
+@commands.command()
+def convert(file: o.File, out: o.Target, json: o.Json = False, quiet: o.Quiet = False) -> None:
+    """Write an instance in another form."""
+    made(making.convert(file, out), out, json, quiet)
+
+
+@commands.command()
+def generate(
+    out: Annotated[str | None, Argument(metavar="[OUT]", help="Where to write it. Default: print it.")] = None,
+    companies: Annotated[int, Option(help="Each has one line.")] = 2,
+    jobs: Annotated[int, Option(help="For each company.")] = 10,
+    shared_lines: Annotated[int | None, Option(help="Default: 0.3 for each company.")] = None,
+    families: Annotated[int | None, Option(help="Default: grows with the number of jobs.")] = None,
+    price: Annotated[float, Option(help="Per unit of output.")] = 50,
+    penalty: Annotated[float, Option(help="Per unit of time late.")] = 8,
+    setup: Annotated[float, Option(help="Between families.")] = 7,
+    own_cost: Annotated[float, Option(help="Per unit of input, on a company's line.")] = 15,
+    shared_cost: Annotated[float, Option(help="Per unit of output, on a shared line.")] = 35,
+    shortest: Annotated[int, Option(help="Duration.")] = 7,
+    longest: Annotated[int, Option(help="Duration.")] = 18,
+    earliest_due: Annotated[float, Option(help="As a share of a line's expected load.")] = 0.3,
+    latest_due: Annotated[float, Option(help="As a share of a line's expected load.")] = 1.0,
+    seed: Annotated[int, Option(help="The same seed gives the same season.")] = 0,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Make a random season like the tobacco case."""
+    options = {name: value for name, value in locals().items() if name not in ("json", "quiet")}
+    made(making.generate(**options), out, json, quiet)

@@ -1,0 +1,86 @@
+"""The commands that answer with plans."""
+
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from coopsched.cli import options as o
+from coopsched.cli.output import answer
+from coopsched.commands import solving
+
+commands = Typer()
+_PLAN = "A plan, a result as --json wrote it, or a plan table."
+Start = Annotated[str | None, Option(metavar="PLAN", help=f"Where to start. {_PLAN}")]
+
+
+@commands.command()
+def compare(
+    file: o.File,
+    method: o.Method = "auto",
+    time_limit: o.TimeLimit = None,
+    max_evaluations: o.MaxEvaluations = None,
+    stagnation: o.Stagnation = None,
+    seed: o.Seed = 0,
+    workers: o.Workers = 1,
+    order: o.Order = None,
+    ties: o.Ties = None,
+    json: o.Json = False,
+    out: o.Out = None,
+    quiet: o.Quiet = False,
+) -> None:
+    """What is cooperating worth, and to whom?"""
+    answer(solving.compare, locals())
+
+
+@commands.command()
+def solve(
+    file: o.File,
+    regime: o.Regime = "joint",
+    method: o.Method = "auto",
+    start: Start = None,
+    time_limit: o.TimeLimit = None,
+    max_evaluations: o.MaxEvaluations = None,
+    stagnation: o.Stagnation = None,
+    target: o.Goal = None,
+    seed: o.Seed = 0,
+    workers: o.Workers = 1,
+    order: o.Order = None,
+    ties: o.Ties = None,
+    json: o.Json = False,
+    out: o.Out = None,
+    quiet: o.Quiet = False,
+) -> None:
+    """Find the best plan in one regime."""
+    answer(solving.solve, locals())
+
+
+@commands.command()
+def evaluate(
+    file: o.File,
+    plan: Annotated[str, Argument(metavar="PLAN", help=_PLAN, show_default=False)],
+    regime: o.PlanRegime = None,
+    order: o.Order = None,
+    json: o.Json = False,
+    out: o.Out = None,
+    quiet: o.Quiet = False,
+) -> None:
+    """Check and price a plan that you bring."""
+    answer(solving.evaluate, locals())
+
+
+@commands.command()
+def pareto(
+    file: o.File,
+    start: Start = None,
+    time_limit: o.TimeLimit = None,
+    max_evaluations: o.MaxEvaluations = None,
+    stagnation: o.Stagnation = None,
+    seed: o.Seed = 0,
+    workers: o.Workers = 1,
+    order: o.Order = None,
+    json: o.Json = False,
+    out: o.Out = None,
+    quiet: o.Quiet = False,
+) -> None:
+    """Plans in which no company can gain without another losing."""
+    answer(solving.pareto, locals())

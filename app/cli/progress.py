@@ -1,0 +1,63 @@
+"""Progress on standard error."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.status import Status
+from rich.text import Text
+
+from coopsched.commands.running import LISTENER
+from coopsched.reports.document import amount, printable
+
+QUIET_SECONDS = 2.0  # short runs show nothing
+LOG_SECONDS = 5.0  # between lines, where there is no terminal to redraw
+
+
+class _Progress(threading.Thread):
+    """A thread of its own, so that it also ticks while kernels compile or HiGHS runs."""
+
+    def __init__(self) -> None:
+        super().__init__(daemon=True)
+        self.done = threading.Event()
+        self.began = time.monotonic()
+        self.latest: tuple[str, float | None] = ("loading and compiling", None)
+
+    def listen(self, activity: str, profit: float | None) -> None:
+        self.latest = activity, profit
+
+    def line(self) -> Text:
+        activity, profit = self.latest
+        best = "" if profit is None else f", best profit {amount(profit)}"
+        return Text(printable(f"{time.monotonic() - self.began:.0f} s: {activity}{best}"))
+
+    def run(self) -> None:
+        if self.done.wait(QUIET_SECONDS):
+            return
+        console = Console(stderr=True)
+        if console.is_terminal:
+            with Status(self.line(), console=console) as status:
+                while not self.done.wait(0.2):
+                    status.update(self.line())
+            return
+        console.print(self.line(), soft_wrap=True)
+        while not self.done.wait(LOG_SECONDS):
+            console.print(self.line(), soft_wrap=True)
+
+
+@contextmanager
+def showing_progress(quiet: bool) -> Iterator[None]:
+    if quiet:
+        yield
+        return
+    progress = _Progress()
+    token = LISTENER.set(progress.listen)
+    progress.start()
+    try:
+        yield
+    finally:
+        progress.done.set()
+        progress.join()
+        LISTENER.reset(token)

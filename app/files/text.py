@@ -1,0 +1,119 @@
+"""Bytes to text and JSON, and back to files that are written whole or not at all."""
+
+import codecs
+import json
+import os
+import uuid
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from coopsched.evaluation.errors import InputError, quote
+
+MOST_BYTES = 50_000_000
+PathLike = str | os.PathLike[str]
+_MARKS = (
+    *((mark, "utf-32") for mark in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)),
+    *((mark, "utf-16") for mark in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    if len(content) > MOST_BYTES:
+        raise InputError(f"{path}: the file is past the limit of {MOST_BYTES // 1_000_000} MB")
+    return content
+
+
+def unicode_encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows by the zeros that pad its Latin letters.
+    even, odd = content[0:200:2].count(0), content[1:200:2].count(0)
+    if 4 * max(even, odd) > len(content[:200]):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8-sig"
+
+
+def read_text(path: Path) -> str:
+    content = read_bytes(path)
+    try:
+        return content.decode(unicode_encoding(content))
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}: line {line}: this is not Unicode text; save the file as UTF-8") from None
+
+
+def parse_json(text: str, source: str) -> Any:
+    faults: list[str] = []
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        record = dict(pairs)
+        if len(record) < len(pairs):
+            place = f" in the object named {quote(record['name'])}" if "name" in record else " in one object"
+            repeated = (key for key, count in Counter(key for key, _ in pairs).items() if count > 1)
+            faults.extend(f"{source}: the key {quote(key)} stands twice{place}" for key in repeated)
+        return record
+
+    if not text.strip():
+        raise InputError(f"{source}: the file is empty")
+    try:
+        data = json.loads(text, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{source}: line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError(f"{source}: the JSON is nested too deeply") from None
+    except ValueError:
+        raise InputError(f"{source}: a number has too many digits") from None
+    if faults:
+        raise InputError(*faults)
+    return data
+
+
+def json_text(data: dict[str, Any]) -> str:
+    """One line for each key, and for each record of a list."""
+
+    def compact(value: object) -> str:
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+    def spread(value: object) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n" + ",\n".join(f"  {compact(record)}" for record in value) + "\n ]"
+        return compact(value)
+
+    return "{\n" + ",\n".join(f" {compact(key)}: {spread(value)}" for key, value in data.items()) + "\n}\n"
+
+
+def refuse_inputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    kept = [path for path in inputs if os.path.exists(path)]
+    for output in outputs:
+        if os.path.exists(output) and any(output.samefile(path) for path in kept):
+            raise InputError(f"{output}: this is an input, and is never overwritten; choose another place")
+
+
+def write_files(contents: dict[Path, str | bytes], inputs: Iterable[Path] = ()) -> None:
+    """Every file is drafted beside its place before any takes it."""
+    refuse_inputs(contents, inputs)
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, content in contents.items():
+            if path.is_dir():
+                raise InputError(f"{path}: cannot be written: it is a folder")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft = path.with_name(f".{uuid.uuid4().hex}.part")
+            with draft.open("wb") as file:
+                drafts[path] = draft
+                file.write(content.encode() if isinstance(content, str) else content)
+        for path, draft in drafts.items():
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)

@@ -1,0 +1,67 @@
+"""An answer as words and tables, which the terminal, the page and the spreadsheets all show."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import singledispatch
+
+Cell = str | float | int | bool | None
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str  # of its file and its sheet
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    detail: bool = False  # too long or too fine for the terminal
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    headline: str
+    parts: Sequence[str | Table] = ()
+    warnings: Sequence[str] = field(default=())
+
+    @property
+    def tables(self) -> list[Table]:
+        return [part for part in self.parts if isinstance(part, Table)]
+
+
+@singledispatch
+def describe(answer: object) -> Document:
+    raise TypeError(f"there is no report on {type(answer).__name__}")
+
+
+def amount(value: float) -> str:
+    """Two decimals, or three significant digits where those would show too little."""
+    if 1e-9 < abs(value) < 0.1 or abs(value) >= 1e15:
+        return f"{value:.3g}"
+    return f"{round(value, 2) + 0.0:,.2f}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.2g}%" if 0 < abs(share) < 0.001 else f"{100 * share + 0.0:.1f}%"
+
+
+def shown(cell: Cell) -> str:
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if isinstance(cell, float):
+        return amount(cell)
+    return "-" if cell is None else str(cell)
+
+
+def listing(names: Iterable[str], most: int = 12) -> str:
+    names = list(names)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more if names else "nothing"
+
+
+def printable(text: str) -> str:
+    """Control characters in users' names are spelt out, so that they cannot steer a terminal or break a file."""
+    return text if text.isprintable() else "".join(_spelt(letter) for letter in text)
+
+
+def _spelt(letter: str) -> str:
+    return letter if letter.isprintable() or letter in "\xa0\u200c\u200d" else ascii(letter)[1:-1]

@@ -1,0 +1,128 @@
+"""Results and comparisons in words and tables."""
+
+from dataclasses import fields
+
+from coopsched.evaluation.pricing import PricedJob
+from coopsched.evaluation.result import Result
+from coopsched.gametheory.comparison import Comparison
+from coopsched.reports.document import Cell, Document, Table, amount, describe, listing, percent
+
+REGIME_WORDS = {"alone": "Working alone", "sequential": "Booking in turn", "joint": "Planning together"}
+_STOP_WORDS = {
+    "interrupt": "it was interrupted",
+    "time_limit": "its time ran out",
+    "max_evaluations": "its evaluations ran out",
+    "memory": "the model grew too large",
+    "stagnation": "it found nothing better for long",
+    "converged": "it kept coming back to the same profit",
+    "target": "it reached the target",
+}
+
+
+@describe.register
+def _(result: Result) -> Document:
+    if result.profit is None:
+        headline = str(result.reason)
+    else:
+        who = "the companies earn" if len(result.order) > 1 else "the company earns"
+        headline = f"{REGIME_WORDS[result.regime]}, {who} {amount(result.profit)}. {standing(result)}"
+    parts = [profit_table(result), plan_table(result), jobs_table(result, "plan")]
+    return Document(f"{result.instance.name or 'Instance'}: {result.regime}", headline, parts, result.warnings)
+
+
+def standing(result: Result) -> str:
+    """What is known of a plan's quality."""
+    if result.status == "optimal":
+        return "This is proven optimal."
+    if result.method == "given":
+        return "The plan is feasible; `verify` tells how far it is from the best."
+    why = f"; the method stopped because {_STOP_WORDS[result.stopped_by]}" if result.stopped_by in _STOP_WORDS else ""
+    if result.bound is not None and result.gap is not None:
+        return f"No plan earns more than {amount(result.bound)}, a gap of {percent(result.gap)}{why}."
+    return f"This is the best plan found, not proven optimal{why}."
+
+
+def profit_table(result: Result) -> Table:
+    shared = {line.name for line in result.instance.lines if line.owner is None}
+    sent: dict[str, list[str]] = {company: [] for company in result.order}
+    late = dict.fromkeys(result.order, 0)
+    for job in result.jobs:
+        late[job.company] += job.lateness > 1e-12 * job.end
+        if job.line in shared:
+            sent[job.company].append(job.name)
+    header = ["Company", "Profit", "Late jobs", "Sends out"]
+    rows: list[list[Cell]] = [[name, result.profits[name], late[name], listing(sent[name], 6)] for name in result.order]
+    rows.append(["Total", result.profit, sum(late.values()), ""])
+    if result.tie_range and any(amount(low) != amount(high) for low, high in result.tie_range.values()):
+        header += ["Lowest if tied", "Highest if tied"]
+        for row, span in zip(rows, [*result.tie_range.values(), (None, None)], strict=True):
+            row += span
+    return Table("profits", "Profit by company", header, rows)
+
+
+def plan_table(result: Result) -> Table:
+    rows: list[list[Cell]] = [[line, len(jobs), listing(jobs)] for line, jobs in result.plan.items()]
+    return Table("lines", f"The {result.regime} plan", ["Line", "Jobs", "In order"], rows)
+
+
+def jobs_table(result: Result, name: str) -> Table:
+    """This table is also a plan file."""
+    dated = bool(result.jobs) and result.jobs[0].start_date is not None
+    keys = [part.name for part in fields(PricedJob)[3:] if dated or not part.name.endswith("_date")]
+    positions = {job: at for jobs in result.plan.values() for at, job in enumerate(jobs, 1)}
+    order = {company: turn for turn, company in enumerate(result.order, 1)}
+    rows: list[list[Cell]] = [
+        [
+            *(job.line, positions[job.name], job.name, job.company),
+            *(getattr(job, key) for key in keys),
+            *(result.regime, order[job.company], result.format),
+        ]
+        for job in result.jobs
+    ]
+    header = ["line", "position", "job", "company", *(key.rstrip("_") for key in keys), "regime", "turn", "format"]
+    return Table(name, f"Every job of the {result.regime} plan", header, rows, detail=True)
+
+
+@describe.register
+def _(comparison: Comparison) -> Document:
+    results = (comparison.alone, comparison.sequential, comparison.joint)
+    parts: list[str | Table] = [_regime_table(comparison)]
+    if comparison.alone.reason:
+        parts.append(comparison.alone.reason)
+    parts.append(plan_table(comparison.joint))
+    ranges = comparison.joint.tie_range or {}
+    spans = [
+        f"{name} {amount(low)} to {amount(high)}" for name, (low, high) in ranges.items() if amount(low) != amount(high)
+    ]
+    if spans:
+        parts.append(f"Other joint plans earn the same total but split it differently: {'; '.join(spans)}.")
+    parts += [jobs_table(result, f"plan_{result.regime}") for result in results]
+    warnings = list(dict.fromkeys(warning for result in results for warning in result.warnings))
+    title = f"{comparison.instance.name or 'Instance'}: what is cooperating worth?"
+    return Document(title, _verdict(comparison), parts, warnings)
+
+
+def _verdict(comparison: Comparison) -> str:
+    joint, apart, gain = comparison.joint.profit or 0.0, comparison.sequential.profit or 0.0, comparison.gain
+    about = "" if comparison.gain_proven else "an estimated "
+    share = f" ({percent(abs(gain) / apart)})" if apart > 0 else ""
+    if gain:
+        opening = f"Cooperating {'is worth' if gain > 0 else 'loses'} {about}{amount(abs(gain))}{share}"
+    else:
+        opening = f"Cooperating {'gains' if comparison.gain_proven else 'seems to gain'} nothing"
+    proof = "Both totals are proven optimal."
+    if not comparison.gain_proven:
+        unproven = [result.regime for result in (comparison.sequential, comparison.joint) if result.status != "optimal"]
+        totals = f"{unproven[0]} total is" if len(unproven) == 1 else "two totals are"
+        proof = f"The {totals} the best found, not proven optimal."
+    return f"{opening}: planning together earns {amount(joint)}, against {amount(apart)} when booking in turn. {proof}"
+
+
+def _regime_table(comparison: Comparison) -> Table:
+    alone, apart, joint = comparison.alone, comparison.sequential, comparison.joint
+    rows: list[list[Cell]] = []
+    for name in joint.order:
+        change = (joint.profits[name] or 0.0) - (apart.profits[name] or 0.0)
+        rows.append([name, alone.profits[name], apart.profits[name], joint.profits[name], change])
+    rows.append(["Total", alone.profit, apart.profit, joint.profit, comparison.gain])
+    return Table("profits", "Profit by company and regime", ["Company", "Alone", "Sequential", "Joint", "Gain"], rows)

@@ -1,0 +1,1 @@
+"""The instance, plans, results, the profit rule, the chromosome evaluator and stop rules."""

@@ -1,0 +1,101 @@
+"""Numba kernels: how they are compiled and cached, and a clock that leaves compiling out."""
+
+import hashlib
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+import platformdirs
+from numba.core import event
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+# Casts inside kernels, where the results are plain integers. An unsigned index is not checked for wrapping around.
+int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+uint32: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
+uint64: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. Kernels never allocate, which spares them reference counting."""
+    return _compile(function, nogil=True, cache=_cache_root() is not None)
+
+
+def step(function: Function) -> Function:
+    """Compile a part of a kernel, to be inlined where it is called."""
+    return _compile(function, forceinline=True, no_cpython_wrapper=True)
+
+
+def routine(function: Function) -> Function:
+    """Compile a part of a kernel that is too long to inline wherever it is called."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    users_folder = numba.config.CACHE_DIR
+    if options.get("cache"):
+        # Numba misses changes to kernels in other files, so each state of the sources has a folder of its own.
+        numba.config.CACHE_DIR = f"{_cache_root()}/{_fingerprint(function.__module__)}"
+    try:
+        compiler = numba.njit(error_model="numpy", _nrt=False, no_cfunc_wrapper=True, **options)
+        return cast(Function, compiler(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+@cache
+def _cache_root() -> Path | None:
+    root = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir(), "coopsched")
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:
+        return None
+    return root
+
+
+@cache
+def _fingerprint(module_name: str) -> str:
+    """A hash of a module's source and of every module of ours from which it has imported."""
+    module = sys.modules[module_name]
+    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    origins = {str(getattr(value, "__module__", "")) for value in vars(module).values()}
+    for origin in sorted(origins - {module_name}):
+        if origin.startswith("coopsched."):
+            digest.update(_fingerprint(origin).encode())
+    return digest.hexdigest()[:16]
+
+
+class _CompileTimer(event.Listener):  # type: ignore[misc]
+    """Adds up the time in which any thread holds, or waits for, Numba's compiler."""
+
+    def __init__(self) -> None:
+        self.depth = 0
+        self.since = 0.0
+        self.seconds = 0.0
+
+    def on_start(self, _: object) -> None:
+        if self.depth == 0:
+            self.since = time.monotonic()
+        self.depth += 1
+
+    def on_end(self, _: object) -> None:
+        if self.depth == 1:
+            self.seconds += time.monotonic() - self.since
+        self.depth -= 1
+
+
+_TIMER = _CompileTimer()
+event.register("numba:compiler_lock", _TIMER)
+
+
+def clock() -> float:
+    """Seconds on a clock that stands still while kernels are compiled or loaded."""
+    return (_TIMER.since if _TIMER.depth else time.monotonic()) - _TIMER.seconds

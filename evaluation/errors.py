@@ -1,0 +1,53 @@
+"""The errors that users meet."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Any
+
+MOST_FAULTS_SHOWN = 200
+
+
+class InputError(ValueError):
+    """Bad input. Each of `faults` names a place and a cause."""
+
+    def __init__(self, *faults: str) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        shown = list(self.faults[:MOST_FAULTS_SHOWN])
+        if len(self.faults) > len(shown):
+            shown.append(f"... and {len(self.faults) - len(shown):,} more")
+        return "\n".join(shown)
+
+
+class TooLargeError(InputError):
+    """The question is past what the chosen method can hold. The message names one that would serve."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a command. `result` is its best answer so far."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__()
+        self.result = result
+
+
+def quote(value: object) -> str:
+    """A user's value, short and safe to print."""
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a huge number"
+    if isinstance(value, list | tuple | dict):
+        return "an object" if isinstance(value, dict) else "a list"
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """The cause for a name that is not among the known ones, with the nearest."""
+    by_folded = {option.casefold(): option for option in known}
+    # Few options are all worth naming; among thousands, only a near one is, and the search must stay short.
+    options = list(by_folded)[:200]
+    nearest = get_close_matches(str(name)[:100].casefold(), options, n=1, cutoff=0 if len(options) <= 30 else 0.7)
+    hint = f"; the nearest is {quote(by_folded[nearest[0]])}" if nearest else ""
+    return f"unknown {kind} {quote(name)}{hint}"

@@ -1,0 +1,74 @@
+"""Checking a plan that a user brings."""
+
+from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
+
+from coopsched.evaluation.compiled import Array
+from coopsched.evaluation.errors import InputError, quote, unknown
+from coopsched.evaluation.problem import Plan
+from coopsched.evaluation.schema import read_name
+from coopsched.evaluation.terms import Terms
+
+
+def index_plan(
+    named: object,
+    jobs: Mapping[str, int],
+    lines: Mapping[str, int],
+    allowed: Array,
+    excused: Collection[int] = (),
+) -> tuple[Plan, list[str]]:
+    """`{line: [job names]}` as indices, and its faults. Excused jobs may be missing."""
+    plan: Plan = [[] for _ in lines]
+    if not isinstance(named, Mapping):
+        return plan, [f"must be an object of the form {{line: [job names]}}, not {quote(named)}"]
+    faults: list[str] = []
+    seen: dict[str, str] = {}
+    for key, names in named.items():
+        line = _text(key)
+        if line not in lines:
+            faults.append(unknown("line", key, lines))
+        if not isinstance(names, list | tuple):
+            faults.append(f"line {quote(key)}: must be a list of job names, not {quote(names)}")
+            continue
+        for position, given in enumerate(names, 1):
+            job, place = _text(given), f"line {quote(key)}, position {position}"
+            if job not in jobs:
+                faults.append(f"{place}: {unknown('job', given, jobs)}")
+            elif job in seen:
+                faults.append(f"{place}: job {quote(job)} is already on line {quote(seen[job])}")
+            elif line in lines and not allowed[jobs[job], lines[line]]:
+                faults.append(f"{place}: job {quote(job)} may not run on this line")
+            elif line in lines:
+                plan[lines[line]].append(jobs[job])
+            seen.setdefault(job, line)
+    faults += [f"job {quote(job)} is on no line" for job, at in jobs.items() if job not in seen and at not in excused]
+    return plan, faults
+
+
+def check_plan(terms: Terms, named: object, regime: str, order: Sequence[str], source: str) -> Plan:
+    """The plan as indices, if it is sound under the regime."""
+    stranded = terms.stranded if regime == "alone" else {}
+    excused = {at for at, job in enumerate(terms.jobs) if job.company in stranded}
+    plan, faults = index_plan(named, terms.job_index, terms.line_index, terms.allowed, excused)
+    turn = {company: at for at, company in enumerate(order)}
+    for line, indices in zip(terms.lines, plan, strict=True):
+        jobs = [terms.jobs[job] for job in indices]
+        if regime == "alone" and line.owner is None and jobs:
+            faults.append(f"line {quote(line.name)} is shared, so the regime 'alone' cannot use it")
+        if regime == "sequential":
+            faults += [
+                f"line {quote(line.name)}: job {quote(after.name)} runs after job {quote(before.name)}, "
+                f"but company {quote(after.company)} books before {quote(before.company)}"
+                for before, after in pairwise(jobs)
+                if turn[after.company] < turn[before.company]
+            ]
+    if faults:
+        raise InputError(*(f"{source}: {fault}" for fault in faults))
+    return [[job for job in jobs if job not in excused] for jobs in plan]
+
+
+def _text(name: object) -> str:
+    try:
+        return read_name(name)
+    except ValueError:
+        return ""

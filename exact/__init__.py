@@ -1,0 +1,1 @@
+"""Methods that prove: the subset dynamic program, the Pyomo models and bounds."""

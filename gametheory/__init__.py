@@ -1,0 +1,1 @@
+"""The regimes, payoff tables, equilibria and coalitions."""

@@ -1,0 +1,143 @@
+"""The method `anneal`: one long cooling where the budget is tight, and else a population of short ones."""
+
+import math
+
+import numpy as np
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.compiled import Array
+from coopsched.evaluation.problem import Chromosome, Plan, Problem
+from coopsched.evaluation.solver import Solution
+from coopsched.evaluation.ties import first_best
+from coopsched.heuristics.annealing.breeding import Member, cross, cross_companies, kick, member_of, window
+from coopsched.heuristics.annealing.cooling import Annealer
+
+# Heats are multiples of the annealer's warm temperature, and pairs are ranges to draw from.
+LONG_HOT, LONG_COLD, QUENCH = 0.6, 0.06, 0.01
+FOUNDER_HEAT, CHILD_HEAT = (0.3, 1.5), (0.15, 0.7)
+CHILD_MOVES_PER_JOB = (100, 900)
+POPULATION = 8
+FOUNDER_SHARE = 0.02  # of the budget, for each
+BREEDING_NEEDS = 250  # moves for each pair of jobs
+PATIENCE = 2.5  # children for each job, without a better plan
+CROWDED = 0.3  # of the usual distance between plans
+FASTEST_PACE = 2e7  # moves a second
+
+
+def anneal(problem: Problem, budget: Budget, seed: int, start: Plan) -> Solution:
+    search = _Search(problem, budget, seed, problem.encode(start))
+    search.run()
+    annealer, best = search.annealer, search.best
+    plan = problem.decode(*best.chromosome)
+    return Solution(plan, best.profit, "anneal", annealer.stopped_by or "converged", moves=annealer.move_counts())
+
+
+class _Search:
+    def __init__(self, problem: Problem, budget: Budget, seed: int, start: Chromosome) -> None:
+        self.problem, self.budget, self.start = problem, budget, start
+        self.annealer = Annealer(problem, budget, seed)
+        self.rng = np.random.default_rng(seed)
+        self.annealer.begin(start)
+        self.best = member_of(problem, self.annealer.walker.best)
+        self.warm = 0.0
+
+    def run(self) -> None:
+        annealer, budget, jobs = self.annealer, self.budget, self.problem.job_count
+        began, before = budget.seconds, budget.evaluations
+        annealer.cool(int(min(30 * jobs, budget.evaluations_left / 4)), 0.0, 0.0)
+        self._harvest()
+        if annealer.must_stop():
+            return
+        self.warm = annealer.warm_temperature()
+        # Wherever evaluations may be the limit, no clock steers the search, and so a seed repeats it.
+        moves = budget.evaluations_left
+        if moves > budget.time_limit * FASTEST_PACE:
+            moves = budget.seconds_left * (budget.evaluations - before) / max(budget.seconds - began, 1e-9)
+        if moves < BREEDING_NEEDS * jobs * min(jobs, 200):
+            self._cool_once()
+        else:
+            self._breed_until_converged(int(min(FOUNDER_SHARE * moves, 100 * jobs * min(jobs, 200))))
+
+    def _cool_once(self) -> None:
+        annealer, budget = self.annealer, self.budget
+        moves = int(min(annealer.moves_per_call, 1 + budget.max_evaluations / 50, 200 * self.problem.job_count))
+        while not annealer.must_stop():
+            spent = budget.seconds / budget.time_limit
+            trusts_clock = spent > 0.2 or math.isinf(budget.max_evaluations)
+            done = max(spent * trusts_clock, budget.evaluations / budget.max_evaluations) / 0.97
+            temperature = self.warm * (LONG_HOT * (LONG_COLD / LONG_HOT) ** done if done < 1 else QUENCH)
+            annealer.cool(moves, temperature, temperature)
+        self._harvest()
+
+    def _breed_until_converged(self, moves: int) -> None:
+        """Each population starts afresh, and meets the best plan so far only once it has run its course."""
+        repeats, tolerance = 0, self.problem.tolerance
+        while repeats < 1 + self.problem.job_count // 4 and not self.annealer.must_stop():
+            elder = self.best
+            members = [self._refine(self.start, moves, self._draw(FOUNDER_HEAT)) for _ in range(POPULATION)]
+            self._breed(members)
+            members.sort(key=lambda member: member.profit)
+            repeats = repeats + 1 if abs(members[-1].profit - elder.profit) <= tolerance else 0
+            if members[-1].profit < elder.profit - tolerance:
+                self._breed([elder, *members[1:]])
+
+    def _breed(self, members: list[Member]) -> None:
+        idle, tolerance = 0, self.problem.tolerance
+        while idle < PATIENCE * self.problem.job_count and not self.annealer.must_stop():
+            profits = np.array([member.profit for member in members])
+            if np.ptp(profits) <= tolerance:
+                return
+            child = self._child(members)
+            idle = 0 if child.profit > profits.max() + tolerance else idle + 1
+            if np.abs(profits - child.profit).min() > tolerance:
+                rival = _rival(child, members)
+                if child.profit > profits[rival]:
+                    members[rival] = child
+
+    def _child(self, members: list[Member]) -> Member:
+        problem, rng = self.problem, self.rng
+        mother, father = (members[at].chromosome for at in rng.choice(len(members), 2, replace=False))
+        start, movers, way = mother, None, rng.integers(5)
+        if way == 0:
+            start = cross(problem, mother, father, rng)
+        elif way == 1 and len(problem.present) > 1:
+            start = cross_companies(problem, mother, father, rng)
+        elif way == 1:
+            start = kick(problem, mother, rng)
+        elif way < 4:
+            movers = mother.order[window(mother.order, rng.uniform(0.15, 0.5), rng)]
+        moves = int(self._draw(CHILD_MOVES_PER_JOB) * problem.job_count)
+        return self._refine(start, moves, self._draw(CHILD_HEAT), movers)
+
+    def _refine(self, start: Chromosome, moves: int, heat: float, movers: Array | None = None) -> Member:
+        """The best plan after the start has melted, so that a child differs from its parent."""
+        annealer, hot = self.annealer, heat * self.warm
+        if annealer.must_stop():
+            return self.best
+        annealer.begin(start)
+        annealer.cool(moves // 5, hot, hot, movers)
+        if annealer.walker.best.profit > self.best.profit:
+            self._harvest()
+        annealer.forget_best()
+        cold = min(hot, max(hot, self.warm) / 10)
+        annealer.cool(moves * 3 // 5, hot, cold, movers)
+        annealer.cool(moves // 5, cold / 2, cold / 8, movers)
+        return self._harvest()
+
+    def _harvest(self) -> Member:
+        member = member_of(self.problem, self.annealer.walker.best)
+        if first_best(np.array([self.best.scores, member.scores]), self.annealer.walker.best.ranking.tolerances):
+            self.best = member
+        return member
+
+    def _draw(self, span: tuple[float, float]) -> float:
+        return float(span[0] * (span[1] / span[0]) ** self.rng.random())
+
+
+def _rival(child: Member, members: list[Member]) -> int:
+    """Whom a child may replace: a plan much like it, for variety's sake, or else the weakest."""
+    ranks = np.argsort(child.chromosome.order)
+    distances = [np.abs(ranks - np.argsort(member.chromosome.order)).sum() for member in members]
+    if min(distances) < CROWDED * np.median(distances):
+        return int(np.argmin(distances))
+    return int(np.argmin([member.profit for member in members]))

@@ -1,0 +1,38 @@
+"""The method `auto`: prove the optimum where the time allows, and search where it does not."""
+
+import math
+from dataclasses import replace
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.errors import TooLargeError
+from coopsched.evaluation.problem import Plan, Problem
+from coopsched.evaluation.solver import Method, Solution
+from coopsched.exact.dp import solve_dp
+from coopsched.exact.subsets import expected_seconds
+
+INSTANT = 0.05  # seconds; a proof this short needs no plan to fall back on
+PATIENCE = 3.0  # seconds for a proof, where only evaluations are limited
+FIRST_MOVES_PER_JOB = 5_000
+
+
+def can_prove(problem: Problem, budget: Budget) -> bool:
+    """The estimate leaves pruning out, so it is mostly too high."""
+    return expected_seconds(problem) <= (budget.seconds_left if math.isfinite(budget.time_limit) else PATIENCE)
+
+
+def auto(problem: Problem, budget: Budget, seed: int, start: Plan, search: Method) -> Solution:
+    if not can_prove(problem, budget):
+        return search(problem, budget, seed, start)
+    found = Solution(start, problem.profit(start), "dispatch", "done")
+    if expected_seconds(problem) > INSTANT:
+        # A good plan prunes the proof, and is there to show if the proof is cut short.
+        brief = budget.part(0.2)
+        brief.max_evaluations = min(brief.max_evaluations, FIRST_MOVES_PER_JOB * problem.job_count)
+        found = search(problem, brief, seed, start)
+        if budget.reached:
+            return found
+    try:
+        proof = solve_dp(problem, budget, seed, found.plan)
+    except TooLargeError:
+        return search(problem, budget, seed, found.plan)
+    return proof if proof.proven else replace(found, stopped_by=proof.stopped_by)

@@ -1,0 +1,194 @@
+"""The methods `genetic` and `genetic-plain`: DEAP on permutation-plus-location chromosomes."""
+
+import random
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.errors import InputError, quote
+from coopsched.evaluation.problem import Chromosome, Plan, Problem
+from coopsched.evaluation.solver import Solution
+from coopsched.evaluation.ties import best_of
+from coopsched.heuristics.annealing.breeding import member_of
+from coopsched.heuristics.annealing.cooling import Annealer
+from coopsched.heuristics.own import MeteredEvaluator
+
+POLISH_MOVES_PER_JOB = 60
+POLISH_HEAT = 0.25  # of the annealer's warm temperature
+FEWEST_POLISHES = 300  # that a limit of evaluations should allow
+_GLOBAL_RANDOM = threading.RLock()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Genetic:
+    """A genetic algorithm with your own DEAP operators, to pass as `method`.
+
+    `mate(a, b)` and `mutate(a)` change orders, which are lists of job indices, as DEAP's permutation operators do.
+    `select(individuals, k)` is a DEAP selection. Locations are crossed uniformly and mutated within the allowed lines.
+    """
+
+    mate: Callable[..., Any] | None = None
+    mutate: Callable[..., Any] | None = None
+    select: Callable[..., Any] | None = None
+    population: int | None = None
+    crossover_rate: float = 0.8
+    mutation_rate: float = 0.4
+    local_search: bool = True
+
+    def __post_init__(self) -> None:
+        if self.population is not None and not (isinstance(self.population, int) and self.population >= 2):
+            raise InputError(f"population must be a whole number of at least 2, not {quote(self.population)}")
+        for name in ("crossover_rate", "mutation_rate"):
+            if not (isinstance(rate := getattr(self, name), int | float) and 0 <= rate <= 1):
+                raise InputError(f"{name} must be from 0 to 1, not {quote(rate)}")
+
+
+def genetic_name(settings: Genetic) -> str:
+    return "genetic" if settings.local_search else "genetic-plain"
+
+
+def evolve(problem: Problem, budget: Budget, seed: int, start: Plan, settings: Genetic) -> Solution:
+    run = _Run(problem, budget, seed, settings)
+    population = run.price(run.founders(problem.encode(start)))
+    plan, stopped_by = start, budget.stopped_by()
+    while population:
+        leader = max(population, key=lambda individual: individual.fitness)
+        plan = best_of(problem, [plan, problem.decode(np.array(leader), leader.locations)])
+        if stopped_by := budget.stopped_by() or (run.annealer.stopped_by if run.annealer else None):
+            break
+        population = run.survivors(population, run.price(run.offspring(population)))
+    return Solution(plan, problem.profit(plan), genetic_name(settings), stopped_by or "max_evaluations")
+
+
+class _Individual(list[int]):
+    """An order, as a list because DEAP's operators corrupt NumPy views. Ours, because DEAP's `creator` is global."""
+
+    def __init__(self, order: list[int], locations: Any, fitness: Any) -> None:
+        super().__init__(order)
+        self.locations, self.fitness = locations, fitness
+
+
+class _Run:
+    def __init__(self, problem: Problem, budget: Budget, seed: int, settings: Genetic) -> None:
+        from deap import base, tools
+
+        self.problem, self.budget, self.settings = problem, budget, settings
+        self.evaluator = MeteredEvaluator(problem, budget)
+        self.annealer = Annealer(problem, budget, seed) if settings.local_search else None
+        self.warm: float | None = None
+        self.rng, self.random_state = np.random.default_rng(seed), random.Random(seed).getstate()
+        self.size = settings.population or (
+            12 if settings.local_search else max(10, min(100, 100_000 // problem.job_count))
+        )
+        self.fitness = type("Profit", (base.Fitness,), {"weights": (1.0,)})
+        self.order_mate, self.order_mutate = settings.mate or tools.cxOrdered, settings.mutate or _move_a_job
+        self.toolbox = base.Toolbox()
+        # DEAP's own clone is a deep copy, which would take most of the time.
+        self.toolbox.register("clone", lambda one: _Individual(one, one.locations.copy(), self.fitness()))
+        self.toolbox.register("mate", self._mate)
+        self.toolbox.register("mutate", self._mutate)
+        self.select = settings.select or (lambda individuals, k: tools.selTournament(individuals, k, tournsize=2))
+
+    def founders(self, start: Chromosome) -> list[_Individual]:
+        """The start, and ever more shuffled copies of it."""
+        founders, jobs = [], self.problem.job_count
+        ranks = np.argsort(self._by_time(start).order)
+        for spread in np.linspace(0, 1, self.size) ** 2:
+            order = np.argsort(ranks + self.rng.normal(0, spread * jobs / 2, jobs))
+            founder = _Individual(order.tolist(), start.locations.copy(), self.fitness())
+            self._relocate(founder, self.rng.binomial(jobs, spread / 2))
+            founders.append(founder)
+        return founders
+
+    def _by_time(self, chromosome: Chromosome) -> Chromosome:
+        """Interleave the lines, so that a stretch of the order is a stretch of time."""
+        lines = chromosome.locations[chromosome.order]
+        counts = np.bincount(lines)
+        progress = (np.arange(len(lines)) - (np.cumsum(counts) - counts)[lines]) / counts[lines]
+        return Chromosome(chromosome.order[np.argsort(progress, kind="stable")], chromosome.locations)
+
+    def offspring(self, population: list[_Individual]) -> list[_Individual]:
+        from deap import algorithms
+
+        with self._own_random():
+            parents = self.select(population, self.size)
+            rates = self.settings.crossover_rate, self.settings.mutation_rate
+            children: list[_Individual] = algorithms.varAnd(parents, self.toolbox, *rates)
+        return children
+
+    @contextmanager
+    def _own_random(self) -> Iterator[None]:
+        """DEAP draws from the global generator: lend it our state, and give the caller's back."""
+        with _GLOBAL_RANDOM:
+            callers = random.getstate()
+            random.setstate(self.random_state)
+            try:
+                yield
+            finally:
+                self.random_state = random.getstate()
+                random.setstate(callers)
+
+    def _mate(self, one: _Individual, other: _Individual) -> tuple[_Individual, _Individual]:
+        if len(one) > 1:  # DEAP's crossovers fail on one gene
+            one[:], other[:] = self.order_mate(list(one), list(other))
+        swapped = self.rng.random(len(one)) < self.rng.random() / 2
+        one.locations[swapped], other.locations[swapped] = other.locations[swapped], one.locations[swapped]
+        return one, other
+
+    def _mutate(self, one: _Individual) -> tuple[_Individual]:
+        if len(one) > 1:
+            (one[:],) = self.order_mutate(list(one))
+        self._relocate(one, int(self.rng.geometric(0.5)) - 1)
+        return (one,)
+
+    def _relocate(self, one: _Individual, count: int) -> None:
+        if count:
+            jobs = self.rng.integers(len(one), size=count)
+            allowed = self.evaluator.allowed[jobs]
+            one.locations[jobs] = (self.rng.random(allowed.shape) + allowed).argmax(axis=1)
+
+    def price(self, generation: list[_Individual]) -> list[_Individual]:
+        """A whole generation in one call, as far as the limit of evaluations allows."""
+        if self.annealer is not None:
+            self._polish(generation, self.annealer)
+        generation = generation[: int(min(len(generation), self.budget.evaluations_left))]
+        if generation:
+            profits = self.evaluator.evaluate(generation, [one.locations for one in generation]).sum(axis=1)
+            for one, profit in zip(generation, profits.tolist(), strict=True):
+                one.fitness.values = (profit,)
+        return generation
+
+    def _polish(self, generation: list[_Individual], annealer: Annealer) -> None:
+        moves = int(min(POLISH_MOVES_PER_JOB * self.problem.job_count, self.budget.max_evaluations / FEWEST_POLISHES))
+        for one in generation:
+            if annealer.must_stop() or self.budget.evaluations_left < 2 * (moves + len(generation)):
+                return
+            self.evaluator.decode(one, one.locations)  # a user's operator may have broken it, and kernels trust it
+            annealer.begin(Chromosome(np.array(one), one.locations))
+            heat = POLISH_HEAT * (self.warm or 0.0)
+            annealer.cool(moves, heat, heat / 8)
+            if self.warm is None:
+                self.warm = annealer.warm_temperature()
+            order, one.locations = member_of(self.problem, annealer.walker.best).chromosome
+            one[:] = order.tolist()
+
+    def survivors(self, parents: list[_Individual], children: list[_Individual]) -> list[_Individual]:
+        """The best of both, those with a profit of their own first. The weakest gives way to a child, for variety."""
+        ranked = sorted(children + parents, key=lambda one: one.fitness.values[0], reverse=True)
+        repeats = [False] + [
+            before.fitness.values[0] - one.fitness.values[0] <= self.problem.tolerance
+            for before, one in pairwise(ranked)
+        ]
+        kept = [one for _, one in sorted(zip(repeats, ranked, strict=True), key=lambda pair: pair[0])]
+        return kept[: self.size - 1] + (children[-1:] or kept[-1:])
+
+
+def _move_a_job(order: list[int]) -> tuple[list[int]]:
+    order.insert(random.randrange(len(order)), order.pop(random.randrange(len(order))))
+    return (order,)

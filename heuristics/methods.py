@@ -1,0 +1,78 @@
+"""Methods by name, and the solver that gives each its start."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.errors import InputError, unknown
+from coopsched.evaluation.problem import Plan, Problem
+from coopsched.evaluation.solver import Method, Solution
+from coopsched.evaluation.ties import best_of
+from coopsched.exact import dp
+from coopsched.heuristics.annealing.search import anneal
+from coopsched.heuristics.auto import auto
+from coopsched.heuristics.dispatch import dispatch, keep_start
+from coopsched.heuristics.genetic import Genetic, evolve, genetic_name
+from coopsched.heuristics.own import OwnMethod, Searcher, import_searcher
+from coopsched.heuristics.workers import Independent
+
+METHODS = ("auto", "dispatch", "anneal", "genetic", "genetic-plain", "dp", "milp", "thesis-milp")
+EXACT = ("dp", "milp", "thesis-milp")
+MethodChoice = str | Searcher | Genetic
+
+
+@dataclass(frozen=True)
+class NamedSolver:
+    name: str
+    method: Method
+    check_size: Callable[[Problem], None] | None = None
+    # A user's start is taken as it is. Any other is only an offer, against the dispatched plan.
+    trusts_start: bool = False
+
+    def check(self, problem: Problem) -> None:
+        """Refuse a problem that is too large, before any work is done."""
+        if self.check_size is not None:
+            self.check_size(problem)
+
+    def __call__(self, problem: Problem, budget: Budget, seed: int, start: Plan | None) -> Solution:
+        if not problem.job_count:
+            ranges = {0: (0.0, 0.0)} if problem.prefers else None
+            return Solution([[] for _ in problem.line_ids], 0.0, "", "proof", True, 0.0, ranges)
+        self.check(problem)
+        if start is None:
+            start = dispatch(problem, budget)
+        elif not self.trusts_start or self.name == "dispatch":
+            start = best_of(problem, [dispatch(problem, budget), start])
+        budget.record(problem.profit(start), problem.tolerance)
+        solution = self.method(problem, budget, problem.seed(seed), start)
+        budget.record(solution.profit, problem.tolerance)
+        return solution
+
+
+def find_solver(choice: MethodChoice, workers: int = 1) -> NamedSolver:
+    def spread(method: Method, compiled: bool) -> Method:
+        return Independent(method, workers, compiled) if workers > 1 else method
+
+    name = method_name(choice)
+    if choice in ("genetic", "genetic-plain"):
+        choice = Genetic(local_search=choice == "genetic")
+    if isinstance(choice, Genetic):
+        return NamedSolver(name, spread(partial(evolve, settings=choice), False))
+    if callable(choice):
+        return NamedSolver(name, spread(OwnMethod(choice, name), False))
+    if isinstance(choice, str) and ":" in choice:
+        return NamedSolver(name, spread(OwnMethod(import_searcher(choice), name), False))
+    if choice not in METHODS:
+        raise InputError(f"{unknown('method', choice, METHODS)} (choose from {', '.join(METHODS)} or module:function)")
+    if choice == "dp":
+        return NamedSolver(name, dp.solve_dp, dp.check_size)
+    search = spread(anneal, True)
+    methods: dict[str, Method] = {"auto": partial(auto, search=search), "anneal": search, "dispatch": keep_start}
+    return NamedSolver(name, methods[choice])
+
+
+def method_name(choice: MethodChoice) -> str:
+    if isinstance(choice, Genetic):
+        return genetic_name(choice)
+    return choice if isinstance(choice, str) else str(getattr(choice, "__name__", type(choice).__name__))

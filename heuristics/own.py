@@ -1,0 +1,72 @@
+"""A user's own searcher, as a method."""
+
+import importlib
+import os
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.compiled import Array
+from coopsched.evaluation.errors import InputError, quote
+from coopsched.evaluation.evaluator import Evaluator
+from coopsched.evaluation.problem import Chromosome, Plan, Problem
+from coopsched.evaluation.solver import Solution
+
+Searcher = Callable[[Evaluator, Callable[[], bool], np.random.Generator, Chromosome], tuple[ArrayLike, ArrayLike]]
+
+
+class MeteredEvaluator(Evaluator):
+    """An evaluator for one problem, which tells a budget what it prices."""
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self._use(problem)
+        self._budget = budget
+
+    def evaluate(self, orders: ArrayLike, locations: ArrayLike) -> Array:
+        profits = super().evaluate(orders, locations)
+        self._budget.spend(len(profits))
+        if len(profits):
+            self._budget.record(profits.sum(axis=1).max(), self._problem.tolerance)
+        return profits
+
+
+@dataclass(frozen=True)
+class OwnMethod:
+    searcher: Searcher
+    name: str
+
+    def __call__(self, problem: Problem, budget: Budget, seed: int, start: Plan) -> Solution:
+        evaluator = MeteredEvaluator(problem, budget)
+        generator = np.random.default_rng(seed)
+        found: Any = self.searcher(evaluator, lambda: bool(budget.stopped_by()), generator, problem.encode(start))
+        try:
+            order, locations = found
+        except (TypeError, ValueError):
+            raise InputError(f"method {quote(self.name)} must return (order, locations), not {quote(found)}") from None
+        try:
+            plan = problem.decode(*evaluator.encode(evaluator.decode(order, locations)))
+        except InputError as error:
+            raise InputError(f"method {quote(self.name)} returned a chromosome that is not sound: {error}") from None
+        return Solution(plan, problem.profit(plan), self.name, budget.stopped_by() or "done")
+
+
+def import_searcher(path: str) -> Searcher:
+    """`module:function`, from the installed packages or the current folder."""
+    module_name, _, function_name = path.partition(":")
+    if not all(part.isidentifier() for part in [*module_name.split("."), function_name]):
+        raise InputError(f"method {quote(path)} must have the form module:function, such as mysearch:climb")
+    if os.getcwd() not in sys.path:
+        sys.path.append(os.getcwd())
+    try:
+        module = importlib.import_module(module_name)
+    except (ImportError, SyntaxError) as error:
+        raise InputError(f"method {quote(path)}: cannot import {quote(module_name)}: {error}") from None
+    searcher: Searcher | None = getattr(module, function_name, None)
+    if not callable(searcher):
+        raise InputError(f"method {quote(path)}: module {quote(module_name)} has no function {quote(function_name)}")
+    return searcher

@@ -1,0 +1,78 @@
+"""What the benchmarks share. Each prints rows of a Markdown table: what, target, measured, and whether it is met."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+DATA = Path(__file__).resolve().parents[3] / "shared" / "benchmarks"
+
+
+@dataclass(frozen=True)
+class Process:
+    answer: Any
+    seconds: float
+    megabytes: float
+
+
+def season(size: str) -> Path:
+    return DATA / "seasons" / f"season-{size}-1.json"
+
+
+def known(path: str) -> dict[str, float]:
+    return {name: float(value) for name, value in list(csv.reader((DATA / path).read_text().splitlines()))[1:]}
+
+
+def best_profit(size: str) -> float:
+    return known("seasons/best.csv")[season(size).stem]
+
+
+def command(*arguments: object, **environment: str) -> Process:
+    """The command line as a whole process."""
+    return process([sys.executable, "-m", "coopsched", *map(str, arguments), "--json", "--quiet"], **environment)
+
+
+def process(line: list[str], **environment: str) -> Process:
+    with tempfile.TemporaryFile() as output:
+        began = time.monotonic()
+        child = subprocess.Popen(line, stdout=output, env=os.environ | environment)
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds, child.returncode = time.monotonic() - began, os.waitstatus_to_exitcode(status)
+        if child.returncode:
+            raise subprocess.CalledProcessError(child.returncode, line)
+        output.seek(0)
+        return Process(json.load(output), seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+
+
+def fastest(work: Callable[[], object], repeats: int = 5) -> float:
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return min(times)
+
+
+def row(what: str, target: str, measured: str, met: bool) -> None:
+    print(f"| {what} | {target} | {measured} | {'yes' if met else '**no**'} |", flush=True)
+
+
+def main(*parts: Callable[[], None], one_core: bool = True) -> None:
+    """Run the parts that the command line names, or all."""
+    if not DATA.is_dir():
+        sys.exit("The benchmarks read their instances from ../shared/benchmarks, which is absent.")
+    by_name = {part.__name__: part for part in parts}
+    if unknown := set(sys.argv[1:]) - set(by_name):
+        sys.exit(f"No such part: {', '.join(unknown)}. Choose from {', '.join(by_name)}.")
+    if one_core and hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    print("| what | target | measured | met |\n|---|---|---|---|", flush=True)
+    for name in sys.argv[1:] or by_name:
+        by_name[name]()

@@ -1,0 +1,73 @@
+"""The peer: a CP-SAT model of a season, on one worker. It runs in a process of its own, apart from HiGHS.
+
+Each line is a circuit, backed by a no-overlap constraint. Margins are exact tables over the start time, and the
+dispatched plan is the hint. Arguments: the season, a result to start from, and seconds. It prints its plan.
+"""
+
+import json
+import sys
+from itertools import accumulate, pairwise, permutations
+from pathlib import Path
+
+from ortools.sat.python import cp_model
+
+CENTS = 100
+
+
+def solve(data: dict, start: dict, seconds: float) -> dict[str, list[str]]:
+    jobs, setup = {job["name"]: job for job in data["jobs"]}, data["setup"]
+    hinted = {job["name"]: job for job in start["jobs"]}
+    horizon = int(1.5 * max(job["end"] for job in start["jobs"]))
+    rates = [next(step["rate"] for step in data["yield"][::-1] if step["from"] <= at) for at in range(2 * horizon)]
+    surviving = [0, *accumulate(round(CENTS * rate) for rate in rates)]
+    model, profit = cp_model.CpModel(), 0
+    starts = {name: model.new_int_var(0, horizon, "") for name in jobs}
+    places = {}
+    for name, job in jobs.items():
+        duration = job["duration"]
+        outputs = [surviving[at + duration] - surviving[at] for at in range(horizon + 1)]
+        output = model.new_int_var(min(outputs), max(outputs), "")
+        model.add_element(starts[name], outputs, output)
+        late, cost = model.new_int_var(0, 2 * horizon, ""), model.new_int_var(0, 10**7, "")
+        model.add(late >= starts[name] + duration - job["due"])
+        model.add_hint(starts[name], round(hinted[name]["start"]))
+        model.add_hint(output, outputs[round(hinted[name]["start"])])
+        model.add_hint(late, round(hinted[name]["lateness"]))
+        model.add_hint(cost, round(CENTS * hinted[name]["cost"]))
+        usable = [line for line in data["lines"] if line.get("owner") in (None, job["company"])]
+        for line in usable:
+            here = places[name, line["name"]] = model.new_bool_var("")
+            model.add(cost == line["cost"] * (CENTS * duration if "owner" in line else output)).only_enforce_if(here)
+            model.add_hint(here, hinted[name]["line"] == line["name"])
+        model.add_exactly_one(places[name, line["name"]] for line in usable)
+        profit += data["price"] * output - cost - CENTS * data["penalty"] * late
+    for line, planned in start["plan"].items():
+        nodes = {name: at for at, name in enumerate([None, *(name for name in jobs if (name, line) in places)])}
+        followed = set(pairwise([None, *planned, None]))
+        arcs = [(at, at, ~places[name, line]) for name, at in nodes.items() if name]
+        for before, after in [(None, None), *permutations(nodes, 2)]:
+            arc = model.new_bool_var("")
+            model.add_hint(arc, (before, after) in followed)
+            arcs.append((nodes[before], nodes[after], arc))
+            if before and after:
+                gap = jobs[before]["duration"] + setup * (jobs[before]["family"] != jobs[after]["family"])
+                model.add(starts[after] >= starts[before] + gap).only_enforce_if(arc)
+        model.add_circuit(arcs)
+        model.add_no_overlap(
+            model.new_optional_fixed_size_interval_var(starts[name], jobs[name]["duration"], places[name, line], "")
+            for name in nodes
+            if name
+        )
+    model.maximize(profit)
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 1
+    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return start["plan"]
+    by_start = sorted(places, key=lambda place: solver.value(starts[place[0]]))
+    return {
+        line: [name for name, on in by_start if on == line and solver.value(places[name, on])] for line in start["plan"]
+    }
+
+
+if __name__ == "__main__":
+    print(json.dumps(solve(*(json.loads(Path(path).read_text()) for path in sys.argv[1:3]), float(sys.argv[3]))))

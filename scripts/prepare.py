@@ -1,0 +1,65 @@
+"""Set up .venv with the locked dependencies, unless it is up to date. Arguments name dependency groups."""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+VENV = ROOT / ".venv"
+SOURCES = ("app", "evaluation", "exact", "gametheory", "heuristics")
+
+
+def call(*command: str | Path) -> None:
+    # Standard output belongs to the command that follows, which may print JSON.
+    subprocess.run(command, cwd=ROOT, check=True, stdout=sys.stderr)
+
+
+def find_uv() -> str | Path:
+    own = ROOT / ".uv" / "bin" / "uv"
+    if found := shutil.which("uv"):
+        return found
+    if not own.exists():
+        pin = next(line for line in (ROOT / "requirements.lock").read_text().splitlines() if line.startswith("uv=="))
+        try:
+            call(sys.executable, "-m", "venv", ROOT / ".uv")
+            call(own.with_name("python"), "-m", "pip", "install", "--quiet", pin)
+        except subprocess.CalledProcessError:  # Debian's Python may come without ensurepip
+            call(sys.executable, "-m", "pip", "install", "--quiet", "--upgrade", "--target", ROOT / ".uv", pin)
+    return own
+
+
+def fingerprint() -> str:
+    """The install links to the source files, so it goes stale when one is added, not when one is edited."""
+    files = (path for top in SOURCES for path in (ROOT / top).rglob("*") if "__pycache__" not in path.parts)
+    texts = [(ROOT / name).read_text() for name in ("pyproject.toml", "requirements.lock")]
+    return hashlib.sha256("\n".join(texts + sorted(map(str, files))).encode()).hexdigest()
+
+
+def prepare(groups: list[str]) -> None:
+    stamps = [VENV / f"prepared-{group}" for group in ["run", *groups]]
+    current = fingerprint()
+    python = VENV / "bin" / "python"
+    linked = any((ROOT / "build").glob("__editable__*"))
+    if python.exists() and linked and all(stamp.exists() and stamp.read_text() == current for stamp in stamps):
+        return
+    print("Setting up .venv ...", file=sys.stderr)
+    if "PIP_INDEX_URL" in os.environ:
+        os.environ.setdefault("UV_DEFAULT_INDEX", os.environ["PIP_INDEX_URL"])
+    uv = find_uv()
+    if not python.exists():
+        shutil.rmtree(VENV, ignore_errors=True)
+        call(uv, "venv", "--quiet", "--python", sys.executable, VENV)
+    wanted = ["--editable", ".", "--reinstall-package", "coopsched", *(f"--group={group}" for group in groups)]
+    call(uv, "pip", "install", "--quiet", "--python", python, "--constraint", "requirements.lock", *wanted)
+    for stamp in stamps:
+        stamp.write_text(current)
+
+
+if __name__ == "__main__":
+    try:
+        prepare(sys.argv[1:])
+    except subprocess.CalledProcessError as error:
+        sys.exit(f"Setting up failed at: {' '.join(map(str, error.cmd))}")

@@ -1,0 +1,148 @@
+import random
+
+import numpy as np
+import pytest
+from brute import Brute
+from deap import tools
+from tiny import close, rescaled, seeds, tiny
+
+import coopsched
+from coopsched import Genetic, InputError, Instance
+
+SEARCHERS = {"anneal": 30_000, "genetic": 30_000, "genetic-plain": 6_000}
+SEASON = coopsched.generate(companies=3, jobs=12, seed=1)
+
+
+def losing(seed):
+    return tiny(seed, jobs=5) | {"price": 0, "penalty": 50}
+
+
+def all_tied(seed):
+    return {"price": 2, "lines": [{"name": "S"}, {"name": "T"}], "jobs": [
+        {"name": str(job), "company": "AB"[job % 2], "duration": 1 + seed} for job in range(4)
+    ]}  # fmt: skip
+
+
+KINDS = {
+    "plain": tiny,
+    "losing": losing,
+    "all tied": all_tied,
+    "one job": lambda seed: tiny(seed, jobs=1),
+    "huge prices": lambda seed: rescaled(tiny(seed, jobs=5), money=1e15),
+}
+
+
+@pytest.mark.parametrize("method", SEARCHERS)
+@pytest.mark.parametrize("kind", KINDS)
+def test_tiny_optima_are_found(method, kind):
+    for seed in seeds(30 if kind == "plain" and method == "anneal" else 4):
+        data = KINDS[kind](seed)
+        found = coopsched.solve(Instance.from_dict(data), method=method, max_evaluations=SEARCHERS[method], seed=seed)
+        assert found.profit == close(sum(Brute(data).joint().values()), 1e15 if kind == "huge prices" else 1), seed
+        assert found.status == "feasible"
+        assert found.evaluations <= SEARCHERS[method]
+
+
+@pytest.mark.parametrize("seed", seeds(15))
+def test_annealing_reaches_the_proven_optimum_of_eleven_jobs(seed):
+    instance = Instance.from_dict(tiny(seed, jobs=11))
+    found = coopsched.solve(instance, method="anneal", max_evaluations=1_000_000)
+    assert found.profit == close(coopsched.solve(instance, method="dp").profit)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize(("method", "evaluations"), [*SEARCHERS.items(), ("anneal", 1_000_000)])
+def test_a_seed_and_an_evaluation_limit_fix_the_plan(method, evaluations, workers):
+    options = {"method": method, "max_evaluations": evaluations, "seed": 3, "workers": workers}
+    one, other = coopsched.solve(SEASON, **options), coopsched.solve(SEASON, time_limit=600, **options)
+    assert one.plan == other.plan
+    assert one.stopped_by == "max_evaluations"
+    assert one.profit > coopsched.solve(SEASON, method="dispatch").profit
+
+
+@pytest.mark.parametrize("method", SEARCHERS)
+def test_every_stop_rule(method):
+    rule = coopsched.solve(SEASON, method="dispatch").profit
+    assert coopsched.solve(SEASON, method=method, time_limit=0.05).stopped_by == "time_limit"
+    assert coopsched.solve(SEASON, method=method, stagnation=500).stopped_by == "stagnation"
+    assert coopsched.solve(SEASON, method=method, max_evaluations=1).profit >= rule
+    found = coopsched.solve(SEASON, method=method, target=rule + 1, time_limit=60)
+    assert found.stopped_by == "target"
+    profits = [point.profit for point in found.trace]
+    assert profits == sorted(profits)
+    assert profits[-1] == close(found.profit)
+
+
+@pytest.mark.parametrize("method", SEARCHERS)
+def test_a_start_is_never_lost(method):
+    good = coopsched.solve(SEASON, method="anneal", max_evaluations=300_000)
+    assert coopsched.solve(SEASON, method=method, start=good, max_evaluations=50).profit >= good.profit - 1e-6
+
+
+def test_own_deap_operators_run_and_leave_the_global_generator_alone():
+    calls = []
+
+    def mutate(order):
+        calls.append(len(order))
+        return tools.mutShuffleIndexes(order, indpb=0.05)
+
+    state = random.getstate()
+    method = Genetic(mate=tools.cxPartialyMatched, mutate=mutate, select=tools.selRandom, local_search=False)
+    coopsched.solve(SEASON, method=method, max_evaluations=500)
+    assert set(calls) == {36}
+    assert random.getstate() == state
+
+
+def test_an_operator_that_breaks_the_order_is_caught():
+    with pytest.raises(InputError, match="not a permutation"):
+        coopsched.solve(SEASON, method=Genetic(mutate=lambda order: ([0] * len(order),)), max_evaluations=50_000)
+
+
+def shuffle(evaluator, stop, rng, start):
+    best, most = start, evaluator.evaluate([start.order], [start.locations]).sum()
+    while not stop():
+        order = rng.permutation(start.order)
+        if (profit := evaluator.evaluate([order], [start.locations]).sum()) > most:
+            best, most = (order, start.locations), profit
+    return best
+
+
+def test_own_searchers_work_in_every_regime():
+    found = coopsched.compare("tobacco", method=shuffle, max_evaluations=3000)
+    assert found.alone.profits == close({"A": 864, "B": 728})
+    assert found.joint.method == "shuffle"
+
+
+@pytest.mark.parametrize(
+    ("returned", "cause"),
+    [
+        (None, "must return"),
+        ((np.zeros(10, int), np.full(10, 2)), "permutation"),
+        ((range(10), [0] * 10), "may not run"),
+    ],
+)
+def test_what_own_searchers_return_is_checked(returned, cause):
+    with pytest.raises(InputError, match=cause):
+        coopsched.solve("tobacco", method=lambda *_: returned)
+
+
+@pytest.mark.parametrize("seed", seeds(60))
+def test_the_exact_front_equals_brute_force(seed):
+    data = tiny(seed)
+    brute = Brute(data)
+    points = {tuple(round(profit, 6) for profit in profits) for profits, _ in brute.outcomes(list(brute.jobs))}
+    kept = [one for one in points if not any(other != one and min(np.subtract(other, one)) > -1e-5 for other in points)]
+    found = coopsched.pareto(Instance.from_dict(data))
+    assert found.exact
+    assert np.array(sorted(tuple(round(profit, 6) for profit in point.profits.values()) for point in found.front)) == (
+        pytest.approx(np.array(sorted(kept)), abs=1e-5)
+    )
+
+
+def test_a_searched_front_holds_only_undominated_plans():
+    found = coopsched.pareto(SEASON, max_evaluations=8000)
+    profits = np.array([list(point.profits.values()) for point in found.front])
+    assert not found.exact
+    assert len(profits) > 3
+    assert ((profits[:, None] >= profits[None]).all(axis=2).sum(axis=0) == 1).all()
+    assert coopsched.evaluate(SEASON, found.front[-1].plan).profits == found.front[-1].profits
