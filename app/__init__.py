@@ -2,6 +2,7 @@
 
 from coopsched.commands.making import convert, example, generate
 from coopsched.commands.solving import compare, evaluate, pareto, solve
+from coopsched.commands.verifying import verify
 from coopsched.evaluation.errors import InputError, Interrupted, TooLargeError
 from coopsched.evaluation.evaluator import Evaluator
 from coopsched.evaluation.instance import Instance, Job, Line
@@ -9,6 +10,7 @@ from coopsched.evaluation.result import Result
 from coopsched.files.instances import load
 from coopsched.gametheory.comparison import Comparison
 from coopsched.gametheory.pareto import Front
+from coopsched.gametheory.verification import Verification
 from coopsched.heuristics.genetic import Genetic
 
 __all__ = [
@@ -23,6 +25,7 @@ __all__ = [
     "Line",
     "Result",
     "TooLargeError",
+    "Verification",
     "compare",
     "convert",
     "evaluate",
@@ -31,4 +34,5 @@ __all__ = [
     "load",
     "pareto",
     "solve",
+    "verify",
 ]

@@ -9,7 +9,8 @@ from coopsched.evaluation.errors import InputError, unknown
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.solver import Method, Solution
 from coopsched.evaluation.ties import best_of
-from coopsched.exact import dp
+from coopsched.exact import dp, milp, thesis
+from coopsched.exact.backend import Backend
 from coopsched.heuristics.annealing.search import anneal
 from coopsched.heuristics.auto import auto
 from coopsched.heuristics.dispatch import dispatch, keep_start
@@ -50,7 +51,7 @@ class NamedSolver:
         return solution
 
 
-def find_solver(choice: MethodChoice, workers: int = 1) -> NamedSolver:
+def find_solver(choice: MethodChoice, workers: int = 1, backend: Backend | None = None) -> NamedSolver:
     def spread(method: Method, compiled: bool) -> Method:
         return Independent(method, workers, compiled) if workers > 1 else method
 
@@ -67,6 +68,10 @@ def find_solver(choice: MethodChoice, workers: int = 1) -> NamedSolver:
         raise InputError(f"{unknown('method', choice, METHODS)} (choose from {', '.join(METHODS)} or module:function)")
     if choice == "dp":
         return NamedSolver(name, dp.solve_dp, dp.check_size)
+    if choice == "milp":
+        return NamedSolver(name, partial(milp.solve_milp, backend=backend or Backend()), milp.check_size)
+    if choice == "thesis-milp":
+        return NamedSolver(name, partial(thesis.solve_thesis, backend=backend or Backend()), thesis.check_size)
     search = spread(anneal, True)
     methods: dict[str, Method] = {"auto": partial(auto, search=search), "anneal": search, "dispatch": keep_start}
     return NamedSolver(name, methods[choice])

@@ -12,7 +12,7 @@ from coopsched.evaluation.errors import Interrupted
 from coopsched.evaluation.instance import Instance
 from coopsched.evaluation.result import Answer
 from coopsched.files.text import json_text
-from coopsched.reports import schedules  # noqa: F401 (registers its descriptions)
+from coopsched.reports import schedules, verdicts  # noqa: F401 (they register their descriptions)
 from coopsched.reports.document import describe, printable
 from coopsched.reports.terminal import print_document
 

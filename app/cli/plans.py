@@ -6,7 +6,7 @@ from typer import Argument, Option, Typer
 
 from coopsched.cli import options as o
 from coopsched.cli.output import answer
-from coopsched.commands import solving
+from coopsched.commands import solving, verifying
 
 commands = Typer()
 _PLAN = "A plan, a result as --json wrote it, or a plan table."
@@ -46,6 +46,8 @@ def solve(
     workers: o.Workers = 1,
     order: o.Order = None,
     ties: o.Ties = None,
+    solver: Annotated[str | None, Option(help="For the Pyomo models: a solver other than HiGHS, such as cbc.")] = None,
+    write_model: Annotated[str | None, Option(metavar="FILE", help="Write the Pyomo model as .lp or .mps.")] = None,
     json: o.Json = False,
     out: o.Out = None,
     quiet: o.Quiet = False,
@@ -66,6 +68,25 @@ def evaluate(
 ) -> None:
     """Check and price a plan that you bring."""
     answer(solving.evaluate, locals())
+
+
+@commands.command()
+def verify(
+    file: o.File,
+    plan: Annotated[str | None, Argument(metavar="[PLAN]", help=f"{_PLAN} Default: search for one.")] = None,
+    regime: o.PlanRegime = None,
+    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Default: 30.")] = None,
+    max_evaluations: o.MaxEvaluations = None,
+    seed: o.Seed = 0,
+    workers: o.Workers = 1,
+    order: o.Order = None,
+    ties: o.Ties = None,
+    json: o.Json = False,
+    out: o.Out = None,
+    quiet: o.Quiet = False,
+) -> None:
+    """How far from the optimum is a plan?"""
+    answer(verifying.verify, locals())
 
 
 @commands.command()

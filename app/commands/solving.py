@@ -2,14 +2,18 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 from coopsched.commands.running import DEFAULT_SECONDS, check_choice, check_whole, interruptible, new_budget
 from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.plans import check_plan
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Result
+from coopsched.exact.backend import MODEL_FORMATS, Backend
+from coopsched.exact.thesis import check_scope
 from coopsched.files.instances import Source, as_instance
 from coopsched.files.plans import PlanSource, read_plan
+from coopsched.files.text import PathLike, input_paths, write_files
 from coopsched.gametheory.booking import stage_problem
 from coopsched.gametheory.case import Case, Names
 from coopsched.gametheory.comparison import Comparison, compare_regimes
@@ -55,21 +59,45 @@ def solve(
     workers: int = 1,
     order: Names = None,
     ties: Names = None,
+    solver: str | None = None,
+    write_model: PathLike | None = None,
 ) -> Result:
-    """The best plan that a method finds in one regime."""
+    """The best plan that a method finds in one regime. `solver` and `write_model` are for the Pyomo models."""
     check_choice("regime", regime, REGIMES)
     case = Case(as_instance(instance), order, ties)
-    solver = replace(checked_solver(case, method, seed, workers), trusts_start=start is not None)
+    backend = _backend(method, solver, write_model)
+    chosen = replace(checked_solver(case, method, seed, workers, backend), trusts_start=start is not None)
     groups = groups_of(case, regime)
     if target is not None and len(groups) > 1:
         raise InputError(f"target needs one search, but the regime {regime!r} has one for each company; use 'joint'")
-    for group in groups if solver.check_size else ():
-        solver.check(
+    for group in groups if chosen.check_size else ():
+        chosen.check(
             stage_problem(case.problem, group, None if regime == "alone" else case.problem.shop.lines["booked_until"])
         )
     first = _start(case, start, regime)
     budget = new_budget(time_limit, max_evaluations, stagnation, target, default_seconds(method))
-    return interruptible(budget, lambda: solve_regime(case, regime, solver, budget, int(seed), first))
+    result = interruptible(budget, lambda: solve_regime(case, regime, chosen, budget, int(seed), first))
+    if write_model is None:
+        return result
+    path, count = Path(write_model), len(backend.models)
+    paths = [path] if count == 1 else [path.with_stem(f"{path.stem}-{turn + 1}") for turn in range(count)]
+    write_files(dict(zip(paths, backend.models, strict=True)), input_paths(instance, start))
+    if count < sum(bool(len(case.problem.jobs_of(group))) for group in groups):
+        return replace(
+            result, warnings=(*result.warnings, "A model is written only once it is known to hold the optimum.")
+        )
+    return result
+
+
+def _backend(method: MethodChoice, solver: str | None, write_model: PathLike | None) -> Backend:
+    if (solver or write_model) and method not in ("milp", "thesis-milp"):
+        raise InputError(f"{'solver' if solver else 'write_model'} needs the method 'milp' or 'thesis-milp'")
+    suffix = None if write_model is None else Path(write_model).suffix.lower()
+    if suffix is not None and suffix not in MODEL_FORMATS:
+        raise InputError(f"{write_model}: a model's name must end in {' or '.join(MODEL_FORMATS)}")
+    backend = Backend(solver, suffix)
+    backend.check()
+    return backend
 
 
 def evaluate(instance: Source, plan: PlanSource, *, regime: str | None = None, order: Names = None) -> Result:
@@ -112,10 +140,14 @@ def case_with_plan(
     return case, regime, check_plan(case.terms, given.lines, regime, case.names, given.source)
 
 
-def checked_solver(case: Case, method: MethodChoice, seed: int, workers: int) -> NamedSolver:
+def checked_solver(
+    case: Case, method: MethodChoice, seed: int, workers: int, backend: Backend | None = None
+) -> NamedSolver:
     check_whole("seed", seed, 0)
     check_whole("workers", workers, 1, MOST_WORKERS)
-    return find_solver(method, workers)
+    if method == "thesis-milp":
+        check_scope(case.terms)
+    return find_solver(method, workers, backend)
 
 
 def default_seconds(method: MethodChoice) -> float:

@@ -93,6 +93,8 @@ def _gap_for(shop: Shop, state: State, guides: Guides, block: Block, line: int, 
     near += (below(guides.dice, 3) - 1) * (up_to(guides.dice, count) - 1)
     first, last = max(1, min(near, count + 1) - reach), min(count + 1, max(near, 1) + reach)
     favourite = first + below(guides.dice, last - first + 1)
+    if below(guides.dice, 32) == 0:  # a setup may pay, as where the yield rises
+        first = last = favourite
     best, least = 0, np.inf
     for gap in range(first, last + 1):
         before, after = slots[uint32(gap - 1)]["family"], slots[uint32(gap)]["family"]

@@ -16,6 +16,7 @@ from coopsched.heuristics.annealing.cooling import Annealer
 LONG_HOT, LONG_COLD, QUENCH = 0.6, 0.06, 0.01
 FOUNDER_HEAT, CHILD_HEAT = (0.3, 1.5), (0.15, 0.7)
 CHILD_MOVES_PER_JOB = (100, 900)
+WAYS = ("cross", "kick", "focus", "focus", "reheat")  # to make a child, each as often as it is listed
 POPULATION = 8
 FOUNDER_SHARE = 0.02  # of the budget, for each
 BREEDING_NEEDS = 250  # moves for each pair of jobs
@@ -53,10 +54,10 @@ class _Search:
         moves = budget.evaluations_left
         if moves > budget.time_limit * FASTEST_PACE:
             moves = budget.seconds_left * (budget.evaluations - before) / max(budget.seconds - began, 1e-9)
-        if moves < BREEDING_NEEDS * jobs * min(jobs, 200):
+        if moves < BREEDING_NEEDS * jobs**2:
             self._cool_once()
         else:
-            self._breed_until_converged(int(min(FOUNDER_SHARE * moves, 100 * jobs * min(jobs, 200))))
+            self._breed_until_converged(int(min(FOUNDER_SHARE * moves, 100 * jobs**2)))
 
     def _cool_once(self) -> None:
         annealer, budget = self.annealer, self.budget
@@ -72,9 +73,10 @@ class _Search:
     def _breed_until_converged(self, moves: int) -> None:
         """Each population starts afresh, and meets the best plan so far only once it has run its course."""
         repeats, tolerance = 0, self.problem.tolerance
-        while repeats < 1 + self.problem.job_count // 4 and not self.annealer.must_stop():
+        while repeats < 2 + self.problem.job_count // 4 and not self.annealer.must_stop():
             elder = self.best
-            members = [self._refine(self.start, moves, self._draw(FOUNDER_HEAT)) for _ in range(POPULATION)]
+            boost = 1 + 3 * repeats  # the same end again may be a trap that only more heat can leave
+            members = [self._refine(self.start, moves, boost * self._draw(FOUNDER_HEAT)) for _ in range(POPULATION)]
             self._breed(members)
             members.sort(key=lambda member: member.profit)
             repeats = repeats + 1 if abs(members[-1].profit - elder.profit) <= tolerance else 0
@@ -97,14 +99,14 @@ class _Search:
     def _child(self, members: list[Member]) -> Member:
         problem, rng = self.problem, self.rng
         mother, father = (members[at].chromosome for at in rng.choice(len(members), 2, replace=False))
-        start, movers, way = mother, None, rng.integers(5)
-        if way == 0:
+        start, movers, way = mother, None, WAYS[rng.integers(len(WAYS))]
+        if way == "cross":
             start = cross(problem, mother, father, rng)
-        elif way == 1 and len(problem.present) > 1:
+        elif way == "kick" and len(problem.present) > 1:
             start = cross_companies(problem, mother, father, rng)
-        elif way == 1:
+        elif way == "kick":
             start = kick(problem, mother, rng)
-        elif way < 4:
+        elif way == "focus":
             movers = mother.order[window(mother.order, rng.uniform(0.15, 0.5), rng)]
         moves = int(self._draw(CHILD_MOVES_PER_JOB) * problem.job_count)
         return self._refine(start, moves, self._draw(CHILD_HEAT), movers)

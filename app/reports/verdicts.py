@@ -1,0 +1,64 @@
+"""Verifications and Pareto fronts in words and tables."""
+
+from coopsched.gametheory.pareto import Front
+from coopsched.gametheory.verification import Verification
+from coopsched.reports.document import Cell, Document, Table, amount, describe, percent
+from coopsched.reports.schedules import jobs_table, plan_table, standing
+
+
+@describe.register
+def _(found: Verification) -> Document:
+    parts: list[str | Table] = []
+    if found.turns:
+        rows: list[list[Cell]] = [
+            [name, turn.profit, turn.bound, None if turn.gap is None else percent(turn.gap)]
+            for name, turn in found.turns.items()
+        ]
+        after = ", after the plan's earlier bookings" if found.regime == "sequential" else ""
+        parts.append(Table("turns", f"Each company{after}", ["Company", "Profit", "At most", "Gap"], rows))
+    if found.improved and found.best.profit is not None:
+        better = (
+            "A plan in which each company does better in its turn" if found.regime == "sequential" else "A better plan"
+        )
+        parts.append(f"{better} earns {amount(found.best.profit)}. {standing(found.best)} --out or --json saves it.")
+    parts += [plan_table(found.best), jobs_table(found.best, "plan")]
+    title = f"{found.instance.name or 'Instance'}: how good is the {found.regime} plan?"
+    return Document(title, _verdict(found), parts, found.best.warnings)
+
+
+def _verdict(found: Verification) -> str:
+    if found.profit is None:
+        return str(found.best.reason)
+    earns = f"The plan earns {amount(found.profit)}"
+    if found.proven:
+        return f"{earns}, and is proven optimal."
+    if found.bound is None or not found.gap:
+        if found.improved:
+            return f"{earns}, but it is not what booking in turn leads to: a company would choose otherwise."
+        return f"{earns}. Not every company's turn is proven, so the total has no bound."
+    short = f"{amount(found.bound - found.profit)} ({percent(found.gap)})"
+    if found.best.status == "optimal":
+        return f"{earns}, which is {short} below the proven optimum of {amount(found.bound)}."
+    return f"{earns}. No plan earns more than {amount(found.bound)}, so it is at most {short} below the optimum."
+
+
+@describe.register
+def _(found: Front) -> Document:
+    count, names = len(found.front), list(found.front[0].profits)
+    plans = "One plan is" if count == 1 else f"{count:,} plans are"
+    proof = "The front is proven whole." if found.exact else "They are the best found; better ones may exist."
+    headline = f"{plans} such that no company can gain without another losing. {proof}"
+    rows: list[list[Cell]] = [
+        [at, *point.profits.values(), sum(point.profits.values())] for at, point in enumerate(found.front, 1)
+    ]
+    jobs: list[list[Cell]] = [
+        [at, line, position, job]
+        for at, point in enumerate(found.front[: 1 + 200_000 // len(found.instance.jobs)], 1)
+        for line, jobs in point.plan.items()
+        for position, job in enumerate(jobs, 1)
+    ]
+    tables = [
+        Table("front", "Profits, best total first", ["Plan", *names, "Total"], rows),
+        Table("front_plans", "The plans with the best totals", ["plan", "line", "position", "job"], jobs, detail=True),
+    ]
+    return Document(f"{found.instance.name or 'Instance'}: the Pareto front", headline, tables)

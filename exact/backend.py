@@ -1,0 +1,135 @@
+"""Solving and writing Pyomo models: HiGHS through highspy, or any other solver that Pyomo knows."""
+
+import logging
+import math
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.errors import InputError, quote
+
+MODEL_FORMATS = (".lp", ".mps")
+_HIGHS_OPTIONS = {"output_flag": False, "mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
+# These solvers stop at a small gap unless told otherwise.
+_GAP_OPTIONS = {"highs": "mip_rel_gap", "gurobi": "MIPGap", "cplex": "mip_tolerances_mipgap", "xpress": "miprelstop"}
+
+
+class Verdict(NamedTuple):
+    found: bool  # the variables hold a solution
+    finished: bool  # it is optimal, or there is none
+    bound: float = math.inf  # on the objective
+
+
+@dataclass(frozen=True)
+class Backend:
+    """Every model is maximised. With a `model_format`, `models` gathers the text of each one that is noted."""
+
+    solver: str | None = None
+    model_format: str | None = None
+    models: list[str] = field(default_factory=list)
+
+    def check(self) -> None:
+        if self.solver is not None:
+            self._other_solver()
+
+    def solve(self, model: Any, budget: Budget, presolve: bool) -> Verdict:
+        budget.check()
+        return _solve_by_highs(model, budget, presolve) if self.solver is None else self._solve_by_other(model, budget)
+
+    def note(self, model: Any) -> None:
+        if self.model_format is not None:
+            with tempfile.TemporaryDirectory() as folder:
+                path = Path(folder, f"model{self.model_format}")
+                model.write(str(path), io_options={"symbolic_solver_labels": True})
+                self.models.append(path.read_text())
+
+    def _other_solver(self) -> Any:
+        import pyomo.environ as pyo
+
+        log = logging.getLogger("pyomo")
+        level = log.level
+        log.setLevel(logging.CRITICAL)  # it logs a traceback for a name that it does not know
+        try:
+            solver = pyo.SolverFactory(self.solver)
+            available = solver.available(exception_flag=False)
+        finally:
+            log.setLevel(level)
+        if not available:
+            raise InputError(
+                f"solver: Pyomo finds no solver {quote(self.solver)}; install it, or leave it out for HiGHS"
+            )
+        return solver
+
+    def _solve_by_other(self, model: Any, budget: Budget) -> Verdict:
+        solver = self._other_solver()
+        options: dict[str, Any] = {
+            "options": {key: 0 for name, key in _GAP_OPTIONS.items() if name in str(self.solver)}
+        }
+        if math.isfinite(budget.seconds_left):
+            options["timelimit"] = max(1, math.floor(budget.seconds_left))
+        results = solver.solve(model, load_solutions=False, **options)
+        ending = str(results.solver.termination_condition)
+        if ending != "optimal":  # solvers differ in what they hand back otherwise
+            return Verdict(False, ending in ("infeasible", "infeasibleOrUnbounded"))
+        model.solutions.load_from(results)
+        return Verdict(True, True)
+
+
+def _solve_by_highs(model: Any, budget: Budget, presolve: bool) -> Verdict:
+    """Pyomo's own link to HiGHS cannot be interrupted, so the rows are handed over here."""
+    import highspy
+
+    highs = highspy.Highs()
+    for option, value in _HIGHS_OPTIONS.items():
+        highs.setOptionValue(option, value)
+    highs.setOptionValue("presolve", "on" if presolve else "off")
+    variables = _pass_model(model, highs)
+    started = [(at, variable.value) for at, variable in enumerate(variables) if variable.value is not None]
+    if started:
+        highs.setSolution(len(started), np.array([at for at, _ in started], np.int32), np.array(started)[:, 1].copy())
+    budget.check()
+    highs.setOptionValue("time_limit", float(budget.seconds_left))
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(budget.expired() is not None))
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    if found:
+        for variable, value in zip(variables, highs.getSolution().col_value, strict=True):
+            variable.set_value(value, skip_validation=True)
+    finished = status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
+    sound = info.valid and info.mip_node_count > 0 and math.isfinite(info.mip_dual_bound)
+    return Verdict(found, finished, info.mip_dual_bound if sound else math.inf)
+
+
+def _pass_model(model: Any, highs: Any) -> list[Any]:
+    import highspy
+    import pyomo.environ as pyo
+    from pyomo.repn import generate_standard_repn
+
+    def bounds(parts: list[Any], constants: Any = 0.0) -> tuple[Any, Any]:
+        lower = np.array([-math.inf if part.lb is None else part.lb for part in parts], float)
+        return lower - constants, np.array([math.inf if part.ub is None else part.ub for part in parts]) - constants
+
+    variables = list(model.component_data_objects(pyo.Var))
+    index = {id(variable): at for at, variable in enumerate(variables)}
+    constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+    rows = [generate_standard_repn(constraint.body, quadratic=False) for constraint in constraints]
+    goal = generate_standard_repn(next(model.component_data_objects(pyo.Objective, active=True)).expr, quadratic=False)
+    costs = np.zeros(len(variables))
+    costs[[index[id(variable)] for variable in goal.linear_vars]] = goal.linear_coefs
+    lp, kinds = highspy.HighsLp(), highspy.HighsVarType
+    lp.num_col_, lp.num_row_, lp.sense_ = len(variables), len(rows), highspy.ObjSense.kMaximize
+    lp.col_cost_, lp.offset_ = costs, float(goal.constant)
+    lp.col_lower_, lp.col_upper_ = bounds(variables)
+    lp.row_lower_, lp.row_upper_ = bounds(constraints, np.array([row.constant for row in rows], float))
+    lp.integrality_ = [kinds.kInteger if variable.is_integer() else kinds.kContinuous for variable in variables]
+    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    lp.a_matrix_.start_ = np.cumsum([0, *(len(row.linear_vars) for row in rows)])
+    lp.a_matrix_.index_ = [index[id(variable)] for row in rows for variable in row.linear_vars]
+    lp.a_matrix_.value_ = [float(value) for row in rows for value in row.linear_coefs]
+    highs.passModel(lp)
+    return variables

@@ -1,0 +1,37 @@
+"""What `verify` runs: the strongest exact tool that fits the time, after a search for a plan to hold against it."""
+
+from dataclasses import replace
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.problem import Plan, Problem
+from coopsched.evaluation.solver import Method, Solution
+from coopsched.exact import milp
+from coopsched.exact.backend import Backend
+from coopsched.exact.bound import Relaxation
+from coopsched.heuristics.auto import auto, can_prove
+
+SEARCH_SHARE = 0.2
+MOVES_PER_PAIR = 10_000  # of jobs; a longer search seldom finds more
+ROUNDS_PER_JOB = 200
+
+
+def certify(problem: Problem, budget: Budget, seed: int, start: Plan, search: Method) -> Solution:
+    first = budget.part(0.7)
+    if can_prove(problem, first):
+        found = auto(problem, first, seed, start, search)
+        if found.proven:
+            return found
+    else:
+        first = budget.part(SEARCH_SHARE)
+        enough = MOVES_PER_PAIR * problem.job_count**2
+        if milp.fits(problem) and first.max_evaluations > enough:
+            first.stagnation = enough
+        found = search(problem, first, seed, start)
+    budget.watch.activity = "bounding"
+    if milp.fits(problem):
+        proof = milp.solve_milp(problem, budget, seed, found.plan, Backend(), with_range=False)
+        return replace(proof, method=f"{found.method}+milp")
+    relaxation = Relaxation(problem, found.plan, budget.seconds_left)
+    relaxation.tighten(budget, ROUNDS_PER_JOB * problem.job_count)
+    bound = max(relaxation.bound, found.profit)
+    return replace(found, method=f"{found.method}+bound", bound=bound, stopped_by=budget.expired() or "done")

@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+from tiny import rescaled, seeds, tiny
+
+import coopsched
+from coopsched import Instance
+from coopsched.evaluation.budget import Budget
+from coopsched.exact import bound
+from coopsched.gametheory.case import Case
+from coopsched.heuristics.dispatch import dispatch
+
+
+@pytest.mark.parametrize("seed", seeds(150))
+def test_no_grid_horizon_or_stop_puts_the_bound_below_the_optimum(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    time, money = [(1, 1), (1e7, 1), (0.1, 1e12)][seed % 3]
+    instance = Instance.from_dict(rescaled(tiny(seed, jobs=1 + seed % 9), time, money))
+    problem, optimum = Case(instance).problem, coopsched.solve(instance, method="dp").profit
+    if seed % 2:
+        grid = time * rng.choice([0.01, 0.3, 1, 3, 7, 100]), int(rng.integers(1, 5))
+        monkeypatch.setattr(bound, "choose_grid", lambda *_: grid)
+        monkeypatch.setattr(bound, "_horizon", lambda *_: time * rng.uniform(0, 60))
+    relaxation = bound.Relaxation(problem, dispatch(problem, Budget()), 1)
+    relaxation.profit = -np.inf  # so that it presses on past the optimum, if it can
+    for rounds in (0, 1, 300):
+        relaxation.tighten(Budget(), rounds)
+        assert optimum - problem.tolerance / 10 <= relaxation.bound < np.inf
+
+
+def test_the_bound_is_tight_on_a_season():
+    instance = coopsched.generate(companies=2, jobs=8, seed=4)
+    problem = Case(instance).problem
+    relaxation = bound.Relaxation(problem, dispatch(problem, Budget()), 10)
+    relaxation.tighten(Budget(), 1000)
+    assert 0 <= relaxation.bound / coopsched.solve(instance).profit - 1 < 0.01

@@ -1,0 +1,97 @@
+import highspy
+import numpy as np
+import pytest
+from brute import Brute
+from tiny import close, rescaled, seeds, tiny
+
+import coopsched
+from coopsched import InputError, Instance, TooLargeError
+
+
+def agrees_with_brute_force(data, method, money=1.0):
+    brute, found = Brute(data), coopsched.compare(Instance.from_dict(data), method=method)
+    assert found.gain_proven
+    assert found.alone.profits == close(brute.alone(), money)
+    assert found.sequential.profits == close(brute.sequential(), money)
+    assert found.joint.profits == close(brute.joint(), money)
+    for company, span in brute.tie_range().items():
+        assert found.joint.tie_range[company] == close(span, money)
+
+
+@pytest.mark.parametrize("seed", seeds(60))
+def test_milp_equals_brute_force(seed):
+    time, money = [(1, 1), (1, 1), (1e7, 1), (1, 1e12), (1e-5, 1e-6)][seed % 5]
+    agrees_with_brute_force(rescaled(tiny(seed), time, money), "milp", money)
+
+
+@pytest.mark.parametrize("seed", seeds(10))
+def test_milp_equals_dp_on_eleven_jobs(seed):
+    instance = Instance.from_dict(tiny(seed, jobs=11))
+    found = coopsched.solve(instance, method="milp")
+    assert found.status == "optimal"
+    assert found.profits == close(coopsched.solve(instance, method="dp").profits)
+
+
+def within_the_thesis(data):
+    data = {key: value for key, value in data.items() if key not in ("family_yields", "initial_setups")}
+    data["lines"] = [{key: line[key] for key in line.keys() - {"last_family", "speed"}} for line in data["lines"]]
+    kept = ("name", "company", "family", "due", "lines", "price", "penalty")
+    data["jobs"] = [
+        {key: job[key] for key in kept if key in job} | {"duration": job.get("duration") or job["volume"]}
+        for job in data["jobs"]
+    ]
+    return data
+
+
+@pytest.mark.parametrize("seed", seeds(16))
+def test_the_thesis_model_equals_brute_force(seed):
+    money = 1e9 if seed % 4 == 0 else 1
+    agrees_with_brute_force(rescaled(within_the_thesis(tiny(seed, jobs=3)), money=money), "thesis-milp", money)
+
+
+def test_the_thesis_model_proves_company_a():
+    data = coopsched.load("tobacco").to_dict()
+    data |= {"jobs": data["jobs"][:5], "lines": data["lines"][::2]}
+    found = coopsched.solve(Instance.from_dict(data), method="thesis-milp")
+    assert (found.status, found.profit) == ("optimal", close(1217.3))
+
+
+@pytest.mark.parametrize(
+    ("field", "value"), [("release", 1), ("ages_from", -1), ("volume", 2), ("durations", {"A": 1})]
+)
+def test_the_thesis_model_refuses_by_field_name(field, value):
+    data = coopsched.load("tobacco").to_dict()
+    data["jobs"][1][field] = value
+    with pytest.raises(InputError, match=f"job '2': {field}: .*use 'milp'"):
+        coopsched.solve(Instance.from_dict(data), method="thesis-milp")
+
+
+@pytest.mark.parametrize("method", ["milp", "thesis-milp"])
+def test_a_model_too_large_is_refused(method):
+    with pytest.raises(TooLargeError, match="'auto'"):
+        coopsched.solve(coopsched.generate(jobs=100), method=method)
+
+
+@pytest.mark.parametrize("method", ["milp", "thesis-milp"])
+@pytest.mark.parametrize("seconds", [0, 0.3])
+def test_a_time_limit_gives_an_honest_status(method, seconds):
+    found = coopsched.solve(coopsched.generate(jobs=25 if method == "milp" else 6), method=method, time_limit=seconds)
+    assert (found.status, found.stopped_by) == ("feasible", "time_limit")
+    assert found.bound is None or found.bound > found.profit
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_a_written_model_has_the_same_optimum(tmp_path, suffix):
+    coopsched.solve("tobacco", method="milp", write_model=tmp_path / f"tobacco.{suffix}")
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(tmp_path / f"tobacco.{suffix}"))
+    highs.run()
+    assert np.isclose(highs.getObjectiveValue(), 2301.5)
+
+
+def test_another_solver_that_pyomo_knows():
+    found = coopsched.solve("tobacco", method="milp", solver="appsi_highs", time_limit=600)
+    assert (found.status, found.profits) == ("optimal", close({"A": 1126.9, "B": 1174.6}))
+    with pytest.raises(InputError, match="no solver 'nonesuch'"):
+        coopsched.solve("tobacco", method="milp", solver="nonesuch")

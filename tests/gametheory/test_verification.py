@@ -1,0 +1,38 @@
+import pytest
+from tiny import close
+
+import coopsched
+
+AT_HOME = {"A": ["1", "2", "3", "4", "5"], "B": ["6", "7", "8", "9", "10"]}
+
+
+@pytest.mark.parametrize(("regime", "optimum"), [("alone", 1592), ("sequential", 2208), ("joint", 2301.5)])
+def test_a_poor_plan_is_reported_as_poor_and_a_best_one_as_proven(regime, optimum):
+    poor = coopsched.verify("tobacco", AT_HOME, regime=regime)
+    assert poor.profit == coopsched.evaluate("tobacco", AT_HOME).profit
+    assert (poor.bound, poor.proven, poor.improved) == (close(optimum), False, True)
+    assert poor.gap == close((optimum - poor.profit) / optimum)
+    for plan in (poor.to_dict(), None):
+        good = coopsched.verify("tobacco", plan, regime=regime)
+        assert (good.profit, good.gap, good.proven, good.improved) == (close(optimum), 0, True, False)
+
+
+def test_a_leader_who_gives_way_is_not_the_sequential_plan():
+    data = coopsched.load("tobacco").to_dict() | {"setup": 15, "penalty": 24}
+    instance = coopsched.Instance.from_dict(data)
+    b_first = coopsched.solve(instance, regime="sequential", order="B").plan
+    sent = [job for job in b_first["Subcontractor"] if job in AT_HOME["B"]]
+    generous = coopsched.solve(instance, regime="alone").plan | {"Subcontractor": sent, "B": b_first["B"]}
+    found = coopsched.verify(instance, generous, regime="sequential")
+    assert found.profit > found.best.profit
+    assert (found.bound, found.proven, found.improved) == (None, False, True)
+    assert found.turns["A"].bound == close(989.5)
+
+
+@pytest.mark.parametrize("seconds", [0, 1])
+def test_a_large_instance_gets_a_bound(seconds):
+    instance = coopsched.generate(companies=4, jobs=20)
+    found = coopsched.verify(instance, time_limit=seconds)
+    assert not found.proven
+    assert found.bound > coopsched.solve(instance, max_evaluations=500_000).profit
+    assert found.gap == close((found.bound - found.profit) / found.bound)
