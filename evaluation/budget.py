@@ -47,6 +47,7 @@ class Budget:
     evaluations: int = 0
     trace: list[Improvement] = field(default_factory=list)
     reached: bool = False  # the target
+    spare_evaluations: float = 0  # that were granted too, but that a search would not need
 
     @property
     def seconds(self) -> float:

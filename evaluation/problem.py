@@ -36,6 +36,7 @@ class Problem:
     # The tie rule: whose profits to maximise in turn, and whether to free the shared lines early.
     prefers: tuple[int, ...] = ()
     frees_lines: bool = False
+    wants_tie_range: bool = False
 
     @property
     def job_count(self) -> int:

@@ -24,7 +24,7 @@ def solve_dp(problem: Problem, budget: Budget, seed: int, start: Plan) -> Soluti
     except OutOfTimeError as reason:
         return Solution(start, problem.profit(start), "dp", str(reason))
     tie_range = None
-    if problem.prefers:
+    if problem.wants_tie_range:
         with suppress(OutOfTimeError, TooLargeError):
             tie_range = _tie_range(tables, scores[0])
     return Solution(plan, scores[0], "dp", "proof", proven=True, bound=scores[0], tie_range=tie_range)

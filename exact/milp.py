@@ -28,9 +28,7 @@ def check_size(problem: Problem) -> None:
         )
 
 
-def solve_milp(
-    problem: Problem, budget: Budget, seed: int, start: Plan, backend: Backend, with_range: bool = True
-) -> Solution:
+def solve_milp(problem: Problem, budget: Budget, seed: int, start: Plan, backend: Backend) -> Solution:
     check_size(problem)
     relaxation = Relaxation(problem, start, budget.seconds_left)
     relaxation.tighten(budget.share(0.5), 3 * problem.job_count**2)
@@ -41,7 +39,7 @@ def solve_milp(
     except (OutOfTimeError, TooLargeError) as reason:
         stopped_by = str(reason) if isinstance(reason, OutOfTimeError) else "memory"
         return Solution(proof.plan, proof.profit, "milp", stopped_by, bound=max(proof.bound, proof.profit))
-    ranges = tie_range(problem, proof.plan, proof.settle) if problem.prefers and with_range else None
+    ranges = tie_range(problem, proof.plan, proof.settle) if problem.wants_tie_range else None
     return Solution(proof.plan, proof.profit, "milp", "proof", True, proof.profit, ranges)
 
 

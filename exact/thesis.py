@@ -75,5 +75,5 @@ def solve_thesis(problem: Problem, budget: Budget, seed: int, start: Plan, backe
         return Solution(
             plan, problem.profit(plan), "thesis-milp", str(reason), bound=bound if bound < math.inf else None
         )
-    ranges = tie_range(problem, plan, settle) if problem.prefers else None
+    ranges = tie_range(problem, plan, settle) if problem.wants_tie_range else None
     return Solution(plan, problem.profit(plan), "thesis-milp", "proof", True, problem.profit(plan), ranges)

@@ -30,10 +30,7 @@ def stage_problem(whole: Problem, group: Group, until: Array | None) -> Problem:
     return replace(whole.cut(whole.jobs_of(group)).booked(until), frees_lines=not whole.prefers)
 
 
-def solve_stage(
-    problem: Problem, until: Array, solver: Solver, budget: Budget, seed: int, start: Plan | None = None
-) -> Stage:
-    solution = solver(problem, budget, seed, start)
+def stage_of(problem: Problem, until: Array, solution: Solution) -> Stage:
     profits, ends = problem.run(solution.plan)
     until = until.copy()
     until[problem.line_ids] = ends * problem.shop.lines["shared"]
@@ -55,7 +52,7 @@ def book(
     for turn, group in enumerate(groups):
         problem = stage_problem(whole, group, until if shared else None)
         own = budget if len(groups) == 1 else budget.share(sizes[turn] / max(1, sum(sizes[turn:])))
-        stages.append(solve_stage(problem, until, solver, own, seed, start and problem.narrow(start)))
+        stages.append(stage_of(problem, until, solver(problem, own, seed, start and problem.narrow(start))))
         until = stages[-1].until
     return stages
 

@@ -28,7 +28,7 @@ class Case:
         return tuple(self.terms.companies[company] for company in self.order)
 
     def joint(self, prefers: tuple[int, ...] | None = None) -> Problem:
-        return replace(self.problem, prefers=prefers or self.prefers)
+        return replace(self.problem, prefers=prefers or self.prefers, wants_tie_range=prefers is None)
 
     def rotations(self) -> list[tuple[int, ...]]:
         """The preference among tied plans, and then with each other company first."""

@@ -12,12 +12,15 @@ from coopsched.exact.subsets import expected_seconds
 
 INSTANT = 0.05  # seconds; a proof this short needs no plan to fall back on
 PATIENCE = 3.0  # seconds for a proof, where only evaluations are limited
+SECONDS_PER_EVALUATION = 2e-6  # a limit of evaluations limits proofs too, at this rate
 FIRST_MOVES_PER_JOB = 5_000
 
 
 def can_prove(problem: Problem, budget: Budget) -> bool:
     """The estimate leaves pruning out, so it is mostly too high."""
-    return expected_seconds(problem) <= (budget.seconds_left if math.isfinite(budget.time_limit) else PATIENCE)
+    seconds = budget.seconds_left if math.isfinite(budget.time_limit) else PATIENCE
+    as_evaluations = SECONDS_PER_EVALUATION * (budget.evaluations_left + budget.spare_evaluations)
+    return expected_seconds(problem) <= min(seconds, max(INSTANT, as_evaluations))
 
 
 def auto(problem: Problem, budget: Budget, seed: int, start: Plan, search: Method) -> Solution:

@@ -29,7 +29,7 @@ def certify(problem: Problem, budget: Budget, seed: int, start: Plan, search: Me
         found = search(problem, first, seed, start)
     budget.watch.activity = "bounding"
     if milp.fits(problem):
-        proof = milp.solve_milp(problem, budget, seed, found.plan, Backend(), with_range=False)
+        proof = milp.solve_milp(replace(problem, wants_tie_range=False), budget, seed, found.plan, Backend())
         return replace(proof, method=f"{found.method}+milp")
     relaxation = Relaxation(problem, found.plan, budget.seconds_left)
     relaxation.tighten(budget, ROUNDS_PER_JOB * problem.job_count)

@@ -38,8 +38,7 @@ class NamedSolver:
 
     def __call__(self, problem: Problem, budget: Budget, seed: int, start: Plan | None) -> Solution:
         if not problem.job_count:
-            ranges = {0: (0.0, 0.0)} if problem.prefers else None
-            return Solution([[] for _ in problem.line_ids], 0.0, "", "proof", True, 0.0, ranges)
+            return Solution([[] for _ in problem.line_ids], 0.0, "", "proof", True, 0.0)
         self.check(problem)
         if start is None:
             start = dispatch(problem, budget)

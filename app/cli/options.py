@@ -31,6 +31,9 @@ Method = Annotated[
 ]
 Seed = Annotated[int, Option(help="The same seed and evaluation limit give the same plan.")]
 Workers = Annotated[int, Option(help="How many cores to use.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use this Dask scheduler's workers.")]
+Fill = Annotated[str, Option(help="How to fill a game's cells: auto, exact or heuristic.")]
+Coalition = Annotated[str, Option(help="Where a coalition books: queue, first or last.", rich_help_panel=_RULES)]
 TimeLimit = Annotated[
     float | None,
     Option(metavar="SECONDS", help="After loading and compiling. Searches take 10 by default.", rich_help_panel=_STOP),

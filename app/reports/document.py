@@ -7,6 +7,10 @@ from functools import singledispatch
 Cell = str | float | int | bool | None
 
 
+class Share(float):
+    """A number near 0 to 1, which needs more decimals than money."""
+
+
 @dataclass(frozen=True)
 class Table:
     name: str  # of its file and its sheet
@@ -47,6 +51,8 @@ def percent(share: float) -> str:
 def shown(cell: Cell) -> str:
     if isinstance(cell, bool):
         return "yes" if cell else "no"
+    if isinstance(cell, Share):
+        return f"{cell:.4f}"
     if isinstance(cell, float):
         return amount(cell)
     return "-" if cell is None else str(cell)

@@ -6,6 +6,7 @@ from coopsched.evaluation.pricing import PricedJob
 from coopsched.evaluation.result import Result
 from coopsched.gametheory.comparison import Comparison
 from coopsched.reports.document import Cell, Document, Table, amount, describe, listing, percent
+from coopsched.reports.games import split_parts
 
 REGIME_WORDS = {"alone": "Working alone", "sequential": "Booking in turn", "joint": "Planning together"}
 _STOP_WORDS = {
@@ -96,6 +97,10 @@ def _(comparison: Comparison) -> Document:
     ]
     if spans:
         parts.append(f"Other joint plans earn the same total but split it differently: {'; '.join(spans)}.")
+    if comparison.split is not None:
+        parts += split_parts(comparison.split, brief=True)
+    elif len(comparison.joint.order) > 1:
+        parts.append("For a fair split of the gain, run `share`.")
     parts += [jobs_table(result, f"plan_{result.regime}") for result in results]
     warnings = list(dict.fromkeys(warning for result in results for warning in result.warnings))
     title = f"{comparison.instance.name or 'Instance'}: what is cooperating worth?"

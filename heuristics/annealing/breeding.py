@@ -15,6 +15,7 @@ class Member(NamedTuple):
 
     scores: Array
     chromosome: Chromosome
+    ranks: Array  # each job's place in the order
 
     @property
     def profit(self) -> float:
@@ -25,7 +26,7 @@ def member_of(problem: Problem, best: Best) -> Member:
     starts, locations = np.empty(problem.job_count), np.empty(problem.job_count, np.int64)
     _time_best(problem.shop, best, starts, locations)
     order = np.argsort(np.round(starts / problem.time_tolerance), kind="stable")
-    return Member(best.scores[0].copy(), Chromosome(order, locations))
+    return Member(best.scores[0].copy(), Chromosome(order, locations), np.argsort(order))
 
 
 @kernel

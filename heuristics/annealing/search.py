@@ -138,8 +138,7 @@ class _Search:
 
 def _rival(child: Member, members: list[Member]) -> int:
     """Whom a child may replace: a plan much like it, for variety's sake, or else the weakest."""
-    ranks = np.argsort(child.chromosome.order)
-    distances = [np.abs(ranks - np.argsort(member.chromosome.order)).sum() for member in members]
-    if min(distances) < CROWDED * np.median(distances):
+    distances = np.abs(np.array([member.ranks for member in members]) - child.ranks).sum(axis=1)
+    if distances.min() < CROWDED * distances.mean():
         return int(np.argmin(distances))
     return int(np.argmin([member.profit for member in members]))

@@ -2,6 +2,7 @@ import pytest
 from tiny import close
 
 import coopsched
+from coopsched import Instance, Job, Line
 
 AT_HOME = {"A": ["1", "2", "3", "4", "5"], "B": ["6", "7", "8", "9", "10"]}
 
@@ -18,15 +19,13 @@ def test_a_poor_plan_is_reported_as_poor_and_a_best_one_as_proven(regime, optimu
 
 
 def test_a_leader_who_gives_way_is_not_the_sequential_plan():
-    data = coopsched.load("tobacco").to_dict() | {"setup": 15, "penalty": 24}
-    instance = coopsched.Instance.from_dict(data)
-    b_first = coopsched.solve(instance, regime="sequential", order="B").plan
-    sent = [job for job in b_first["Subcontractor"] if job in AT_HOME["B"]]
-    generous = coopsched.solve(instance, regime="alone").plan | {"Subcontractor": sent, "B": b_first["B"]}
-    found = coopsched.verify(instance, generous, regime="sequential")
+    lines = [Line("Home", owner="A", cost=1), Line("Shared")]
+    jobs = [Job("long", "A", duration=10), Job("urgent", "B", duration=1, due=1, penalty=100)]
+    generous = {"Home": ["long"], "Shared": ["urgent"]}
+    found = coopsched.verify(Instance(price=10, lines=lines, jobs=jobs), generous, regime="sequential")
     assert found.profit > found.best.profit
     assert (found.bound, found.proven, found.improved) == (None, False, True)
-    assert found.turns["A"].bound == close(989.5)
+    assert found.turns["A"].bound == close(100)
 
 
 @pytest.mark.parametrize("seconds", [0, 1])

@@ -1,0 +1,55 @@
+"""The commands about games."""
+
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from coopsched.cli import options as o
+from coopsched.cli.output import answer
+from coopsched.commands import playing
+
+commands = Typer()
+Seconds = Annotated[float | None, Option(metavar="SECONDS", help="For the whole command. Default: 60.")]
+
+
+@commands.command()
+def game(
+    file: Annotated[str, Argument(metavar="FILE", help="An instance, or a Gambit .nfg file.", show_default=False)],
+    regime: Annotated[str, Option(help="sequential or joint.")] = "joint",
+    fill: o.Fill = "auto",
+    method: Annotated[str | None, Option(help="Fill the cells by this method, as in solve.")] = None,
+    check: Annotated[bool, Option("--check", help="Work out the true regret, if the game is small enough.")] = False,
+    matrix: Annotated[str | None, Option(metavar="OUT", help="Write the payoff table as .nfg or .csv.")] = None,
+    time_limit: Seconds = None,
+    max_evaluations: o.MaxEvaluations = None,
+    seed: o.Seed = 0,
+    workers: o.Workers = 1,
+    scheduler: o.Scheduler = None,
+    order: o.Order = None,
+    ties: o.Ties = None,
+    json: o.Json = False,
+    out: o.Out = None,
+    quiet: o.Quiet = False,
+) -> None:
+    """What would each company send out if it chose for itself?"""
+    answer(playing.game, locals())
+
+
+@commands.command()
+def share(
+    file: Annotated[str, Argument(metavar="FILE", help="An instance, or a coalition game.", show_default=False)],
+    coalition: o.Coalition = "queue",
+    method: o.Method = "auto",
+    time_limit: Seconds = None,
+    max_evaluations: o.MaxEvaluations = None,
+    seed: o.Seed = 0,
+    workers: o.Workers = 1,
+    scheduler: o.Scheduler = None,
+    order: o.Order = None,
+    ties: o.Ties = None,
+    json: o.Json = False,
+    out: o.Out = None,
+    quiet: o.Quiet = False,
+) -> None:
+    """Would cooperation hold, and how should the gain be split?"""
+    answer(playing.share, locals())

@@ -1,0 +1,159 @@
+"""Games and fair splits in words and tables."""
+
+from collections.abc import Iterator
+
+from coopsched.gametheory.coalitions.sharing import Sharing
+from coopsched.gametheory.equilibria.analysis import Equilibrium, Game
+from coopsched.gametheory.equilibria.table import Strategy
+from coopsched.reports.document import Cell, Document, Share, Table, amount, describe, listing
+
+MOST_MOVES_SHOWN = 12
+
+
+def strategy_words(strategy: Strategy) -> str:
+    return strategy if isinstance(strategy, str) else "{" + (listing(strategy, 12) if strategy else "") + "}"
+
+
+@describe.register
+def _(game: Game) -> Document:
+    verb = "Sends" if game.regime else "Plays"
+    parts: list[str | Table] = [note for note in (_tie_words(game), game.estimated) if note]
+    rows = [row for at, one in enumerate(game.equilibria, 1) for row in _equilibrium_rows(at, one)]
+    if rows:
+        parts.append(
+            Table("equilibria", "Equilibria", ["No.", "Player", verb, "Probability", "Payoff", "Regret"], rows)
+        )
+    if checked := [one.true_regret for one in game.equilibria if one.true_regret is not None]:
+        parts.append(f"Against every deviation, in the exact table, the regret is at most {amount(max(checked))}.")
+    if play := game.stackelberg:
+        rows = [[name, strategy_words(play.strategies[name]), play.payoffs[name]] for name in game.players]
+        parts.append(Table("stackelberg", "Choosing in turn (Stackelberg play)", ["Player", verb, "Payoff"], rows))
+    parts += [*_response_words(game), *_price_words(game)]
+    title = f"{game.name or 'Game'}: {f'the {game.regime} game' if game.regime else 'equilibria'}"
+    return Document(title, _game_verdict(game), parts, game.warnings)
+
+
+def _game_verdict(game: Game) -> str:
+    if not game.equilibria:
+        none = "No equilibrium is pure, and the" if game.pure_equilibria == 0 else "The"
+        return f"{none} search for one ran out of time."
+    if game.fill == "search":
+        [one] = game.equilibria
+        if one.approximate:
+            gain = amount(one.regret)
+            return f"No stable play was found. In the stablest, a company still gains an estimated {gain} by deviating."
+        proof = (
+            "No company gains by deviating" if game.exact else "No deviation that was tried gains a company anything"
+        )
+        return f"One {'pure' if one.pure else 'mixed'} equilibrium was found. {proof}; there may be others."
+    pure, mixed = game.pure_equilibria or 0, sum(not one.pure for one in game.equilibria)
+    if pure:
+        opening = f"There {'is 1 pure equilibrium' if pure == 1 else f'are {pure:,} pure equilibria'}"
+        opening += f" and {mixed:,} mixed" if mixed else ""
+        opening += ": choices that nobody gains by leaving alone."
+    else:
+        opening = "No equilibrium is pure: whatever is chosen, someone gains by choosing otherwise. "
+        opening += "One mixed equilibrium was found." if mixed == 1 else f"{mixed:,} mixed equilibria were found."
+    if not game.exact:
+        return f"{opening} This holds for the estimated table."
+    return f"{opening} {'The list is proven complete.' if game.complete else 'There may be more that are not listed.'}"
+
+
+def _tie_words(game: Game) -> str | None:
+    if game.tie_sensitive:
+        return (
+            "This finding turns on the tie rule: some joint plans earn the same total but split it differently, and "
+            "with another rule (--ties) the equilibria change."
+        )
+    unchecked = game.regime == "joint" and game.tie_sensitive is None
+    return "Whether another tie rule (--ties) would change the equilibria is not known." if unchecked else None
+
+
+def _equilibrium_rows(number: int, one: Equilibrium) -> Iterator[list[Cell]]:
+    for player, chances in one.mix.items():
+        for chance in chances:
+            words = strategy_words(chance.strategy)
+            yield [number, player, words, Share(chance.probability), one.payoffs[player], one.regret]
+
+
+def _response_words(game: Game) -> Iterator[str]:
+    if game.best_responses is None or not game.best_responses.path:
+        return
+    path, first = game.best_responses.path, game.best_responses.cycle_from
+    moves = listing((f"{move.player} {strategy_words(move.strategy)}" for move in path[first:]), MOST_MOVES_SHOWN)
+    yield f"Best responses {'lead to an equilibrium' if first is None else 'go round in a cycle'}: {moves}."
+
+
+def _price_words(game: Game) -> Iterator[str]:
+    if game.best_total is None:
+        return
+    words = f"The best total{'' if game.exact else ' found'} is {amount(game.best_total)}."
+    for which, name, loss, ratio in (
+        ("best", "stability", game.stability_loss, game.price_of_stability),
+        ("worst", "anarchy", game.anarchy_loss, game.price_of_anarchy),
+    ):
+        if loss is not None:
+            price = "" if ratio is None else f" (price of {name} {ratio:.3f})"
+            words += f" The {which} equilibrium{'' if game.complete else ' found'} earns {amount(loss)} less{price}."
+    yield words
+
+
+@describe.register
+def _(sharing: Sharing) -> Document:
+    rows: list[list[Cell]] = [[listing(one.members, 200), one.worth, one.proven] for one in sharing.worths]
+    title = "Each coalition's " + ("cost" if sharing.kind == "cost" else "worth")
+    worths = Table("worths", title, ["Members", "Worth", "Proven"], rows, detail=len(rows) > 15)
+    parts = [*(note for note in (sharing.estimated, sharing.left_out) if note), worths, *split_parts(sharing)]
+    return Document(f"{sharing.name or 'Game'}: a fair split", _stability(sharing), parts, sharing.warnings)
+
+
+def _stability(sharing: Sharing) -> str:
+    if sharing.least_core is None:
+        return "Whether a split exists that no group would leave is not worked out for a game of this size."
+    seems = "" if sharing.proven else "By the estimates, "
+    if sharing.nucleolus is None:
+        words = "no split satisfies everyone: on their own, the players do better in sum than together."
+    elif sharing.core_empty:
+        gain = amount(sharing.least_core.epsilon)
+        words = f"cooperation may not hold: however the total is split, some group gains at least {gain} by leaving."
+    else:
+        words = "cooperation can hold: with the fair split (the nucleolus), no group gains by leaving."
+    return seems + (words if seems else words[0].upper() + words[1:])
+
+
+def split_parts(sharing: Sharing, brief: bool = False) -> Iterator[str | Table]:
+    """The two ways to a deal stay apart."""
+    fair, apart = sharing.nucleolus or sharing.prenucleolus, sharing.sequential_profits
+    columns = {"Sequential": apart, "Joint": sharing.joint_profits}
+    if not brief:
+        columns |= {"Shapley": sharing.shapley, "Standard error": sharing.shapley_error}
+    columns["Nucleolus" if sharing.nucleolus else "Prenucleolus"] = fair
+    if not brief and sharing.nucleolus not in (None, sharing.prenucleolus):
+        columns["Prenucleolus"] = sharing.prenucleolus
+    columns["Receives"] = sharing.transfers
+    columns["Gains"] = fair and apart and {name: fair[name] - apart[name] for name in fair}
+    given = {title: shares for title, shares in columns.items() if shares}
+    rows: list[list[Cell]] = [[name, *(shares[name] for shares in given.values())] for name in sharing.players]
+    yield Table("shares", "A fair split", ["Company" if apart else "Player", *given], rows)
+    if sharing.payments is not None:
+        pays = listing(f"{one.from_} pays {one.to} {amount(one.amount)}" for one in sharing.payments)
+        gains = listing(f"{name} gains {amount(gain)}" for name, gain in given["Gains"].items())
+        deal = (
+            f"With transfers{'' if sharing.proven else ' (estimated)'}: {pays if sharing.payments else 'nobody pays'}."
+        )
+        yield f"{deal} Then {gains}, against booking in turn." + (f" {_stability(sharing)}" if brief else "")
+    if apart and len(apart) > 1:
+        span = sharing.fee_interval
+        fees = f"from {amount(span[0])} to {amount(span[1])}" if span else None
+        yield "Without transfers, " + (
+            f"splitting the booking fee equally leaves nobody worse off if the fee is {fees}."
+            if fees
+            else "splitting the booking fee equally leaves someone worse off, whatever the fee."
+        )
+    if sharing.net_profits and sharing.booking_fee:
+        rows = [
+            [name, *(None if way is None else way[name] for way in sharing.net_profits.values())]
+            for name in sharing.players
+        ]
+        header = ["Company", "Sequential", "With transfers", "With a split fee"]
+        yield Table("net_profits", f"After the booking fee of {amount(sharing.booking_fee)}", header, rows)

@@ -1,0 +1,1 @@
+"""What groups of companies are worth, and how to split the whole."""

@@ -1,0 +1,121 @@
+"""From an instance to a deal: transfers, or a split fee."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.compiled import Array
+from coopsched.evaluation.errors import TooLargeError
+from coopsched.gametheory.batches import Batches
+from coopsched.gametheory.booking import Stage, book, whole_plan
+from coopsched.gametheory.case import Case
+from coopsched.gametheory.coalitions.sampling import sample_shapley
+from coopsched.gametheory.coalitions.sharing import Payment, Shares, Sharing, solve_coalitions
+from coopsched.gametheory.coalitions.worths import Worths
+from coopsched.gametheory.regimes import groups_of, solve_stages
+from coopsched.gametheory.results import priced_result
+
+ALWAYS_LISTED, MOST_LISTED = 4, 10  # companies
+
+
+def share_gain(case: Case, rule: str, batches: Batches, budget: Budget) -> Sharing:
+    solver, seed, few = batches.solver, batches.seed, len(case.order) <= 2
+    apart = solve_stages(case, "sequential", solver, budget.share(0.25 if few else 0.05), seed, None)
+    plan = whole_plan(case.problem, apart)
+    [joint] = solve_stages(case, "joint", solver, budget.share(0.75 if few else 0.15), seed, plan)
+    sharing = split_gain(case, rule, apart, joint, batches, budget)
+    return replace(sharing, warnings=(*priced_result(case, "sequential", plan).warnings, *sharing.warnings))
+
+
+def split_gain(case: Case, rule: str, apart: list[Stage], joint: Stage, batches: Batches, budget: Budget) -> Sharing:
+    """From the two regimes, which are already solved."""
+    budget.watch.activity = "coalitions"
+    count, tolerance = len(case.order), case.problem.tolerance
+    profits, averaged = _joint_profits(case, joint, batches, budget)
+    worths = Worths(case, rule, batches)
+    worths.learn(tuple(groups_of(case, "sequential")), apart)
+    worths.learn((case.order,), [joint])
+    coalitions = range(1, 1 << min(count, MOST_LISTED))
+    if count <= ALWAYS_LISTED or (count <= MOST_LISTED and worths.least_seconds(coalitions) <= budget.seconds_left):
+        sharing = solve_coalitions(case.names, worths.of(coalitions, budget.share(0.97)), tolerance=tolerance)
+    else:
+        sharing = sample_shapley(worths, budget.share(0.97), batches.seed)
+    unproven = sum(not worth.proven for worth in sharing.worths)
+    if unproven or not all(stage.solution.proven for stage in [*apart, joint]):
+        note = (
+            f"{unproven:,} of the {len(sharing.worths):,} worths come from the best plans found, not from proven ones, "
+            "so the shares, the core, the transfers and the fees are estimates."
+        )
+        sharing = replace(sharing, proven=False, estimated=" ".join(filter(None, [sharing.estimated, note])))
+    together = dict(zip(case.names, profits[list(case.order)].tolist(), strict=True))
+    in_turn = {name: stage.solution.profit for name, stage in zip(case.names, apart, strict=True)}
+    shares = sharing.nucleolus or sharing.prenucleolus
+    transfers = shares and {name: _tidy(shares[name] - together[name], tolerance) for name in case.names}
+    fee = case.instance.booking_fee
+    return replace(
+        sharing,
+        name=case.instance.name,
+        coalition=rule,
+        sequential_profits=in_turn,
+        joint_profits=together,
+        transfers=transfers,
+        payments=None if transfers is None else _payments(transfers, tolerance),
+        fee_interval=_fee_interval([together[name] - in_turn[name] for name in case.names], tolerance),
+        booking_fee=fee,
+        net_profits=_net_profits(fee, in_turn, together, shares) if fee else None,
+        warnings=() if averaged else ("The joint plan is not proven, so its ties cannot be averaged.",),
+        seed=batches.seed,
+        evaluations=budget.evaluations,
+        seconds=budget.seconds,
+    )
+
+
+def _joint_profits(case: Case, joint: Stage, batches: Batches, budget: Budget) -> tuple[Array, bool]:
+    """And whether they are averaged as far as the tie rule asks."""
+    if case.even and joint.solution.proven:
+        plan = whole_plan(case.problem, [joint])
+        with suppress(TooLargeError):
+            others = [
+                book(case.joint(rule), [case.order], batches.solver, budget.share(1), batches.seed, plan)[0]
+                for rule in case.rotations()[1:]
+            ]
+            if all(stage.solution.proven for stage in others):
+                return np.mean([stage.profits for stage in [joint, *others]], axis=0), True
+    return joint.profits, not case.even
+
+
+def _tidy(amount: float, tolerance: float) -> float:
+    return amount if abs(amount) > tolerance else 0.0
+
+
+def _payments(transfers: Shares, tolerance: float) -> tuple[Payment, ...]:
+    """The largest debt settles the largest claim, until none is left."""
+    owed = dict(transfers)
+    payments: list[Payment] = []
+    while True:
+        payer, payee = min(owed, key=owed.__getitem__), max(owed, key=owed.__getitem__)
+        amount = min(-owed[payer], owed[payee])
+        if amount <= tolerance:
+            return tuple(payments)
+        payments.append(Payment(payer, payee, amount))
+        owed[payer], owed[payee] = owed[payer] + amount, owed[payee] - amount
+
+
+def _fee_interval(gains: list[float], tolerance: float) -> tuple[float, float] | None:
+    """The leader saves the others' parts of the fee, and each of the others pays one part."""
+    count, gains = len(gains), [_tidy(gain, tolerance) for gain in gains]
+    if count == 1:
+        return None
+    low, high = max(0.0, -gains[0] * count / (count - 1)), count * min(gains[1:])
+    return (low, max(low, high)) if low <= high + count * tolerance else None
+
+
+def _net_profits(fee: float, in_turn: Shares, together: Shares, shares: Shares | None) -> dict[str, Shares | None]:
+    leader = next(iter(in_turn))
+    return {
+        "sequential": in_turn | {leader: in_turn[leader] - fee},
+        "transfers": shares and shares | {leader: shares[leader] - fee},
+        "split_fee": {name: profit - fee / len(together) for name, profit in together.items()},
+    }

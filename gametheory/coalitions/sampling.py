@@ -1,0 +1,48 @@
+"""The Shapley value from random orders of joining, where there are too many coalitions to list."""
+
+import math
+from itertools import accumulate
+
+import numpy as np
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.compiled import Array
+from coopsched.gametheory.coalitions.sharing import Sharing, Worth, members_of
+from coopsched.gametheory.coalitions.worths import Worths
+
+FEWEST_ORDERS, MOST_ORDERS = 2, 400
+SEARCH_FACTOR = 5  # a solve should get this many times the least that it takes
+
+
+def sample_shapley(worths: Worths, budget: Budget, seed: int) -> Sharing:
+    players, rng = worths.case.names, np.random.default_rng(seed)
+    known: dict[int, tuple[float, bool]] = {}
+    samples: list[Array] = []
+    planned = 0
+    while len(samples) < (planned or 1) and not budget.stopped_by():
+        order = rng.permutation(len(players)).tolist()
+        coalitions = list(accumulate(1 << player for player in order))
+        least = worths.least_seconds(coalitions)
+        if least > budget.seconds_left:
+            break
+        if not planned:
+            room = min(budget.seconds_left / (SEARCH_FACTOR * least + 1e-9), budget.evaluations_left / 1e6)
+            planned = int(np.clip(room, FEWEST_ORDERS, MOST_ORDERS))
+        found = worths.of(coalitions, budget.share(1 / (planned - len(samples))))
+        known |= zip(coalitions, found, strict=True)
+        samples.append(np.diff([0, *(worth for worth, _ in found)])[np.argsort(order)])
+    left_out = "The nucleolus, the core and the transfers are left out: they need the worth of every coalition."
+    listed = (Worth(members_of(players, mask), *known[mask]) for mask in sorted(known, key=int.bit_count))
+    if len(samples) < FEWEST_ORDERS:
+        left_out += " So is the Shapley value: the budget allowed fewer than two samples."
+        return Sharing(players=players, proven=False, worths=tuple(listed), shapley=None, left_out=left_out)
+    errors = np.std(samples, axis=0, ddof=1) / math.sqrt(len(samples))
+    return Sharing(
+        players=players,
+        proven=False,
+        worths=tuple(listed),
+        shapley=dict(zip(players, np.mean(samples, axis=0).tolist(), strict=True)),
+        shapley_error=dict(zip(players, errors.tolist(), strict=True)),
+        estimated=f"The Shapley value is sampled from {len(samples)} orders of joining; its standard error is given.",
+        left_out=left_out,
+    )

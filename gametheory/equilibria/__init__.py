@@ -1,0 +1,1 @@
+"""Equilibria of a payoff table. Nothing here knows of scheduling."""

@@ -1,0 +1,71 @@
+"""Iterated strict dominance, the only kind that keeps every equilibrium."""
+
+import numpy as np
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.compiled import Array
+from coopsched.gametheory.equilibria.table import restricted
+from coopsched.gametheory.lp import minimise
+
+FEW_STRATEGIES = 6  # with these, linear programs cost more than they save
+GROWTH = 12  # rows and columns that join a linear program at a time
+
+
+def undominated(payoffs: Array, tolerance: float, budget: Budget) -> list[Array]:
+    """Each player's strategies that survive."""
+    kept = [np.arange(count) for count in payoffs.shape[:-1]]
+    for test in (_beaten_by_one, _beaten_by_mix):
+        player, unchanged = 0, 0
+        while unchanged < len(kept) and (test is _beaten_by_one or min(map(len, kept)) > FEW_STRATEGIES):
+            own = np.moveaxis(restricted(payoffs[..., player], kept), player, 0).reshape(len(kept[player]), -1)
+            beaten = test(own, tolerance, budget)
+            kept[player], unchanged = kept[player][~beaten], 1 if beaten.any() else unchanged + 1
+            player = (player + 1) % len(kept)
+    return kept
+
+
+def _beaten_by_one(own: Array, tolerance: float, budget: Budget) -> Array:
+    """Rows are strategies. Whatever beats another has the higher sum, and so comes first."""
+    beaten, probes = np.zeros(len(own), bool), np.linspace(0, own.shape[1] - 1, 16).astype(int)
+    sample = own[:, probes]
+    for row in np.argsort(-own.sum(axis=1)):
+        if not beaten[row]:
+            budget.check()
+            suspects = np.flatnonzero(~beaten & (sample < sample[row]).all(axis=1))
+            beaten[suspects] = (own[suspects] < own[row]).all(axis=1)
+    return beaten
+
+
+def _beaten_by_mix(own: Array, tolerance: float, budget: Budget) -> Array:
+    beaten, losses = np.zeros(len(own), bool), own - own.max(axis=0)
+    scale = -losses.min()
+    for row in np.argsort(losses.max(axis=1)):
+        if losses[row].max() < 0 and not beaten[row]:
+            budget.check()
+            mix = _rival_mix(losses / scale, row, ~beaten)
+            # The linear program only suggests; the margin is checked here, far above rounding.
+            beaten |= (losses < mix @ losses - max(tolerance, 1e-9 * scale)).all(axis=1)
+    return beaten
+
+
+def _rival_mix(losses: Array, row: int, alive: Array) -> Array:
+    """The mix of the other rows with the widest margin over this one, grown from a few rows and columns."""
+    leads, alive = losses - losses[row], alive & (np.arange(len(losses)) != row)
+    columns = np.argsort(-losses[row])[:GROWTH]
+    rows, mix = np.unique(losses[:, columns].argmax(axis=0)), np.zeros(len(losses))
+    while True:
+        matrix = np.block([[leads[np.ix_(rows, columns)].T, -np.ones((len(columns), 1))], [np.ones(len(rows)), 0]])
+        bounds = np.append(np.zeros(len(columns)), 1), np.append(np.full(len(columns), np.inf), 1)
+        best = minimise(np.append(np.zeros(len(rows)), -1), matrix, bounds, np.append(np.zeros(len(rows)), -np.inf))
+        if best is None:
+            return np.bincount([row], [1.0], len(losses))
+        weights, margin = np.maximum(best.values[:-1], 0), best.values[-1]
+        mix[rows] = weights / weights.sum()
+        against, given = mix[rows] @ leads[rows], np.where(alive, leads[:, columns] @ np.abs(best.duals[:-1]), -np.inf)
+        if against.min() > 1e-8 or given.max() <= 1e-9:
+            return mix
+        new_columns = np.setdiff1d([at for at in np.argsort(against)[:GROWTH] if against[at] < margin - 1e-9], columns)
+        new_rows = np.setdiff1d([at for at in np.argsort(-given)[:GROWTH] if given[at] > margin + 1e-9], rows)
+        if not len(new_columns) + len(new_rows):
+            return mix
+        rows, columns = np.append(rows, new_rows).astype(int), np.append(columns, new_columns).astype(int)

@@ -1,0 +1,54 @@
+"""Play in pure strategies: equilibria, Stackelberg play and best responses."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from coopsched.evaluation.compiled import Array
+from coopsched.gametheory.equilibria.table import Profile
+
+
+def pure_equilibria(payoffs: Array) -> Array:
+    """One profile a row."""
+    stable = np.ones(payoffs.shape[:-1], bool)
+    for player in range(payoffs.shape[-1]):
+        stable &= payoffs[..., player] == payoffs[..., player].max(axis=player, keepdims=True)
+    return np.argwhere(stable)
+
+
+def stackelberg(payoffs: Array) -> Profile:
+    """By backward induction. An indifferent player prefers the others' payoffs in turn, then the earlier strategy."""
+    players, replies = payoffs.shape[-1], []
+    for player in reversed(range(players)):
+        best = np.ones(payoffs.shape[:-1], bool)
+        for whose in dict.fromkeys([player, *range(players)]):
+            values = np.where(best, payoffs[..., whose], -np.inf)
+            best &= values == values.max(axis=-1, keepdims=True)
+        replies.append(np.asarray(best.argmax(axis=-1)))
+        payoffs = np.take_along_axis(payoffs, replies[-1][..., None, None], axis=-2)[..., 0, :]
+    profile: Profile = ()
+    for reply in reversed(replies):
+        profile += (int(reply[profile]),)
+    return profile
+
+
+class Responses(NamedTuple):
+    moves: list[tuple[int, Profile]]  # who moves, and to where
+    cycle_from: int | None  # the first move of those that repeat; None if they come to rest
+
+
+def best_responses(payoffs: Array) -> Responses:
+    """From everyone's first strategy, the players respond in turn. One who cannot gain stays."""
+    players = payoffs.shape[-1]
+    profile, player = (0,) * players, 0
+    moves: list[tuple[int, Profile]] = []
+    seen: dict[tuple[int, Profile], int] = {}
+    while (player, profile) not in seen:
+        seen[player, profile] = len(moves)
+        options = payoffs[(*profile[:player], slice(None), *profile[player + 1 :], player)]
+        if options.max() > options[profile[player]]:
+            profile = (*profile[:player], int(options.argmax()), *profile[player + 1 :])
+            moves.append((player, profile))
+        player = (player + 1) % players
+    first = seen[player, profile]
+    return Responses(moves, first if first < len(moves) else None)

@@ -1,0 +1,73 @@
+"""A game in strategic form."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from coopsched.evaluation.compiled import Array
+
+Strategy = str | tuple[str, ...]  # a label, or the jobs that are sent out
+Profile = tuple[int, ...]
+Mix = list[Array]  # each player's probabilities
+MOST_CELLS = 1 << 22
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`payoffs[s1, ..., sn, player]`. Payoffs that tie are equal."""
+
+    players: tuple[str, ...]
+    strategies: tuple[tuple[Strategy, ...], ...]
+    payoffs: Array
+    tolerance: float
+
+    @staticmethod
+    def of(
+        players: Sequence[str], strategies: Sequence[Sequence[Strategy]], payoffs: Array, tolerance: float | None = None
+    ) -> "Table":
+        """Without a tolerance, only payoffs that differ by rounding tie."""
+        tolerance = 4e-15 * float(np.abs(payoffs).max()) if tolerance is None else tolerance
+        snapped = np.stack([_snapped(payoffs[..., player], tolerance) for player in range(len(players))], axis=-1)
+        snapped.flags.writeable = False
+        return Table(tuple(players), tuple(map(tuple, strategies)), snapped, tolerance)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.payoffs.shape[:-1])
+
+    def pure(self, profile: Sequence[int]) -> Mix:
+        return [(np.arange(count) == choice).astype(float) for count, choice in zip(self.shape, profile, strict=True)]
+
+
+def _snapped(values: Array, tolerance: float) -> Array:
+    distinct = np.unique(values)
+    heads = distinct[np.append(True, np.diff(distinct) > tolerance)]
+    snapped: Array = heads[np.searchsorted(heads, values, side="right") - 1]
+    return snapped
+
+
+def restricted(payoffs: Array, kept: Sequence[Sequence[int] | Array]) -> Array:
+    part: Array = payoffs[np.ix_(*kept)]
+    return part
+
+
+def widened(mix: Mix, kept: Sequence[Sequence[int] | Array], shape: Sequence[int]) -> Mix:
+    return [np.bincount(some, part, count) for part, some, count in zip(mix, kept, shape, strict=True)]
+
+
+def deviations(payoffs: Array, mix: Mix, player: int) -> Array:
+    """What each of a player's strategies earns against the others' mixes."""
+    kept = [np.arange(len(part)) if at == player else np.flatnonzero(part) for at, part in enumerate(mix)]
+    values = restricted(payoffs[..., player], kept)
+    for other in reversed(range(len(mix))):
+        if other != player:
+            values = np.tensordot(values, mix[other][kept[other]], ([other], [0]))
+    return values
+
+
+def expected_and_regret(payoffs: Array, mix: Mix) -> tuple[list[float], float]:
+    """Each player's payoff, and the most that any gains by deviating."""
+    options = [deviations(payoffs, mix, player) for player in range(len(mix))]
+    expected = [float(values @ part) for values, part in zip(options, mix, strict=True)]
+    return expected, max(0.0, *(float(values.max()) - own for values, own in zip(options, expected, strict=True)))

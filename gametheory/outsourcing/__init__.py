@@ -1,0 +1,1 @@
+"""The outsourcing game: which jobs each company sends to the shared lines."""

@@ -1,0 +1,54 @@
+"""The sets of jobs that each company may send out."""
+
+import math
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from coopsched.evaluation.compiled import Array
+from coopsched.gametheory.case import Case
+from coopsched.gametheory.equilibria.table import Table
+
+Sent = frozenset[int]  # jobs of the whole instance
+
+
+@dataclass(frozen=True)
+class Player:
+    company: int
+    jobs: Array
+    forced: Sent  # fit none of its own lines
+    optional: tuple[int, ...]
+
+    def strategies(self) -> list[Sent]:
+        """Fewer jobs first, then earlier-listed ones."""
+        sizes = range(len(self.optional) + 1)
+        return [self.forced.union(some) for size in sizes for some in combinations(self.optional, size)]
+
+    def kept(self, sent: Sent) -> Array:
+        return np.array([job for job in self.jobs.tolist() if job not in sent], int)
+
+
+def players_of(case: Case) -> list[Player]:
+    """In booking order."""
+    shop, players = case.problem.shop, []
+    away, at_home = (shop.allowed @ (shop.lines["shared"] == shared) for shared in (True, False))
+    for company in case.order:
+        jobs = case.problem.jobs_of([company])
+        forced, optional = jobs[~at_home[jobs]], jobs[at_home[jobs] & away[jobs]]
+        players.append(Player(company, jobs, frozenset(forced.tolist()), tuple(optional.tolist())))
+    return players
+
+
+def cell_count(players: list[Player]) -> float:
+    choices = sum(len(player.optional) for player in players)
+    return 2.0**choices if choices < 1000 else math.inf
+
+
+def job_names(case: Case, sent: Sent) -> tuple[str, ...]:
+    return tuple(case.terms.jobs[job].name for job in sorted(sent))
+
+
+def table_of(case: Case, strategies: list[list[Sent]], payoffs: Array) -> Table:
+    names = [[job_names(case, sent) for sent in some] for some in strategies]
+    return Table.of(case.names, names, payoffs, case.problem.tolerance)
