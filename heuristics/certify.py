@@ -1,5 +1,6 @@
 """What `verify` runs: the strongest exact tool that fits the time, after a search for a plan to hold against it."""
 
+import math
 from dataclasses import replace
 
 from coopsched.evaluation.budget import Budget
@@ -13,6 +14,7 @@ from coopsched.heuristics.auto import auto, can_prove
 SEARCH_SHARE = 0.2
 MOVES_PER_PAIR = 10_000  # of jobs; a longer search seldom finds more
 ROUNDS_PER_JOB = 200
+UNTIMED_WORK = 150_000  # rounds times jobs
 
 
 def certify(problem: Problem, budget: Budget, seed: int, start: Plan, search: Method) -> Solution:
@@ -28,10 +30,13 @@ def certify(problem: Problem, budget: Budget, seed: int, start: Plan, search: Me
             first.stagnation = enough
         found = search(problem, first, seed, start)
     budget.watch.activity = "bounding"
-    if milp.fits(problem):
+    # With only evaluations limited, the answer must repeat, and so cannot depend on how long HiGHS takes.
+    timed = math.isfinite(budget.time_limit)
+    if timed and milp.fits(problem):
         proof = milp.solve_milp(replace(problem, wants_tie_range=False), budget, seed, found.plan, Backend())
         return replace(proof, method=f"{found.method}+milp")
     relaxation = Relaxation(problem, found.plan, budget.seconds_left)
-    relaxation.tighten(budget, ROUNDS_PER_JOB * problem.job_count)
+    rounds = ROUNDS_PER_JOB * problem.job_count
+    relaxation.tighten(budget, rounds if timed else min(rounds, max(100, UNTIMED_WORK // (problem.job_count + 100))))
     bound = max(relaxation.bound, found.profit)
     return replace(found, method=f"{found.method}+bound", bound=bound, stopped_by=budget.expired() or "done")

@@ -30,7 +30,8 @@ class Annealer:
         self.walker = new_walker(problem, seed)
         self.everyone = np.arange(problem.job_count)
         self.moves_per_call = max(200, WORK_PER_CALL // (100 + problem.job_count // problem.line_count))
-        self.menu = _menu(MENUS[self._kind()])
+        self.kind = self._kind()
+        self.menu = _menu(MENUS[self.kind])
         self.walker.menu[:] = self.menu
         self.stopped_by: str | None = None
         # Where only lateness costs money, a plan without any cannot be bettered.

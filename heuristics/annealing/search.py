@@ -1,6 +1,7 @@
 """The method `anneal`: one long cooling where the budget is tight, and else a population of short ones."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,16 +12,29 @@ from coopsched.evaluation.solver import Solution
 from coopsched.evaluation.ties import first_best
 from coopsched.heuristics.annealing.breeding import Member, cross, cross_companies, kick, member_of, window
 from coopsched.heuristics.annealing.cooling import Annealer
+from coopsched.heuristics.annealing.dealing import Dealer
 
-# Heats are multiples of the annealer's warm temperature, and pairs are ranges to draw from.
+
+class Recipe(NamedTuple):
+    """Heats are multiples of the annealer's warm temperature, moves are for each job, and pairs are ranges."""
+
+    founder_heat: tuple[float, float]
+    child_heat: tuple[float, float]
+    child_moves: tuple[float, float]
+    ways: tuple[str, ...]  # to make a child, each as often as it is listed
+    member_moves: float  # of the budget, for each pair of jobs, that earn the population a member
+    founders_share: float  # of the budget
+
+
+RECIPES = {
+    "one line": Recipe((0.3, 1.5), (0.07, 0.9), (25, 100), ("cross",), 45, 0.04),
+    "like lines": Recipe((0.1, 0.7), (0.02, 0.3), (20, 100), ("cross",), 50, 0.08),
+    "unlike lines": Recipe((0.3, 1.5), (0.12, 0.6), (60, 400), ("cross", "kick", "kick", "focus"), 120, 0.15),
+}
+FEWEST_MEMBERS, MEMBERS_PER_JOB = 8, 2
 LONG_HOT, LONG_COLD, QUENCH = 0.6, 0.06, 0.01
-FOUNDER_HEAT, CHILD_HEAT = (0.3, 1.5), (0.15, 0.7)
-CHILD_MOVES_PER_JOB = (100, 900)
-WAYS = ("cross", "kick", "focus", "focus", "reheat")  # to make a child, each as often as it is listed
-POPULATION = 8
-FOUNDER_SHARE = 0.02  # of the budget, for each
 BREEDING_NEEDS = 250  # moves for each pair of jobs
-PATIENCE = 2.5  # children for each job, without a better plan
+PATIENCE = 0.3  # children for each job and member, without a better plan
 CROWDED = 0.3  # of the usual distance between plans
 FASTEST_PACE = 2e7  # moves a second
 
@@ -40,7 +54,8 @@ class _Search:
         self.rng = np.random.default_rng(seed)
         self.annealer.begin(start)
         self.best = member_of(problem, self.annealer.walker.best)
-        self.warm = 0.0
+        self.warm, self.recipe = 0.0, RECIPES[self.annealer.kind]
+        self.dealer: Dealer | None = None
 
     def run(self) -> None:
         annealer, budget, jobs = self.annealer, self.budget, self.problem.job_count
@@ -57,7 +72,7 @@ class _Search:
         if moves < BREEDING_NEEDS * jobs**2:
             self._cool_once()
         else:
-            self._breed_until_converged(int(min(FOUNDER_SHARE * moves, 100 * jobs**2)))
+            self._breed_until_converged(moves)
 
     def _cool_once(self) -> None:
         annealer, budget = self.annealer, self.budget
@@ -70,13 +85,17 @@ class _Search:
             annealer.cool(moves, temperature, temperature)
         self._harvest()
 
-    def _breed_until_converged(self, moves: int) -> None:
+    def _breed_until_converged(self, total: float) -> None:
         """Each population starts afresh, and meets the best plan so far only once it has run its course."""
+        recipe, jobs = self.recipe, self.problem.job_count
+        size = int(max(FEWEST_MEMBERS, min(total / (recipe.member_moves * jobs**2), MEMBERS_PER_JOB * jobs)))
+        moves = int(min(recipe.founders_share * total, 800 * jobs**2) / size)
+        self.dealer = Dealer(self.problem) if self.annealer.kind == "like lines" else None
         repeats, tolerance = 0, self.problem.tolerance
         while repeats < 2 + self.problem.job_count // 4 and not self.annealer.must_stop():
             elder = self.best
             boost = 1 + 3 * repeats  # the same end again may be a trap that only more heat can leave
-            members = [self._refine(self.start, moves, boost * self._draw(FOUNDER_HEAT)) for _ in range(POPULATION)]
+            members = [self._refine(self.start, moves, boost * self._draw(recipe.founder_heat)) for _ in range(size)]
             self._breed(members)
             members.sort(key=lambda member: member.profit)
             repeats = repeats + 1 if abs(members[-1].profit - elder.profit) <= tolerance else 0
@@ -85,7 +104,7 @@ class _Search:
 
     def _breed(self, members: list[Member]) -> None:
         idle, tolerance = 0, self.problem.tolerance
-        while idle < PATIENCE * self.problem.job_count and not self.annealer.must_stop():
+        while idle < PATIENCE * self.problem.job_count * len(members) and not self.annealer.must_stop():
             profits = np.array([member.profit for member in members])
             if np.ptp(profits) <= tolerance:
                 return
@@ -99,7 +118,7 @@ class _Search:
     def _child(self, members: list[Member]) -> Member:
         problem, rng = self.problem, self.rng
         mother, father = (members[at].chromosome for at in rng.choice(len(members), 2, replace=False))
-        start, movers, way = mother, None, WAYS[rng.integers(len(WAYS))]
+        start, movers, way = mother, None, self.recipe.ways[rng.integers(len(self.recipe.ways))]
         if way == "cross":
             start = cross(problem, mother, father, rng)
         elif way == "kick" and len(problem.present) > 1:
@@ -108,8 +127,8 @@ class _Search:
             start = kick(problem, mother, rng)
         elif way == "focus":
             movers = mother.order[window(mother.order, rng.uniform(0.15, 0.5), rng)]
-        moves = int(self._draw(CHILD_MOVES_PER_JOB) * problem.job_count)
-        return self._refine(start, moves, self._draw(CHILD_HEAT), movers)
+        moves = int(self._draw(self.recipe.child_moves) * problem.job_count)
+        return self._refine(start, moves, self._draw(self.recipe.child_heat), movers)
 
     def _refine(self, start: Chromosome, moves: int, heat: float, movers: Array | None = None) -> Member:
         """The best plan after the start has melted, so that a child differs from its parent."""
@@ -124,12 +143,22 @@ class _Search:
         cold = min(hot, max(hot, self.warm) / 10)
         annealer.cool(moves * 3 // 5, hot, cold, movers)
         annealer.cool(moves // 5, cold / 2, cold / 8, movers)
-        return self._harvest()
+        member = self._harvest()
+        while self.dealer is not None and annealer.budget.evaluations_left > moves and not annealer.must_stop():
+            dealt, work = self.dealer.deal(member.chromosome, self.rng)
+            self.budget.spend(min(work, moves))
+            if dealt is None:
+                break
+            annealer.begin(dealt)
+            annealer.cool(5 * self.problem.job_count, 0.0, 0.0)
+            member = self._harvest()
+        return member
 
     def _harvest(self) -> Member:
         member = member_of(self.problem, self.annealer.walker.best)
         if first_best(np.array([self.best.scores, member.scores]), self.annealer.walker.best.ranking.tolerances):
             self.best = member
+            self.budget.record(member.profit, self.problem.tolerance)
         return member
 
     def _draw(self, span: tuple[float, float]) -> float:
