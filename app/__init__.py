@@ -3,8 +3,10 @@
 from coopsched.commands.making import convert, example, generate
 from coopsched.commands.playing import game, share
 from coopsched.commands.solving import compare, evaluate, pareto, solve
+from coopsched.commands.studying import gaps, sweep
 from coopsched.commands.verifying import verify
-from coopsched.evaluation.errors import InputError, Interrupted, TooLargeError
+from coopsched.commands.writing import write_report
+from coopsched.evaluation.errors import InputError, InputWarning, Interrupted, TooLargeError
 from coopsched.evaluation.evaluator import Evaluator
 from coopsched.evaluation.instance import Instance, Job, Line
 from coopsched.evaluation.result import Result
@@ -15,20 +17,28 @@ from coopsched.gametheory.equilibria.analysis import Game
 from coopsched.gametheory.pareto import Front
 from coopsched.gametheory.verification import Verification
 from coopsched.heuristics.genetic import Genetic
+from coopsched.reports.plots.games import plot_front, plot_payoffs, plot_split
+from coopsched.reports.plots.schedules import plot_convergence, plot_gantt, plot_job_profits
+from coopsched.studies.gaps import Gaps
+from coopsched.studies.plots import plot_effects, plot_gain, plot_gap_curves, plot_interactions, plot_profiles
+from coopsched.studies.sweeps import Sweep
 
 __all__ = [
     "Comparison",
     "Evaluator",
     "Front",
     "Game",
+    "Gaps",
     "Genetic",
     "InputError",
+    "InputWarning",
     "Instance",
     "Interrupted",
     "Job",
     "Line",
     "Result",
     "Sharing",
+    "Sweep",
     "TooLargeError",
     "Verification",
     "compare",
@@ -36,10 +46,24 @@ __all__ = [
     "evaluate",
     "example",
     "game",
+    "gaps",
     "generate",
     "load",
     "pareto",
+    "plot_convergence",
+    "plot_effects",
+    "plot_front",
+    "plot_gain",
+    "plot_gantt",
+    "plot_gap_curves",
+    "plot_interactions",
+    "plot_job_profits",
+    "plot_payoffs",
+    "plot_profiles",
+    "plot_split",
     "share",
     "solve",
+    "sweep",
     "verify",
+    "write_report",
 ]

@@ -25,6 +25,10 @@ class TooLargeError(InputError):
     """The question is past what the chosen method can hold. The message names one that would serve."""
 
 
+class InputWarning(UserWarning):
+    """Something in a file was skipped or taken to mean something."""
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C ended a command. `result` is its best answer so far."""
 

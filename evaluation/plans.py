@@ -9,6 +9,8 @@ from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.schema import read_name
 from coopsched.evaluation.terms import Terms
 
+Places = Mapping[tuple[str, int], str]  # where each position of each line stands in a table
+
 
 def index_plan(
     named: object,
@@ -16,6 +18,7 @@ def index_plan(
     lines: Mapping[str, int],
     allowed: Array,
     excused: Collection[int] = (),
+    places: Places | None = None,
 ) -> tuple[Plan, list[str]]:
     """`{line: [job names]}` as indices, and its faults. Excused jobs may be missing."""
     plan: Plan = [[] for _ in lines]
@@ -26,12 +29,12 @@ def index_plan(
     for key, names in named.items():
         line = _text(key)
         if line not in lines:
-            faults.append(unknown("line", key, lines))
+            faults.append((f"{places[line, 1]}: " if places else "") + unknown("line", key, lines))
         if not isinstance(names, list | tuple):
             faults.append(f"line {quote(key)}: must be a list of job names, not {quote(names)}")
             continue
         for position, given in enumerate(names, 1):
-            job, place = _text(given), f"line {quote(key)}, position {position}"
+            job, place = _text(given), (places or {}).get((line, position), f"line {quote(key)}, position {position}")
             if job not in jobs:
                 faults.append(f"{place}: {unknown('job', given, jobs)}")
             elif job in seen:
@@ -45,11 +48,13 @@ def index_plan(
     return plan, faults
 
 
-def check_plan(terms: Terms, named: object, regime: str, order: Sequence[str], source: str) -> Plan:
+def check_plan(
+    terms: Terms, named: object, regime: str, order: Sequence[str], source: str, places: Places | None = None
+) -> Plan:
     """The plan as indices, if it is sound under the regime."""
     stranded = terms.stranded if regime == "alone" else {}
     excused = {at for at, job in enumerate(terms.jobs) if job.company in stranded}
-    plan, faults = index_plan(named, terms.job_index, terms.line_index, terms.allowed, excused)
+    plan, faults = index_plan(named, terms.job_index, terms.line_index, terms.allowed, excused, places)
     turn = {company: at for at, company in enumerate(order)}
     for line, indices in zip(terms.lines, plan, strict=True):
         jobs = [terms.jobs[job] for job in indices]
@@ -63,7 +68,7 @@ def check_plan(terms: Terms, named: object, regime: str, order: Sequence[str], s
                 if turn[after.company] < turn[before.company]
             ]
     if faults:
-        raise InputError(*(f"{source}: {fault}" for fault in faults))
+        raise InputError(*(fault if places and fault.startswith(source) else f"{source}: {fault}" for fault in faults))
     return [[job for job in jobs if job not in excused] for jobs in plan]
 
 

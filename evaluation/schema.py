@@ -1,6 +1,7 @@
 """The keys of format 1 and the kind of value that each takes."""
 
 import math
+from dataclasses import dataclass
 from datetime import date, datetime
 from numbers import Real
 from typing import Annotated, Any, Literal
@@ -15,6 +16,13 @@ FORMAT = 1
 LIMITS = {"jobs": 20_000, "companies": 200, "lines": 1_000, "families": 2_000, "yield steps": 1_000}
 # Products and quotients of numbers in this range cannot overflow.
 SMALLEST, LARGEST = 1e-30, 1e30
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """What a reader puts for a value that it cannot read, so that the fault is reported with all the others."""
+
+    cause: str
 
 
 def read_name(value: object) -> str:

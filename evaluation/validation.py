@@ -8,7 +8,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from coopsched.evaluation.dates import Calendar
 from coopsched.evaluation.errors import InputError, quote, unknown
-from coopsched.evaluation.schema import LIMITS, JobData, LineData, SettingsData, StepData
+from coopsched.evaluation.schema import LIMITS, JobData, LineData, SettingsData, StepData, Unreadable
 
 Data = dict[str, Any]
 KeyPath = tuple[str | int, ...]
@@ -195,6 +195,8 @@ class _Checks:
 
 
 def _cause(fault: Any, schema: Any) -> str:
+    if isinstance(fault["input"], Unreadable) and fault["type"] != "extra_forbidden":
+        return fault["input"].cause
     if fault["type"] == "extra_forbidden":
         return unknown("key", fault["loc"][-1], (schema if len(fault["loc"]) == 1 else StepData).__annotations__)
     if fault["type"] == "value_error":

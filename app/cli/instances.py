@@ -5,8 +5,10 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from coopsched.cli import options as o
-from coopsched.cli.output import made
+from coopsched.cli.output import made, telling_warnings, with_settings
 from coopsched.commands import making
+from coopsched.files.instances import as_instance, save_instance
+from coopsched.files.text import input_paths
 
 commands = Typer()
 
@@ -23,9 +25,14 @@ def example(
 
 
 @commands.command()
-def convert(file: o.File, out: o.Target, json: o.Json = False, quiet: o.Quiet = False) -> None:
+def convert(
+    file: o.File, out: o.Target, settings: o.Settings = None, json: o.Json = False, quiet: o.Quiet = False
+) -> None:
     """Write an instance in another form."""
-    made(making.convert(file, out), out, json, quiet)
+    with telling_warnings(quiet):
+        instance = as_instance(with_settings(file, settings))
+    save_instance(instance, out, input_paths(file))
+    made(instance, out, json, quiet)
 
 
 @commands.command()

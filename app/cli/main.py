@@ -7,13 +7,13 @@ from typing import Annotated
 
 import typer
 
-from coopsched.cli import games, instances, plans
+from coopsched.cli import games, instances, plans, studies
 from coopsched.cli.output import tell
 from coopsched.evaluation.errors import InputError
 
 BAD_INPUT = 2
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for group in (plans, games, instances):
+for group in (plans, games, studies, instances):
     app.add_typer(group.commands)
 
 

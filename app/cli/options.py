@@ -44,6 +44,12 @@ Stagnation = Annotated[
     Option(help="Stop after this many evaluations without a better plan.", rich_help_panel=_STOP),
 ]
 Goal = Annotated[float | None, Option("--target", help="Stop at this profit.", rich_help_panel=_STOP)]
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        "--set", metavar="KEY=VALUE", help="A setting that the file lacks, such as price=50.", rich_help_panel=_RULES
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.", rich_help_panel=_OUTPUT)]
 Out = Annotated[
     str | None,

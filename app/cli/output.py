@@ -1,18 +1,22 @@
 """Running a command for the terminal: progress, the answer, and the exit status."""
 
+import os
 import sys
-from collections.abc import Callable
-from contextlib import redirect_stdout
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
 from typing import Any
 
 import typer
 
 from coopsched.cli.progress import showing_progress
-from coopsched.evaluation.errors import Interrupted
+from coopsched.commands.writing import write_report
+from coopsched.evaluation.errors import InputError, InputWarning, Interrupted, quote
 from coopsched.evaluation.instance import Instance
 from coopsched.evaluation.result import Answer
-from coopsched.files.text import json_text
-from coopsched.reports import schedules, verdicts  # noqa: F401 (they register their descriptions)
+from coopsched.files.instances import Source, load
+from coopsched.files.text import input_paths, json_text, refuse_inputs
 from coopsched.reports.document import describe, printable
 from coopsched.reports.terminal import print_document
 
@@ -22,23 +26,57 @@ INTERRUPTED = 130
 def answer(command: Callable[..., Answer], arguments: dict[str, Any]) -> None:
     """Call a public function with the command line's arguments, which bear the same names."""
     options = dict(arguments)
-    source, json, _out, quiet = (options.pop(name) for name in ("file", "json", "out", "quiet"))
+    file, settings, json, out, quiet = (options.pop(name) for name in ("file", "settings", "json", "out", "quiet"))
+    is_study = isinstance(file, list)
+    inputs = input_paths(*(file if is_study else [file]), options.get("plan"), options.get("start"))
+    refuse_inputs([Path(options[key]) for key in ("matrix", "write_model") if options.get(key)], inputs)
+    if out is not None:
+        _check_folder(Path(out), inputs)
     status = 0
     try:
         # Whatever a user's searcher prints must not spoil the JSON.
-        with showing_progress(quiet), redirect_stdout(sys.stderr):
-            found = command(source, **options)
+        with telling_warnings(quiet), showing_progress(quiet), redirect_stdout(sys.stderr):
+            if is_study:
+                found = command([with_settings(one, settings) for one in file], out=out, **options)
+            else:
+                found = command(with_settings(file, settings), **options)
     except Interrupted as interruption:
         found, status = interruption.result, INTERRUPTED
         tell("Interrupted. This is the best answer so far.")
     document = describe(found)
     for warning in () if quiet else document.warnings:
         tell(f"Warning: {warning}")
-    if json:
-        print_json(found.to_dict())
-    else:
-        print_document(document)
+    try:
+        if out is not None and not is_study:
+            write_report(found, out, keep=inputs)
+    finally:  # the answer is not lost with its files
+        print_json(found.to_dict()) if json else print_document(document)
+    if out is not None and not quiet:
+        tell(f"Wrote {Path(out, 'report.html')}, with its tables beside it.")
     raise typer.Exit(status)
+
+
+def _check_folder(out: Path, inputs: list[Path]) -> None:
+    """Before the work, what can be known then."""
+    nearest = next(path for path in [out.absolute(), *out.absolute().parents] if os.path.exists(path))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(f"{out}: cannot be written: {nearest} is {'read-only' if nearest.is_dir() else 'a file'}")
+    refuse_inputs([out / name for name in ("result.json", "tables.xlsx", "plan.csv")], inputs)
+
+
+def with_settings(file: str, settings: list[str] | None) -> Source:
+    pairs = [text.partition("=") for text in settings or ()]
+    if faults := [f"--set {quote(key)} must have the form KEY=VALUE" for key, sign, _ in pairs if not sign]:
+        raise InputError(*faults)
+    return load(file, {key.strip(): value.strip() for key, _, value in pairs}) if pairs else file
+
+
+@contextmanager
+def telling_warnings(quiet: bool) -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore" if quiet else "default", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+        yield
 
 
 def made(instance: Instance, out: str | None, json: bool, quiet: bool) -> None:

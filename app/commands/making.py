@@ -1,13 +1,11 @@
 """example, generate and convert."""
 
-from pathlib import Path
-
 from coopsched.commands.running import check_number, check_whole
 from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.instance import Instance
 from coopsched.evaluation.schema import LIMITS
 from coopsched.files.instances import Source, as_instance, load_example, save_instance
-from coopsched.files.text import PathLike
+from coopsched.files.text import PathLike, input_paths
 from coopsched.studies.seasons import make_season
 
 
@@ -22,7 +20,7 @@ def example(name: str, out: PathLike | None = None) -> Instance:
 def convert(source: Source, out: PathLike) -> Instance:
     """Write an instance in the form that `out` names."""
     instance = as_instance(source)
-    save_instance(instance, out, [] if isinstance(source, Instance) else [Path(source)])
+    save_instance(instance, out, input_paths(source))
     return instance
 
 

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from coopsched.commands.running import DEFAULT_SECONDS, check_choice, check_whole, interruptible, new_budget
 from coopsched.evaluation.errors import InputError
-from coopsched.evaluation.plans import check_plan
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Result
 from coopsched.exact.backend import MODEL_FORMATS, Backend
@@ -126,8 +125,7 @@ def pareto(
 def _start(case: Case, start: PlanSource | None, regime: str) -> Plan | None:
     if start is None:
         return None
-    given = read_plan(start, regime)
-    return check_plan(case.terms, given.lines, regime, case.names, given.source)
+    return read_plan(start, regime).checked(case.terms, regime, case.names)
 
 
 def case_with_plan(
@@ -137,7 +135,7 @@ def case_with_plan(
     regime = regime or given.regime or "joint"
     check_choice("regime", regime, REGIMES)
     case = Case(loaded, order or given.order, ties)
-    return case, regime, check_plan(case.terms, given.lines, regime, case.names, given.source)
+    return case, regime, given.checked(case.terms, regime, case.names)
 
 
 def checked_solver(

@@ -34,5 +34,5 @@ def verify(
     else:
         case, regime, given = case_with_plan(instance, plan, regime, order, ties)
     solver = NamedSolver("verify", partial(certify, search=checked_solver(case, "anneal", seed, workers).method))
-    budget = new_budget(DEFAULT_SECONDS if time_limit is None else time_limit, max_evaluations)
+    budget = new_budget(time_limit, max_evaluations, default_seconds=DEFAULT_SECONDS)
     return interruptible(budget, lambda: verify_plan(case, regime, given, solver, budget, int(seed)))

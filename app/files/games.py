@@ -12,7 +12,7 @@ import numpy as np
 
 from coopsched.evaluation.errors import InputError, TooLargeError, quote, unknown
 from coopsched.evaluation.schema import FORMAT, LARGEST, read_name, read_signed
-from coopsched.files.sheets import csv_bytes
+from coopsched.files.tables.writing import csv_bytes
 from coopsched.files.text import read_text
 from coopsched.gametheory.equilibria.analysis import Game
 from coopsched.gametheory.equilibria.table import MOST_CELLS, Strategy, Table

@@ -7,8 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from coopsched.evaluation.errors import InputError, quote
+from coopsched.evaluation.plans import check_plan
+from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Result
 from coopsched.evaluation.schema import FORMAT
+from coopsched.evaluation.terms import Terms
+from coopsched.files.tables.cells import Spelling
+from coopsched.files.tables.finding import holds_tables
+from coopsched.files.tables.plans import PlanRow, read_plan_table
 from coopsched.files.text import PathLike, parse_json, read_text
 
 PlanSource = Result | Mapping[str, Any] | PathLike
@@ -20,6 +26,20 @@ class GivenPlan:
     source: str
     regime: str | None = None
     order: Sequence[str] | None = None
+    rows: Sequence[PlanRow] | None = None  # in place of the lines, from a table
+
+    def checked(self, terms: Terms, regime: str, order: Sequence[str]) -> Plan:
+        if self.rows is None:
+            return check_plan(terms, self.lines, regime, order, self.source)
+        line_of, job_of = Spelling("line", terms.line_index), Spelling("job", terms.job_index)
+        lines: dict[str, list[str]] = {}
+        places = {}
+        for row in self.rows:
+            line, with_company = line_of(row.line), f"{row.company}-{row.job}"
+            renamed = row.job not in terms.job_index and with_company in terms.job_index
+            lines.setdefault(line, []).append(with_company if renamed else job_of(row.job))
+            places[line, len(lines[line])] = row.place
+        return check_plan(terms, lines, regime, order, self.source, places)
 
 
 def read_plan(plan: PlanSource, regime: str | None = None) -> GivenPlan:
@@ -28,6 +48,9 @@ def read_plan(plan: PlanSource, regime: str | None = None) -> GivenPlan:
         return GivenPlan(plan.plan, "plan", plan.regime, plan.order)
     if not isinstance(plan, str | os.PathLike):
         return _unwrap(plan, "plan", regime)
+    if os.path.exists(plan) and holds_tables(Path(plan)):
+        table = read_plan_table(Path(plan), regime)
+        return GivenPlan(None, str(Path(plan)), table.regime, table.order, table.rows)
     return _unwrap(parse_json(read_text(Path(plan)), str(plan)), str(plan), regime)
 
 

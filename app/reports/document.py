@@ -1,8 +1,12 @@
 """An answer as words and tables, which the terminal, the page and the spreadsheets all show."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import singledispatch
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Cell = str | float | int | bool | None
 
@@ -18,14 +22,34 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     detail: bool = False  # too long or too fine for the terminal
+    for_papers: bool = False  # also written as Markdown and LaTeX
+    hidden: int = 0  # last columns, which only files need
+
+    def is_numeric(self, column: int) -> bool:
+        return not any(isinstance(row[column], str) for row in self.rows[:1])
+
+    def shortened(self, most: int) -> Sequence[Sequence[Cell]]:
+        """The last row stays, as it may be a total."""
+        return [*self.rows[: most - 1], ["..."], self.rows[-1]] if len(self.rows) > most else self.rows
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str  # of its file
+    title: str
+    draw: Callable[[], "Figure"]
+
+
+Part = str | Table | Chart
 
 
 @dataclass(frozen=True)
 class Document:
     title: str
     headline: str
-    parts: Sequence[str | Table] = ()
-    warnings: Sequence[str] = field(default=())
+    parts: Sequence[Part] = ()
+    warnings: Sequence[str] = ()
+    glossary: str = ""  # for a reader who has only the page
 
     @property
     def tables(self) -> list[Table]:
@@ -45,7 +69,7 @@ def amount(value: float) -> str:
 
 
 def percent(share: float) -> str:
-    return f"{100 * share:.2g}%" if 0 < abs(share) < 0.001 else f"{100 * share + 0.0:.1f}%"
+    return f"{100 * share:.2g}%" if 0 < abs(share) < 0.01 else f"{100 * share + 0.0:.1f}%"
 
 
 def shown(cell: Cell) -> str:
@@ -62,6 +86,10 @@ def listing(names: Iterable[str], most: int = 12) -> str:
     names = list(names)
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more if names else "nothing"
+
+
+def strategy_words(strategy: str | Sequence[str]) -> str:
+    return strategy if isinstance(strategy, str) else "{" + (listing(strategy) if strategy else "") + "}"
 
 
 def printable(text: str) -> str:

@@ -1,23 +1,39 @@
 """Games and fair splits in words and tables."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from coopsched.gametheory.coalitions.sharing import Sharing
 from coopsched.gametheory.equilibria.analysis import Equilibrium, Game
-from coopsched.gametheory.equilibria.table import Strategy
-from coopsched.reports.document import Cell, Document, Share, Table, amount, describe, listing
+from coopsched.reports.document import (
+    Cell,
+    Chart,
+    Document,
+    Part,
+    Share,
+    Table,
+    amount,
+    describe,
+    listing,
+    strategy_words,
+)
+from coopsched.reports.plots.games import plot_payoffs, plot_split
 
 MOST_MOVES_SHOWN = 12
-
-
-def strategy_words(strategy: Strategy) -> str:
-    return strategy if isinstance(strategy, str) else "{" + (listing(strategy, 12) if strategy else "") + "}"
+_GAME_WORDS = (
+    "In an equilibrium nobody gains by changing their own choice; in a mixed one, choices are drawn by lot. "
+    "The regret is the most that anyone gains by changing."
+)
+SPLIT_WORDS = (
+    "The nucleolus is the split that leaves the worst-treated group as well off as it can be. "
+    "The Shapley value gives each what it adds on average when it joins the others."
+)
 
 
 @describe.register
 def _(game: Game) -> Document:
     verb = "Sends" if game.regime else "Plays"
-    parts: list[str | Table] = [note for note in (_tie_words(game), game.estimated) if note]
+    parts: list[Part] = [note for note in (_tie_words(game), game.estimated) if note]
     rows = [row for at, one in enumerate(game.equilibria, 1) for row in _equilibrium_rows(at, one)]
     if rows:
         parts.append(
@@ -25,12 +41,15 @@ def _(game: Game) -> Document:
         )
     if checked := [one.true_regret for one in game.equilibria if one.true_regret is not None]:
         parts.append(f"Against every deviation, in the exact table, the regret is at most {amount(max(checked))}.")
+    if game.payoffs is not None and len(game.players) > 1:
+        others = ", the others staying put" if len(game.players) > 2 else ""
+        parts.append(Chart("payoffs", f"Payoffs of each pair of choices{others}", partial(plot_payoffs, game)))
     if play := game.stackelberg:
         rows = [[name, strategy_words(play.strategies[name]), play.payoffs[name]] for name in game.players]
         parts.append(Table("stackelberg", "Choosing in turn (Stackelberg play)", ["Player", verb, "Payoff"], rows))
     parts += [*_response_words(game), *_price_words(game)]
     title = f"{game.name or 'Game'}: {f'the {game.regime} game' if game.regime else 'equilibria'}"
-    return Document(title, _game_verdict(game), parts, game.warnings)
+    return Document(title, _game_verdict(game), parts, game.warnings, _GAME_WORDS)
 
 
 def _game_verdict(game: Game) -> str:
@@ -104,7 +123,9 @@ def _(sharing: Sharing) -> Document:
     title = "Each coalition's " + ("cost" if sharing.kind == "cost" else "worth")
     worths = Table("worths", title, ["Members", "Worth", "Proven"], rows, detail=len(rows) > 15)
     parts = [*(note for note in (sharing.estimated, sharing.left_out) if note), worths, *split_parts(sharing)]
-    return Document(f"{sharing.name or 'Game'}: a fair split", _stability(sharing), parts, sharing.warnings)
+    return Document(
+        f"{sharing.name or 'Game'}: a fair split", _stability(sharing), parts, sharing.warnings, SPLIT_WORDS
+    )
 
 
 def _stability(sharing: Sharing) -> str:
@@ -121,7 +142,7 @@ def _stability(sharing: Sharing) -> str:
     return seems + (words if seems else words[0].upper() + words[1:])
 
 
-def split_parts(sharing: Sharing, brief: bool = False) -> Iterator[str | Table]:
+def split_parts(sharing: Sharing, brief: bool = False) -> Iterator[Part]:
     """The two ways to a deal stay apart."""
     fair, apart = sharing.nucleolus or sharing.prenucleolus, sharing.sequential_profits
     columns = {"Sequential": apart, "Joint": sharing.joint_profits}
@@ -135,6 +156,8 @@ def split_parts(sharing: Sharing, brief: bool = False) -> Iterator[str | Table]:
     given = {title: shares for title, shares in columns.items() if shares}
     rows: list[list[Cell]] = [[name, *(shares[name] for shares in given.values())] for name in sharing.players]
     yield Table("shares", "A fair split", ["Company" if apart else "Player", *given], rows)
+    if sharing.shapley or sharing.joint_profits:
+        yield Chart("split", "Who gains what" if apart else "Who gets what", partial(plot_split, sharing))
     if sharing.payments is not None:
         pays = listing(f"{one.from_} pays {one.to} {amount(one.amount)}" for one in sharing.payments)
         gains = listing(f"{name} gains {amount(gain)}" for name, gain in given["Gains"].items())

@@ -1,14 +1,30 @@
 """Results and comparisons in words and tables."""
 
 from dataclasses import fields
+from functools import partial
 
 from coopsched.evaluation.pricing import PricedJob
 from coopsched.evaluation.result import Result
 from coopsched.gametheory.comparison import Comparison
-from coopsched.reports.document import Cell, Document, Table, amount, describe, listing, percent
-from coopsched.reports.games import split_parts
+from coopsched.reports.document import (
+    Cell,
+    Chart,
+    Document,
+    Part,
+    Table,
+    amount,
+    describe,
+    listing,
+    percent,
+)
+from coopsched.reports.games import SPLIT_WORDS, split_parts
+from coopsched.reports.plots.schedules import is_late, plot_convergence, plot_gantt, plot_job_profits
 
 REGIME_WORDS = {"alone": "Working alone", "sequential": "Booking in turn", "joint": "Planning together"}
+_REGIMES_EXPLAINED = (
+    "Alone: each company uses only its own lines. Sequential: the companies book the shared lines in turn, each for "
+    "its own profit. Joint: one plan for the greatest total. Profits are before any booking fee."
+)
 _STOP_WORDS = {
     "interrupt": "it was interrupted",
     "time_limit": "its time ran out",
@@ -27,8 +43,18 @@ def _(result: Result) -> Document:
     else:
         who = "the companies earn" if len(result.order) > 1 else "the company earns"
         headline = f"{REGIME_WORDS[result.regime]}, {who} {amount(result.profit)}. {standing(result)}"
-    parts = [profit_table(result), plan_table(result), jobs_table(result, "plan")]
+    parts: list[Part] = [profit_table(result), plan_table(result), *plan_charts(result), jobs_table(result, "plan")]
     return Document(f"{result.instance.name or 'Instance'}: {result.regime}", headline, parts, result.warnings)
+
+
+def plan_charts(result: Result) -> list[Chart]:
+    charts = [
+        Chart("gantt", f"{REGIME_WORDS[result.regime]}: the plan over time", partial(plot_gantt, result)),
+        Chart("job_profits", f"{REGIME_WORDS[result.regime]}: profit by job", partial(plot_job_profits, result)),
+    ]
+    if result.evaluations and len(result.trace) > 1:
+        charts.append(Chart("convergence", "How the search went", partial(plot_convergence, result)))
+    return charts if result.jobs else []
 
 
 def standing(result: Result) -> str:
@@ -48,7 +74,7 @@ def profit_table(result: Result) -> Table:
     sent: dict[str, list[str]] = {company: [] for company in result.order}
     late = dict.fromkeys(result.order, 0)
     for job in result.jobs:
-        late[job.company] += job.lateness > 1e-12 * job.end
+        late[job.company] += is_late(job)
         if job.line in shared:
             sent[job.company].append(job.name)
     header = ["Company", "Profit", "Late jobs", "Sends out"]
@@ -63,7 +89,7 @@ def profit_table(result: Result) -> Table:
 
 def plan_table(result: Result) -> Table:
     rows: list[list[Cell]] = [[line, len(jobs), listing(jobs)] for line, jobs in result.plan.items()]
-    return Table("lines", f"The {result.regime} plan", ["Line", "Jobs", "In order"], rows)
+    return Table("sequence", f"The {result.regime} plan", ["Line", "Jobs", "In order"], rows)
 
 
 def jobs_table(result: Result, name: str) -> Table:
@@ -81,13 +107,13 @@ def jobs_table(result: Result, name: str) -> Table:
         for job in result.jobs
     ]
     header = ["line", "position", "job", "company", *(key.rstrip("_") for key in keys), "regime", "turn", "format"]
-    return Table(name, f"Every job of the {result.regime} plan", header, rows, detail=True)
+    return Table(name, f"Every job of the {result.regime} plan", header, rows, detail=True, hidden=3)
 
 
 @describe.register
 def _(comparison: Comparison) -> Document:
     results = (comparison.alone, comparison.sequential, comparison.joint)
-    parts: list[str | Table] = [_regime_table(comparison)]
+    parts: list[Part] = [_regime_table(comparison)]
     if comparison.alone.reason:
         parts.append(comparison.alone.reason)
     parts.append(plan_table(comparison.joint))
@@ -101,10 +127,17 @@ def _(comparison: Comparison) -> Document:
         parts += split_parts(comparison.split, brief=True)
     elif len(comparison.joint.order) > 1:
         parts.append("For a fair split of the gain, run `share`.")
-    parts += [jobs_table(result, f"plan_{result.regime}") for result in results]
+    until = max(job.end for result in results for job in result.jobs)
+    parts += [
+        Chart(f"gantt_{one.regime}", f"{REGIME_WORDS[one.regime]}: the plan over time", partial(plot_gantt, one, until))
+        for one in reversed(results)
+        if one.jobs
+    ]
+    parts += plan_charts(comparison.joint)[1:]
+    parts += [jobs_table(result, f"plan_{result.regime}") for result in reversed(results)]
     warnings = list(dict.fromkeys(warning for result in results for warning in result.warnings))
     title = f"{comparison.instance.name or 'Instance'}: what is cooperating worth?"
-    return Document(title, _verdict(comparison), parts, warnings)
+    return Document(title, _verdict(comparison), parts, warnings, f"{_REGIMES_EXPLAINED} {SPLIT_WORDS}")
 
 
 def _verdict(comparison: Comparison) -> str:

@@ -19,7 +19,7 @@ def print_document(document: Document) -> None:
         if isinstance(part, str):
             console.print()
             console.print(Text(printable(part)), soft_wrap=not console.is_terminal)
-        elif not part.detail:
+        elif isinstance(part, Table) and not part.detail:
             console.print()
             console.print(Text(printable(part.title), style="italic"), soft_wrap=True)
             console.print(_grid(part))
@@ -28,11 +28,9 @@ def print_document(document: Document) -> None:
 def _grid(table: Table) -> Grid:
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for at, name in enumerate(table.header):
-        words = any(isinstance(row[at], str) for row in table.rows[:1])
-        grid.add_column(Text(printable(name)), justify="left" if words else "right", overflow="fold")
+        grid.add_column(Text(printable(name)), justify="right" if table.is_numeric(at) else "left", overflow="fold")
     hidden = len(table.rows) - MOST_ROWS
-    # The last row may be a total.
-    for row in [*table.rows[: MOST_ROWS - 1], ["..."], table.rows[-1]] if hidden > 0 else table.rows:
+    for row in table.shortened(MOST_ROWS):
         grid.add_row(*(Text(printable(shown(cell))) for cell in row))
     if hidden > 0:
         grid.caption = f"{hidden:,} more rows with --out or --json"

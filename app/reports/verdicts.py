@@ -1,14 +1,17 @@
 """Verifications and Pareto fronts in words and tables."""
 
+from functools import partial
+
 from coopsched.gametheory.pareto import Front
 from coopsched.gametheory.verification import Verification
-from coopsched.reports.document import Cell, Document, Table, amount, describe, percent
-from coopsched.reports.schedules import jobs_table, plan_table, standing
+from coopsched.reports.document import Cell, Chart, Document, Part, Table, amount, describe, percent
+from coopsched.reports.plots.games import plot_front
+from coopsched.reports.schedules import jobs_table, plan_charts, plan_table, standing
 
 
 @describe.register
 def _(found: Verification) -> Document:
-    parts: list[str | Table] = []
+    parts: list[Part] = []
     if found.turns:
         rows: list[list[Cell]] = [
             [name, turn.profit, turn.bound, None if turn.gap is None else percent(turn.gap)]
@@ -21,7 +24,7 @@ def _(found: Verification) -> Document:
             "A plan in which each company does better in its turn" if found.regime == "sequential" else "A better plan"
         )
         parts.append(f"{better} earns {amount(found.best.profit)}. {standing(found.best)} --out or --json saves it.")
-    parts += [plan_table(found.best), jobs_table(found.best, "plan")]
+    parts += [plan_table(found.best), *plan_charts(found.best), jobs_table(found.best, "plan")]
     title = f"{found.instance.name or 'Instance'}: how good is the {found.regime} plan?"
     return Document(title, _verdict(found), parts, found.best.warnings)
 
@@ -57,7 +60,8 @@ def _(found: Front) -> Document:
         for line, jobs in point.plan.items()
         for position, job in enumerate(jobs, 1)
     ]
-    tables = [
+    tables: list[Part] = [
+        Chart("front", "The front", partial(plot_front, found)),
         Table("front", "Profits, best total first", ["Plan", *names, "Total"], rows),
         Table("front_plans", "The plans with the best totals", ["plan", "line", "position", "job"], jobs, detail=True),
     ]

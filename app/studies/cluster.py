@@ -1,8 +1,12 @@
 """Dask distributed: the only place that knows it."""
 
 import logging
+import os
+import pickle
 import signal
-import threading
+import site
+import subprocess
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
@@ -22,6 +26,7 @@ class DaskCrew:
 
     def __init__(self, workers: int, scheduler: str | None, stack: ExitStack) -> None:
         self.workers, self.stack = workers, stack
+        self.process: subprocess.Popen[bytes] | None = None
         self.client: Any = None if scheduler is None else self._connect(scheduler)
 
     @property
@@ -30,7 +35,7 @@ class DaskCrew:
 
     @property
     def size(self) -> int:
-        return self.workers if self.client is None else max(1, sum(self.client.nthreads().values()))
+        return self.workers if self.client is None or self.process else max(1, sum(self.client.nthreads().values()))
 
     def _connect(self, scheduler: str) -> Any:
         from distributed import Client
@@ -47,23 +52,40 @@ class DaskCrew:
         return client
 
     def _start(self) -> Any:
+        """Workers start from Dask's command, as its own way would run the caller's script again in each of them."""
         from distributed import Client, LocalCluster
 
-        # Workers inherit the deaf ear: Ctrl-C is for this process, which then stops them in good order.
-        ours = threading.current_thread() is threading.main_thread()
-        handler = signal.signal(signal.SIGINT, signal.SIG_IGN) if ours else None
-        try:
-            options = {"threads_per_worker": 1, "dashboard_address": None, "memory_limit": 0, "host": "127.0.0.1"}
-            cluster = LocalCluster(n_workers=self.workers, silence_logs=logging.CRITICAL, **options)
-        finally:
-            if handler is not None:
-                signal.signal(signal.SIGINT, handler)
-        return self.stack.enter_context(Client(self.stack.enter_context(cluster), set_as_default=False))
+        quiet = {
+            "dashboard_address": "127.0.0.1:0",
+            "scheduler_kwargs": {"dashboard": False},
+            "silence_logs": logging.CRITICAL,
+        }
+        cluster = self.stack.enter_context(LocalCluster(n_workers=0, host="127.0.0.1", **quiet))
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address, "--host=127.0.0.1"]
+        command += [
+            f"--nworkers={self.workers}",
+            "--nthreads=1",
+            "--memory-limit=0",
+            "--no-dashboard",
+            "--death-timeout=30",
+        ]
+        paths = os.pathsep.join(path for path in sys.path if path)
+        # In a session of their own they miss Ctrl-C, which is for this process.
+        self.process = subprocess.Popen(
+            command,
+            env=os.environ | {"PYTHONPATH": paths},
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+        self.stack.callback(_end, self.process)
+        return self.stack.enter_context(Client(cluster, set_as_default=False))
 
     def run(
         self, work: Callable[[Any], Any], items: Sequence[Any], stop: Callable[[], object]
     ) -> Iterator[tuple[int, Any]]:
         """Dask gives the task of a worker that dies to another. Few tasks wait at a time, so memory stays small."""
+        import cloudpickle
         from distributed import KilledWorker, wait
 
         self.client = self.client or self._start()
@@ -73,7 +95,11 @@ class DaskCrew:
             while (waiting or running) and not stop():
                 while waiting and len(running) < room:
                     at, item = waiting.pop()
-                    running[self.client.submit(_open_and_run, _Parcel(work, item), pure=False)] = at
+                    running[self.client.submit(_open_and_run, cloudpickle.dumps((work, item)), pure=False)] = at
+                if self.process is not None and self.process.poll() is not None:
+                    raise InputError(
+                        "workers: the local workers have ended; try one worker, or a scheduler of your own"
+                    )
                 with suppress(TimeoutError):
                     wait(list(running), POLL_SECONDS, "FIRST_COMPLETED")
                 for future in [future for future in running if future.done()]:
@@ -89,19 +115,39 @@ class DaskCrew:
                 self.client.cancel(list(running))
 
 
-class _Parcel:
-    """Pickled by us, so that the scheduler never has to import what the task uses."""
-
-    def __init__(self, work: Callable[[Any], Any], item: Any) -> None:
-        import cloudpickle
-
-        self.content: bytes = cloudpickle.dumps((work, item))
+def _end(process: "subprocess.Popen[bytes]") -> None:
+    with suppress(OSError):
+        os.killpg(process.pid, signal.SIGKILL) if hasattr(os, "killpg") else process.kill()
+    process.wait()
 
 
-def _open_and_run(parcel: _Parcel) -> Any:
+@contextmanager
+def _own_modules_by_value() -> Iterator[None]:
+    """A user's modules travel with the task, as the workers may not have their files."""
     import cloudpickle
 
-    work, item = cloudpickle.loads(parcel.content)
+    folders = {os.getcwd(), sys.path[0], *os.environ.get("PYTHONPATH", "").split(os.pathsep)} - {
+        *site.getsitepackages()
+    }
+    homes = {os.path.abspath(folder) for folder in folders if folder}
+    modules = [
+        module
+        for name, module in list(sys.modules.items())
+        if name.isidentifier() and name not in ("coopsched", "__main__") and getattr(module, "__name__", "") == name
+        if os.path.dirname(str(getattr(module, "__file__", "")).removesuffix(f"{os.sep}__init__.py")) in homes
+    ]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        yield
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def _open_and_run(parcel: bytes) -> Any:
+    """Tasks are pickled here and not by Dask, so that the scheduler never has to import what they use."""
+    work, item = pickle.loads(parcel)
     return work(item)
 
 
@@ -109,5 +155,8 @@ def _open_and_run(parcel: _Parcel) -> Any:
 def crew_of(workers: int, scheduler: str | None) -> Iterator[DaskCrew | None]:
     if isinstance(workers, bool) or not isinstance(workers, Integral) or not 1 <= workers <= MOST_WORKERS:
         raise InputError(f"workers must be a whole number from 1 to {MOST_WORKERS:,}, not {quote(workers)}")
-    with ExitStack() as stack:
-        yield DaskCrew(int(workers), scheduler, stack) if workers > 1 or scheduler is not None else None
+    if workers == 1 and scheduler is None:
+        yield None
+        return
+    with ExitStack() as stack, _own_modules_by_value():
+        yield DaskCrew(int(workers), scheduler, stack)

@@ -1,0 +1,65 @@
+"""The commands that make many runs."""
+
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from coopsched.cli import options as o
+from coopsched.cli.output import answer
+from coopsched.commands import studying
+
+commands = Typer()
+Files = Annotated[list[str], Argument(metavar="FILE...", help="One instance or many.", show_default=False)]
+Seconds = Annotated[float | None, Option(metavar="SECONDS", help="For each run.")]
+Out = Annotated[str | None, Option(metavar="DIR", help="Save each run and the report here. Run it again to resume.")]
+_VARY = "Such as setup=3,7,15, lines.Subcontractor.cost=20,35, order=A+B,B+A or jobs.1.lines=A,A+Subcontractor."
+
+
+@commands.command()
+def sweep(
+    file: Files,
+    vary: Annotated[list[str], Option(metavar="FACTOR=VALUES", help=_VARY, show_default=False)],
+    run: Annotated[str, Option(help="compare, game or share.")] = "compare",
+    method: Annotated[str | None, Option(help="As in that command.")] = None,
+    regime: Annotated[str | None, Option(help="As in game.")] = None,
+    fill: Annotated[str | None, Option(help="As in game.")] = None,
+    coalition: Annotated[str | None, Option(help="As in share.")] = None,
+    time_limit: Seconds = None,
+    max_evaluations: o.MaxEvaluations = None,
+    seed: o.Seed = 0,
+    workers: o.Workers = 1,
+    scheduler: o.Scheduler = None,
+    order: o.Order = None,
+    ties: o.Ties = None,
+    settings: o.Settings = None,
+    json: o.Json = False,
+    out: Out = None,
+    quiet: o.Quiet = False,
+) -> None:
+    """Run a command at every combination of some values."""
+    answer(studying.sweep, locals())
+
+
+@commands.command()
+def gaps(
+    file: Files,
+    methods: Annotated[str, Option(metavar="M,N", help="As in solve.")] = "dispatch,anneal,genetic",
+    seeds: Annotated[int, Option(help="How many, counted from --seed.")] = 5,
+    regime: o.Regime = "joint",
+    time_limit: Seconds = None,
+    max_evaluations: o.MaxEvaluations = None,
+    reference_time: Annotated[
+        float | None, Option(metavar="SECONDS", help="For each instance's proof or bound. Default: as for a run.")
+    ] = None,
+    seed: o.Seed = 0,
+    workers: o.Workers = 1,
+    scheduler: o.Scheduler = None,
+    order: o.Order = None,
+    ties: o.Ties = None,
+    settings: o.Settings = None,
+    json: o.Json = False,
+    out: Out = None,
+    quiet: o.Quiet = False,
+) -> None:
+    """Compare methods with the optimum, or with a bound."""
+    answer(studying.gaps, locals())

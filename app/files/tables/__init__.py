@@ -1,0 +1,1 @@
+"""Spreadsheets and CSV files, as people really save them."""

@@ -1,0 +1,82 @@
+"""CSV files: any usual separator and encoding."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from coopsched.evaluation.errors import InputError, quote
+from coopsched.files.tables.escapes import unguarded
+from coopsched.files.tables.headings import spellings
+from coopsched.files.tables.layout import Column
+from coopsched.files.tables.sheets import Row, Sheet, recognised, warn
+from coopsched.files.text import read_bytes, unicode_encoding
+
+SUFFIXES = (".csv", ".tsv")
+MOST_SEPARATORS = 15_000_000
+_SEPARATORS = ",;\t|"
+
+
+def text_sheet(path: Path, encoding: str | None) -> Sheet:
+    return Sheet(path.stem, str(path), partial(_rows, path, encoding), is_text=True)
+
+
+def _decoded(path: Path, encoding: str | None) -> str:
+    content = read_bytes(path)
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path}: this is a workbook, not CSV text; save it as CSV, or name it .xlsx")
+    usual = unicode_encoding(content)
+    with suppress(UnicodeDecodeError):
+        return content.decode(usual)
+    try:
+        text = content.decode(encoding or (_code_page(content) if usual == "utf-8-sig" else usual))
+    except (LookupError, ValueError):
+        cause = f"is not in the encoding {quote(encoding)}" if encoding else "has an encoding that is not known"
+        raise InputError(f"{path}: the text {cause}; save it as CSV UTF-8") from None
+    if encoding is None:
+        warn(f"{path} is read as {_code_page(content)}. If names look wrong, use --set encoding=..., or save as UTF-8.")
+    return text
+
+
+def _code_page(content: bytes) -> str:
+    """Turkish differs from Western in a few letters. A wrong page can spoil the spelling of names, but no number."""
+    if re.search(rb"[\xc0-\xff]{5}", content):
+        return "cp1251"
+    turkish = re.search(rb"[\xd0\xdd\xde\xf0\xfd\xfe]", content) and not re.search(
+        rb"[\x8e\x9e\xe1\xed\xf3\xfa]", content
+    )
+    return "cp1254" if turkish else "cp1252"
+
+
+def _rows(path: Path, encoding: str | None, columns: Mapping[str, Column]) -> Iterator[Row]:
+    text, known = _decoded(path, encoding).lstrip("\ufeff").rstrip("\x1a\0"), spellings(columns)
+
+    def fit(separator: str) -> tuple[int, int]:
+        with suppress(csv.Error):
+            rows = list(islice(csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=separator), 100))
+            return max(((recognised(row, known), len(row)) for row in rows), default=(0, 0))
+        return 0, 0
+
+    separator = max(_SEPARATORS, key=fit)
+    if text.count(separator) + text.count("\n") + text.count("\r") > MOST_SEPARATORS:
+        raise InputError(f"{path}: the table is past the limit of {MOST_SEPARATORS:,} cells")
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    number, line = 0, 0
+    try:
+        for number, texts in enumerate(reader, 1):
+            if reader.line_num - line > 1 and any(
+                cell.count("\n") and cell.count(separator) > 2 * cell.count("\n") for cell in texts
+            ):
+                raise InputError(f"{path}, row {number}: a quotation mark opens here and swallows the rows below")
+            line = reader.line_num
+            cells: list[object] = [unguarded(cell.strip()) or None for cell in texts]
+            while cells and cells[-1] is None:
+                cells.pop()
+            if cells:
+                yield number, cells
+    except csv.Error as error:
+        raise InputError(f"{path}, row {number + 1}: not valid CSV: {error}") from None

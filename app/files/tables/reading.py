@@ -1,0 +1,223 @@
+"""From tables to an instance's plain data, with the place of every value."""
+
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from coopsched.evaluation.dates import unit_seconds
+from coopsched.evaluation.errors import InputError, quote
+from coopsched.evaluation.instance import Instance, build_instance
+from coopsched.evaluation.schema import LIMITS, Unreadable
+from coopsched.evaluation.validation import Data, KeyPath
+from coopsched.files.tables import settings
+from coopsched.files.tables.cells import NUMERIC, Spelling, read_cell
+from coopsched.files.tables.finding import by_table, sheets_in
+from coopsched.files.tables.layout import HELPERS, TABLES
+from coopsched.files.tables.sheets import Records, read_records, warn
+from coopsched.files.tables.values import date_orders, decimal_marks
+
+_MOST_ROWS = {"jobs": LIMITS["jobs"], "lines": LIMITS["lines"], "settings": 1000}
+_LINE_HELPERS = ("own_cost", "shared_cost", "shared_lines")
+
+
+def read_tables(path: Path, options: Mapping[str, Any]) -> Instance:
+    reader = _Reader(path, settings.from_options(options))
+    data = reader.data()
+    try:
+        instance = build_instance(data, reader.locate)
+    except InputError as error:
+        raise InputError(*dict.fromkeys([*reader.faults, *error.faults])) from None
+    if reader.faults:
+        raise InputError(*reader.faults)
+    return instance
+
+
+class _Reader:
+    def __init__(self, path: Path, options: dict[str, settings.Given]) -> None:
+        self.path = path
+        self.faults: list[str] = []
+        self.places: dict[KeyPath, tuple[Records, int | None, str | int | None]] = {}
+        sheets = sheets_in(path, str(options["encoding"].cell) if "encoding" in options else None)
+        found = {"jobs": sheets[0]} if len(sheets) == 1 else by_table(sheets, TABLES, self.faults)
+        self.tables: dict[str, Records] = {}
+        for name, sheet in found.items():
+            most = _MOST_ROWS.get(name, 1_000_000)
+            if records := read_records(sheet, TABLES[name], most, self.faults, name != "setups"):
+                self.tables[name] = records
+        if "jobs" not in self.tables or not self.tables["jobs"].rows:
+            raise InputError(*self.faults, f"{path}: there are no jobs; they belong in a sheet jobs or a file jobs.csv")
+        if len(sheets) == 1 and path.is_file() and path.with_name(f"lines{path.suffix}").exists():
+            warn(f"Only {path} is read. To read the tables beside it too, name their folder.")
+        table = self.tables.get("settings")
+        self.given = (settings.from_table(table, self.faults) if table else {}) | options
+        moments = [
+            cell
+            for name, records in self.tables.items()
+            for key in records.columns
+            if TABLES[name][key].kind in ("moment", "any")
+            for cell in records.cells(key)
+        ]
+        self.orders = settings.stated(self.given, "date_order") or date_orders(moments)
+
+    def locate(self, path: KeyPath) -> str:
+        for length in range(len(path), 0, -1):
+            if (place := self.places.get(path[:length])) is not None:
+                records, row, key = place
+                return records.locate(row, key if key is not None or length == len(path) else str(path[length]))
+        if path and path[0] == "lines" and len(path) > 2 and path[2] == "cost":
+            return f"{self.path}: own_cost or shared_cost"
+        return self.given[str(path[0])].place if path and path[0] in self.given else str(self.path)
+
+    def _rows(self, name: str) -> list[Data]:
+        if name not in self.tables:
+            return []
+        records, kinds = self.tables[name], {key: column.kind for key, column in TABLES[name].items()}
+        numeric = (cell for key in records.columns if kinds[key] in NUMERIC for cell in records.cells(key))
+        marks = settings.stated(self.given, "decimal") or decimal_marks(numeric)
+        rows: list[Data] = [{} for _ in records.rows]
+        for key in records.columns:
+            in_percent = records.unit(key) == "%"
+            for row, cell in zip(rows, records.cells(key), strict=True):
+                if cell is not None:
+                    row[key] = read_cell(cell, kinds[key], marks, self.orders, in_percent)
+        return rows
+
+    def data(self) -> Data:
+        values = settings.read_settings(self.given, self.orders)
+        data = {key: value for key, value in values.items() if key not in HELPERS}
+        data.setdefault("name", self.path.resolve().stem.strip() or "instance")
+        jobs, lines = self._rows("jobs"), self._rows("lines")
+        for name, rows in (("jobs", jobs), ("lines", lines)):
+            self.places |= {(name, row): (self.tables[name], row, None) for row in range(len(rows))}
+        if missing := [key for key in ("name", "company") if key not in self.tables["jobs"].columns]:
+            raise InputError(*self.faults, *(f"{self.tables['jobs'].locate()}: no column {key!r}" for key in missing))
+        listed = data.get("companies")
+        company, self.family = Spelling("company", listed if isinstance(listed, list) else ()), Spelling("family")
+        _respell(jobs, company=company, family=self.family)
+        _respell(lines, owner=company, last_family=self.family)
+        if lines and (unused := [key for key in _LINE_HELPERS if key in values]):
+            self.faults += [f"{self.given[key].place}: it only stands in for a table of lines" for key in unused]
+        lines = lines or self._usual_lines(values, listed if isinstance(listed, list) else _column(jobs, "company"))
+        line = Spelling("line", _column(lines, "name"))
+        _respell(jobs, lines=line)
+        _tell_jobs_apart(jobs)
+        self._durations(jobs, line)
+        self._setups(data)
+        self._yields(data)
+        self._check_units(data.get("time_unit"))
+        if len(self.tables) == 1 and "price" not in data and not _column(jobs, "price"):
+            warn("No price is given, so nothing earns anything. Give one with --set price=50.")
+        if "yield" in values:
+            self.places = {path: place for path, place in self.places.items() if path[0] != "yield"}
+        return data | {"lines": lines, "jobs": jobs} | ({"yield": values["yield"]} if "yield" in values else {})
+
+    def _usual_lines(self, values: Data, companies: list[Any]) -> list[Data]:
+        """One for each company, and a subcontractor's."""
+        count = values.get("shared_lines", 1)
+        if not isinstance(count, int) or not 0 <= count <= LIMITS["lines"]:
+            self.faults.append(
+                f"{self.given['shared_lines'].place}: must be a whole number from 0 to {LIMITS['lines']}"
+            )
+            count = 1
+        own = [{"name": name, "owner": name, "cost": values.get("own_cost")} for name in dict.fromkeys(companies)]
+        names = ["Subcontractor"] if count == 1 else [f"Subcontractor {at + 1}" for at in range(count)]
+        return own + [{"name": name, "cost": values.get("shared_cost")} for name in names]
+
+    def _whole(self, name: str, row: int, record: Data, *keys: str) -> bool:
+        """Whether a row has these cells, and its names can be read."""
+        causes = {key: "is required" for key in keys if key not in record}
+        for key, value in record.items():
+            if isinstance(value, Unreadable) and TABLES[name][key].kind == "name":
+                causes[key] = value.cause
+        self.faults += [f"{self.tables[name].locate(row, key)}: {cause}" for key, cause in causes.items()]
+        return not causes
+
+    def _put(self, into: Data, path: KeyPath, value: object, place: tuple[Records, int, str | int]) -> None:
+        if path[-1] in into:
+            self.faults.append(f"{place[0].locate(*place[1:])}: this is given twice")
+        into[str(path[-1])], self.places[path] = value, place
+
+    def _durations(self, jobs: list[Data], line: Spelling) -> None:
+        index = {job.get("name"): at for at, job in enumerate(jobs)}
+        job = Spelling("job", index)
+        for row, record in enumerate(self._rows("durations")):
+            if not self._whole("durations", row, record, "job", "line", "duration"):
+                continue
+            table, at = self.tables["durations"], index.get(job(record["job"]))
+            if at is None:
+                self.faults.append(f"{table.locate(row, 'job')}: unknown job {quote(record['job'])}")
+                continue
+            path = ("jobs", at, "durations", line(record["line"]))
+            self._put(jobs[at].setdefault("durations", {}), path, record["duration"], (table, row, "duration"))
+            self.places[path[:3]] = (table, row, "line")
+
+    def _setups(self, data: Data) -> None:
+        table = self.tables.get("setups")
+        if table is None:
+            return
+        entries: list[tuple[int, Data, str | int]] = [
+            (row, one, "time") for row, one in enumerate(self._rows("setups"))
+        ]
+        if list(table.columns) == ["from"]:  # a matrix, with a column for each family after
+            columns = {
+                at: table.cells_at(at) for at, name in enumerate(table.header[1]) if at > table.columns["from"] and name
+            }
+            marks = settings.stated(self.given, "decimal") or decimal_marks(
+                cell for some in columns.values() for cell in some
+            )
+            afters = {at: read_cell(table.header[1][at], "name", marks, set()) for at in columns}
+            entries = [
+                (row, record | {"to": afters[at], "time": read_cell(cells[row], "span", marks, set())}, at)
+                for row, record, _ in entries
+                for at, cells in columns.items()
+                if cells[row] is not None
+            ]
+        for row, record, column in entries:
+            if self._whole("setups", row, record, "to", "time"):
+                before = self.family(record.get("from"))
+                path: KeyPath = ("initial_setups",) if before is None else ("setups", before)
+                into = data.setdefault(str(path[0]), {})
+                into = into if before is None else into.setdefault(before, {})
+                self._put(into, (*path, self.family(record["to"])), record["time"], (table, row, column))
+
+    def _yields(self, data: Data) -> None:
+        for row, record in enumerate(self._rows("yield")):
+            if self._whole("yield", row, record):
+                family = self.family(record.pop("family", None))
+                path: KeyPath = ("yield",) if family is None else ("family_yields", family)
+                steps = (data if family is None else data.setdefault("family_yields", {})).setdefault(str(path[-1]), [])
+                self.places[*path, len(steps)] = (self.tables["yield"], row, None)
+                steps.append(record)
+
+    def _check_units(self, time_unit: object) -> None:
+        """Headings may name their unit, but nothing is converted."""
+        usual = time_unit if isinstance(time_unit, str) and unit_seconds(time_unit) else None
+        for name, records in self.tables.items():
+            for key in records.columns:
+                unit = records.unit(key)
+                if TABLES[name][key].kind in ("span", "moment") and unit_seconds(unit):
+                    usual = usual or unit
+                    if unit_seconds(unit) != unit_seconds(usual):
+                        cause = f"this is in {quote(unit)}, but other times are in {quote(usual)}; use one unit for all"
+                        self.faults.append(f"{records.locate(None, key)}: {cause}")
+
+
+def _column(rows: list[Data], key: str) -> list[Any]:
+    return [row[key] for row in rows if key in row and not isinstance(row[key], Unreadable)]
+
+
+def _respell(rows: list[Data], **spellings: Spelling) -> None:
+    for row in rows:
+        row.update({key: spelling(row[key]) for key, spelling in spellings.items() if key in row})
+
+
+def _tell_jobs_apart(jobs: list[Data]) -> None:
+    named = [job for job in jobs if isinstance(job.get("name"), str) and isinstance(job.get("company"), str)]
+    owners = Counter(name for name, _ in {(job["name"], job["company"]) for job in named})
+    if max(owners.values(), default=0) > 1:
+        for job in named:
+            job["name"] = f"{job['company']}-{job['name']}"
+        warn(
+            f"Companies use the same job names, so each job is named with its company, as in {quote(named[0]['name'])}."
+        )

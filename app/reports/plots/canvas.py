@@ -1,0 +1,56 @@
+"""What all plots share."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from coopsched.reports.document import printable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+WIDTH = 9.0  # inches
+MANY_SHAPES = 1500  # past this, shapes are drawn as pixels, to keep files small
+LATE, SETUP = "#c1121f", "#b8bec6"
+# Apart also for the colour-blind, and from the colours of lateness and setups.
+COLOURS = ("#3b76af", "#e69f00", "#009e73", "#8e6bbf", "#56b4e9", "#8c6d31", "#cc79a7", "#9aa832", "#264653", "#f0c987")
+
+
+def colour(at: int) -> str:
+    return COLOURS[at % len(COLOURS)]
+
+
+def new_figure(height: float) -> "Figure":
+    from matplotlib.figure import Figure
+
+    return Figure((WIDTH, height), layout="constrained")
+
+
+def label(text: str, most: int = 24) -> str:
+    """A user's text, short, and not read as mathematics."""
+    text = printable(text)
+    return (text if len(text) <= most else text[: most - 1] + "…").replace("$", r"\$")
+
+
+def legend(figure: "Figure", handles: Sequence[Any], names: Sequence[str]) -> None:
+    texts = [label(name, 30) for name in names]
+    # Older Matplotlib hides an entry whose text starts with an underscore.
+    box = figure.legend(
+        handles, ["-" * len(text) for text in texts], loc="outside lower center", ncols=6, frameon=False, fontsize=9
+    )
+    for entry, text in zip(box.get_texts(), texts, strict=True):
+        entry.set_text(text)
+
+
+def svg_bytes(figure: "Figure") -> bytes:
+    """Text stays text, so that the viewer's own fonts show any script."""
+    from matplotlib import rc_context
+
+    content = io.BytesIO()
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "coopsched"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(
+            content, format="svg", dpi=220, metadata={"Date": None, "Creator": None, "Type": None, "Format": None}
+        )
+    return content.getvalue()

@@ -1,0 +1,92 @@
+"""Studies in words, tables and plots."""
+
+import statistics
+from dataclasses import astuple, fields
+from functools import partial
+
+from coopsched.reports.document import Cell, Chart, Document, Share, Table, describe, percent
+from coopsched.studies import plots
+from coopsched.studies.factors import settings_text
+from coopsched.studies.gaps import Gaps, Summary
+from coopsched.studies.sweeps import MAIN_MEASURES, Sweep
+
+_REFERENCES = {"optimum": "the proven optimum", "bound": "a certified bound", "best": "the best plan seen"}
+
+
+def _progress(study: Sweep | Gaps) -> str:
+    words = f"{len(study.rows) - study.failed:,} of {study.planned:,} runs are done"
+    return words + (f", and {study.failed:,} failed." if study.failed else ".")
+
+
+@describe.register
+def _(sweep: Sweep) -> Document:
+    records, headline = sweep.tidy(), _progress(sweep)
+    gains = [record["gain"] for record in records if "gain" in record]
+    if gains:
+        proven = all(record.get("gain_proven", record.get("proven")) for record in records if "gain" in record)
+        span = f"from {min(gains):,.2f} to {max(gains):,.2f}"
+        headline += (
+            f" The gain from cooperating ranges {span}; {'every gain is proven' if proven else 'not all are proven'}."
+        )
+    every = list(dict.fromkeys(key for record in records for key in record)) or ["instance"]
+    main = ["instance", *sweep.factors, *MAIN_MEASURES[sweep.run]]
+    parts: list[str | Table | Chart] = [
+        Table(name, title, keys, [[record.get(key) for key in keys] for record in records], detail, not detail)
+        for name, title, keys, detail in (("summary", "The runs", main, False), ("sweep", "Every figure", every, True))
+    ]
+    if plots.varying(sweep) and len(records) > sweep.failed:
+        parts.append(Chart("main_effects", "Main effects", partial(plots.plot_effects, sweep)))
+        if len(plots.varying(sweep)) > 1:
+            parts.append(Chart("interactions", "Interactions", partial(plots.plot_interactions, sweep)))
+        if sweep.run == "compare":
+            parts.append(Chart("gain_percent", "The gain in per cent", partial(plots.plot_gain, sweep)))
+    failures = [
+        f"{row['instance']} with {settings_text(row['settings'])}: {row['error']}"
+        for row in sweep.rows
+        if "error" in row
+    ]
+    return Document(f"A sweep of {sweep.run}", headline, parts, failures[:20])
+
+
+@describe.register
+def _(gaps: Gaps) -> Document:
+    means = {
+        method: statistics.fmean(own)
+        for method in gaps.methods
+        if (own := [one.mean_gap for one in gaps.summary if one.method == method])
+    }
+    kinds = " or ".join(
+        words for kind, words in _REFERENCES.items() if any(one.reference_kind == kind for one in gaps.summary)
+    )
+    ranking = ", ".join(f"{method} {percent(gap)}" for method, gap in sorted(means.items(), key=lambda pair: pair[1]))
+    headline = _progress(gaps) + (f" Mean gap to {kinds}: {ranking}." if means else "")
+    header = [part.name.replace("gap", "gap_percent") for part in fields(Summary)]
+    summary: list[list[Cell]] = [
+        [Share(100 * value) if "gap" in key else value for key, value in zip(header, astuple(one), strict=True)]
+        for one in gaps.summary
+    ]
+    tests: list[list[Cell]] = [
+        [one.method, one.other, one.paired_by, one.pairs, Share(100 * one.lead), Share(one.p_value)]
+        for one in gaps.tests
+    ]
+    rows = gaps.to_dict()["rows"]
+    parts: list[str | Table | Chart] = [
+        Table("summary", "By instance and method", header, summary, for_papers=True),
+        Table(
+            "gaps",
+            "Every run",
+            list(rows[0]) if rows else ["instance"],
+            [list(row.values()) for row in rows],
+            detail=True,
+        ),
+    ]
+    if tests:
+        header = ["method", "other", "paired_by", "pairs", "lead_percent", "p_value"]
+        parts.append(
+            Table("tests", "Wilcoxon signed-rank tests, with Holm's correction", header, tests, for_papers=True)
+        )
+    if means:
+        parts.append(Chart("profiles", "Performance profiles", partial(plots.plot_profiles, gaps)))
+        parts.append(Chart("convergence", "Convergence", partial(plots.plot_gap_curves, gaps)))
+    failures = [f"{row.instance}, {row.method}, seed {row.seed}: {row.error}" for row in gaps.rows if row.error]
+    return Document("Methods and their gaps", headline, parts, failures[:20])

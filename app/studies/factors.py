@@ -1,0 +1,110 @@
+"""The factors of a sweep: a place in the instance, and the values that it takes."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from coopsched.evaluation.errors import InputError, quote, unknown
+from coopsched.evaluation.instance import Instance, build_instance
+from coopsched.evaluation.validation import Data, by_key_path
+
+_NUMBERS = ("price", "penalty", "setup", "handover", "booking_fee")
+_TABLES = ("lines", "jobs", "setups", "initial_setups", "yield", "family_yields")
+_FIELDS = {
+    "lines": ("cost", "speed", "available_from"),
+    "jobs": ("duration", "volume", "ages_from", "release", "due", "price", "penalty", "lines", "durations"),
+}
+Factors = Mapping[str, Sequence[Any]]
+
+
+def parse_factors(texts: Sequence[str]) -> dict[str, list[Any]]:
+    """From `setup=3,7,15`. Within a list of names, as for `order` or `jobs.1.lines`, + joins them."""
+    factors: dict[str, list[Any]] = {}
+    for text in texts:
+        name, _, levels = (part.strip() for part in text.rpartition("="))
+        if not name or not levels:
+            raise InputError(f"vary: {quote(text)} must have the form FACTOR=VALUE,VALUE, as in setup=3,7,15")
+        if name in factors:
+            raise InputError(f"vary: the factor {quote(name)} is named twice")
+        factors[name] = [level.strip() if _takes_names(name) else _number(level.strip()) for level in levels.split(",")]
+    return factors
+
+
+def _takes_names(factor: str) -> bool:
+    return factor == "order" or (factor.startswith("jobs.") and factor.endswith(".lines"))
+
+
+def _number(text: str) -> Any:
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return text  # a date, or for the validator to refuse
+
+
+def names_of(level: Any) -> Any:
+    return [name.strip() for name in level.split("+")] if isinstance(level, str) else level
+
+
+def varied(instance: Instance, settings: Mapping[str, Any]) -> Instance:
+    """The instance as its user would have written it with these values, so that defaults follow them."""
+    data = instance.to_dict()
+    for factor, level in settings.items():
+        if factor != "order":
+            try:
+                places = _places(data, factor)
+            except ValueError as error:
+                raise InputError(f"{instance.name}: vary {quote(factor)}: {error}") from None
+            for record, key in places:
+                record[key] = names_of(level) if _takes_names(factor) else copy.copy(level)
+    return build_instance(data, by_key_path(data, f"{instance.name} with {settings_text(settings)}"))
+
+
+def settings_text(settings: Mapping[str, Any]) -> str:
+    return ", ".join(f"{factor}={level_text(level)}" for factor, level in settings.items())
+
+
+def level_text(level: Any) -> str:
+    return "+".join(map(str, level)) if isinstance(level, list | tuple) else str(level)
+
+
+def _take(path: str, kind: str, names: Sequence[str]) -> tuple[str, str]:
+    """The name that a path begins with, and the rest. Names may hold dots."""
+    fitting = [name for name in names if f"{path}.".startswith(f"{name}.")]
+    if not fitting:
+        raise ValueError(unknown(kind, path.partition(".")[0], names))
+    name = max(fitting, key=len)
+    return name, path[len(name) + 1 :]
+
+
+def _last(path: str, kind: str, names: Sequence[str]) -> str:
+    if path not in names:
+        raise ValueError(unknown(kind, path, names))
+    return path
+
+
+def _places(data: Data, factor: str) -> list[tuple[Data, str]]:
+    top, rest = _take(factor, "factor", (*_NUMBERS, *_TABLES, "order"))
+    named = [job.get("family") for job in data["jobs"]] + [line.get("last_family") for line in data["lines"]]
+    families = [family for family in dict.fromkeys(named) if family is not None]
+    if top in _FIELDS:
+        name, rest = _take(rest, top[:-1], ["*", *(record["name"] for record in data[top])])
+        records = [record for record in data[top] if name in ("*", record["name"])]
+        if top == "jobs" and rest.startswith("durations."):
+            line = _last(rest.removeprefix("durations."), "line", [line["name"] for line in data["lines"]])
+            return [(record.setdefault("durations", {}), line) for record in records]
+        return [(record, _last(rest, "field", _FIELDS[top])) for record in records]
+    if top == "setups":
+        before, rest = _take(rest, "family", families)
+        return [(data.setdefault(top, {}).setdefault(before, {}), _last(rest, "family", families))]
+    if top == "initial_setups":
+        return [(data.setdefault(top, {}), _last(rest, "family", families))]
+    if top in ("yield", "family_yields"):
+        steps = data.setdefault("yield", [{"from": 0, "rate": 1}])
+        if top == "family_yields":
+            family, rest = _take(rest, "family with a yield curve", list(data.get(top, ())))
+            steps = data[top][family]
+        step, rest = _take(rest, "step", [str(at) for at in range(len(steps))])
+        return [(steps[int(step)], _last(rest, "field", ("from", "rate")))]
+    return [(data, _last(factor, "factor", _NUMBERS))]

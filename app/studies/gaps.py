@@ -1,0 +1,145 @@
+"""Methods against the optimum or a bound: the rows, their summary, and whether the differences are more than chance."""
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
+
+from coopsched.evaluation.result import UNSTORED, Answer, relative_gap
+from coopsched.studies.runs import Output
+
+ENOUGH_INSTANCES = 6  # fewer pairs can never be significant at 5%
+
+
+@dataclass(frozen=True, kw_only=True)
+class GapRow:
+    """`reference_kind` is optimum (proven), bound (certified) or best (the best plan seen)."""
+
+    instance: str
+    method: str
+    seed: int
+    profit: float | None = None
+    reference: float | None = None
+    reference_kind: str | None = None
+    gap: float | None = None
+    evaluations: int | None = None
+    seconds: float | None = None
+    error: str | None = None
+    megabytes: float | None = field(default=None, metadata=UNSTORED, compare=False)
+    trace: tuple[tuple[float, int, float], ...] = field(default=(), metadata=UNSTORED, repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Over the seeds. `spread` is the profit's standard deviation, and `megabytes` the process's peak memory."""
+
+    instance: str
+    method: str
+    runs: int
+    mean: float
+    best: float
+    spread: float
+    mean_gap: float
+    best_gap: float
+    reference_kind: str
+    seconds: float
+    megabytes: float | None
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """Wilcoxon's signed-rank test on paired gaps, two-sided, with Holm's correction. `lead` is the first method's."""
+
+    method: str
+    other: str
+    paired_by: str
+    pairs: int
+    lead: float
+    p_value: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gaps(Answer):
+    methods: tuple[str, ...]
+    rows: tuple[GapRow, ...] = field(repr=False)
+    summary: tuple[Summary, ...] = field(repr=False)
+    tests: tuple[Contrast, ...]
+    time_limit: float | None
+    max_evaluations: int | None
+    planned: int
+    failed: int
+    reused: int
+    seconds: float
+
+
+def gap_rows(name: str, runs: Sequence[tuple[str, int, Output]], check: Output, tolerance: float) -> list[GapRow]:
+    """One instance's rows, from its runs and from `verify`."""
+    outputs = [output for output in [*(output for *_, output in runs), check] if output.get("profit") is not None]
+    proven = [output["profit"] for output in outputs if output["proven"]]
+    bounds = [output["bound"] for output in outputs if output["bound"] is not None]
+    best = max((output["profit"] for output in outputs), default=0.0)
+    reference, kind = (proven[0], "optimum") if proven else (min(bounds), "bound") if bounds else (best, "best")
+    kind = "optimum" if kind == "bound" and reference - best <= tolerance else kind
+    return [
+        GapRow(instance=name, method=method, seed=seed, error=output["error"])
+        if "error" in output
+        else GapRow(
+            instance=name,
+            method=method,
+            seed=seed,
+            reference=reference,
+            reference_kind=kind,
+            gap=relative_gap(reference, output["profit"], tolerance),
+            trace=tuple(map(tuple, output["trace"])),
+            **{key: output[key] for key in ("profit", "evaluations", "seconds", "megabytes")},
+        )
+        for method, seed, output in runs
+    ]
+
+
+def summarise(rows: Sequence[GapRow]) -> list[Summary]:
+    groups: dict[tuple[str, str], list[GapRow]] = {}
+    for row in rows:
+        if row.error is None:
+            groups.setdefault((row.instance, row.method), []).append(row)
+    summaries = []
+    for (instance, method), group in groups.items():
+        profits, gaps = [row.profit or 0.0 for row in group], [row.gap or 0.0 for row in group]
+        spread = statistics.stdev(profits) if len(group) > 1 else 0.0
+        figures = (statistics.fmean(profits), max(profits), spread, statistics.fmean(gaps), min(gaps))
+        seconds = statistics.fmean(row.seconds or 0.0 for row in group)
+        megabytes = max(row.megabytes or 0.0 for row in group) or None
+        summaries.append(
+            Summary(instance, method, len(group), *figures, str(group[0].reference_kind), seconds, megabytes)
+        )
+    return summaries
+
+
+def contrasts(methods: Sequence[str], rows: Sequence[GapRow], summaries: Sequence[Summary]) -> list[Contrast]:
+    """Seeds of one instance are not independent of each other, so instances are the pairs where there are enough."""
+    by_instance = len({one.instance for one in summaries}) >= ENOUGH_INSTANCES
+    gaps: dict[str, dict[object, float]] = {method: {} for method in methods}
+    for one in summaries if by_instance else ():
+        gaps[one.method][one.instance] = one.mean_gap
+    for row in () if by_instance else rows:
+        if row.gap is not None:
+            gaps[row.method][row.instance, row.seed] = row.gap
+    leads = {
+        (one, other): [round(gaps[other][key] - gap, 12) for key, gap in gaps[one].items() if key in gaps[other]]
+        for one, other in combinations(methods, 2)
+    }
+    chances = {pair: _signed_rank(values) for pair, values in leads.items() if values}
+    corrected, floor = {}, 0.0
+    for rank, pair in enumerate(sorted(chances, key=chances.__getitem__)):
+        corrected[pair] = floor = max(floor, min(1.0, (len(chances) - rank) * chances[pair]))
+    paired_by = "instance" if by_instance else "instance and seed"
+    return [
+        Contrast(*pair, paired_by, len(leads[pair]), statistics.fmean(leads[pair]), corrected[pair]) for pair in chances
+    ]
+
+
+def _signed_rank(leads: list[float]) -> float:
+    from scipy.stats import wilcoxon
+
+    unequal = [lead for lead in leads if lead]
+    return float(wilcoxon(unequal).pvalue) if len(unequal) > 1 else 1.0

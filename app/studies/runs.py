@@ -1,0 +1,139 @@
+"""A study's runs: done here or by a crew, and each saved as soon as it is done."""
+
+import hashlib
+import inspect
+import json
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from coopsched.evaluation.budget import Watch
+from coopsched.evaluation.compiled import clock
+from coopsched.evaluation.errors import InputError, quote
+from coopsched.evaluation.instance import Instance
+from coopsched.evaluation.schema import FORMAT
+from coopsched.files.text import write_files
+from coopsched.gametheory.batches import SMALL_WORK, Crew
+
+Output = dict[str, Any]  # with the key "error" if the run failed
+
+
+@dataclass(frozen=True)
+class Run:
+    """`content` is all that the output depends on. Saved runs are found by it, so its form must not change."""
+
+    content: Mapping[str, Any]
+    work: Callable[[], Output]
+    expected_seconds: float = 0.0
+
+    @property
+    def key(self) -> str:
+        return _digest(json.dumps(self.content, sort_keys=True, default=lambda value: value.item()).encode())
+
+
+@dataclass
+class Done:
+    outputs: dict[int, Output] = field(default_factory=dict)
+    reused: int = 0
+    interrupted: bool = False
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]
+
+
+def instance_digest(instance: Instance) -> str:
+    return _digest(json.dumps(instance.to_dict(), sort_keys=True).encode())
+
+
+def method_digest(method: object) -> str:
+    """A user's own method changes with its code, the values that it closes over, and its module's file."""
+    import cloudpickle
+
+    if isinstance(method, str):
+        return method
+    parts, files = [method, *getattr(method, "__dict__", {}).values()], []
+    for part in (getattr(part, "func", part) for part in parts):
+        with suppress(TypeError, OSError):
+            module = inspect.getmodule(part)
+            if module is not None and module.__name__.partition(".")[0] not in (
+                "__main__",
+                "coopsched",
+                *sys.stdlib_module_names,
+            ):
+                files.append(Path(inspect.getfile(module)).read_bytes())
+    try:
+        return _digest(b"".join([cloudpickle.dumps(method), *files]))
+    except Exception as error:
+        raise InputError(
+            f"method {quote(method)} cannot be used in a study, as it cannot be pickled: {error}"
+        ) from None
+
+
+def carry_out(runs: Sequence[Run], folder: Path | None, crew: Crew | None, watch: Watch) -> Done:
+    """Ctrl-C drops the runs under way, and keeps the finished ones."""
+    paths = [None if folder is None else folder / "runs" / f"{run.key}.json" for run in runs]
+    done = Done({at: output for at, path in enumerate(paths) if path and (output := _saved(path)) is not None})
+    done.reused = len(done.outputs)
+    try:
+        for at, output in _outputs(runs, [at for at in range(len(runs)) if at not in done.outputs], crew):
+            done.outputs[at] = output
+            if (path := paths[at]) is not None:
+                record = {
+                    "format": FORMAT,
+                    "coopsched": version("coopsched"),
+                    "run": runs[at].content,
+                    "output": output,
+                }
+                write_files({path: json.dumps(record, default=lambda value: value.item())})
+            if watch.listener is not None:
+                watch.listener(f"{len(done.outputs):,} of {len(runs):,} runs done", None)
+    except KeyboardInterrupt:
+        done.interrupted = True
+    return done
+
+
+def _saved(path: Path) -> Output | None:
+    """A damaged or failed run is done again."""
+    try:
+        record = json.loads(path.read_bytes())
+        stored, output = record["format"], dict(record["output"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+    if stored != FORMAT:
+        raise InputError(f"{path}: format: this version reads format {FORMAT}, not {quote(stored)}")
+    return None if "error" in output else output
+
+
+def _outputs(runs: Sequence[Run], todo: list[int], crew: Crew | None) -> Iterator[tuple[int, Output]]:
+    """Here, for as long as what is left seems too little to start workers for."""
+    began = clock()
+    expected = sum(runs[at].expected_seconds for at in todo)
+    for count, at in enumerate(todo):
+        left = (clock() - began) / count * (len(todo) - count) if count else expected
+        if crew is not None and (crew.started or (left > 2 * SMALL_WORK and count + 1 < len(todo))):
+            yield from _farmed_out(runs, todo[count:], crew)
+            return
+        yield at, _attempt(runs[at].work)
+
+
+def _farmed_out(runs: Sequence[Run], todo: list[int], crew: Crew) -> Iterator[tuple[int, Output]]:
+    lost = set(todo)
+    for at, output in crew.run(_attempt, [runs[at].work for at in todo], partial(bool)):
+        lost.remove(todo[at])
+        yield todo[at], output
+    yield from ((at, {"error": "every worker that took this run died"}) for at in lost)
+
+
+def _attempt(work: Callable[[], Output]) -> Output:
+    try:
+        return work()
+    except InputError as error:
+        return {"error": str(error)}
+    except (Exception, SystemExit) as error:
+        return {"error": f"{type(error).__name__}: {error}"}

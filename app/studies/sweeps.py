@@ -1,0 +1,73 @@
+"""The answer of a sweep, and its figures in tidy form."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from coopsched.evaluation.result import Answer
+from coopsched.studies.factors import level_text
+
+Measures = dict[str, float | bool | None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep(Answer):
+    """Each row is a command's output with `instance` and `settings`, or those two with `error`."""
+
+    run: str
+    factors: dict[str, list[Any]]
+    rows: tuple[dict[str, Any], ...] = field(repr=False)
+    planned: int
+    failed: int
+    reused: int
+    seconds: float
+
+    def tidy(self) -> list[dict[str, Any]]:
+        """A flat record for each row: the instance, the settings and the main figures."""
+        return [
+            {"instance": row["instance"]}
+            | {name: level_text(level) if isinstance(level, list) else level for name, level in row["settings"].items()}
+            | ({"error": row["error"]} if "error" in row else dict(_MEASURES[self.run](row)))
+            for row in self.rows
+        ]
+
+
+def _percent(gain: float, base: float) -> float | None:
+    return 100 * gain / base if base > 0 else None
+
+
+def _of_comparison(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    for regime in ("alone", "sequential", "joint"):
+        yield f"{regime}_total", row[regime]["profit"]
+    yield from (("gain", row["gain"]), ("gain_percent", _percent(row["gain"], row["sequential"]["profit"])))
+    yield "gain_proven", row["gain_proven"]
+    for company, apart in row["sequential"]["profits"].items():
+        for regime in ("alone", "sequential", "joint"):
+            yield f"{regime}:{company}", row[regime]["profits"][company]
+        low, high = (row["joint"]["tie_range"] or {}).get(company, (None, None))
+        yield from ((f"joint_low:{company}", low), (f"joint_high:{company}", high))
+        yield f"gain_percent:{company}", _percent(row["joint"]["profits"][company] - apart, apart)
+
+
+def _of_game(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    yield "equilibria", len(row["equilibria"])
+    keys = ("pure_equilibria", "complete", "exact", "tie_sensitive", "best_total", "anarchy_loss", "stability_loss")
+    yield from ((key, row[key]) for key in (*keys, "price_of_anarchy", "price_of_stability"))
+    for player, payoff in (row["stackelberg"] or {"payoffs": {}})["payoffs"].items():
+        yield f"stackelberg:{player}", payoff
+
+
+def _of_sharing(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    yield "gain", sum(row["joint_profits"].values()) - sum(row["sequential_profits"].values())
+    yield from ((key, row[key]) for key in ("core_empty", "proven"))
+    yield from zip(("fee_low", "fee_high"), row["fee_interval"] or (None, None), strict=True)
+    for key in ("shapley", "nucleolus", "transfers"):
+        yield from ((f"{key}:{player}", (row[key] or {}).get(player)) for player in row["players"])
+
+
+_MEASURES = {"compare": _of_comparison, "game": _of_game, "share": _of_sharing}
+MAIN_MEASURES = {
+    "compare": ("sequential_total", "joint_total", "gain", "gain_percent", "gain_proven"),
+    "game": ("equilibria", "pure_equilibria", "complete", "tie_sensitive", "anarchy_loss"),
+    "share": ("gain", "core_empty", "fee_low", "fee_high", "proven"),
+}
