@@ -148,7 +148,7 @@ def split_parts(sharing: Sharing, brief: bool = False) -> Iterator[Part]:
     columns = {"Sequential": apart, "Joint": sharing.joint_profits}
     if not brief:
         columns |= {"Shapley": sharing.shapley, "Standard error": sharing.shapley_error}
-    columns["Nucleolus" if sharing.nucleolus else "Prenucleolus"] = fair
+    columns[f"Fair share ({'' if sharing.nucleolus else 'pre'}nucleolus)"] = fair
     if not brief and sharing.nucleolus not in (None, sharing.prenucleolus):
         columns["Prenucleolus"] = sharing.prenucleolus
     columns["Receives"] = sharing.transfers

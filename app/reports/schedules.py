@@ -1,9 +1,7 @@
 """Results and comparisons in words and tables."""
 
-from dataclasses import fields
 from functools import partial
 
-from coopsched.evaluation.pricing import PricedJob
 from coopsched.evaluation.result import Result
 from coopsched.gametheory.comparison import Comparison
 from coopsched.reports.document import (
@@ -62,7 +60,7 @@ def standing(result: Result) -> str:
     if result.status == "optimal":
         return "This is proven optimal."
     if result.method == "given":
-        return "The plan is feasible; `verify` tells how far it is from the best."
+        return "The plan is feasible; the command verify tells how far it is from the best."
     why = f"; the method stopped because {_STOP_WORDS[result.stopped_by]}" if result.stopped_by in _STOP_WORDS else ""
     if result.bound is not None and result.gap is not None:
         return f"No plan earns more than {amount(result.bound)}, a gap of {percent(result.gap)}{why}."
@@ -89,25 +87,31 @@ def profit_table(result: Result) -> Table:
 
 def plan_table(result: Result) -> Table:
     rows: list[list[Cell]] = [[line, len(jobs), listing(jobs)] for line, jobs in result.plan.items()]
-    return Table("sequence", f"The {result.regime} plan", ["Line", "Jobs", "In order"], rows)
+    return Table("sequence", f"The {result.regime} plan", ["Line", "Jobs", "In order"], rows, detail=len(rows) > 15)
 
 
 def jobs_table(result: Result, name: str) -> Table:
     """This table is also a plan file."""
     dated = bool(result.jobs) and result.jobs[0].start_date is not None
-    keys = [part.name for part in fields(PricedJob)[3:] if dated or not part.name.endswith("_date")]
+    times = ["start_date", "end_date"] if dated else ["start", "end"]
+    keys = ["setup", *times, "yield_", "output", "lateness", "revenue", "cost", "penalty", "profit"]
+    keys += ["start", "end"] * dated
     positions = {job: at for jobs in result.plan.values() for at, job in enumerate(jobs, 1)}
     order = {company: turn for turn, company in enumerate(result.order, 1)}
     rows: list[list[Cell]] = [
         [
             *(job.line, positions[job.name], job.name, job.company),
-            *(getattr(job, key) for key in keys),
+            *(_date_words(getattr(job, key)) if "date" in key else getattr(job, key) for key in keys),
             *(result.regime, order[job.company], result.format),
         ]
         for job in result.jobs
     ]
     header = ["line", "position", "job", "company", *(key.rstrip("_") for key in keys), "regime", "turn", "format"]
-    return Table(name, f"Every job of the {result.regime} plan", header, rows, detail=True, hidden=3)
+    return Table(name, f"Every job of the {result.regime} plan", header, rows, detail=True, hidden=3 + 2 * dated)
+
+
+def _date_words(date: str | None) -> str | None:
+    return date and date[:19].replace("T", " ").removesuffix(":00") + date[19:]
 
 
 @describe.register
@@ -126,7 +130,7 @@ def _(comparison: Comparison) -> Document:
     if comparison.split is not None:
         parts += split_parts(comparison.split, brief=True)
     elif len(comparison.joint.order) > 1:
-        parts.append("For a fair split of the gain, run `share`.")
+        parts.append("For a fair split of the gain, run the command share.")
     until = max(job.end for result in results for job in result.jobs)
     parts += [
         Chart(f"gantt_{one.regime}", f"{REGIME_WORDS[one.regime]}: the plan over time", partial(plot_gantt, one, until))

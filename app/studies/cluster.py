@@ -7,8 +7,9 @@ import signal
 import site
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from numbers import Integral
 from typing import Any
@@ -41,8 +42,10 @@ class DaskCrew:
         from distributed import Client
 
         try:
+            with ThreadPoolExecutor(1) as thread:  # the caller's own thread may run an event loop already
+                thread.submit(_greet, scheduler).result()
             client = self.stack.enter_context(Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False))
-        except (OSError, ValueError, TypeError) as error:
+        except Exception as error:  # whatever else listens there, and however the address is wrong
             cause = f"no answer within {CONNECT_SECONDS} s" if isinstance(error, OSError) else str(error)
             raise InputError(f"scheduler {quote(scheduler)}: {cause}; is `dask scheduler` running there?") from None
         try:
@@ -86,22 +89,25 @@ class DaskCrew:
     ) -> Iterator[tuple[int, Any]]:
         """Dask gives the task of a worker that dies to another. Few tasks wait at a time, so memory stays small."""
         import cloudpickle
-        from distributed import KilledWorker, wait
+        from distributed import KilledWorker
 
         self.client = self.client or self._start()
         waiting, room = list(enumerate(items))[::-1], 2 * self.size
         running: dict[Any, int] = {}
+        news = threading.Event()
         try:
             while (waiting or running) and not stop():
                 while waiting and len(running) < room:
                     at, item = waiting.pop()
-                    running[self.client.submit(_open_and_run, cloudpickle.dumps((work, item)), pure=False)] = at
+                    future = self.client.submit(_open_and_run, cloudpickle.dumps((work, item)), pure=False)
+                    future.add_done_callback(lambda _: news.set())
+                    running[future] = at
                 if self.process is not None and self.process.poll() is not None:
                     raise InputError(
                         "workers: the local workers have ended; try one worker, or a scheduler of your own"
                     )
-                with suppress(TimeoutError):
-                    wait(list(running), POLL_SECONDS, "FIRST_COMPLETED")
+                news.wait(POLL_SECONDS)
+                news.clear()
                 for future in [future for future in running if future.done()]:
                     at = running.pop(future)
                     with suppress(KilledWorker):  # it killed one worker after another: the caller finds it missing
@@ -113,6 +119,21 @@ class DaskCrew:
         finally:
             with suppress(Exception):
                 self.client.cancel(list(running))
+
+
+def _greet(scheduler: str) -> None:
+    """Dask's client would wait for ever on a port that is open but silent."""
+    import asyncio
+
+    from distributed import Security, rpc
+
+    async def ask() -> None:
+        async with rpc(
+            scheduler, timeout=CONNECT_SECONDS, connection_args=Security().get_connection_args("client")
+        ) as link:
+            await link.identity()
+
+    asyncio.run(asyncio.wait_for(ask(), CONNECT_SECONDS))
 
 
 def _end(process: "subprocess.Popen[bytes]") -> None:

@@ -39,7 +39,13 @@ def _(sweep: Sweep) -> Document:
         if len(plots.varying(sweep)) > 1:
             parts.append(Chart("interactions", "Interactions", partial(plots.plot_interactions, sweep)))
         if sweep.run == "compare":
-            parts.append(Chart("gain_percent", "The gain in per cent", partial(plots.plot_gain, sweep)))
+            parts.append(
+                Chart(
+                    "gain_percent",
+                    "The gain in per cent, over the runs with a positive sequential profit",
+                    partial(plots.plot_gain, sweep),
+                )
+            )
     failures = [
         f"{row['instance']} with {settings_text(row['settings'])}: {row['error']}"
         for row in sweep.rows

@@ -70,10 +70,12 @@ def _bars(
     shapes = [
         [(start, row + top), (end, row + top), (end, row + bottom), (start, row + bottom)] for start, end, row in spans
     ]
-    many = len(shapes) > MANY_SHAPES
-    axes.add_collection(
-        PolyCollection(shapes, facecolors=colours, edgecolors="white", linewidths=0.1 if many else 0.6, rasterized=many)
+    # White edges part neighbouring jobs, but would swallow a thin mark.
+    edge, many = (
+        LATE if colours == [LATE] else "white" if len(shapes) <= MANY_SHAPES / 5 else "none",
+        len(shapes) > MANY_SHAPES,
     )
+    axes.add_collection(PolyCollection(shapes, facecolors=colours, edgecolors=edge, linewidths=0.6, rasterized=many))
 
 
 def _draw_yields(axes: "Axes", terms: Terms, until: float) -> None:
@@ -124,6 +126,8 @@ def plot_job_profits(result: Result) -> "Figure":
         axes.set_xlabel("jobs, from the richest to the poorest")
     axes.axhline(0, color="#333333", linewidth=0.8)
     axes.set_ylabel("profit")
+    axes.use_sticky_edges = False
+    axes.autoscale()
     legend(figure, [Patch(color=tint) for tint in (*tints.values(), LATE)], [*names, "lost to lateness"])
     return figure
 

@@ -1,0 +1,79 @@
+import inspect
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+import typer
+
+import coopsched
+from coopsched.cli.main import app
+
+COMMAND = [sys.executable, "-m", "coopsched"]
+
+
+def run(*arguments, cwd=None):
+    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, cwd=cwd, check=False)
+
+
+def test_every_command_is_a_function_with_the_same_options():
+    commands = typer.main.get_command(app).commands
+    assert len(commands) == 12
+    for name, command in commands.items():
+        own = {option.name for option in command.params} - {"file", "settings", "json", "out", "quiet"}
+        assert own <= set(inspect.signature(getattr(coopsched, name)).parameters)
+
+
+def test_compare_opens_with_the_answer():
+    done = run("compare", "tobacco")
+    assert done.stdout.startswith("Cooperating is worth 93.50 (4.2%)")
+    assert "B pays A 137.15" in done.stdout
+
+
+def test_json_is_all_that_is_printed_and_serves_as_a_plan(tmp_path):
+    (tmp_path / "noisy.py").write_text(
+        "def search(evaluator, stop, rng, start):\n    print('hello')\n    return start\n"
+    )
+    done = run("solve", "tobacco", "--regime=sequential", "--order=B", "--method=noisy:search", "--json", cwd=tmp_path)
+    (tmp_path / "result.json").write_text(done.stdout)
+    priced = json.loads(run("evaluate", "tobacco", tmp_path / "result.json", "--json").stdout)
+    assert (priced["profits"], priced["order"]) == (json.loads(done.stdout)["profits"], ["B", "A"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["compare", "nowhere.json"], "nowhere.json: no such file"),
+        (["solve", "tobacco", "--method", "aneal"], "the nearest is 'anneal'"),
+        (["solve", "tobacco", "--order", "A,Z"], "unknown company 'Z'"),
+        (["share", "tobacco", "--time-limit", "-1"], "time_limit"),
+        (["sweep", "tobacco", "--vary", "lines.Sub.cost=1,2"], "unknown line 'Sub'"),
+        (["compare", "tobacco", "--set", "price=cheap"], "the setting price: must be a number"),
+    ],
+)
+def test_bad_input_exits_with_2(arguments, cause):
+    done = run(*arguments, "--json")
+    assert (done.returncode, done.stdout) == (2, "")
+    assert cause in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_a_report_never_replaces_the_plan_that_it_prices(tmp_path):
+    coopsched.write_report(coopsched.solve("tobacco"), tmp_path)
+    done = run("evaluate", "tobacco", tmp_path / "plan.csv", "--out", tmp_path)
+    assert (done.returncode, "never overwritten" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("command", ["compare", "verify", "game", "share", "pareto"])
+def test_ctrl_c_gives_the_best_answer_so_far(command, tmp_path):
+    coopsched.generate(tmp_path / "season.json", companies=3, jobs=30)
+    line = [*COMMAND, command, tmp_path / "season.json", "--time-limit=3000", "--json"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(line, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), **pipes) as process:
+        while "loading" in process.stderr.readline():
+            pass
+        process.send_signal(signal.SIGINT)
+        output, errors = process.communicate()
+    assert process.returncode == 130, errors
+    assert json.loads(output)["format"] == 1

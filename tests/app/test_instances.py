@@ -1,0 +1,54 @@
+import json
+from pathlib import Path
+
+import pytest
+from tiny import SHARED, needs_shared
+
+import coopsched
+from coopsched import InputError
+
+STORED = Path(__file__).with_name("format1")
+
+
+def test_generated_seasons_repeat_and_follow_their_options():
+    season = coopsched.generate(companies=3, jobs=4, shared_lines=2, shortest=5, longest=6, seed=9)
+    assert season == coopsched.generate(companies=3, jobs=4, shared_lines=2, shortest=5, longest=6, seed=9)
+    assert (len(season.jobs), len(season.lines), {job.duration for job in season.jobs}) == (12, 5, {5, 6})
+
+
+def test_the_public_formats(tmp_path):
+    (tmp_path / "wt.txt").write_text("3 2\n4 1 0\n2 3 1\n7 1 9\n")
+    assert coopsched.solve(tmp_path / "wt.txt").profit == -7
+    blocks = "Process Times:\n2\n3\nWeights:\n1\n2\nDuedates:\n0\n0\nSetup Times:\n-1 0 1\n-1 1 5\n0 1 4\n1 0 0\n"
+    (tmp_path / "sds.instance").write_text(f"Problem Instance: 1\n{blocks}End Problem Specification\n")
+    assert coopsched.solve(tmp_path / "sds.instance").profit == -(3 + 2 * 10)
+
+
+@needs_shared
+@pytest.mark.parametrize(("path", "optimum"), [("wtsds/wt_sds_21.instance", 0), ("parallel_wt/wt40-2m-1.txt", -606)])
+def test_published_optima_are_reached(path, optimum):
+    assert coopsched.solve(SHARED / "benchmarks" / path, max_evaluations=2_000_000, target=optimum).profit == optimum
+
+
+def test_an_input_is_never_overwritten_and_nothing_is_half_written(tmp_path):
+    coopsched.convert("tobacco", f"{tmp_path}/")
+    with pytest.raises(InputError, match="never overwritten"):
+        coopsched.convert(tmp_path, f"{tmp_path}/")
+    (tmp_path / "out/yield.csv").mkdir(parents=True)
+    with pytest.raises(InputError, match="it is a folder"):
+        coopsched.convert("tobacco", f"{tmp_path}/out/")
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["yield.csv"]
+
+
+def test_files_stored_in_format_1_still_open(tmp_path):
+    """These files are never written anew: they stand for those that users keep."""
+    instance = coopsched.load(STORED / "season.json")
+    assert coopsched.load(STORED / "season.xlsx") == coopsched.load(STORED / "season") == instance
+    stored = json.loads((STORED / "result.json").read_text())
+    for plan in ("result.json", "plan.csv"):
+        assert coopsched.evaluate(instance, STORED / plan).profits == pytest.approx(stored["profits"])
+    (tmp_path / "runs").mkdir()
+    for run in (STORED / "runs").iterdir():
+        (tmp_path / "runs" / run.name).write_bytes(run.read_bytes())
+    assert coopsched.sweep(instance, {"setup": [1]}, out=tmp_path).reused == 1
+    assert coopsched.gaps(instance, "dispatch", seeds=1, out=tmp_path).reused == 2

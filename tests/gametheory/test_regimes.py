@@ -1,0 +1,51 @@
+import pytest
+
+import coopsched
+from coopsched import InputError, Instance, Job, Line
+
+
+def pair(**terms):
+    jobs = [Job("a", "A", duration=2, release=terms.pop("release", 0)), Job("b", "B", duration=2)]
+    return Instance(price=1, lines=[Line("S"), Line("Home", owner="B", cost=0.5)], jobs=jobs, **terms)
+
+
+def test_a_company_that_cannot_work_alone_is_an_answer():
+    alone = coopsched.compare(pair()).alone
+    assert (alone.status, alone.profit, alone.profits) == ("infeasible", None, {"A": None, "B": 1})
+    assert "'A' cannot work alone" in alone.reason
+
+
+@pytest.mark.parametrize(
+    ("terms", "words"), [({"release": 5}, "stands idle for 5"), ({"setup": 3, "handover": 1}, "handover")]
+)
+def test_what_distorts_the_gain_is_told(terms, words):
+    [warning] = coopsched.solve(pair(**terms), regime="sequential").warnings
+    assert words in warning
+    assert not coopsched.solve(pair(setup=3), regime="sequential").warnings
+
+
+def test_a_searched_comparison_claims_no_proof_and_never_loses_by_cooperating():
+    found = coopsched.compare(coopsched.generate(companies=3, jobs=30), max_evaluations=2000)
+    assert (found.gain_proven, found.sequential.bound, found.joint.status, found.split) == (
+        False,
+        None,
+        "feasible",
+        None,
+    )
+    assert found.gain >= 0
+
+
+@pytest.mark.parametrize(
+    ("plan", "regime", "cause"),
+    [
+        ({"S": ["a"]}, None, "job 'b' is on no line"),
+        ({"S": ["a", "b", "a"]}, None, "already on line"),
+        ({"Home": ["a", "b"]}, None, "may not run on this line"),
+        ({"S": ["b", "a"]}, "sequential", "company 'A' books before 'B'"),
+        ({"S": ["a", "b"]}, "alone", "is shared"),
+        ({"T": ["a", "b"]}, None, "unknown line 'T'"),
+    ],
+)
+def test_unsound_plans_are_refused(plan, regime, cause):
+    with pytest.raises(InputError, match=cause):
+        coopsched.evaluate(pair(), plan, regime=regime)
