@@ -2,8 +2,9 @@
 
 from coopsched.commands.making import convert, example, generate
 from coopsched.commands.playing import game, share
+from coopsched.commands.ranking import gaps
 from coopsched.commands.solving import compare, evaluate, pareto, solve
-from coopsched.commands.studying import gaps, sweep
+from coopsched.commands.sweeping import sweep
 from coopsched.commands.verifying import verify
 from coopsched.commands.writing import write_report
 from coopsched.evaluation.errors import InputError, InputWarning, Interrupted, TooLargeError

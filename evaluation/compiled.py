@@ -1,6 +1,7 @@
 """Numba kernels: how they are compiled and cached, and a clock that leaves compiling out."""
 
 import hashlib
+import importlib
 import sys
 import tempfile
 import time
@@ -94,6 +95,21 @@ class _CompileTimer(event.Listener):  # type: ignore[misc]
 
 _TIMER = _CompileTimer()
 event.register("numba:compiler_lock", _TIMER)
+
+
+def preload(*modules: str) -> None:
+    """Import heavy libraries off the clock: time limits count after loading."""
+    if not sys.modules.keys() >= set(modules):
+        _TIMER.on_start(None)
+        try:
+            for module in modules:
+                importlib.import_module(module)
+        finally:
+            _TIMER.on_end(None)
+
+
+def is_compiling() -> bool:
+    return _TIMER.depth > 0 and time.monotonic() - _TIMER.since > 0.3
 
 
 def clock() -> float:

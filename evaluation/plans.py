@@ -9,7 +9,7 @@ from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.schema import read_name
 from coopsched.evaluation.terms import Terms
 
-Places = Mapping[tuple[str, int], str]  # where each position of each line stands in a table
+Places = Mapping[tuple[str, int], str]  # where each line (0) and each of its positions stand in a table
 
 
 def index_plan(
@@ -29,7 +29,7 @@ def index_plan(
     for key, names in named.items():
         line = _text(key)
         if line not in lines:
-            faults.append((f"{places[line, 1]}: " if places else "") + unknown("line", key, lines))
+            faults.append((f"{places[line, 0]}: " if places else "") + unknown("line", key, lines))
         if not isinstance(names, list | tuple):
             faults.append(f"line {quote(key)}: must be a list of job names, not {quote(names)}")
             continue
@@ -40,7 +40,7 @@ def index_plan(
             elif job in seen:
                 faults.append(f"{place}: job {quote(job)} is already on line {quote(seen[job])}")
             elif line in lines and not allowed[jobs[job], lines[line]]:
-                faults.append(f"{place}: job {quote(job)} may not run on this line")
+                faults.append(f"{place}: job {quote(job)} may not run on this line, {quote(line)}")
             elif line in lines:
                 plan[lines[line]].append(jobs[job])
             seen.setdefault(job, line)

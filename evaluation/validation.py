@@ -152,7 +152,10 @@ class _Checks:
         if isinstance(value, str):
             if self.calendar is None:
                 if not self.dropped & {("season_start",), ("time_unit",)}:
-                    self.refuse((*path, key), f"the date {quote(value)} needs both season_start and time_unit")
+                    self.refuse(
+                        (*path, key), "a date needs both season_start and time_unit, such as 2026-09-01 and hours"
+                    )
+                    self.dropped.add(("time_unit",))  # once is enough
                 return None
             try:
                 value = self.calendar.time(value)

@@ -1,6 +1,7 @@
 """The method `milp`: a bound first, then set partitioning over the schedules that the bound cannot rule out."""
 
 from coopsched.evaluation.budget import Budget, OutOfTimeError
+from coopsched.evaluation.compiled import preload
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.solver import Solution
@@ -30,6 +31,7 @@ def check_size(problem: Problem) -> None:
 
 def solve_milp(problem: Problem, budget: Budget, seed: int, start: Plan, backend: Backend) -> Solution:
     check_size(problem)
+    preload("pyomo.environ", "highspy")
     relaxation = Relaxation(problem, start, budget.seconds_left)
     relaxation.tighten(budget.share(0.5), 3 * problem.job_count**2)
     proof = _Proof(relaxation, start, backend, budget)

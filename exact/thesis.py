@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from coopsched.evaluation.budget import Budget, OutOfTimeError
+from coopsched.evaluation.compiled import preload
 from coopsched.evaluation.errors import InputError, TooLargeError, quote
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.solver import Solution
@@ -55,6 +56,7 @@ def solve_thesis(problem: Problem, budget: Budget, seed: int, start: Plan, backe
         return ThesisModel(problem, ranking, backend).settle_ties(plan, budget) if ranking.tolerances[1:].size else plan
 
     check_size(problem)
+    preload("pyomo.environ", "highspy")
     model, plan, bound = ThesisModel(problem, ranking_by(problem), backend), start, math.inf
     model.note()
     try:

@@ -3,12 +3,14 @@
 import csv
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from coopsched.evaluation.errors import InputError, quote, unknown
 from coopsched.evaluation.instance import Instance
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.tabulate import build_problem
 from coopsched.evaluation.terms import Terms
+from coopsched.gametheory.cautions import cautions
 
 Names = str | Sequence[str] | None  # a list, or text with commas
 
@@ -26,6 +28,10 @@ class Case:
     def names(self) -> tuple[str, ...]:
         """The companies, in booking order."""
         return tuple(self.terms.companies[company] for company in self.order)
+
+    @cached_property
+    def cautions(self) -> tuple[str, ...]:
+        return tuple(cautions(self.terms))
 
     def joint(self, prefers: tuple[int, ...] | None = None) -> Problem:
         return replace(self.problem, prefers=prefers or self.prefers, wants_tie_range=prefers is None)

@@ -1,5 +1,6 @@
 """Plans in which no company can gain without another losing."""
 
+import operator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -12,6 +13,7 @@ from coopsched.evaluation.solver import Solver
 from coopsched.exact.subsets import expected_seconds
 from coopsched.gametheory.booking import book, whole_plan
 from coopsched.gametheory.case import Case
+from coopsched.gametheory.regimes import solve_stages
 from coopsched.gametheory.results import priced_result
 from coopsched.heuristics.front import exact_front, searched_front
 
@@ -21,7 +23,10 @@ MOST_LEADERS = 20
 
 @dataclass(frozen=True)
 class FrontPoint:
+    """`suits_all` says that no company earns less than in the sequential plan."""
+
     profits: dict[str, float]
+    suits_all: bool
     plan: dict[str, list[str]] = field(repr=False)
 
 
@@ -39,6 +44,8 @@ class Front(Answer):
 
 
 def pareto_front(case: Case, solver: Solver, budget: Budget, seed: int, start: Plan | None) -> Front:
+    stages = solve_stages(case, "sequential", solver, budget.share(0.1), seed, None)
+    apart = [stage.solution.profit - case.problem.tolerance for stage in stages]
     budget.watch.activity = "the front"
     plans, problem = None, case.problem
     if FRONT_EFFORT * expected_seconds(problem) < min(budget.seconds_left / 2, 30):
@@ -56,7 +63,8 @@ def pareto_front(case: Case, solver: Solver, budget: Budget, seed: int, start: P
         if points and not exact and budget.seconds > 1.05 * budget.time_limit + 0.5:
             break
         result = priced_result(case, "joint", plan)
-        points.append(FrontPoint({name: profit or 0.0 for name, profit in result.profits.items()}, result.plan))
+        profits = {name: profit or 0.0 for name, profit in result.profits.items()}
+        points.append(FrontPoint(profits, all(map(operator.ge, profits.values(), apart)), result.plan))
     return Front(
         exact=exact,
         front=tuple(points),

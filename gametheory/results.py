@@ -8,7 +8,6 @@ from coopsched.evaluation.errors import quote
 from coopsched.evaluation.pricing import PricedJob, price_plan
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Result
-from coopsched.evaluation.terms import Terms
 from coopsched.gametheory.case import Case
 
 
@@ -36,18 +35,9 @@ def priced_result(case: Case, regime: str, plan: Plan) -> Result:
         setups=sum(job.setup > 0 for job in jobs),
         jobs=tuple(jobs),
         reason=" ".join(reasons) or None,
-        warnings=(*_unused_families(terms), *(_distortions(case, jobs) if regime == "sequential" else ())),
+        warnings=(*case.cautions, *(_distortions(case, jobs) if regime == "sequential" else ())),
         instance=case.instance,
     )
-
-
-def _unused_families(terms: Terms) -> Iterator[str]:
-    used = {job.family for job in terms.jobs} | {line.last_family for line in terms.lines}
-    named = [*terms.setups, *(after for row in terms.setups.values() for after in row)]
-    unused = [name for name in dict.fromkeys([*named, *terms.initial_setups, *terms.family_curves]) if name not in used]
-    if unused:
-        listed = ", ".join(map(quote, unused[:5])) + (", ..." if len(unused) > 5 else "")
-        yield f"Setups or yields are given for families that no job has: {listed}. Check their spelling."
 
 
 def _distortions(case: Case, jobs: list[PricedJob]) -> Iterator[str]:

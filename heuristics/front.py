@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import Array
+from coopsched.evaluation.compiled import Array, preload
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.ties import ranking_by
 from coopsched.exact.subsets import SubsetTables
@@ -38,6 +38,7 @@ def searched_front(problem: Problem, budget: Budget, seed: int, starts: Sequence
     archive = np.array([np.concatenate(problem.encode(plan)) for plan in starts])
     profits = np.array([problem.run(plan)[0][problem.present] for plan in starts])
     size = max(len(starts), min(POPULATION, 200_000 // jobs))
+    preload("pymoo.algorithms.moo.nsga2")
     algorithm = _nsga2(problem, archive, size, seed)
     while not budget.stopped_by():
         generation = algorithm.ask()[: int(min(size, budget.evaluations_left))]

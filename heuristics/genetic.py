@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.compiled import preload
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.problem import Chromosome, Plan, Problem
 from coopsched.evaluation.solver import Solution
@@ -54,6 +55,7 @@ def genetic_name(settings: Genetic) -> str:
 
 
 def evolve(problem: Problem, budget: Budget, seed: int, start: Plan, settings: Genetic) -> Solution:
+    preload("deap.algorithms", "deap.base", "deap.tools")
     run = _Run(problem, budget, seed, settings)
     population = run.price(run.founders(problem.encode(start)))
     plan, stopped_by = start, budget.stopped_by()

@@ -35,7 +35,9 @@ def test_the_examples_print_what_they_show(page, tmp_path, monkeypatch, capsys):
 
 
 def test_links_lead_somewhere():
-    links = [(page, target) for page in PAGES for target in re.findall(r"\]\(([^)#]+)", BLOCK.sub("", page.read_text()))]
+    links = [
+        (page, target) for page in PAGES for target in re.findall(r"\]\(([^)#]+)", BLOCK.sub("", page.read_text()))
+    ]
     assert [target for page, target in links if not (page.parent / target).exists()] == []
 
 

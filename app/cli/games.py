@@ -9,7 +9,9 @@ from coopsched.cli.output import answer
 from coopsched.commands import playing
 
 commands = Typer()
-Seconds = Annotated[float | None, Option(metavar="SECONDS", help="For the whole command. Default: 60.")]
+Seconds = Annotated[
+    float | None, Option(metavar="SECONDS", help="For the whole command. Default: 60.", rich_help_panel=o.STOP)
+]
 
 
 @commands.command()

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-_STOP, _RULES, _OUTPUT = "When to stop", "Rules", "Output"
+STOP, _RULES, _OUTPUT = "When to stop", "Rules", "Output"
 
 File = Annotated[
     str,
@@ -36,19 +36,17 @@ Fill = Annotated[str, Option(help="How to fill a game's cells: auto, exact or he
 Coalition = Annotated[str, Option(help="Where a coalition books: queue, first or last.", rich_help_panel=_RULES)]
 TimeLimit = Annotated[
     float | None,
-    Option(metavar="SECONDS", help="After loading and compiling. Searches take 10 by default.", rich_help_panel=_STOP),
+    Option(metavar="SECONDS", help="After loading and compiling. Searches take 10 by default.", rich_help_panel=STOP),
 ]
-MaxEvaluations = Annotated[int | None, Option(help="The most plans or moves to price.", rich_help_panel=_STOP)]
+MaxEvaluations = Annotated[int | None, Option(help="The most plans or moves to price.", rich_help_panel=STOP)]
 Stagnation = Annotated[
     int | None,
-    Option(help="Stop after this many evaluations without a better plan.", rich_help_panel=_STOP),
+    Option(help="Stop after this many evaluations without a better plan.", rich_help_panel=STOP),
 ]
-Goal = Annotated[float | None, Option("--target", help="Stop at this profit.", rich_help_panel=_STOP)]
+Goal = Annotated[float | None, Option("--target", help="Stop at this profit.", rich_help_panel=STOP)]
 Settings = Annotated[
     list[str] | None,
-    Option(
-        "--set", metavar="KEY=VALUE", help="A setting that the file lacks, such as price=50.", rich_help_panel=_RULES
-    ),
+    Option("--set", metavar="KEY=VALUE", help="Give or override a setting, such as price=50.", rich_help_panel=_RULES),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.", rich_help_panel=_OUTPUT)]
 Out = Annotated[

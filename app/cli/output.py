@@ -5,13 +5,14 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import typer
 
 from coopsched.cli.progress import showing_progress
-from coopsched.commands.writing import write_report
+from coopsched.commands.writing import write_document
 from coopsched.evaluation.errors import InputError, InputWarning, Interrupted, quote
 from coopsched.evaluation.instance import Instance
 from coopsched.evaluation.result import Answer
@@ -35,7 +36,7 @@ def answer(command: Callable[..., Answer], arguments: dict[str, Any]) -> None:
     status = 0
     try:
         # Whatever a user's searcher prints must not spoil the JSON.
-        with telling_warnings(quiet), showing_progress(quiet), redirect_stdout(sys.stderr):
+        with telling_warnings(quiet) as told, showing_progress(quiet), redirect_stdout(sys.stderr):
             if is_study:
                 found = command([with_settings(one, settings) for one in file], out=out, **options)
             else:
@@ -48,7 +49,7 @@ def answer(command: Callable[..., Answer], arguments: dict[str, Any]) -> None:
         tell(f"Warning: {warning}")
     try:
         if out is not None and not is_study:
-            write_report(found, out, keep=inputs)
+            write_document(found, replace(document, warnings=[*told, *document.warnings]), Path(out), inputs)
     finally:  # the answer is not lost with its files
         print_json(found.to_dict()) if json else print_document(document)
     if out is not None and not quiet:
@@ -72,11 +73,20 @@ def with_settings(file: str, settings: list[str] | None) -> Source:
 
 
 @contextmanager
-def telling_warnings(quiet: bool) -> Iterator[None]:
+def telling_warnings(quiet: bool) -> Iterator[list[str]]:
+    """Gives a list of what reading the files has warned of, for the report."""
+    told: list[str] = []
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if isinstance(message, InputWarning):
+            told.append(str(message))
+        if not quiet:
+            tell(f"Warning: {message}")
+
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore" if quiet else "default", InputWarning)
-        warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
-        yield
+        warnings.simplefilter("default", InputWarning)
+        warnings.showwarning = show
+        yield told
 
 
 def made(instance: Instance, out: str | None, json: bool, quiet: bool) -> None:

@@ -78,7 +78,7 @@ def verify(
     file: o.File,
     plan: Annotated[str | None, Argument(metavar="[PLAN]", help=f"{_PLAN} Default: search for one.")] = None,
     regime: o.PlanRegime = None,
-    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Default: 30.")] = None,
+    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Default: 30.", rich_help_panel=o.STOP)] = None,
     max_evaluations: o.MaxEvaluations = None,
     seed: o.Seed = 0,
     workers: o.Workers = 1,

@@ -10,6 +10,7 @@ from rich.status import Status
 from rich.text import Text
 
 from coopsched.commands.running import LISTENER
+from coopsched.evaluation.compiled import is_compiling
 from coopsched.reports.document import amount, printable
 
 QUIET_SECONDS = 2.0  # short runs show nothing
@@ -23,13 +24,13 @@ class _Progress(threading.Thread):
         super().__init__(daemon=True)
         self.done = threading.Event()
         self.began = time.monotonic()
-        self.latest: tuple[str, float | None] = ("loading and compiling", None)
+        self.latest: tuple[str, float | None] = ("loading", None)
 
     def listen(self, activity: str, profit: float | None) -> None:
         self.latest = activity, profit
 
     def line(self) -> Text:
-        activity, profit = self.latest
+        activity, profit = ("loading, and on a first run compiling", None) if is_compiling() else self.latest
         best = "" if profit is None else f", best profit {amount(profit)}"
         return Text(printable(f"{time.monotonic() - self.began:.0f} s: {activity}{best}"))
 

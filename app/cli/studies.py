@@ -6,11 +6,11 @@ from typer import Argument, Option, Typer
 
 from coopsched.cli import options as o
 from coopsched.cli.output import answer
-from coopsched.commands import studying
+from coopsched.commands import ranking, sweeping
 
 commands = Typer()
 Files = Annotated[list[str], Argument(metavar="FILE...", help="One instance or many.", show_default=False)]
-Seconds = Annotated[float | None, Option(metavar="SECONDS", help="For each run.")]
+Seconds = Annotated[float | None, Option(metavar="SECONDS", help="For each run.", rich_help_panel=o.STOP)]
 Out = Annotated[str | None, Option(metavar="DIR", help="Save each run and the report here. Run it again to resume.")]
 _VARY = "Such as setup=3,7,15, lines.Subcontractor.cost=20,35, order=A+B,B+A or jobs.1.lines=A,A+Subcontractor."
 
@@ -37,7 +37,7 @@ def sweep(
     quiet: o.Quiet = False,
 ) -> None:
     """Run a command at every combination of some values."""
-    answer(studying.sweep, locals())
+    answer(sweeping.sweep, locals())
 
 
 @commands.command()
@@ -45,7 +45,7 @@ def gaps(
     file: Files,
     methods: Annotated[str, Option(metavar="M,N", help="As in solve.")] = "dispatch,anneal,genetic",
     seeds: Annotated[int, Option(help="How many, counted from --seed.")] = 5,
-    regime: o.Regime = "joint",
+    regime: Annotated[str, Option(help="alone or joint.")] = "joint",
     time_limit: Seconds = None,
     max_evaluations: o.MaxEvaluations = None,
     reference_time: Annotated[
@@ -62,4 +62,4 @@ def gaps(
     quiet: o.Quiet = False,
 ) -> None:
     """Compare methods with the optimum, or with a bound."""
-    answer(studying.gaps, locals())
+    answer(ranking.gaps, locals())

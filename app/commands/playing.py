@@ -74,7 +74,10 @@ def game(
     if matrix is None:
         return found
     if found.payoffs is None:
-        return replace(found, warnings=(*found.warnings, f"{matrix} is not written: the game is too large to list."))
+        return replace(
+            found,
+            warnings=(*found.warnings, f"{matrix} is not written: the game could not be listed within the limits."),
+        )
     write_files({Path(matrix): matrix_bytes(found, Path(matrix).suffix.lower())})
     return found
 

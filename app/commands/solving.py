@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from coopsched.commands.running import DEFAULT_SECONDS, check_choice, check_whole, interruptible, new_budget
-from coopsched.evaluation.errors import InputError
+from coopsched.evaluation.errors import InputError, unknown
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Result
 from coopsched.exact.backend import MODEL_FORMATS, Backend
@@ -132,6 +132,8 @@ def case_with_plan(
     instance: Source, plan: PlanSource, regime: str | None, order: Names, ties: Names = None
 ) -> tuple[Case, str, Plan]:
     loaded, given = as_instance(instance), read_plan(plan, regime)
+    if regime is None and given.regime not in (None, *REGIMES):
+        raise InputError(f"{given.source}: {unknown('regime', given.regime, REGIMES)}")
     regime = regime or given.regime or "joint"
     check_choice("regime", regime, REGIMES)
     case = Case(loaded, order or given.order, ties)

@@ -33,12 +33,13 @@ class GivenPlan:
             return check_plan(terms, self.lines, regime, order, self.source)
         line_of, job_of = Spelling("line", terms.line_index), Spelling("job", terms.job_index)
         lines: dict[str, list[str]] = {}
-        places = {}
+        places: dict[tuple[str, int], str] = {}
         for row in self.rows:
             line, with_company = line_of(row.line), f"{row.company}-{row.job}"
             renamed = row.job not in terms.job_index and with_company in terms.job_index
             lines.setdefault(line, []).append(with_company if renamed else job_of(row.job))
-            places[line, len(lines[line])] = row.place
+            places.setdefault((line, 0), row.line_place)
+            places[line, len(lines[line])] = row.job_place
         return check_plan(terms, lines, regime, order, self.source, places)
 
 

@@ -26,7 +26,7 @@ class Table:
     hidden: int = 0  # last columns, which only files need
 
     def is_numeric(self, column: int) -> bool:
-        return not any(isinstance(row[column], str) for row in self.rows[:1])
+        return not any(isinstance(row[column], str) for row in self.rows[:100])
 
     def shortened(self, most: int) -> Sequence[Sequence[Cell]]:
         """The last row stays, as it may be a total."""

@@ -69,13 +69,13 @@ def _game_verdict(game: Game) -> str:
     if pure:
         opening = f"There {'is 1 pure equilibrium' if pure == 1 else f'are {pure:,} pure equilibria'}"
         opening += f" and {mixed:,} mixed" if mixed else ""
-        opening += ": choices that nobody gains by leaving alone."
+        opening += ": choices where nobody gains by changing only their own."
     else:
         opening = "No equilibrium is pure: whatever is chosen, someone gains by choosing otherwise. "
         opening += "One mixed equilibrium was found." if mixed == 1 else f"{mixed:,} mixed equilibria were found."
     if not game.exact:
         return f"{opening} This holds for the estimated table."
-    return f"{opening} {'The list is proven complete.' if game.complete else 'There may be more that are not listed.'}"
+    return f"{opening} {'The list is proven complete.' if game.complete else 'Further mixed ones may exist.'}"
 
 
 def _tie_words(game: Game) -> str | None:
@@ -85,7 +85,7 @@ def _tie_words(game: Game) -> str | None:
             "with another rule (--ties) the equilibria change."
         )
     unchecked = game.regime == "joint" and game.tie_sensitive is None
-    return "Whether another tie rule (--ties) would change the equilibria is not known." if unchecked else None
+    return "Another tie rule may change the equilibria; to see, run it again with --ties." if unchecked else None
 
 
 def _equilibrium_rows(number: int, one: Equilibrium) -> Iterator[list[Cell]]:
@@ -99,8 +99,10 @@ def _response_words(game: Game) -> Iterator[str]:
     if game.best_responses is None or not game.best_responses.path:
         return
     path, first = game.best_responses.path, game.best_responses.cycle_from
-    moves = listing((f"{move.player} {strategy_words(move.strategy)}" for move in path[first:]), MOST_MOVES_SHOWN)
-    yield f"Best responses {'lead to an equilibrium' if first is None else 'go round in a cycle'}: {moves}."
+    moves = [f"{move.player} to {strategy_words(move.strategy)}" for move in path[first:]]
+    told = ", then ".join(moves[:MOST_MOVES_SHOWN]) + (", and so on" if len(moves) > MOST_MOVES_SHOWN else "")
+    end = "come to rest" if first is None else "go round in a cycle"
+    yield f"If each in turn switches to its best reply, they {end}: {told}."
 
 
 def _price_words(game: Game) -> Iterator[str]:
@@ -166,13 +168,7 @@ def split_parts(sharing: Sharing, brief: bool = False) -> Iterator[Part]:
         )
         yield f"{deal} Then {gains}, against booking in turn." + (f" {_stability(sharing)}" if brief else "")
     if apart and len(apart) > 1:
-        span = sharing.fee_interval
-        fees = f"from {amount(span[0])} to {amount(span[1])}" if span else None
-        yield "Without transfers, " + (
-            f"splitting the booking fee equally leaves nobody worse off if the fee is {fees}."
-            if fees
-            else "splitting the booking fee equally leaves someone worse off, whatever the fee."
-        )
+        yield _fee_words(sharing)
     if sharing.net_profits and sharing.booking_fee:
         rows = [
             [name, *(None if way is None else way[name] for way in sharing.net_profits.values())]
@@ -180,3 +176,13 @@ def split_parts(sharing: Sharing, brief: bool = False) -> Iterator[Part]:
         ]
         header = ["Company", "Sequential", "With transfers", "With a split fee"]
         yield Table("net_profits", f"After the booking fee of {amount(sharing.booking_fee)}", header, rows)
+
+
+def _fee_words(sharing: Sharing) -> str:
+    opening, fee = "Without transfers, splitting the booking fee equally leaves", sharing.booking_fee
+    if sharing.fee_interval is None:
+        return f"{opening} someone worse off, whatever the fee."
+    low, high = sharing.fee_interval
+    words = f"{opening} nobody worse off if the fee is from {amount(low)} to {amount(high)}."
+    holds = fee is not None and round(low, 6) <= fee <= round(high, 6)
+    return f"{words} At your fee of {amount(fee)}, that deal {'works' if holds else 'fails'}." if fee else words

@@ -96,17 +96,28 @@ def jobs_table(result: Result, name: str) -> Table:
     times = ["start_date", "end_date"] if dated else ["start", "end"]
     keys = ["setup", *times, "yield_", "output", "lateness", "revenue", "cost", "penalty", "profit"]
     keys += ["start", "end"] * dated
+    families = {job.name: job.family for job in result.instance.jobs}
     positions = {job: at for jobs in result.plan.values() for at, job in enumerate(jobs, 1)}
     order = {company: turn for turn, company in enumerate(result.order, 1)}
     rows: list[list[Cell]] = [
         [
-            *(job.line, positions[job.name], job.name, job.company),
+            *(job.line, positions[job.name], job.name, job.company, families[job.name]),
             *(_date_words(getattr(job, key)) if "date" in key else getattr(job, key) for key in keys),
             *(result.regime, order[job.company], result.format),
         ]
         for job in result.jobs
     ]
-    header = ["line", "position", "job", "company", *(key.rstrip("_") for key in keys), "regime", "turn", "format"]
+    header = [
+        "line",
+        "position",
+        "job",
+        "company",
+        "family",
+        *(key.rstrip("_") for key in keys),
+        "regime",
+        "turn",
+        "format",
+    ]
     return Table(name, f"Every job of the {result.regime} plan", header, rows, detail=True, hidden=3 + 2 * dated)
 
 
@@ -118,6 +129,10 @@ def _date_words(date: str | None) -> str | None:
 def _(comparison: Comparison) -> Document:
     results = (comparison.alone, comparison.sequential, comparison.joint)
     parts: list[Part] = [_regime_table(comparison)]
+    if len(order := comparison.sequential.order) > 1:
+        parts.append(
+            f"In turn means that {order[0]} books first, then {listing(order[1:])}. Another --order changes the gain."
+        )
     if comparison.alone.reason:
         parts.append(comparison.alone.reason)
     parts.append(plan_table(comparison.joint))

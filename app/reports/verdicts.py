@@ -23,7 +23,9 @@ def _(found: Verification) -> Document:
         better = (
             "A plan in which each company does better in its turn" if found.regime == "sequential" else "A better plan"
         )
-        parts.append(f"{better} earns {amount(found.best.profit)}. {standing(found.best)} --out or --json saves it.")
+        parts.append(
+            f"{better} earns {amount(found.best.profit)}. {standing(found.best)} With --out, it is in plan.csv."
+        )
     parts += [plan_table(found.best), *plan_charts(found.best), jobs_table(found.best, "plan")]
     title = f"{found.instance.name or 'Instance'}: how good is the {found.regime} plan?"
     return Document(title, _verdict(found), parts, found.best.warnings)
@@ -52,7 +54,8 @@ def _(found: Front) -> Document:
     proof = "The front is proven whole." if found.exact else "They are the best found; better ones may exist."
     headline = f"{plans} such that no company can gain without another losing. {proof}"
     rows: list[list[Cell]] = [
-        [at, *point.profits.values(), sum(point.profits.values())] for at, point in enumerate(found.front, 1)
+        [at, *point.profits.values(), sum(point.profits.values()), point.suits_all]
+        for at, point in enumerate(found.front, 1)
     ]
     jobs: list[list[Cell]] = [
         [at, line, position, job]
@@ -60,9 +63,13 @@ def _(found: Front) -> Document:
         for line, jobs in point.plan.items()
         for position, job in enumerate(jobs, 1)
     ]
+    fair = [at for at, point in enumerate(found.front, 1) if point.suits_all]
+    if len(names) > 1:
+        which = f"Plan {fair[0]} has the best total of those that leave" if fair else "None leaves"
+        headline += f" {which} every company at least as well off as booking in turn does, without payments."
     tables: list[Part] = [
         Chart("front", "The front", partial(plot_front, found)),
-        Table("front", "Profits, best total first", ["Plan", *names, "Total"], rows),
+        Table("front", "Profits, best total first", ["Plan", *names, "Total", "Suits all"], rows),
         Table("front_plans", "The plans with the best totals", ["plan", "line", "position", "job"], jobs, detail=True),
     ]
     return Document(f"{found.instance.name or 'Instance'}: the Pareto front", headline, tables)

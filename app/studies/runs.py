@@ -4,6 +4,7 @@ import hashlib
 import inspect
 import json
 import sys
+import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -92,7 +93,7 @@ def carry_out(runs: Sequence[Run], folder: Path | None, crew: Crew | None, watch
                 }
                 write_files({path: json.dumps(record, default=lambda value: value.item())})
             if watch.listener is not None:
-                watch.listener(f"{len(done.outputs):,} of {len(runs):,} runs done", None)
+                watch.listener(f"{len(done.outputs) / len(runs):.0%} done", None)
     except KeyboardInterrupt:
         done.interrupted = True
     return done
@@ -136,4 +137,5 @@ def _attempt(work: Callable[[], Output]) -> Output:
     except InputError as error:
         return {"error": str(error)}
     except (Exception, SystemExit) as error:
-        return {"error": f"{type(error).__name__}: {error}"}
+        last = traceback.extract_tb(error.__traceback__)[-1]
+        return {"error": f"{type(error).__name__}: {error} ({Path(last.filename).name}, line {last.lineno})"}

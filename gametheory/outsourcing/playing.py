@@ -10,6 +10,7 @@ import numpy as np
 from coopsched.evaluation.budget import Budget, OutOfTimeError
 from coopsched.evaluation.errors import InputError, TooLargeError, quote
 from coopsched.evaluation.problem import Plan
+from coopsched.evaluation.solver import Solver
 from coopsched.gametheory.batches import Batches, least_seconds
 from coopsched.gametheory.booking import Stage, whole_plan
 from coopsched.gametheory.case import Case
@@ -21,6 +22,7 @@ from coopsched.gametheory.outsourcing.exact import MOST_PLAYERS, ExactFill
 from coopsched.gametheory.outsourcing.oracle import Oracle, Standing
 from coopsched.gametheory.outsourcing.strategies import cell_count, job_names, players_of, table_of
 from coopsched.gametheory.regimes import solve_stages
+from coopsched.heuristics.methods import find_solver
 
 FILLS = ("auto", "exact", "heuristic")
 GAME_REGIMES = ("sequential", "joint")
@@ -53,7 +55,9 @@ class Outsourcing:
         elif check:
             game = replace(game, equilibria=tuple(replace(one, true_regret=one.regret) for one in game.equilibria))
         game = replace(game, name=self.case.instance.name, regime=self.regime, seed=self.batches.seed)
-        return replace(game, evaluations=budget.evaluations, seconds=budget.seconds)
+        return replace(
+            game, warnings=(*self.case.cautions, *game.warnings), evaluations=budget.evaluations, seconds=budget.seconds
+        )
 
     def _table_under(self, rule: tuple[int, ...] | None, budget: Budget) -> Table:
         budget.watch.activity = "filling the table"
@@ -71,7 +75,7 @@ class Outsourcing:
     def _exactly(self, table: Table) -> Game:
         self.budget.watch.activity = "finding equilibria"
         found = find_equilibria(table, self.budget.share(0.7))
-        game = replace(self._analysed(table, found, self.budget.share(0.5)), fill="exact")
+        game = replace(self._analysed(table, found, self.budget.share(1), exact=True), fill="exact")
         with suppress(OutOfTimeError, TooLargeError):
             game = replace(game, tie_sensitive=self._tie_sensitive(table, found))
         return game
@@ -90,16 +94,25 @@ class Outsourcing:
             known = known and both
         return False if known else None
 
-    def _analysed(self, table: Table, found: Found, budget: Budget) -> Game:
+    def _analysed(self, table: Table, found: Found, budget: Budget, exact: bool) -> Game:
         game = analyse(table, found, self.budget)
         if self.regime == "joint":
             return game
-        sends = self._sends(whole_plan(self.case.problem, self._regime(budget)))
+        # The table does not hold the ends of the bookings, which settle a company's ties.
+        try:
+            stages = self._regime(budget, find_solver("dp") if exact else None)
+        except TooLargeError:
+            stages = self._regime(budget)
+        if exact and not all(stage.solution.proven for stage in stages):
+            return replace(
+                game, stackelberg=None, warnings=("Stackelberg play is left out: it was not proven in time.",)
+            )
+        sends = self._sends(whole_plan(self.case.problem, stages))
         profile = tuple(index_of(table, at, job_names(self.case, sent)) for at, sent in enumerate(sends))
         return replace(game, stackelberg=play_of(table, profile))
 
-    def _regime(self, budget: Budget) -> list[Stage]:
-        return solve_stages(self.case, self.regime, self.batches.solver, budget, self.batches.seed, None)
+    def _regime(self, budget: Budget, solver: Solver | None = None) -> list[Stage]:
+        return solve_stages(self.case, self.regime, solver or self.batches.solver, budget, self.batches.seed, None)
 
     def _sends(self, plan: Plan) -> Sends:
         away = {
@@ -116,7 +129,7 @@ class Outsourcing:
         strategies = self.exact.strategies
         payoffs = self.cells.payoffs(list(product(*strategies)), budget.share(0.85))
         table = table_of(self.case, strategies, payoffs.reshape(*map(len, strategies), -1))
-        game = self._analysed(table, find_equilibria(table, budget.share(0.6)), budget.share(1))
+        game = self._analysed(table, find_equilibria(table, budget.share(0.6)), budget.share(1), self.cells.proven)
         if self.cells.proven:
             return replace(game, fill="heuristic")
         estimated = "Every cell is the best plan that a search found, so payoffs and regrets are estimates."
@@ -143,7 +156,7 @@ class Outsourcing:
         oracle = Oracle(self.cells, self._sends(self.cells.near), budget.share(0.97), self.batches.seed)
         standing = oracle.search()
         estimated = (
-            "The game is too large to list, so cells were filled on demand by a search. Payoffs are estimates, "
+            "The game is too large to list within the limits, so cells were searched on demand. Payoffs are estimates, "
             f"and so is the regret: it is the most gained by any of {standing.tried:,} deviations: "
             f"{oracle.deviations()}."
         )

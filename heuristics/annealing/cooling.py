@@ -42,7 +42,8 @@ class Annealer:
         allowed, kin = self.problem.shop.allowed, self.walker.move.kin
         if allowed.sum(axis=1).max() == 1:
             return "one line"
-        alike = np.where(allowed, kin, kin.max()).min(axis=1) == np.where(allowed, kin, 0).max(axis=1)
+        sample = allowed[:: 1 + len(allowed) // 1000]
+        alike = np.where(sample, kin, kin.max()).min(axis=1) == np.where(sample, kin, 0).max(axis=1)
         return "like lines" if alike.mean() > 0.5 else "unlike lines"
 
     def begin(self, chromosome: Chromosome) -> None:

@@ -40,6 +40,8 @@ FASTEST_PACE = 2e7  # moves a second
 
 
 def anneal(problem: Problem, budget: Budget, seed: int, start: Plan) -> Solution:
+    if stopped_by := budget.stopped_by():
+        return Solution(start, problem.profit(start), "anneal", stopped_by)
     search = _Search(problem, budget, seed, problem.encode(start))
     search.run()
     annealer, best = search.annealer, search.best

@@ -1,11 +1,13 @@
 """The plan under search, with running sums that price a change without walking whole lines."""
 
+import mmap
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from coopsched.evaluation.compiled import Array, kernel, step, uint32
-from coopsched.evaluation.problem import Plan, Problem
+from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule import Shop, duration_on, job_profit, margin, start_time
 
 # Slot 0 of a line is how it stands before its first job. Sums run from there up to the slot, itself included.
@@ -22,6 +24,7 @@ SLOT = np.dtype(
     align=True,
 )
 PLACE = np.dtype([("line", "u2"), ("slot", "u2")])
+FEW_SLOTS = 200_000
 DOUBT = 0.3  # by this share the yield's slope may mislead
 
 
@@ -35,14 +38,20 @@ class State(NamedTuple):
 
 def new_state(problem: Problem) -> State:
     shop, lines = problem.shop, problem.line_count
-    slots = np.zeros((lines, shop.allowed.sum(axis=0).max() + 2), SLOT)
+    slots = _empty_slots(lines, int(shop.allowed.sum(axis=0).max()) + 2)
     slots["end"][:, 0], slots["family"][:, 0] = shop.lines["ready"], shop.lines["family"]
     places = np.zeros(problem.job_count, PLACE)
     return State(slots, np.zeros(lines, np.int64), places, np.ones(lines, bool), float(np.median(shop.durations)))
 
 
-def set_plan(problem: Problem, state: State, plan: Plan) -> None:
-    load(problem.shop, state, *problem.encode(plan))
+def _empty_slots(lines: int, room: int) -> Array:
+    """Each line has room for every job that might come, but only the pages in use should take memory."""
+    if lines * room < FEW_SLOTS or not hasattr(mmap, "MADV_NOHUGEPAGE"):
+        return np.zeros((lines, room), SLOT)
+    pages = mmap.mmap(-1, lines * room * SLOT.itemsize, access=mmap.ACCESS_COPY)
+    with suppress(OSError):
+        pages.madvise(mmap.MADV_NOHUGEPAGE)
+    return np.frombuffer(pages, SLOT).reshape(lines, room)
 
 
 @kernel

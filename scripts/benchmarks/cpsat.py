@@ -1,12 +1,13 @@
-"""The peer: a CP-SAT model of a season, on one worker. It runs in a process of its own, apart from HiGHS.
+"""The peer: a CP-SAT model of a season, on one core. It runs in a process of its own, apart from HiGHS.
 
-Each line is a circuit, backed by a no-overlap constraint. Margins are exact tables over the start time, and the
-dispatched plan is the hint. Arguments: the season, a result to start from, and seconds. It prints its plan.
+Each line is a circuit, backed by a no-overlap constraint. Yields are exact and piecewise linear, and the
+dispatched plan is the hint. Eight workers share the core: their neighbourhood searches beat one worker's tree
+search. Arguments: the season, a result to start from, and seconds. It prints its plan.
 """
 
 import json
 import sys
-from itertools import accumulate, pairwise, permutations
+from itertools import pairwise, permutations
 from pathlib import Path
 
 from ortools.sat.python import cp_model
@@ -18,20 +19,25 @@ def solve(data: dict, start: dict, seconds: float) -> dict[str, list[str]]:
     jobs, setup = {job["name"]: job for job in data["jobs"]}, data["setup"]
     hinted = {job["name"]: job for job in start["jobs"]}
     horizon = int(1.5 * max(job["end"] for job in start["jobs"]))
-    rates = [next(step["rate"] for step in data["yield"][::-1] if step["from"] <= at) for at in range(2 * horizon)]
-    surviving = [0, *accumulate(round(CENTS * rate) for rate in rates)]
+    pieces = [(0, round(CENTS * data["yield"][0]["rate"]))]  # the output up to a time is the least of these lines
+    for step in data["yield"][1:]:
+        (offset, rate), lower = pieces[-1], round(CENTS * step["rate"])
+        pieces.append((offset + (rate - lower) * step["from"], lower))
     model, profit = cp_model.CpModel(), 0
     starts = {name: model.new_int_var(0, horizon, "") for name in jobs}
     places = {}
     for name, job in jobs.items():
         duration = job["duration"]
-        outputs = [surviving[at + duration] - surviving[at] for at in range(horizon + 1)]
-        output = model.new_int_var(min(outputs), max(outputs), "")
-        model.add_element(starts[name], outputs, output)
+        so_far = [model.new_int_var(0, 2 * CENTS * horizon, "") for _ in range(2)]
+        for total, time in zip(so_far, (0, duration), strict=True):
+            model.add_min_equality(total, [offset + rate * (starts[name] + time) for offset, rate in pieces])
+            model.add_hint(total, min(offset + rate * round(hinted[name]["start"] + time) for offset, rate in pieces))
+        output = model.new_int_var(pieces[-1][1] * duration, pieces[0][1] * duration, "")
+        model.add(output == so_far[1] - so_far[0])
         late, cost = model.new_int_var(0, 2 * horizon, ""), model.new_int_var(0, 10**7, "")
         model.add(late >= starts[name] + duration - job["due"])
         model.add_hint(starts[name], round(hinted[name]["start"]))
-        model.add_hint(output, outputs[round(hinted[name]["start"])])
+        model.add_hint(output, round(CENTS * hinted[name]["output"]))
         model.add_hint(late, round(hinted[name]["lateness"]))
         model.add_hint(cost, round(CENTS * hinted[name]["cost"]))
         usable = [line for line in data["lines"] if line.get("owner") in (None, job["company"])]
@@ -51,7 +57,9 @@ def solve(data: dict, start: dict, seconds: float) -> dict[str, list[str]]:
             arcs.append((nodes[before], nodes[after], arc))
             if before and after:
                 gap = jobs[before]["duration"] + setup * (jobs[before]["family"] != jobs[after]["family"])
-                model.add(starts[after] >= starts[before] + gap).only_enforce_if(arc)
+                model.add(starts[after] == starts[before] + gap).only_enforce_if(arc)
+            elif after:
+                model.add(starts[after] == 0).only_enforce_if(arc)
         model.add_circuit(arcs)
         model.add_no_overlap(
             model.new_optional_fixed_size_interval_var(starts[name], jobs[name]["duration"], places[name, line], "")
@@ -60,7 +68,7 @@ def solve(data: dict, start: dict, seconds: float) -> dict[str, list[str]]:
         )
     model.maximize(profit)
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 1
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 8
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return start["plan"]
     by_start = sorted(places, key=lambda place: solver.value(starts[place[0]]))

@@ -1,5 +1,6 @@
 import inspect
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -71,9 +72,16 @@ def test_ctrl_c_gives_the_best_answer_so_far(command, tmp_path):
     line = [*COMMAND, command, tmp_path / "season.json", "--time-limit=3000", "--json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(line, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), **pipes) as process:
-        while "loading" in process.stderr.readline():
+        while re.search("loading|compiling", process.stderr.readline()):
             pass
         process.send_signal(signal.SIGINT)
         output, errors = process.communicate()
     assert process.returncode == 130, errors
     assert json.loads(output)["format"] == 1
+
+
+def test_the_report_tells_what_reading_skipped(tmp_path):
+    (tmp_path / "lots.csv").write_text("name,company,tonnes,needed by\n1,A,8,3\nTotal,,8\n")
+    done = run("solve", "lots.csv", "--set=price=2", "--set=own_speed=4", "--out=.", "--json", "--quiet", cwd=tmp_path)
+    assert (done.stderr, json.loads(done.stdout)["profit"]) == ("", 16)
+    assert all(words in (tmp_path / "report.html").read_text() for words in ("needed by", "row of totals"))

@@ -76,7 +76,7 @@ def test_a_failed_run_is_recorded_and_ends_nothing():
         raise ZeroDivisionError("oops")
 
     found = coopsched.gaps("tobacco", [broken, "dispatch"], seeds=1)
-    assert [row.error for row in found.rows] == ["ZeroDivisionError: oops", None]
+    assert found.rows[0].error.startswith("ZeroDivisionError: oops (test_studies.py, line ")
     assert (found.failed, len(found.summary)) == (1, 1)
 
 
@@ -103,3 +103,8 @@ def test_the_thesis_is_reproduced(tmp_path):
     assert len(list(tmp_path.glob("figure*.svg"))) >= 13
     assert {f"table{number:02}" for number in range(3, 12)} <= {path.name[:7] for path in tmp_path.glob("table*.csv")}
     assert "2302.34" in (tmp_path / "differences.csv").read_text()
+
+
+def test_the_sequential_total_has_no_gap():
+    with pytest.raises(InputError, match="leader who plans badly"):
+        coopsched.gaps("tobacco", regime="sequential")

@@ -266,3 +266,9 @@ def test_damaged_files_give_a_result_or_a_clear_error(form, tmp_path):
             refused += 1
         file.write_bytes(whole)
     assert refused > 20
+
+
+def test_a_date_that_lost_its_format_is_told(tmp_path):
+    path = jobs_file(tmp_path, "name,company,duration,due\n1,A,1,46085")
+    with pytest.warns(InputWarning, match=r"column D \(due\): 46085 .* if it is a date"):
+        coopsched.load(path, {"season_start": "2026-03-01", "time_unit": "hours", "price": 1})

@@ -116,3 +116,10 @@ def test_many_companies_get_an_estimate(regime):
     assert "true regret of this game is not known" in game.warnings[0]
     with pytest.raises(TooLargeError, match="'heuristic'"):
         coopsched.game(instance, regime=regime, fill="exact")
+
+
+def test_stackelberg_play_in_an_exact_table_is_exact_whatever_the_evaluations():
+    data = coopsched.generate(companies=2, jobs=16, seed=3).to_dict()
+    instance = Instance.from_dict(data | {"jobs": data["jobs"][:18]})
+    game = coopsched.game(instance, regime="sequential", fill="exact", max_evaluations=1)
+    assert game.stackelberg.payoffs == close(coopsched.solve(instance, regime="sequential", method="dp").profits)

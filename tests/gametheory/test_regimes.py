@@ -49,3 +49,19 @@ def test_a_searched_comparison_claims_no_proof_and_never_loses_by_cooperating():
 def test_unsound_plans_are_refused(plan, regime, cause):
     with pytest.raises(InputError, match=cause):
         coopsched.evaluate(pair(), plan, regime=regime)
+
+
+@pytest.mark.parametrize(
+    ("terms", "words"),
+    [
+        ({"penalty": 1}, "no job has a due time"),
+        ({"lines": [Line("S", speed=2)]}, "speeds are given, but they have no effect"),
+        ({"initial_setups": {"X": 1}}, "families that no job has: 'X'"),
+        ({"jobs": [Job("a", "Marmara", duration=1), Job("b", "Marmarra", duration=1)]}, "misspelling of 'Marmara'"),
+        ({"jobs": [Job("a", "Marmara", duration=1, due="2027-09-01")]}, "long before any job is due"),
+    ],
+)
+def test_likely_slips_are_told(terms, words):
+    usual = {"lines": [Line("Home", owner="Marmara"), Line("S")], "jobs": [Job("a", "Marmara", duration=1)]}
+    instance = Instance(season_start="2026-09-01", time_unit="hours", **usual | terms)
+    assert [words in warning for warning in coopsched.solve(instance).warnings] == [True]

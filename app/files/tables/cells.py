@@ -49,7 +49,9 @@ class Spelling:
     def __init__(self, kind: str, names: Iterable[object] = ()) -> None:
         self.kind = kind
         self.known = {str(name): str(name) for name in names if isinstance(name, str)}
-        self.by_letters = {caseless(name): name for name in reversed(self.known)}
+        # Data tools write the name 7 as 7.0.
+        self.by_letters = {f"{name}.0": name for name in self.known if name.isdecimal()}
+        self.by_letters |= {caseless(name): name for name in reversed(self.known)}
 
     def __call__(self, name: Any) -> Any:
         if isinstance(name, list):

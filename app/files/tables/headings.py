@@ -15,7 +15,7 @@ _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 def caseless(text: str) -> str:
     """Turkish has two letters i, and capitalises them its own way."""
     return " ".join(
-        unicodedata.normalize("NFC", text).casefold().replace("i\u0307", "i").replace("\u0131", "i").split()
+        unicodedata.normalize("NFKC", text).casefold().replace("i\u0307", "i").replace("\u0131", "i").split()
     )
 
 

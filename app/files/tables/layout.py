@@ -14,10 +14,18 @@ JOBS = {
     "company": Column("name", "Required. Whose job it is."),
     "family": Column("name", "The kind of product. Jobs of one family need no setup between them.", ("variety",)),
     "duration": Column("span", "Its time on a line. Give this, or a volume, or both.", ("processing time",)),
-    "volume": Column("number", "The input, such as tonnes. Without a duration it takes volume / speed.", ("tonnes",)),
-    "ages_from": Column("moment", "When the goods' age is 0, such as their harvest. Default: 0.", ("harvest",)),
+    "volume": Column(
+        "number",
+        "The input, such as tonnes. Without a duration it takes volume / speed.",
+        ("tonnes", "tons", "quantity"),
+    ),
+    "ages_from": Column(
+        "moment", "When the goods' age is 0, such as their harvest. Default: 0.", ("harvest", "harvest date")
+    ),
     "release": Column("moment", "The earliest start. Default: ages_from, or 0.", ("release date", "release time")),
-    "due": Column("moment", "It is late after this. A date alone means 00:00.", ("due date", "due time", "deadline")),
+    "due": Column(
+        "moment", "It is late after this. A date alone means 00:00.", ("due date", "deadline", "delivery date")
+    ),
     "price": Column("number", "Per unit of output, if it differs from the settings."),
     "penalty": Column("number", "Per unit of time late, if it differs from the settings."),
     "lines": Column("list", "The only lines that it may use, as in: North; Hired. Default: own and shared ones."),
@@ -47,6 +55,8 @@ SETTINGS = {
 HELPERS = {
     "own_cost": Column("number"),
     "shared_cost": Column("number"),
+    "own_speed": Column("number"),
+    "shared_speed": Column("number"),
     "shared_lines": Column("number"),
     "yield": Column("any"),
     "decimal": Column("word"),

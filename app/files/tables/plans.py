@@ -18,7 +18,8 @@ class PlanRow(NamedTuple):
     line: str
     job: str
     company: str | None
-    place: str
+    line_place: str
+    job_place: str
 
 
 class PlanTable(NamedTuple):
@@ -36,11 +37,18 @@ def read_plan_table(path: Path, regime: str | None) -> PlanTable:
     lines, jobs, companies = columns["line"], columns["job"], columns["company"]
     positions = [math.inf if position is None else position for position in columns["position"]]
     rows = sorted(range(len(jobs)), key=positions.__getitem__)
-    if sorted(rows, key=lines.__getitem__) != sorted(range(len(jobs)), key=lines.__getitem__):
+    places = [(line, position) for line, position in zip(lines, positions, strict=True) if position < math.inf]
+    moved = sorted(rows, key=lines.__getitem__) != sorted(range(len(jobs)), key=lines.__getitem__)
+    if len(set(places)) < len(places):
+        warn(f"{records.place}: some jobs have the same position on a line, and run in the order of their rows.")
+    elif moved and all(position == int(position) for _, position in places):
         warn(f"{records.place}: jobs run in the order of the column position, which is not the order of the rows.")
     turns = {company: turn for company, turn in zip(companies, columns["turn"], strict=True) if company and turn}
     return PlanTable(
-        [PlanRow(lines[row], jobs[row], companies[row], records.locate(row, "job")) for row in rows],
+        [
+            PlanRow(lines[row], jobs[row], companies[row], records.locate(row, "line"), records.locate(row, "job"))
+            for row in rows
+        ],
         next(filter(None, columns["regime"]), None),
         sorted(turns, key=turns.__getitem__) or None,
     )
@@ -54,6 +62,8 @@ def _records(path: Path, regime: str | None) -> Records:
     if not records:
         raise InputError(f"{path}: there is no plan; it belongs in a sheet plan or a file plan.csv")
     faults += [f"{records.locate()}: no column {key!r}" for key in ("line", "job") if key not in records.columns]
+    if folded(str(records.header[1][0])) == "plan" and len(set(records.cells_at(0))) > 1:
+        faults.append(f"{records.locate(None, 0)}: this table holds several plans; keep only the rows of one")
     absent = [key for key in PLAN if key not in records.columns]
     for at, heading in enumerate(records.header[1][:200]):
         if meant := misspelt(str(heading), absent):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +14,13 @@ from coopsched.evaluation.validation import Data, KeyPath
 from coopsched.files.tables import settings
 from coopsched.files.tables.cells import NUMERIC, Spelling, read_cell
 from coopsched.files.tables.finding import by_table, sheets_in
+from coopsched.files.tables.headings import folded
 from coopsched.files.tables.layout import HELPERS, TABLES
 from coopsched.files.tables.sheets import Records, read_records, warn
 from coopsched.files.tables.values import date_orders, decimal_marks
 
 _MOST_ROWS = {"jobs": LIMITS["jobs"], "lines": LIMITS["lines"], "settings": 1000}
-_LINE_HELPERS = ("own_cost", "shared_cost", "shared_lines")
+_LINE_HELPERS = ("own_cost", "shared_cost", "own_speed", "shared_speed", "shared_lines")
 
 
 def read_tables(path: Path, options: Mapping[str, Any]) -> Instance:
@@ -30,6 +32,7 @@ def read_tables(path: Path, options: Mapping[str, Any]) -> Instance:
         raise InputError(*dict.fromkeys([*reader.faults, *error.faults])) from None
     if reader.faults:
         raise InputError(*reader.faults)
+    reader.warn_of_day_numbers(instance)
     return instance
 
 
@@ -47,6 +50,7 @@ class _Reader:
                 self.tables[name] = records
         if "jobs" not in self.tables or not self.tables["jobs"].rows:
             raise InputError(*self.faults, f"{path}: there are no jobs; they belong in a sheet jobs or a file jobs.csv")
+        _drop_total(self.tables["jobs"])
         if len(sheets) == 1 and path.is_file() and path.with_name(f"lines{path.suffix}").exists():
             warn(f"Only {path} is read. To read the tables beside it too, name their folder.")
         table = self.tables.get("settings")
@@ -65,9 +69,26 @@ class _Reader:
             if (place := self.places.get(path[:length])) is not None:
                 records, row, key = place
                 return records.locate(row, key if key is not None or length == len(path) else str(path[length]))
-        if path and path[0] == "lines" and len(path) > 2 and path[2] == "cost":
-            return f"{self.path}: own_cost or shared_cost"
+        if path and path[0] == "lines" and len(path) > 2 and path[2] in ("cost", "speed"):
+            return f"{self.path}: own_{path[2]} or shared_{path[2]}"
         return self.given[str(path[0])].place if path and path[0] in self.given else str(self.path)
+
+    def warn_of_day_numbers(self, instance: Instance) -> None:
+        """A date that has lost its cell's format shows as its number of days since 1900."""
+        if instance.season_start is None:
+            return
+        start = datetime.fromisoformat(str(instance.season_start)).toordinal() - date(1899, 12, 30).toordinal()
+        for name in ("jobs", "lines"):
+            for at, record in enumerate(getattr(instance, name)):
+                for key, value in vars(record).items():
+                    if (
+                        isinstance(value, int | float)
+                        and TABLES[name][key].kind == "moment"
+                        and -60 < value - start < 400
+                    ):
+                        cause = f"{value} is read as a time since season_start; if it is a date, format its cell as one"
+                        warn(f"{self.locate((name, at, key))}: {cause}.")
+                        return
 
     def _rows(self, name: str) -> list[Data]:
         if name not in self.tables:
@@ -120,9 +141,10 @@ class _Reader:
                 f"{self.given['shared_lines'].place}: must be a whole number from 0 to {LIMITS['lines']}"
             )
             count = 1
-        own = [{"name": name, "owner": name, "cost": values.get("own_cost")} for name in dict.fromkeys(companies)]
+        own, shared = ({key: values.get(f"{kind}_{key}") for key in ("cost", "speed")} for kind in ("own", "shared"))
         names = ["Subcontractor"] if count == 1 else [f"Subcontractor {at + 1}" for at in range(count)]
-        return own + [{"name": name, "cost": values.get("shared_cost")} for name in names]
+        owned = [{"name": name, "owner": name, **own} for name in dict.fromkeys(companies)]
+        return owned + [{"name": name, **shared} for name in names]
 
     def _whole(self, name: str, row: int, record: Data, *keys: str) -> bool:
         """Whether a row has these cells, and its names can be read."""
@@ -201,6 +223,12 @@ class _Reader:
                     if unit_seconds(unit) != unit_seconds(usual):
                         cause = f"this is in {quote(unit)}, but other times are in {quote(usual)}; use one unit for all"
                         self.faults.append(f"{records.locate(None, key)}: {cause}")
+
+
+def _drop_total(jobs: Records) -> None:
+    if jobs.cells("company")[-1] is None and folded(str(jobs.cells("name")[-1])) in ("total", "sum"):
+        warn(f"{jobs.locate(len(jobs.rows) - 1)}: this row of totals is skipped.")
+        jobs.rows.pop()
 
 
 def _column(rows: list[Data], key: str) -> list[Any]:

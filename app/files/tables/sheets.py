@@ -71,8 +71,10 @@ def read_records(
         return None
     scores = [recognised(cells, known) for _, cells in head]
     if not max(scores):
-        expected = ", ".join(columns)
-        raise InputError(*faults, f"{sheet.place}: no header in its first rows; expected headings from: {expected}")
+        number, cells = max(head, key=lambda row: len(row[1]))
+        seen = ", ".join(quote(cell) for cell in cells[:8] if cell is not None)
+        cause = f"none of the headings {seen} is known; use these: {', '.join(columns)}"
+        raise InputError(*faults, f"{sheet.place}, row {number}: {cause}")
     # A title or a row of data may hold a heading or two as well.
     at = next((at for at, score in enumerate(scores) if score >= min(max(scores), 3)), 0)
     records, size = Records(sheet.place, head[at]), 0

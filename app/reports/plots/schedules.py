@@ -48,11 +48,10 @@ def plot_gantt(result: Result, until: float | None = None) -> "Figure":
         axes, [(max(job.start, job.end - job.lateness), job.end, rows[job.line]) for job in late], (0.24, 0.48), [LATE]
     )
     for job in jobs if len(rows) <= 25 else ():
-        if len(job.name) + 0.5 < (job.end - job.start) / until * LETTERS_ACROSS:
+        name = job.name.removeprefix(f"{job.company}-") if by_company else job.name  # its colour says whose it is
+        if len(name) + 0.5 < (job.end - job.start) / until * LETTERS_ACROSS:
             middle = (job.start + job.end) / 2
-            axes.text(
-                middle, rows[job.line] - 0.03, label(job.name), ha="center", va="center", fontsize=8, color="white"
-            )
+            axes.text(middle, rows[job.line] - 0.03, label(name), ha="center", va="center", fontsize=8, color="white")
     axes.set_yticks(range(len(rows)), [label(name) for name in rows], fontsize=9 if len(rows) <= 25 else 7)
     axes.set(xlim=(0, until * 1.01), ylim=(len(rows) - 0.4, -0.6))
     _name_time(axes, terms, f" ({len(rows)} of {len(result.plan)} lines shown)" if len(rows) < len(result.plan) else "")
@@ -96,6 +95,11 @@ def _draw_yields(axes: "Axes", terms: Terms, until: float) -> None:
 def _name_time(axes: "Axes", terms: Terms, note: str) -> None:
     calendar = terms.calendar
     if calendar is not None:
+        hour, span = 3600 / calendar.unit, axes.get_xlim()[1]
+        steps = [hours * hour for hours in (1, 3, 6, 12, 24, 48, 168, 336, 672) if span / 9 <= hours * hour <= span]
+        if steps:
+            midnight = (calendar.start.hour + calendar.start.minute / 60) * hour
+            axes.set_xticks(np.arange(-midnight % min(steps[0], 24 * hour), span, steps[0]))
         axes.xaxis.set_major_formatter(lambda time, _: (calendar.date(time) or "")[:16].replace("T", "\n"))
         axes.tick_params(axis="x", labelsize=8)
     axes.set_xlabel(("" if calendar else terms.instance.time_unit or "time") + note)
