@@ -42,7 +42,7 @@ def _time_best(shop: Shop, best: Best, starts: Array, locations: Array) -> None:
 def window(order: Array, share: float, rng: np.random.Generator) -> slice:
     """A stretch of an order. It may be cut off at either end, so that the ends are covered as often."""
     length = max(2, int(share * len(order)))
-    first = int(rng.integers(-(length // 2), max(1, len(order) - length // 2)))
+    first = int(rng.integers(-(length // 2), max(1 - length // 2, len(order) - length // 2)))
     return slice(max(first, 0), first + length)
 
 

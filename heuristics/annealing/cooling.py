@@ -18,7 +18,7 @@ MENUS = {
     #               shift swap send trade exchange chain tails sweep barter
     "one line":     (1,   3,   0,   0,    0,       0,    0,    28,   0),
     "like lines":   (1,   7,   1,   3,    1,       1,    3,    5,    10),
-    "unlike lines": (4,   3,   7,   9,    3,       3,    1,    1,    1),
+    "unlike lines": (2,   4,   5,   13,   2,       2,    1,    1,    2),
     "probe":        (1,   1,   1,   1,    0,       0,    0,    0,    0),
 }  # fmt: skip
 _NO_SAMPLES = np.zeros(0)

@@ -32,8 +32,9 @@ RECIPES = {
     "unlike lines": Recipe((0.3, 1.5), (0.12, 0.6), (60, 400), ("cross", "kick", "kick", "focus"), 120, 0.15),
 }
 FEWEST_MEMBERS, MEMBERS_PER_JOB = 8, 2
-LONG_HOT, LONG_COLD, QUENCH = 0.6, 0.06, 0.01
-BREEDING_NEEDS = 250  # moves for each pair of jobs
+LONG_HOT, LONG_COLD, QUENCH = 0.6, 0.05, 0.01
+COOLING_SHARE, TOUCH_UP_HEAT, TOUCH_UP_MOVES = 0.7, (0.2, 0.8), (20, 70)
+TOUCH_UP_NEEDS, BREEDING_NEEDS = 20, 250  # moves for each pair of jobs
 PATIENCE = 0.3  # children for each job and member, without a better plan
 CROWDED = 0.3  # of the usual distance between plans
 FASTEST_PACE = 2e7  # moves a second
@@ -72,20 +73,38 @@ class _Search:
         if moves > budget.time_limit * FASTEST_PACE:
             moves = budget.seconds_left * (budget.evaluations - before) / max(budget.seconds - began, 1e-9)
         if moves < BREEDING_NEEDS * jobs**2:
-            self._cool_once()
+            self._cool_once(1.0 if moves < TOUCH_UP_NEEDS * jobs**2 else COOLING_SHARE)
+            self._touch_up()
         else:
             self._breed_until_converged(moves)
 
-    def _cool_once(self) -> None:
+    def _cool_once(self, share: float) -> None:
         annealer, budget = self.annealer, self.budget
         moves = int(min(annealer.moves_per_call, 1 + budget.max_evaluations / 50, 200 * self.problem.job_count))
         while not annealer.must_stop():
             spent = budget.seconds / budget.time_limit
             trusts_clock = spent > 0.2 or math.isinf(budget.max_evaluations)
-            done = max(spent * trusts_clock, budget.evaluations / budget.max_evaluations) / 0.97
-            temperature = self.warm * (LONG_HOT * (LONG_COLD / LONG_HOT) ** done if done < 1 else QUENCH)
+            done = max(spent * trusts_clock, budget.evaluations / budget.max_evaluations) / share
+            if done >= 1 and share < 1:
+                break
+            temperature = self.warm * (LONG_HOT * (LONG_COLD / LONG_HOT) ** done if done < 0.98 else QUENCH)
             annealer.cool(moves, temperature, temperature)
         self._harvest()
+
+    def _touch_up(self) -> None:
+        """A large plan freezes with a flaw here and there. Reheat small parts of it, and keep what gains."""
+        rng, companies = self.rng, self.problem.shop.jobs["company"]
+        while not self.annealer.must_stop():
+            order, locations = self.best.chromosome
+            parts = companies if rng.integers(3) and len(self.problem.present) > 1 else locations
+            stretch = order[window(order, rng.uniform(0.3, 2), rng)]
+            movers = stretch[parts[stretch] == parts[rng.choice(stretch)]]
+            self._refine(
+                self.best.chromosome,
+                5 + int(self._draw(TOUCH_UP_MOVES) * len(movers)),
+                self._draw(TOUCH_UP_HEAT),
+                movers,
+            )
 
     def _breed_until_converged(self, total: float) -> None:
         """Each population starts afresh, and meets the best plan so far only once it has run its course."""

@@ -73,7 +73,8 @@ def test_an_exported_plan_can_be_edited_and_priced(tmp_path):
     path = tmp_path / "plan_joint.csv"
     first, *rest = found.joint.plan["A"]
     path.write_text(path.read_text().replace(f"\nA,1,{first},", f"\nsubcontractor,1.5,{first},"))
-    edited = coopsched.evaluate(instance, path).plan
+    with pytest.warns(coopsched.InputWarning, match="'subcontractor' is taken to be"):
+        edited = coopsched.evaluate(instance, path).plan
     assert (edited["A"], edited["Subcontractor"][1]) == (rest, first)
     path.write_text("line;job\nA;6\n")
     with pytest.raises(InputError, match=r"row 2, column B \(job\): job '6' may not run on this line"):
