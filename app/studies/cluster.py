@@ -73,7 +73,7 @@ class DaskCrew:
             "--death-timeout=30",
         ]
         paths = os.pathsep.join(path for path in sys.path if path)
-        # In a session of their own they miss Ctrl-C, which is for this process.
+        # In a process group of their own they miss Ctrl-C, which is for this process.
         self.process = subprocess.Popen(
             command,
             env=os.environ | {"PYTHONPATH": paths},
