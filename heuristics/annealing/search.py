@@ -27,7 +27,7 @@ class Recipe(NamedTuple):
 
 
 RECIPES = {
-    "one line": Recipe((0.3, 1.5), (0.07, 0.9), (25, 100), ("cross",), 45, 0.04),
+    "one line": Recipe((1, 4), (0.3, 1.5), (25, 100), ("cross",), 45, 0.04),
     "like lines": Recipe((0.1, 0.7), (0.02, 0.3), (20, 100), ("cross",), 50, 0.08),
     "unlike lines": Recipe((0.3, 1.5), (0.12, 0.6), (60, 400), ("cross", "kick", "kick", "focus"), 120, 0.15),
 }
