@@ -1,11 +1,9 @@
-"""Dask distributed: the only place that knows it."""
+"""A crew of Dask workers, local or the user's own."""
 
 import logging
 import os
 import pickle
-import signal
 import site
-import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -15,11 +13,12 @@ from numbers import Integral
 from typing import Any
 
 from coopsched.evaluation.errors import InputError, quote
+from coopsched.studies.workers import CALM, LocalWorkers
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 15  # to wait for a scheduler's first worker
 MOST_WORKERS = 1024
-POLL_SECONDS = 0.05
+POLL_SECONDS = 0.2
 
 
 class DaskCrew:
@@ -27,7 +26,7 @@ class DaskCrew:
 
     def __init__(self, workers: int, scheduler: str | None, stack: ExitStack) -> None:
         self.workers, self.stack = workers, stack
-        self.process: subprocess.Popen[bytes] | None = None
+        self.local: LocalWorkers | None = None
         self.client: Any = None if scheduler is None else self._connect(scheduler)
 
     @property
@@ -36,7 +35,7 @@ class DaskCrew:
 
     @property
     def size(self) -> int:
-        return self.workers if self.client is None or self.process else max(1, sum(self.client.nthreads().values()))
+        return self.workers if self.client is None or self.local else max(1, sum(self.client.nthreads().values()))
 
     def _connect(self, scheduler: str) -> Any:
         from distributed import Client
@@ -55,33 +54,14 @@ class DaskCrew:
         return client
 
     def _start(self) -> Any:
-        """Workers start from Dask's command, as its own way would run the caller's script again in each of them."""
+        import dask
         from distributed import Client, LocalCluster
 
-        quiet = {
-            "dashboard_address": "127.0.0.1:0",
-            "scheduler_kwargs": {"dashboard": False},
-            "silence_logs": logging.CRITICAL,
-        }
-        cluster = self.stack.enter_context(LocalCluster(n_workers=0, host="127.0.0.1", **quiet))
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address, "--host=127.0.0.1"]
-        command += [
-            f"--nworkers={self.workers}",
-            "--nthreads=1",
-            "--memory-limit=0",
-            "--no-dashboard",
-            "--death-timeout=30",
-        ]
-        paths = os.pathsep.join(path for path in sys.path if path)
-        # In a process group of their own they miss Ctrl-C, which is for this process.
-        self.process = subprocess.Popen(
-            command,
-            env=os.environ | {"PYTHONPATH": paths},
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,
-        )
-        self.stack.callback(_end, self.process)
+        self.stack.enter_context(dask.config.set(CALM))
+        quiet = {"scheduler_kwargs": {"dashboard": False}, "silence_logs": logging.CRITICAL}
+        cluster = LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0", **quiet)
+        self.local = LocalWorkers(self.stack.enter_context(cluster).scheduler_address, self.workers)
+        self.stack.callback(self.local.end)
         return self.stack.enter_context(Client(cluster, set_as_default=False))
 
     def run(
@@ -102,10 +82,8 @@ class DaskCrew:
                     future = self.client.submit(_open_and_run, cloudpickle.dumps((work, item)), pure=False)
                     future.add_done_callback(lambda _: news.set())
                     running[future] = at
-                if self.process is not None and self.process.poll() is not None:
-                    raise InputError(
-                        "workers: the local workers have ended; try one worker, or a scheduler of your own"
-                    )
+                if self.local is not None:
+                    self.local.revive()
                 news.wait(POLL_SECONDS)
                 news.clear()
                 for future in [future for future in running if future.done()]:
@@ -134,12 +112,6 @@ def _greet(scheduler: str) -> None:
             await link.identity()
 
     asyncio.run(asyncio.wait_for(ask(), CONNECT_SECONDS))
-
-
-def _end(process: "subprocess.Popen[bytes]") -> None:
-    with suppress(OSError):
-        os.killpg(process.pid, signal.SIGKILL) if hasattr(os, "killpg") else process.kill()
-    process.wait()
 
 
 @contextmanager

@@ -32,8 +32,8 @@ RECIPES = {
     "unlike lines": Recipe((0.3, 1.5), (0.12, 0.6), (60, 400), ("cross", "kick", "kick", "focus"), 120, 0.15),
 }
 FEWEST_MEMBERS, MEMBERS_PER_JOB = 8, 2
-LONG_HOT, LONG_COLD, QUENCH = 0.6, 0.05, 0.01
-COOLING_SHARE, TOUCH_UP_HEAT, TOUCH_UP_MOVES = 0.7, (0.2, 0.8), (20, 70)
+LONG_HOT, LONG_COLD, QUENCH = 0.6, 0.06, 0.01
+COOLING_SHARE, TOUCH_UP_HEAT, TOUCH_UP_MOVES = 0.88, (0.2, 0.8), (20, 70)
 TOUCH_UP_NEEDS, BREEDING_NEEDS = 20, 250  # moves for each pair of jobs
 PATIENCE = 0.3  # children for each job and member, without a better plan
 CROWDED = 0.3  # of the usual distance between plans

@@ -25,11 +25,11 @@ def seasons() -> None:
 
 
 def large() -> None:
-    for size, seconds in (("20x50", 30), ("50x200", 60)):
-        run = command("solve", season(size), "--time-limit", seconds)
-        ahead = lead(run.answer["profit"], size)
-        measured = f"{ahead:+.3f}%, {run.megabytes:.0f} MB"
-        row(f"{size}, {seconds} s", "0%, 1 GB", measured, ahead >= 0 and run.megabytes < 1000)
+    for size, seconds, seeds in (("20x50", 30, 3), ("50x200", 60, 1)):
+        runs = [command("solve", season(size), "--time-limit", seconds, "--seed", seed) for seed in range(seeds)]
+        leads, megabytes = [lead(run.answer["profit"], size) for run in runs], max(run.megabytes for run in runs)
+        measured = f"{', '.join(f'{ahead:+.3f}%' for ahead in leads)}; {megabytes:.0f} MB"
+        row(f"{size}, {seconds} s, by seed", "0%, 1 GB", measured, min(leads) >= 0 and megabytes < 1000)
 
 
 def _public_set(folder: str, suffix: str, seconds: float, share: float) -> None:

@@ -20,7 +20,7 @@ def workers() -> None:
         "gaps",
         season("5x20"),
         "--methods=anneal",
-        "--seeds=40",
+        "--seeds=60",
         "--max-evaluations=8000000",
         "--reference-time=0",
     )
@@ -28,7 +28,7 @@ def workers() -> None:
     assert [run["profit"] for run in one.answer["rows"]] == [run["profit"] for run in two.answer["rows"]]
     measured = f"{one.seconds / two.seconds:.2f} times: {two.seconds:.0f} s against {one.seconds:.0f} s"
     row(
-        "two workers, 40 runs at equal evaluations",
+        "two workers, 60 runs at equal evaluations",
         "1.7 times one",
         measured,
         one.seconds >= max(60, 1.7 * two.seconds),

@@ -140,3 +140,15 @@ def test_a_scheduler_that_does_not_answer_gives_a_clear_error(listens, monkeypat
             silent.listen()
         with pytest.raises(InputError, match="no answer within"):
             coopsched.gaps("tobacco", scheduler=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
+
+
+def test_a_run_that_kills_its_workers_fails_alone(monkeypatch):
+    monkeypatch.setattr(runs, "SMALL_WORK", 0)
+    here = os.getpid()
+
+    def fatal(evaluator, stop, rng, start):
+        assert os.getpid() != here
+        os._exit(1)
+
+    found = coopsched.gaps("tobacco", [fatal, "dispatch"], seeds=1, time_limit=5, reference_time=0, workers=2)
+    assert [row.error for row in found.rows] == ["every worker that took this run died", None]
