@@ -16,7 +16,7 @@ def is_wtsds(text: str) -> bool:
 
 
 def is_parallel_wt(text: str) -> bool:
-    words = text.lstrip().partition("\n")[0].split()
+    words = "".join(text.lstrip()[:100].splitlines()[:1]).split()
     return len(words) == 2 and all(word.isdecimal() for word in words)
 
 

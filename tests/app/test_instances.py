@@ -17,7 +17,7 @@ def test_generated_seasons_repeat_and_follow_their_options():
 
 
 def test_the_public_formats(tmp_path):
-    (tmp_path / "wt.txt").write_text("3 2\n4 1 0\n2 3 1\n7 1 9\n")
+    (tmp_path / "wt.txt").write_text("3 2\r4 1 0\r\n2 3 1\n7 1 9\n")
     assert coopsched.solve(tmp_path / "wt.txt").profit == -7
     blocks = "Process Times:\n2\n3\nWeights:\n1\n2\nDuedates:\n0\n0\nSetup Times:\n-1 0 1\n-1 1 5\n0 1 4\n1 0 0\n"
     (tmp_path / "sds.instance").write_text(f"Problem Instance: 1\n{blocks}End Problem Specification\n")
