@@ -9,7 +9,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from coopsched.commands.running import check_choice, interruptible, new_budget
+from coopsched.commands.running import check_choice, checked_workers, interruptible, new_budget
 from coopsched.commands.solving import checked_solver
 from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.instance import Instance
@@ -59,7 +59,7 @@ def game(
     if isinstance(source, Instance) or (named and Path(source).suffix.lower() != ".nfg"):  # type: ignore[arg-type]
         case = Case(as_instance(source), order, ties)  # type: ignore[arg-type]
         solver = checked_solver(case, method or ("anneal" if fill == "heuristic" else "auto"), seed, 1)
-        with crew_of(workers, scheduler) as crew:
+        with crew_of(checked_workers(workers), scheduler) as crew:
             budget = new_budget(
                 time_limit, max_evaluations, default_seconds=math.inf if fill == "exact" else DEFAULT_SECONDS
             )
@@ -107,6 +107,6 @@ def share(
     case = Case(as_instance(source), order, ties)  # type: ignore[arg-type]
     solver = checked_solver(case, method, seed, 1)
     solver.check(case.problem)
-    with crew_of(workers, scheduler) as crew:
+    with crew_of(checked_workers(workers), scheduler) as crew:
         budget = new_budget(time_limit, max_evaluations, default_seconds=DEFAULT_SECONDS)
         return interruptible(budget, lambda: share_gain(case, coalition, Batches(solver, int(seed), crew), budget))

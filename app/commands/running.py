@@ -13,6 +13,7 @@ from coopsched.evaluation.budget import Budget, Watch
 from coopsched.evaluation.errors import InputError, Interrupted, quote, unknown
 
 DEFAULT_SECONDS = 10.0
+MOST_WORKERS = 1024
 LISTENER: ContextVar[Callable[[str, float | None], None] | None] = ContextVar("listener", default=None)
 Outcome = TypeVar("Outcome")
 
@@ -26,6 +27,11 @@ def check_whole(option: str, value: Any, least: int, most: float = math.inf) -> 
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         span = f"from {least} to {most:,}" if most < math.inf else f"of at least {least}"
         raise InputError(f"{option} must be a whole number {span}, not {quote(value)}")
+
+
+def checked_workers(workers: int) -> int:
+    check_whole("workers", workers, 1, MOST_WORKERS)
+    return int(workers)
 
 
 def check_number(option: str, value: Any, least: float = -math.inf) -> None:

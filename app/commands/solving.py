@@ -4,7 +4,14 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from coopsched.commands.running import DEFAULT_SECONDS, check_choice, check_whole, interruptible, new_budget
+from coopsched.commands.running import (
+    DEFAULT_SECONDS,
+    check_choice,
+    check_whole,
+    checked_workers,
+    interruptible,
+    new_budget,
+)
 from coopsched.evaluation.errors import InputError, unknown
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Result
@@ -20,8 +27,6 @@ from coopsched.gametheory.pareto import Front, pareto_front
 from coopsched.gametheory.regimes import REGIMES, groups_of, solve_regime
 from coopsched.gametheory.results import priced_result
 from coopsched.heuristics.methods import EXACT, MethodChoice, NamedSolver, find_solver
-
-MOST_WORKERS = 1024
 
 
 def compare(
@@ -144,7 +149,7 @@ def checked_solver(
     case: Case, method: MethodChoice, seed: int, workers: int, backend: Backend | None = None
 ) -> NamedSolver:
     check_whole("seed", seed, 0)
-    check_whole("workers", workers, 1, MOST_WORKERS)
+    workers = checked_workers(workers)
     if method == "thesis-milp":
         check_scope(case.terms)
     return find_solver(method, workers, backend)

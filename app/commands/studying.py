@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from coopsched.commands.running import LISTENER
+from coopsched.commands.running import LISTENER, checked_workers
 from coopsched.commands.writing import write_report
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.errors import Interrupted, TooLargeError
@@ -73,7 +73,7 @@ def run_seconds(budget: Budget) -> float:
 def run_all(runs: list[Run], budget: Budget, workers: int, scheduler: str | None, out: PathLike | None) -> Done:
     token = LISTENER.set(None)  # progress counts runs, not what goes on in each
     try:
-        with crew_of(workers, scheduler) as crew:
+        with crew_of(checked_workers(workers), scheduler) as crew:
             return carry_out(runs, None if out is None else Path(out), crew, budget.watch)
     finally:
         LISTENER.reset(token)

@@ -15,9 +15,9 @@ from coopsched.evaluation.schema import FORMAT, LARGEST, read_name, read_signed
 from coopsched.files.tables.writing import csv_bytes
 from coopsched.files.text import read_text
 from coopsched.gametheory.equilibria.analysis import Game
-from coopsched.gametheory.equilibria.table import MOST_CELLS, Strategy, Table
+from coopsched.gametheory.equilibria.table import MOST_CELLS, MOST_PLAYERS, Strategy, Table
 
-MOST_PLAYERS, MOST_COALITION_PLAYERS = 30, 20
+MOST_COALITION_PLAYERS = 20
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[{}]|[^\s{}",]+|"', re.DOTALL)
 _FRACTION = re.compile(r"[-+]?\d{1,40}/\d{1,40}")
 # The keys after these describe a published game, and do not change it.

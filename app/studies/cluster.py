@@ -9,7 +9,6 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from numbers import Integral
 from typing import Any
 
 from coopsched.evaluation.errors import InputError, quote
@@ -17,7 +16,6 @@ from coopsched.studies.workers import CALM, LocalWorkers
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 15  # to wait for a scheduler's first worker
-MOST_WORKERS = 1024
 POLL_SECONDS = 0.2
 
 
@@ -146,10 +144,8 @@ def _open_and_run(parcel: bytes) -> Any:
 
 @contextmanager
 def crew_of(workers: int, scheduler: str | None) -> Iterator[DaskCrew | None]:
-    if isinstance(workers, bool) or not isinstance(workers, Integral) or not 1 <= workers <= MOST_WORKERS:
-        raise InputError(f"workers must be a whole number from 1 to {MOST_WORKERS:,}, not {quote(workers)}")
     if workers == 1 and scheduler is None:
         yield None
         return
     with ExitStack() as stack, _own_modules_by_value():
-        yield DaskCrew(int(workers), scheduler, stack)
+        yield DaskCrew(workers, scheduler, stack)

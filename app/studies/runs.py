@@ -8,7 +8,6 @@ import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -80,14 +79,14 @@ def carry_out(runs: Sequence[Run], folder: Path | None, crew: Crew | None, watch
     """Ctrl-C drops the runs under way, and keeps the finished ones."""
     paths = [None if folder is None else folder / "runs" / f"{run.key}.json" for run in runs]
     done = Done({at: output for at, path in enumerate(paths) if path and (output := _saved(path)) is not None})
-    done.reused = len(done.outputs)
+    done.reused, release = len(done.outputs), version("coopsched")
     try:
         for at, output in _outputs(runs, [at for at in range(len(runs)) if at not in done.outputs], crew):
             done.outputs[at] = output
             if (path := paths[at]) is not None:
                 record = {
                     "format": FORMAT,
-                    "coopsched": version("coopsched"),
+                    "coopsched": release,
                     "run": runs[at].content,
                     "output": output,
                 }
@@ -125,7 +124,7 @@ def _outputs(runs: Sequence[Run], todo: list[int], crew: Crew | None) -> Iterato
 
 def _farmed_out(runs: Sequence[Run], todo: list[int], crew: Crew) -> Iterator[tuple[int, Output]]:
     lost = set(todo)
-    for at, output in crew.run(_attempt, [runs[at].work for at in todo], partial(bool)):
+    for at, output in crew.run(_attempt, [runs[at].work for at in todo], stop=lambda: False):
         lost.remove(todo[at])
         yield todo[at], output
     yield from ((at, {"error": "every worker that took this run died"}) for at in lost)

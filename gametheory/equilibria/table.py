@@ -11,6 +11,7 @@ Strategy = str | tuple[str, ...]  # a label, or the jobs that are sent out
 Profile = tuple[int, ...]
 Mix = list[Array]  # each player's probabilities
 MOST_CELLS = 1 << 22
+MOST_PLAYERS = 30  # an array has few more dimensions
 
 
 @dataclass(frozen=True, eq=False)

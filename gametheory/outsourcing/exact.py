@@ -12,10 +12,9 @@ from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.ties import tie_rule
 from coopsched.exact.subsets import SubsetTables, expected_seconds, size_limit
 from coopsched.gametheory.case import Case
-from coopsched.gametheory.equilibria.table import MOST_CELLS
+from coopsched.gametheory.equilibria.table import MOST_CELLS, MOST_PLAYERS
 from coopsched.gametheory.outsourcing.strategies import Player, Sent, cell_count
 
-MOST_PLAYERS = 30  # an array has few more dimensions
 USUAL_BOOKINGS = 2000  # different ends of the earlier bookings
 
 

@@ -16,9 +16,9 @@ from coopsched.gametheory.booking import Stage, whole_plan
 from coopsched.gametheory.case import Case
 from coopsched.gametheory.equilibria.analysis import Chance, Equilibrium, Game, Play, analyse, index_of, play_of
 from coopsched.gametheory.equilibria.search import Found, find_equilibria, supports
-from coopsched.gametheory.equilibria.table import Table, expected_and_regret, widened
+from coopsched.gametheory.equilibria.table import MOST_PLAYERS, Table, expected_and_regret, widened
 from coopsched.gametheory.outsourcing.cells import Cells, Sends
-from coopsched.gametheory.outsourcing.exact import MOST_PLAYERS, ExactFill
+from coopsched.gametheory.outsourcing.exact import ExactFill
 from coopsched.gametheory.outsourcing.oracle import Oracle, Standing
 from coopsched.gametheory.outsourcing.strategies import cell_count, job_names, players_of, table_of
 from coopsched.gametheory.regimes import solve_stages
