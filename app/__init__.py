@@ -21,7 +21,7 @@ from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.result import Result, Status
 from coopsched.files.instances import load
 from coopsched.gametheory.coalitions.sharing import Sharing
-from coopsched.gametheory.equilibria.analysis import Game
+from coopsched.gametheory.equilibria.answer import Game
 from coopsched.gametheory.regimes.comparison import Comparison
 from coopsched.gametheory.regimes.pareto import Front
 from coopsched.gametheory.regimes.verification import Verification

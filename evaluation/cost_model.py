@@ -25,6 +25,18 @@ class CostModel:
     """How many different earlier bookings a company meets in a sequential game."""
     slot_booking: float = 2e-4
     """Working out the slots that one strategy books."""
+    list_step: float = 2e-9
+    """A priority rule tries one job on one line."""
+    season_list_step: float = 10
+    """That takes this many times as long with a season."""
+    list_bound: float = 6e-8
+    """It bounds one deviation."""
+    list_cell: float = 3e-7
+    """It fills one cell of a table, but for the timing."""
+    list_call: float = 5e-5
+    """It is called."""
+    logit_path: float = 0.015
+    """One attempt at the equilibrium of a restricted game."""
     partitioning: float = 0.5
     """`milp` proves a turn of 20 jobs."""
     partitioning_growth: float = 1.3

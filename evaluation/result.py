@@ -97,6 +97,8 @@ class Result(Answer):
         Each job's times and money, line by line and in order of time.
     declined
         The jobs that are not run. Their salvage counts in the profits.
+    subcontractor_revenue
+        The processing costs paid on the shared lines.
     reason
         Why the status is `infeasible`.
     warnings
@@ -130,6 +132,7 @@ class Result(Answer):
     setups: int
     jobs: tuple[PricedJob, ...] = field(repr=False)
     declined: tuple[DeclinedJob, ...] = field(default=(), repr=False)
+    subcontractor_revenue: float = 0.0
     reason: str | None = None
     warnings: tuple[str, ...] = ()
     seed: int | None = None

@@ -1,8 +1,5 @@
 """A user's own searcher, as a method."""
 
-import importlib
-import os
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +11,7 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.evaluator import Evaluator
+from coopsched.evaluation.importing import import_function
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Chromosome, Plan, Problem, encode
 from coopsched.evaluation.solver import Solution
@@ -57,17 +55,4 @@ class OwnMethod:
 
 
 def import_searcher(path: str) -> Searcher:
-    """`module:function`, from the installed packages or the current folder."""
-    module_name, _, function_name = path.partition(":")
-    if not all(part.isidentifier() for part in [*module_name.split("."), function_name]):
-        raise InputError(f"method {quote(path)} must have the form module:function, such as mysearch:climb")
-    if os.getcwd() not in sys.path:
-        sys.path.append(os.getcwd())
-    try:
-        module = importlib.import_module(module_name)
-    except (ImportError, SyntaxError) as error:
-        raise InputError(f"method {quote(path)}: cannot import {quote(module_name)}: {error}") from None
-    searcher: Searcher | None = getattr(module, function_name, None)
-    if not callable(searcher):
-        raise InputError(f"method {quote(path)}: module {quote(module_name)} has no function {quote(function_name)}")
-    return searcher
+    return import_function("method", path, "mysearch:climb")

@@ -60,6 +60,7 @@ class PooledSolver:
     solver: Solver
     seed: int
     pool: WorkerPool | None = None
+    moves_per_pair: float = MOVES_PER_PAIR
 
     def __call__(
         self, problems: Sequence[Problem], budget: Budget, starts: Sequence[Plan | None], weights: Floats | None = None
@@ -72,7 +73,7 @@ class PooledSolver:
         efforts = needs if weights is None else weights
         fractions = efforts / efforts.sum()
         granted = np.floor(budget.evaluations_left * fractions)
-        allowed = np.minimum(MOVES_PER_PAIR * needs, granted).tolist()
+        allowed = np.minimum(self.moves_per_pair * needs, granted).tolist()
         spare = (granted - allowed).tolist()
         solutions: dict[int, Solution] = {}
         work = min(sum(allowed) * COSTS.move, budget.seconds_left)

@@ -18,6 +18,9 @@ Seconds = Annotated[
 def game(
     file: Annotated[str, Argument(metavar="FILE", help="An instance, or a Gambit .nfg file.", show_default=False)],
     regime: Annotated[str, Option(help="sequential or joint.")] = "joint",
+    rule: Annotated[
+        str, Option(help="How the subcontractor takes the sent jobs: optimal, edd, fcfs, spt or module:function.")
+    ] = "optimal",
     fill: o.Fill = "auto",
     method: Annotated[str | None, Option(help="Fill the cells by this method, as in solve.")] = None,
     check: Annotated[bool, Option("--check", help="Work out the true regret, if the game is small enough.")] = False,

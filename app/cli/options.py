@@ -37,7 +37,7 @@ Method = Annotated[
 Seed = Annotated[int, Option(help="The same seed and evaluation limit give the same plan.")]
 Workers = Annotated[int, Option(help="How many cores to use.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use this Dask scheduler's workers.")]
-Fill = Annotated[str, Option(help="How to fill a game's cells: auto, exact or heuristic.")]
+Fill = Annotated[str, Option(help="How to fill a game's cells: auto, exact, heuristic or search.")]
 Coalition = Annotated[
     str,
     Option(

@@ -22,6 +22,7 @@ def sweep(
     run: Annotated[str, Option(help="compare, game or share.")] = "compare",
     method: Annotated[str | None, Option(help="As in that command.")] = None,
     regime: Annotated[str | None, Option(help="As in game.")] = None,
+    rule: Annotated[str | None, Option(help="As in game.")] = None,
     fill: Annotated[str | None, Option(help="As in game.")] = None,
     coalition: Annotated[str | None, Option(help="As in share.")] = None,
     time_limit: Seconds = None,

@@ -9,25 +9,29 @@ from typing import get_args
 from numpy.typing import ArrayLike
 
 from coopsched.commands.checks import check_choice
-from coopsched.commands.options import GAME_SECONDS, GameRegime, Options, regime_named, solver_for
+from coopsched.commands.options import GAME_SECONDS, GameRegime, Options, regime_named, solver_for, solvers_for
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.instance.records import Instance
 from coopsched.files.games import matrix_bytes, read_nfg, table_from_arrays
 from coopsched.files.instances import Source
 from coopsched.files.text import PathLike, input_paths, refuse_inputs, write_files
-from coopsched.gametheory.equilibria.analysis import Game, analyse
+from coopsched.gametheory.equilibria.analysis import analyse
+from coopsched.gametheory.equilibria.answer import Game
 from coopsched.gametheory.equilibria.nash import find_equilibria
-from coopsched.gametheory.outsourcing.game import Fill, Outsourcing
+from coopsched.gametheory.outsourcing.game import Fill, play
+from coopsched.gametheory.outsourcing.means import Means
+from coopsched.gametheory.outsourcing.model import Model
+from coopsched.gametheory.outsourcing.rules import OPTIMAL, RuleChoice, rule_name
 from coopsched.gametheory.regimes.case import Names
 from coopsched.heuristics.methods import MethodChoice, find_solver
-from coopsched.heuristics.pool import PooledSolver
 
 
 def game(
     source: Source | ArrayLike,
     *,
     regime: GameRegime = "joint",
+    rule: RuleChoice = OPTIMAL,
     fill: Fill = "auto",
     method: MethodChoice | None = None,
     check: bool = False,
@@ -49,9 +53,12 @@ def game(
         last axis is the player.
     regime
         Whether the sent jobs are booked in turn, or planned together.
+    rule
+        How the joint game plans them: `optimal` for their greatest total, or by priority: `edd`, `fcfs`, `spt`, or a
+        function of a `Job`, also as `module:function`, whose least value goes first.
     fill
-        `exact` proves every cell, by default without a time limit. `heuristic` searches them. `auto` is exact where
-        that fits the time.
+        `exact` proves every cell, by default without a time limit. `heuristic` searches them. `search` lists no
+        table, and seeks one equilibrium by best responses. `auto` is exact where that fits the time.
     method
         Fill the cells one by one with this method, as in `solve`.
     check
@@ -76,7 +83,7 @@ def game(
     Returns
     -------
     Game
-        Its `exact` and `complete` say how much of it is proven.
+        Its `exact` and `complete`, and each play's `certified` and `approximate`, say how much of it is proven.
 
     Raises
     ------
@@ -85,7 +92,7 @@ def game(
     Interrupted
         On Ctrl-C, with the best answer so far.
     """
-    options, rules = (
+    options, planning = (
         Options(
             time_limit=time_limit,
             max_evaluations=max_evaluations,
@@ -98,20 +105,29 @@ def game(
         regime_named(regime, GameRegime),
     )
     check_choice("fill", fill, get_args(Fill))
+    rule_name(rule)
+    if rule != OPTIMAL and planning.books_in_turn:
+        raise InputError("rule: in the sequential game each company plans its own sent jobs; use the regime 'joint'")
     if matrix is not None:
         if Path(matrix).suffix.lower() not in (".nfg", ".csv"):
             raise InputError(f"{matrix}: a matrix's name must end in .nfg or .csv")
         refuse_inputs([Path(matrix)], input_paths(source))
+    if matrix is not None and fill == "search":
+        raise InputError("matrix: the fill 'search' lists no table; use the fill 'auto'")
     if method is not None and fill == "exact":
         raise InputError("method: the fill 'exact' takes no method; use the fill 'heuristic'")
     named = isinstance(source, str | os.PathLike)
     if isinstance(source, Instance) or (named and Path(source).suffix.lower() != ".nfg"):  # type: ignore[arg-type]
         case = options.case(source)  # type: ignore[arg-type]
-        solver = solver_for(case, method or ("anneal" if fill == "heuristic" else "auto"))
+        model, method = Model(case, planning, rule), method or ("anneal" if fill == "heuristic" else None)
+        solvers, solver = solvers_for(case, "auto", options.seed), solver_for(case, method) if method else None
         with options.pool() as pool:
             budget = options.budget(math.inf if fill == "exact" else GAME_SECONDS)
-            outsourcing = Outsourcing(case, rules, PooledSolver(solver, options.seed, pool), find_solver("dp"), budget)
-            found = interruptible(budget, lambda: outsourcing.play("heuristic" if method else fill, check))
+            means = Means(solvers, solver, find_solver("dp"), pool, budget)
+            fill = "heuristic" if method and fill == "auto" else fill
+            found = interruptible(budget, lambda: play(model, means, fill, check))
+    elif rule != OPTIMAL:
+        raise InputError("rule: a game that is given as a table has no subcontractor")
     else:
         name, table = read_nfg(Path(source)) if named else (None, table_from_arrays(source))  # type: ignore[arg-type]
         budget = replace(options, max_evaluations=None).budget(GAME_SECONDS)  # a given table needs none

@@ -20,6 +20,7 @@ from coopsched.files.instances import Source
 from coopsched.files.text import PathLike
 from coopsched.gametheory.coalitions.worths import CoalitionRule
 from coopsched.gametheory.outsourcing.game import Fill
+from coopsched.gametheory.outsourcing.rules import RuleChoice, imported, rule_name
 from coopsched.gametheory.regimes.case import Case, Names
 from coopsched.heuristics.methods import MethodChoice
 from coopsched.studies.factors import Factors, names_of, parse_factors, varied
@@ -37,6 +38,7 @@ def sweep(
     run: SweptCommand = "compare",
     method: MethodChoice | None = None,
     regime: GameRegime | None = None,
+    rule: RuleChoice | None = None,
     fill: Fill | None = None,
     coalition: CoalitionRule | None = None,
     time_limit: float | None = None,
@@ -61,6 +63,8 @@ def sweep(
     method
         As in that command.
     regime
+        As in `game`.
+    rule
         As in `game`.
     fill
         As in `game`.
@@ -120,8 +124,14 @@ def sweep(
         "order": order,
         "ties": ties,
     }
-    chosen = {} if method is None else {"method": portable(method)}
+    chosen: dict[str, Any] = {} if method is None else {"method": portable(method)}
     content = {"command": run, "options": arguments, "method": method_digest(chosen.get("method", "auto"))}
+    if rule is not None:
+        rule_name(rule)
+        if run != "game" or regime == "sequential":
+            raise InputError("rule applies only where run is 'game', in the regime 'joint'")
+        chosen["rule"] = imported(rule)  # here, as a worker may not have the file
+        content["rule"] = method_digest(chosen["rule"], "rule")
     runs = []
     for instance in named.values():
         seconds = min(run_seconds(budget), 3 * expected_seconds(options.case(instance).problem))

@@ -15,7 +15,7 @@ from coopsched.evaluation.instance.schema import FORMAT, LARGEST, read_name, rea
 from coopsched.files.tables.writing import csv_bytes
 from coopsched.files.text import read_text
 from coopsched.gametheory.coalitions.sharing import GameKind
-from coopsched.gametheory.equilibria.analysis import Game
+from coopsched.gametheory.equilibria.answer import Game
 from coopsched.gametheory.equilibria.normal_form import MOST_CELLS, MOST_PLAYERS, NormalForm, Strategy
 
 MOST_COALITION_PLAYERS = 20

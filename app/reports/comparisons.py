@@ -129,7 +129,7 @@ def _order_parts(comparison: Comparison, money: Money) -> Iterator[Part]:
     order, outcomes = comparison.sequential.order, comparison.orders or ()
     if len(order) > 1:
         rest = listing(order[1:]) if len(order) <= MOST_NAMED else "the others as they are listed"
-        hint = "" if outcomes else " In another order the gain is different; --orders shows by how much."
+        hint = "" if outcomes else " In another order the gain may differ; --orders shows by how much."
         yield f"In turn means that {order[0]} books first, then {rest}.{hint}"
     if not outcomes or comparison.first_place is None:
         return

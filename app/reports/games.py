@@ -3,64 +3,68 @@
 from collections.abc import Iterator
 from functools import partial
 
-from coopsched.gametheory.equilibria.analysis import Equilibrium, Game
+from coopsched.gametheory.equilibria.answer import Equilibrium, Game
 from coopsched.gametheory.regimes.regime import JOINT
-from coopsched.reports.document import (
-    Cell,
-    Chart,
-    Document,
-    Part,
-    Ratio,
-    Table,
-    describe,
-    strategy_words,
-)
-from coopsched.reports.money import amount
+from coopsched.reports.document import Cell, Chart, Document, Part, Ratio, Table, describe, strategy_words
+from coopsched.reports.money import Money, rounding_words, step_of
+from coopsched.reports.own_choices import against_joint_plan, loss_words
 from coopsched.reports.plots.games import plot_payoffs
 
 MOST_MOVES_SHOWN = 12
 _GAME_WORDS = (
     "In an equilibrium nobody gains by changing their own choice; in a mixed one, choices are drawn by lot. "
-    "The regret is the most that anyone gains by changing."
+    "The regret is the most that anyone gains by changing. It is certified if every change was priced exactly, or "
+    "ruled out by a bound."
 )
 
 
 @describe.register
 def _(game: Game) -> Document:
-    verb = "Sends" if game.regime else "Plays"
+    verb, money = "Sends" if game.regime else "Plays", _money(game)
     parts: list[Part] = [note for note in (_tie_words(game), game.estimated) if note]
-    rows = [row for at, one in enumerate(game.equilibria, 1) for row in _equilibrium_rows(at, one)]
-    if rows:
-        parts.append(
-            Table("equilibria", "Equilibria", ["No.", "Player", verb, "Probability", "Payoff", "Regret"], rows)
-        )
+    if rows := [row for at, one in enumerate(game.equilibria, 1) for row in _equilibrium_rows(at, one, money)]:
+        title = "Plays found" if any(one.approximate for one in game.equilibria) else "Equilibria"
+        parts.append(Table("equilibria", title, ["No.", "Player", verb, "Probability", "Payoff", "Regret"], rows))
     if checked := [one.true_regret for one in game.equilibria if one.true_regret is not None]:
-        parts.append(f"Against every deviation, in the exact table, the regret is at most {amount(max(checked))}.")
+        exact = Money(money.currency)
+        parts.append(f"Against every deviation, in the exact table, the regret is at most {exact(max(checked))}.")
+    parts += against_joint_plan(game, money)
     if game.payoffs is not None and len(game.players) > 1:
         others = ", the others staying put" if len(game.players) > 2 else ""
         parts.append(Chart("payoffs", f"Payoffs of each pair of choices{others}", partial(plot_payoffs, game)))
     if play := game.stackelberg:
-        rows = [[name, strategy_words(play.strategies[name]), play.payoffs[name]] for name in game.players]
+        rows = [[name, strategy_words(play.strategies[name]), money.cell(play.payoffs[name])] for name in game.players]
         parts.append(Table("stackelberg", "Choosing in turn (Stackelberg play)", ["Player", verb, "Payoff"], rows))
-    parts += [*_response_words(game), *_price_words(game)]
+    parts += [*_response_words(game), *_price_words(game, money), *filter(None, [rounding_words(money).strip()])]
     title = f"{game.name or 'Game'}: {f'the {game.regime} game' if game.regime else 'equilibria'}"
-    return Document(title, _game_verdict(game), parts, game.warnings, _GAME_WORDS)
+    title += f", under the rule {game.rule}" * (game.rule not in (None, "optimal"))
+    opening = " ".join([_verdict(game, money), *loss_words(game, money)])
+    return Document(title, opening, parts, game.warnings, _GAME_WORDS, money.currency)
 
 
-def _game_verdict(game: Game) -> str:
+def _money(game: Game) -> Money:
+    """A searched cell's split moves by some per cent of a payoff, so three digits are the most that mean something."""
+    money = Money(game.joint.instance.currency if game.joint else None)
+    if all(one.certified for one in game.equilibria):
+        return money
+    mean = sum(map(abs, game.equilibria[0].payoffs.values())) / len(game.players)
+    return money.estimated(step_of(mean, 3), mean)
+
+
+def _verdict(game: Game, money: Money) -> str:
+    """Only a play that is certified to have no regret is called an equilibrium."""
     if not game.equilibria:
-        none = "No equilibrium is pure, and the" if game.pure_equilibria == 0 else "The"
-        return f"{none} search for one ran out of time."
+        if game.pure_equilibria == 0:
+            return "No equilibrium is pure, and the search for one ran out of time."
+        return "The search for a stable play ran out of time."
+    first = game.equilibria[0]
+    if first.approximate:
+        return _unproven_verdict(first, money)
+    kind = "pure" if first.pure else "mixed"
     if game.fill == "search":
-        [one] = game.equilibria
-        if one.approximate:
-            gain = amount(one.regret)
-            return f"No stable play was found. In the stablest, a company still gains an estimated {gain} by deviating."
-        proof = (
-            "No company gains by deviating" if game.exact else "No deviation that was tried gains a company anything"
-        )
-        return f"One {'pure' if one.pure else 'mixed'} equilibrium was found. {proof}; there may be others."
-    pure, mixed = game.pure_equilibria or 0, sum(not one.pure for one in game.equilibria)
+        return f"One {kind} equilibrium was found, and certified: no company gains by deviating. There may be others."
+    pure, true = game.pure_equilibria or 0, [one for one in game.equilibria if not one.approximate]
+    mixed = sum(not one.pure for one in true)
     if pure:
         opening = f"There {'is 1 pure equilibrium' if pure == 1 else f'are {pure:,} pure equilibria'}"
         opening += f" and {mixed:,} mixed" if mixed else ""
@@ -68,9 +72,29 @@ def _game_verdict(game: Game) -> str:
     else:
         opening = "No equilibrium is pure: whatever is chosen, someone gains by choosing otherwise. "
         opening += "One mixed equilibrium was found." if mixed == 1 else f"{mixed:,} mixed equilibria were found."
-    if not game.exact:
-        return f"{opening} This holds for the estimated table."
-    return f"{opening} {'The list is proven complete.' if game.complete else 'Further mixed ones may exist.'}"
+    if game.exact:
+        return f"{opening} {'The list is proven complete.' if game.complete else 'Further mixed ones may exist.'}"
+    opening += " That is certified by the exact table; the list may lack some."
+    if false := len(game.equilibria) - len(true):
+        opening += f" It also holds {false:,} that only seemed stable in the searched table."
+    return opening
+
+
+def _unproven_verdict(play: Equilibrium, money: Money) -> str:
+    exact = Money(money.currency)
+    if play.true_regret:
+        return f"The play that was found fails its check: a company gains {exact(play.true_regret)} by deviating."
+    if play.certified:
+        return (
+            f"No stable play was found. In the stablest, a company still gains {exact(play.regret)} by deviating, and "
+            "it is certified that none gains more."
+        )
+    if play.true_regret is not None:
+        return "The play that was found passes its check: in the exact table, no company gains by deviating."
+    if play.regret:
+        gain = exact.estimated(step_of(play.regret), play.regret)(play.regret)
+        return f"No stable play was found. In the stablest, a company still gains an estimated {gain} by deviating."
+    return "A play was found in which no deviation that was tried gains anything. Whether it is stable is not known."
 
 
 def _tie_words(game: Game) -> str | None:
@@ -83,11 +107,17 @@ def _tie_words(game: Game) -> str | None:
     return "Another tie rule may change the equilibria; to see, run it again with --ties." if unchecked else None
 
 
-def _equilibrium_rows(number: int, one: Equilibrium) -> Iterator[list[Cell]]:
+def _equilibrium_rows(number: int, one: Equilibrium, money: Money) -> Iterator[list[Cell]]:
     for player, chances in one.mix.items():
         for chance in chances:
             words = strategy_words(chance.strategy)
-            yield [number, player, words, Ratio(chance.probability), one.payoffs[player], one.regret]
+            yield [
+                number,
+                player,
+                words,
+                Ratio(chance.probability),
+                *map(money.cell, (one.payoffs[player], one.regret)),
+            ]
 
 
 def _response_words(game: Game) -> Iterator[str]:
@@ -100,15 +130,16 @@ def _response_words(game: Game) -> Iterator[str]:
     yield f"If each in turn switches to its best reply, they {end}: {told}."
 
 
-def _price_words(game: Game) -> Iterator[str]:
-    if game.best_total is None:
+def _price_words(game: Game, money: Money) -> Iterator[str]:
+    if game.best_total is None or game.fill == "search":
         return
-    words = f"The best total{'' if game.exact else ' found'} is {amount(game.best_total)}."
+    where = " in this game's table" * bool(game.regime)
+    words = f"The best total{'' if game.exact else ' found'}{where} is {money(game.best_total)}."
     for which, name, loss, ratio in (
         ("best", "stability", game.stability_loss, game.price_of_stability),
         ("worst", "anarchy", game.anarchy_loss, game.price_of_anarchy),
     ):
         if loss is not None:
             price = "" if ratio is None else f" (price of {name} {ratio:.3f})"
-            words += f" The {which} equilibrium{'' if game.complete else ' found'} earns {amount(loss)} less{price}."
+            words += f" The {which} equilibrium{'' if game.complete else ' found'} earns {money(loss)} less{price}."
     yield words

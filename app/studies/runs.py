@@ -52,8 +52,8 @@ def instance_digest(instance: Instance) -> str:
     return _digest(json.dumps(instance.to_dict(), sort_keys=True).encode())
 
 
-def method_digest(method: object) -> str:
-    """A user's own method changes with its code, the values that it closes over, and its module's file."""
+def method_digest(method: object, option: str = "method") -> str:
+    """A user's own method or rule changes with its code, the values that it closes over, and its module's file."""
     import cloudpickle
 
     if isinstance(method, str):
@@ -72,7 +72,7 @@ def method_digest(method: object) -> str:
         return _digest(b"".join([cloudpickle.dumps(method), *files]))
     except Exception as error:
         raise InputError(
-            f"method {quote(method)} cannot be used in a study, as it cannot be pickled: {error}"
+            f"{option} {quote(method)} cannot be used in a study, as it cannot be pickled: {error}"
         ) from None
 
 

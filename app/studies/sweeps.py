@@ -69,7 +69,10 @@ def _of_comparison(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
 
 
 def _of_game(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-    yield "equilibria", len(row["equilibria"])
+    plays = row["equilibria"]
+    # Release 0.1 saved no `certified`, and its claims hold only for exact games.
+    yield "equilibria", sum(one.get("certified", row["exact"]) and not one["approximate"] for one in plays)
+    yield from ((key, plays[0].get(key) if plays else None) for key in ("certified", "regret", "loss"))
     keys = ("pure_equilibria", "complete", "exact", "tie_sensitive", "best_total", "anarchy_loss", "stability_loss")
     yield from ((key, row[key]) for key in (*keys, "price_of_anarchy", "price_of_stability"))
     for player, payoff in (row["stackelberg"] or {"payoffs": {}})["payoffs"].items():
@@ -87,6 +90,6 @@ def _of_sharing(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
 _MEASURES = {"compare": _of_comparison, "game": _of_game, "share": _of_sharing}
 MAIN_MEASURES = {
     "compare": ("sequential_total", "joint_total", "gain", "gain_percent", "gain_proven"),
-    "game": ("equilibria", "pure_equilibria", "complete", "tie_sensitive", "anarchy_loss"),
+    "game": ("equilibria", "pure_equilibria", "complete", "tie_sensitive", "anarchy_loss", "loss"),
     "share": ("gain", "core_empty", "fee_low", "fee_high", "proven"),
 }

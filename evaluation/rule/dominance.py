@@ -7,7 +7,7 @@ import numpy as np
 from coopsched.evaluation.compiled import Floats, Ints, step
 from coopsched.evaluation.rule.optimism import regular_from
 from coopsched.evaluation.rule.shop import Shop
-from coopsched.evaluation.rule.timeline import reservations_on, setup_table
+from coopsched.evaluation.rule.timeline import only_times_count, reservations_on, setup_table
 
 TIME_NOISE = 1e-14  # of a time: sums of the same durations in another order differ by less
 
@@ -30,15 +30,10 @@ def dominance_on(shop: Shop, line: int, jobs: Ints) -> Dominance:
     families = np.append(present, shop.lines[line]["family"]).astype(np.uint16)
     setups = setup_table(shop, line, families, present)
     head_start = (setups[:, None, :] - setups[None, :, :]).max(axis=2, initial=0.0)
-    if shop.season is not None and not _only_times_count(shop, line):
+    if shop.season is not None and not only_times_count(shop, line):
         head_start[head_start > 0] = np.inf
     since = max(regular_from(shop, line), orderly_from(shop, line))
     return Dominance(since, head_start, families, family_of.astype(np.uint16))
-
-
-def _only_times_count(shop: Shop, line: int) -> bool:
-    """Whether an earlier state makes up for a longer setup: not if that costs money, or waits for a release."""
-    return bool(shop.season.anticipatory and not shop.season.timelines[line]["setup_cost"])
 
 
 def orderly_from(shop: Shop, line: int) -> float:
@@ -54,7 +49,7 @@ def orderly_from(shop: Shop, line: int) -> float:
     direct = setup_table(shop, line, np.unique(reservations["out"]), families)
     onward = shop.durations[jobs, shop.lines[line]["pace"], None] + setup_table(shop, line, families, families)
     never_bridged = all((row <= (row[:, None] + onward).min(axis=0)).all() for row in direct)
-    return -np.inf if never_bridged and _only_times_count(shop, line) else float(reservations["end"][-1])
+    return -np.inf if never_bridged and only_times_count(shop, line) else float(reservations["end"][-1])
 
 
 @step

@@ -7,8 +7,10 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Bools, Floats, Ints, kernel, step
 from coopsched.evaluation.rule.calendar import open_time, open_times
+from coopsched.evaluation.rule.likeness import identical_lines
 from coopsched.evaluation.rule.profit import job_profit, season_margin
 from coopsched.evaluation.rule.shop import Shop, duration_on, in_season, salvages
+from coopsched.evaluation.rule.timeline import only_times_count, reservations_on, setup_table
 
 
 def waiting_pays_until(shop: Shop, line: int, jobs: Ints) -> Floats:
@@ -118,3 +120,41 @@ def _fill_optimistic(shop: Shop, line: int, jobs: Ints, times: Floats, may_wait:
             _note_peaks(shop, job, line, times, own)
             for at in range(len(own) - 2, -1, -1):
                 own[at] = max(own[at], own[at + 1])
+
+
+def optimistic_anywhere(shop: Shop, clock: Floats) -> Floats:
+    """The same on whichever line, or declined, for times on the clock."""
+    profits = np.tile(salvages(shop), (len(clock), 1))
+    for line in set(identical_lines(shop)):
+        jobs = np.flatnonzero(shop.allowed[:, line])
+        own = optimistic_profits(shop, line, jobs, np.maximum(open_times(shop.season, line, clock), 0))
+        profits[:, jobs] = np.maximum(profits[:, jobs], own)
+    return profits
+
+
+def without_help(part: Shop, whole: Shop) -> Shop | None:
+    """Terms under which some jobs earn no less alone than they can among all. Both shops have the same real lines.
+
+    Another job can help by doing a setup for them; where it may, setups are dropped. None if it can help by delaying
+    them.
+    """
+    lines = np.flatnonzero(~part.lines["declines"]).tolist()
+    if any(regular_from(part, line) > part.lines[line]["ready"] for line in lines):
+        return None
+    if all(never_shortens_setups(whole, line) for line in lines):
+        return part
+    return part._replace(setups=np.zeros_like(part.setups), season=part.season and part.season._replace(handover=0.0))
+
+
+def never_shortens_setups(shop: Shop, line: int) -> bool:
+    """Whether a job that is put before another never lets that one start earlier, or pay less for its setup."""
+    if shop.season is not None and (len(reservations_on(shop, line)) or not only_times_count(shop, line)):
+        return False
+    jobs = np.flatnonzero(shop.allowed[:, line])
+    families, family_of = np.unique(shop.jobs["family"][jobs], return_inverse=True)
+    setups = setup_table(shop, line, np.append(families, shop.lines[line]["family"]), families)
+    durations = shop.durations[jobs, shop.lines[line]["pace"]]
+    return all(
+        (setups <= setups[:, at, None] + durations[family_of == at].min() + setups[at]).all()
+        for at in range(len(families))
+    )

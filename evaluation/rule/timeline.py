@@ -36,6 +36,11 @@ def setup_table(shop: Shop, line: int, before: Ints, after: Ints) -> Floats:
     return setups
 
 
+def only_times_count(shop: Shop, line: int) -> bool:
+    """Whether an earlier state makes up for a longer setup: not if that costs money, or waits for a release."""
+    return bool(shop.season.anticipatory and not shop.season.timelines[line]["setup_cost"])
+
+
 def plain_season(shop: Shop, handover: float, grain: float) -> Season:
     """One under which the shop's jobs run as they do by the plain rule."""
     timelines, windows = np.zeros(len(shop.lines), TIMELINE), np.zeros((len(shop.jobs), 1), WINDOW)

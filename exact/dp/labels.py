@@ -72,7 +72,7 @@ def line_labels(
     shop = problem.shop
     jobs = np.flatnonzero(shop.allowed[:, line])
     subsets, columns = 1 << len(jobs), len(ranking.tolerances)
-    needed = np.ones(subsets, bool) if wanted is None else _with_subsets(wanted)
+    needed = np.ones(subsets, bool) if wanted is None else with_subsets(wanted)
     dominance = dominance_on(shop, line, jobs)
     most = MOST_BYTES // (LABEL.itemsize + 8 * columns)
     labels = Labels(jobs, np.zeros(subsets + 1, np.uint32), np.zeros(1, LABEL), np.zeros((1, columns)))
@@ -100,11 +100,16 @@ def grown(array: Array, used: int, rows: int) -> Array:
     return longer
 
 
-def _with_subsets(wanted: Bools) -> Bools:
+def with_subsets(wanted: Bools) -> Bools:
+    """By set: it lies within a wanted one."""
     needed = wanted.copy()
     for bit in range(len(wanted).bit_length() - 1):
-        halves = needed.reshape(-1, 2, 1 << bit)
-        halves[:, 0] |= halves[:, 1]
+        if bit < 3:  # NumPy is slow on short rows
+            for low in range(1 << bit):
+                needed[low :: 2 << bit] |= needed[low + (1 << bit) :: 2 << bit]
+        else:
+            halves = needed.view(np.uint64).reshape(-1, 2, 1 << bit - 3)
+            halves[:, 0] |= halves[:, 1]
     return needed
 
 

@@ -29,7 +29,7 @@ from coopsched.exact.dp.convolution import (
     convolve_totals,
     mark_tied,
 )
-from coopsched.exact.dp.labels import MOST_BYTES, TOO_MANY, Labels, grown, line_labels
+from coopsched.exact.dp.labels import MOST_BYTES, TOO_MANY, Labels, grown, line_labels, with_subsets
 
 MOST_JOBS = 24
 MOST_LINE_JOBS = 22
@@ -65,6 +65,28 @@ def expected_seconds(problem: Problem, every_set: bool = False) -> float:
     return float(COSTS.label_extension * pace * extensions + COSTS.split * splits + COSTS.table_entry * entries)
 
 
+def expected_seconds_for(problem: Problem, sets: Ints) -> float:
+    """The same for some sets only. Their subsets are the work."""
+    if size_limit(problem):
+        return math.inf
+    below = np.flatnonzero(with_subsets(_flags(problem, sets)))
+    extensions, splits = (float(some(np.bitwise_count(below), dtype=float).sum()) for some in (np.positive, np.exp2))
+    real, kinds = problem.real_lines, len(set(np.array(problem.identical)[problem.real_lines]))
+    if any(orderly_from(problem.shop, line) > -np.inf for line in np.flatnonzero(real).tolist()):
+        extensions *= COSTS.disorderly_growth**problem.job_count
+    splits = splits * max(0, real.sum() - 2) + np.exp2(np.bitwise_count(sets), dtype=float).sum() * (real.sum() > 1)
+    pace = 1 if problem.shop.season is None else COSTS.season_step
+    entries = problem.line_count << problem.job_count
+    labels = COSTS.label_extension * pace * kinds * extensions
+    return float(COSTS.subset_tables + labels + COSTS.split * splits + COSTS.table_entry * entries)
+
+
+def _flags(problem: Problem, sets: Ints) -> Bools:
+    flags = np.zeros(1 << problem.job_count, bool)
+    flags[sets] = True
+    return flags
+
+
 def _line_order(problem: Problem) -> list[int]:
     """Busy lines come last, where few sets are left to split. Declining comes first: it needs no completion bound."""
     return [int(line) for line in np.argsort(problem.shop.allowed.sum(axis=0) * problem.real_lines, kind="stable")]
@@ -98,9 +120,18 @@ class Ranked:
 class SubsetTables:
     """Best plans for the set of all jobs or, with `every_set`, for each set. Raises when the budget expires."""
 
-    def __init__(self, problem: Problem, budget: Budget, every_set: bool = False, known: float = -math.inf) -> None:
-        """`known` is the profit of some plan for all jobs."""
-        self.problem, self.budget, self.every_set, self.known = problem, budget, every_set, known
+    def __init__(
+        self,
+        problem: Problem,
+        budget: Budget,
+        every_set: bool = False,
+        known: float = -math.inf,
+        only: Ints | None = None,
+    ) -> None:
+        """`known` is the profit of some plan for all jobs. With `only`, the tables hold just those sets."""
+        self.problem, self.budget, self.known, self.only = problem, budget, known, only
+        self.every_set = every_set or only is not None
+        self.needed = None if only is None else with_subsets(_flags(problem, only))
         self.lines = _line_order(problem)
         self.jobs = [np.flatnonzero(problem.shop.allowed[:, line]) for line in self.lines]
         self.masks = [int((1 << jobs).sum()) for jobs in self.jobs]
@@ -134,13 +165,18 @@ class SubsetTables:
 
     def _sets_after(self, at: int) -> Ints:
         """The sets that the lines up to this one may run, and that the later lines can complete."""
+        if self.only is not None and at == len(self.lines) - 1:
+            return self.only
         earlier, later = _union(self.masks[: at + 1]), _union(self.masks[at + 1 :])
         optional = earlier if self.every_set else earlier & later
-        sets = np.array([earlier & ~optional])
-        for job in range(self.problem.job_count):
-            if optional >> job & 1:
-                sets = np.concatenate([sets, sets | 1 << job])
-        return sets
+        sets = earlier & ~optional | _subsets(optional)
+        return sets if self.needed is None else sets[self.needed[sets]]
+
+    def _needed_on(self, at: int) -> Bools | None:
+        """By subset of a line's jobs."""
+        if self.needed is None or self.masks[at] == self.size - 1:
+            return self.needed
+        return self.needed[_subsets(self.masks[at])]
 
     @cached_property
     def _convolutions(self) -> list[Convolution]:
@@ -151,7 +187,7 @@ class SubsetTables:
                 completes = line == self.lines[-1] and not self.every_set
                 bound = completion_bound(problem.shop, line, before, self.known) if completes else NO_BOUND
                 own[identical[line]] = line_labels(
-                    problem, line, ranking_by(problem), self.budget, None, bound
+                    problem, line, ranking_by(problem), self.budget, self._needed_on(at), bound
                 ).totals()
             totals = Convolution(self.jobs[at], _union(self.masks[:at]), before, own[identical[line]], self._nothing())
             sets, done = self._sets_after(at), 0
@@ -164,7 +200,7 @@ class SubsetTables:
     @cached_property
     def _tied(self) -> tuple[list[Convolution], list[Bools], list[Bools | None]]:
         """The sets and subsets that take part in a best plan, found from the last line back."""
-        wanted, wanted_own = [self._flags(self._sets_after(len(self.lines) - 1))], []
+        wanted, wanted_own = [_flags(self.problem, self._sets_after(len(self.lines) - 1))], []
         for totals in reversed(self._convolutions):
             marks = np.zeros(self.size, bool), np.zeros(len(totals.own), bool)
             sets, done = np.flatnonzero(wanted[-1]), 0
@@ -177,12 +213,8 @@ class SubsetTables:
     def _unpruned(self) -> tuple[list[Convolution], list[Bools], list[Bools | None]]:
         flat, places = np.zeros(self.size), range(len(self.lines))
         convolutions = [Convolution(self.jobs[at], _union(self.masks[:at]), flat, flat, flat) for at in places]
-        return convolutions, [self._flags(self._sets_after(at)) for at in places], [None] * len(self.lines)
-
-    def _flags(self, sets: Ints) -> Bools:
-        flags = np.zeros(self.size, bool)
-        flags[sets] = True
-        return flags
+        wanted = [_flags(self.problem, self._sets_after(at)) for at in places]
+        return convolutions, wanted, [self._needed_on(at) for at in places]
 
     def _convolve(self, ranked: RankedConvolution, wanted: Bools) -> Outcomes:
         columns = len(ranked.ranking.tolerances)
@@ -200,6 +232,15 @@ class SubsetTables:
             if done < self.size:
                 self.budget.check()
         return after
+
+
+def _subsets(jobs: int) -> Ints:
+    """In rising order."""
+    sets = np.zeros(1, np.int64)
+    for job in range(jobs.bit_length()):
+        if jobs >> job & 1:
+            sets = np.concatenate([sets, sets | 1 << job])
+    return sets
 
 
 def _union(masks: list[int]) -> int:

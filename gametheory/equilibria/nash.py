@@ -47,8 +47,7 @@ def find_equilibria(table: NormalForm, budget: Budget) -> NashEquilibria:
             mixed = [mix for mix in every if not is_pure(mix)]
         complete = len(choosers) <= 2 and len(mixes) == len(pure)
     checked = [(expected_and_regret(payoffs, mix), mix) for mix in mixed]
-    allowed = 4 * tolerance + 1e-9 * float(np.ptp(payoffs))
-    sound = [(-sum(expected), mix) for (expected, regret), mix in checked if regret <= allowed]
+    sound = [(-sum(expected), mix) for (expected, regret), mix in checked if regret <= table.rounding]
     mixes += [mix for _, mix in sorted(sound, key=lambda pair: pair[0])]
     return NashEquilibria(mixes, complete and len(sound) == len(checked), len(pure))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,23 +30,32 @@ class NormalForm:
     ) -> "NormalForm":
         """Without a tolerance, only payoffs that differ by rounding tie."""
         tolerance = 4e-15 * float(np.abs(payoffs).max()) if tolerance is None else tolerance
-        snapped = np.stack([_snapped(payoffs[..., player], tolerance) for player in range(len(players))], axis=-1)
-        snapped.flags.writeable = False
-        return NormalForm(tuple(players), tuple(map(tuple, strategies)), snapped, tolerance)
+        payoffs = snapped(payoffs, tolerance)
+        payoffs.flags.writeable = False
+        return NormalForm(tuple(players), tuple(map(tuple, strategies)), payoffs, tolerance)
 
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(self.payoffs.shape[:-1])
 
+    @cached_property
+    def rounding(self) -> float:
+        """The regret that rounding may leave in a mixed equilibrium."""
+        return 4 * self.tolerance + 1e-9 * float(np.ptp(self.payoffs))
+
     def pure(self, profile: Sequence[int]) -> Mix:
         return [(np.arange(count) == choice).astype(float) for count, choice in zip(self.shape, profile, strict=True)]
+
+
+def snapped(payoffs: Array, tolerance: float) -> Array:
+    """With each player's tied payoffs made equal."""
+    return np.stack([_snapped(payoffs[..., player], tolerance) for player in range(payoffs.shape[-1])], axis=-1)
 
 
 def _snapped(values: Array, tolerance: float) -> Array:
     distinct = np.unique(values)
     heads = distinct[np.append(True, np.diff(distinct) > tolerance)]
-    snapped: Array = heads[np.searchsorted(heads, values, side="right") - 1]
-    return snapped
+    return np.asarray(heads[np.searchsorted(heads, values, side="right") - 1])
 
 
 def restricted(payoffs: Array, kept: Sequence[Sequence[int] | Array]) -> Array:

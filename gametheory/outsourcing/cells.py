@@ -1,75 +1,118 @@
 """Cells filled on demand by any method. Cells share their solves."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.problem import Plan, Problem
-from coopsched.gametheory.outsourcing.strategies import Player, Sent
+from coopsched.evaluation.ties import best_of
+from coopsched.gametheory.outsourcing.model import Model
+from coopsched.gametheory.outsourcing.strategies import Sends
 from coopsched.gametheory.regimes.booking import NO_BOOKING
-from coopsched.gametheory.regimes.case import Case
-from coopsched.gametheory.regimes.regime import Regime
-from coopsched.gametheory.regimes.turns import Group, Lines, SolveCache, Subproblem, Turn, plan_of_turns
+from coopsched.gametheory.regimes.sequential import SEED_STEP
+from coopsched.gametheory.regimes.turns import (
+    Lines,
+    SolveCache,
+    Subproblem,
+    Turn,
+    plan_of_turns,
+    solved_turn,
+    whole_plan,
+)
 from coopsched.heuristics.pool import PooledSolver
 
-Sends = tuple[Sent, ...]  # by player
+HARDER = 4  # each level of search may make this many times the moves of the one before
 
 
 class Cells:
     """`near` is a plan of the whole instance for searches to start from, if there is one."""
 
-    def __init__(self, case: Case, regime: Regime, players: list[Player], pooled: PooledSolver) -> None:
-        self.case, self.regime, self.players, self.cache = case, regime, players, SolveCache(case.problem, pooled)
-        self.rules = case.rotations() if case.even else [case.prefers]
+    def __init__(self, model: Model, pooled: PooledSolver) -> None:
+        self.model, self.case, self.pooled = model, model.case, pooled
+        self.cache = SolveCache(model.case.problem, pooled)
         self.near: Plan | None = None
+        self._levels: dict[Subproblem, int] = {}
 
     @property
     def proven(self) -> bool:
         return all(turn.solution.proven for turn in self.cache.known.values())
 
+    def without_workers(self) -> "Cells":
+        """For use after the command has ended."""
+        cells = Cells(self.model, replace(self.pooled, pool=None))
+        cells.cache.known, cells.near = self.cache.known, self.near
+        return cells
+
     def payoffs(self, profiles: Sequence[Sends], budget: Budget) -> Floats:
         """Profiles x players."""
-        kept = [
-            Subproblem(self.case.jobs_of([player.company]) - sends[at], Lines.OWN, fixed=(player.company,))
-            for at, player in enumerate(self.players)
-            for sends in profiles
-        ]
-        shape = (-1, len(profiles), len(self.players))
-        if self.regime.plans_as_one:
-            sent = [_together(sends, rule) for rule in self.rules for sends in profiles]
-            profits = _profits(self.cache.turns(kept + sent, budget, self._start)).reshape(shape)
-            at_home, away = profits[: len(self.players)], profits[len(self.players) :].mean(axis=0)
-        else:
-            at_home = _profits(self.cache.turns(kept, budget.portion(0.2), self._start)).reshape(shape)
-            away = self._in_turn(profiles, budget)
-        payoffs: Floats = (away + at_home.sum(axis=0))[:, self.case.order]
-        return payoffs
+        model = self.model
+        profits = np.array([[turn.profits for turn in turns] for turns in self._turns(profiles, budget)])
+        if model.ties_matter:
+            profits[len(model.players) :] /= len(model.tie_rules)
+        payoffs: Floats = profits.sum(axis=0)[:, self.case.order]
+        return payoffs + model.rule.profits(profiles) if model.rule else payoffs
 
-    def _in_turn(self, profiles: Sequence[Sends], budget: Budget) -> Floats:
-        profits, bookings = np.zeros((len(profiles), len(self.players))), [NO_BOOKING] * len(profiles)
-        counts = [len({sends[: at + 1] for sends in profiles}) for at in range(len(self.players))]
-        for at in range(len(self.players)):
+    def plan(self, sends: Sends, budget: Budget) -> Plan:
+        """Under the first tie rule."""
+        model, parts = self.model, [turns[0].placed for turns in self._turns([sends], budget)]
+        parts = parts[: len(sends) + 1] if model.ties_matter else parts
+        return whole_plan(self.case.problem, [*parts, model.rule.placed(sends)] if model.rule else parts)
+
+    def _turns(self, profiles: Sequence[Sends], budget: Budget) -> list[list[Turn]]:
+        """Parts x profiles: each player's kept jobs, then the sent ones under each tie rule or in each turn."""
+        model, count = self.model, len(profiles)
+        wanted = []
+        for at, player in enumerate(model.players):
+            jobs, fixed = self.case.jobs_of([player.company]), (player.company,)
+            kept = {sent: Subproblem(jobs - sent, Lines.OWN, fixed=fixed) for sent in {sends[at] for sends in profiles}}
+            wanted += [kept[sends[at]] for sends in profiles]
+        if model.ties_matter:
+            sent = [frozenset[int]().union(*sends) for sends in profiles]
+            wanted += [Subproblem(jobs, Lines.SHARED, prefers=rule) for rule in model.tie_rules for jobs in sent]
+        turns = self.cache.turns(wanted, budget.portion(0.2) if model.regime.books_in_turn else budget, self._start)
+        parts = [turns[first : first + count] for first in range(0, len(turns), count)]
+        return [*parts, *self._in_turn(profiles, budget)] if model.regime.books_in_turn else parts
+
+    def _in_turn(self, profiles: Sequence[Sends], budget: Budget) -> Iterator[list[Turn]]:
+        players, bookings = range(len(self.model.players)), [NO_BOOKING] * len(profiles)
+        counts = [len({sends[: at + 1] for sends in profiles}) for at in players]
+        for at in players:
             wanted = [Subproblem(sends[at], Lines.SHARED, one) for sends, one in zip(profiles, bookings, strict=True)]
             turns = self.cache.turns(wanted, budget.portion(counts[at] / sum(counts[at:])), self._start)
-            profits, bookings = profits + _profits(turns), [turn.booking for turn in turns]
-        return profits
+            bookings = [turn.booking for turn in turns]
+            yield turns
 
     def _start(self, problem: Problem) -> Plan | None:
         return self.near and problem.narrow(self.near)
 
-    def move_to(self, sends: Sends) -> None:
-        """Later searches start from this solved profile's plan of the shared lines."""
-        if self.near is not None:
-            plan = plan_of_turns(self.case.problem, [self.cache.known[_together(sends, self.rules[-1])]])
-            shared = (line.owner is None for line in self.case.terms.lines)
-            self.near = [new if away else old for new, old, away in zip(plan, self.near, shared, strict=True)]
+    def search_again(self, profiles: Sequence[Sends], level: int, budget: Budget) -> bool:
+        """From another seed and with more moves, unless that has been done. True if some plan got better."""
+        turns = {turn.subproblem: turn for turns in self._turns(profiles, budget) for turn in turns}
+        todo = [turn for key, turn in turns.items() if not turn.solution.proven and self._levels.get(key, 0) < level]
+        if not todo or budget.stopped_by():
+            return False
+        pooled, problems = self.pooled, [turn.subproblem.of(self.case.problem) for turn in todo]
+        harder = replace(
+            pooled, seed=pooled.seed + SEED_STEP * level, moves_per_pair=pooled.moves_per_pair * HARDER**level
+        )
+        solutions, improved = harder(problems, budget, [turn.solution.plan for turn in todo]), False
+        for turn, problem, solution in zip(todo, problems, solutions, strict=True):
+            self._levels[turn.subproblem], old = level, turn.solution.plan
+            if solution.proven or best_of(problem, [old, solution.plan]) is not old:
+                self.cache.known[turn.subproblem], improved = solved_turn(turn.subproblem, problem, solution), True
+        return improved
 
-
-def _together(sends: Sends, rule: Group) -> Subproblem:
-    return Subproblem(frozenset().union(*sends), Lines.SHARED, prefers=rule)
-
-
-def _profits(turns: Sequence[Turn]) -> Floats:
-    return np.array([turn.profits for turn in turns])
+    def exchange_plans(self, profiles: Sequence[Sends], budget: Budget) -> None:
+        """A cell's plan, less some jobs, may be better for a neighbouring cell than that one's own."""
+        for part in self._turns(profiles, budget):
+            turns = list({turn.subproblem: turn for turn in part}.values())
+            for turn in (turn for turn in turns if not turn.solution.proven):
+                if larger := [other for other in turns if other.subproblem.jobs > turn.subproblem.jobs]:
+                    problem, old = turn.subproblem.of(self.case.problem), turn.solution.plan
+                    offers = (problem.narrow(plan_of_turns(self.case.problem, [other])) for other in larger)
+                    if (plan := best_of(problem, [old, *offers])) is not old:
+                        solution = replace(turn.solution, plan=plan, profit=problem.profit(plan) + problem.fixed_profit)
+                        self.cache.known[turn.subproblem] = solved_turn(turn.subproblem, problem, solution)

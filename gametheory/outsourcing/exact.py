@@ -1,7 +1,6 @@
 """Exact payoff tables. One table over job sets serves all the cells."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -10,26 +9,24 @@ import numpy as np
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Array, Floats, Ints
 from coopsched.evaluation.cost_model import COSTS
-from coopsched.evaluation.problem import Plan, Problem
-from coopsched.evaluation.ties import tie_rule
-from coopsched.exact.dp.subsets import SubsetTables, expected_seconds, size_limit
 from coopsched.gametheory.equilibria.normal_form import MOST_CELLS, MOST_PLAYERS
-from coopsched.gametheory.outsourcing.strategies import Player, Sent, cell_count
+from coopsched.gametheory.outsourcing import tables
+from coopsched.gametheory.outsourcing.model import Model
+from coopsched.gametheory.outsourcing.strategies import Sent, cell_count
+from coopsched.gametheory.outsourcing.tables import expected_seconds, size_limit
 from coopsched.gametheory.regimes.booking import NO_BOOKING, Booking
-from coopsched.gametheory.regimes.case import Case
-from coopsched.gametheory.regimes.regime import Regime
 
 
 class ExactFill:
     """Each company's kept jobs, and the sent ones, are solved for every subset at once."""
 
-    def __init__(self, case: Case, regime: Regime, players: list[Player]) -> None:
-        self.case, self.regime, self.players = case, regime, players
-        whole, shared = case.problem, case.problem.shop.lines["shared"]
-        self.at_home = [whole.cut(player.kept(player.forced), ~shared) for player in players]
-        sendable = [sorted(player.forced.union(player.optional)) for player in players]
+    def __init__(self, model: Model) -> None:
+        case, regime, players, rule = model.case, model.regime, model.players, model.rule
+        self.case, self.regime, self.players, self.rule = case, regime, players, rule
+        self.at_home = [tables.at_home(case, player) for player in players]
+        sendable = [player.sendable for player in players]
         groups = [[job for jobs in sendable for job in jobs]] if regime.plans_as_one else sendable
-        self.away = [whole.cut(np.array(jobs, int), shared) for jobs in groups]
+        self.away = [] if rule else [tables.on_shared_lines(case, jobs) for jobs in groups]
 
     def limit(self) -> str | None:
         """The limit that the game is past, if any."""
@@ -44,6 +41,7 @@ class ExactFill:
         if self.limit():
             return math.inf
         seconds = sum(expected_seconds(problem, every_set=True) for problem in self.at_home)
+        seconds += self.rule.table_seconds() if self.rule else 0
         for turn, problem in enumerate(self.away):
             bookings, each = (
                 cell_count(self.players[:turn]),
@@ -61,45 +59,48 @@ class ExactFill:
     def strategies(self) -> list[list[Sent]]:
         return [player.strategies() for player in self.players]
 
+    @cached_property
+    def _masks(self) -> list[Ints]:
+        pairs = zip(self.players, self.strategies, strict=True)
+        return [np.array([player.mask(sent) for sent in strategies]) for player, strategies in pairs]
+
     def payoffs(self, prefers: tuple[int, ...], budget: Budget) -> Floats:
-        payoffs = self._joint(prefers, budget) if self.regime.plans_as_one else self._sequential(budget)
-        for at, (problem, strategies) in enumerate(zip(self.at_home, self.strategies, strict=True)):
-            totals = SubsetTables(problem, budget, every_set=True).totals()
-            fixed = self.case.problem.fixed_profits[self.case.order[at]]
-            payoffs[..., at] += self._along(at, totals[len(totals) - 1 - _sets(problem, strategies)] + fixed)
+        if self.rule:
+            payoffs = self.rule.table(self._masks, budget)
+        else:
+            payoffs = self._joint(prefers, budget) if self.regime.plans_as_one else self._sequential(budget)
+        for at, player in enumerate(self.players):
+            payoffs[..., at] += self._along(at, tables.kept_profits(self.case, player, budget))
         return payoffs
 
-    def _along(self, player: int, values: Array) -> Array:
-        return values.reshape([-1 if at == player else 1 for at in range(len(self.players))])
+    def _along(self, player: int, by_mask: Array) -> Array:
+        return by_mask[self._masks[player]].reshape([-1 if at == player else 1 for at in range(len(self.players))])
 
     def _joint(self, prefers: tuple[int, ...], budget: Budget) -> Floats:
         problem = replace(self.away[0], prefers=prefers)
-        sets = sum(self._along(at, _sets(problem, strategies)) for at, strategies in enumerate(self.strategies))
-        scores = _ranked(problem, budget)[0]
-        present = [company for company in prefers if company in problem.present]
-        payoffs = np.zeros((*map(len, self.strategies), len(self.players)))
-        for column, company in enumerate(present, 1):
-            own = scores[:, column] if column < len(present) else scores[:, 0] - scores[:, 1:].sum(axis=1)
-            payoffs[..., self.case.order.index(company)] = own[sets]
+        sets = np.asarray(sum(self._along(at, tables.sets_of(problem, one)) for at, one in enumerate(self.players)))
+        payoffs = np.zeros((*sets.shape, len(self.players)))
+        for company, own in tables.joint_profits(problem, sets.ravel(), budget).items():
+            payoffs[..., self.case.order.index(company)] = own.reshape(sets.shape)
         return payoffs
 
     def _sequential(self, budget: Budget) -> Floats:
         """A company's payoffs depend on the earlier ones only through their booking."""
         shape = tuple(map(len, self.strategies))
         payoffs, bookings, booking_of = np.zeros((*shape, len(shape))), [NO_BOOKING], np.zeros((), int)
-        for at, (problem, strategies) in enumerate(zip(self.away, self.strategies, strict=True)):
-            sets, last = _sets(problem, strategies), at == len(shape) - 1
+        for at, problem in enumerate(self.away):
+            sets, last = tables.sets_of(problem, self.players[at])[self._masks[at]], at == len(shape) - 1
             earned, places = np.zeros((len(bookings), len(sets))), np.zeros((len(bookings), len(sets)), int)
             later: dict[Booking, int] = {}
             for row, booking in enumerate(bookings):
                 budget.check()
                 faced = replace(booking.applied_to(problem), frees_lines=not last)
-                scores, plan_for = _ranked(faced, budget)
-                earned[row] = scores[sets, 0]
+                scores, plan_for = tables.ranked(faced, sets, budget)
+                earned[row] = scores[:, 0]
                 if problem.slots and not last:
                     places[row] = [later.setdefault(booking.after(faced, plan_for(jobs)), len(later)) for jobs in sets]
                 elif not last:  # the tie rule's last scores are the ends of the bookings
-                    ends, ends_of = np.unique(-scores[sets, :1:-1], axis=0, return_inverse=True)
+                    ends, ends_of = np.unique(-scores[:, :1:-1], axis=0, return_inverse=True)
                     lines = problem.line_ids[problem.real_lines]
                     places[row] = np.array([later.setdefault(booking.until(lines, one), len(later)) for one in ends])[
                         ends_of.ravel()
@@ -108,15 +109,3 @@ class ExactFill:
             if not last:
                 bookings, booking_of = list(later), places[booking_of]
         return payoffs
-
-
-def _sets(problem: Problem, strategies: list[Sent]) -> Ints:
-    bits = {job: 1 << at for at, job in enumerate(problem.job_ids.tolist())}
-    return np.array([sum(bits.get(job, 0) for job in sent) for sent in strategies])
-
-
-def _ranked(problem: Problem, budget: Budget) -> tuple[Floats, Callable[[int], Plan]]:
-    """By set of jobs, the best plan's scores under the tie rule; and a way to that plan, with the others left out."""
-    ranked = SubsetTables(problem, budget, every_set=True).rank(tie_rule(problem))
-    chosen = ranked.chosen()
-    return ranked.outcomes.scores[chosen], lambda jobs: ranked.plan(chosen[jobs])

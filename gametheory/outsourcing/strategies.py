@@ -1,6 +1,7 @@
 """The sets of jobs that each company may send out."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -11,10 +12,13 @@ from coopsched.gametheory.equilibria.normal_form import NormalForm
 from coopsched.gametheory.regimes.case import Case
 
 Sent = frozenset[int]  # jobs of the whole instance
+Sends = tuple[Sent, ...]  # by player
 
 
 @dataclass(frozen=True)
 class Player:
+    """As a bit mask, a strategy has bit b if it sends `optional[b]`."""
+
     company: int
     jobs: Ints
     forced: Sent  # fit none of its own lines
@@ -24,6 +28,23 @@ class Player:
         """Fewer jobs first, then earlier-listed ones."""
         sizes = range(len(self.optional) + 1)
         return [self.forced.union(some) for size in sizes for some in combinations(self.optional, size)]
+
+    def sent(self, mask: int) -> Sent:
+        return self.forced.union(job for bit, job in enumerate(self.optional) if mask >> bit & 1)
+
+    def mask(self, sent: Sent) -> int:
+        return sum(1 << bit for bit, job in enumerate(self.optional) if job in sent)
+
+    def sums(self, values: Mapping[int, float]) -> Array:
+        """By mask, the sum of the sent jobs' values."""
+        sums = np.array([sum(values[job] for job in self.forced)])
+        for job in self.optional:
+            sums = np.concatenate([sums, sums + values[job]])
+        return sums
+
+    @property
+    def sendable(self) -> list[int]:
+        return sorted(self.forced.union(self.optional))
 
     def kept(self, sent: Sent) -> Ints:
         return np.array([job for job in self.jobs.tolist() if job not in sent], int)

@@ -30,6 +30,7 @@ def priced_result(case: Case, regime: Regime, plan: Plan) -> Result:
     declined = [DeclinedJob(job.name, job.company, job.salvage) for job in left_out if job.salvage is not None]
     for one in declined:
         earned[one.company].append(one.salvage)
+    shared = {line.name for line in terms.lines if line.owner is None}
     reasons = [
         f"Company {quote(name)} cannot work alone: job {quote(stranded[name])} fits none of its own lines."
         for name in case.names
@@ -46,6 +47,7 @@ def priced_result(case: Case, regime: Regime, plan: Plan) -> Result:
         setups=sum(job.setup > 0 for job in jobs),
         jobs=tuple(jobs),
         declined=tuple(declined),
+        subcontractor_revenue=math.fsum(job.cost for job in jobs if job.line in shared),
         reason=" ".join(reasons) or None,
         warnings=(*case.warnings, *(distortions(case, jobs) if regime.books_in_turn else ())),
         instance=case.instance,

@@ -9,7 +9,8 @@ from instances import season
 import coopsched
 from coopsched.evaluation.budget import Budget
 from coopsched.gametheory.outsourcing.exact import ExactFill
-from coopsched.gametheory.outsourcing.strategies import players_of, table_of
+from coopsched.gametheory.outsourcing.model import Model
+from coopsched.gametheory.outsourcing.strategies import table_of
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT
 
@@ -22,7 +23,7 @@ def tobacco() -> None:
 def table() -> None:
     coopsched.game("tobacco")  # loads the kernels
     case, began = Case(coopsched.load(season("2x10"))), time.perf_counter()
-    fill = ExactFill(case, JOINT, players_of(case))
+    fill = ExactFill(Model(case, JOINT))
     shape = table_of(case, fill.strategies, fill.payoffs(case.prefers, Budget())).shape
     seconds = time.perf_counter() - began
     row(f"the exact {shape[0]} x {shape[1]} joint table of 2x10", "3 s", f"{seconds:.1f} s", seconds <= 3)

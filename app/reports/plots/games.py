@@ -6,7 +6,7 @@ import numpy as np
 
 from coopsched.evaluation.errors import InputError
 from coopsched.gametheory.coalitions.sharing import Sharing
-from coopsched.gametheory.equilibria.analysis import Game
+from coopsched.gametheory.equilibria.answer import Game
 from coopsched.gametheory.equilibria.normal_form import restricted
 from coopsched.gametheory.regimes.pareto import Front
 from coopsched.reports.document import strategy_words
@@ -43,6 +43,7 @@ def plot_payoffs(game: Game) -> "Figure":
             for own, chances in zip(strategies, one.mix.values(), strict=True)
         ]
         for one in game.equilibria[:200]
+        if not one.approximate
     ]
     rest = [some[0] for some in played[0][2:]] if played else [0] * (len(strategies) - 2)
     played = [one for one in played if all(choice in some for choice, some in zip(rest, one[2:], strict=True))]

@@ -1,0 +1,106 @@
+"""The search for a Nash equilibrium by exact best responses. Every play that it keeps has a certified regret.
+
+Two searches take turns. In pure play, only a company that gains more than a threshold moves, and the threshold falls
+whenever nobody does; where play goes round in a cycle, somebody moves at random. From the plays where that pauses,
+restricted games look for mixed equilibria.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from coopsched.gametheory.outsourcing.exact_oracle import ExactOracle
+from coopsched.gametheory.outsourcing.mixture import Assessed, Deviation, Mixture, deviate
+from coopsched.gametheory.outsourcing.restricted_game import RestrictedGame
+from coopsched.gametheory.outsourcing.strategies import Sends
+
+
+@dataclass(frozen=True)
+class SearchParameters:
+    """The tuned settings. None of them affects what is certified."""
+
+    shrink: float = 0.8
+    """The threshold, as a fraction of the least regret of a pure play."""
+    pure_seconds: float = 0.08
+    """For each company, by the cost model, before mixed play is tried. After that the two get equal efforts."""
+    most_growth: int = 60
+    """Steps of one restricted game."""
+
+
+SEARCH = SearchParameters()
+
+
+class CertifiedSearch:
+    """`best` is the play with the least regret so far."""
+
+    def __init__(self, oracle: ExactOracle, start: Assessed, seed: int) -> None:
+        self.oracle, self.effort, self.rng = oracle, oracle.effort, np.random.default_rng(seed)
+        self.best = self.best_pure = start
+        self.current, self.seen = start.mixture, set[int]()
+        self.choosers = np.array([at for at, player in enumerate(oracle.players) if player.optional], int)
+
+    def run(self) -> None:
+        """Until no deviation gains. Raises if the effort is spent first."""
+        for player in self.choosers.tolist() if self.best.regret else ():
+            if deviation := self.oracle.best_response(player, self.current):
+                self._move(player, deviation)
+        if self.current is not self.best.mixture:
+            self._note(self.oracle.assess(self.current))
+        seconds, grown = SEARCH.pure_seconds * len(self.choosers), None
+        while self.best.regret:
+            self._search_pure(self.effort.spent + seconds)
+            began, start = self.effort.spent, self.current if grown is self.best_pure else self.best_pure.mixture
+            grown = self.best_pure
+            self._search_mixed(start)
+            seconds = self.effort.spent - began
+
+    def _note(self, play: Assessed) -> None:
+        if len(play.mixture.cells) == 1 and play.regret < self.best_pure.regret:
+            self.best_pure = play
+        if play.regret < self.best.regret:
+            self.best = play
+
+    def _move(self, player: int, deviation: Deviation) -> Sends:
+        self.current = Mixture.pure(deviate(self.current.cells[0], player, deviation.sent))
+        return self.current.cells[0]
+
+    def _search_pure(self, until: float) -> None:
+        while self.best.regret and self.effort.spent < until:
+            threshold = SEARCH.shrink * self.best_pure.regret
+            for quick, player in product((True, False), self.rng.permutation(self.choosers).tolist()):
+                if deviation := self.oracle.best_response(player, self.current, threshold, quick):
+                    if (key := hash(self._move(player, deviation))) in self.seen:
+                        self._move_at_random()
+                    self.seen.add(key)
+                    break
+            else:
+                self._note(self.oracle.assess(self.current))
+
+    def _move_at_random(self) -> None:
+        """One company sends or keeps one job more, or two."""
+        player = int(self.rng.choice(self.choosers))
+        jobs = self.rng.choice(self.oracle.players[player].optional, 2).tolist()[: self.rng.integers(1, 3)]
+        self._move(player, Deviation(self.current.cells[0][player] ^ set(jobs), 0.0))
+
+    def _search_mixed(self, start: Mixture) -> None:
+        game = RestrictedGame(self.oracle, start, self.effort, self.rng)
+        for _ in range(SEARCH.most_growth):
+            if not self.best.regret or not game.grow(self._deviations(game.mixture)):
+                return
+
+    def _deviations(self, mixture: Mixture) -> dict[int, Deviation]:
+        """Those of all companies only if the play may be the best so far."""
+        found, players = {}, self.rng.permutation(self.choosers).tolist()
+        for player in players:
+            if deviation := self.oracle.best_response(player, mixture, quick=True):
+                found[player] = deviation
+        if found and max(one.gain for one in found.values()) > SEARCH.shrink / 2 * self.best.regret:
+            return found
+        for player in players:
+            if deviation := self.oracle.best_response(player, mixture):
+                found[player] = deviation
+                if deviation.gain > self.best.regret:
+                    return found
+        self._note(Assessed(mixture, self.oracle.expected(mixture), found))
+        return found

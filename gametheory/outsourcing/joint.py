@@ -1,0 +1,45 @@
+"""The best known joint plan, against which a game's losses are taken."""
+
+from dataclasses import replace
+from functools import cached_property
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.problem import Plan
+from coopsched.evaluation.result import Result, Status
+from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.regime import JOINT
+from coopsched.gametheory.regimes.results import priced_result
+from coopsched.gametheory.regimes.turns import SolveCache, plan_of_turns
+from coopsched.heuristics.pool import PooledSolver
+
+
+class JointPlan:
+    def __init__(self, case: Case, plan: Plan, method: str = "game", proven: bool = False) -> None:
+        self.case, self.plan, self.method, self.proven = case, plan, method, proven
+
+    @staticmethod
+    def solved(
+        case: Case, solver: PooledSolver, budget: Budget, start: Plan | None = None, fraction: float = 0.1
+    ) -> "JointPlan":
+        budget.progress.begin(JOINT.name)
+        subproblem = JOINT.subproblem(case, case.order)._replace(wants_tie_range=False)
+        turn = SolveCache(case.problem, solver).turn(subproblem, budget.portion(fraction), start)
+        solution = turn.solution
+        return JointPlan(case, plan_of_turns(case.problem, [turn]), solution.method or "none", solution.proven)
+
+    @cached_property
+    def result(self) -> Result:
+        result = replace(priced_result(self.case, JOINT, self.plan), method=self.method, warnings=())
+        return replace(result, status=Status.OPTIMAL, bound=result.profit, gap=0.0) if self.proven else result
+
+    @property
+    def total(self) -> float:
+        return self.result.profit or 0.0
+
+    def loss(self, total: float) -> float:
+        loss = self.total - total
+        return loss if abs(loss) > len(self.case.order) * self.case.problem.tolerance else 0.0
+
+    def or_better(self, plan: Plan) -> "JointPlan":
+        other = JointPlan(self.case, plan)
+        return other if self.loss(other.total) < 0 else self

@@ -1,0 +1,69 @@
+"""An instance's outsourcing game: its players, how their sent jobs are planned, and plays by name."""
+
+from collections.abc import Sequence
+
+from coopsched.evaluation.errors import InputError, quote
+from coopsched.evaluation.problem import Plan
+from coopsched.gametheory.equilibria.answer import Equilibrium, PlayedStrategy, Temptation
+from coopsched.gametheory.outsourcing.mixture import Assessed
+from coopsched.gametheory.outsourcing.priority import PriorityRule
+from coopsched.gametheory.outsourcing.rules import OPTIMAL, RuleChoice, priority_order, rule_name
+from coopsched.gametheory.outsourcing.strategies import Sends, job_names, players_of
+from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.regime import Regime
+
+
+class Model:
+    """`rule` is None unless a priority rule has jobs to place."""
+
+    def __init__(self, case: Case, regime: Regime, rule: RuleChoice = OPTIMAL) -> None:
+        self.case, self.regime, self.players = case, regime, players_of(case)
+        self.rule_name = rule_name(rule) if regime.plans_as_one else None
+        jobs = [job for player in self.players for job in player.sendable]
+        order = [] if rule == OPTIMAL else priority_order(case.terms, jobs, rule)
+        self.rule = PriorityRule(case, self.players, order) if order else None
+        self.ties_matter = regime.plans_as_one and self.rule is None
+        self.tie_rules = case.rotations() if case.even and self.ties_matter else [case.prefers]
+
+    @property
+    def strategy_count(self) -> int:
+        """Of all players together."""
+        return sum(1 << len(player.optional) for player in self.players)
+
+    def sends_in(self, plan: Plan) -> Sends:
+        """A job that has to be sent counts even if the plan leaves it out."""
+        lines = zip(plan, self.case.terms.lines, strict=True)
+        away = {job for jobs, line in lines if line.owner is None for job in jobs}
+        return tuple(player.forced | away.intersection(player.optional) for player in self.players)
+
+    def sends_named(self, profile: Sequence[object]) -> Sends:
+        sends = []
+        for name, player, given in zip(self.case.names, self.players, profile, strict=True):
+            listed = given if isinstance(given, list | tuple | set | frozenset) else [""]
+            sent = frozenset(self.case.terms.job_index.get(str(job), -1) for job in listed)
+            if not player.forced <= sent <= player.forced.union(player.optional):
+                raise InputError(f"profile: player {quote(name)} has no strategy {given!r}")
+            sends.append(sent)
+        return tuple(sends)
+
+    def equilibrium(self, play: Assessed, certified: bool) -> Equilibrium:
+        names = self.case.names
+        return Equilibrium(
+            pure=len(play.mixture.cells) == 1,
+            mix={
+                name: tuple(PlayedStrategy(job_names(self.case, sent), chance) for sent, chance in part.items())
+                for name, part in zip(names, play.mixture.parts, strict=True)
+            },
+            payoffs=dict(zip(names, play.payoffs.tolist(), strict=True)),
+            regret=play.regret,
+            approximate=play.regret > 0 or not certified,
+            certified=certified,
+        )
+
+    def temptations(self, play: Assessed, certified: bool) -> dict[str, Temptation]:
+        """From a pure play."""
+        moves = (play.deviations.get(at, (sent, 0.0)) for at, sent in enumerate(play.mixture.cells[0]))
+        return {
+            name: Temptation(job_names(self.case, sent), gain, certified)
+            for name, (sent, gain) in zip(self.case.names, moves, strict=True)
+        }

@@ -1,0 +1,135 @@
+"""A subcontractor that takes the sent jobs by a priority rule: a coordination mechanism (Bukchin and Hanany, 2007)."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.compiled import Bools, Floats, Ints
+from coopsched.evaluation.cost_model import COSTS
+from coopsched.evaluation.rule.calendar import ENDING, clock_times
+from coopsched.evaluation.rule.optimism import optimistic_anywhere
+from coopsched.gametheory.outsourcing import list_scheduling as listed
+from coopsched.gametheory.outsourcing.effort import Effort
+from coopsched.gametheory.outsourcing.strategies import Player, Sends, Sent, cell_count
+from coopsched.gametheory.outsourcing.tables import on_shared_lines
+from coopsched.gametheory.regimes.case import Case
+
+CELLS_PER_CALL = 1 << 16
+MOST_TICKS = 256
+MOST_OPTIMISTIC_PROFITS = 30_000_000
+
+
+class PriorityRule:
+    def __init__(self, case: Case, players: list[Player], order: list[int]) -> None:
+        """`order` holds every job that may be sent, the most urgent first."""
+        self.case, self.players, self.problem = case, players, on_shared_lines(case, order)
+        self.place = {job: at for at, job in enumerate(order)}
+        self.schedule = listed.Schedule(
+            np.zeros(len(order), bool),
+            np.zeros(self.problem.real_lines.sum(), listed.STATE),
+            np.zeros(len(order), listed.STATE),
+            self.problem.time_tolerance,
+        )
+        self._pace = len(self.schedule.states) * COSTS.list_step
+        self._pace *= 1 if self.problem.shop.season is None else COSTS.season_list_step
+        self._sends: Sends = (frozenset(),) * len(players)
+        self._sent = np.zeros(len(order), bool)  # as in `_sends`
+        self._deviations: dict[int, listed.Deviations] = {}
+
+    def _places(self, jobs: Sent | Sequence[int]) -> list[int]:
+        return [self.place[job] for job in jobs]
+
+    def _stand_at(self, sends: Sends) -> None:
+        if sends is not self._sends:
+            for old, new in zip(self._sends, sends, strict=True):
+                if old is not new:
+                    self._sent[self._places(old ^ new)] ^= True
+            self._sends = sends
+        self.schedule.sent[:] = self._sent
+
+    def _price(self, varied: Ints, cells: Bools) -> Floats:
+        profits, each = np.zeros((len(cells), len(self.players))), np.zeros(len(self.place))
+        listed.price_cells(self.problem.shop, self.schedule, varied, cells, each, profits)
+        return profits.take(self.case.order, axis=1)
+
+    def profits(self, profiles: Sequence[Sends], effort: Effort | None = None) -> Floats:
+        """On the shared lines, profiles x players."""
+        if effort:
+            effort.spend(COSTS.list_call + len(profiles) * self._pace * len(self.place) / 4)
+        self._stand_at(first := profiles[0])
+        changes = [
+            [self.place[job] for old, new in zip(first, sends, strict=True) if old is not new for job in old ^ new]
+            for sends in profiles[1:]
+        ]
+        varied = np.array(sorted(set[int]().union(*changes)), np.int64)
+        cells = np.tile(self._sent[varied], (len(profiles), 1))
+        for cell, changed in zip(cells[1:], changes, strict=True):
+            cell[np.searchsorted(varied, changed)] ^= True
+        return self._price(varied, cells)
+
+    def least_seconds(self, sends: Sends) -> float:
+        return COSTS.list_bound * sum(2.0 ** min(len(player.optional), 100) for player in self.players)
+
+    def table_seconds(self) -> float:
+        forced = sum(len(player.forced) for player in self.players)
+        return cell_count(self.players) * (COSTS.list_cell + self._pace * (2 + forced))
+
+    def table(self, masks: list[Ints], budget: Budget) -> Floats:
+        """On the shared lines, with an axis for each player's masks and a last one for the player."""
+        varied = np.sort(np.array([self.place[job] for player in self.players for job in player.optional], np.int64))
+        shifts, profits = np.arange(len(varied))[::-1], np.empty((1 << len(varied), len(self.players)))
+        self._stand_at(tuple(player.forced for player in self.players))
+        rows = max(1, min(CELLS_PER_CALL, int(0.05 * len(profits) / self.table_seconds())))
+        for first in range(0, len(profits), rows):
+            budget.check()
+            numbers = np.arange(first, min(first + rows, len(profits)))
+            profits[numbers] = self._price(varied, numbers[:, None] >> shifts & 1 > 0)
+        bits = dict(zip(self.problem.job_ids[varied].tolist(), (1 << shifts).tolist(), strict=True))
+        own = [player.sums(dict.fromkeys(player.forced, 0) | bits) for player in self.players]
+        table: Floats = profits[sum(np.ix_(*(sums[some] for sums, some in zip(own, masks, strict=True))))]
+        return table
+
+    def placed(self, sends: Sends) -> dict[int, list[int]]:
+        """By line of the whole instance, the jobs that run there."""
+        self.profits([sends])
+        jobs, plan = np.flatnonzero(self._sent), self.problem.decode(*np.zeros((2, 0), int))
+        for job, line in zip(jobs.tolist(), self.schedule.before["line"][jobs].tolist(), strict=True):
+            plan[line].append(job)
+        starts = self.problem.times(plan)[1]
+        return self.problem.widen([[job for job in jobs if not math.isnan(starts[job])] for jobs in plan])
+
+    @cached_property
+    def _optimistic(self) -> tuple[Floats, float]:
+        """Ticks x jobs, and the length of a tick. They reach to when the lines would end if every job were sent."""
+        problem, states = self.problem, self.schedule.states
+        self.profits([tuple(frozenset(player.sendable) for player in self.players)])
+        end = clock_times(problem.shop.season, np.arange(len(states)), states["free"], ENDING).min()
+        count = int(np.clip(MOST_OPTIMISTIC_PROFITS / len(set(problem.identical)) / problem.job_count, 1, MOST_TICKS))
+        tick = float(end / count) or 1.0
+        return optimistic_anywhere(problem.shop, np.arange(count) * tick * (1 - 1e-9)), tick
+
+    def ceilings(self, player: int, effort: Effort) -> Floats:
+        jobs = self.players[player].sendable
+        return self.players[player].sums(dict(zip(jobs, self._optimistic[0][0, self._places(jobs)], strict=True)))
+
+    def deviations(self, player: int, sends: Sends, leads: Floats, rising: bool, effort: Effort) -> Floats:
+        deviations, away = self._deviations.get(player) or self._list_deviations(player), np.empty(len(leads))
+        self._stand_at(sends)
+        passed = listed.price_deviations(self.problem.shop, self.schedule, deviations, leads, rising, away)
+        effort.spend(COSTS.list_call + COSTS.list_bound * len(leads) + passed * self._pace / 4)
+        return away
+
+    def _list_deviations(self, at: int) -> listed.Deviations:
+        player, (optimistic, tick) = self.players[at], self._optimistic
+        bits = {job: 1 << bit for bit, job in enumerate(player.optional)}
+        jobs = sorted(player.sendable, key=self.place.__getitem__)
+        own = np.array([(self.place[job], bits.get(job, 0), 0.0) for job in jobs], listed.OWN_JOB)
+        masks = np.zeros(1, np.int32)
+        for bit in own["bit"][own["bit"] > 0][::-1].tolist():
+            masks = np.concatenate([masks, masks | bit])
+        own_optimistic = np.ascontiguousarray(optimistic[:, own["job"]])
+        self._deviations[at] = listed.Deviations(own, masks, own_optimistic, tick, np.zeros(len(own), np.int64))
+        return self._deviations[at]

@@ -1,0 +1,57 @@
+"""The best plans of many sets of jobs at once, from one table over subsets."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.compiled import Floats, Ints
+from coopsched.evaluation.problem import Plan, Problem
+from coopsched.evaluation.ties import tie_rule
+from coopsched.exact.dp.subsets import MOST_LINE_JOBS, SubsetTables, expected_seconds, expected_seconds_for, size_limit
+from coopsched.gametheory.outsourcing.strategies import Player
+from coopsched.gametheory.regimes.case import Case
+
+__all__ = ["MOST_LINE_JOBS", "expected_seconds", "expected_seconds_for", "size_limit"]
+
+
+def at_home(case: Case, player: Player) -> Problem:
+    """The jobs that it may keep, on its own lines."""
+    return case.problem.cut(player.kept(player.forced), ~case.problem.shop.lines["shared"])
+
+
+def on_shared_lines(case: Case, jobs: list[int]) -> Problem:
+    return case.problem.cut(np.array(jobs, int), case.problem.shop.lines["shared"])
+
+
+def sets_of(problem: Problem, player: Player) -> Ints:
+    """By mask, those of a strategy's jobs that the problem has, as a set of its jobs."""
+    bits = {job: 1 << at for at, job in enumerate(problem.job_ids.tolist())}
+    return player.sums({job: bits.get(job, 0) for job in player.sendable})
+
+
+def best_totals(problem: Problem, budget: Budget) -> Floats:
+    """By set of jobs."""
+    return SubsetTables(problem, budget, every_set=True).totals()
+
+
+def kept_profits(case: Case, player: Player, budget: Budget) -> Floats:
+    """By mask: what its kept jobs earn at best, and its fixed ones."""
+    problem = at_home(case, player)
+    profits: Floats = best_totals(problem, budget)[::-1][sets_of(problem, player)]
+    return profits + float(case.problem.fixed_profits[player.company])
+
+
+def ranked(problem: Problem, sets: Ints, budget: Budget) -> tuple[Floats, Callable[[int], Plan]]:
+    """For each of the sets, the best plan's scores under the tie rule; and a way from a set to that plan."""
+    every = len(sets) == 1 << problem.job_count
+    found = SubsetTables(problem, budget, every_set=True, only=None if every else sets).rank(tie_rule(problem))
+    chosen = found.chosen()
+    return found.outcomes.scores[chosen[sets]], lambda jobs: found.plan(chosen[jobs])
+
+
+def joint_profits(problem: Problem, sets: Ints, budget: Budget) -> dict[int, Floats]:
+    """For each company that has jobs here, its profit in each set's best plan under the joint tie rule."""
+    scores = ranked(problem, sets, budget)[0]
+    present = [company for company in problem.prefers if company in problem.present]
+    return dict(zip(present, [*scores.T[1:], scores[:, 0] - scores[:, 1:].sum(axis=1)], strict=False))
