@@ -1,0 +1,79 @@
+"""Equilibria of games that are too large to list, on generated seasons. All parts take about a quarter of an hour."""
+
+import statistics
+from collections.abc import Callable, Iterable
+from unittest.mock import patch
+
+from common import Process, command, main, row
+from instances import MADE
+
+import coopsched
+
+SEEDS = range(1, 6)
+
+
+def played(size: str, rule: str, seconds: int) -> list[Process]:
+    (companies, jobs), runs = map(int, size.split("x")), []
+    MADE.mkdir(parents=True, exist_ok=True)
+    for seed in SEEDS:
+        coopsched.generate(path := MADE / f"generated-{size}-{seed}.json", companies=companies, jobs=jobs, seed=seed)
+        runs.append(command("game", path, "--rule", rule, "--time-limit", seconds))
+    return runs
+
+
+def report(
+    size: str, rule: str, seconds: int, target: str, scale: Callable[[Iterable[float]], float], most: float
+) -> None:
+    runs = played(size, rule, seconds)
+    plays = [run.answer["equilibria"][0] for run in runs]
+    certified, true = [one for one in plays if one["certified"]], [one for one in plays if not one["approximate"]]
+    regret = max(one["regret"] / scale(one["payoffs"].values()) for one in plays)
+    longest, memory = max(run.answer["seconds"] for run in runs), max(run.megabytes for run in runs)
+    pure = sum(one["pure"] for one in true)
+    measured = (
+        f"{len(certified)} of {len(runs)} certified; {pure} pure and {len(true) - pure} mixed equilibria; "
+        f"regret at most {regret:.2%}; at most {longest:.0f} s and {memory:.0f} MB"
+    )
+    met = len(certified) == len(runs) and 0 <= regret <= most and longest <= seconds and memory < 2000
+    row(f"{size}, `{rule}`, {seconds} s", target, measured, met)
+
+
+def optimal() -> None:
+    for size in ("2x14", "3x10", "4x10"):
+        report(size, "optimal", 60, "certified, regret at most 1% of the smallest payoff", min, 0.01)
+
+
+def rules() -> None:
+    for rule in ("edd", "fcfs", "spt", "optimal"):
+        report("20x10", rule, 10, "certified (regret against the mean payoff)", statistics.mean, float("inf"))
+
+
+def many() -> None:
+    report("200x10", "spt", 120, "certified, regret at most 1% of the mean payoff, 2 GB", statistics.mean, 0.01)
+
+
+def searched() -> None:
+    """Games that the exact table can check, with cells by annealing."""
+    sizes = [(2, 8)] * 5 + [(3, 5)] * 5 + [(4, 4)] * 4
+    seasons = [coopsched.generate(companies=n, jobs=jobs, seed=1 + at % 5) for at, (n, jobs) in enumerate(sizes)]
+    options = {"fill": "heuristic", "max_evaluations": 2_000_000, "check": True}
+    plays = [coopsched.game(season, **options).equilibria[0] for season in seasons]
+    claimed = [one for one in plays if not one.approximate]
+    false = sum(one.true_regret > 0 for one in claimed)
+    measured = f"{len(claimed)} are called equilibria, {false} of them falsely"
+    row("14 games of 2x8, 3x5 and 4x4, 2,000,000 evaluations", "no false equilibrium", measured, not false)
+    with patch("coopsched.gametheory.outsourcing.unlisted.FIRST_CERTIFICATE", 0):
+        plays = [coopsched.game(season, **options).equilibria[0] for season in seasons]
+    errors = [abs(one.regret - one.true_regret) / statistics.mean(one.payoffs.values()) for one in plays]
+    stable = [one for one in plays if not one.regret]
+    measured = (
+        f"the regret errs by {statistics.median(errors):.1%} of the mean payoff in the median, and {max(errors):.1%} at "
+        f"most; of {len(stable)} plays that seem stable, {sum(not one.true_regret for one in stable)} are"
+    )
+    row(
+        "the same, without exact best responses", "marked as estimates", measured, all(one.approximate for one in plays)
+    )
+
+
+if __name__ == "__main__":
+    main(optimal, rules, many, searched)
