@@ -13,6 +13,7 @@ from coopsched.gametheory.outsourcing.searched_oracle import SearchedOracle
 from coopsched.gametheory.outsourcing.strategies import Sends
 
 ROUNDS = 12  # that the budget should allow
+WIDE_ROUNDS = 2
 MOST_ROUNDS = 40
 TRUSTED_LEVEL = 2  # of search, for a play that seems to have no regret
 
@@ -44,13 +45,23 @@ def stablest_play(oracle: SearchedOracle, start: Assessed, tried: int) -> tuple[
                 seen.add(mixture.likeliest)
             if budget.stopped_by():
                 break
-            play, tried = oracle.assess(mixture, level)
+            play, tried = _assessed(oracle, mixture, level)
             # A second look that finds a gain counts even if it was cut short.
             if not budget.stopped_by() or (level == TRUSTED_LEVEL and play.regret):
                 plays[_key(play)] = play, tried
             if budget.stopped_by() or (level == TRUSTED_LEVEL and not play.regret):
                 break
     return min(plays.values(), key=lambda pair: pair[0].regret)
+
+
+def _assessed(oracle: SearchedOracle, mixture: Mixture, level: int) -> tuple[Assessed, int]:
+    """A play that seems stable gets a wider look, too: most gains that are missed take several changes at once."""
+    if level < TRUSTED_LEVEL:
+        return oracle.assess(mixture, level)
+    oracle.plan_for(WIDE_ROUNDS)
+    found = oracle.assess(mixture, level)
+    oracle.plan_for(ROUNDS)
+    return found
 
 
 def _key(play: Assessed) -> tuple[Sends, ...]:

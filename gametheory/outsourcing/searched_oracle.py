@@ -4,9 +4,7 @@ Two plans with nearly the same total may split it very differently. So the play 
 best, whether they gain or not, are searched again, harder, and only those count.
 """
 
-import math
 from collections.abc import Sequence
-from itertools import product
 
 import numpy as np
 
@@ -15,42 +13,34 @@ from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.cost_model import COSTS
 from coopsched.gametheory.outsourcing.cells import HARDER, Cells
 from coopsched.gametheory.outsourcing.mixture import Assessed, Deviation, Mixture, deviate
-from coopsched.gametheory.outsourcing.strategies import Sends, Sent
+from coopsched.gametheory.outsourcing.strategies import Sends, Sent, nearest_strategies
 
 SEARCH_FACTOR = 4  # a cell should get this many times the least that a solve takes
 LEAST_MOVES = 2000
 DECIDING = 3  # of a player's deviations, that are searched again at once
 PASSES = 3
+MOST_DEVIATIONS = 1024
 
 
 class SearchedOracle:
-    """The budget is planned for some `rounds`, in which every player weighs its deviations."""
-
     def __init__(self, cells: Cells, start: Sends, budget: Budget, rounds: int) -> None:
         model = cells.model
-        self.cells, self.budget, self.players, self.tolerance = (
-            cells,
-            budget,
-            model.players,
-            cells.case.problem.tolerance,
-        )
-        self.rng = np.random.default_rng(cells.pooled.seed)
+        self.cells, self.budget, self.players = cells, budget, model.players
+        self.tolerance, self.rng = cells.case.problem.tolerance, np.random.default_rng(cells.pooled.seed)
         jobs = sum(map(len, start)) if model.rule is None else max(len(player.jobs) for player in self.players)
-        cheapest = SEARCH_FACTOR * COSTS.shortest_solve(jobs) * len(model.tie_rules)
-        room = min(budget.seconds_left / cheapest, budget.evaluations_left / LEAST_MOVES) / (rounds * len(start))
-        self.swaps = max(len(player.optional) for player in self.players) ** 2 / 2 <= room / 3
-        counts = [len(player.optional) * (1 + self.swaps * len(player.optional) / 2) for player in self.players]
-        self.most = max(1, int(room / 2)) if max(counts) > room / 2 else None  # deviations to draw for each player
-        drawn = [min(count, self.most or math.inf) for count in counts]
+        self._cheapest = SEARCH_FACTOR * COSTS.shortest_solve(jobs) * len(model.tie_rules)
+        self._met: list[dict[Sent, None]] = [{sent: None} for sent in start]
+        self.plan_for(rounds)
+
+    def plan_for(self, rounds: int) -> None:
+        """Spread what is left of the budget over rounds, in each of which every player weighs its deviations."""
+        budget = self.budget
+        cells = min(budget.seconds_left / self._cheapest, budget.evaluations_left / LEAST_MOVES)
+        self.most = int(np.clip(cells / (2 * rounds * len(self.players)), 1, MOST_DEVIATIONS))  # for each player
+        drawn = [min(2 ** len(player.optional) - 1, self.most) for player in self.players]
         self.cells_per_round = HARDER**2 + sum(count + HARDER * min(count, DECIDING) for count in drawn)
         planned = rounds * self.cells_per_round
         self._seconds, self._evaluations = budget.seconds_left / planned, budget.evaluations_left / planned
-        self._met: list[dict[Sent, None]] = [{sent: None} for sent in start]
-
-    def deviation_words(self) -> str:
-        kinds = "sending or keeping one job more" + (", exchanging a sent job for a kept one" if self.swaps else "")
-        drawn = f" (at most {self.most} for each company, drawn at random)" if self.most else ""
-        return f"{kinds}{drawn}, and returning to an earlier choice"
 
     def _budget_for(self, cells: float) -> Budget:
         return self.budget.portion(1).at_most(seconds=self._seconds * cells, evaluations=self._evaluations * cells)
@@ -84,13 +74,9 @@ class SearchedOracle:
 
     def _options(self, player: int, mixture: Mixture) -> list[Sent]:
         optional, part = self.players[player].optional, mixture.parts[player]
-        changes = [(sent, {job}) for sent in part for job in optional]
-        if self.swaps:
-            pairs = list(product(optional, repeat=2))
-            changes += [(sent, {out, back}) for sent in part for out, back in pairs if back in sent and out not in sent]
-        if self.most is not None and len(changes) > self.most:
-            changes = [changes[at] for at in self.rng.choice(len(changes), self.most, replace=False)]
-        return list(dict.fromkeys([*part, *self._met[player], *(sent ^ change for sent, change in changes)]))
+        count = max(1, self.most // len(mixture.cells))
+        near = (other for sent in part for other in nearest_strategies(sent, optional, count, self.rng))
+        return list(dict.fromkeys([*part, *self._met[player], *near]))
 
     def _deciding(self, player: int, mixture: Mixture, options: list[Sent], level: int) -> list[Sent]:
         """Search the best ones again, until the very best is among those."""

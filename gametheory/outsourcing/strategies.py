@@ -1,7 +1,7 @@
 """The sets of jobs that each company may send out."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -73,3 +73,19 @@ def job_names(case: Case, sent: Sent) -> tuple[str, ...]:
 def table_of(case: Case, strategies: list[list[Sent]], payoffs: Array) -> NormalForm:
     names = [[job_names(case, sent) for sent in some] for some in strategies]
     return NormalForm.of(case.names, names, payoffs, case.problem.tolerance)
+
+
+def nearest_strategies(sent: Sent, optional: Sequence[int], count: int, rng: np.random.Generator) -> list[Sent]:
+    """Those that change the fewest jobs. Where that leaves a choice, those that send about as many as before."""
+    found: list[Sent] = []
+    for size in range(1, len(optional) + 1):
+        if (room := count - len(found)) <= 0:
+            break
+        if math.comb(len(optional), size) <= 4 * room:
+            changes = list(combinations(optional, size))
+            rng.shuffle(changes)
+        else:
+            changes = [tuple(rng.choice(optional, size, replace=False).tolist()) for _ in range(4 * room)]
+        changed = dict.fromkeys(sent.symmetric_difference(change) for change in changes)
+        found += sorted(changed, key=lambda other: abs(len(other) - len(sent)))[:room]
+    return found

@@ -115,7 +115,8 @@ class Unlisted:
             return replace(game, equilibria=(), estimated="The budget ran out before any deviation was tried.")
         estimated = (
             "Exact best responses are beyond the limits, so cells were searched. Payoffs are estimates, and so is the "
-            f"regret, which errs both ways. {self._of_all(tried, game)} were tried: {oracle.deviation_words()}."
+            f"regret, which errs both ways. {self._of_all(tried, game)} were tried: those that change the "
+            "fewest jobs, and earlier choices."
         )
         return replace(game, estimated=estimated)
 

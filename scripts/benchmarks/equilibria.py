@@ -67,8 +67,8 @@ def searched() -> None:
     errors = [abs(one.regret - one.true_regret) / statistics.mean(one.payoffs.values()) for one in plays]
     stable = [one for one in plays if not one.regret]
     measured = (
-        f"the regret errs by {statistics.median(errors):.1%} of the mean payoff in the median, and {max(errors):.1%} at "
-        f"most; of {len(stable)} plays that seem stable, {sum(not one.true_regret for one in stable)} are"
+        f"the regret errs by {statistics.median(errors):.1%} of the mean payoff in the median, and {max(errors):.1%} "
+        f"at most; of {len(stable)} plays that seem stable, {sum(not one.true_regret for one in stable)} are"
     )
     row(
         "the same, without exact best responses", "marked as estimates", measured, all(one.approximate for one in plays)
