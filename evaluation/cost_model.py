@@ -45,8 +45,12 @@ class CostModel:
     """The bound sets up one job on one line."""
     run: float = 0.004
     """A run of neighbours gets its start, and its search is set up."""
+    transportation: float = 4e-9
+    """The transportation relaxation, for each job and pair of periods."""
     move: float = 3e-7
     """One annealing move."""
+    move_work: float = 1e-8
+    """One unit of the work that the annealer counts."""
     most_moves_per_second: float = 2e7
     """No machine is taken to be faster."""
     proof_per_evaluation: float = 2e-6

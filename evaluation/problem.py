@@ -132,11 +132,18 @@ class Problem:
 
     def run(self, plan: Plan) -> tuple[Floats, Floats]:
         """Each company's profit, and the time until which each line is booked."""
-        order, locations = encode(plan, self.job_count)
-        states, profits = self.shop.lines.copy(), np.zeros((1, len(self.companies)))
-        run_chromosomes(self.shop, order[None].astype(np.uint32), locations[None].astype(np.uint32), states, profits)
+        profits, states = self._run(encode(plan, self.job_count))
         used = np.array([bool(jobs) for jobs in plan], bool)
-        return profits[0], booking_ends(self.shop, np.arange(self.line_count), states["ready"], used)
+        return profits, booking_ends(self.shop, np.arange(self.line_count), states["ready"], used)
+
+    def _run(self, chromosome: Chromosome) -> tuple[Floats, Array]:
+        order, locations = (part[None].astype(np.uint32) for part in chromosome)
+        states, profits = self.shop.lines.copy(), np.zeros((1, len(self.companies)))
+        run_chromosomes(self.shop, order, locations, states, profits)
+        return profits[0], states
+
+    def chromosome_profit(self, chromosome: Chromosome) -> float:
+        return float(self._run(chromosome)[0].sum())
 
     def profit(self, plan: Plan) -> float:
         return float(self.run(plan)[0].sum())

@@ -20,7 +20,7 @@ from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Chromosome, Plan, Problem, encode
 from coopsched.evaluation.solver import Solution
 from coopsched.evaluation.ties import best_of
-from coopsched.heuristics.annealing.annealer import Annealer
+from coopsched.heuristics.annealing.annealer import Annealer, fitted_temperature
 from coopsched.heuristics.annealing.recombination import member_of
 from coopsched.heuristics.own import MeteredEvaluator
 
@@ -220,7 +220,7 @@ class _Run:
             temperature = GENETIC.local_temperature * (self.fitted or 0.0)
             annealer.cool(moves, temperature, temperature / 8)
             if self.fitted is None:
-                self.fitted = annealer.fitted_temperature()
+                self.fitted = fitted_temperature(annealer.sample_losses())
             order, one.locations = member_of(self.problem, annealer.walk.best).chromosome
             one[:] = order.tolist()
 

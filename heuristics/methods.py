@@ -16,13 +16,15 @@ from coopsched.exact.milp.backend import Backend
 from coopsched.exact.thesis import method as thesis
 from coopsched.heuristics.annealing.search import anneal
 from coopsched.heuristics.auto import auto
-from coopsched.heuristics.dispatching import dispatch, keep_start
+from coopsched.heuristics.dispatching.method import dispatch, keep_start
 from coopsched.heuristics.genetic import Genetic, evolve, genetic_name
 from coopsched.heuristics.multistart import Multistart
 from coopsched.heuristics.own import OwnMethod, Searcher, import_searcher
 
 METHODS = ("auto", "dispatch", "anneal", "genetic", "genetic-plain", "dp", "milp", "thesis-milp")
 EXACT = ("dp", "milp", "thesis-milp")
+FEW_JOBS = 14  # are proven in less time than a better start would take
+START_FRACTION = 0.25  # of the time, for the rules that go by more than due times
 _CUT_SHORT = (StopReason.INTERRUPT, StopReason.TIME_LIMIT, StopReason.MAX_EVALUATIONS)
 MethodChoice = str | Searcher | Genetic
 
@@ -47,10 +49,13 @@ class NamedSolver:
             )
         self.check(problem)
         given, before = start, budget.evaluations
-        if start is None:
-            start = dispatch(problem, budget)
-        elif not self.trusts_start or self.name == "dispatch":
-            start = best_of(problem, [dispatch(problem, budget), start])
+        if self.name == "dispatch":
+            start = best_of(problem, [dispatch(problem, budget), *filter(None, [start])])
+        elif start is None:
+            by_hand = self.name in ("auto", "dp") and problem.job_count <= FEW_JOBS
+            start = dispatch(problem, budget, 0.0 if by_hand else START_FRACTION)
+        elif not self.trusts_start:
+            start = best_of(problem, [dispatch(problem, budget, 0.0), start])
         budget.record(problem, problem.profit(start))
         solution = self.method(problem, budget, problem.seed(seed), start)
         budget.record(problem, solution.profit)
@@ -61,18 +66,18 @@ class NamedSolver:
 
 
 def find_solver(choice: MethodChoice, workers: int = 1, backend: Backend | None = None) -> NamedSolver:
-    def spread(method: Method, compiled: bool) -> Method:
-        return Multistart(method, workers, compiled) if workers > 1 else method
+    def spread(method: Method) -> Method:
+        return Multistart(method, workers) if workers > 1 else method
 
     name = method_name(choice)
     if choice in ("genetic", "genetic-plain"):
         choice = Genetic(local_search=choice == "genetic")
     if isinstance(choice, Genetic):
-        return NamedSolver(name, spread(partial(evolve, settings=choice), False))
+        return NamedSolver(name, spread(partial(evolve, settings=choice)))
     if callable(choice):
-        return NamedSolver(name, spread(OwnMethod(choice, name), False))
+        return NamedSolver(name, spread(OwnMethod(choice, name)))
     if isinstance(choice, str) and ":" in choice:
-        return NamedSolver(name, spread(OwnMethod(import_searcher(choice), name), False))
+        return NamedSolver(name, spread(OwnMethod(import_searcher(choice), name)))
     if choice not in METHODS:
         raise InputError(f"{unknown('method', choice, METHODS)} (choose from {', '.join(METHODS)} or module:function)")
     if choice == "dp":
@@ -81,7 +86,7 @@ def find_solver(choice: MethodChoice, workers: int = 1, backend: Backend | None 
         return NamedSolver(name, partial(milp.solve_milp, backend=backend or Backend()), milp.check_size)
     if choice == "thesis-milp":
         return NamedSolver(name, partial(thesis.solve_thesis, backend=backend or Backend()), thesis.check_size)
-    search = spread(anneal, True)
+    search = partial(anneal, workers=workers)
     methods: dict[str, Method] = {"auto": partial(auto, search=search), "anneal": search, "dispatch": keep_start}
     return NamedSolver(name, methods[choice])
 

@@ -4,8 +4,11 @@ import copy
 import ctypes
 import math
 import multiprocessing
+import os
 import signal
 import sys
+import threading
+import time
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -29,13 +32,12 @@ class _Outcome(NamedTuple):
 class Multistart:
     """The best of several runs of a method. Each gets the whole time, and its part of the evaluations.
 
-    Compiled searches release the interpreter's lock, so threads serve. Those written in Python need processes,
-    which are forked, so that any function will do; where forking is not safe, they make do with threads.
+    Searches that are written in Python need processes, which are forked, so that any function will do. Where forking is
+    not safe, they make do with threads.
     """
 
     method: Method
     workers: int
-    compiled: bool
 
     def __call__(self, problem: Problem, budget: Budget, seed: int, start: Plan) -> Solution:
         portion = budget.portion(1 / self.workers).with_limits(seconds=budget.seconds_left, target=budget.limits.target)
@@ -55,11 +57,11 @@ class Multistart:
         return replace(best, stopped_by=StopReason.TARGET) if halted_at_target else best
 
     def _run(self, task: "_Task", budget: Budget, seed: int) -> list[_Outcome]:
-        forks = not self.compiled and sys.platform == "linux" and not multiprocessing.current_process().daemon
+        forks = sys.platform == "linux" and not multiprocessing.current_process().daemon
         pool: Executor
         if forks:
             context = multiprocessing.get_context("fork")
-            pool = ProcessPoolExecutor(self.workers, context, initializer=_inherit, initargs=(task,))
+            pool = ProcessPoolExecutor(self.workers, context, initializer=_inherit, initargs=(task, os.getpid()))
         else:
             pool = ThreadPoolExecutor(self.workers)
         # Under an evaluation limit each search runs its course, so that the plan depends on the seed alone.
@@ -91,9 +93,17 @@ class _Task:
 _inherited: list[_Task] = []
 
 
-def _inherit(task: _Task) -> None:
+def _inherit(task: _Task, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent passes Ctrl-C on
     _inherited.append(task)
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed cannot stop its workers."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
 
 
 def _run_inherited(seed: int) -> _Outcome:

@@ -1,6 +1,7 @@
 """Seeded tiny instances that between them use every field, and the shared data where it is present."""
 
 import json
+import math
 import os
 import random
 from pathlib import Path
@@ -176,3 +177,24 @@ def season_of(shape, seed):
             job | {"due": job["due"] * 4 / count, "penalty": 1 + at % 9} for at, job in enumerate(data["jobs"])
         ]
     return coopsched.Instance.from_dict(data)
+
+
+def latency(count, seed):
+    """A tour of points in the plane, each of which waits to be reached."""
+    rng = random.Random(seed)
+    points = {f"P{at}": (rng.uniform(0, 100), rng.uniform(0, 100)) for at in range(count)}
+    setups = {one: {other: round(math.dist(a, b)) for other, b in points.items()} for one, a in points.items()}
+    jobs = [{"name": name, "company": "A", "family": name, "duration": 1, "due": 0} for name in points]
+    lines = [{"name": "L", "last_family": "P0"}]
+    return {"price": 0, "penalty": 1, "setups": setups, "lines": lines, "jobs": jobs}
+
+
+def tardiness(count, seed, lines=1):
+    """Weighted tardiness, with due times in the middle of the work."""
+    rng = random.Random(seed)
+    jobs = [
+        {"name": f"J{at}", "company": "A", "duration": rng.randint(1, 100), "penalty": rng.randint(1, 10)}
+        | {"due": round(rng.uniform(0.2, 0.6) * 50 * count / lines)}
+        for at in range(count)
+    ]
+    return {"price": 0, "lines": [{"name": f"L{at}"} for at in range(lines)], "jobs": jobs}

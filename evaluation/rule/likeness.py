@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+import numpy as np
+
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.timeline import reservations_on
 
@@ -12,11 +14,16 @@ def identical_lines(shop: Shop) -> list[int]:
     return _first_alike(
         zip(
             shop.lines.tolist(),
-            (column.tobytes() for column in shop.allowed.T),
+            lines_with_the_same_jobs(shop),
             _timelines(shop, lambda line: reservations_on(shop, line).tolist()),
             strict=True,
         )
     )
+
+
+def lines_with_the_same_jobs(shop: Shop) -> list[int]:
+    """These may run the same jobs."""
+    return _first_alike(column.tobytes() for column in np.packbits(shop.allowed, axis=0).T)
 
 
 def like_lines(shop: Shop) -> list[int]:

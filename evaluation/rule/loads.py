@@ -10,6 +10,10 @@ def typical_duration(shop: Shop) -> float:
     return float(np.median(shop.durations))
 
 
+def has_setups(shop: Shop) -> bool:
+    return bool(shop.setups.any())
+
+
 def typical_load(shop: Shop) -> float:
     """Of one job with its setup."""
     return typical_duration(shop) + float(np.median(shop.setups[:-2]))

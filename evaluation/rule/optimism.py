@@ -55,6 +55,18 @@ def profit_from(shop: Shop, job: int, line: int, time: float) -> float:
     return job_profit(shop, job, line, max(time, shop.jobs[job]["release"]))
 
 
+@step
+def _season_expired(shop: Shop, job: int, line: int, time: float) -> bool:
+    return bool(time > shop.season.windows[job, shop.season.timelines[line]["calendar"]]["latest_end"])
+
+
+@in_season(_season_expired)
+@step
+def has_expired(shop: Shop, job: int, line: int, time: float) -> bool:
+    """Whether a line's time is past a job's latest end, so that no line can run it from that moment on."""
+    return False
+
+
 def optimistic_profits(shop: Shop, line: int, jobs: Ints, times: Floats) -> Floats:
     """Times x jobs: no less than the job earns if it starts then or later. The times rise."""
     profits = np.empty((len(times), len(jobs)))

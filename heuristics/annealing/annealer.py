@@ -5,16 +5,18 @@ import math
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import Ints
+from coopsched.evaluation.compiled import Array, Floats, Ints
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Chromosome, Problem
+from coopsched.evaluation.rule.nearness import Nearness, nearness
 from coopsched.evaluation.rule.optimism import profit_ceiling
+from coopsched.evaluation.rule.shop import with_weights
+from coopsched.heuristics.annealing.learning import Learner, possible_moves
 from coopsched.heuristics.annealing.metropolis import NO_SAMPLES, metropolis, new_walk
 from coopsched.heuristics.annealing.moves.proposal import MOVES
-from coopsched.heuristics.annealing.parameters import ANNEALING, Shape
+from coopsched.heuristics.annealing.parameters import ANNEALING, MOVE_PARAMETERS, Shape
+from coopsched.heuristics.annealing.parts import list_jobs
 from coopsched.heuristics.annealing.state import load
-
-WORK_PER_CALL = 3_000_000  # moves times a line's length
 
 
 def shape_of(problem: Problem, like: Ints) -> Shape:
@@ -29,25 +31,39 @@ def shape_of(problem: Problem, like: Ints) -> Shape:
 class Annealer:
     """Holds a walk, and spends a budget on it."""
 
-    def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
+    def __init__(self, problem: Problem, budget: Budget, seed: int, near: Nearness | None = None) -> None:
         self.problem, self.budget = problem, budget
-        self.walk = new_walk(problem, seed)
+        self.near = near or nearness(problem.shop, MOVE_PARAMETERS.near_families)
+        self.walk = new_walk(problem, seed, self.near.nearest)
         self.all_jobs = np.arange(problem.job_count)
-        self.moves_per_call = max(200, WORK_PER_CALL // (100 + problem.job_count // problem.line_count))
         self.shape = shape_of(problem, self.walk.move.like)
         self.parameters = ANNEALING.by_shape[self.shape]
         shortness = ANNEALING.long_line * problem.line_count / problem.job_count
         self.heat = min(max(1, shortness), self.parameters.most_heat)
-        self.walk.use(self.parameters.mix)
+        self.learner = Learner(possible_moves(problem, self.near, self.walk.move.like))
+        self.walk.use(self.learner.mix)
+        self.helpers: list[Array] = []  # the tallies of other walks in the same search
         self.stopped_by: StopReason | None = None
         # Where only lateness costs money, a plan without any cannot be bettered.
         has_tie_rule = len(self.walk.best.ranking.tolerances) > 1
-        self.ceiling = math.inf if has_tie_rule else profit_ceiling(problem.shop) - problem.tolerance
+        self.ceiling = math.inf if has_tie_rule else profit_ceiling(problem.shop) + problem.fixed_profit
+
+    @property
+    def profit(self) -> float:
+        """Of the present plan."""
+        state = self.walk.state
+        return float(state.slots["profit_sum"][np.arange(len(state.counts)), state.counts].sum())
 
     def begin(self, chromosome: Chromosome) -> None:
         """Go to a plan, and forget the best one."""
         load(self.problem.shop, self.walk.state, *chromosome)
         self.forget_best()
+
+    def go_to(self, chromosome: Chromosome) -> None:
+        """Go to a plan, which may be the best one."""
+        load(self.problem.shop, self.walk.state, *chromosome)
+        metropolis(self.problem.shop, self.walk, self.all_jobs, 0, 0.0, 1.0, NO_SAMPLES)
+        self.budget.record(self.problem, self.walk.best.profit)
 
     def forget_best(self) -> None:
         """The present plan becomes the best one."""
@@ -58,40 +74,54 @@ class Annealer:
     def cool(self, moves: int, hot: float, cold: float, jobs: Ints | None = None) -> None:
         """Try this many moves as the temperature falls, unless the budget runs out first."""
         cooling = (cold / hot) ** (1 / max(moves, 1)) if hot else 1.0
-        jobs, done = self.all_jobs if jobs is None else jobs, 0
+        shop, jobs, done = self.problem.shop, self.all_jobs if jobs is None else jobs, 0
         while done < moves and not self.must_stop():
-            count = int(min(moves - done, self.moves_per_call, self.budget.evaluations_left))
-            metropolis(self.problem.shop, self.walk, jobs, count, hot * cooling**done, cooling, NO_SAMPLES)
-            done += count
-            self.budget.recorder.spend(count)
+            temperature = hot * cooling**done
+            done += self.learner.try_moves(shop, self.walk, jobs, moves - done, temperature, cooling, self.budget)
             self.budget.record(self.problem, self.walk.best.profit)
+
+    def cool_weighted(self, start: Chromosome, weights: Floats, moves: int, hot: float) -> Chromosome:
+        """Where a cooling ends if each job's money is multiplied by its weight. It leaves no incumbent."""
+        shop, walk, done = with_weights(self.problem.shop, weights), self.walk, 0
+        load(shop, walk.state, *start)
+        walk.best.scores[0], cooling = np.inf, 0.1 ** (1 / max(moves, 1))
+        while done < moves and not self.budget.stopped_by():
+            done += self.learner.try_moves(
+                shop, walk, self.all_jobs, moves - done, hot * cooling**done, cooling, self.budget
+            )
+        walk.best.scores[0] = -np.inf
+        ended = Chromosome(*map(np.empty_like, start))
+        list_jobs(walk.state, *ended)
+        return ended
 
     def must_stop(self) -> bool:
         self.stopped_by = self.stopped_by or self.budget.stopped_by()
-        if self.walk.best.profit >= self.ceiling:
+        if self.budget.recorder.has_reached(self.ceiling):
             self.stopped_by = self.stopped_by or StopReason.CONVERGED
         return self.stopped_by is not None
 
-    def fitted_temperature(self) -> float:
-        """The one at which a set fraction of the losing moves from the present plan is taken (Ben-Ameur, 2004).
-
-        It suits any scale and sign of profit.
-        """
+    def sample_losses(self) -> Floats:
+        """Of moves from the present plan."""
         count = int(min(3000, 100 * self.problem.job_count, self.budget.evaluations_left // 10))
         changes = np.zeros(count)
-        self.walk.use(ANNEALING.sample_mix)
+        self.walk.use(np.where(self.learner.prior > 0, ANNEALING.sample_mix, 0.0))
         metropolis(self.problem.shop, self.walk, self.all_jobs, count, 0.0, 1.0, changes)
-        self.walk.use(self.parameters.mix)
+        self.walk.use(self.learner.mix)
         self.budget.recorder.spend(count)
-        losses = -changes[changes < -self.problem.tolerance]
-        if not len(losses):
-            return 0.0
-        low, high = losses.min() / 10, losses.max()
-        for _ in range(16):
-            middle = math.sqrt(low * high)
-            low, high = (middle, high) if np.exp(-losses / middle).mean() < ANNEALING.acceptance else (low, middle)
-        return float(high)
+        return -changes[changes < -self.problem.tolerance]
 
     def move_counts(self) -> dict[str, dict[str, int]]:
-        tallies = zip(MOVES, self.walk.tallies, strict=True)
-        return {name: {key: int(tally[key]) for key in tally.dtype.names} for name, tally in tallies if tally["tried"]}
+        keys, tallies = ("tried", "taken", "improved"), np.array([self.walk.tallies, *self.helpers])
+        counts = zip(MOVES, *(tallies[key].sum(axis=0).tolist() for key in keys), strict=True)
+        return {name: dict(zip(keys, own, strict=True)) for name, *own in counts if own[0]}
+
+
+def fitted_temperature(losses: Floats, acceptance: float = ANNEALING.acceptance) -> float:
+    """The one at which this fraction of the losing moves is taken (Ben-Ameur, 2004). It suits any scale of profit."""
+    if not len(losses):
+        return 0.0
+    low, high = losses.min() / 10, losses.max()
+    for _ in range(16):
+        middle = math.sqrt(low * high)
+        low, high = (middle, high) if np.exp(-losses / middle).mean() < acceptance else (low, middle)
+    return float(high)

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Ints
 from coopsched.evaluation.problem import Chromosome
 from coopsched.evaluation.ties import first_best
-from coopsched.heuristics.annealing.annealer import Annealer
-from coopsched.heuristics.annealing.parameters import Range
+from coopsched.heuristics.annealing.annealer import Annealer, fitted_temperature
+from coopsched.heuristics.annealing.parameters import ANNEALING, Range
 from coopsched.heuristics.annealing.recombination import Member, member_of
 
 
@@ -14,13 +15,18 @@ class Coolings:
     """`fitted` is the temperature of which all others are multiples."""
 
     def __init__(self, annealer: Annealer, start: Chromosome, seed: int) -> None:
-        self.annealer, self.problem, self.budget, self.start = annealer, annealer.problem, annealer.budget, start
-        self.rng, self.fitted = np.random.default_rng(seed), 0.0
+        self.annealer, self.problem, self.start = annealer, annealer.problem, start
+        self.rng, self.fitted, self.frozen = np.random.default_rng(seed), 0.0, 0.0
         annealer.begin(start)
         self.best = member_of(self.problem, annealer.walk.best)
 
+    @property
+    def budget(self) -> Budget:
+        return self.annealer.budget
+
     def fit_temperature(self) -> None:
-        self.fitted = self.annealer.fitted_temperature()
+        losses = self.annealer.sample_losses()
+        self.fitted, self.frozen = fitted_temperature(losses), fitted_temperature(losses, ANNEALING.cold_acceptance)
 
     def refine(self, start: Chromosome, moves: int, temperature: float, jobs: Ints | None = None) -> Member:
         """The best plan after the walk has left its start, so that a child differs from its parent."""
@@ -39,12 +45,14 @@ class Coolings:
 
     def collect(self) -> Member:
         """The walk's incumbent, which is kept if it is the best of all."""
-        incumbent = self.annealer.walk.best
-        member = member_of(self.problem, incumbent)
-        if first_best(np.array([self.best.scores, member.scores]), incumbent.ranking.tolerances):
+        member = member_of(self.problem, self.annealer.walk.best)
+        self.offer(member)
+        return member
+
+    def offer(self, member: Member) -> None:
+        if first_best(np.array([self.best.scores, member.scores]), self.annealer.walk.best.ranking.tolerances):
             self.best = member
             self.budget.record(self.problem, member.profit)
-        return member
 
     def draw(self, span: Range) -> float:
         """Log-uniform."""

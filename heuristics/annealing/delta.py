@@ -6,7 +6,8 @@ from coopsched.evaluation.compiled import Record, step, uint32
 from coopsched.evaluation.rule.shifts import shifted_profit, waiting_absorbs
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import ready_time, run_job, setup_price, time_job
-from coopsched.heuristics.annealing.edits import Block, Move
+from coopsched.heuristics.annealing.edits import Block, Move, slot_of
+from coopsched.heuristics.annealing.sequels import sequel_profit
 from coopsched.heuristics.annealing.state import State, line_profit
 
 
@@ -31,12 +32,14 @@ def _run_piece(
 ) -> tuple[float, int, float]:
     slots = state.slots[piece["line"]]
     for at in range(uint32(piece["first"]), uint32(piece["stop"])):
-        slot = slots[at]
+        slot = slots[slot_of(piece, at)]
         free, family, earned = run_job(shop, slot["job"], line, free, family)
         profit += earned
-        if (free == slot["end"]) & (family == slot["family"]) & (line == piece["line"]):
+        if (free == slot["end"]) & (family == slot["family"]) & (line == piece["line"]) & (not piece["reversed"]):
             last = slots[uint32(piece["stop"] - 1)]  # back in step: the rest is as it was
+            state.work[0] += at + 1 - piece["first"]
             return last["end"], last["family"], profit + (last["profit_sum"] - slot["profit_sum"])
+    state.work[0] += piece["stop"] - piece["first"]
     return free, family, profit
 
 
@@ -47,6 +50,19 @@ def _last_unbroken(state: State, piece: Record) -> Record:
     while slots[uint32(at + 1)]["breaks_sum"] == slots[at]["breaks_sum"]:
         at = uint32(at + 1)
     return slots[at]
+
+
+@step
+def _guess_reversal(
+    shop: Shop, state: State, piece: Record, line: int, free: float, family: int, profit: float
+) -> tuple[float, int, float]:
+    """By the slopes, and as if each setup took as long backwards (Silva, Subramanian, Vidal and Ochi, 2012)."""
+    slots = state.slots[piece["line"]]
+    before, first, last = slots[uint32(piece["first"] - 1)], slots[piece["first"]], slots[uint32(piece["stop"] - 1)]
+    start = ready_time(shop, line, free, family, last["family"])
+    loss = (start + last["end"]) * (last["loss_sum"] - before["loss_sum"]) - (last["moment_sum"] - before["moment_sum"])
+    profit += last["profit_sum"] - before["profit_sum"] - loss
+    return start + last["end"] - first["start"], first["family"], profit
 
 
 @step
@@ -62,20 +78,25 @@ def estimate(shop: Shop, state: State, move: Move, edit: int, exactly: bool) -> 
         piece = move.pieces[edit, at]
         slots = state.slots[piece["line"]]
         first, last = slots[piece["first"]], slots[uint32(piece["stop"] - 1)]
-        start, _, _, setup_cost, _ = time_job(shop, first["job"], line, free, family)
-        shift, alike = start - first["start"], move.like[piece["line"]] == move.like[line]
         unbroken = last["breaks_sum"] == first["breaks_sum"]
+        if piece["reversed"] & unbroken & (first["start"] >= 0) & (not exactly):
+            free, family, profit = _guess_reversal(shop, state, piece, line, free, family, profit)
+            piece["shift"] = np.nan
+            continue
+        start, _, _, setup_cost, _ = time_job(shop, first["job"], line, free, family)
+        shift, alike = start - first["start"], (move.like[piece["line"]] == move.like[line]) & (not piece["reversed"])
         absorbed = waiting_absorbs(shop, line) and not unbroken and at + 1 == move.edits[edit]["pieces"]
         if alike & (unbroken | absorbed) & (abs(shift) < last["end"] - first["end"]) & (not exactly):
             before, shifted = slots[uint32(piece["first"] - 1)], _last_unbroken(state, piece) if absorbed else last
             profit += last["profit_sum"] - before["profit_sum"] + linear_change(before, shifted, shift)
             if setup_price(shop, line):  # only the piece's first job has another setup
                 profit += first["profit"] - (first["profit_sum"] - before["profit_sum"]) - setup_cost
-            free, family, piece["shift"] = last["end"] + shift, last["family"], np.nan if absorbed and shift else shift
+            free, family = last["end"] + (0.0 if absorbed else shift), last["family"]
+            piece["shift"] = np.nan if absorbed and shift else shift
         else:
             free, family, profit = _run_piece(shop, state, piece, line, free, family, profit)
             piece["shift"] = 0.0
-    change: float = profit - line_profit(state, line)
+    change: float = profit + sequel_profit(shop, state.sequels, line, free, family) - line_profit(state, line)
     return change
 
 
@@ -85,24 +106,33 @@ def reprice_block(shop: Shop, state: State, block: Block, shift: float, surplus:
 
     Returns what is left of it, or NaN if the block does not shift as one.
     """
-    line, first, stop = uint32(block[0]), block[1], block[2]
+    if np.isnan(shift):
+        return shift
+    line, first, stop, priced = uint32(block[0]), block[1], block[2], 0
     for at in range(uint32(first), uint32(stop if shift else first)):
+        priced += 1
         slot = state.slots[line, at]
         guessed = slot["profit"] - min(shift, 0.0) * slot["gain"] - max(shift, 0.0) * slot["loss"]
         setup = slot["start"] - state.slots[line, uint32(at - 1)]["end"] if at > first else 0.0
         surplus += shifted_profit(shop, slot["job"], line, slot["start"] + shift, setup) - guessed
         if not surplus >= 0:
             break
+    state.work[0] += priced
     return surplus
 
 
 @step
-def price_move(shop: Shop, state: State, move: Move, edits: int, threshold: float, exactly: bool) -> float:
-    """By how much a move's change of profit clears the threshold. Gives up as soon as it seems not to."""
+def price_move(shop: Shop, state: State, move: Move, edits: int, threshold: float, exactly: bool, tie: float) -> float:
+    """By how much a move's change of profit clears the threshold. Gives up as soon as it seems not to.
+
+    It also gives up on a change that seems nearer to 0 than `tie`, and leaves the rest of the first line as it is.
+    """
     while True:
         surplus = -threshold
         for edit in range(edits):
             surplus += estimate(shop, state, move, edit, exactly)
+        if abs(surplus + threshold) < tie and not move.pieces[0, move.edits[0]["pieces"] - 1]["shift"]:
+            return -1.0
         for edit in range(edits):
             for at in range(move.edits[edit]["pieces"]):
                 piece = move.pieces[edit, at]

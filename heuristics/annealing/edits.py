@@ -10,11 +10,11 @@ import numpy as np
 from coopsched.evaluation.compiled import Array, Ints, Record, int64, routine, step, uint32
 from coopsched.evaluation.rule.likeness import like_lines
 from coopsched.evaluation.rule.shop import Shop
-from coopsched.heuristics.annealing.state import SLOT, State, retime
+from coopsched.heuristics.annealing.state import NEVER, SLOT, State, retime
 
 Block = tuple[int, int, int]  # a line, its first slot, and the slot after its last
-PIECE = np.dtype([("shift", "f8"), ("line", "u2"), ("first", "u2"), ("stop", "u2")], align=True)
-EDIT = np.dtype([("line", "u2"), ("kept", "u2"), ("pieces", "u2"), ("count", "u2")])
+PIECE = np.dtype([("shift", "f8"), ("line", "u2"), ("first", "u2"), ("stop", "u2"), ("reversed", "?")], align=True)
+EDIT = np.dtype([("line", "u2"), ("kept", "u2"), ("pieces", "u2"), ("count", "u2"), ("unmoved", "u2")])
 
 
 class Move(NamedTuple):
@@ -44,6 +44,7 @@ def nothing(line: int) -> Block:
 def _add(move: Move, edit: int, count: int, block: Block) -> int:
     piece = move.pieces[edit, uint32(count)]
     piece["line"], piece["first"], piece["stop"] = block
+    piece["reversed"] = False
     return count + (block[2] > block[1])
 
 
@@ -67,7 +68,42 @@ def replace_two(state: State, move: Move, edit: int, old: Block, new: Block, old
 
 
 @step
-def _copy(slot: Record, into: Record) -> None:
+def reverse(move: Move, edit: int, block: Block) -> None:
+    """Let an edit run one of its pieces backwards."""
+    for at in range(move.edits[edit]["pieces"]):
+        piece = move.pieces[edit, at]
+        piece["reversed"] |= (piece["line"] == block[0]) & (piece["first"] == block[1])
+
+
+@step
+def puts_off_urgent(shop: Shop, state: State, move: Move) -> bool:
+    """Whether the first edit begins with a job that is due later than the one in that place now.
+
+    Not for jobs with releases, for which the order of due times may be the one that wastes time.
+    """
+    edit, piece = move.edits[0], move.pieces[0, 0]
+    old = shop.jobs[state.slots[edit["line"], edit["kept"] + 1]["job"]]
+    new = shop.jobs[state.slots[piece["line"], piece["first"]]["job"]]
+    return bool((new["due"] > old["due"]) & (new["release"] + old["release"] <= 0))
+
+
+@step
+def reach(move: Move, edits: int) -> int:
+    """Over about how many slots a move within a line has changed the order, once it is made. 1 between lines."""
+    edit = move.edits[0]
+    last = move.pieces[0, uint32(max(edit["pieces"], 1) - 1)]
+    rest = int64(last["stop"] - last["first"]) * (edit["pieces"] > 2)
+    return max(1, int64(edit["count"] + edit["unmoved"]) - rest - 1) if edits == 1 else 1
+
+
+@step
+def slot_of(piece: Record, at: int) -> int:
+    """The slot that comes in the place of this one, once the piece is put in its order."""
+    return uint32(piece["first"] + piece["stop"] - 1 - at if piece["reversed"] else at)
+
+
+@step
+def copy_slot(slot: Record, into: Record) -> None:
     """What `retime` keeps. Numba would copy a whole record byte by byte."""
     into["job"], into["line"], into["start"] = slot["job"], slot["line"], slot["start"]
     into["profit"], into["gain"], into["loss"] = slot["profit"], slot["gain"], slot["loss"]
@@ -77,16 +113,22 @@ def _copy(slot: Record, into: Record) -> None:
 def apply(shop: Shop, state: State, move: Move, edits: int) -> None:
     """Make the first `edits` edits in `state`."""
     for edit in range(edits):
-        count = uint32(0)
-        for at in range(move.edits[edit]["pieces"]):
+        own, count = move.edits[edit], uint32(0)
+        own["unmoved"] = 0
+        for at in range(own["pieces"]):
             piece = move.pieces[edit, at]
+            stays = (piece["line"] == own["line"]) & (piece["first"] == own["kept"] + count + 1)
+            if stays & (at + 1 == own["pieces"]) & (not piece["reversed"]):
+                own["unmoved"] = piece["stop"] - piece["first"]
+                break
             for slot in range(uint32(piece["first"]), uint32(piece["stop"])):
-                _copy(state.slots[piece["line"], slot], move.spare[uint32(edit), count])
+                copy_slot(state.slots[piece["line"], slot_of(piece, slot)], move.spare[uint32(edit), count])
                 count = uint32(count + 1)
-        move.edits[edit]["count"] = count
+        own["count"] = count
     for edit in range(edits):
         line, kept, count = int64(move.edits[edit]["line"]), move.edits[edit]["kept"], move.edits[edit]["count"]
         for at in range(count):
-            _copy(move.spare[uint32(edit), uint32(at)], state.slots[uint32(line), uint32(kept + 1 + at)])
-        state.counts[line] = kept + count
-        retime(shop, state, line, int64(kept + 1))
+            copy_slot(move.spare[uint32(edit), uint32(at)], state.slots[uint32(line), uint32(kept + 1 + at)])
+        unmoved = int64(move.edits[edit]["unmoved"])
+        state.counts[line] = kept + count + unmoved
+        retime(shop, state, line, int64(kept + 1), int64(kept + count + 1) if unmoved else NEVER)

@@ -4,19 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Floats, Ints, kernel
+from coopsched.evaluation.compiled import Array, Floats, Ints, int64, kernel
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.heuristics.annealing.delta import price_move
-from coopsched.heuristics.annealing.edits import Move, apply, new_move
+from coopsched.heuristics.annealing.edits import Move, apply, new_move, puts_off_urgent, reach
 from coopsched.heuristics.annealing.incumbent import Incumbent, new_incumbent, update_incumbent
 from coopsched.heuristics.annealing.moves.proposal import MOVES, propose
 from coopsched.heuristics.annealing.moves.selection import Sampler, new_sampler
 from coopsched.heuristics.annealing.parameters import MOVE_PARAMETERS, MoveMix
 from coopsched.heuristics.annealing.random_numbers import below
-from coopsched.heuristics.annealing.state import State, new_state, total_profit
+from coopsched.heuristics.annealing.state import NEVER, State, new_state, retime, total_profit
 
-TALLY = np.dtype([("tried", "i8"), ("taken", "i8"), ("improved", "i8")])
+# `moved` sums the changes that were taken, whatever their sign, each times its reach.
+TALLY = np.dtype([*((name, "i8") for name in ("tried", "taken", "improved", "work")), ("moved", "f8")])
 NO_SAMPLES = np.zeros(0)
 _LOG_CHANCES = np.log((np.arange(4096) + 0.5) / 4096)
 
@@ -33,14 +34,20 @@ class Walk(NamedTuple):
     tallies: Array
     """A TALLY for each kind of move."""
 
-    def use(self, mix: MoveMix) -> None:
-        self.kinds[:] = np.resize(np.repeat(np.arange(len(mix)), mix), len(self.kinds))
+    def use(self, mix: MoveMix | Floats) -> None:
+        """Try the moves about this often."""
+        ends = np.cumsum(mix) * (len(self.kinds) / np.sum(mix))
+        self.kinds[:] = np.searchsorted(ends, np.arange(len(self.kinds)) + 0.5)
 
 
-def new_walk(problem: Problem, seed: int) -> Walk:
+def new_walk(problem: Problem, seed: int, nearest: Ints) -> Walk:
     state = new_state(problem)
-    sampler, move, best = new_sampler(problem, seed), new_move(problem.shop, state), new_incumbent(problem, state)
-    return Walk(state, sampler, move, best, np.zeros(256, np.uint8), np.zeros(len(MOVES), TALLY))
+    sampler, move, best = (
+        new_sampler(problem, seed, nearest),
+        new_move(problem.shop, state),
+        new_incumbent(problem, state),
+    )
+    return Walk(state, sampler, move, best, np.zeros(1024, np.uint8), np.zeros(len(MOVES), TALLY))
 
 
 @kernel
@@ -52,28 +59,35 @@ def metropolis(
     Given room in `samples`, one for each move, it takes none, and only notes there what each would change.
     """
     state, sampler, best, tolerance = walk.state, walk.sampler, walk.best, walk.best.ranking.tolerances[0]
-    total, claimed, sampling = total_profit(state), 0.0, len(samples) > 0
+    for line in range(len(state.counts)):  # rounding errors gather in the running sums
+        retime(shop, state, line, 1, NEVER)
+    total, claimed, sampling, kind = total_profit(state), 0.0, len(samples) > 0, 0
     update_incumbent(shop, state, best, total)
     for turn in range(moves):
         temperature *= cooling
         threshold = temperature * _LOG_CHANCES[below(sampler.rng, len(_LOG_CHANCES))] - tolerance
-        kind, job = walk.kinds[below(sampler.rng, len(walk.kinds))], jobs[below(sampler.rng, len(jobs))]
-        tally = walk.tallies[kind]
+        if turn % MOVE_PARAMETERS.run == 0:
+            kind = int64(walk.kinds[below(sampler.rng, len(walk.kinds))])
+        job = jobs[below(sampler.rng, len(jobs))]
+        tally, work = walk.tallies[kind], state.work[0]
         tally["tried"] += 1
         edits = propose(shop, state, sampler, walk.move, kind, job, threshold)
-        if not edits:
-            continue
-        exactly = sampling or tally["tried"] % MOVE_PARAMETERS.exact_every == 0
-        surplus = price_move(shop, state, walk.move, edits, threshold, exactly)
-        if sampling:
-            samples[turn] = threshold + surplus
-        elif surplus >= 0:
+        if edits:
+            exactly = sampling or tally["tried"] % MOVE_PARAMETERS.exact_every == 0
+            # Moves that change nothing would use up the jobs' slack, so they lead only towards the order of due times.
+            wasteful = edits == 1 and not exactly and puts_off_urgent(shop, state, walk.move)
+            surplus = price_move(shop, state, walk.move, edits, threshold, exactly, tolerance * wasteful)
             change = threshold + surplus
-            apply(shop, state, walk.move, edits)
-            tally["taken"] += 1
-            tally["improved"] += change > tolerance
-            total, claimed = total + change, claimed + change
-            if total >= best.scores[0, 0] - tolerance:
-                total = total_profit(state)
-                update_incumbent(shop, state, best, total)
+            if sampling:
+                samples[turn] = change
+            elif surplus >= 0:
+                apply(shop, state, walk.move, edits)
+                tally["taken"] += 1
+                tally["improved"] += change > tolerance
+                tally["moved"] += abs(change) * reach(walk.move, edits)
+                total, claimed = total + change, claimed + change
+                if total >= best.scores[0, 0] - tolerance:
+                    total = total_profit(state)
+                    update_incumbent(shop, state, best, total)
+        tally["work"] += state.work[0] - work + MOVE_PARAMETERS.move_work * (1 + edits)
     return claimed

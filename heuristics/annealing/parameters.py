@@ -21,17 +21,19 @@ class Shape(Enum):
 
 
 class MoveMix(NamedTuple):
-    """How often each move is tried. The names are the keys of a result's `moves`."""
+    """A weight for each move. The names are the keys of a result's `moves`."""
 
-    shift: int = 0
-    swap: int = 0
-    send: int = 0
-    trade: int = 0
-    exchange: int = 0
-    chain: int = 0
-    tails: int = 0
-    sweep: int = 0
-    barter: int = 0
+    shift: float = 0
+    swap: float = 0
+    sweep: float = 0
+    link: float = 0
+    reverse: float = 0
+    send: float = 0
+    trade: float = 0
+    exchange: float = 0
+    chain: float = 0
+    tails: float = 0
+    barter: float = 0
 
 
 class MoveParameters(NamedTuple):
@@ -41,6 +43,8 @@ class MoveParameters(NamedTuple):
     """By this fraction the yield's slope may mislead."""
     exact_every: int = 64
     """Slopes can mislead, so one move in this many is priced without them, and none is out of reach."""
+    run: int = 8
+    """Moves of one kind in a row, whose branches the processor then foresees."""
     longest_block: int = 12
     gap_reach: int = 64
     """Slots on either side, among which a block looks for a gap."""
@@ -51,6 +55,12 @@ class MoveParameters(NamedTuple):
     insertion_ends: int = 6
     """How many ends of that block are tried."""
     setup_limit_decay: float = 0.97
+    near_families: int = 8
+    """How many families' jobs count as near to a job."""
+    kin_tries: int = 8
+    """Jobs of a family, among which one on the same line is sought."""
+    move_work: int = 8
+    """Drawing a move and guessing its change, as a number of slots priced."""
     cross_block: int = 10
     """The longest block of a best cross-exchange."""
     cross_reach: int = 4
@@ -61,30 +71,29 @@ class MoveParameters(NamedTuple):
 class ShapeParameters:
     """The settings that depend on the shape of the problem."""
 
-    mix: MoveMix
     initial_temperature: Range
     """For the first members of a population."""
     child_temperature: Range
     child_moves: Range
-    operators: tuple[Literal["crossover", "perturbation", "window"], ...]
+    operators: tuple[Literal["crossover", "perturbation", "window", "noise"], ...]
     """That make a child, each as often as it is listed."""
     member_moves: float
     """Of the budget, for each pair of jobs, that earn the population a member."""
     initial_fraction: float
     """Of the budget, for the first members."""
+    memetic_needs: float = 250
+    """Moves for each pair of jobs."""
     most_heat: float = 1
     """On short lines a first cooling is up to this many times hotter, so that whole batches change lines."""
 
 
 def _by_shape() -> dict[Shape, ShapeParameters]:
-    one_line = MoveMix(shift=1, swap=3, sweep=28)
-    like = MoveMix(shift=1, swap=7, send=1, trade=3, exchange=1, chain=1, tails=3, sweep=5, barter=10)
-    unlike = MoveMix(shift=2, swap=4, send=5, trade=13, exchange=2, chain=2, tails=1, sweep=1, barter=2)
     return {
-        Shape.ONE_LINE: ShapeParameters(one_line, (1, 4), (0.3, 1.5), (25, 100), ("crossover",), 45, 0.04),
-        Shape.LIKE_LINES: ShapeParameters(like, (0.1, 0.7), (0.02, 0.3), (20, 100), ("crossover",), 50, 0.08),
+        Shape.ONE_LINE: ShapeParameters((1, 4), (0.3, 1.5), (25, 100), ("crossover", "noise"), 45, 0.04, 60),
+        Shape.LIKE_LINES: ShapeParameters(
+            (0.1, 0.7), (0.02, 0.3), (20, 100), ("crossover", "crossover", "noise"), 50, 0.08
+        ),
         Shape.UNLIKE_LINES: ShapeParameters(
-            unlike,
             (0.4, 1.2),
             (0.12, 0.6),
             (60, 400),
@@ -97,11 +106,66 @@ def _by_shape() -> dict[Shape, ShapeParameters]:
 
 
 @dataclass(frozen=True)
+class LearningParameters:
+    """How the mix of moves follows what they pay."""
+
+    prior: MoveMix = field(
+        default=MoveMix(
+            shift=0.5, swap=1.5, sweep=5, link=0.7, reverse=1, send=3, trade=8, exchange=2, chain=2, tails=2, barter=4
+        )
+    )
+    """Shares of the work, among moves that pay alike."""
+    power: float = 0.5
+    """A move's share grows with this power of what it pays."""
+    between: float = 0.6
+    """The share of the moves between lines. They pay less than those within a line, but cannot be done without."""
+    least_share: float = 0.01
+    period: int = 10_000
+    """Moves between two changes of the mix."""
+    memory: float = 0.9
+    """What is left of a period's figures after the next."""
+
+
+@dataclass(frozen=True)
+class PartParameters:
+    """How a plan with long lines is searched by parts."""
+
+    jobs_per_line: int = 15
+    """In the smallest parts."""
+    fewest_jobs: int = 80
+    """In them."""
+    lines_per_group: int = 3
+    """The fewest for a thread's group of lines."""
+    ample_group: int = 15
+    """With this many lines for each, threads always take groups. With fewer, they do so in proportion."""
+    fewest_per_line: int = 20
+    """Jobs in a thread's window, where groups of lines would serve."""
+    growth: int = 5
+    """From one size of parts to the next."""
+    least_share: float = 0.1
+    """Of the work, for parts of any size."""
+    gain_weight: float = 3.0
+    """How much more work goes to the size that gains most, than to one that gains nothing."""
+    memory: float = 0.9
+    """What is left of a pass's figures after the next of its size."""
+    fewest_moves: int = 8000
+    """In one part, so that setting it up takes little of the time."""
+    pass_moves: int = 8
+    """The fewest for each job in one pass."""
+    fewest_passes: int = 60
+    """That the budget must allow with the smallest parts, or else they are left out."""
+
+
+@dataclass(frozen=True)
 class AnnealingParameters:
     """All the settings."""
 
     moves: MoveParameters = field(default_factory=MoveParameters)
     by_shape: Mapping[Shape, ShapeParameters] = field(default_factory=_by_shape)
+    learning: LearningParameters = field(default_factory=LearningParameters)
+    parts: PartParameters = field(default_factory=PartParameters)
+    cold_acceptance: float = 0.002
+    """A cooling goes on at least until it is this low."""
     acceptance: float = 0.05
     """Of the moves that lose from a local optimum, at the fitted temperature."""
     sample_mix: MoveMix = field(default=MoveMix(shift=1, swap=1, send=1, trade=1))
@@ -110,19 +174,21 @@ class AnnealingParameters:
     """Before the temperature is fitted."""
     long_cooling: Range = (0.6, 0.06)
     """The first and the last temperature of a single cooling."""
+    temperatures: int = 200
+    """In a single cooling."""
     heat_needs: float = 50
     """Moves for each job and each job on its line. Past that, a single cooling's heat grows as their square root."""
     long_line: float = 38
     """Jobs on a line that gains nothing by that. Shorter lines take more heat, in proportion."""
-    quench: float = 0.01
-    """The temperature of its last moments."""
+    quench: float = 0.15
+    """The temperature of its last moments, as a fraction of the last one."""
     cooling_fraction: float = 0.88
     """Of the budget, where the rest goes to reheating."""
     reheat_temperature: Range = (0.2, 0.8)
     reheat_moves: Range = (20, 70)
+    reheats_per_round: int = 4
+    """For each of several threads, before they share the best plan."""
     reheating_needs: int = 20
-    """Moves for each pair of jobs."""
-    memetic_needs: int = 250
     """Moves for each pair of jobs."""
     fewest_members: int = 8
     members_per_job: int = 2
@@ -130,6 +196,14 @@ class AnnealingParameters:
     """Children for each job and member, without a better plan."""
     crowding: float = 0.3
     """Of the mean distance between plans: a child replaces a member that is nearer than this."""
+    long_child: float = 120
+    """Jobs on a line. Past that, a child's moves for each job grow in proportion."""
+    noise: Range = (0.15, 0.9)
+    """The standard deviation of the logarithm of a job's weight."""
+    stretch_noise: float = 0.3
+    """The chance that one stretch of time is weighted instead."""
+    noisy_members: float = 0.7
+    """Of the first members, where noise is an operator."""
     lead_classes: int = 256
     """In reassignment: classes of how far one line is ahead of the other."""
     most_tie_work: int = 600

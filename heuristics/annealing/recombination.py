@@ -6,10 +6,12 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Array, Floats, Ints, int64, kernel
 from coopsched.evaluation.problem import Chromosome, Problem
-from coopsched.evaluation.rule.calendar import STARTING, on_clock
+from coopsched.evaluation.rule.calendar import STARTING, clock_times, on_clock
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import first_state, time_job
 from coopsched.heuristics.annealing.incumbent import Incumbent
+from coopsched.heuristics.annealing.parameters import ANNEALING
+from coopsched.heuristics.annealing.state import State
 
 
 class Member(NamedTuple):
@@ -48,6 +50,17 @@ def _time_best(shop: Shop, best: Incumbent, starts: Floats, locations: Ints) -> 
                 starts[job], locations[job] = on_clock(shop, line, start, STARTING), line
 
 
+def start_times(problem: Problem, state: State) -> tuple[Floats, Ints]:
+    """On the clock, and the locations, by job. Declined jobs are treated as in a member."""
+    locations = state.places["line"].astype(np.int64)
+    starts = clock_times(
+        problem.shop.season, locations, state.slots["start"][locations, state.places["slot"]], STARTING
+    )
+    declined = np.isnan(starts)
+    starts[declined], locations[declined] = problem.shop.jobs["release"][declined], problem.line_count - 1
+    return starts, locations
+
+
 def window(order: Ints, fraction: float, rng: np.random.Generator) -> slice:
     """A stretch of an order. It may be cut off at either end, so that the ends are covered as often."""
     length = max(2, int(fraction * len(order)))
@@ -80,6 +93,15 @@ def perturb(problem: Problem, parent: Chromosome, rng: np.random.Generator) -> C
         length = int(rng.integers(1, 2 + len(order) // (6 * problem.line_count)))
         order = np.concatenate([order[:first], np.roll(order[first:stop], length * rng.choice([-1, 1])), order[stop:]])
     return _balanced(problem, Chromosome(order, parent.locations.copy()))
+
+
+def noisy_weights(problem: Problem, parent: Chromosome, rng: np.random.Generator) -> Floats:
+    """By job: every job's money counts a little more or less, or that of a stretch of time far more or less."""
+    if rng.random() < ANNEALING.stretch_noise:
+        weights = np.ones(problem.job_count)
+        weights[parent.order[window(parent.order, rng.uniform(0.05, 0.3), rng)]] = np.exp(rng.normal(0, 2.5))
+        return weights
+    return np.exp(rng.normal(0, rng.uniform(*ANNEALING.noise), problem.job_count))
 
 
 def _balanced(problem: Problem, child: Chromosome) -> Chromosome:

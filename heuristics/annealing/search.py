@@ -9,65 +9,89 @@ from coopsched.evaluation.problem import Plan, Problem, encode
 from coopsched.evaluation.solver import Solution
 from coopsched.heuristics.annealing.annealer import Annealer
 from coopsched.heuristics.annealing.coolings import Coolings
+from coopsched.heuristics.annealing.decomposition import Decomposition, part_sizes
 from coopsched.heuristics.annealing.memetic import memetic_search
 from coopsched.heuristics.annealing.parameters import ANNEALING
 from coopsched.heuristics.annealing.recombination import window
+from coopsched.heuristics.annealing.team import Team
+from coopsched.heuristics.annealing.threads import Threads
 
 
-def anneal(problem: Problem, budget: Budget, seed: int, start: Plan) -> Solution:
+def anneal(problem: Problem, budget: Budget, seed: int, start: Plan, workers: int = 1) -> Solution:
     """A descent comes first, to which the temperature is fitted."""
     if stopped_by := budget.stopped_by():
         return Solution(start, problem.profit(start), "anneal", stopped_by)
     annealer = Annealer(problem, budget, seed)
     coolings = Coolings(annealer, encode(start), seed)
-    _search(coolings)
+    with Threads(workers) as threads:
+        _search(coolings, threads)
     plan, stopped_by = problem.decode(*coolings.best.chromosome), annealer.stopped_by or StopReason.CONVERGED
     return Solution(plan, coolings.best.profit, "anneal", stopped_by, moves=annealer.move_counts())
 
 
-def _search(coolings: Coolings) -> None:
-    annealer, budget, jobs = coolings.annealer, coolings.budget, coolings.problem.job_count
-    began, before = budget.seconds, budget.evaluations
-    annealer.cool(int(min(ANNEALING.descent_moves * jobs, budget.evaluations_left / 4)), 0.0, 0.0)
+def _search(coolings: Coolings, threads: Threads) -> None:
+    """No clock steers it, but for the temperature under a time limit. So a seed and an evaluation limit repeat it."""
+    annealer, budget, problem = coolings.annealer, coolings.budget, coolings.problem
+    jobs, seconds = problem.job_count, budget.limits.seconds * threads.count
+    # The time limit plays no part where the evaluations may end first.
+    timed = budget.evaluations_left > seconds * COSTS.most_moves_per_second
+    sizes = part_sizes(problem, seconds / COSTS.move if timed else budget.evaluations_left)
+    in_parts = len(sizes) > 1 or (threads.count > 1 and jobs >= 2 * ANNEALING.parts.fewest_jobs)
+    parts = Decomposition(annealer, sizes, threads, coolings.rng) if in_parts else None
+    descent = min(ANNEALING.descent_moves * jobs, budget.evaluations_left / 4)
+    if parts:
+        parts.walk(descent, 0.0, at_once=True)
+    else:
+        annealer.cool(int(descent), 0.0, 0.0)
     coolings.collect()
     if annealer.must_stop():
         return
     coolings.fit_temperature()
-    # Wherever evaluations may be the limit, no clock steers the search, and so a seed repeats it.
-    moves = budget.evaluations_left
-    if moves > budget.limits.seconds * COSTS.most_moves_per_second:
-        moves = budget.seconds_left * (budget.evaluations - before) / max(budget.seconds - began, 1e-9)
-    if moves < ANNEALING.memetic_needs * jobs**2:
-        ample = moves * coolings.problem.line_count / (ANNEALING.heat_needs * jobs**2)
-        heat = min(max(1, math.sqrt(ample)), annealer.heat)
-        _cool_once(coolings, 1.0 if moves < ANNEALING.reheating_needs * jobs**2 else ANNEALING.cooling_fraction, heat)
-        _reheat(coolings)
+    work = (parts.workers[0].learners[-1] if parts else annealer.learner).work_per_move
+    moves = seconds / max(COSTS.move, work * COSTS.move_work) if timed else budget.evaluations_left
+    if moves < annealer.parameters.memetic_needs * jobs**2:
+        _cool_once(coolings, parts, moves)
+        if not annealer.must_stop():
+            _reheat(Team(coolings, threads))
     else:
-        memetic_search(coolings, moves)
+        memetic_search(Team(coolings, threads), moves)
 
 
-def _cool_once(coolings: Coolings, fraction: float, heat: float) -> None:
-    """Geometric cooling over this fraction of the budget."""
-    annealer, budget, (hot, cold) = coolings.annealer, coolings.budget, ANNEALING.long_cooling
-    moves = int(min(annealer.moves_per_call, 1 + budget.limits.evaluations / 50, 200 * coolings.problem.job_count))
+def _cool_once(coolings: Coolings, parts: Decomposition | None, moves: float) -> None:
+    """Geometric cooling over the budget, or over most of it where reheating pays."""
+    annealer, budget, jobs = coolings.annealer, coolings.budget, coolings.problem.job_count
+    fraction = 1.0 if moves < ANNEALING.reheating_needs * jobs**2 else ANNEALING.cooling_fraction
+    ample = moves * coolings.problem.line_count / (ANNEALING.heat_needs * jobs**2)
+    heat = min(max(1, math.sqrt(ample)), annealer.heat)
+    hot, cold = (heat * coolings.fitted * multiple for multiple in ANNEALING.long_cooling)
+    cold = min(cold, heat * coolings.frozen)
+    each = 1 + int(moves / ANNEALING.temperatures)
     while not annealer.must_stop():
         spent = budget.seconds / budget.limits.seconds
         trusts_clock = spent > 0.2 or math.isinf(budget.limits.evaluations)
         done = max(spent * trusts_clock, budget.evaluations / budget.limits.evaluations) / fraction
         if done >= 1 and fraction < 1:
             break
-        temperature = coolings.fitted * (heat * hot * (cold / hot) ** done if done < 0.98 else ANNEALING.quench)
-        annealer.cool(moves, temperature, temperature)
+        quenched = done >= 0.97 or not hot
+        temperature = cold * ANNEALING.quench if quenched else hot * (cold / hot) ** done
+        if parts:
+            parts.walk(each, temperature, at_once=quenched, alone=done >= 0.985)
+        else:
+            annealer.cool(each, temperature, temperature)
     coolings.collect()
 
 
-def _reheat(coolings: Coolings) -> None:
+def _reheat(team: Team) -> None:
     """A large plan freezes with a flaw here and there. Reheat small parts of it, and keep what gains."""
-    rng, problem = coolings.rng, coolings.problem
-    while not coolings.annealer.must_stop():
-        order, locations = coolings.best.chromosome
-        parts = problem.shop.jobs["company"] if rng.integers(3) and len(problem.present) > 1 else locations
-        stretch = order[window(order, rng.uniform(0.3, 2), rng)]
-        jobs = stretch[parts[stretch] == parts[rng.choice(stretch)]]
-        moves = 5 + int(coolings.draw(ANNEALING.reheat_moves) * len(jobs))
-        coolings.refine(coolings.best.chromosome, moves, coolings.draw(ANNEALING.reheat_temperature), jobs)
+    count = len(team.workers)
+    while not team.leader.annealer.must_stop():
+        team.run([_reheat_part] * (count if count == 1 else ANNEALING.reheats_per_round * count))
+
+
+def _reheat_part(coolings: Coolings) -> None:
+    rng, problem, (order, locations) = coolings.rng, coolings.problem, coolings.best.chromosome
+    parts = problem.shop.jobs["company"] if rng.integers(3) and len(problem.present) > 1 else locations
+    stretch = order[window(order, rng.uniform(0.3, 2), rng)]
+    jobs = stretch[parts[stretch] == parts[rng.choice(stretch)]]
+    moves = 5 + int(coolings.draw(ANNEALING.reheat_moves) * len(jobs))
+    coolings.refine(coolings.best.chromosome, moves, coolings.draw(ANNEALING.reheat_temperature), jobs)

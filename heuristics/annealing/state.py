@@ -6,20 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Bools, Ints, Record, int64, kernel, step, uint32
+from coopsched.evaluation.compiled import Array, Bools, Ints, Record, int64, kernel, routine, step, uint32
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.loads import typical_duration
 from coopsched.evaluation.rule.profit import job_profit
 from coopsched.evaluation.rule.shifts import profit_slopes
 from coopsched.evaluation.rule.shop import Shop
-from coopsched.evaluation.rule.step import time_job
+from coopsched.evaluation.rule.step import ready_time, time_job
 from coopsched.heuristics.annealing.parameters import MOVE_PARAMETERS
+from coopsched.heuristics.annealing.sequels import SEQUEL, sequel_profit
 
 # Slot 0 of a line is how it stands before its first job. Sums run from there up to the slot, itself included.
+# The slot after its last job stands for the sequel, with its first job's family and the slopes of them all.
 # A job's own profit is before its setup cost, and the sum after. A declined job starts at NaN, and takes no time.
 SLOT = np.dtype(
     [
         *((name, "f8") for name in ("start", "end", "profit", "profit_sum", "gain_sum", "loss_sum")),
+        ("moment_sum", "f8"),  # of each loss times its job's start and end, for pricing a reversal
         ("gain", "f8"),  # about the most that the job gains for each unit of time earlier
         ("loss", "f8"),  # and the least that it loses for each unit later
         ("job", "u2"),
@@ -31,6 +34,7 @@ SLOT = np.dtype(
 )
 PLACE = np.dtype([("line", "u2"), ("slot", "u2")])
 FEW_SLOTS = 200_000
+NEVER = 1 << 16  # as a slot
 
 
 class State(NamedTuple):
@@ -44,6 +48,10 @@ class State(NamedTuple):
     """A PLACE for each job."""
     changed: Bools
     """By line: since the incumbent was kept."""
+    sequels: Array
+    """A SEQUEL for each line, where this is a part of a plan."""
+    work: Ints
+    """One number: about how many slots have been priced. It stands in for the clock, so that seeds repeat."""
     span: float
     """A typical change of a start time, over which the yield's slope is taken."""
 
@@ -52,8 +60,8 @@ def new_state(problem: Problem) -> State:
     shop, lines = problem.shop, problem.line_count
     slots = _empty_slots(lines, int(shop.allowed.sum(axis=0).max()) + 2)
     slots["end"][:, 0], slots["family"][:, 0] = shop.lines["ready"], shop.lines["family"]
-    places = np.zeros(problem.job_count, PLACE)
-    return State(slots, np.zeros(lines, np.int64), places, np.ones(lines, bool), typical_duration(shop))
+    counts, places, changed = np.zeros(lines, np.int64), np.zeros(problem.job_count, PLACE), np.ones(lines, bool)
+    return State(slots, counts, places, changed, np.zeros(lines, SEQUEL), np.zeros(1, np.int64), typical_duration(shop))
 
 
 def _empty_slots(lines: int, room: int) -> Array:
@@ -77,13 +85,13 @@ def load(shop: Shop, state: State, order: Ints, locations: Ints) -> None:
         slot = state.slots[line, state.counts[line]]
         slot["job"], slot["start"] = job, -1.0
     for line in range(len(state.counts)):
-        retime(shop, state, line, 1)
+        retime(shop, state, line, 1, NEVER)
 
 
 @step
 def line_profit(state: State, line: int) -> float:
     profit: float = state.slots[uint32(line), uint32(state.counts[uint32(line)])]["profit_sum"]
-    return profit
+    return float(profit + state.sequels[uint32(line)]["profit"])
 
 
 @step
@@ -102,22 +110,71 @@ def _price_slot(shop: Shop, state: State, slot: Record, line: int) -> None:
     slot["loss"] = loss - MOVE_PARAMETERS.slope_margin * abs(loss) + late_loss
 
 
-@step
-def retime(shop: Shop, state: State, line: int, first: int) -> None:
-    """Bring a line's slots up to date, from one on. A job that starts when it did keeps its figures."""
+@routine
+def retime(shop: Shop, state: State, line: int, first: int, unmoved: int) -> None:
+    """Bring a line's slots up to date, from one on. A job that starts when it did keeps its figures.
+
+    The slots from `unmoved` on hold the jobs that they held.
+    """
     slots, before = state.slots[uint32(line)], state.slots[uint32(line), uint32(first - 1)]
     free, family, breaks = before["end"], int64(before["family"]), int64(before["breaks_sum"])
-    profit, gain, loss = before["profit_sum"], before["gain_sum"], before["loss_sum"]
-    for at in range(uint32(first), uint32(state.counts[line] + 1)):
-        slot = slots[at]
+    profit, gain, loss, moment = before["profit_sum"], before["gain_sum"], before["loss_sum"], before["moment_sum"]
+    stop, at = state.counts[line] + 1, first
+    while at < stop:
+        slot = slots[uint32(at)]
         start, free, family, setup_cost, direct = time_job(shop, slot["job"], line, free, family)
+        in_step = (at >= unmoved) & (start == slot["start"])
         if start != slot["start"] or line != slot["line"]:
             slot["start"] = start
             _price_slot(shop, state, slot, line)
         profit, gain, loss = profit + (slot["profit"] - setup_cost), gain + slot["gain"], loss + slot["loss"]
+        moment += slot["loss"] * (start + free) if slot["loss"] else 0.0
         breaks += not direct
+        if in_step:
+            _add_to_sums(slots, at, stop, (profit, gain, loss, moment), breaks)
+            break
         slot["end"], slot["family"], slot["breaks_sum"] = free, family, breaks
-        slot["profit_sum"], slot["gain_sum"], slot["loss_sum"] = profit, gain, loss
+        slot["profit_sum"], slot["gain_sum"], slot["loss_sum"], slot["moment_sum"] = profit, gain, loss, moment
         place = state.places[slot["job"]]
         place["line"], place["slot"] = line, at
+        at += 1
+    _retime_sequel(shop, state, line)
     state.changed[line] = True
+    state.work[0] += 2 * (at - first) + (stop - at) // 4
+
+
+@step
+def _add_to_sums(slots: Array, first: int, stop: int, sums: tuple[float, float, float, float], breaks: int) -> None:
+    """Give a slot these sums, and change the later ones' by as much."""
+    old = slots[uint32(first)]
+    profit, gain = sums[0] - old["profit_sum"], sums[1] - old["gain_sum"]
+    loss, moment, breaks = sums[2] - old["loss_sum"], sums[3] - old["moment_sum"], breaks - old["breaks_sum"]
+    for at in range(uint32(first), uint32(stop)):
+        slot = slots[at]
+        slot["profit_sum"] += profit
+        slot["gain_sum"] += gain
+        slot["loss_sum"] += loss
+        slot["moment_sum"] += moment
+        slot["breaks_sum"] += breaks
+
+
+@step
+def _retime_sequel(shop: Shop, state: State, line: int) -> None:
+    sequel, count = state.sequels[uint32(line)], state.counts[uint32(line)]
+    last, slot = state.slots[uint32(line), uint32(count)], state.slots[uint32(line), uint32(count + 1)]
+    slot["gain_sum"], slot["loss_sum"], slot["family"], slot["start"] = last["gain_sum"], last["loss_sum"], 0, 0.0
+    sequel["profit"] = sequel_profit(shop, state.sequels, line, last["end"], last["family"])
+    if sequel["step"]:
+        slot["family"] = sequel["family"]
+        slot["start"] = ready_time(shop, line, last["end"], last["family"], sequel["family"])
+        earlier = sequel_profit(shop, state.sequels, line, last["end"] - sequel["step"], last["family"])
+        later = sequel_profit(shop, state.sequels, line, last["end"] + sequel["step"], last["family"])
+        slot["gain_sum"] += (earlier - sequel["profit"]) / sequel["step"]
+        slot["loss_sum"] += (sequel["profit"] - later) / sequel["step"]
+
+
+@step
+def is_followed(state: State, line: int, slot: int) -> bool:
+    """Whether a job stands in a slot, or a sequel does."""
+    followed: bool = (slot <= state.counts[uint32(line)]) | (state.sequels[uint32(line)]["step"] > 0)
+    return followed

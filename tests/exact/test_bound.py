@@ -11,7 +11,7 @@ from coopsched.exact.milp.elementary import elementary_bound
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import SEQUENTIAL
 from coopsched.gametheory.regimes.solving import solve_turns
-from coopsched.heuristics.dispatching import dispatch
+from coopsched.heuristics.dispatching.method import dispatch
 from coopsched.heuristics.methods import find_solver
 
 

@@ -5,11 +5,12 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
-from tiny import both_kinds, close, season_of, seeds
+from tiny import both_kinds, close, latency, season_of, seeds
 
 import coopsched
 from coopsched import Instance
 from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.rule.nearness import nearness
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT, SEQUENTIAL
 from coopsched.gametheory.regimes.results import priced_result
@@ -106,7 +107,15 @@ def a_block_ejects_another(lines):
     return first[1] == third[0] == [] and (first[0], second[0]) == (second[1], third[1])
 
 
+def a_block_is_reversed(lines):
+    """In its place, or as it moves. Jobs at its ends may happen to stay where they were."""
+    [(old, new)] = lines
+    return any(new in (a + b[::-1] + c + d, a + c + b[::-1] + d, a + c[::-1] + b + d) for a, b, c, d in cuts(old, 4))
+
+
 DEFINITIONS = {
+    "link": lambda lines: one_block_moves(lines) or blocks_replace_each_other(lines),
+    "reverse": a_block_is_reversed,
     "shift": one_block_moves,
     "sweep": one_block_moves,
     "swap": two_blocks_change_places,
@@ -129,7 +138,7 @@ def test_a_move_does_what_it_says_and_changes_what_it_claims(make, move):
         if seed % 2 and len(case.order) > 1:
             problem, price = last_turn(case)
         jobs = np.arange(problem.job_count)
-        walk = new_walk(problem, seed)
+        walk = new_walk(problem, seed, nearness(problem.shop, 8).nearest)
         walk.use(MoveMix(**{move: 1}))
         locations = (rng.random(problem.shop.allowed.shape) + problem.shop.allowed).argmax(axis=1)
         load(problem.shop, walk.state, rng.permutation(jobs), locations)
@@ -151,8 +160,20 @@ def test_a_move_does_what_it_says_and_changes_what_it_claims(make, move):
 
 
 @pytest.mark.parametrize(
-    ("shape", "moves"), [("unlike lines", MOVES), ("like lines", MOVES), ("one line", ("shift", "swap", "sweep"))]
+    ("shape", "unused"), [("unlike lines", ["reverse"]), ("like lines", ["reverse"]), ("one line", MOVES[4:])]
 )
-def test_the_search_gains_by_every_move(shape, moves):
+def test_the_search_gains_by_every_move_that_it_has_a_use_for(shape, unused):
     found = coopsched.solve(season_of(shape, 1), method="anneal", max_evaluations=1_000_000)
-    assert {move for move, counts in found.moves.items() if counts["improved"]} == set(moves)
+    assert {move for move, counts in found.moves.items() if counts["improved"]} == set(found.moves)
+    assert set(MOVES) - set(found.moves) == set(unused)
+
+
+def test_the_search_learns_which_moves_pay():
+    """Both have the same moves to choose from, but reversals pay less where jobs are due one after another."""
+    shares = []
+    for due in (lambda at: 0, lambda at: 60 * at):
+        data = latency(80, 1)
+        data["jobs"] = [job | {"due": due(at)} for at, job in enumerate(data["jobs"])]
+        moves = coopsched.solve(Instance.from_dict(data), method="anneal", max_evaluations=300_000).moves
+        shares.append(moves["reverse"]["tried"] / sum(counts["tried"] for counts in moves.values()))
+    assert shares[0] > 1.2 * shares[1]

@@ -6,7 +6,6 @@ import pytest
 from tiny import season_of
 
 import coopsched
-from coopsched.heuristics.annealing.annealer import Annealer
 
 # For the seasons of the seeds 1 to 3, the best profits after 8 s of search. None is proven.
 BEST = {
@@ -32,9 +31,9 @@ def test_a_million_moves_come_near_the_best_plan(shape, most):
 
 
 def test_a_descent_alone_would_not(monkeypatch):
-    monkeypatch.setattr(Annealer, "fitted_temperature", lambda _: 0.0)
+    monkeypatch.setattr("coopsched.heuristics.annealing.coolings.fitted_temperature", lambda *_: 0.0)
     monkeypatch.setattr(
         "coopsched.heuristics.annealing.search.memetic_search",
-        lambda some, moves: some.refine(some.start, int(moves), 0),
+        lambda team, moves: team.leader.refine(team.leader.start, int(moves), 0),
     )
     assert shortfall("unlike lines") > 0.06

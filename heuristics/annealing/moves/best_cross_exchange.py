@@ -9,7 +9,7 @@ from coopsched.heuristics.annealing.moves.cross_exchange import cross_exchange
 from coopsched.heuristics.annealing.moves.selection import Sampler, fits, other_line, slot_near
 from coopsched.heuristics.annealing.parameters import MOVE_PARAMETERS
 from coopsched.heuristics.annealing.random_numbers import up_to
-from coopsched.heuristics.annealing.state import State
+from coopsched.heuristics.annealing.state import State, is_followed
 
 
 @step
@@ -20,7 +20,7 @@ def _joints(shop: Shop, state: State, place: Block, block: Block) -> float:
     if block[2] > block[1]:
         into = setup_time(shop, place[0], before, state.slots[block[0], block[1]]["family"])
         before = state.slots[block[0], block[2] - 1]["family"]
-    return float(into + setup_time(shop, place[0], before, after) * (place[2] <= state.counts[place[0]]))
+    return float(into + setup_time(shop, place[0], before, after) * is_followed(state, place[0], place[2]))
 
 
 @step
@@ -35,7 +35,7 @@ def _replacement(shop: Shop, state: State, old: Block, new: Block) -> tuple[floa
         change = linear_change(source[uint32(new[1] - 1)], last, shift)
         free, family = last["end"] + shift, last["family"]
     rest_shift, count = shift_after(shop, old[0], free, family, rest), state.counts[old[0]]
-    change += linear_change(target[uint32(old[2] - 1)], target[uint32(count)], rest_shift)
+    change += linear_change(target[uint32(old[2] - 1)], target[uint32(count + 1)], rest_shift)
     price = setup_price(shop, old[0])
     if price:
         change -= price * (_joints(shop, state, old, new) - _joints(shop, state, old, old))
@@ -71,12 +71,13 @@ def best_cross_exchange(shop: Shop, state: State, sampler: Sampler, move: Move, 
     slots, count, near = state.slots[partner], state.counts[partner], slot_near(shop, state, block, partner)
     span = state.slots[line, block[2] - 1]["end"] - state.slots[line, first - 1]["end"]
     chosen, stop, reach = (partner, 0, 0), 0, MOVE_PARAMETERS.cross_reach
+    state.work[0] += 8 * reach
     for start in range(max(1, near - reach), min(count + 1, near + reach) + 1):
         stop = max(stop, start)
         while stop <= count and slots[uint32(stop)]["end"] - slots[uint32(start - 1)]["end"] <= span:
             stop += 1
         for end in range(stop, min(count + 1, stop + 1) + 1):
             surplus = _surplus(shop, state, block, (partner, start, end), threshold)
-            if surplus >= 0 and fits(shop, state, (partner, start, end), line):
+            if surplus > 0 and fits(shop, state, (partner, start, end), line):
                 threshold, chosen = threshold + surplus, (partner, start, end)
     return cross_exchange(shop, state, move, block, chosen) if chosen[1] else 0

@@ -12,25 +12,29 @@ from coopsched.heuristics.annealing.moves.relocate import relocate
 from coopsched.heuristics.annealing.moves.selection import Sampler, block_of, concurrent_job, peer_of
 from coopsched.heuristics.annealing.moves.swap import swap
 from coopsched.heuristics.annealing.moves.swap_star import swap_star
+from coopsched.heuristics.annealing.moves.three_opt import three_opt
+from coopsched.heuristics.annealing.moves.two_opt import two_opt
 from coopsched.heuristics.annealing.moves.two_opt_star import two_opt_star
 from coopsched.heuristics.annealing.parameters import MoveMix
 from coopsched.heuristics.annealing.random_numbers import below
 from coopsched.heuristics.annealing.state import State
 
 MOVES = MoveMix._fields
-OR_OPT, SWAP, RELOCATE, CROSS_EXCHANGE, SWAP_STAR, EJECTION_CHAIN, TWO_OPT_STAR, BEST_INSERTION, BEST_CROSS_EXCHANGE = (
-    range(len(MOVES))
-)
+OR_OPT, SWAP, BEST_INSERTION, THREE_OPT, TWO_OPT = range(5)  # these stay within a line
+RELOCATE, CROSS_EXCHANGE, SWAP_STAR, EJECTION_CHAIN, TWO_OPT_STAR, BEST_CROSS_EXCHANGE = range(5, len(MOVES))
 
 
 @step
 def propose(shop: Shop, state: State, sampler: Sampler, move: Move, kind: int, job: int, threshold: float) -> int:
     """The moves that choose the best of many look only at those whose change reaches the threshold."""
-    within_line = (kind == OR_OPT) | (kind == SWAP) | (kind == BEST_INSERTION)
-    if within_line & shop.lines[state.places[job]["line"]]["declines"]:
+    if (kind < RELOCATE) & shop.lines[state.places[job]["line"]]["declines"]:
         return 0
     if kind == BEST_INSERTION:
         return best_insertion(shop, state, sampler, move, job, threshold)
+    if kind == THREE_OPT:
+        return three_opt(shop, state, sampler, move, job, threshold)
+    if kind == TWO_OPT:
+        return two_opt(state, sampler, move, job)
     if kind == BEST_CROSS_EXCHANGE:
         return best_cross_exchange(shop, state, sampler, move, job, threshold)
     block = block_of(state, sampler, job)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Floats, Ints, int64, step, uint32
+from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, int64, step, uint32
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.calendar import same_moment
 from coopsched.evaluation.rule.shop import Shop, in_season
@@ -12,7 +12,7 @@ from coopsched.evaluation.rule.step import setup_time
 from coopsched.heuristics.annealing.edits import Block
 from coopsched.heuristics.annealing.parameters import MOVE_PARAMETERS
 from coopsched.heuristics.annealing.random_numbers import below, new_rng, up_to
-from coopsched.heuristics.annealing.state import State
+from coopsched.heuristics.annealing.state import State, is_followed
 
 CHOICES = np.dtype([("first_line", "u4"), ("lines", "u2"), ("rank", "u2"), ("first_peer", "u2"), ("last_peer", "u2")])
 
@@ -29,18 +29,39 @@ class Sampler(NamedTuple):
     """The jobs by company, then by due time."""
     setup_limit: Floats
     """One number: about the most setup that a recent best insertion has added."""
+    nearest: Ints
+    """By family: some families, the shortest setup into them first."""
+    kin: Ints
+    """The jobs by family."""
+    first_kin: Ints
+    """By family, and one more: where its jobs begin there."""
+    tolerance: float
 
 
-def new_sampler(problem: Problem, seed: int) -> Sampler:
-    shop, jobs = problem.shop, np.zeros(problem.job_count, CHOICES)
-    counts, companies = shop.allowed.sum(axis=1), shop.jobs["company"]
-    jobs["lines"], jobs["first_line"] = counts, np.cumsum(counts) - counts
-    peers = np.lexsort((shop.jobs["due"], companies))
-    jobs["rank"][peers] = np.arange(len(peers))
-    jobs["first_peer"] = np.searchsorted(companies[peers], companies)
-    jobs["last_peer"] = np.searchsorted(companies[peers], companies, side="right") - 1
-    lines = np.broadcast_to(np.arange(problem.line_count, dtype=np.uint16), shop.allowed.shape)[shop.allowed]
-    return Sampler(new_rng(seed), jobs, lines, peers.astype(np.uint16), np.zeros(1))
+def new_sampler(problem: Problem, seed: int, nearest: Ints) -> Sampler:
+    empty, jobs = np.zeros(0, np.uint16), np.zeros(problem.job_count, CHOICES)
+    sampler = Sampler(new_rng(seed), jobs, empty, empty, np.zeros(1), nearest, empty, empty, problem.tolerance)
+    every = np.arange(problem.job_count)
+    return among_jobs(among_lines(sampler, problem.shop.allowed, every), problem.shop, every)
+
+
+def among_lines(sampler: Sampler, allowed: Bools, jobs: Ints) -> Sampler:
+    """One that draws only these lines for these jobs: `allowed` has a row for each. The old one is spent."""
+    counts = allowed.sum(axis=1)
+    sampler.jobs["lines"][jobs], sampler.jobs["first_line"][jobs] = counts, np.cumsum(counts) - counts
+    return sampler._replace(lines=np.broadcast_to(np.arange(allowed.shape[1], dtype=np.uint16), allowed.shape)[allowed])
+
+
+def among_jobs(sampler: Sampler, shop: Shop, jobs: Ints) -> Sampler:
+    """One that draws only these jobs. The old one is spent."""
+    peers = jobs[np.lexsort((shop.jobs["due"][jobs], shop.jobs["company"][jobs]))]
+    companies, families = shop.jobs["company"][peers], shop.jobs["family"][jobs]
+    sampler.jobs["rank"][peers] = np.arange(len(peers))
+    sampler.jobs["first_peer"][peers] = np.searchsorted(companies, companies)
+    sampler.jobs["last_peer"][peers] = np.searchsorted(companies, companies, side="right") - 1
+    first_kin = np.cumsum(np.bincount(families + 1, minlength=len(sampler.nearest) + 1), dtype=np.uint16)
+    kin = jobs[np.argsort(families, kind="stable")].astype(np.uint16)
+    return sampler._replace(peers=peers.astype(np.uint16), kin=kin, first_kin=first_kin)
 
 
 @step
@@ -107,7 +128,7 @@ def added_setup(shop: Shop, state: State, line: int, gap: int, head: int, tail: 
     """How much more setup a line has with a block before a slot. The block begins and ends with these families."""
     before, after = state.slots[line, uint32(gap - 1)]["family"], state.slots[line, uint32(gap)]["family"]
     onward = setup_time(shop, line, tail, after) - setup_time(shop, line, before, after)
-    added: float = setup_time(shop, line, before, head) + onward * (gap <= state.counts[line])
+    added: float = setup_time(shop, line, before, head) + onward * is_followed(state, line, gap)
     return added
 
 
@@ -123,6 +144,7 @@ def gap_for(shop: Shop, state: State, sampler: Sampler, block: Block, line: int,
     if below(sampler.rng, 32) == 0:  # a setup may pay, as where the yield rises
         first = last = favourite
     best, least = 0, np.inf
+    state.work[0] += (last - first) // 3
     for gap in range(first, last + 1):
         added = added_setup(shop, state, line, gap, head, tail)
         added += 1e-6 * state.span * abs(gap - favourite)
@@ -142,6 +164,28 @@ def peer_of(state: State, sampler: Sampler, job: int) -> int:
         if state.places[peer]["line"] != state.places[job]["line"]:
             break
     return peer
+
+
+@step
+def successor(state: State, sampler: Sampler, family: int, rank: int, line: int) -> int:
+    """A job of a family's nearest one, or its second nearest, and so on, by choice on a line; -1 if there is none."""
+    near = sampler.nearest[uint32(family), uint32(rank)]
+    first, stop = int64(sampler.first_kin[near]), int64(sampler.first_kin[near + 1])
+    if stop <= first + 1:
+        return int64(sampler.kin[uint32(first)]) if stop > first else -1
+    at = first + below(sampler.rng, stop - first)
+    for _ in range(MOVE_PARAMETERS.kin_tries):
+        if state.places[sampler.kin[uint32(at)]]["line"] == line:
+            break
+        at = at + 1 if at + 1 < stop else first
+    return int64(sampler.kin[uint32(at)])
+
+
+@step
+def near_successor(state: State, sampler: Sampler, line: int, slot: int, wanted: int) -> int:
+    """A job that could follow a slot after a short setup, by choice on a `wanted` line; or -1."""
+    rank = min(below(sampler.rng, sampler.nearest.shape[1]), below(sampler.rng, sampler.nearest.shape[1]))
+    return successor(state, sampler, state.slots[uint32(line), uint32(slot)]["family"], rank, wanted)
 
 
 @step

@@ -1,0 +1,62 @@
+"""A part of a plan: on each line a run of slots, which is annealed between the jobs before it and its sequel.
+
+A move then costs what the part's length asks, however long the lines are.
+"""
+
+from coopsched.evaluation.compiled import Array, Ints, int64, kernel, step, uint32
+from coopsched.evaluation.rule.shop import Shop
+from coopsched.evaluation.rule.step import ready_time, run_job
+from coopsched.heuristics.annealing.edits import copy_slot
+from coopsched.heuristics.annealing.sequels import KNOTS, knot_shift, sequel_profit
+from coopsched.heuristics.annealing.state import NEVER, State, line_profit, retime
+
+
+@kernel
+def take_part(shop: Shop, whole: State, part: State, before: Ints, sizes: Ints) -> None:
+    """Make some of `whole` the plan in `part`: by line, `sizes` jobs after the first `before`."""
+    for line in range(len(sizes)):
+        slots, own, part.counts[line] = whole.slots[line], part.slots[line], sizes[line]
+        own[0]["end"], own[0]["family"] = slots[before[line]]["end"], slots[before[line]]["family"]
+        for at in range(1, sizes[line] + 1):
+            copy_slot(slots[before[line] + at], own[at])
+        retime(shop, part, line, 1, NEVER)
+
+
+@kernel
+def list_jobs(state: State, order: Ints, locations: Ints) -> None:
+    """Fill `order` with the plan's jobs, line by line, and note their `locations`."""
+    listed = 0
+    for line in range(len(state.counts)):
+        for at in range(1, state.counts[line] + 1):
+            order[listed] = state.slots[line, at]["job"]
+            locations[order[listed]] = line
+            listed += 1
+
+
+@step
+def _shifted_change(shop: Shop, state: State, line: int, before: int, shift: float) -> float:
+    """What a line gains after a slot, its sequel included, if it is free `shift` later there."""
+    slots, kept = state.slots[line], state.slots[line, before]
+    free, family, profit = max(0.0, kept["end"] + shift), int64(kept["family"]), kept["profit_sum"]
+    for at in range(uint32(before + 1), uint32(state.counts[line] + 1)):
+        free, family, earned = run_job(shop, slots[at]["job"], line, free, family)
+        profit += earned
+        if (free == slots[at]["end"]) & (family == slots[at]["family"]):
+            return float(profit - slots[at]["profit_sum"])
+    return float(profit + sequel_profit(shop, state.sequels, line, free, family) - line_profit(state, line))
+
+
+@kernel
+def tabulate_sequels(shop: Shop, state: State, before: Ints, sequels: Array) -> None:
+    """Put into `sequels` what follows each line's first `before` jobs. A line without more jobs keeps its entry."""
+    for line in range(len(before)):
+        if before[line] < state.counts[line] and not shop.lines[line]["declines"]:
+            sequel, kept = sequels[line], state.slots[line, before[line]]
+            sequel["step"], sequel["family"] = (
+                state.span / 2,
+                shop.jobs[state.slots[line, before[line] + 1]["job"]]["family"],
+            )
+            sequel["ready"] = ready_time(shop, line, kept["end"], kept["family"], sequel["family"])
+            sequel["changeover"] = sequel["ready"] - kept["end"]
+            for knot in range(2 * KNOTS + 1):
+                sequel["changes"][knot] = _shifted_change(shop, state, line, before[line], knot_shift(sequel, knot))

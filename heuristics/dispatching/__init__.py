@@ -1,0 +1,1 @@
+"""Plans at once, by priority rules."""
