@@ -10,6 +10,13 @@ def typical_duration(shop: Shop) -> float:
     return float(np.median(shop.durations))
 
 
+def unrelated_durations(shop: Shop) -> Floats:
+    """Each line's mean duration; empty where the lines differ by little more than their speeds."""
+    sample = shop.durations[:: 1 + len(shop.durations) // 200]
+    means = sample.mean(axis=0)
+    return means[shop.lines["pace"]] if np.log(sample / means).std(axis=1).mean() > 0.2 else np.zeros(0)
+
+
 def has_setups(shop: Shop) -> bool:
     return bool(shop.setups.any())
 

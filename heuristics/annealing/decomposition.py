@@ -34,7 +34,7 @@ def part_sizes(problem: Problem, moves: float) -> list[int]:
     size = max(PARTS.fewest_jobs, PARTS.jobs_per_line * lines)
     if PARTS.fewest_passes * PARTS.fewest_moves * jobs / size > moves:
         size *= PARTS.growth
-    while 2 * size <= jobs:
+    while 2.5 * size <= jobs:
         sizes.append(size)
         size *= PARTS.growth
     return [*sizes, jobs]

@@ -10,6 +10,7 @@ import numpy as np
 from coopsched.evaluation.compiled import Array, Ints, Record, int64, routine, step, uint32
 from coopsched.evaluation.rule.likeness import like_lines
 from coopsched.evaluation.rule.shop import Shop
+from coopsched.evaluation.rule.step import setup_time
 from coopsched.heuristics.annealing.state import NEVER, SLOT, State, retime
 
 Block = tuple[int, int, int]  # a line, its first slot, and the slot after its last
@@ -79,12 +80,13 @@ def reverse(move: Move, edit: int, block: Block) -> None:
 def puts_off_urgent(shop: Shop, state: State, move: Move) -> bool:
     """Whether the first edit begins with a job that is due later than the one in that place now.
 
-    Not for jobs with releases, for which the order of due times may be the one that wastes time.
+    Not for jobs with releases or a setup between them, for which the order of due times may be the one that wastes time.
     """
     edit, piece = move.edits[0], move.pieces[0, 0]
     old = shop.jobs[state.slots[edit["line"], edit["kept"] + 1]["job"]]
     new = shop.jobs[state.slots[piece["line"], piece["first"]]["job"]]
-    return bool((new["due"] > old["due"]) & (new["release"] + old["release"] <= 0))
+    batched = setup_time(shop, edit["line"], old["family"], new["family"]) == 0
+    return bool((new["due"] > old["due"]) & batched & (new["release"] + old["release"] <= 0))
 
 
 @step

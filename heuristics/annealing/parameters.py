@@ -59,6 +59,8 @@ class MoveParameters(NamedTuple):
     """How many families' jobs count as near to a job."""
     kin_tries: int = 8
     """Jobs of a family, among which one on the same line is sought."""
+    line_tries: int = 16
+    """The most of a job's unrelated lines, of which the one that suits it best is drawn."""
     move_work: int = 8
     """Drawing a move and guessing its change, as a number of slots priced."""
     cross_block: int = 10
@@ -164,7 +166,7 @@ class AnnealingParameters:
     by_shape: Mapping[Shape, ShapeParameters] = field(default_factory=_by_shape)
     learning: LearningParameters = field(default_factory=LearningParameters)
     parts: PartParameters = field(default_factory=PartParameters)
-    cold_acceptance: float = 0.002
+    cold_acceptance: float = 0.004
     """A cooling goes on at least until it is this low."""
     acceptance: float = 0.05
     """Of the moves that lose from a local optimum, at the fitted temperature."""
@@ -174,6 +176,9 @@ class AnnealingParameters:
     """Before the temperature is fitted."""
     long_cooling: Range = (0.6, 0.06)
     """The first and the last temperature of a single cooling."""
+    ample_moves: float = 12_000
+    """Past this many, a single cooling of long lines starts hotter in proportion, up to `most_heat` times."""
+    most_heat: float = 6
     temperatures: int = 200
     """In a single cooling."""
     heat_needs: float = 50

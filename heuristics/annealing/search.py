@@ -63,8 +63,10 @@ def _cool_once(coolings: Coolings, parts: Decomposition | None, moves: float) ->
     fraction = 1.0 if moves < ANNEALING.reheating_needs * jobs**2 else ANNEALING.cooling_fraction
     ample = moves * coolings.problem.line_count / (ANNEALING.heat_needs * jobs**2)
     heat = min(max(1, math.sqrt(ample)), annealer.heat)
-    hot, cold = (heat * coolings.fitted * multiple for multiple in ANNEALING.long_cooling)
-    cold = min(cold, heat * coolings.frozen)
+    hot, cold = (coolings.fitted * multiple for multiple in ANNEALING.long_cooling)
+    long_lines = jobs > 2 * ANNEALING.long_line * coolings.problem.line_count
+    hot *= max(heat, long_lines * min(moves / jobs / ANNEALING.ample_moves, ANNEALING.most_heat))
+    cold = heat * min(cold, coolings.frozen)
     each = 1 + int(moves / ANNEALING.temperatures)
     while not annealer.must_stop():
         spent = budget.seconds / budget.limits.seconds

@@ -1,17 +1,21 @@
-"""The quality of a plan after a given time. All parts take about a quarter of an hour."""
+"""The quality of a plan after a given time. All parts take about 40 minutes."""
 
 import json
+import os
 import statistics
 import sys
 import tempfile
 from pathlib import Path
 
 from common import command, main, process, row
-from instances import DATA, best_profit, optima, season
+from instances import DATA, best_profit, optima, packed, season
+from release import builds
+from shapes import HELD_OUT, shape
 
 import coopsched
 
 UP_TO_200 = ("2x10", "4x10", "5x20", "10x20")
+CORES = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set()
 
 
 def lead(profit: float, size: str) -> float:
@@ -47,11 +51,76 @@ def _public_set(folder: str, suffix: str, seconds: float, fraction: float) -> No
 
 
 def wtsds() -> None:
-    _public_set("wtsds", ".instance", 10, 0.75)
+    _public_set("wtsds", ".instance", 10, 0.9)
 
 
 def parallel_wt() -> None:
     _public_set("parallel_wt", ".txt", 5, 0.9)
+
+
+def _gaps(folder: str, prefix: str, seconds: float) -> dict[str, float]:
+    """Below the best known profit, in per cent. A run ends at a value that is known to be optimal."""
+    gaps = {}
+    for name, (data, best) in packed(folder).items():
+        if name.startswith(prefix):
+            target = best if prefix in ("tanaka", "geiger") else None
+            found = coopsched.solve(coopsched.Instance.from_dict(data), time_limit=seconds, target=target)
+            gaps[name] = 100 * (best - found.profit) / abs(best) + 0.0
+    print({name: round(gap, 3) for name, gap in gaps.items()}, file=sys.stderr)
+    return gaps
+
+
+def _mean_gap(name: str, seconds: float, most: float) -> None:
+    gaps = _gaps("public", name, seconds).values()
+    mean = statistics.mean(gaps)
+    row(f"`{name}`, {seconds} s", f"{most}%", f"{mean:.3f}%; the worst {max(gaps):.3f}%", mean <= most)
+
+
+def tanaka() -> None:
+    _mean_gap("tanaka", 10, 0.01)
+
+
+def geiger() -> None:
+    _mean_gap("geiger", 30, 1)
+
+
+def latency() -> None:
+    _mean_gap("latency", 30, 0.7)
+
+
+def unrelated() -> None:
+    _mean_gap("unrelated", 10, 0.01)
+
+
+def acceptance() -> None:
+    _mean_gap("acceptance", 10, 0.2)
+
+
+def shapes() -> None:
+    for name, gap in _gaps("shapes", "", 10).items():
+        row(f"`{name}`, 10 s", "0.1%", f"{gap:.3f}%", gap <= 0.1)
+
+
+def held_out() -> None:
+    """Gaps are to the best of the three runs."""
+    for name in HELD_OUT:
+        line = ["solve", shape(name), "--time-limit"]
+        runs = [command(*line, 10), command(*line, 10, **builds()[1]), command(*line, 40)]
+        best = max(run.answer["profit"] for run in runs)
+        ours, release, long = (100 * (best - run.answer["profit"]) / abs(best) for run in runs)
+        row(f"`{name}`, 10 s", f"the release: {release:.2f}%", f"{ours:.2f}%; {long:.2f}% in 40 s", ours <= release)
+
+
+def workers() -> None:
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, CORES)
+    staggered = coopsched.Instance.from_dict(packed("shapes")["staggered-2000-1"][0])
+    for name, instance in (("staggered-2000-1", staggered), ("50x200", season("50x200"))):
+        two, one = (
+            statistics.mean(coopsched.solve(instance, seed=seed, **options).profit for seed in range(2))
+            for options in ({"workers": 2, "time_limit": 10}, {"time_limit": 17})
+        )
+        row(f"`{name}`, two workers, 10 s", "one worker in 17 s", f"{100 * (two / one - 1):+.2f}%", two >= one)
 
 
 def genetic() -> None:
@@ -85,4 +154,5 @@ def peer() -> None:
 
 
 if __name__ == "__main__":
-    main(seasons, large, wtsds, parallel_wt, genetic, dispatch, peer)
+    public = tanaka, geiger, latency, unrelated, acceptance, wtsds, parallel_wt
+    main(seasons, large, *public, shapes, held_out, genetic, dispatch, peer, workers)

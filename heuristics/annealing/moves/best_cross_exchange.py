@@ -65,7 +65,7 @@ def best_cross_exchange(shop: Shop, state: State, sampler: Sampler, move: Move, 
     """Propose the best exchange with a like line, among the blocks there that start and end at about the same times."""
     line, first = int64(state.places[job]["line"]), int64(state.places[job]["slot"])
     block = (line, first, min(state.counts[line] + 1, first + up_to(sampler.rng, MOVE_PARAMETERS.cross_block)))
-    partner = other_line(state, sampler, job)
+    partner = other_line(shop, state, sampler, job)
     if partner == line or move.like[partner] != move.like[line] or not fits(shop, state, block, partner):
         return 0
     slots, count, near = state.slots[partner], state.counts[partner], slot_near(shop, state, block, partner)

@@ -10,7 +10,7 @@ from coopsched.heuristics.annealing.state import State
 @step
 def ejection_chain(shop: Shop, state: State, sampler: Sampler, move: Move, block: Block, other: Block) -> int:
     """A block takes another's place, which moves on to a third line."""
-    line = other_line(state, sampler, state.slots[other[0], other[1]]["job"])
+    line = other_line(shop, state, sampler, state.slots[other[0], other[1]]["job"])
     if other[0] == block[0] or line == block[0] or line == other[0]:
         return 0
     if not (fits(shop, state, other, line) and fits(shop, state, block, other[0])):

@@ -10,7 +10,7 @@ from coopsched.heuristics.annealing.state import State
 @step
 def relocate(shop: Shop, state: State, sampler: Sampler, move: Move, block: Block, job: int) -> int:
     """A block goes to another line."""
-    line = other_line(state, sampler, job)
+    line = other_line(shop, state, sampler, job)
     if line == block[0] or not fits(shop, state, block, line):
         return 0
     gap = gap_for(shop, state, sampler, block, line, slot_near(shop, state, block, line), nothing(line))

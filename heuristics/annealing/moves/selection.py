@@ -7,7 +7,8 @@ import numpy as np
 from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, int64, step, uint32
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.calendar import same_moment
-from coopsched.evaluation.rule.shop import Shop, in_season
+from coopsched.evaluation.rule.loads import unrelated_durations
+from coopsched.evaluation.rule.shop import Shop, duration_on, in_season
 from coopsched.evaluation.rule.step import setup_time
 from coopsched.heuristics.annealing.edits import Block
 from coopsched.heuristics.annealing.parameters import MOVE_PARAMETERS
@@ -35,12 +36,15 @@ class Sampler(NamedTuple):
     """The jobs by family."""
     first_kin: Ints
     """By family, and one more: where its jobs begin there."""
+    usual_durations: Floats
+    """By line; empty unless lines are unrelated."""
     tolerance: float
 
 
 def new_sampler(problem: Problem, seed: int, nearest: Ints) -> Sampler:
     empty, jobs = np.zeros(0, np.uint16), np.zeros(problem.job_count, CHOICES)
-    sampler = Sampler(new_rng(seed), jobs, empty, empty, np.zeros(1), nearest, empty, empty, problem.tolerance)
+    usual, tolerance = unrelated_durations(problem.shop), problem.tolerance
+    sampler = Sampler(new_rng(seed), jobs, empty, empty, np.zeros(1), nearest, empty, empty, usual, tolerance)
     every = np.arange(problem.job_count)
     return among_jobs(among_lines(sampler, problem.shop.allowed, every), problem.shop, every)
 
@@ -94,12 +98,24 @@ def fits(shop: Shop, state: State, block: Block, line: int) -> bool:
 
 
 @step
-def other_line(state: State, sampler: Sampler, job: int) -> int:
-    """Another of the job's lines; its own if it has no other."""
+def _any_other_line(state: State, sampler: Sampler, job: int) -> int:
     choices = sampler.jobs[job]
     line = sampler.lines[choices["first_line"] + below(sampler.rng, choices["lines"] - 1)]
     last = sampler.lines[choices["first_line"] + choices["lines"] - 1]
     return int64(last if line == state.places[job]["line"] else line)
+
+
+@step
+def other_line(shop: Shop, state: State, sampler: Sampler, job: int) -> int:
+    """Another of the job's lines; its own if it has no other. Where lines suit some jobs better, the best of a few."""
+    best, least = 0, np.inf
+    if not len(sampler.usual_durations):
+        return _any_other_line(state, sampler, job)
+    for _ in range(1 + below(sampler.rng, MOVE_PARAMETERS.line_tries)):
+        line = _any_other_line(state, sampler, job)
+        ratio = duration_on(shop, job, line) / sampler.usual_durations[line]
+        best, least = (line, ratio) if ratio < least else (best, least)
+    return best
 
 
 @step
@@ -191,7 +207,7 @@ def near_successor(state: State, sampler: Sampler, line: int, slot: int, wanted:
 @step
 def concurrent_job(shop: Shop, state: State, sampler: Sampler, block: Block, job: int) -> int:
     """A job on another of this job's lines at about the same time, if possible of its family; else the job itself."""
-    line = other_line(state, sampler, job)
+    line = other_line(shop, state, sampler, job)
     count, family = state.counts[line], state.slots[block[0], block[1]]["family"]
     if not count:
         return job
