@@ -57,7 +57,7 @@ def solve(
     seed
         The same seed and evaluation limit give the same answer.
     workers
-        How many independent searches to run at once.
+        How many cores to use. Annealing shares one search among them, and other searches run once on each.
     order
         The booking order, as a list or as `B,A`. Companies that are not named follow in the instance's order.
     ties

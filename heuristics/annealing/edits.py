@@ -80,7 +80,7 @@ def reverse(move: Move, edit: int, block: Block) -> None:
 def puts_off_urgent(shop: Shop, state: State, move: Move) -> bool:
     """Whether the first edit begins with a job that is due later than the one in that place now.
 
-    Not for jobs with releases or a setup between them, for which the order of due times may be the one that wastes time.
+    Not for jobs with releases or a setup between them, where the order of due times may waste time.
     """
     edit, piece = move.edits[0], move.pieces[0, 0]
     old = shop.jobs[state.slots[edit["line"], edit["kept"] + 1]["job"]]

@@ -93,7 +93,7 @@ def _by_shape() -> dict[Shape, ShapeParameters]:
     return {
         Shape.ONE_LINE: ShapeParameters((1, 4), (0.3, 1.5), (25, 100), ("crossover", "noise"), 45, 0.04, 60),
         Shape.LIKE_LINES: ShapeParameters(
-            (0.1, 0.7), (0.02, 0.3), (20, 100), ("crossover", "crossover", "noise"), 50, 0.08
+            (0.1, 1.5), (0.03, 0.6), (20, 100), ("crossover", "crossover", "noise"), 50, 0.08
         ),
         Shape.UNLIKE_LINES: ShapeParameters(
             (0.4, 1.2),
