@@ -49,6 +49,8 @@ class CostModel:
     """The transportation relaxation, for each job and pair of periods."""
     move: float = 3e-7
     """One annealing move."""
+    season_move: float = 1.6
+    """It takes this many times as long with a season."""
     move_work: float = 1e-8
     """One unit of the work that the annealer counts."""
     most_moves_per_second: float = 2e7

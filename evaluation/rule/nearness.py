@@ -16,13 +16,16 @@ class Nearness(NamedTuple):
     has_setups: bool
     reversible: bool
     """Setups differ, and most take as long in either direction."""
+    directed: bool
+    """Setups differ, and with the direction too."""
 
 
 def nearness(shop: Shop, count: int) -> Nearness:
     families, sizes = np.unique(shop.jobs["family"], return_counts=True)
     setups = shop.setups[np.ix_(families, families)]
     between = setups[~np.eye(len(families), dtype=bool)]
-    reversible = len(between) and np.ptp(between) and np.abs(setups - setups.T).mean() <= between.std() / 4
+    differ = bool(len(between) and np.ptp(between))
+    reversible = differ and bool(np.abs(setups - setups.T).mean() <= between.std() / 4)
     # Ties go to the next families in turn, so that each is somebody's neighbour.
     turns = (np.arange(len(families)) - np.arange(len(families))[:, None]) % len(families)
     keys = setups + turns * (1e-9 * setups.max(initial=0) / len(families))
@@ -31,4 +34,4 @@ def nearness(shop: Shop, count: int) -> Nearness:
     some = np.argpartition(keys, count - 1, axis=1)[:, :count]
     nearest = np.full((len(shop.setups), count), families[0], np.uint16)
     nearest[families] = families[np.take_along_axis(some, np.take_along_axis(keys, some, 1).argsort(axis=1), 1)]
-    return Nearness(nearest, bool(setups.any()), bool(reversible))
+    return Nearness(nearest, bool(setups.any()), reversible, differ and not reversible)

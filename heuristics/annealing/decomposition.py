@@ -140,8 +140,8 @@ class Decomposition:
             plan, shares = self._by_lines(plan, size, count)
         else:
             shares = self._by_time(plan, size, 1 if alone else count)
-        if not self.problem.real_lines.all():  # the declined jobs have new places
-            load(self.problem.shop, self.annealer.walk.state, *plan)
+        # Parts are cut from the order, in which declined jobs, and jobs whose starts round alike, have new places.
+        load(self.problem.shop, self.annealer.walk.state, *plan)
         task = _Pass(plan, Chromosome(*map(np.copy, plan)), level, moves / len(shares), temperature)
         tasks = [partial(worker.anneal, task, parts) for worker, parts in zip(self.workers, shares, strict=False)]
         self.threads.round(self.annealer.budget, tasks)

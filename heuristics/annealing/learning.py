@@ -13,6 +13,7 @@ from coopsched.evaluation.rule.shop import Shop
 from coopsched.heuristics.annealing.metropolis import NO_SAMPLES, Walk, metropolis
 from coopsched.heuristics.annealing.moves.proposal import (
     BEST_CROSS_EXCHANGE,
+    BEST_INSERTION,
     EJECTION_CHAIN,
     RELOCATE,
     THREE_OPT,
@@ -32,6 +33,7 @@ def possible_moves(problem: Problem, near: Nearness, like: Ints) -> Floats:
     prior[BEST_CROSS_EXCHANGE] *= len(np.unique(like)) < len(like)
     prior[THREE_OPT] *= near.has_setups
     prior[TWO_OPT] *= near.reversible
+    prior[BEST_INSERTION] *= ANNEALING.learning.directed_insertion if near.directed else 1
     return prior
 
 

@@ -48,6 +48,8 @@ class _Memetic:
         self.team, self.annealer, self.problem = team, team.leader.annealer, team.leader.problem
         jobs, lines = self.problem.job_count, max(1, self.problem.real_lines.sum())
         self.effort = jobs * max(1, jobs / lines / ANNEALING.long_child)
+        varied = self.annealer.near.directed and jobs < ANNEALING.directed_noise
+        self.operators = [one for one in self.annealer.parameters.operators if not (varied and one == "noise")]
         alike = self.annealer.shape is Shape.LIKE_LINES
         self.reassignments = {worker: Reassignment(self.problem) for worker in team.workers if alike}
 
@@ -71,7 +73,7 @@ class _Memetic:
     def _child(self, members: list[Member], moves: int, coolings: Coolings) -> Member:
         problem, rng, parameters = self.problem, coolings.rng, self.annealer.parameters
         parent, other = (members[at].chromosome for at in rng.choice(len(members), 2, replace=False))
-        start, jobs, operator = parent, None, parameters.operators[rng.integers(len(parameters.operators))]
+        start, jobs, operator = parent, None, self.operators[rng.integers(len(self.operators))]
         temperature = coolings.draw(parameters.child_temperature)
         if operator == "noise":
             return self.improve(self._noised(parent, moves, temperature, coolings), moves, temperature, None, coolings)
@@ -87,7 +89,7 @@ class _Memetic:
 
     def first_member(self, moves: int, temperature: float, coolings: Coolings) -> Member:
         start = coolings.start
-        if "noise" in self.annealer.parameters.operators and coolings.rng.random() < ANNEALING.noisy_members:
+        if "noise" in self.operators and coolings.rng.random() < ANNEALING.noisy_members:
             start = self._noised(start, moves := moves // 2, temperature, coolings)
         return self.improve(start, moves, temperature, None, coolings)
 

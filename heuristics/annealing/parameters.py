@@ -91,7 +91,7 @@ class ShapeParameters:
 
 def _by_shape() -> dict[Shape, ShapeParameters]:
     return {
-        Shape.ONE_LINE: ShapeParameters((1, 4), (0.3, 1.5), (25, 100), ("crossover", "noise"), 45, 0.04, 60),
+        Shape.ONE_LINE: ShapeParameters((1, 4), (0.3, 1.5), (25, 100), ("crossover", "noise"), 90, 0.04, 60),
         Shape.LIKE_LINES: ShapeParameters(
             (0.1, 1.5), (0.03, 0.6), (20, 100), ("crossover", "crossover", "noise"), 50, 0.08
         ),
@@ -117,6 +117,8 @@ class LearningParameters:
         )
     )
     """Shares of the work, among moves that pay alike."""
+    directed_insertion: float = 12
+    """Where setups differ with the direction, few gaps suit a block, and best insertion counts this many times."""
     power: float = 0.5
     """A move's share grows with this power of what it pays."""
     between: float = 0.6
@@ -209,6 +211,8 @@ class AnnealingParameters:
     """The chance that one stretch of time is weighted instead."""
     noisy_members: float = 0.7
     """Of the first members, where noise is an operator."""
+    directed_noise: int = 100
+    """Jobs. With fewer, and setups that differ with the direction, plans differ enough without noise."""
     lead_classes: int = 256
     """In reassignment: classes of how far one line is ahead of the other."""
     most_tie_work: int = 600

@@ -48,7 +48,8 @@ def _search(coolings: Coolings, threads: Threads) -> None:
         return
     coolings.fit_temperature()
     work = (parts.workers[0].learners[-1] if parts else annealer.learner).work_per_move
-    moves = seconds / max(COSTS.move, work * COSTS.move_work) if timed else budget.evaluations_left
+    pace = max(COSTS.move, work * COSTS.move_work) * (1 if problem.shop.season is None else COSTS.season_move)
+    moves = seconds / pace if timed else budget.evaluations_left
     if moves < annealer.parameters.memetic_needs * jobs**2:
         _cool_once(coolings, parts, moves)
         if not annealer.must_stop():

@@ -16,16 +16,12 @@ BEST = {
 
 
 def shortfall(shape):
-    """The mean part of the way from the dispatched plan to the best one that a million moves leave."""
-    parts = []
-    for seed, best in enumerate(BEST[shape], 1):
-        season = season_of(shape, seed)
-        start, found = (coopsched.solve(season, method=one, max_evaluations=10**6) for one in ("dispatch", "anneal"))
-        parts.append((best - found.profit) / (best - start.profit))
-    return statistics.mean(parts)
+    """The mean profit that a million moves leave. The rule by hand leaves from 700 to 5,700."""
+    found = (coopsched.solve(season_of(shape, seed), method="anneal", max_evaluations=10**6) for seed in (1, 2, 3))
+    return statistics.mean(best - one.profit for best, one in zip(BEST[shape], found, strict=True))
 
 
-@pytest.mark.parametrize(("shape", "most"), [("unlike lines", 0.06), ("like lines", 0.015), ("one line", 0.005)])
+@pytest.mark.parametrize(("shape", "most"), [("unlike lines", 40), ("like lines", 22), ("one line", 10)])
 def test_a_million_moves_come_near_the_best_plan(shape, most):
     assert shortfall(shape) <= most
 
@@ -36,4 +32,4 @@ def test_a_descent_alone_would_not(monkeypatch):
         "coopsched.heuristics.annealing.search.memetic_search",
         lambda team, moves: team.leader.refine(team.leader.start, int(moves), 0),
     )
-    assert shortfall("unlike lines") > 0.06
+    assert shortfall("unlike lines") > 40
