@@ -102,13 +102,14 @@ def shapes() -> None:
 
 
 def held_out() -> None:
-    """Gaps are to the best of the three runs."""
+    """Gaps are to the best of the runs. The release reads no season's fields."""
     for name in HELD_OUT:
-        line = ["solve", shape(name), "--time-limit"]
-        runs = [command(*line, 10), command(*line, 10, **builds()[1]), command(*line, 40)]
+        line, plain = ["solve", shape(name), "--time-limit"], not name.startswith(("threshing", "deadlines"))
+        runs = [command(*line, 10), command(*line, 40), *([command(*line, 10, **builds()[1])] if plain else [])]
         best = max(run.answer["profit"] for run in runs)
-        ours, release, long = (100 * (best - run.answer["profit"]) / abs(best) for run in runs)
-        row(f"`{name}`, 10 s", f"the release: {release:.2f}%", f"{ours:.2f}%; {long:.2f}% in 40 s", ours <= release)
+        ours, long, *release = (100 * (best - run.answer["profit"]) / abs(best) for run in runs)
+        target = f"the release: {release[0]:.2f}%" if plain else ""
+        row(f"`{name}`, 10 s", target, f"{ours:.2f}%; {long:.2f}% in 40 s", all(ours <= one for one in release))
 
 
 def workers() -> None:
