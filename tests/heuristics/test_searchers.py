@@ -1,4 +1,6 @@
 import random
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -169,3 +171,20 @@ def test_a_searched_front_holds_only_undominated_plans():
     assert len(profits) > 3
     assert ((profits[:, None] >= profits[None]).all(axis=2).sum(axis=0) == 1).all()
     assert coopsched.evaluate(SEASON, found.front[-1].plan).profits == found.front[-1].profits
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="workers are forked only on Linux")
+def test_forked_searches_end_with_a_killed_parent():
+    script = """
+import os, time, coopsched
+
+def wait(evaluator, stop, rng, start):
+    os.write(1, b"started\\n")
+    time.sleep(120)
+
+coopsched.solve("tobacco", method=wait, workers=2, time_limit=120)
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
+        assert [parent.stdout.readline() for _ in range(2)] == [b"started\n"] * 2
+        parent.kill()
+        assert parent.communicate(timeout=60)[0] == b""  # the pipe closes only once every worker has ended
