@@ -65,16 +65,21 @@ class DaskPool:
     def run(
         self, work: Callable[[Any], Any], items: Sequence[Any], stop: Callable[[], object]
     ) -> Iterator[tuple[int, Any]]:
-        """Dask gives the task of a worker that dies to another. Few tasks wait at a time, so memory stays small."""
+        """Dask gives the task of a worker that dies to another. Few tasks wait at a time, so memory stays small.
+
+        A death counts against every task that was queued on that worker, so each that fails so is tried again alone.
+        """
         import cloudpickle
         from distributed import KilledWorker
 
         self.client = self.client or self._start()
         waiting, room = list(enumerate(items))[::-1], 2 * self.size
         running: dict[Any, int] = {}
-        news = threading.Event()
+        news, suspects = threading.Event(), list[int]()
         try:
-            while (waiting or running) and not stop():
+            while (waiting or running or suspects) and not stop():
+                if not waiting and not running:
+                    waiting, room = [(suspects[-1], items[suspects.pop()])], 1
                 while waiting and len(running) < room:
                     at, item = waiting.pop()
                     future = self.client.submit(_unpickle_and_run, cloudpickle.dumps((work, item)), pure=False)
@@ -86,8 +91,10 @@ class DaskPool:
                 news.clear()
                 for future in [future for future in running if future.done()]:
                     at = running.pop(future)
-                    with suppress(KilledWorker):  # it killed one worker after another: the caller finds it missing
+                    try:
                         yield at, future.result()
+                    except KilledWorker:  # if it was alone, the caller finds it missing
+                        suspects += [at] * (room > 1)
         except (CancelledError, OSError) as error:
             raise InputError(f"scheduler: the connection was lost ({error or type(error).__name__})") from None
         except ModuleNotFoundError as error:

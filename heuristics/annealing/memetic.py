@@ -30,7 +30,7 @@ def memetic_search(team: Team, moves: float) -> None:
     earned = min(moves / (parameters.member_moves * jobs**2), ANNEALING.members_per_job * jobs)
     size, repeats = int(max(ANNEALING.fewest_members, earned)), 0
     each = int(min(parameters.initial_fraction * moves, 800 * jobs**2) / size)
-    while repeats < 2 + jobs // 4 and not leader.annealer.must_stop():
+    while repeats < max(ANNEALING.fewest_repeats, 2 + jobs // 4) and not leader.annealer.must_stop():
         earlier = leader.best
         # The same end again may be a local optimum that only a hotter start can leave.
         boost = leader.annealer.heat + 3 * repeats

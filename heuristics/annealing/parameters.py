@@ -198,6 +198,8 @@ class AnnealingParameters:
     reheating_needs: int = 20
     """Moves for each pair of jobs."""
     fewest_members: int = 8
+    fewest_repeats: int = 5
+    """Populations, each hotter than the last, that must end at the same profit before the search does."""
     members_per_job: int = 2
     patience: float = 0.3
     """Children for each job and member, without a better plan."""
