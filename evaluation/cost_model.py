@@ -37,12 +37,20 @@ class CostModel:
     """It is called."""
     logit_path: float = 0.015
     """One attempt at the equilibrium of a restricted game."""
-    partitioning: float = 0.5
-    """`milp` proves a turn of 20 jobs."""
-    partitioning_growth: float = 1.3
-    """Each job more multiplies that."""
-    grid_entry: float = 5e-7
-    """The bound sets up one job on one line."""
+    master: float = 2e-7
+    """The master problem begins to pay, times the cube of the jobs."""
+    proof: float = 2.5e-4
+    """`milp` proves an optimum, times the square of the jobs."""
+    proof_arc: float = 6e-7
+    """And what each arc of its networks adds to that."""
+    grid_entry: float = 3e-8
+    """The bound sets up one job in one cell of a line's grid."""
+    grid_block: float = 4e-8
+    """A round of it works one job in one block of cells."""
+    grid_round: float = 5e-5
+    """And what each line adds to that."""
+    arc: float = 5e-7
+    """A network's arc is worth making if the proof has this much time for it."""
     run: float = 0.004
     """A run of neighbours gets its start, and its search is set up."""
     transportation: float = 4e-9

@@ -1,5 +1,6 @@
 """The method `auto`: prove the optimum where the time allows, and search where it does not."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -12,6 +13,7 @@ from coopsched.evaluation.solver import Method, Solution
 from coopsched.exact.dp.front import exact_front
 from coopsched.exact.dp.method import solve_dp
 from coopsched.exact.dp.subsets import expected_seconds
+from coopsched.heuristics.proving import milp_seconds, search_and_milp
 
 
 @dataclass(frozen=True)
@@ -30,16 +32,16 @@ class AutoParameters:
     """Of the budget of `verify` or `pareto`, for the subset program."""
     longest_front: float = 30
     """Seconds: a front that is expected to take longer is searched."""
-    stagnation_per_pair: int = 10_000
-    """Moves for each pair of jobs, before `milp`: a longer search seldom finds more."""
-    rounds_per_job: int = 200
-    """Of the subgradient method."""
-    elementary_needs: float = 4
-    """Seconds for a bound, from which true schedules pay."""
-    rounds_per_second: int = 100
-    """Where the clock may not steer the bound of `compare`."""
-    untimed_rounds: int = 150_000
-    """Rounds times jobs, where only evaluations are limited."""
+    stagnation_per_pair: int = 1_000
+    """Moves for each pair of jobs, before `verify` turns to `milp`."""
+    milp_fraction: float = 0.6
+    """Of the time of `auto`: the most for `milp`. A search has the rest."""
+    milp_margin: float = 2
+    """It must have this many times what it is expected to take."""
+    quick_subsets: float = 1.0
+    """Seconds: where the subset program takes longer, `milp` has a try first."""
+    quick_turn: float = 0.25
+    """Seconds: the same for a sequential turn, which `milp` seldom fails to prove."""
 
 
 AUTO = AutoParameters()
@@ -51,9 +53,30 @@ def can_prove(problem: Problem, budget: Budget) -> bool:
     return expected_seconds(problem) <= min(seconds, max(AUTO.instant, budget.proof_seconds))
 
 
-def auto(problem: Problem, budget: Budget, seed: int, start: Plan, search: Method) -> Solution:
-    if not can_prove(problem, budget):
-        return search(problem, budget, seed, start)
+def auto(problem: Problem, budget: Budget, seed: int, start: Plan, search: Method, workers: int = 1) -> Solution:
+    """A target is for a search to reach."""
+    seconds, by_subsets = AUTO.milp_fraction * budget.seconds_left, can_prove(problem, budget)
+    if by_subsets:  # it is sure to end, so it keeps the time that it needs
+        needs = expected_seconds(problem)
+        seconds = min(needs / 2, budget.seconds_left - 2 * needs) if needs > AUTO.quick_subsets else 0.0
+    if (
+        seconds <= 0
+        or math.isfinite(budget.limits.target)
+        or AUTO.milp_margin * milp_seconds(problem, budget, start) >= seconds
+    ):
+        return (subsets if by_subsets else _search)(problem, budget, seed, start, search)
+    tried = search_and_milp(problem, budget.phase(1).at_most(seconds=seconds), seed, start, search, workers=workers)
+    if tried.proven or budget.interrupt.requested:
+        return tried
+    found = (subsets if can_prove(problem, budget) else _search)(problem, budget, seed, tried.plan, search)
+    return found if found.proven else replace(found, bound=max(found.profit, tried.bound or 0.0))
+
+
+def _search(problem: Problem, budget: Budget, seed: int, start: Plan, search: Method) -> Solution:
+    return search(problem, budget, seed, start)
+
+
+def subsets(problem: Problem, budget: Budget, seed: int, start: Plan, search: Method) -> Solution:
     found = Solution(start, problem.profit(start), "dispatch", StopReason.DONE)
     if expected_seconds(problem) > AUTO.instant:
         # A good plan prunes the proof, and is there to show if the proof is cut short.

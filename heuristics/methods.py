@@ -20,6 +20,7 @@ from coopsched.heuristics.dispatching.method import dispatch, keep_start
 from coopsched.heuristics.genetic import Genetic, evolve, genetic_name
 from coopsched.heuristics.multistart import Multistart
 from coopsched.heuristics.own import OwnMethod, Searcher, import_searcher
+from coopsched.heuristics.proving import search_and_milp
 
 METHODS = ("auto", "dispatch", "anneal", "genetic", "genetic-plain", "dp", "milp", "thesis-milp")
 EXACT = ("dp", "milp", "thesis-milp")
@@ -82,12 +83,18 @@ def find_solver(choice: MethodChoice, workers: int = 1, backend: Backend | None 
         raise InputError(f"{unknown('method', choice, METHODS)} (choose from {', '.join(METHODS)} or module:function)")
     if choice == "dp":
         return NamedSolver(name, dp.solve_dp, dp.check_size)
+    search = partial(anneal, workers=workers)
     if choice == "milp":
-        return NamedSolver(name, partial(milp.solve_milp, backend=backend or Backend()), milp.check_size)
+        return NamedSolver(
+            name, partial(search_and_milp, search=search, backend=backend, workers=workers), milp.check_size
+        )
     if choice == "thesis-milp":
         return NamedSolver(name, partial(thesis.solve_thesis, backend=backend or Backend()), thesis.check_size)
-    search = partial(anneal, workers=workers)
-    methods: dict[str, Method] = {"auto": partial(auto, search=search), "anneal": search, "dispatch": keep_start}
+    methods: dict[str, Method] = {
+        "auto": partial(auto, search=search, workers=workers),
+        "anneal": search,
+        "dispatch": keep_start,
+    }
     return NamedSolver(name, methods[choice])
 
 

@@ -94,7 +94,8 @@ def solvers_for(case: Case, method: MethodChoice, seed: int, workers: int = 1) -
     search = solver_for(case, method, workers)
     search.check(case.problem)
     prover = NamedSolver("auto", partial(prove, search=find_solver("anneal").method))
-    return Solvers(search, prover, proof_seconds if method == "auto" else lambda *_: math.inf, upper_bound, seed)
+    bound = partial(upper_bound, workers=workers)
+    return Solvers(search, prover, proof_seconds if method == "auto" else lambda *_: math.inf, bound, seed)
 
 
 def default_seconds(method: MethodChoice) -> float:

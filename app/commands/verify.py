@@ -46,7 +46,7 @@ def verify(
     seed
         The same seed and evaluation limit give the same answer.
     workers
-        How many independent searches to run at once.
+        How many threads share the search, and the lines of the bound.
     order
         The booking order, as a list or as `B,A`. Default: that of the result or the table, else the instance's.
     ties
@@ -71,6 +71,7 @@ def verify(
         case, rules, given = options.case(instance), regime_named(regime or JOINT.name), None
     else:
         case, rules, given = case_with_plan(instance, plan, regime, options)
-    solver = NamedSolver("verify", partial(certify, search=solver_for(case, "anneal", options.workers).method))
+    search = solver_for(case, "anneal", options.workers).method
+    solver = NamedSolver("verify", partial(certify, search=search, workers=options.workers))
     budget = options.budget(DEFAULT_SECONDS)
     return interruptible(budget, lambda: verify_plan(case, rules, given, solver, budget, options.seed))

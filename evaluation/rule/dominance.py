@@ -36,6 +36,12 @@ def dominance_on(shop: Shop, line: int, jobs: Ints) -> Dominance:
     return Dominance(since, head_start, families, family_of.astype(np.uint16))
 
 
+def dominance_in_a_family(shop: Shop, line: int) -> Dominance:
+    """Between states that are set up for the same family, which is numbered 0."""
+    since, none = max(regular_from(shop, line), orderly_from(shop, line)), np.zeros(0, np.uint16)
+    return Dominance(since, np.zeros((1, 1)), none, none)
+
+
 def orderly_from(shop: Shop, line: int) -> float:
     """The time from which no reservation can make an earlier state the worse one.
 

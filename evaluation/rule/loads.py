@@ -1,9 +1,16 @@
 """How much of a line's time jobs take, for choosing scales. No profit depends on these figures."""
 
+import math
+from fractions import Fraction
+
 import numpy as np
 
 from coopsched.evaluation.compiled import Floats, Ints
+from coopsched.evaluation.rule.calendar import open_times
 from coopsched.evaluation.rule.shop import Shop
+from coopsched.evaluation.rule.timeline import reservations_on, setup_table
+
+MOST_PARTS = 1000  # of the shortest time, for a common unit
 
 
 def typical_duration(shop: Shop) -> float:
@@ -42,3 +49,39 @@ def least_ends(shop: Shop, line: int, jobs: Ints) -> Floats:
     for job in jobs:
         ends = np.concatenate([ends, ends + shop.durations[job, shop.lines[line]["pace"]]])
     return ends
+
+
+def _setups_on(shop: Shop, line: int) -> Floats:
+    """All that a job there may follow."""
+    families = np.unique(shop.jobs["family"][shop.allowed[:, line]])
+    before = np.concatenate([families, reservations_on(shop, line)["out"], [shop.lines[line]["family"]]])
+    return setup_table(shop, line, np.unique(before), families)
+
+
+def longest_setup(shop: Shop, line: int) -> float:
+    return float(_setups_on(shop, line).max(initial=0.0))
+
+
+def latest_start(shop: Shop, line: int) -> float:
+    """An open time before which every job of every schedule of the line has started."""
+    jobs = np.flatnonzero(shop.allowed[:, line])
+    releases = open_times(shop.season, line, shop.jobs["release"][jobs])
+    held = np.concatenate([releases, reservations_on(shop, line)["end"], [shop.lines[line]["ready"]]]).max()
+    return float(held + shop.durations[jobs, shop.lines[line]["pace"]].sum() + len(jobs) * longest_setup(shop, line))
+
+
+def common_unit(shop: Shop, line: int, with_waiting: bool = True) -> float | None:
+    """A time of which the line's durations and setups are multiples, and so are the times that jobs wait for."""
+    jobs = np.flatnonzero(shop.allowed[:, line])
+    durations = shop.durations[jobs, shop.lines[line]["pace"]]
+    times = [durations, _setups_on(shop, line).ravel()]
+    if with_waiting:
+        held = np.append(open_times(shop.season, line, shop.jobs["release"][jobs]), reservations_on(shop, line)["end"])
+        times.append(np.maximum(held - shop.lines[line]["ready"], 0))
+    distinct, shortest, parts = np.unique(np.concatenate(times)), float(durations.min()), 1
+    while len(odd := distinct[np.abs((count := distinct * (parts / shortest)) - np.rint(count)) > 1e-12 * count]):
+        finer = math.lcm(parts, Fraction(odd[0] / shortest).limit_denominator(MOST_PARTS).denominator)
+        if not parts < finer <= MOST_PARTS:
+            return None
+        parts = finer
+    return shortest / parts

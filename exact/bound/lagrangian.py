@@ -2,99 +2,103 @@
 
 Each job has a Lagrange multiplier. A line earns a job's reduced profit, its profit less its multiplier, which is the
 reduced cost of a minimisation with its sign turned. Lines then plan on their own, and their best paths plus the
-multipliers are a bound, whatever the multipliers. The subgradient method (Held, Wolfe and Crowder, 1974) tightens it.
+multipliers are a bound, whatever the multipliers. L-BFGS-B (Byrd, Lu, Nocedal and Zhu, 1995) tightens it, in stages
+that smooth the paths ever less.
 """
 
 import math
-from collections import Counter
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import suppress
 
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import Floats, Ints, kernel
+from coopsched.evaluation.compiled import Floats, Ints, kernel, preload
+from coopsched.evaluation.limits import StoppedError
 from coopsched.evaluation.problem import Plan, Problem
-from coopsched.evaluation.rule.calendar import STARTING, clock_times
-from coopsched.evaluation.rule.loads import typical_load
+from coopsched.evaluation.rule.optimism import optimistic_profits, profit_ceiling
 from coopsched.evaluation.rule.shop import Shop, salvages
 from coopsched.evaluation.rule.step import first_state, run_job
-from coopsched.exact.bound.grid import choose_grid, line_grid
+from coopsched.exact.bound.grid import ROUNDING
+from coopsched.exact.bound.lanes import LANES
+from coopsched.exact.bound.lines import Lines, line_groups, with_margin
 from coopsched.exact.bound.parameters import BOUND
-from coopsched.exact.bound.paths import count_visits, fill_paths, new_paths
+from coopsched.exact.bound.resolution import finest_cell
 
 
 class Relaxation:
-    """`bound` is valid from the start, and `multipliers` are those that give it."""
+    """`bound` is valid at every moment."""
 
-    def __init__(self, problem: Problem, plan: Plan, seconds: float) -> None:
-        self.problem, self.profit, shop = problem, problem.profit(plan), problem.shop
-        usable = shop.allowed.any(axis=0) & problem.real_lines
-        self.copies = Counter(first for line, first in enumerate(problem.identical) if usable[line])
-        self.lines = list(self.copies)
-        horizon = _horizon(problem, plan)
-        effort = max(BOUND.least_effort, BOUND.effort_per_second * min(seconds, BOUND.most_seconds))
-        cell, largest = choose_grid(problem, self.lines, horizon, effort) if self.lines else (1.0, 1)
-        self.grids = [line_grid(shop, line, horizon, cell, largest) for line in self.lines]
-        self.paths = new_paths(self.grids)
-        # A job off the grid, declined, too late or too short, never earns more than its multiplier.
-        self.floors, self.multipliers = np.tile(salvages(shop), (2, 1))
-        for grid in self.grids:
-            off_grid = np.where(grid.lengths > 0, grid.profits[-1], grid.profits[0])
-            self.floors[grid.jobs] = np.maximum(self.floors[grid.jobs], off_grid)
-            self.multipliers[grid.jobs] = np.maximum(self.multipliers[grid.jobs], grid.profits[0])
-        self.bound = self.with_margin(self.multipliers, 0.0)  # at these multipliers every line stays empty
-        self.trial = np.zeros(problem.job_count)
-        for line, jobs in enumerate(plan):
-            _marginal_profits(shop, line, np.array(jobs, np.int64), BOUND.removal_reach, self.trial)
-        self.scale = float(np.abs(self.multipliers - self.trial).mean())
+    def __init__(self, problem: Problem, plan: Plan, workers: int = 1) -> None:
+        self.problem, self.plan, self.workers, self.profit = problem, plan, workers, problem.profit(plan)
+        self.bound, self.multipliers = profit_ceiling(problem.shop), np.zeros(problem.job_count)
 
-    def with_margin(self, multipliers: Floats, paths: float) -> float:
-        """The margin covers rounding in the sums."""
-        return float(multipliers.sum() + paths + 1e-13 * (np.abs(multipliers).sum() + paths))
-
-    def _try(self, multipliers: Floats, budget: Budget) -> Floats | None:
-        """How often the lines run each job at these multipliers; None if the time ran out first."""
-        total, visits = 0.0, np.zeros(len(multipliers))
-        for at, line in enumerate(self.lines):
-            if budget.expired():
-                return None
-            total += self.copies[line] * self._best_choice(at, multipliers, visits)
-        if (bound := self.with_margin(multipliers, total)) < self.bound:
-            self.bound, self.multipliers = bound, multipliers
-        return visits
-
-    def _best_choice(self, at: int, multipliers: Floats, visits: Floats) -> float:
-        """The reduced profit of one of the lines. The jobs that it and its copies run are added to `visits`."""
-        grid, paths = self.grids[at], self.paths[at]
-        best = fill_paths(grid, paths, multipliers[grid.jobs])
-        count_visits(grid, paths, multipliers[grid.jobs], self.copies[self.lines[at]], visits)
-        return best
-
-    def tighten(self, budget: Budget, rounds: int) -> None:
-        """Raise the multipliers of jobs run twice and lower those of jobs left out, by ever smaller steps."""
-        multipliers, began, seconds = self.trial, budget.seconds, max(budget.seconds_left, 1e-9)
-        direction, size = np.zeros(len(multipliers)), 0.0
-        for done in range(rounds):
-            multipliers = np.maximum(multipliers, self.floors)
-            visits = self._try(multipliers, budget)
-            if visits is None or self.bound - self.profit <= self.problem.tolerance:
+    def tighten(self, budget: Budget, seconds: float | None = None, settled: float = BOUND.settled) -> None:
+        """Until it has settled. Given `seconds`, it does what should take that long, whatever the clock says."""
+        preload("scipy.optimize")
+        with suppress(StoppedError), ThreadPoolExecutor(max(1, self.workers - 1)) as threads:
+            budget.check()
+            copies = line_groups(self.problem)
+            width = BOUND.first_width * self._begin(list(copies), budget)
+            if not copies or self._gap <= self.problem.tolerance:
                 return
-            subgradient = np.where((multipliers <= self.floors) & (visits == 0), 0, visits - 1)
-            if not subgradient.any():
-                return
-            direction = BOUND.momentum * direction + (1 - BOUND.momentum) * subgradient / math.sqrt(
-                np.mean(subgradient**2)
-            )
-            progress = max(done / rounds, (budget.seconds - began) / seconds)
-            size = self.scale * BOUND.first_step * (BOUND.last_step / BOUND.first_step) ** progress
-            multipliers = multipliers + size * direction
+            lines = Lines(self.problem, self.plan, copies, budget, seconds)
+            finest = finest_cell(lines.job_time, lines.shortest, lines.seconds_left)
+            if 2 * LANES * max(finest, lines.typical / BOUND.cells_per_job) < lines.shortest:
+                lines.lay_out(lines.shortest / LANES, self.workers)
+                for _ in range(BOUND.coarse_stages):
+                    self._stage(lines, width, threads)
+                    width /= BOUND.narrowing
+            lines.lay_out(finest, self.workers)
+            while self._gap > self.problem.tolerance and width > self.problem.tolerance / 100 and lines.seconds_left:
+                before = self.bound
+                smooth = self._stage(lines, width, threads)
+                if max(smooth, before) - self.bound < settled * self._gap:
+                    return
+                width /= BOUND.narrowing
 
+    @property
+    def _gap(self) -> float:
+        return self.bound - self.profit
 
-def _horizon(problem: Problem, plan: Plan) -> float:
-    """Any horizon keeps the bound valid. One a little past the plan's end keeps it tight. It is on the clock."""
-    shop = problem.shop
-    ready = clock_times(shop.season, np.arange(problem.line_count), shop.lines["ready"], STARTING)
-    end, first = max(problem.run(plan)[1].max(), ready.max()), ready[problem.real_lines].min(initial=ready.max())
-    return float(end + 0.1 * (end - first) + 2 * typical_load(shop))
+    def _begin(self, lines: list[int], budget: Budget) -> float:
+        """With each job's highest profit as its multiplier, every line stays empty. Returns a typical job's money."""
+        shop, highest = self.problem.shop, salvages(self.problem.shop).copy()
+        for line in lines:
+            budget.check()
+            jobs, ready = np.flatnonzero(shop.allowed[:, line]), shop.lines["ready"][line : line + 1]
+            own = optimistic_profits(shop, line, jobs, ready * (1 - ROUNDING))[0]
+            highest[jobs] = np.maximum(highest[jobs], own)
+        self.bound = min(self.bound, with_margin(self.problem, highest, 0.0))
+        for line, own in enumerate(self.plan):
+            budget.check()
+            _marginal_profits(shop, line, np.array(own, np.int64), BOUND.removal_reach, self.multipliers)
+        return float(max(np.abs(highest - self.multipliers).mean(), self._gap / len(highest)))
+
+    def _stage(self, lines: Lines, width: float, threads: Executor) -> float:
+        """Seek the multipliers of the least smoothed bound, and return that."""
+        from scipy.optimize import Bounds, minimize
+
+        least, origin = math.inf, np.maximum(self.multipliers, lines.floors)
+        left = min(max(lines.rounds_left / BOUND.stages_ahead, BOUND.stage_rounds[0]), BOUND.stage_rounds[1])
+        self.multipliers = origin
+
+        def smoothed(steps: Floats) -> tuple[float, Floats]:
+            nonlocal least, left
+            if left <= 0 or lines.rounds_left < 2:  # the last round is for the bound itself
+                raise StopIteration
+            multipliers, left = np.maximum(origin + width * steps, lines.floors), left - 1
+            bound, visits = lines.round(multipliers, width, threads)
+            if bound < least:
+                least, self.multipliers, self.bound = bound, multipliers, min(self.bound, bound)
+            return (bound - self.profit) / width, 1 - visits
+
+        options = {"maxcor": BOUND.corrections, "ftol": 0, "gtol": 1e-3}
+        with suppress(StopIteration):
+            floors = Bounds((lines.floors - origin) / width, np.inf)
+            minimize(smoothed, np.zeros(len(origin)), jac=True, method="L-BFGS-B", bounds=floors, options=options)
+        self.bound = min(self.bound, lines.round(self.multipliers, 0.0, threads)[0])
+        return least
 
 
 @kernel

@@ -5,34 +5,31 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class BoundParameters:
-    """Effort counts the steps of one round of the subgradient method."""
+    """An entry is one job in one cell of one line's grid. A round works every line's paths once."""
 
-    effort_per_second: float = 150_000
-    """Of the budget, up to `most_seconds`."""
-    least_effort: float = 200_000
-    most_seconds: float = 120
-    cells_per_job: int = 60
+    most_entries: float = 70e6
+    cells_per_job: int = 100
     """Where no common unit makes the grid exact."""
-    most_remembered: int = 10
-    """The largest family whose batches never repeat a job."""
-    first_step: float = 0.05
+    finest_unit: int = 500
+    """Cells for each job, where one does."""
+    rounds: tuple[int, int] = (25, 200)
+    """What the time must allow for a grid to be chosen: any, and one finer than fills the lanes."""
+    most_pairs: float = 200_000
+    """A family's size times its line's jobs, for its batches to be kept in order."""
+    first_width: float = 0.1
     """As a fraction of a typical job's money."""
-    last_step: float = 0.0002
-    momentum: float = 0.9
+    narrowing: float = 3.2
+    """From one stage to the next."""
+    coarse_stages: int = 2
+    stage_rounds: tuple[int, int] = (20, 250)
+    stages_ahead: int = 4
+    """A stage takes this part of the rounds that are left."""
+    corrections: int = 20
+    """That L-BFGS remembers."""
+    settled: float = 0.015
+    """Of the gap: a stage that gains less, and smooths by less, is the last."""
     removal_reach: int = 500
     """Jobs whose earlier start counts towards a job's first multiplier."""
-    short_line: int = 24
-    """The most jobs of a line whose true schedules are listed."""
-    paths_fraction: float = 0.35
-    """Of the budget, for the rounds before that."""
-    stages: int = 4
-    """How often the multipliers are then sought, and the schedules listed anew."""
-    stage_step: float = 0.2
-    """The first stage's steps, against the usual ones."""
-    first_slack: float = 5
-    """How far below its best path a line's schedules are listed at first, in lines' parts of the gap."""
-    stage_columns: int = 300
-    """About how many schedules of a line to list at a time."""
 
 
 BOUND = BoundParameters()

@@ -1,201 +1,274 @@
-"""The pricing problem: the path of one line through its grid with the greatest reduced profit.
+"""The path of one line through its batches with the greatest reduced profit, and a smooth estimate of it.
 
-A path may repeat a job, but not within a remembered batch, and not with just one other job between. The latter is the
-elimination of 2-cycles in state-space relaxation (Christofides, Mingozzi and Toth, 1981).
+Each maximum is smoothed by a parabola over a `width` of money, which can only raise it. The result is then
+differentiable in the multipliers (Nesterov, 2005), and its gradient says how often the near-best paths run each job.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Floats, Record, int64, kernel, step, uint32
-from coopsched.exact.bound.grid import Grid
+from coopsched.evaluation.compiled import Array, Floats, int64, kernel, step, uint32
+from coopsched.exact.bound.batches import NEVER, Batches
+from coopsched.exact.bound.lanes import LANES, Lanes, if_greater, load, positions, spread, store, total
 
-# The best way on from a cell and node, its first job, and the best way with another first job. Stopping earns 0.
-ONWARD = np.dtype([("best", "f8"), ("second", "f8"), ("job", "i4")])
-TOP_JOBS = np.dtype(
-    [("best", "f8"), ("second", "f8"), ("job", "i4"), ("after", "i4"), ("job_too", "i4"), ("after_too", "i4")]
-)
-Choice = tuple[float, float, int]
+LEAST_FLOW = 1e-12  # smaller ones would end as slow denormal numbers
 
 
 class Paths(NamedTuple):
-    """Working space."""
+    """Working space. It holds values on the way back through time, and flows on the way forward."""
 
-    onward: Array
-    """Cells x nodes: an ONWARD each."""
-    top_jobs: Array
-    """Cells x families: the two best jobs to start then, and the job after each."""
+    window: Floats
+    """Rows x cells, moved along as time is: the end of each job, then the start of each target of a change."""
+    lanes: Floats
+    """Rows x LANES, for one block: each job and then each family."""
+    waiting: Floats
+    """By job: for the cells before its release."""
+    weights: Array
+    """Blocks x maxima x cells: the share of each maximum that goes to its second term.
 
-
-def new_paths(grids: list[Grid]) -> list[Paths]:
-    """The lines take turns, so they share their memory."""
-    shapes = [((len(grid.profits), len(grid.nodes)), (len(grid.profits), len(grid.setups))) for grid in grids]
-    onward = np.empty(max((rows * columns for (rows, columns), _ in shapes), default=0), ONWARD)
-    top_jobs = np.empty(max((rows * columns for _, (rows, columns) in shapes), default=0), TOP_JOBS)
-    return [
-        Paths(onward[: one[0] * one[1]].reshape(one), top_jobs[: other[0] * other[1]].reshape(other))
-        for one, other in shapes
-    ]
-
-
-@step
-def _run(grid: Grid, multipliers: Floats, job: int, at: int) -> tuple[float, int]:
-    """A job's reduced profit if the line is set up for it at a cell, and the cell where it ends."""
-    last, job = len(grid.profits) - 1, uint32(job)
-    start = max(at, grid.releases[job])
-    if start >= last:
-        return -np.inf, last
-    return grid.profits[uint32(start), job] - multipliers[job], min(start + grid.lengths[job], last)
-
-
-@step
-def _offer(grid: Grid, paths: Paths, multipliers: Floats, job: int, at: int, before: int) -> float:
-    earned, end = _run(grid, multipliers, job, at)
-    onward = paths.onward[uint32(end), uint32(job)]
-    total: float = earned + (onward["second"] if onward["job"] == before else onward["best"])
-    return total
-
-
-@step
-def _consider(choice: Choice, total: float, job: int) -> Choice:
-    best, second, chosen = choice
-    return (total, best, job) if total > best else (best, max(second, total), chosen)
-
-
-@step
-def _as_choice(top_jobs: Record) -> Choice:
-    return float(top_jobs["best"]), float(top_jobs["second"]), int64(top_jobs["job"])
-
-
-@step
-def _clear(top_jobs: Record) -> None:
-    top_jobs["best"] = top_jobs["second"] = 0.0
-    top_jobs["job"] = top_jobs["after"] = top_jobs["job_too"] = top_jobs["after_too"] = -1
-
-
-@step
-def _enter(top_jobs: Record, total: float, job: int, after: int) -> None:
-    if total > top_jobs["best"]:
-        top_jobs["second"], top_jobs["job_too"], top_jobs["after_too"] = (
-            top_jobs["best"],
-            top_jobs["job"],
-            top_jobs["after"],
-        )
-        top_jobs["best"], top_jobs["job"], top_jobs["after"] = total, job, after
-    elif total > top_jobs["second"]:
-        top_jobs["second"], top_jobs["job_too"], top_jobs["after_too"] = total, job, after
-
-
-@step
-def _rank_jobs(grid: Grid, paths: Paths, multipliers: Floats, at: int) -> None:
-    for family in range(len(grid.remembers)):
-        top_jobs = paths.top_jobs[at, family]
-        _clear(top_jobs)
-        for job in range(grid.first_job[family], grid.first_job[family + 1]):
-            earned, end = _run(grid, multipliers, job, at)
-            onward = paths.onward[uint32(end), uint32(job)]
-            _enter(top_jobs, earned + onward["best"], job, onward["job"])
-
-
-@step
-def _rank_families(grid: Grid, paths: Paths, family: int, at: int) -> Record:
-    """The two best jobs to follow a family, but none of its own if its arcs see to those."""
-    merged, last = paths.top_jobs[at, len(grid.remembers)], len(grid.profits) - 1
-    _clear(merged)
-    for other in range(len(grid.remembers)):
-        top_jobs = paths.top_jobs[uint32(min(at + grid.setups[uint32(family), other], last)), other]
-        cost = grid.costs[uint32(family), other]
-        if top_jobs["best"] - cost > merged["second"] and not (other == family and grid.remembers[other]):
-            _enter(merged, top_jobs["best"] - cost, top_jobs["job"], top_jobs["after"])
-            _enter(merged, top_jobs["second"] - cost, top_jobs["job_too"], top_jobs["after_too"])
-    return merged
-
-
-@step
-def _choose_after(grid: Grid, paths: Paths, multipliers: Floats, before: int, family: int, at: int) -> Choice:
-    """The slow way, for the few jobs that the top_jobs would repeat."""
-    choice, last = (0.0, 0.0, int64(-1)), len(grid.profits) - 1
-    for turn in range(-1, len(grid.remembers)):
-        other = family if turn < 0 else turn  # its own family sets a high bar early
-        start = min(at + grid.setups[family, other], last)
-        if turn == family or (turn < 0 and grid.remembers[family]) or paths.top_jobs[start, other]["best"] <= choice[1]:
-            continue
-        for job in range(grid.first_job[other], grid.first_job[other + 1]):
-            if job != before:
-                choice = _consider(
-                    choice, _offer(grid, paths, multipliers, job, start, before) - grid.costs[family, other], job
-                )
-    return choice
-
-
-@step
-def _settle(
-    grid: Grid, paths: Paths, multipliers: Floats, node: int, at: int, batch_at: int, cost: float, choice: Choice
-) -> None:
-    span = grid.nodes[uint32(node)]
-    for index in range(span["first_arc"], span["stop_arc"]):
-        arc = grid.arcs[index]
-        earned, end = _run(grid, multipliers, arc["job"], batch_at)
-        choice = _consider(choice, earned + paths.onward[uint32(end), arc["node"]]["best"] - cost, int64(arc["job"]))
-    onward = paths.onward[uint32(at), uint32(node)]
-    onward["best"], onward["second"], onward["job"] = choice
-
-
-@kernel
-def fill_paths(grid: Grid, paths: Paths, multipliers: Floats) -> float:
-    """Fill `paths`, back from the horizon. Returns the best path's reduced profit.
-
-    `multipliers` are by the grid's jobs.
+    There are two maxima for each job, four for each family and one for each change.
     """
-    last, families, start_node = len(grid.profits) - 1, len(grid.remembers), len(grid.nodes) - 1
-    for node in range(len(grid.nodes)):
-        onward = paths.onward[last, node]
-        onward["best"], onward["second"], onward["job"] = 0.0, 0.0, -1
+
+
+def new_paths(lines: list[Batches]) -> list[Paths]:
+    """The lines take turns, so they share their weights' memory."""
+    rows = [len(one.jobs) + 2 * len(one.ordered) for one in lines]
+    shapes = [
+        (len(one.profits), 2 * count + len(one.changes), one.profits.shape[2])
+        for one, count in zip(lines, rows, strict=True)
+    ]
+    weights, made = np.empty(max(map(np.prod, shapes), default=0), np.float32), []
+    for one, count, shape in zip(lines, rows, shapes, strict=True):
+        reach = (int(max(one.lengths.max(), one.changes["wait"].max())) // shape[2] + 1) * shape[2]
+        own = weights[: np.prod(shape)].reshape(shape)
+        made.append(Paths(np.empty((count, 2 * reach)), np.empty((count, LANES)), np.empty(len(one.jobs)), own))
+    return made
+
+
+class _Block(NamedTuple):
+    """Where a block's numbers lie."""
+
+    cell: int  # its first
+    lanes: int
+    at: int  # in a row of the window
+    profits: int
+    weights: int
+    width: float
+    slope: float  # half the reciprocal of the width, or 0 if there is none
+
+
+@step
+def _block(batches: Batches, paths: Paths, block: int, width: float) -> _Block:
+    lanes, slope = batches.profits.shape[2], 0.5 / width if width > 0 else 0.0
+    first, half = block * lanes, paths.window.shape[1] // 2
+    return _Block(first, lanes, first % half, first * len(batches.jobs), first * paths.weights.shape[1], width, slope)
+
+
+@step
+def _read(paths: Paths, block: _Block, row: int, later: int) -> Lanes:
+    return load(paths.window, row * paths.window.shape[1] + block.at + later, block.lanes)
+
+
+@step
+def _write(paths: Paths, block: _Block, row: int, later: int, lanes: Lanes) -> None:
+    store(paths.window, row * paths.window.shape[1] + block.at + later, block.lanes, lanes)
+
+
+@step
+def _kept(paths: Paths, row: int) -> Lanes:
+    return load(paths.lanes, row * LANES, LANES)
+
+
+@step
+def _keep(paths: Paths, row: int, lanes: Lanes) -> None:
+    store(paths.lanes, row * LANES, LANES, lanes)
+
+
+@step
+def _smooth_max(paths: Paths, block: _Block, maximum: int, one: Lanes, other: Lanes) -> Lanes:
+    """Notes the share of the other."""
+    high, none = if_greater(other, one, other, one), spread(0.0)
+    overlap = spread(block.width) - (high - if_greater(other, one, one, other))
+    overlap = if_greater(overlap, none, overlap, none)
+    lesser = overlap * spread(block.slope)
+    share = if_greater(other, one, spread(1.0) - lesser, lesser)
+    store(paths.weights, block.weights + maximum * block.lanes, block.lanes, share)
+    return high + overlap * (overlap * spread(0.5 * block.slope))
+
+
+@step
+def _share(paths: Paths, block: _Block, maximum: int, flow: Lanes) -> tuple[Lanes, Lanes]:
+    """How a flow into a maximum divides between its terms."""
+    other = flow * load(paths.weights, block.weights + maximum * block.lanes, block.lanes)
+    return flow - other, other
+
+
+@step
+def _may_go_back(batches: Batches, block: _Block, job: int, then: Lanes, otherwise: Lanes) -> Lanes:
+    flags = load(batches.may_go_back, block.profits + job * block.lanes, block.lanes)
+    return if_greater(flags, spread(0.0), then, otherwise)
+
+
+@step
+def _starting(batches: Batches, paths: Paths, block: _Block, job: int, multiplier: float) -> Lanes:
+    """What a path earns from a job on. Before its release the job waits, and earns the same."""
+    early, length = batches.releases[job] - block.cell, int64(batches.lengths[job])
+    if early >= block.lanes:
+        return spread(paths.waiting[job])
+    profits = load(batches.profits, block.profits + job * block.lanes, block.lanes)
+    value = profits - spread(multiplier) + _read(paths, block, job, length)
+    if early >= 0:
+        profit = batches.profits[block.cell // block.lanes, job, early]
+        paths.waiting[job] = profit - multiplier + paths.window[job, block.at + early + length]
+        value = if_greater(spread(float(early)), positions(), spread(paths.waiting[job]), value)
+    return value
+
+
+@step
+def _all_but_one(batches: Batches, paths: Paths, block: _Block) -> None:
+    """For each family, the best of the others: of those before it, and of those after."""
+    count, families = len(batches.jobs), len(batches.ordered)
+    before, after = spread(NEVER), spread(NEVER)
     for family in range(families):
-        _clear(paths.top_jobs[last, family])
-    for at in range(last - 1, -1, -1):
-        _rank_jobs(grid, paths, multipliers, at)
-        for family in range(families):
-            top, batch_at = _rank_families(grid, paths, family, at), at + grid.setups[family, family]
-            usual, cost = _as_choice(top), grid.costs[family, family]
-            for job in range(grid.first_job[family], grid.first_job[family + 1]):
-                repeats = (
-                    (job == top["job"]) | (job == top["after"]) | (job == top["job_too"]) | (job == top["after_too"])
-                )
-                choice = _choose_after(grid, paths, multipliers, job, family, at) if repeats else usual
-                _settle(grid, paths, multipliers, job, at, batch_at, cost, choice)
-            for node in range(grid.first_node[family], grid.first_node[family + 1]):
-                _settle(grid, paths, multipliers, node, at, batch_at, cost, usual)
-    top = _rank_families(grid, paths, families, int64(0))
-    _settle(grid, paths, multipliers, start_node, int64(0), int64(0), 0.0, _as_choice(top))
-    return float(top["best"])
+        mirrored = families - 1 - family
+        _keep(paths, count + family, before)
+        _keep(paths, count + families + mirrored, after)
+        before = _smooth_max(paths, block, 2 * count + 4 * family, before, _read(paths, block, count + family, 0))
+        after = _smooth_max(paths, block, 2 * count + 4 * mirrored + 1, after, _read(paths, block, count + mirrored, 0))
+    for family in range(families):
+        before, after = _kept(paths, count + family), _kept(paths, count + families + family)
+        best = _smooth_max(paths, block, 2 * count + 4 * family + 2, before, after)
+        _write(paths, block, count + families + family, 0, best)
+
+
+@step
+def _changing(batches: Batches, paths: Paths, block: _Block, family: int) -> Lanes:
+    """The best of stopping and the ways to other families."""
+    best, count = spread(0.0), len(batches.jobs)
+    for index in range(batches.first_change[family], batches.first_change[family + 1]):
+        change = batches.changes[uint32(index)]
+        value = _read(paths, block, count + change["target"], change["wait"]) - spread(change["cost"])
+        best = _smooth_max(paths, block, 2 * count + 4 * len(batches.ordered) + index, best, value)
+    return best
 
 
 @kernel
-def count_visits(grid: Grid, paths: Paths, multipliers: Floats, copies: int, visits: Floats) -> None:
-    """Follow the best path, and add `copies` to `visits`, by the problem's jobs, for each job on it."""
-    at, node, family, banned = 0, len(grid.nodes) - 1, len(grid.remembers), -1
-    latest = -1
-    while True:
-        best, chosen, chosen_node, chosen_family = 0.0, -1, 0, 0
-        before = node if node < len(grid.jobs) else -2
-        for other in range(len(grid.remembers)):
-            start = min(at + grid.setups[family, other], len(grid.profits) - 1)
-            if (other == family and grid.remembers[other]) or paths.top_jobs[start, other]["best"] <= best:
-                continue
-            for job in range(grid.first_job[other], grid.first_job[other + 1]):
-                total = _offer(grid, paths, multipliers, job, start, before) - grid.costs[family, other]
-                if total > best and job != before and job != banned:
-                    best, chosen, chosen_node, chosen_family = total, job, job, other
-        for arc in grid.arcs[grid.nodes[node]["first_arc"] : grid.nodes[node]["stop_arc"]]:
-            earned, end = _run(grid, multipliers, arc["job"], at + grid.setups[family, family])
-            total = earned + paths.onward[end, arc["node"]]["best"] - grid.costs[family, family]
-            if total > best and arc["job"] != banned:
-                best, chosen, chosen_node, chosen_family = total, int64(arc["job"]), int64(arc["node"]), family
-        if chosen < 0:
-            return
-        visits[grid.jobs[chosen]] += copies
-        at = _run(grid, multipliers, chosen, at + grid.setups[family, chosen_family])[1]
-        banned = latest if node < len(grid.jobs) and chosen_node == chosen else -1
-        node, family, latest = chosen_node, chosen_family, chosen
+def fill_paths(batches: Batches, paths: Paths, multipliers: Floats, width: float) -> float:
+    """Go back from the horizon, and fill the weights. Returns no less than the best path's reduced profit.
+
+    `multipliers` are by the line's jobs. With a `width` of 0 nothing is smoothed.
+    """
+    count, families, half = len(batches.jobs), len(batches.ordered), paths.window.shape[1] // 2
+    paths.window[:count], paths.window[count:], paths.waiting[:] = 0.0, NEVER, NEVER
+    for number in range(len(batches.profits) - 1, -1, -1):
+        block = _block(batches, paths, number, width)
+        if block.at + block.lanes == half:
+            for row in range(len(paths.window)):
+                for at in range(0, half, block.lanes):
+                    place = 2 * half * row + at
+                    store(paths.window, place + half, block.lanes, load(paths.window, place, block.lanes))
+        for family in range(families):
+            top = spread(NEVER)
+            for job in range(batches.first_job[family + 1] - 1, batches.first_job[family] - 1, -1):
+                _keep(paths, job, top)
+                top = _smooth_max(paths, block, job, top, _starting(batches, paths, block, job, multipliers[job]))
+            _write(paths, block, count + family, 0, top)
+        _all_but_one(batches, paths, block)
+        for family in range(families):
+            changing, cost = _changing(batches, paths, block, family), spread(batches.batch_costs[family])
+            top = _read(paths, block, count + family, 0)
+            best = _smooth_max(paths, block, 2 * count + 4 * family + 3, changing, top - cost)
+            for job in range(batches.first_job[family], batches.first_job[family + 1]):
+                if batches.ordered[family]:
+                    staying = _may_go_back(batches, block, job, top, _kept(paths, job))
+                    best = _smooth_max(paths, block, count + job, changing, staying - cost)
+                _write(paths, block, job, 0, best)
+    first = _changing(batches, paths, _block(batches, paths, 0, width), families)
+    return float(total(if_greater(positions(), spread(0.0), spread(0.0), first)))
+
+
+@step
+def _add(paths: Paths, block: _Block, row: int, later: int, flow: Lanes) -> None:
+    _write(paths, block, row, later, _read(paths, block, row, later) + flow)
+
+
+@step
+def _change(batches: Batches, paths: Paths, block: _Block, family: int, flow: Lanes) -> None:
+    """Divide the flow that leaves a family among the ways to others."""
+    count = len(batches.jobs)
+    for index in range(batches.first_change[family + 1] - 1, batches.first_change[family] - 1, -1):
+        change = batches.changes[uint32(index)]
+        flow, taken = _share(paths, block, 2 * count + 4 * len(batches.ordered) + index, flow)
+        _add(paths, block, count + change["target"], change["wait"], taken)
+
+
+@step
+def _to_all_but_one(batches: Batches, paths: Paths, block: _Block) -> None:
+    count, families = len(batches.jobs), len(batches.ordered)
+    for family in range(families):
+        flow = _read(paths, block, count + families + family, 0)
+        before, after = _share(paths, block, 2 * count + 4 * family + 2, flow)
+        _keep(paths, count + family, before)
+        _keep(paths, count + families + family, after)
+    before, after = spread(0.0), spread(0.0)
+    for family in range(families):
+        mirrored = families - 1 - family
+        after, taken = _share(paths, block, 2 * count + 4 * family + 1, after)
+        _add(paths, block, count + family, 0, taken)
+        before, taken = _share(paths, block, 2 * count + 4 * mirrored, before)
+        _add(paths, block, count + mirrored, 0, taken)
+        before, after = before + _kept(paths, count + mirrored), after + _kept(paths, count + families + family)
+
+
+@step
+def _run(batches: Batches, paths: Paths, block: _Block, job: int, flow: Lanes) -> float:
+    """Send a flow to the job's end. Returns how much it is."""
+    early, length, none = batches.releases[job] - block.cell, int64(batches.lengths[job]), spread(0.0)
+    flow = if_greater(flow, spread(LEAST_FLOW), flow, none)
+    visits = float(total(flow))
+    if early >= 0:
+        paths.waiting[job] += total(if_greater(spread(float(early)), positions(), flow, none))
+        if early >= block.lanes:
+            return visits
+        flow = if_greater(spread(float(early)), positions(), none, flow)
+        paths.window[job, block.at + early + length] += paths.waiting[job]
+    _add(paths, block, job, length, flow)
+    return visits
+
+
+@kernel
+def count_visits(batches: Batches, paths: Paths, visits: Floats) -> None:
+    """Send one line along the weights, and add to `visits`, by the line's jobs, how often it runs each."""
+    count, families, half, none = len(batches.jobs), len(batches.ordered), paths.window.shape[1] // 2, spread(0.0)
+    paths.window[:], paths.waiting[:] = 0.0, 0.0
+    _change(batches, paths, _block(batches, paths, 0, 0.0), families, if_greater(positions(), none, none, spread(1.0)))
+    for number in range(len(batches.profits)):
+        block = _block(batches, paths, number, 0.0)
+        for family in range(families):
+            leaving, back = none, none
+            for job in range(batches.first_job[family], batches.first_job[family + 1]):
+                flow, staying = _read(paths, block, job, 0), none
+                if batches.ordered[family]:
+                    flow, staying = _share(paths, block, count + job, flow)
+                    back = back + _may_go_back(batches, block, job, staying, none)
+                    staying = _may_go_back(batches, block, job, none, staying)
+                _keep(paths, job, staying)
+                leaving = leaving + flow
+            if not batches.ordered[family]:
+                leaving, back = _share(paths, block, 2 * count + 4 * family + 3, leaving)
+            _add(paths, block, count + family, 0, back)
+            _change(batches, paths, block, family, leaving)
+        _to_all_but_one(batches, paths, block)
+        for family in range(families):
+            flow = _read(paths, block, count + family, 0)
+            for job in range(batches.first_job[family], batches.first_job[family + 1]):
+                flow, taken = _share(paths, block, job, flow)
+                visits[job] += _run(batches, paths, block, job, taken)
+                flow = flow + _kept(paths, job)
+        if block.at + block.lanes == half:
+            for row in range(len(paths.window)):
+                for at in range(0, half, block.lanes):
+                    place = 2 * half * row + at
+                    store(paths.window, place, block.lanes, load(paths.window, place + half, block.lanes))
+                    store(paths.window, place + half, block.lanes, none)

@@ -33,6 +33,11 @@ class Backend:
     model_format: str | None = None
     models: list[str] = field(default_factory=list)
 
+    @property
+    def is_asked_for(self) -> bool:
+        """The user wants to see a model solved, or to have it."""
+        return self.solver is not None or self.model_format is not None
+
     def check(self) -> None:
         if self.solver is not None:
             self._other_solver()

@@ -5,49 +5,59 @@ from typing import Any
 
 import numpy as np
 
-from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.problem import Plan
-from coopsched.evaluation.ties import Ranking
-from coopsched.exact.bound.lagrangian import Relaxation
+from coopsched.evaluation.rule.shop import salvages
+from coopsched.evaluation.ties import Ranking, scores_of
 from coopsched.exact.milp.backend import Backend
-from coopsched.exact.milp.columns import TOO_MANY, Column, declining_columns, list_columns
 from coopsched.exact.milp.formulation import Formulation, Score
-
-MOST_COLUMNS = 150_000
+from coopsched.exact.price.enumeration import TOO_MANY, Schedule, list_schedules
+from coopsched.exact.price.pricing import Pricer
+from coopsched.exact.price.tree import Leaf
 
 
 class Partition(Formulation):
-    """Holds every plan that earns at least `profit`, or one that ranks as high."""
+    """Holds `plan`, and each plan of the leaves that earns at least `least`, or one that ranks as high."""
 
     presolve = False
 
     def __init__(
-        self, relaxation: Relaxation, ranking: Ranking, profit: float, backend: Backend, budget: Budget
+        self,
+        pricer: Pricer,
+        leaves: list[Leaf],
+        ranking: Ranking,
+        plan: Plan,
+        least: float,
+        backend: Backend,
+        most: int,
     ) -> None:
-        super().__init__(relaxation.problem, ranking, backend)
-        self.bound = relaxation.bound
-        self.groups: list[list[int]] = []  # lines that neither the rule nor the ranking tells apart
-        self.columns: list[tuple[int, Column]] = []
-        for first in relaxation.lines:
+        problem = pricer.problem
+        groups: list[list[int]] = []  # lines that neither the rule nor the ranking tells apart
+        columns: list[tuple[int, Schedule]] = []
+        for group, first in enumerate(pricer.lines):
             alike: dict[bytes, dict[bytes, list[int]]] = {}  # by the weights in their columns, then by the others
-            for line in np.flatnonzero(np.equal(self.problem.identical, first)).tolist():
+            for line in np.flatnonzero(np.equal(problem.identical, first)).tolist():
                 same_scores = alike.setdefault(ranking.by_span[line : line + 1].tobytes(), {})
                 same_scores.setdefault(ranking.by_booking[line].tobytes(), []).append(line)
-            for groups in (list(same_scores.values()) for same_scores in alike.values()):
-                self._add(groups, list_columns(relaxation, groups[0][0], ranking, profit, budget))
-        if not self.problem.real_lines.all():
-            self._add([[self.problem.line_count - 1]], declining_columns(relaxation, ranking, profit))
-        self.covers = len({job for _, column in self.columns for job in column.jobs}) == self.problem.job_count
-        if self.covers:
-            self._build()
-
-    def _add(self, groups: list[list[int]], columns: list[Column]) -> None:
-        for lines in groups:
-            self.columns += [(len(self.groups), column) for column in columns]
-            self.groups.append(lines)
-        if len(self.columns) > MOST_COLUMNS:
-            raise TooLargeError(TOO_MANY)
+            for parts in (list(same_scores.values()) for same_scores in alike.values()):
+                line, known = parts[0][0], [[], *(plan[line] for lines in parts for line in lines)]
+                listed = {tuple(jobs): _schedule(pricer, ranking, line, jobs) for jobs in known}
+                for leaf in leaves:
+                    found = list_schedules(pricer, leaf.solution, group, line, ranking, least, most - len(columns))
+                    listed |= {one.jobs: one for one in found}
+                for lines in parts:
+                    columns += [(len(groups), one) for one in listed.values()]
+                    groups.append(lines)
+                if len(columns) > most:
+                    raise TooLargeError(TOO_MANY)
+        if not problem.real_lines.all():
+            columns += [(len(groups), one) for one in _declined(pricer, leaves, ranking, plan, least)]
+            groups.append([problem.line_count - 1])
+        super().__init__(problem, ranking, backend)
+        self.groups, self.columns = groups, columns
+        self.multipliers: Floats = leaves[0].solution.duals.jobs if leaves else np.zeros(problem.job_count)
+        self._build()
 
     def _declines(self, group: int) -> bool:
         return not self.problem.real_lines[self.groups[group][0]]
@@ -77,7 +87,12 @@ class Partition(Formulation):
     def score(self, column: int) -> Score:
         if column == 0:
             # Reduced costs are small numbers, and differ from profits by a constant.
-            values, offset = np.array([-schedule.reduced_cost for _, schedule in self.columns]), self.bound
+            values = np.array([one.scores[0] - self.multipliers[list(one.jobs)].sum() for _, one in self.columns])
+            groups, offset = np.array([group for group, _ in self.columns]), float(self.multipliers.sum())
+            for group, lines in enumerate(self.groups):
+                best = 0.0 if self._declines(group) else values[groups == group].max()
+                values[groups == group] -= best
+                offset += best * len(lines)
         else:
             weights = [self.ranking.by_booking[lines[0], column] for lines in self.groups]
             values = np.array([one.scores[column] + one.until * weights[group] for group, one in self.columns])
@@ -98,11 +113,11 @@ class Partition(Formulation):
 
     def start_from(self, plan: Plan) -> None:
         wanted = [
-            (group, frozenset(jobs))
+            (group, tuple(jobs))
             for group, lines in enumerate(self.groups)
             for jobs in ([[job] for job in plan[-1]] if self._declines(group) else [plan[line] for line in lines])
         ]
-        place = {(group, frozenset(column.jobs)): at for at, (group, column) in enumerate(self.columns)}
+        place = {(group, column.jobs): at for at, (group, column) in enumerate(self.columns)}
         whole = all(key in place for key in wanted)
         for runs in self.runs:
             runs.value = 0 if whole else None
@@ -116,3 +131,20 @@ class Partition(Formulation):
             if column.jobs and (runs.value or 0) > 0.5:
                 plan[-1 if self._declines(group) else next(unused[group])] += column.jobs
         return plan
+
+
+def _schedule(pricer: Pricer, ranking: Ranking, line: int, jobs: list[int]) -> Schedule:
+    problem = pricer.problem
+    alone = [jobs if other == line else [] for other in range(problem.line_count)]
+    scores = scores_of(problem, ranking._replace(by_booking=0 * ranking.by_booking), alone)
+    return Schedule(tuple(jobs), float(problem.run(alone)[1][line]), scores)
+
+
+def _declined(pricer: Pricer, leaves: list[Leaf], ranking: Ranking, plan: Plan, least: float) -> list[Schedule]:
+    """One for each job that may be declined. A plan takes any number of them."""
+    salvage, companies, jobs = salvages(pricer.problem.shop), pricer.problem.shop.jobs["company"], set(plan[-1])
+    for solution, floors in leaves:
+        jobs.update(
+            np.flatnonzero((solution.duals.jobs - salvage <= solution.bound - least) & (floors >= salvage)).tolist()
+        )
+    return [Schedule((job,), 0.0, salvage[job] * ranking.by_profit[companies[job]]) for job in sorted(jobs)]

@@ -192,6 +192,9 @@ class AnnealingParameters:
     cooling_fraction: float = 0.88
     """Of the budget, where the rest goes to reheating."""
     reheat_temperature: Range = (0.2, 0.8)
+    refining_moves: int = 1000
+    """For each job, from a plan that a proof offers."""
+    refining_temperature: Range = (0.1, 0.6)
     reheat_moves: Range = (20, 70)
     reheats_per_round: int = 4
     """For each of several threads, before they share the best plan."""

@@ -9,6 +9,7 @@ SETUPS = {"setup", "setups", "initial_setups", "handover", "longest_setup", "set
 MAY_TIME = (
     "coopsched.evaluation.rule.",
     "coopsched.exact.thesis.",
+    "coopsched.exact.bound.batches",
     "coopsched.exact.bound.grid",
     "coopsched.exact.bound.paths",
 )

@@ -1,59 +1,62 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
-from tiny import crowded_season, rescaled, seeds, tiny, tiny_season
+from problems import KINDS, StopAfter, settings, start_and_optimum
+from tiny import seeds
 
 import coopsched
-from coopsched import Instance
 from coopsched.evaluation.budget import Budget
-from coopsched.exact.bound import lagrangian as bound
-from coopsched.exact.dp.method import solve_dp
-from coopsched.exact.milp.elementary import elementary_bound
+from coopsched.evaluation.rule.loads import typical_duration
+from coopsched.exact.bound import lines
+from coopsched.exact.bound.lagrangian import Relaxation
+from coopsched.exact.bound.parameters import BOUND
 from coopsched.gametheory.regimes.case import Case
-from coopsched.gametheory.regimes.regime import SEQUENTIAL
-from coopsched.gametheory.regimes.solving import solve_turns
 from coopsched.heuristics.dispatching.method import dispatch
-from coopsched.heuristics.methods import find_solver
 
 
-def plain(seed):
-    time, money = [(1, 1), (1e7, 1), (0.1, 1e12)][seed % 3]
-    return Case(Instance.from_dict(rescaled(tiny(seed, jobs=1 + seed % 9), time, money))).problem, time
-
-
-def season(seed):
-    time, money = [(1, 1), (60, 1), (1 / 24, 1e12)][seed % 3]
-    return Case(Instance.from_dict(rescaled(tiny_season(seed, jobs=1 + seed % 9), time, money))).problem, time
-
-
-def later_turn(seed):
-    case = Case(Instance.from_dict(crowded_season(seed, 1 + seed % 7) if seed % 3 else tiny_season(seed, 9, 2)))
-    turns = solve_turns(case, SEQUENTIAL, find_solver("dispatch"), Budget(), 0, None)
-    return next(turn for turn in turns[::-1] if turn.subproblem.jobs).subproblem.of(case.problem), 1
-
-
-@pytest.mark.parametrize("seed", seeds(150))
-@pytest.mark.parametrize("make", [plain, season, later_turn])
+@pytest.mark.parametrize("seed", seeds(100))
+@pytest.mark.parametrize("make", KINDS)
 def test_no_grid_horizon_or_stop_puts_the_bound_below_the_optimum(make, seed, monkeypatch):
-    rng, (problem, time) = np.random.default_rng(seed), make(seed)
-    optimum = solve_dp(problem, Budget(), 0, dispatch(problem, Budget())).profit
+    rng, problem = np.random.default_rng(seed), make(seed, 1 + seed % 11)
+    start, optimum = start_and_optimum(problem)
     if seed % 2:
-        grid = time * rng.choice([0.01, 0.3, 1, 3, 7, 100]), int(rng.integers(1, 5))
-        monkeypatch.setattr(bound, "choose_grid", lambda *_: grid)
-        monkeypatch.setattr(bound, "_horizon", lambda *_: time * rng.uniform(0, 60))
-    relaxation = bound.Relaxation(problem, dispatch(problem, Budget()), 1)
-    relaxation.profit = -np.inf  # so that it presses on past the optimum, if it can
-    for rounds in (0, 1, 300):
-        relaxation.tighten(Budget(), rounds)
-        assert optimum - problem.tolerance / 10 <= relaxation.bound < np.inf
-        if rounds == (1, 300)[seed % 5 > 0]:
-            relaxation.profit = optimum - abs(optimum) * rng.choice([0, 0.01, 1])
-            assert optimum - problem.tolerance / 10 <= elementary_bound(relaxation, Budget(), 12) <= relaxation.bound
-            relaxation.profit = -np.inf
+        typical, ready = typical_duration(problem.shop), problem.shop.lines["ready"].min()
+        monkeypatch.setattr(lines, "line_cell", lambda *_: typical * rng.choice([0.02, 0.1, 0.25, 1, 2, 30]))
+        monkeypatch.setattr(lines, "horizon_after", lambda *_: ready + typical * rng.uniform(0, 15))
+    with settings(BOUND, most_pairs=rng.choice([0, BOUND.most_pairs]), stage_rounds=(10, 30)):
+        for checks in (0, rng.integers(1, 30), np.inf):
+            relaxation = Relaxation(problem, start)
+            relaxation.tighten(Budget(interrupt=StopAfter(checks)), 0.02)
+            assert optimum.profit - problem.tolerance / 10 <= relaxation.bound < np.inf
+
+
+def season_and_plan(**terms):
+    problem = Case(coopsched.generate(**terms)).problem
+    return problem, dispatch(problem, Budget())
 
 
 def test_the_bound_is_tight_on_a_season():
-    instance = coopsched.generate(companies=2, jobs=8, seed=4)
-    problem = Case(instance).problem
-    relaxation = bound.Relaxation(problem, dispatch(problem, Budget()), 10)
-    relaxation.tighten(Budget(), 1000)
-    assert 0 <= relaxation.bound / coopsched.solve(instance).profit - 1 < 0.01
+    relaxation = Relaxation(*season_and_plan(companies=2, jobs=8, seed=4))
+    relaxation.tighten(Budget(), 1)
+    assert 0 <= relaxation.bound / coopsched.solve(coopsched.generate(companies=2, jobs=8, seed=4)).profit - 1 < 0.01
+
+
+def test_the_bound_is_the_same_with_any_number_of_workers():
+    relaxations = [Relaxation(*season_and_plan(companies=4, jobs=12), workers) for workers in (1, 3)]
+    for relaxation in relaxations:
+        relaxation.tighten(Budget(), 0.1)
+    assert relaxations[0].bound == relaxations[1].bound
+
+
+@pytest.mark.parametrize("cell", [0.5, 1, 3])
+def test_the_visits_are_the_slope_of_the_smoothed_bound(cell):
+    problem, plan = season_and_plan(companies=2, jobs=9, seed=2)
+    relaxation, grids = Relaxation(problem, plan), lines.Lines(problem, plan, lines.line_groups(problem), Budget(), 1)
+    relaxation.tighten(Budget(), 0.02)
+    grids.lay_out(cell, 1)
+    with ThreadPoolExecutor(1) as threads:
+        bound, visits = grids.round(relaxation.multipliers, 20.0, threads)
+        nudged = [grids.round(relaxation.multipliers + step, 20.0, threads)[0] for step in 1e-3 * np.eye(18)]
+        assert grids.round(relaxation.multipliers, 0.0, threads)[0] <= bound
+    assert (np.array(nudged) - bound) / 1e-3 == pytest.approx(1 - visits, abs=0.02)

@@ -91,13 +91,13 @@ def test_the_thesis_model_refuses_every_field_of_a_season():
 @pytest.mark.parametrize("method", ["milp", "thesis-milp"])
 def test_a_model_too_large_is_refused(method):
     with pytest.raises(TooLargeError, match="'auto'"):
-        coopsched.solve(coopsched.generate(jobs=100), method=method)
+        coopsched.solve(coopsched.generate(jobs=400), method=method)
 
 
 @pytest.mark.parametrize("method", ["milp", "thesis-milp"])
 @pytest.mark.parametrize("seconds", [0, 0.3])
 def test_a_time_limit_gives_an_honest_status(method, seconds):
-    found = coopsched.solve(coopsched.generate(jobs=25 if method == "milp" else 6), method=method, time_limit=seconds)
+    found = coopsched.solve(coopsched.generate(jobs=120 if method == "milp" else 6), method=method, time_limit=seconds)
     assert (found.status, found.stopped_by) == ("feasible", "time_limit")
     assert found.bound is None or found.bound > found.profit
 

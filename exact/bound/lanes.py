@@ -1,0 +1,124 @@
+"""Up to eight numbers that a kernel treats as one, by the processor's vector instructions.
+
+Numba vectorises only long loops, and a recursion over time can do only a few cells at once. Nothing here checks an
+index, and lanes that are not in use load as 0.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
+LANES = 8
+Lanes = Any
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_INDICES = ir.VectorType(ir.IntType(32), LANES)
+
+
+class _LanesType(types.Type):  # type: ignore[misc]
+    pass
+
+
+_LANES = _LanesType("coopsched.Lanes")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _VECTOR)
+
+
+def _define(operation: Callable[..., Any], instruction: str) -> None:
+    type_callable(operation)(lambda _: lambda one, other: _LANES if one == other == _LANES else None)
+    lower_builtin(operation, _LANES, _LANES)(lambda _, builder, __, pair: getattr(builder, instruction)(*pair))
+
+
+for _operation, _instruction in ((operator.add, "fadd"), (operator.sub, "fsub"), (operator.mul, "fmul")):
+    _define(_operation, _instruction)
+
+
+def _repeated(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(ir.Constant(ir.VectorType(value.type, LANES), None), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.Constant(_INDICES, None))
+
+
+def _place(context: Any, builder: Any, kinds: Any, values: Any) -> tuple[Any, Any, Any]:
+    """From an array, an index and a count: the type of the stored lanes, their address, and which are in use."""
+    data = context.make_array(kinds[0])(context, builder, values[0]).data
+    stored = ir.VectorType(context.get_data_type(kinds[0].dtype), LANES)
+    address = builder.gep(data, [context.cast(builder, values[1], kinds[1], types.intp)])
+    count = _repeated(builder, context.cast(builder, values[2], kinds[2], types.int32))
+    used = builder.icmp_signed("<", ir.Constant(_INDICES, list(range(LANES))), count)
+    return stored, builder.bitcast(address, stored.as_pointer()), used
+
+
+def _masked(builder: Any, action: str, kind: Any, result: Any, arguments: list[Any]) -> Any:
+    name = f"llvm.masked.{action}.v{LANES}{'i' if kind == types.uint8 else 'f'}{kind.bitwidth}.p0"
+    signature = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any, count: Any) -> Any:
+    """`count` numbers of a contiguous array, from a flat index on."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        stored, address, used = _place(context, builder, signature.args, values)
+        lanes = _masked(builder, "load", array.dtype, stored, [address, ir.IntType(32)(1), used, stored(None)])
+        widen = builder.uitofp if array.dtype == types.uint8 else builder.fpext
+        return lanes if stored == _VECTOR else widen(lanes, _VECTOR)
+
+    return _LANES(array, index, count), generate
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, count: Any, lanes: Any) -> Any:
+    """The reverse of `load`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        stored, address, used = _place(context, builder, signature.args, values)
+        narrow = values[3] if stored == _VECTOR else builder.fptrunc(values[3], stored)
+        _masked(builder, "store", array.dtype, ir.VoidType(), [narrow, address, ir.IntType(32)(1), used])
+
+    return types.void(array, index, count, lanes), generate
+
+
+@intrinsic
+def spread(_: Any, number: Any) -> Any:
+    """One number in every lane."""
+    return _LANES(types.float64), lambda _, builder, __, values: _repeated(builder, values[0])
+
+
+@intrinsic
+def positions(_: Any) -> Any:
+    """0, 1, 2 and so on."""
+    return _LANES(), lambda *_: ir.Constant(_VECTOR, [float(lane) for lane in range(LANES)])
+
+
+@intrinsic
+def if_greater(_: Any, one: Any, other: Any, then: Any, otherwise: Any) -> Any:
+    """Lane by lane."""
+
+    def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", *values[:2]), *values[2:])
+
+    return _LANES(one, other, then, otherwise), generate
+
+
+@intrinsic
+def total(_: Any, lanes: Any) -> Any:
+    """The sum of all lanes."""
+
+    def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        sums, shift = values[0], LANES
+        while shift := shift // 2:
+            order = ir.Constant(_INDICES, [(lane + shift) % LANES for lane in range(LANES)])
+            sums = builder.fadd(sums, builder.shuffle_vector(sums, sums, order))
+        return builder.extract_element(sums, ir.IntType(32)(0))
+
+    return types.float64(lanes), generate

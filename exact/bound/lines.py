@@ -1,0 +1,105 @@
+"""All lines' grids: the bound that some multipliers give, worked by one thread or several."""
+
+import math
+from collections import Counter
+from concurrent.futures import Executor
+
+import numpy as np
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.compiled import Floats, Ints
+from coopsched.evaluation.cost_model import COSTS
+from coopsched.evaluation.limits import Limits
+from coopsched.evaluation.problem import Plan, Problem
+from coopsched.evaluation.rule.calendar import open_times
+from coopsched.evaluation.rule.loads import typical_duration
+from coopsched.evaluation.rule.shop import salvages
+from coopsched.exact.bound.batches import Batches, batches_of
+from coopsched.exact.bound.grid import line_grid, usable_time
+from coopsched.exact.bound.parameters import BOUND
+from coopsched.exact.bound.paths import Paths, count_visits, fill_paths, new_paths
+from coopsched.exact.bound.resolution import horizon_after, line_cell
+
+
+def line_groups(problem: Problem) -> Counter[int]:
+    """The first of each set of identical lines that a job may use, and how many they are."""
+    usable = problem.shop.allowed.any(axis=0) & problem.real_lines
+    return Counter(first for line, first in enumerate(problem.identical) if usable[line])
+
+
+def with_margin(problem: Problem, multipliers: Floats, paths: float) -> float:
+    """The margin covers rounding in the sums, and interchanges that lose next to nothing."""
+    return float(multipliers.sum() + paths + 1e-13 * (np.abs(multipliers).sum() + paths) + problem.tolerance / 20)
+
+
+class Lines:
+    """Given `seconds`, it counts time by the cost model, so that its answers repeat."""
+
+    def __init__(
+        self, problem: Problem, plan: Plan, copies: Counter[int], budget: Budget, seconds: float | None
+    ) -> None:
+        self.problem, self.copies, self.budget, self.allowed, shop = problem, copies, budget, seconds, problem.shop
+        horizon, self.typical = horizon_after(problem, plan), typical_duration(shop)
+        self.horizons = {line: float(open_times(shop.season, line, horizon)) for line in copies}
+        counts, self.shortest = shop.allowed.sum(axis=0), float(shop.durations.min())
+        self.job_time = sum(counts[line] * usable_time(shop, line, end) for line, end in self.horizons.items())
+        self.floors, self.round_seconds = salvages(shop), 0.0
+        self.shares: list[list[tuple[int, Batches, Paths]]] = []
+
+    @property
+    def seconds_left(self) -> float:
+        return self.budget.seconds_left if self.allowed is None else max(0.0, self.allowed)
+
+    @property
+    def rounds_left(self) -> float:
+        return self.seconds_left / self.round_seconds
+
+    def lay_out(self, finest: float, workers: int) -> None:
+        """A job off the grid, declined, too late or too short, must never earn more than its multiplier."""
+        shop, lines = self.problem.shop, {}
+        self.floors, self.shares = salvages(shop).copy(), []
+        for line, horizon in self.horizons.items():
+            self.budget.check()
+            grid = line_grid(shop, line, horizon, line_cell(shop, line, finest, self.typical))
+            off_grid = np.where(grid.lengths > 0, grid.profits[-1], grid.profits[0])
+            self.floors[grid.jobs] = np.maximum(self.floors[grid.jobs], off_grid)
+            self.budget.check()
+            lines[line] = batches_of(grid, self.problem.tolerance, BOUND.most_pairs)
+        blocks = {line: math.prod(one.profits.shape[:2]) for line, one in lines.items()}
+        shares: list[list[int]] = [[] for _ in range(min(workers, len(lines)))]
+        for line in sorted(lines, key=blocks.__getitem__, reverse=True):
+            min(shares, key=lambda share: sum(map(blocks.__getitem__, share))).append(line)
+        for share in shares:
+            own = [lines[line] for line in share]
+            self.shares.append(list(zip(share, own, new_paths(own), strict=True)))
+        self.round_seconds = COSTS.grid_block * sum(blocks.values()) + COSTS.grid_round * (len(lines) + 3)
+        if self.allowed is not None:
+            self.allowed -= COSTS.grid_entry * sum(one.profits.size for one in lines.values())
+
+    def round(self, multipliers: Floats, width: float, threads: Executor) -> tuple[float, Floats]:
+        """The bound, and with a `width` how often the lines run each job."""
+        began = self.budget.seconds
+
+        def work(share: list[tuple[int, Batches, Paths]], budget: Budget) -> dict[int, tuple[float, Ints, Floats]]:
+            found = {}
+            for line, batches, paths in share:
+                budget.check()
+                visits = np.zeros(len(batches.jobs))
+                found[line] = fill_paths(batches, paths, multipliers[batches.jobs], width), batches.jobs, visits
+                if width:
+                    count_visits(batches, paths, visits)
+            return found
+
+        quiet = Budget(Limits(self.budget.seconds_left), interrupt=self.budget.interrupt)
+        others = [threads.submit(work, share, quiet) for share in self.shares[1:]]
+        found, total, visits = work(self.shares[0], self.budget), 0.0, np.zeros(len(multipliers))
+        for other in others:
+            found |= other.result()
+        for line, copies in self.copies.items():  # in one order, whatever the number of workers
+            total += copies * found[line][0]
+            visits[found[line][1]] += copies * found[line][2]
+        if self.allowed is not None:
+            self.allowed -= self.round_seconds
+        elif width:
+            self.round_seconds = max(1e-6, self.budget.seconds - began)
+        return with_margin(self.problem, multipliers, total), visits

@@ -1,0 +1,1 @@
+"""Branch-cut-and-price over each line's time-expanded network."""

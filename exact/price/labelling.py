@@ -1,0 +1,226 @@
+"""The pricing problem: the path of greatest reduced profit that respects the memory, by labelling.
+
+Where the network's times are rounded, a label carries its true time and earns its true profit. The network then only
+says which labels cannot lead anywhere.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.compiled import Array, Floats, Ints, int64, kernel, step, uint32
+from coopsched.evaluation.rule.dominance import Dominance, begins_as_well
+from coopsched.evaluation.rule.shop import Shop
+from coopsched.evaluation.rule.step import run_in_time
+from coopsched.exact.dp.labels import grown
+from coopsched.exact.price.columns import Columns
+from coopsched.exact.price.memory import price_of
+from coopsched.exact.price.network import Completions, Network
+
+STEPS_PER_CALL = 3_000_000
+LABEL = np.dtype(
+    [
+        *((name, "f8") for name in ("reduced", "profit", "end")),
+        *((name, "i4") for name in ("node", "family", "parent", "next")),  # the next of its node, by falling `reduced`
+    ]
+)
+PROGRESS = np.dtype([(name, "i8") for name in ("node", "top", "spare", "dropped", "steps")])
+
+
+class Pricing(NamedTuple):
+    """What labelling reads."""
+
+    network: Network
+    completions: Completions
+    multipliers: Floats
+    """By job, with a 0 at the end."""
+    prices: Floats
+    """By row of the memory."""
+    members: Array
+    keeps: Array
+    ahead: Array
+    dominance: Dominance
+
+
+class Labels(NamedTuple):
+    """Label 0 is the empty line."""
+
+    rows: Array
+    """A LABEL each; one that has been dropped has a `reduced` of minus infinity."""
+    states: Array
+    """Labels x words of memory."""
+    first: Ints
+    """By node: its best label, or -1."""
+
+
+class Labelled(NamedTuple):
+    labels: Labels
+    exhaustive: bool
+    """No path that earns the least that was asked for is better than all of them."""
+    steps: int
+
+    def reached(self) -> Floats:
+        """By node: the best reduced profit."""
+        return np.where(self.labels.first >= 0, self.labels.rows["reduced"][self.labels.first], -np.inf)
+
+
+def label(shop: Shop, pricing: Pricing, least: float, per_node: int, most_steps: float, budget: Budget) -> Labelled:
+    """The labels that may lead to a reduced profit of `least`, but at most `per_node` of a node."""
+    network, progress = pricing.network, np.array([(0, 1, -1, 0, 0)], PROGRESS)
+    rows, states = np.empty(4096, LABEL), np.zeros((4096, pricing.members.shape[1]), np.uint64)
+    first, state = np.full(len(network.job), -1, np.int32), progress[0]
+    rows[0], first[0] = (0, 0, shop.lines[network.line]["ready"], 0, shop.lines[network.line]["family"], -1, -1), 0
+    while True:
+        full = _extend(shop, pricing, least, per_node, Labels(rows, states, first), progress)
+        done = state["node"] == len(first)
+        if done or state["steps"] > most_steps:
+            labels = Labels(rows[: state["top"]], states, first)
+            return Labelled(labels, bool(done and not state["dropped"]), int(state["steps"]))
+        budget.check()
+        if full:
+            rows, states = (grown(part, state["top"], 4 * len(part)) for part in (rows, states))
+
+
+def best_columns(network: Network, group: int, rows: Array, least: float, most: int, job_count: int) -> Columns:
+    """Of those that earn `least`, the best for each last job, as these differ more than the best few do."""
+    good = np.flatnonzero(rows["reduced"] >= least)
+    good = good[np.argsort(-rows["reduced"][good], kind="stable")]
+    last, where = np.unique(network.job[rows["node"][good]], return_index=True)
+    chosen = good[np.sort(where[last < job_count])[:most]]
+    paths = paths_of(network, rows["node"], rows["parent"], chosen, job_count)
+    return Columns(np.full(len(chosen), group), rows["profit"][chosen], *paths)
+
+
+def paths_of(network: Network, nodes: Ints, parents: Ints, chosen: Ints, job_count: int) -> tuple[Ints, Ints]:
+    """The jobs and the cells of the chosen labels, as columns have them. `nodes` and `parents` are by label."""
+    width = max(1, _longest(network, nodes, parents, chosen, job_count))
+    jobs, cells = np.full((len(chosen), width), job_count, np.int32), np.zeros((len(chosen), width), np.int32)
+    _trace(network, nodes, parents, chosen, job_count, jobs, cells)
+    return jobs, cells
+
+
+@step
+def _length(network: Network, nodes: Ints, parents: Ints, row: int, job_count: int) -> int:
+    length = 0
+    while row > 0:
+        length += network.job[nodes[row]] < job_count
+        row = parents[row]
+    return length
+
+
+@kernel
+def _longest(network: Network, nodes: Ints, parents: Ints, chosen: Ints, job_count: int) -> int:
+    """The most jobs of one of these labels."""
+    longest = 0
+    for row in chosen:
+        longest = max(longest, _length(network, nodes, parents, row, job_count))
+    return longest
+
+
+@kernel
+def _trace(network: Network, nodes: Ints, parents: Ints, chosen: Ints, job_count: int, jobs: Ints, cells: Ints) -> None:
+    """Write the paths of the chosen labels into `jobs` and `cells`."""
+    for at, row in enumerate(chosen):
+        place = _length(network, nodes, parents, row, job_count)
+        while place:
+            node, row = nodes[row], int64(parents[row])
+            if network.job[node] < job_count:
+                place -= 1
+                jobs[at, place], cells[at, place] = network.job[node], network.cell[node]
+
+
+@step
+def _dominates(pricing: Pricing, labels: Labels, one: int, other: int) -> bool:
+    """`one` has the greater reduced profit."""
+    this, that = labels.rows[uint32(one)], labels.rows[uint32(other)]
+    if not (pricing.network.exact or begins_as_well(pricing.dominance, this["end"], 0, that["end"], 0)):
+        return False
+    lead = this["reduced"] - that["reduced"]
+    for word in range(labels.states.shape[1]):
+        lead -= price_of(word, labels.states[uint32(one), word] & ~labels.states[uint32(other), word], pricing.prices)
+        if lead < 0:
+            return False
+    return True
+
+
+@step
+def _insert(pricing: Pricing, labels: Labels, state: Array, new: int, per_node: int) -> None:
+    """Put a label in its node's list unless one there dominates it, and drop those that it dominates."""
+    rows, node = labels.rows, labels.rows[new]["node"]
+    before, old, count = -1, int64(labels.first[node]), 0
+    while old >= 0 and rows[uint32(old)]["reduced"] >= rows[new]["reduced"]:
+        count += 1
+        if _dominates(pricing, labels, old, new):
+            state["steps"] += count
+            return _release(rows, state, new)
+        before, old = old, int64(rows[uint32(old)]["next"])
+    if count >= per_node:
+        state["dropped"] = 1
+        return _release(rows, state, new)
+    if before < 0:
+        labels.first[node] = new
+    else:
+        rows[before]["next"] = new
+    before, count = new, count + 1
+    while old >= 0:
+        later, dominated = int64(rows[uint32(old)]["next"]), _dominates(pricing, labels, new, old)
+        if dominated or count >= per_node:
+            state["dropped"] |= not dominated
+            _release(rows, state, old)
+        else:
+            rows[before]["next"], before, count = old, old, count + 1
+        old = later
+    rows[before]["next"] = -1
+    state["steps"] += count
+    return None
+
+
+@step
+def _release(rows: Array, state: Array, row: int) -> None:
+    rows[row]["reduced"], rows[row]["next"], state["spare"] = -np.inf, state["spare"], row
+
+
+@kernel
+def _extend(shop: Shop, pricing: Pricing, least: float, per_node: int, labels: Labels, progress: Array) -> bool:
+    """Extend the labels node by node for a while, and note how far in `progress`. Returns whether they need room."""
+    network, (rows, states, first), state = pricing.network, labels, progress[0]
+    stop = state["steps"] + STEPS_PER_CALL
+    for node in range(state["node"], len(first)):
+        if first[uint32(node)] < 0:
+            continue
+        state["node"], count, row = node, 0, int64(first[node])
+        while row >= 0:
+            count, row = count + 1, int64(rows[row]["next"])
+        full = state["top"] + count * int64(network.first_arc[node + 1] - network.first_arc[node]) > len(rows)
+        if full or state["steps"] > stop:
+            return bool(full)
+        for arc in range(network.first_arc[node], network.first_arc[node + 1]):
+            head, row = network.head[arc], int64(first[node])
+            needed, job = least - pricing.completions.including[head] + network.cost[arc], network.job[head]
+            while row >= 0 and rows[uint32(row)]["reduced"] >= needed:
+                old, parent = rows[uint32(row)], row
+                row, end, family = int64(old["next"]), old["end"], int64(old["family"])
+                profit = network.profit[head] - network.cost[arc]
+                if not network.exact and job < len(shop.jobs):
+                    end, family, profit = run_in_time(shop, job, network.line, end, family)
+                reduced = old["reduced"] + profit - pricing.multipliers[job]
+                for word in range(states.shape[1]):
+                    reduced -= price_of(word, states[uint32(parent), word] & pricing.members[job, word], pricing.prices)
+                state["steps"] += 2
+                if reduced + pricing.completions.after[head] < least:
+                    continue
+                new = state["spare"]
+                if new >= 0:
+                    state["spare"] = rows[new]["next"]
+                else:
+                    new, state["top"] = state["top"], state["top"] + 1
+                made = rows[new]
+                made["reduced"], made["profit"], made["end"] = reduced, old["profit"] + profit, end
+                made["node"], made["family"], made["parent"] = head, family, parent
+                for word in range(states.shape[1]):
+                    kept = states[uint32(parent), word] & pricing.keeps[job, word]
+                    states[new, word] = (kept ^ pricing.members[job, word]) & pricing.ahead[head, word]
+                _insert(pricing, labels, state, new, per_node)
+    state["node"] = len(first)
+    return False

@@ -1,0 +1,133 @@
+"""What a path remembers of the jobs that it has run: ng-sets, and subset-row cuts with limited memory.
+
+Both are one kind of thing. A path that runs a second member before it has forgotten the first pays: for a cut its dual
+(Jepsen and others, 2008; Pecin and others, 2017), and for a single job without end (Baldacci, Mingozzi and Roberti,
+2011). No plan runs a job twice, and no plan has two lines that each run two of three jobs.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, kernel, step, uint32, uint64
+from coopsched.exact.price.network import Network
+
+
+@dataclass(frozen=True, eq=False)
+class Memory:
+    """Its arrays have a row for each ng-set and then for each cut, and a column for each job and one for no job."""
+
+    members: Bools
+    keeps: Bools
+    """Running these jobs does not make a path forget."""
+    ng_sets: int = 0
+
+    @classmethod
+    def empty(cls, jobs: int) -> "Memory":
+        return cls(np.zeros((0, jobs + 1), bool), np.zeros((0, jobs + 1), bool))
+
+    @property
+    def cuts(self) -> int:
+        return len(self.members) - self.ng_sets
+
+    @cached_property
+    def bits(self) -> tuple[Array, Array]:
+        """The members and what keeps, as jobs x words."""
+        return packed(self.members), packed(self.keeps)
+
+    def with_cuts(self, kept: Bools, added: "Memory") -> "Memory":
+        rows = np.append(np.ones(self.ng_sets, bool), kept)
+        members, keeps = np.vstack([self.members[rows], added.members]), np.vstack([self.keeps[rows], added.keeps])
+        return Memory(members, keeps, self.ng_sets)
+
+    def without_cycles(self, paths: Ints) -> "Memory":
+        """With ng-sets that rule out the shortest cycle of each repeated job in these paths."""
+        count = self.members.shape[1]
+        keeps = np.zeros((count, count), bool)
+        keeps[self.members[: self.ng_sets].argmax(axis=1)] = self.keeps[: self.ng_sets]
+        for path in paths:
+            seen: dict[int, int] = {}
+            cycles: dict[int, Ints] = {}
+            for at, job in enumerate(path[path < count - 1].tolist()):
+                if job in seen and (job not in cycles or at - seen[job] < len(cycles[job])):
+                    cycles[job] = path[seen[job] : at]
+                seen[job] = at
+            for job, cycle in cycles.items():
+                keeps[job, cycle] = keeps[job, -1] = True
+        jobs, cuts = np.flatnonzero(keeps[:, -1]), slice(self.ng_sets, None)
+        members = np.vstack([np.eye(count, dtype=bool)[jobs], self.members[cuts]])
+        return Memory(members, np.vstack([keeps[jobs], self.keeps[cuts]]), len(jobs))
+
+    def payments(self, paths: Ints) -> Ints:
+        """Paths x rows: how often each pays."""
+        counts = np.zeros((len(paths), len(self.members)), np.uint8)
+        _count_payments(paths, *self.bits, counts)
+        return counts
+
+    def paid(self, paths: Ints, prices: Floats) -> Floats:
+        """By path, at these prices by row."""
+        sums = np.zeros(len(paths))
+        _sum_payments(paths, *self.bits, prices, sums)
+        return sums
+
+    def ahead(self, network: Network) -> Array:
+        """Nodes x words: what a path can still pay for. It may forget the rest."""
+        live = np.zeros((len(network.job), self.bits[0].shape[1]), np.uint64)
+        if live.size:
+            _fill_ahead(network, *self.bits, live, np.empty_like(live))
+        return live
+
+
+def packed(rows: Bools) -> Array:
+    """For each column, its entries as the bits of words."""
+    padded = np.zeros((rows.shape[1], -(-len(rows) // 64) * 64), bool)
+    padded[:, : len(rows)] = rows.T
+    return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view("<u8").astype(np.uint64)
+
+
+@step
+def price_of(word: int, bits: int, prices: Floats) -> float:
+    """The sum of `prices`, by row, over the bits of one word."""
+    total = 0.0
+    while bits:
+        total += prices[uint32(64 * word + uint32(trailing_zeros(bits)))]
+        bits &= bits - uint64(1)
+    return total
+
+
+@kernel
+def _count_payments(paths: Ints, members: Array, keeps: Array, counts: Ints) -> None:
+    """Add to `counts`, paths x rows."""
+    for row in range(len(paths)):
+        for word in range(members.shape[1]):
+            state = uint64(0)
+            for job in paths[row]:
+                paid = state & members[job, word]
+                state = (state & keeps[job, word]) ^ members[job, word]
+                while paid:
+                    counts[row, 64 * word + uint32(trailing_zeros(paid))] += 1
+                    paid &= paid - uint64(1)
+
+
+@kernel
+def _sum_payments(paths: Ints, members: Array, keeps: Array, prices: Floats, sums: Floats) -> None:
+    """Add to `sums`, by path."""
+    for row in range(len(paths)):
+        for word in range(members.shape[1]):
+            state = uint64(0)
+            for job in paths[row]:
+                sums[row] += price_of(word, state & members[job, word], prices)
+                state = (state & keeps[job, word]) ^ members[job, word]
+
+
+@kernel
+def _fill_ahead(network: Network, members: Array, keeps: Array, live: Array, including: Array) -> None:
+    """Fill `live`, nodes x words, and `including`, which counts the node's own job too."""
+    for node in range(len(network.job) - 1, -1, -1):
+        for word in range(live.shape[1]):
+            bits, job = uint64(0), network.job[node]
+            for arc in range(network.first_arc[node], network.first_arc[node + 1]):
+                bits |= including[network.head[arc], word]
+            live[node, word], including[node, word] = bits, (bits & keeps[job, word]) | members[job, word]

@@ -1,0 +1,74 @@
+"""The tuned settings of branch-cut-and-price. None of them affects what it proves."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class PriceParameters:
+    """The gap is that between a node's bound and the best plan. A step is about one comparison of two labels."""
+
+    most_jobs: int = 600
+    """With more, the master takes minutes to converge."""
+    grid_seconds: float = 1e-4
+    """For each pair of jobs: the grid's bound gives the first multipliers."""
+    grid_fraction: float = 0.25
+    """Of the time, at most."""
+    grid_settled: float = 0.1
+    most_arcs: float = 40e6
+    """Of all networks."""
+    rounded_arcs: float = 4e6
+    """Of all networks that are not exact."""
+    cells_per_job: tuple[int, int] = (4, 30)
+    """Of those, at least and at most."""
+    coarsest_cells: int = 1000
+    """So many always do."""
+    farthest: float = 1e4
+    """The horizon of an exact network, in typical durations."""
+    longer_horizon: float = 1.4
+    horizon_gain: float = 0.05
+    """Of the gap: a longer horizon that gains more is followed by another."""
+    smoothing: float = 0.7
+    """The weight of the best duals so far in those that are priced."""
+    box: float = 0.3
+    """How far a multiplier may lie from the best so far: the gap over the root of the jobs, times this."""
+    widening: float = 3
+    new_columns: int = 20
+    """For each line and round."""
+    spare_columns: int = 3
+    """For each row: more leave the master, the worst first."""
+    few_labels: int = 4
+    """For each node, in a first try at pricing."""
+    cheap_steps: float = 100_000
+    """Pricing that took fewer needs no first try."""
+    hard_steps: float = 5e6
+    """No cuts are added once pricing a line takes more."""
+    most_steps: float = 1e8
+    """Beyond these, the latest cuts are taken back."""
+    converged: float = 0.02
+    """Of the gap: the master's value lies this near the bound."""
+    cyclic: float = 0.3
+    """While more of the mix repeats a job, ng-sets come before cuts."""
+    new_cuts: float = 0.5
+    """For each job and round."""
+    cuts_per_job: int = 3
+    """How many of a round's cuts may hold one job."""
+    least_violation: float = 0.05
+    stalled: tuple[float, float] = (0.015, 0.05)
+    """Of the gap: two rounds of cuts that each gain less are the last, at the root and below it."""
+    refix: float = 0.85
+    """Arcs are fixed again when the gap has shrunk to this."""
+    backward_arcs: float = 1e6
+    """A network with no more is labelled from both ends when its arcs are fixed."""
+    candidates: int = 12
+    """For strong branching."""
+    kept_arcs: float = 40e6
+    """Of all open nodes' networks. Further nodes begin from the root's."""
+    closed: float = 1e3
+    """In tolerances: a smaller gap is not worth dividing a node for."""
+    listed: int = 0
+    """A node with no more schedules is solved as a whole, and not divided."""
+    most_labels: int = 1 << 21
+    """For listing a line's schedules."""
+
+
+PRICE = PriceParameters()

@@ -1,0 +1,65 @@
+"""The root of the tree: every line's network up to a horizon, and what the jobs earn off them."""
+
+import numpy as np
+
+from coopsched.evaluation.compiled import Floats
+from coopsched.evaluation.cost_model import COSTS
+from coopsched.evaluation.problem import Problem
+from coopsched.evaluation.rule.shop import salvages
+from coopsched.exact.bound.lines import line_groups
+from coopsched.exact.price.columns import Columns
+from coopsched.exact.price.expansion import exact_arcs, expand, fewest_arcs
+from coopsched.exact.price.generation import Node
+from coopsched.exact.price.master import Duals
+from coopsched.exact.price.memory import Memory
+from coopsched.exact.price.parameters import PRICE
+from coopsched.exact.price.pricing import Pricer
+
+FINEST_DECIMAL = 6
+
+
+def arcs_by_line(problem: Problem, horizon: float, seconds: float) -> dict[int, float] | None:
+    """The most that each network may have. The smaller exact ones come first. None if the networks cannot fit."""
+    room, shop, lines = min(PRICE.most_arcs, seconds / COSTS.arc), problem.shop, list(line_groups(problem))
+    if problem.job_count > PRICE.most_jobs:
+        return None
+    fewest = {line: fewest_arcs(shop, line, horizon) for line in lines}
+    exact = {line: exact_arcs(shop, line, horizon) for line in lines}
+    arcs = {line: min(fewest[line], exact[line]) for line in lines}
+    if sum(arcs.values()) > room:
+        return None
+    for line in sorted(lines, key=exact.__getitem__):
+        if sum(arcs.values()) - arcs[line] + exact[line] <= room:
+            arcs[line] = exact[line]
+    rounded = [line for line in lines if arcs[line] < exact[line]]
+    if rounded:
+        finer = max(1.0, min(PRICE.rounded_arcs, room) / sum(arcs[line] for line in rounded))
+        arcs |= {line: min(finer * arcs[line], 0.99 * exact[line]) for line in rounded}
+    return arcs
+
+
+def root_node(pricer: Pricer, horizon: float, arcs: dict[int, float], multipliers: Floats, bound: float) -> Node:
+    problem, networks, floors = pricer.problem, [], salvages(pricer.problem.shop)
+    for line in pricer.lines:
+        pricer.budget.check()
+        network, late = expand(problem, line, horizon, arcs[line])
+        networks.append(network)
+        floors = np.maximum(floors, late)
+    memory, duals = Memory.empty(problem.job_count), Duals(multipliers, np.zeros(0))
+    return Node(networks, floors, memory, Columns.empty(), duals, bound)
+
+
+def profit_unit(problem: Problem, root: Node) -> float:
+    """An amount of which all profits in the networks and off them are multiples; 0 if there is none worth having."""
+    if not all(network.exact for network in root.networks):
+        return 0.0
+    parts = [root.floors, salvages(problem.shop)]
+    parts += [part for network in root.networks for part in (network.profit, network.cost[network.cost != 0])]
+    money, noise = np.concatenate(parts), problem.tolerance / (8 * problem.job_count)
+    money = money[np.isfinite(money)]
+    for decimals in range(FINEST_DECIMAL + 1):
+        if 10.0**-decimals < PRICE.closed * problem.tolerance or np.abs(money).max(initial=0) * 10**decimals > 2**52:
+            break
+        if all(np.abs(some - some.round(decimals)).max(initial=0) <= noise for some in (money[::97], money)):
+            return float(np.gcd.reduce(np.rint(money * 10**decimals).astype(np.int64)) / 10**decimals)
+    return 0.0
