@@ -8,7 +8,7 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Bools, Floats, Ints
 from coopsched.exact.price.columns import Columns
 from coopsched.exact.price.master import Master, Mix
-from coopsched.exact.price.network import Network, without_nodes
+from coopsched.exact.price.network import Network, profits_at, without_nodes
 from coopsched.exact.price.parameters import PRICE
 
 ANY_TIME = 2**31 - 1
@@ -43,11 +43,11 @@ def restricted(networks: list[Network], decisions: tuple[Decision, ...]) -> list
     ]
 
 
-def choose_decision(master: Master, mix: Mix, gap: float, budget: Budget) -> Decision | None:
+def choose_decision(master: Master, mix: Mix, networks: list[Network], gap: float, budget: Budget) -> Decision | None:
     """By strong branching on the master's present columns. None if every job has one place and time."""
     used = mix.amounts > FRACTIONAL
     best, chosen = -1.0, None
-    for decision in _candidates(master.columns.take(used), mix.amounts[used], master.count):
+    for decision in _candidates(master.columns.take(used), mix.amounts[used], networks, master.count, gap):
         sides = (
             master.value_without(one.banned_columns(master.columns), budget) for one in (decision, decision.opposite())
         )
@@ -57,20 +57,26 @@ def choose_decision(master: Master, mix: Mix, gap: float, budget: Budget) -> Dec
     return chosen
 
 
-def _candidates(columns: Columns, amounts: Floats, count: int) -> list[Decision]:
-    """Half by line and half by time. Those come first that move the most of a job, and move it furthest."""
+def _candidates(columns: Columns, amounts: Floats, networks: list[Network], count: int, gap: float) -> list[Decision]:
+    """Half by line and half by time. Those come first that move the most of a job, and change its profit most."""
     by_line, by_time = [], []
     rows, places = np.nonzero(columns.jobs < count)
     jobs, groups, cells = columns.jobs[rows, places], columns.group[rows], columns.cells[rows, places]
-    order = np.lexsort((cells, groups, jobs))
+    order, profits = np.lexsort((cells, groups, jobs)), np.empty(len(jobs))
+    for group, network in enumerate(networks):
+        profits[groups == group] = profits_at(network, jobs[groups == group], cells[groups == group])
     for own in np.split(order, 1 + np.flatnonzero((np.diff(jobs[order]) != 0) | (np.diff(groups[order]) != 0))):
         if not len(own):
             break
         job, group, times, shares = int(jobs[own[0]]), int(groups[own[0]]), cells[own], amounts[rows[own]].cumsum()
         if FRACTIONAL < shares[-1] < 1 - FRACTIONAL:
             by_line.append((min(shares[-1], 1 - shares[-1]), Decision(job, group, ANY_TIME)))
-        moves = np.minimum(shares[:-1], shares[-1] - shares[:-1]) * np.diff(times)
+        worth = profits[own] - PRICE.time_worth * gap * times / columns.cells.max()
+        earned, late = (amounts[rows[own]] * worth).cumsum(), shares[-1] - shares[:-1]
+        moves = np.abs(earned[:-1] * late - (earned[-1] - earned[:-1]) * shares[:-1]) * (np.diff(times) > 0)
         if len(moves) and moves[at := moves.argmax()] > 0:
-            by_time.append((moves[at] / columns.cells.max(), Decision(job, group, int(times[at : at + 2].sum() // 2))))
+            by_time.append((moves[at] / shares[-1], Decision(job, group, int(times[at : at + 2].sum() // 2))))
     by_line = sorted(by_line, reverse=True)[: PRICE.candidates // 2]
-    return [one for _, one in by_line + sorted(by_time, reverse=True)[: PRICE.candidates - len(by_line)]]
+    by_time.sort(reverse=True)
+    by_time = [one for one in by_time if one[0] >= PRICE.least_move * by_time[0][0]]
+    return [one for _, one in by_line + by_time[: PRICE.candidates - len(by_line)]]

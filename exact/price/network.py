@@ -59,6 +59,15 @@ def completions_from(network: Network, including: Floats, stopping: float = 0.0)
     return Completions(after, including)
 
 
+def profits_at(network: Network, jobs: Ints, cells: Ints) -> Floats:
+    """Of the nodes that end these jobs in these cells. A near one stands in for a node that has been removed."""
+    keys = network.job.astype(np.int64) << 32 | network.cell
+    order = np.argsort(keys)
+    wanted = jobs.astype(np.int64) << 32 | cells
+    after = np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)
+    return network.profit[order[after - (keys[order[after]] >> 32 > jobs)]]
+
+
 def backwards(network: Network) -> Network:
     """Node 0 leads to every other, and node k is the k-th from the end. Its profits are taken as they stand."""
     count, order = len(network.job), np.argsort(network.head, kind="stable")[::-1]

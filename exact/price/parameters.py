@@ -61,6 +61,10 @@ class PriceParameters:
     """A network with no more is labelled from both ends when its arcs are fixed."""
     candidates: int = 12
     """For strong branching."""
+    time_worth: float = 0.01
+    """Of the gap: what moving a job across the horizon counts for, beside the change in its profit."""
+    least_move: float = 0.3
+    """Of the greatest: a candidate that moves less money is not tried."""
     kept_arcs: float = 40e6
     """Of all open nodes' networks. Further nodes begin from the root's."""
     closed: float = 1e3

@@ -149,7 +149,7 @@ class Tree:
             gap = generation.bound - self.enough
             if self._nearly_closed and self._solved(leaf, True):
                 gap = 0.0
-            elif decision := choose_decision(generation.master, mix, gap, self.pricer.budget):
+            elif decision := choose_decision(generation.master, mix, generation.networks, gap, self.pricer.budget):
                 return self._divide(generation.snapshot(), decision)
             elif self._may_be_late(leaf):
                 raise HorizonTooShortError

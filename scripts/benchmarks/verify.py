@@ -1,11 +1,15 @@
-"""Proofs and certified gaps. All parts take about eight minutes."""
+"""Proofs and certified gaps. All parts take about an hour."""
 
 from itertools import product
+from statistics import median
 
+import numpy as np
 from common import command, main, row
-from instances import best_profit, season
+from instances import DATA, best_profit, optima, packed, season, season_data
 
 import coopsched
+
+TUNED_ON = {1, 21, 41, 61, 81}  # the numbers of the instances of `parallel_wt`
 
 
 def thesis() -> None:
@@ -27,17 +31,90 @@ def proofs() -> None:
     checked = coopsched.verify(season("4x10"), time_limit=60)
     measured = f"{checked.profit:.2f}, {checked.best.status}, {checked.seconds:.1f} s"
     row("4x10, `verify`", "proven in 60 s", measured, checked.proven)
+    for companies, seconds in ((3, 120), (5, 60), (10, 60)):
+        seasons = [coopsched.generate(companies=companies, jobs=20, seed=seed) for seed in range(1, 6)]
+        runs = [coopsched.verify(one, time_limit=seconds) for one in seasons]
+        target = ("all proven", 0.0) if companies == 3 else ("gap 0.1%", 1e-3)
+        met = max(run.gap for run in runs) <= target[1]
+        row(f"five seasons of {companies}x20, `verify`, {seconds} s", target[0], _summary(runs), met)
+
+
+def _summary(runs: list[coopsched.Verification]) -> str:
+    times, gap = [run.seconds for run in runs if run.proven], max(run.gap for run in runs)
+    proven = f", in {median(times):.1f} s at the median and {max(times):.1f} s at most" if times else ""
+    return f"{len(times)} of {len(runs)} proven{proven}" + (f"; widest gap {gap:.3%}" if gap else "")
 
 
 def bounds() -> None:
-    for size, seconds, gap in (("5x20", 60, 0.01), ("10x20", 60, 0.01), ("20x50", 120, 0.05), ("50x200", 120, None)):
+    for size, seconds, gap in (("5x20", 60, 1e-3), ("10x20", 60, 1e-3), ("20x50", 120, 4e-3), ("50x200", 120, 0.02)):
         run = command("verify", season(size), "--time-limit", seconds)
         found = run.answer
-        assert found["bound"] >= best_profit(size)
-        measured = f"gap {found['gap']:.2%}, {found['seconds']:.0f} s, {run.megabytes:.0f} MB"
-        met = run.megabytes < 2000 and found["gap"] <= (gap or 1)
-        row(f"{size}, `verify`, {seconds} s", f"gap {gap:.0%}" if gap else "a bound, 2 GB", measured, met)
+        assert found["bound"] >= best_profit(size) - 1e-6
+        measured = f"{found['profit']:.1f}, gap {found['gap']:.3%}, {found['seconds']:.0f} s, {run.megabytes:.0f} MB"
+        met = run.megabytes < 2000 and found["gap"] <= gap
+        row(f"{size}, `verify`, {seconds} s", f"gap {gap:.1%}, 2 GB", measured, met)
+
+
+def harvest() -> None:
+    data, best = packed("harvest")["harvest-3x30-1"]
+    instance = coopsched.Instance.from_dict(data)
+    checked = coopsched.verify(instance, time_limit=60)
+    assert checked.bound >= best - 0.5
+    row("harvest-3x30-1, `verify`, 60 s", "gap 0.1%", _summary([checked]), checked.gap <= 1e-3)
+    found = coopsched.compare(instance, time_limit=60)
+    width = found.gain_high - found.gain_low
+    measured = f"{found.gain_low:,.0f} to {found.gain_high:,.0f}, {'' if found.gain_certified else 'not '}certified"
+    met = found.gain_certified and width <= found.gain / 2
+    row("harvest-3x30-1, `compare`, 60 s", "certified, within half the gain", measured, met)
+
+
+def _public(name: str, path: object, optimum: float, seconds: float) -> coopsched.Verification:
+    checked = coopsched.verify(path, time_limit=seconds)
+    assert checked.bound >= -optimum - 1e-6, f"a false bound on {name}"
+    return checked
+
+
+def parallel() -> None:
+    known, runs = optima("parallel_wt"), {}
+    for name in (name for name in known if name.startswith(("wt40-", "wt50-"))):
+        runs[name] = _public(name, DATA / "parallel_wt" / f"{name}.txt", known[name], 60)
+    unseen = [run for name, run in runs.items() if int(name.rpartition("-")[2]) not in TUNED_ON]
+    for what, some in (("", list(runs.values())), (", not tuned on", unseen)):
+        met = sum(run.proven for run in some) >= 0.9 * len(some)
+        row(f"parallel_wt with 40 and 50 jobs{what}, `verify`, 60 s", "90% proven", _summary(some), met)
+
+
+def validity() -> None:
+    """Every bound is held against a published optimum."""
+    for folder, suffix in (("parallel_wt", "txt"), ("wtsds", "instance")):
+        known = optima(folder)
+        runs = [_public(name, DATA / folder / f"{name}.{suffix}", known[name], 2) for name in known]
+        proven = sum(run.proven for run in runs)
+        row(f"{folder}, `verify`, 2 s", "no false bound", f"none of {len(runs)}; {proven} proven", True)
+
+
+def _many_lines(jobs: int, lines: int) -> coopsched.Instance:
+    rng = np.random.default_rng(1)
+    data = coopsched.generate(companies=200, jobs=jobs // 200, shared_lines=lines - 200, seed=1).to_dict()
+    for line in data["lines"]:
+        line["speed"] = round(rng.uniform(0.7, 1.4), 3)
+    return coopsched.Instance.from_dict(data)
+
+
+def limits() -> None:
+    instances = {size: coopsched.Instance.from_dict(season_data(size)) for size in ("10x20", "20x50", "50x200")}
+    instances |= {
+        "30x20": coopsched.generate(companies=30, jobs=20, seed=1),
+        "threshing 6x50": coopsched.generate(companies=6, jobs=50, seed=1, kind="threshing"),
+        "threshing 20x200": coopsched.generate(companies=20, jobs=200, seed=1, kind="threshing"),
+        "20,000 jobs on 1,000 lines with speeds": _many_lines(20_000, 1000),
+    }
+    for name, instance in instances.items():
+        runs = {limit: coopsched.verify(instance, time_limit=limit) for limit in (1, 5, 20)}
+        measured = "; ".join(f"{run.seconds:.1f} s, gap {run.gap:.2%}" for run in runs.values())
+        met = all(run.seconds <= 1.1 * limit + 1 for limit, run in runs.items())
+        row(f"{name}, `verify`, 1, 5 and 20 s", "the limit, 10% and 1 s", measured, met)
 
 
 if __name__ == "__main__":
-    main(thesis, proofs, bounds)
+    main(thesis, proofs, bounds, harvest, parallel, validity, limits)
