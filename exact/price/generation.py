@@ -29,6 +29,12 @@ class Node:
     duals: Duals
     bound: float
     decisions: tuple[Decision, ...] = ()
+    cuts_from: int = 0
+    """The depth at which cuts are worth another try."""
+
+    def without_cuts(self) -> "Node":
+        memory = self.memory.with_cuts(np.zeros(self.memory.cuts, bool), Memory.empty(len(self.floors)))
+        return replace(self, memory=memory, duals=self.duals._replace(cuts=np.zeros(0)))
 
 
 class PricingTooHardError(Exception):

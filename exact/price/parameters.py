@@ -53,8 +53,18 @@ class PriceParameters:
     cuts_per_job: int = 3
     """How many of a round's cuts may hold one job."""
     least_violation: float = 0.05
-    stalled: tuple[float, float] = (0.015, 0.05)
+    stalled: tuple[float, float] = (0.05, 0.1)
     """Of the gap: two rounds of cuts that each gain less are the last, at the root and below it."""
+    dearer: float = 2
+    """A round that takes more times the work of the node's first must gain more in proportion."""
+    vain: float = 0.15
+    """Of the gap: first cuts that gain less in all are taken back."""
+    uncut_levels: int = 6
+    """And are tried again so many levels below."""
+    pivot_steps: float = 0.1
+    """A simplex iteration, for each entry of the master."""
+    call_steps: float = 30_000
+    """Pricing a line at all."""
     refix: float = 0.85
     """Arcs are fixed again when the gap has shrunk to this."""
     backward_arcs: float = 1e6

@@ -17,6 +17,7 @@ from coopsched.exact.price.enumeration import TOO_MANY
 from coopsched.exact.price.generation import SOME, Generation, Node, PricingTooHardError
 from coopsched.exact.price.incumbent import Incumbent
 from coopsched.exact.price.master import Mix
+from coopsched.exact.price.memory import Memory
 from coopsched.exact.price.parameters import PRICE
 from coopsched.exact.price.pricing import DualSolution, Pricer
 from coopsched.exact.price.root import profit_unit
@@ -87,10 +88,14 @@ class Tree:
             node = replace(node, networks=restricted(node.networks, node.decisions))
             self.generation = Generation(self.pricer, node, self.incumbent.profit)
             heapq.heappop(self.open)
-            mix = self._converge()
+            mix = self._converge_somehow()
             if mix is not None and not node.decisions and self._is_late(mix) and may_lengthen(self.bound):
                 raise HorizonTooShortError
-            self._conclude(mix and self._tighten(mix))
+            tighter, vain = mix, False
+            if mix is not None and len(node.decisions) >= node.cuts_from:
+                tighter = self._tighten(mix)
+                vain = tighter is not None and mix.value - tighter.value < PRICE.vain * (mix.value - self.enough)
+            self._conclude(tighter, vain and not node.memory.cuts)
             self.generation = None
 
     @property
@@ -107,9 +112,22 @@ class Tree:
             self.incumbent.search_from(rounded_plan(self.problem, self.pricer.lines, columns, mix.amounts[used]))
         return mix if self._now.bound > self.enough else None
 
+    def _converge_somehow(self) -> Mix | None:
+        """With less memory where pricing cannot bear it all."""
+        while True:
+            try:
+                return self._converge()
+            except PricingTooHardError:
+                if not len(self._now.master.memory.members):
+                    raise
+                node = self._now.snapshot()
+                node = node.without_cuts() if node.memory.cuts else replace(node, memory=Memory.empty(len(node.floors)))
+                self.generation = Generation(self.pricer, node, self.incumbent.profit)
+
     def _tighten(self, mix: Mix) -> Mix | None:
         """By ng-sets and cuts, for as long as they pay and pricing can bear them."""
         stalls, enough_gain = 0, PRICE.stalled[bool(self._now.node.decisions)]
+        first_work = 0.0
         while stalls < 2 and self.pricer.steps.max(initial=0) < PRICE.hard_steps and not self._nearly_closed:
             generation, before, used = self._now, self._now.snapshot(), mix.amounts > SOME
             master, columns = generation.master, generation.master.columns.take(used)
@@ -122,14 +140,18 @@ class Tree:
                 generation.change_cuts(
                     (mix.duals.cuts > 0) | (generation.centre.cuts > mix.duals.cuts.max(initial=0) / 1e3), cuts
                 )
+            began = self.pricer.work + master.work
             try:
                 tighter = self._converge()
             except PricingTooHardError:
                 self.generation = Generation(self.pricer, before, self.incumbent.profit)
-                return self._converge()
+                return self._converge_somehow()
             if tighter is None:
                 return None
-            stalls = stalls + 1 if mix.value - tighter.value < enough_gain * (mix.value - self.enough) else 0
+            work = self.pricer.work + master.work - began
+            first_work = first_work or work
+            needed = enough_gain * (mix.value - self.enough) * max(1.0, work / (PRICE.dearer * first_work))
+            stalls = stalls + 1 if mix.value - tighter.value < needed else 0
             mix = tighter
         return mix
 
@@ -140,7 +162,7 @@ class Tree:
     def _is_late(self, mix: Mix) -> bool:
         return bool(((mix.missing > SOME) & (self._now.node.floors > salvages(self.problem.shop))).any())
 
-    def _conclude(self, mix: Mix | None) -> None:
+    def _conclude(self, mix: Mix | None, cuts_were_vain: bool) -> None:
         """Close the node, or divide it."""
         generation, decision = self._now, None
         assert generation.solution is not None
@@ -150,7 +172,10 @@ class Tree:
             if self._nearly_closed and self._solved(leaf, True):
                 gap = 0.0
             elif decision := choose_decision(generation.master, mix, generation.networks, gap, self.pricer.budget):
-                return self._divide(generation.snapshot(), decision)
+                node = generation.snapshot()
+                if cuts_were_vain:
+                    node = replace(node.without_cuts(), cuts_from=len(node.decisions) + PRICE.uncut_levels)
+                return self._divide(node, decision)
             elif self._may_be_late(leaf):
                 raise HorizonTooShortError
             elif not self._solved(leaf, True):
