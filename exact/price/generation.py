@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from coopsched.evaluation.compiled import Bools, Floats
-from coopsched.exact.price.branching import Decision
+from coopsched.exact.price.branching import Decision, restricted
 from coopsched.exact.price.columns import Columns
 from coopsched.exact.price.master import Duals, Master, Mix
 from coopsched.exact.price.memory import Memory
@@ -31,6 +31,16 @@ class Node:
     decisions: tuple[Decision, ...] = ()
     cuts_from: int = 0
     """The depth at which cuts are worth another try."""
+
+    def with_decisions(self, decisions: tuple[Decision, ...]) -> "Node":
+        """It shares the networks until it is `restricted`."""
+        floors, banned = self.floors.copy(), np.any([one.banned_columns(self.columns) for one in decisions], axis=0)
+        floors[[one.job for one in decisions if one.holds]] = -np.inf
+        return replace(self, floors=floors, columns=self.columns.take(~banned), decisions=self.decisions + decisions)
+
+    def restricted(self, latest: int) -> "Node":
+        """With networks that obey so many of the latest decisions."""
+        return replace(self, networks=restricted(self.networks, self.decisions[len(self.decisions) - latest :]))
 
     def without_cuts(self) -> "Node":
         memory = self.memory.with_cuts(np.zeros(self.memory.cuts, bool), Memory.empty(len(self.floors)))

@@ -65,7 +65,7 @@ def profits_at(network: Network, jobs: Ints, cells: Ints) -> Floats:
     order = np.argsort(keys)
     wanted = jobs.astype(np.int64) << 32 | cells
     after = np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)
-    return network.profit[order[after - (keys[order[after]] >> 32 > jobs)]]
+    return np.asarray(network.profit[order[after - (keys[order[after]] >> 32 > jobs)]])
 
 
 def backwards(network: Network) -> Network:

@@ -69,6 +69,8 @@ class PriceParameters:
     """Arcs are fixed again when the gap has shrunk to this."""
     backward_arcs: float = 1e6
     """A network with no more is labelled from both ends when its arcs are fixed."""
+    dive_fraction: float = 0.15
+    """Of the jobs that a mix divides among lines: one step of a dive places so many."""
     candidates: int = 12
     """For strong branching."""
     time_worth: float = 0.01

@@ -7,12 +7,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.rule.shop import salvages
-from coopsched.exact.price.branching import Decision, choose_decision, restricted
+from coopsched.exact.price.branching import Decision, choose_decision
+from coopsched.exact.price.diving import dive, search_from_mix
 from coopsched.exact.price.enumeration import TOO_MANY
 from coopsched.exact.price.generation import SOME, Generation, Node, PricingTooHardError
 from coopsched.exact.price.incumbent import Incumbent
@@ -21,7 +20,6 @@ from coopsched.exact.price.memory import Memory
 from coopsched.exact.price.parameters import PRICE
 from coopsched.exact.price.pricing import DualSolution, Pricer
 from coopsched.exact.price.root import profit_unit
-from coopsched.exact.price.rounding import rounded_plan
 from coopsched.exact.price.separation import violated_cuts
 
 
@@ -55,6 +53,7 @@ class Tree:
         self.unit = 0.0 if with_ties else profit_unit(self.problem, root)
         self.open: list[tuple[float, int, Node]] = [(-root.bound, 0, root)]
         self.leaves: list[Leaf] = []
+        self.dives_wait, self.dives_pause = 0, 1  # in nodes
         self.generation: Generation | None = None
 
     @property
@@ -85,7 +84,7 @@ class Tree:
             if node.bound < self.least:
                 self.open.clear()
                 break
-            node = replace(node, networks=restricted(node.networks, node.decisions))
+            node = node.restricted(len(node.decisions))
             self.generation = Generation(self.pricer, node, self.incumbent.profit)
             heapq.heappop(self.open)
             mix = self._converge_somehow()
@@ -95,7 +94,7 @@ class Tree:
             if mix is not None and len(node.decisions) >= node.cuts_from:
                 tighter = self._tighten(mix)
                 vain = tighter is not None and mix.value - tighter.value < PRICE.vain * (mix.value - self.enough)
-            self._conclude(tighter, vain and not node.memory.cuts)
+            self._conclude(tighter and self._dive(tighter), vain and not node.memory.cuts)
             self.generation = None
 
     @property
@@ -107,9 +106,7 @@ class Tree:
         """None if the node holds no better plan."""
         mix = self._now.converge(self.least, self.enough)
         if mix is not None:
-            used = mix.amounts > SOME
-            columns = self._now.master.columns.take(used)
-            self.incumbent.search_from(rounded_plan(self.problem, self.pricer.lines, columns, mix.amounts[used]))
+            search_from_mix(self.pricer, self.incumbent, self._now.master, mix)
         return mix if self._now.bound > self.enough else None
 
     def _converge_somehow(self) -> Mix | None:
@@ -154,6 +151,16 @@ class Tree:
             stalls = stalls + 1 if mix.value - tighter.value < needed else 0
             mix = tighter
         return mix
+
+    def _dive(self, mix: Mix) -> Mix | None:
+        """At the root, and ever more seldom until one gains."""
+        self.dives_wait -= 1
+        if self.dives_wait < 0 and not self._nearly_closed:
+            before = self.incumbent.profit
+            dive(self.pricer, self.incumbent, self._now.snapshot(), self._now.master, mix)
+            self.dives_pause = 1 if self.incumbent.profit > before else 2 * self.dives_pause + 1
+            self.dives_wait = self.dives_pause
+        return mix if self._now.bound > self.enough else None
 
     @property
     def _nearly_closed(self) -> bool:
@@ -203,7 +210,5 @@ class Tree:
         if sum(len(network.head) for networks in kept for network in networks) > PRICE.kept_arcs:
             node = replace(node, networks=self.root.networks)
         for side in (decision, decision.opposite()):
-            floors, columns = node.floors.copy(), node.columns.take(~side.banned_columns(node.columns))
-            floors[side.job] = -np.inf if side.holds else floors[side.job]
-            child = replace(node, floors=floors, columns=columns, decisions=(*node.decisions, side))
+            child = node.with_decisions((side,))
             heapq.heappush(self.open, (-child.bound, -next(self.numbers), child))

@@ -183,6 +183,8 @@ class AnnealingParameters:
     most_heat: float = 6
     temperatures: int = 200
     """In a single cooling."""
+    moves_per_temperature: int = 300
+    """A short one has fewer temperatures, down to 30, since each call costs as much as so many moves."""
     heat_needs: float = 50
     """Moves for each job and each job on its line. Past that, a single cooling's heat grows as their square root."""
     long_line: float = 38

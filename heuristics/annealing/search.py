@@ -68,7 +68,7 @@ def _cool_once(coolings: Coolings, parts: Decomposition | None, moves: float) ->
     long_lines = jobs > 2 * ANNEALING.long_line * coolings.problem.line_count
     hot *= max(heat, long_lines * min(moves / jobs / ANNEALING.ample_moves, ANNEALING.most_heat))
     cold = heat * min(cold, coolings.frozen)
-    each = 1 + int(moves / ANNEALING.temperatures)
+    each = 1 + int(max(moves / ANNEALING.temperatures, min(moves / 30, ANNEALING.moves_per_temperature)))
     while not annealer.must_stop():
         spent = budget.seconds / budget.limits.seconds
         trusts_clock = spent > 0.2 or math.isinf(budget.limits.evaluations)

@@ -34,6 +34,8 @@ class DispatchParameters:
     """Multiples of the backlog at home that the best rule is tried with, so that it sends less or more out."""
     relaxation_fraction: float = 0.03
     """Of the time limit, for the transportation relaxation."""
+    relaxation_jobs: int = 20
+    """With fewer it takes longer than a search needs for the optimum."""
     longest: float = 30
     """Seconds: a longer time limit, or none, counts as this."""
 
@@ -108,7 +110,9 @@ def _by_losses(rules: _Rules, seconds: float) -> None:
     if not periods.loads[-1] or not periods.losses.any():
         return
     orders = [partial(by_apparent_cost, periods, horizon) for horizon in DISPATCH.horizons]
-    for order in [*orders, partial(by_transportation, periods, rules.budget)]:
+    if problem.job_count >= DISPATCH.relaxation_jobs:
+        orders.append(partial(by_transportation, periods, rules.budget))
+    for order in orders:
         urgency = periods.turns(order())
         look_aheads = (*rules.short_look_aheads(urgency), 0.15, 0.0, 0.3) if has_setups(rules.problem.shop) else (0.0,)
         tried.append((rules.follow(urgency, look_aheads[:1]), urgency, look_aheads[1:]))

@@ -17,8 +17,11 @@ BEST = {
 
 def shortfall(shape):
     """The mean profit that a million moves leave. The rule by hand leaves from 700 to 5,700."""
-    found = (coopsched.solve(season_of(shape, seed), method="anneal", max_evaluations=10**6) for seed in (1, 2, 3))
-    return statistics.mean(best - one.profit for best, one in zip(BEST[shape], found, strict=True))
+    return statistics.mean(
+        best - coopsched.solve(season_of(shape, number), method="anneal", max_evaluations=10**6, seed=seed).profit
+        for number, best in enumerate(BEST[shape], 1)
+        for seed in (0, 1)  # processors round differently, and so take different walks
+    )
 
 
 @pytest.mark.parametrize(("shape", "most"), [("unlike lines", 40), ("like lines", 22), ("one line", 10)])
