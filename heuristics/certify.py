@@ -33,7 +33,7 @@ def certify(problem: Problem, budget: Budget, seed: int, start: Plan, search: Me
         proof = milp_from(replace(problem, wants_tie_range=False), budget, seed, found.plan, workers=workers)
         return replace(proof, method=f"{found.method}+milp")
     bound = _grid_bound(problem, found.plan, budget, budget.is_timed, workers)
-    if budget.may_follow_the_clock and budget.seconds_left > first.seconds and bound > found.profit + problem.tolerance:
+    if budget.may_follow_the_clock and not budget.expired() and bound > found.profit + problem.tolerance:
         found = search(problem, budget.phase(1), seed + 1, found.plan)
     stopped_by = budget.expired() or StopReason.DONE
     return replace(found, method=f"{found.method}+bound", bound=max(bound, found.profit), stopped_by=stopped_by)

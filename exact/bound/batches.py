@@ -10,7 +10,7 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, kernel, uint32
 from coopsched.exact.bound.grid import Grid
-from coopsched.exact.bound.lanes import LANES
+from coopsched.exact.bound.lanes import LANES, padded
 
 NEVER = -1e37  # minus infinity would make a difference NaN
 CHANGE = np.dtype([("wait", "u4"), ("target", "u4"), ("cost", "f8")])
@@ -47,7 +47,7 @@ def batches_of(grid: Grid, tolerance: float, most_pairs: float) -> Batches:
     stays = waits.diagonal() == 0
     ordered, lanes = stays & (sizes * len(grid.jobs) <= most_pairs), min(LANES, int(lengths.min()))
     shape = -(-cells // lanes), len(grid.jobs), lanes
-    profits, may_go_back = np.empty(shape, np.float32), np.zeros(shape if ordered.any() else (0, 0, 0), np.uint8)
+    profits, may_go_back = padded(shape, np.float32), padded(shape if ordered.any() else (0, 0, 0), np.uint8)
     batches = Batches(
         *(grid.jobs, lengths, np.minimum(grid.releases, cells), grid.first_job, ordered),
         *(np.where(stays, grid.costs.diagonal(), -NEVER), *_changes(waits, grid.costs), profits, may_go_back),

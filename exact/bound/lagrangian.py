@@ -13,17 +13,17 @@ from contextlib import suppress
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import Floats, Ints, kernel, preload
+from coopsched.evaluation.compiled import Floats, preload
 from coopsched.evaluation.limits import StoppedError
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.rule.optimism import optimistic_profits, profit_ceiling
-from coopsched.evaluation.rule.shop import Shop, salvages
-from coopsched.evaluation.rule.step import first_state, run_job
+from coopsched.evaluation.rule.shop import salvages
 from coopsched.exact.bound.grid import ROUNDING
 from coopsched.exact.bound.lanes import LANES
 from coopsched.exact.bound.lines import Lines, line_groups, with_margin
 from coopsched.exact.bound.parameters import BOUND
 from coopsched.exact.bound.resolution import finest_cell
+from coopsched.exact.bound.start import first_multipliers
 
 
 class Relaxation:
@@ -70,9 +70,7 @@ class Relaxation:
             own = optimistic_profits(shop, line, jobs, ready * (1 - ROUNDING))[0]
             highest[jobs] = np.maximum(highest[jobs], own)
         self.bound = min(self.bound, with_margin(self.problem, highest, 0.0))
-        for line, own in enumerate(self.plan):
-            budget.check()
-            _marginal_profits(shop, line, np.array(own, np.int64), BOUND.removal_reach, self.multipliers)
+        self.multipliers = first_multipliers(self.problem, self.plan, lines, budget)
         return float(max(np.abs(highest - self.multipliers).mean(), self._gap / len(highest)))
 
     def _stage(self, lines: Lines, width: float, threads: Executor) -> float:
@@ -99,17 +97,3 @@ class Relaxation:
             minimize(smoothed, np.zeros(len(origin)), jac=True, method="L-BFGS-B", bounds=floors, options=options)
         self.bound = min(self.bound, lines.round(self.multipliers, 0.0, threads)[0])
         return least
-
-
-@kernel
-def _marginal_profits(shop: Shop, line: int, jobs: Ints, reach: int, marginal: Floats) -> None:
-    """Fill `marginal`, by job, with what a line that runs `jobs` would lose without each."""
-    free, family = first_state(shop, line)
-    for at, job in enumerate(jobs):
-        without, family_without = free, family
-        free, family, marginal[job] = run_job(shop, job, line, free, family)
-        with_it, family_with = free, family
-        for later in jobs[at + 1 : at + reach]:
-            with_it, family_with, profit = run_job(shop, later, line, with_it, family_with)
-            without, family_without, profit_without = run_job(shop, later, line, without, family_without)
-            marginal[job] += profit - profit_without

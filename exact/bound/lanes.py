@@ -1,16 +1,18 @@
 """Up to eight numbers that a kernel treats as one, by the processor's vector instructions.
 
 Numba vectorises only long loops, and a recursion over time can do only a few cells at once. Nothing here checks an
-index, and lanes that are not in use load as 0.
+index, and lanes that are not in use load as 0. All eight are always read and written, as masked instructions are
+several times slower on many processors.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
@@ -31,6 +33,11 @@ _LANES = _LanesType("coopsched.Lanes")
 class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: Any) -> None:
         super().__init__(manager, kind, _VECTOR)
+
+
+def padded(shape: tuple[int, ...], kind: type = np.float64) -> Any:
+    """Zeros, with room behind them for the lanes that are not in use."""
+    return np.zeros(math.prod(shape) + LANES, kind)[: math.prod(shape)].reshape(shape)
 
 
 def _define(operation: Callable[..., Any], instruction: str) -> None:
@@ -57,19 +64,13 @@ def _place(context: Any, builder: Any, kinds: Any, values: Any) -> tuple[Any, An
     return stored, builder.bitcast(address, stored.as_pointer()), used
 
 
-def _masked(builder: Any, action: str, kind: Any, result: Any, arguments: list[Any]) -> Any:
-    name = f"llvm.masked.{action}.v{LANES}{'i' if kind == types.uint8 else 'f'}{kind.bitwidth}.p0"
-    signature = ir.FunctionType(result, [argument.type for argument in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
-
-
 @intrinsic
 def load(_: Any, array: Any, index: Any, count: Any) -> Any:
-    """`count` numbers of a contiguous array, from a flat index on."""
+    """`count` numbers of a `padded` array, from a flat index on."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         stored, address, used = _place(context, builder, signature.args, values)
-        lanes = _masked(builder, "load", array.dtype, stored, [address, ir.IntType(32)(1), used, stored(None)])
+        lanes = builder.select(used, builder.load(address, typ=stored, align=1), stored(None))
         widen = builder.uitofp if array.dtype == types.uint8 else builder.fpext
         return lanes if stored == _VECTOR else widen(lanes, _VECTOR)
 
@@ -83,7 +84,7 @@ def store(_: Any, array: Any, index: Any, count: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         stored, address, used = _place(context, builder, signature.args, values)
         narrow = values[3] if stored == _VECTOR else builder.fptrunc(values[3], stored)
-        _masked(builder, "store", array.dtype, ir.VoidType(), [narrow, address, ir.IntType(32)(1), used])
+        builder.store(builder.select(used, narrow, builder.load(address, typ=stored, align=1)), address, align=1)
 
     return types.void(array, index, count, lanes), generate
 

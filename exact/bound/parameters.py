@@ -12,11 +12,11 @@ class BoundParameters:
     """Where no common unit makes the grid exact."""
     finest_unit: int = 500
     """Cells for each job, where one does."""
-    rounds: tuple[int, int] = (25, 200)
+    rounds: tuple[int, int] = (5, 200)
     """What the time must allow for a grid to be chosen: any, and one finer than fills the lanes."""
     most_pairs: float = 200_000
     """A family's size times its line's jobs, for its batches to be kept in order."""
-    first_width: float = 0.1
+    first_width: float = 0.05
     """As a fraction of a typical job's money."""
     narrowing: float = 3.2
     """From one stage to the next."""
@@ -28,8 +28,10 @@ class BoundParameters:
     """That L-BFGS remembers."""
     settled: float = 0.015
     """Of the gap: a stage that gains less, and smooths by less, is the last."""
-    removal_reach: int = 500
-    """Jobs whose earlier start counts towards a job's first multiplier."""
+    delay: float = 1.0
+    """In typical durations: over this the first multipliers measure what a job loses."""
+    start_times: int = 60
+    """At which they try each job on each line."""
 
 
 BOUND = BoundParameters()

@@ -4,13 +4,14 @@ Each maximum is smoothed by a parabola over a `width` of money, which can only r
 differentiable in the multipliers (Nesterov, 2005), and its gradient says how often the near-best paths run each job.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from coopsched.evaluation.compiled import Array, Floats, int64, kernel, step, uint32
 from coopsched.exact.bound.batches import NEVER, Batches
-from coopsched.exact.bound.lanes import LANES, Lanes, if_greater, load, positions, spread, store, total
+from coopsched.exact.bound.lanes import LANES, Lanes, if_greater, load, padded, positions, spread, store, total
 
 LEAST_FLOW = 1e-12  # smaller ones would end as slow denormal numbers
 
@@ -38,11 +39,11 @@ def new_paths(lines: list[Batches]) -> list[Paths]:
         (len(one.profits), 2 * count + len(one.changes), one.profits.shape[2])
         for one, count in zip(lines, rows, strict=True)
     ]
-    weights, made = np.empty(max(map(np.prod, shapes), default=0), np.float32), []
+    weights, made = padded((max(map(math.prod, shapes), default=0),), np.float32), []
     for one, count, shape in zip(lines, rows, shapes, strict=True):
         reach = (int(max(one.lengths.max(), one.changes["wait"].max())) // shape[2] + 1) * shape[2]
-        own = weights[: np.prod(shape)].reshape(shape)
-        made.append(Paths(np.empty((count, 2 * reach)), np.empty((count, LANES)), np.empty(len(one.jobs)), own))
+        own = weights[: math.prod(shape)].reshape(shape)
+        made.append(Paths(padded((count, 2 * reach)), np.empty((count, LANES)), np.empty(len(one.jobs)), own))
     return made
 
 

@@ -50,11 +50,14 @@ def test_the_equilibria_of_the_thesis(fill):
     cycle = {" ".join(move.strategy) for move in game.best_responses.path[game.best_responses.cycle_from :]}
     assert cycle == {"4 5", "7 9", "1 5", "9 10"}
     assert (game.exact, game.complete, game.tie_sensitive) == ((True,) * 3 if fill == "exact" else (False, False, None))
+
+
+def test_the_thesis_under_other_ties_and_in_turn():
     for ties, payoffs in (("B", {"A": 1148, "B": 1141.7}), ("even", {"A": 1156.7, "B": 1133})):
-        game = coopsched.game("tobacco", ties=ties, **options)
+        game = coopsched.game("tobacco", ties=ties)
         assert mixes(game)[0] == {"A": {"4 5": 1}, "B": {"9 10": 1}}
         assert game.equilibria[0].payoffs == close(payoffs)
-    assert coopsched.game("tobacco", regime="sequential", **options).stackelberg.strategies == {
+    assert coopsched.game("tobacco", regime="sequential").stackelberg.strategies == {
         "A": ("1", "4"),
         "B": ("8", "9"),
     }
