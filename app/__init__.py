@@ -1,5 +1,8 @@
 """Scheduling of perishable goods with a shared subcontractor. The names here are the public interface."""
 
+from coopsched.commands import notebooks as _notebooks  # noqa: F401
+from coopsched.commands.adapters import deap_toolbox, pymoo_problem
+from coopsched.commands.callbacks import BetterPlan
 from coopsched.commands.compare import compare
 from coopsched.commands.convert import convert
 from coopsched.commands.evaluate import evaluate
@@ -8,6 +11,7 @@ from coopsched.commands.freeze import freeze
 from coopsched.commands.game import game
 from coopsched.commands.gaps import gaps
 from coopsched.commands.generate import generate
+from coopsched.commands.model import model, plan_of
 from coopsched.commands.pareto import pareto
 from coopsched.commands.share import share
 from coopsched.commands.solve import solve
@@ -34,6 +38,7 @@ from coopsched.studies.plots import plot_effects, plot_gain, plot_gap_curves, pl
 from coopsched.studies.sweeps import Sweep
 
 __all__ = [
+    "BetterPlan",
     "Comparison",
     "Evaluator",
     "Front",
@@ -55,6 +60,7 @@ __all__ = [
     "Verification",
     "compare",
     "convert",
+    "deap_toolbox",
     "evaluate",
     "example",
     "freeze",
@@ -62,7 +68,9 @@ __all__ = [
     "gaps",
     "generate",
     "load",
+    "model",
     "pareto",
+    "plan_of",
     "plot_convergence",
     "plot_effects",
     "plot_front",
@@ -74,6 +82,7 @@ __all__ = [
     "plot_payoffs",
     "plot_profiles",
     "plot_split",
+    "pymoo_problem",
     "share",
     "solve",
     "sweep",

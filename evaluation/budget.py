@@ -1,11 +1,12 @@
 """A command's limits, held against what it has used, and divided among its solves."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.limits import Limits, StoppedError, StopReason
-from coopsched.evaluation.problem import Problem
+from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.progress import Interrupt, Progress
 from coopsched.evaluation.recorder import Recorder
 
@@ -51,6 +52,12 @@ class Budget:
         return self.is_timed and math.isinf(self.limits.evaluations)
 
     @property
+    def used(self) -> float:
+        """The fraction of the time or of the evaluations, whichever is the greater."""
+        pairs = (self.seconds, self.limits.seconds), (self.evaluations, self.limits.evaluations)
+        return max(1.0 if spent >= limit else spent / limit for spent, limit in pairs)
+
+    @property
     def at_target(self) -> bool:
         return self.recorder.has_reached(self.limits.target)
 
@@ -73,9 +80,9 @@ class Budget:
         """With these limits where they are the tighter ones."""
         return self.with_limits(**{name: min(limit, getattr(self.limits, name)) for name, limit in limits.items()})
 
-    def record(self, problem: Problem, profit: float) -> None:
+    def record(self, problem: Problem, profit: float, plan: Callable[[], Plan]) -> None:
         """Note a plan's profit. The trace and the target count the fixed jobs too."""
-        self.recorder.record(profit + problem.fixed_profit, problem.tolerance)
+        self.recorder.record(profit + problem.fixed_profit, problem.tolerance, lambda: problem.named(plan()))
 
     def expired(self) -> StopReason | None:
         """Why even exact work must stop, if it must. Also reports progress."""

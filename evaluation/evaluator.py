@@ -1,27 +1,38 @@
 """The vectorised evaluator of permutation-plus-location chromosomes."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coopsched.evaluation.compiled import Bools, Floats, Ints, kernel
-from coopsched.evaluation.errors import InputError, quote
+from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, kernel
+from coopsched.evaluation.errors import InputError, quote, unknown
+from coopsched.evaluation.in_turns import InTurns
 from coopsched.evaluation.instance.defaults import Terms
 from coopsched.evaluation.instance.records import Instance
-from coopsched.evaluation.plans import index_plan
+from coopsched.evaluation.plans import Names, index_plan, ranked_companies
 from coopsched.evaluation.problem import Chromosome, Problem, decode, encode
+from coopsched.evaluation.result import RegimeName
+from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import run_chromosomes
-from coopsched.evaluation.rule.tabulate import build_problem
+from coopsched.evaluation.rule.tabulate import build_problem, plain_shop
 
 
 class Evaluator:
-    """Prices chromosomes in the joint regime, many in one compiled call.
+    """Prices chromosomes, many in one compiled call. Its arrays are read-only.
 
     Parameters
     ----------
     instance
         Such as `load` returns.
+    regime
+        With `alone`, no shared line is allowed. With `sequential`, the companies book in turn, each in the order of its
+        own jobs. With `slots` or fixed jobs that is priced in plain Python, some hundred times slower.
+    order
+        The booking order, as a list or as `B,A`. Companies that are not named follow in the instance's order.
 
     Attributes
     ----------
@@ -35,26 +46,66 @@ class Evaluator:
         Jobs x lines: where a job may run. A fixed job runs there and then, whatever a chromosome says.
     evaluations
         How many chromosomes it has priced.
+    durations
+        Jobs x lines, whether allowed or not; 0 for declining.
+    due
+        By job; infinite if it is never late. Dates are given as times.
+    release
+        By job.
+    volume
+        By job.
+    price
+        By job.
+    penalty
+        By job.
+    family
+        By job: an index of `setups`. 0 stands for no family.
+    company
+        By job: an index of `companies`.
+    setups
+        Families x families, from and to, before any line's `setup_factor`.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    _turns: InTurns | None = None
+
+    def __init__(self, instance: Instance, *, regime: RegimeName = "joint", order: Names = None) -> None:
         if not isinstance(instance, Instance):
             raise InputError(f"Evaluator takes an Instance, such as load() returns, not {quote(instance)}")
+        if regime not in get_args(RegimeName):
+            raise InputError(unknown("regime", regime, get_args(RegimeName)))
         terms = Terms(instance)
-        self._use(build_problem(terms))
+        problem, ranked = (
+            build_problem(terms),
+            ranked_companies("order", order, terms.companies, range(len(terms.companies))),
+        )
+        if regime == "alone":
+            problem = _on_own_lines(problem, terms)
+        self._use(problem, plain_shop(terms)[0] if terms.fixed_jobs else problem.shop)
         if terms.fixed_jobs:
             self._list_fixed_jobs(terms)
+        if regime == "sequential":
+            self._turns = InTurns(terms, problem, ranked)
 
-    def _use(self, problem: Problem) -> None:
-        self._problem = problem
+    def _use(self, problem: Problem, listed: Shop) -> None:
+        """`listed` has the jobs that chromosomes hold."""
+        self._problem, self._listed = problem, listed
+        self.due, self.release, self.volume, self.price, self.penalty = (
+            _read_only(listed.jobs[key].copy()) for key in ("due", "release", "volume", "price", "penalty")
+        )
+        self.family, self.company = (_read_only(listed.jobs[key].astype(np.int64)) for key in ("family", "company"))
+        self.setups = _read_only(listed.setups[:-2])
         self.jobs: tuple[str, ...] = tuple(problem.job_names)
         self.lines: tuple[str, ...] = tuple(problem.line_names)
         self.companies = problem.companies
-        self.allowed = problem.shop.allowed.copy()
-        self.allowed.flags.writeable = False
+        self.allowed = _read_only(problem.shop.allowed.copy())
         self.evaluations = 0
         self._accepted, self._fixed_lines = problem.shop.allowed, np.full(problem.job_count, -1)
         self._fixed_profits = np.zeros(len(self.companies))
+
+    @cached_property
+    def durations(self) -> Floats:
+        lines = self._problem.shop.lines
+        return _read_only(self._listed.durations[:, lines["pace"]] * ~lines["declines"])
 
     def _list_fixed_jobs(self, terms: Terms) -> None:
         """Chromosomes hold them too, so that the indices are the instance's, but their genes count for nothing."""
@@ -92,7 +143,10 @@ class Evaluator:
             orders = (np.cumsum(free) - 1).astype(np.uint32)[orders[free[orders]]].reshape(len(orders), len(shop.jobs))
             locations = np.ascontiguousarray(locations[:, free])
         profits = np.tile(self._fixed_profits, (len(orders), 1))
-        run_chromosomes(shop, orders, locations, shop.lines.copy(), profits)
+        if self._turns is None:
+            run_chromosomes(shop, orders, locations, shop.lines.copy(), profits)
+        else:
+            self._turns.price(orders, locations, profits)
         self.evaluations += len(orders)
         return profits
 
@@ -112,6 +166,8 @@ class Evaluator:
             `{line: [job names]}`, without the jobs whose location is declining.
         """
         orders, places = self._checked([order], [locations])
+        if self._turns is not None:
+            orders = self._turns.sorted(orders, self.company)
         plan = decode(orders[0], np.where(self._fixed_lines < 0, places[0], self._fixed_lines), len(self.lines))
         lines = zip(self.lines, plan, self._problem.real_lines, strict=True)
         return {line: [self.jobs[job] for job in jobs] for line, jobs, real in lines if real}
@@ -152,6 +208,23 @@ class Evaluator:
             raise InputError(f"orders[{row}] is not a permutation: it holds job index {job} twice")
         line = self.lines[locations[row, job]]
         raise InputError(f"locations[{row}, {job}]: job {quote(self.jobs[job])} may not run on line {quote(line)}")
+
+
+def _read_only(array: Array) -> Array:
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def _on_own_lines(problem: Problem, terms: Terms) -> Problem:
+    if terms.stranded:
+        raise InputError(
+            *(
+                f"regime: company {quote(company)} cannot work alone: job {quote(job)} fits none of its own lines"
+                for company, job in terms.stranded.items()
+            )
+        )
+    return replace(problem, shop=problem.shop._replace(allowed=problem.shop.allowed & ~problem.shop.lines["shared"]))
 
 
 def _indices(name: str, given: object, columns: int, below: int) -> Ints:

@@ -1,13 +1,27 @@
-"""Checking a plan that a user brings."""
+"""Checking a plan, or an order of companies, that a user brings."""
 
-from collections.abc import Mapping
+import csv
+from collections.abc import Mapping, Sequence
 
 from coopsched.evaluation.compiled import Bools
-from coopsched.evaluation.errors import quote, unknown
+from coopsched.evaluation.errors import InputError, quote, unknown
 from coopsched.evaluation.instance.schema import read_name
 from coopsched.evaluation.problem import Plan
 
 Places = Mapping[tuple[str, int], str]  # where each line (0) and each of its positions stand in a table
+Names = str | Sequence[str] | None  # a list, or text with commas
+
+
+def ranked_companies(option: str, given: Names, known: Sequence[str], usual: Sequence[int]) -> tuple[int, ...]:
+    """The named companies first, then the others as usual."""
+    if isinstance(given, str):
+        given = [given] if given in known else next(csv.reader([" ".join(given.splitlines())]), [])
+    names = [name if name in known else name.strip() for name in map(str, given or ())]
+    faults = [f"{option}: {unknown('company', name, known)}" for name in names if name not in known]
+    faults += [f"{option}: company {quote(name)} is named twice" for name in known if names.count(name) > 1]
+    if faults:
+        raise InputError(*faults)
+    return tuple(dict.fromkeys([*map(known.index, names), *usual]))
 
 
 def index_plan(

@@ -172,6 +172,10 @@ class Problem:
         lines = zip(self.line_ids.tolist(), plan, self.real_lines, strict=True)
         return {line: self.job_ids[jobs].tolist() for line, jobs, real in lines if real and jobs}
 
+    def named(self, plan: Plan) -> dict[str, list[str]]:
+        lines = zip(self.line_names.tolist(), plan, self.real_lines, strict=True)
+        return {line: self.job_names[jobs].tolist() for line, jobs, real in lines if real}
+
     def seed(self, seed: int) -> int:
         """A seed that depends on the user's and on what is solved, not on the order of solving."""
         content = [seed, self.job_count, *self.job_ids.tolist(), *self.line_ids.tolist()]

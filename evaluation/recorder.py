@@ -1,9 +1,12 @@
 """What a piece of work has used and found."""
 
 import math
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from coopsched.evaluation.compiled import clock
+
+NamedPlan = Callable[[], dict[str, list[str]]]  # it is made only for whoever wants it
 
 
 class Improvement(NamedTuple):
@@ -35,6 +38,7 @@ class Recorder:
         self._highest_tie = -math.inf
         self.evaluations = 0
         self.trace: list[Improvement] = []
+        self.listener: Callable[[Improvement, NamedPlan], None] | None = None
 
     @property
     def seconds(self) -> float:
@@ -52,17 +56,28 @@ class Recorder:
         if self._parent is not None:
             self._parent.spend(evaluations)
 
-    def record(self, profit: float, tolerance: float) -> None:
+    def record(self, profit: float, tolerance: float, plan: NamedPlan) -> None:
         """Note a plan's profit, if it is more than `tolerance` above the best so far."""
         self._highest_tie = max(self._highest_tie, profit + tolerance)
         if not self.trace or profit > self.trace[-1].profit + tolerance:
             self.trace.append(Improvement(self.seconds, self.evaluations, float(profit)))
+            if self.listener is not None:
+                self.listener(self.trace[-1], plan)
             if self._parent is not None and self._same_problem:
-                self._parent.record(profit, tolerance)
+                self._parent.record(profit, tolerance, plan)
 
     def merge(self, points: list[Improvement], tolerance: float) -> None:
         """Take in what other searches found meanwhile. Their evaluations are spent already."""
         for seconds, evaluations, profit in sorted(points):
-            if profit > self.trace[-1].profit + tolerance:
-                count = min(max(self.trace[-1].evaluations, evaluations), self.evaluations)
-                self.trace.append(Improvement(seconds, count, profit))
+            last = self.trace[-1] if self.trace else Improvement(0.0, 0, -math.inf)
+            if profit > last.profit + tolerance:
+                self.trace.append(
+                    Improvement(seconds, min(max(last.evaluations, evaluations), self.evaluations), profit)
+                )
+
+
+def trace_to(trace: Iterable[Improvement], end: Improvement, tolerance: float) -> tuple[Improvement, ...]:
+    """It ends at the profit of the plan that was returned. A better one that a searcher met and lost does not count."""
+    kept = [point for point in trace if point.profit <= end.profit + tolerance]
+    reached = next((point for point in kept if point.profit >= end.profit - tolerance), end)
+    return (*(point for point in kept if point.profit < end.profit - tolerance), reached._replace(profit=end.profit))

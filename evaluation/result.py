@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
+from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.schema import FORMAT
 from coopsched.evaluation.limits import Keyword, StopReason
 from coopsched.evaluation.recorder import Improvement
 from coopsched.evaluation.rule.pricer import DeclinedJob, PricedJob
+from coopsched.evaluation.stored import stored_fields
 
 UNSTORED = {"stored": False}  # metadata of a field that to_dict leaves out
 
@@ -38,10 +40,20 @@ class Answer:
     """What every command returns."""
 
     format = FORMAT
+    _in_repr: ClassVar[tuple[str, ...]] = ()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {' '.join(f'{name}={_brief(getattr(self, name))}' for name in self._in_repr)}>"
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `--json` prints it."""
         return {"format": FORMAT, **_fields(self)}
+
+
+def _brief(value: object) -> str:
+    if isinstance(value, tuple | list | dict):
+        return f"[{len(value)}]"
+    return f"{value:.10g}" if isinstance(value, float) else quote(value)
 
 
 def _fields(record: Any) -> dict[str, Any]:
@@ -65,7 +77,7 @@ def plain(value: Any) -> Any:
     return [plain(entry) for entry in value]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result(Answer):
     """A plan, what it earns, and what is known of how good it is.
 
@@ -119,6 +131,8 @@ class Result(Answer):
         What was solved. It is not in `to_dict()`.
     """
 
+    _in_repr = ("regime", "method", "status", "profit", "gap")
+
     regime: RegimeName
     order: tuple[str, ...]
     method: str
@@ -142,6 +156,40 @@ class Result(Answer):
     trace: tuple[Improvement, ...] = field(default=(), repr=False)
     moves: Mapping[str, Mapping[str, int]] = field(default_factory=dict, repr=False)
     instance: Instance = field(metadata=UNSTORED, repr=False, compare=False)
+
+    @staticmethod
+    def from_dict(data: Mapping[str, Any], instance: Instance | None = None) -> "Result":
+        """Read a result again. Its figures are taken as they stand; `evaluate` prices its plan anew.
+
+        Parameters
+        ----------
+        data
+            As `to_dict()` gives it, or `json.load` of a `result.json`.
+        instance
+            What was solved. Only reports and plots need it.
+
+        Returns
+        -------
+        Result
+            Equal to the one that was stored.
+        """
+        if not isinstance(instance, Instance | None):
+            raise InputError(f"instance must be an Instance, such as load() returns, not {quote(instance)}")
+        result = Result(**stored_fields(Result, data, "result"), instance=instance)  # type: ignore[arg-type]
+        if instance is None:
+            del vars(result)["instance"]
+        return result
+
+    if not TYPE_CHECKING:  # a type checker would allow every name
+
+        def __getattr__(self, name: str) -> Any:
+            if name == "instance":
+                raise _NoInstanceError("this result has no instance; read it with Result.from_dict(data, instance)")
+            raise AttributeError(f"'Result' object has no attribute {name!r}", name=name, obj=self)
+
+
+class _NoInstanceError(InputError, AttributeError):
+    pass
 
 
 def relative_gap(bound: float, profit: float, tolerance: float) -> float:

@@ -37,6 +37,8 @@ class NamedSolver:
     check_size: Callable[[Problem], None] | None = None
     # A user's start is taken as it is. Any other is only an offer, against the dispatched plan.
     trusts_start: bool = False
+    # A user's searcher may ignore its start, so that counts only once it has been priced.
+    keeps_start: bool = True
 
     def check(self, problem: Problem) -> None:
         """Refuse a problem that is too large, before any work is done."""
@@ -57,11 +59,13 @@ class NamedSolver:
             start = dispatch(problem, budget, 0.0 if by_hand else START_FRACTION)
         elif not self.trusts_start:
             start = best_of(problem, [dispatch(problem, budget, 0.0), start])
-        budget.record(problem, problem.profit(start))
+        first, first_profit = start, problem.profit(start)
+        if self.keeps_start:
+            budget.record(problem, first_profit, lambda: first)
         solution = self.method(problem, budget, problem.seed(seed), start)
-        budget.record(problem, solution.profit)
+        budget.record(problem, solution.profit, lambda: solution.plan)
         idle = solution.stopped_by in _CUT_SHORT and budget.evaluations == before and not solution.proven
-        if idle and solution.profit <= problem.profit(start) + problem.tolerance:
+        if idle and abs(solution.profit - first_profit) <= problem.tolerance:
             solution = replace(solution, searched=False, method=solution.method if start is given else "dispatch")
         return solution.with_fixed_jobs(problem)
 
@@ -76,9 +80,9 @@ def find_solver(choice: MethodChoice, workers: int = 1, backend: Backend | None 
     if isinstance(choice, Genetic):
         return NamedSolver(name, spread(partial(evolve, settings=choice)))
     if callable(choice):
-        return NamedSolver(name, spread(OwnMethod(choice, name)))
+        return NamedSolver(name, spread(OwnMethod(choice, name)), keeps_start=False)
     if isinstance(choice, str) and ":" in choice:
-        return NamedSolver(name, spread(OwnMethod(import_searcher(choice), name)))
+        return NamedSolver(name, spread(OwnMethod(import_searcher(choice), name)), keeps_start=False)
     if choice not in METHODS:
         raise InputError(f"{unknown('method', choice, METHODS)} (choose from {', '.join(METHODS)} or module:function)")
     if choice == "dp":

@@ -16,22 +16,48 @@ from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Chromosome, Plan, Problem, encode
 from coopsched.evaluation.solver import Solution
 
-Searcher = Callable[[Evaluator, Callable[[], bool], np.random.Generator, Chromosome], tuple[ArrayLike, ArrayLike]]
+Searcher = Callable[[Evaluator, "StopRule", np.random.Generator, Chromosome], tuple[ArrayLike, ArrayLike]]
 
 
 class MeteredEvaluator(Evaluator):
     """An evaluator for one problem, which tells a budget what it prices."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
-        self._use(problem)
+        self._use(problem, problem.shop)
         self._budget = budget
 
     def evaluate(self, orders: ArrayLike, locations: ArrayLike) -> Floats:
         profits = super().evaluate(orders, locations)
         self._budget.recorder.spend(len(profits))
         if len(profits):
-            self._budget.record(self._problem, profits.sum(axis=1).max())
+            totals = profits.sum(axis=1)
+            row = int(totals.argmax())
+            self._budget.record(
+                self._problem,
+                totals[row],
+                lambda: self._problem.decode(np.asarray(orders)[row], np.asarray(locations)[row]),
+            )
         return profits
+
+
+@dataclass(frozen=True)
+class StopRule:
+    """Call it to ask whether the search must end.
+
+    Attributes
+    ----------
+    progress
+        The share of the time or of the evaluations that is used, from 0 to 1. It stays 0 if neither is limited.
+    """
+
+    _budget: Budget
+
+    def __call__(self) -> bool:
+        return bool(self._budget.stopped_by())
+
+    @property
+    def progress(self) -> float:
+        return self._budget.used
 
 
 @dataclass(frozen=True)
@@ -42,7 +68,7 @@ class OwnMethod:
     def __call__(self, problem: Problem, budget: Budget, seed: int, start: Plan) -> Solution:
         evaluator = MeteredEvaluator(problem, budget)
         generator = np.random.default_rng(seed)
-        found: Any = self.searcher(evaluator, lambda: bool(budget.stopped_by()), generator, encode(start))
+        found: Any = self.searcher(evaluator, StopRule(budget), generator, encode(start))
         try:
             order, locations = found
         except (TypeError, ValueError):

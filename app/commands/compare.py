@@ -9,10 +9,11 @@ from coopsched.commands.evaluate import evaluated
 from coopsched.commands.options import GAME_SECONDS, Options, default_seconds, regime_named, solvers_for
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import InputError, TooLargeError, quote
+from coopsched.evaluation.plans import Names
 from coopsched.exact.dp.subsets import expected_seconds
 from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource, read_plan
-from coopsched.gametheory.regimes.case import Case, Names
+from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.comparison import Baseline, Comparison, Question, compare_regimes
 from coopsched.gametheory.regimes.orders import MOST_ORDERS, Orders, choose_orders
 from coopsched.gametheory.regimes.turns import Group

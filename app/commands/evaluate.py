@@ -4,11 +4,12 @@ from dataclasses import replace
 
 from coopsched.commands.options import Options, regime_named
 from coopsched.evaluation.errors import quote
+from coopsched.evaluation.plans import Names
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import RegimeName, Result
 from coopsched.files.instances import Source, as_instance
 from coopsched.files.plans import PlanSource, read_plan
-from coopsched.gametheory.regimes.case import Case, Names
+from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import Regime
 from coopsched.gametheory.regimes.results import priced_result
 

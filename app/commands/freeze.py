@@ -5,13 +5,14 @@ from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.defaults import Terms, companies_of
 from coopsched.evaluation.instance.records import Instance, Moment
 from coopsched.evaluation.instance.schema import Unreadable, read_moment
+from coopsched.evaluation.plans import Names
 from coopsched.evaluation.result import RegimeName
 from coopsched.files.instances import Source, as_instance, save_instance
 from coopsched.files.plans import PlanSource, read_plan
 from coopsched.files.tables.cells import read_cell
 from coopsched.files.tables.sheets import warn
 from coopsched.files.text import PathLike, input_paths
-from coopsched.gametheory.regimes.case import Case, Names
+from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.replanning import frozen
 
 

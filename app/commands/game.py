@@ -13,6 +13,7 @@ from coopsched.commands.options import GAME_SECONDS, GameRegime, Options, regime
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.instance.records import Instance
+from coopsched.evaluation.plans import Names
 from coopsched.files.games import matrix_bytes, read_nfg, table_from_arrays
 from coopsched.files.instances import Source
 from coopsched.files.text import PathLike, input_paths, refuse_inputs, write_files
@@ -23,7 +24,6 @@ from coopsched.gametheory.outsourcing.game import Fill, play
 from coopsched.gametheory.outsourcing.means import Means
 from coopsched.gametheory.outsourcing.model import Model
 from coopsched.gametheory.outsourcing.rules import OPTIMAL, RuleChoice, rule_name
-from coopsched.gametheory.regimes.case import Names
 from coopsched.heuristics.methods import MethodChoice, find_solver
 
 

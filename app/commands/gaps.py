@@ -12,10 +12,10 @@ from coopsched.commands.studying import check_count, distinct, finished, named_i
 from coopsched.commands.verify import verify
 from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.instance.records import Instance
+from coopsched.evaluation.plans import Names
 from coopsched.evaluation.result import Status
 from coopsched.files.instances import Source
 from coopsched.files.text import PathLike
-from coopsched.gametheory.regimes.case import Names
 from coopsched.gametheory.regimes.regime import SEQUENTIAL
 from coopsched.heuristics.methods import MethodChoice, method_name
 from coopsched.studies import memory

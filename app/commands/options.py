@@ -12,12 +12,13 @@ from coopsched.commands.running import LISTENER
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.limits import Limits
+from coopsched.evaluation.plans import Names
 from coopsched.evaluation.progress import Progress
 from coopsched.evaluation.result import RegimeName
 from coopsched.exact.milp.backend import Backend
 from coopsched.exact.thesis.scope import check_scope
 from coopsched.files.instances import Source, as_instance
-from coopsched.gametheory.regimes.case import Case, Names
+from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import REGIMES, Regime
 from coopsched.gametheory.regimes.sequential import Solvers
 from coopsched.heuristics.certify import proof_seconds, prove, upper_bound

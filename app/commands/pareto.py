@@ -2,9 +2,9 @@
 
 from coopsched.commands.options import Options, solvers_for
 from coopsched.commands.running import interruptible
+from coopsched.evaluation.plans import Names
 from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource, read_plan
-from coopsched.gametheory.regimes.case import Names
 from coopsched.gametheory.regimes.pareto import Front, FrontMethods, pareto_front
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.heuristics.auto import prove_front

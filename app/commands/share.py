@@ -10,6 +10,7 @@ from coopsched.commands.checks import check_choice, check_whole
 from coopsched.commands.options import GAME_SECONDS, Options, solvers_for
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import InputError
+from coopsched.evaluation.plans import Names
 from coopsched.files.games import read_coalition_game
 from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource, read_plan
@@ -17,7 +18,6 @@ from coopsched.files.text import parse_json, read_text
 from coopsched.gametheory.coalitions.deals import Coalitions, share_gain
 from coopsched.gametheory.coalitions.sharing import Sharing, solve_coalitions
 from coopsched.gametheory.coalitions.worths import CoalitionRule
-from coopsched.gametheory.regimes.case import Names
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.heuristics.methods import MethodChoice, find_solver
 from coopsched.heuristics.pool import PooledSolver

@@ -3,15 +3,16 @@
 from dataclasses import replace
 from pathlib import Path
 
+from coopsched.commands.callbacks import Callback, Caller
 from coopsched.commands.options import Options, default_seconds, regime_named, solver_for
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import InputError
+from coopsched.evaluation.plans import Names
 from coopsched.evaluation.result import RegimeName, Result
 from coopsched.exact.milp.backend import MODEL_FORMATS, Backend
 from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource, read_plan
 from coopsched.files.text import PathLike, input_paths, write_files
-from coopsched.gametheory.regimes.case import Names
 from coopsched.gametheory.regimes.solving import solve_regime
 from coopsched.heuristics.methods import MethodChoice
 
@@ -32,6 +33,7 @@ def solve(
     ties: Names = None,
     solver: str | None = None,
     write_model: PathLike | None = None,
+    callback: Callback | None = None,
 ) -> Result:
     """The best plan that a method finds in one regime.
 
@@ -66,6 +68,9 @@ def solve(
         For `milp` and `thesis-milp`: Pyomo's name of a solver other than HiGHS.
     write_model
         For the same methods: a `.lp` or `.mps` file to write the model to.
+    callback
+        Called with a `BetterPlan` for each better plan. Where companies plan apart, or a searcher in Python runs on
+        several cores, it hears of no plan between the first and the last. Its time counts, and its errors end the call.
 
     Returns
     -------
@@ -98,7 +103,10 @@ def solve(
         chosen.check(rules.subproblem(case, group).of(case.problem))
     first = None if start is None else read_plan(start, regime).as_start(case, rules)
     budget = options.budget(default_seconds(method))
+    caller = budget.recorder.listener = None if callback is None else Caller(callback, case.problem.tolerance)
     result = interruptible(budget, lambda: solve_regime(case, rules, chosen, budget, options.seed, first))
+    if caller is not None:
+        caller.conclude(result)
     if write_model is None:
         return result
     path, count = Path(write_model), len(backend.models)

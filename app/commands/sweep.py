@@ -14,6 +14,7 @@ from coopsched.commands.share import share
 from coopsched.commands.studying import check_count, finished, named_instances, portable, run_all, run_seconds
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.records import Instance
+from coopsched.evaluation.plans import Names
 from coopsched.evaluation.result import Answer, plain
 from coopsched.exact.dp.subsets import expected_seconds
 from coopsched.files.instances import Source
@@ -21,7 +22,7 @@ from coopsched.files.text import PathLike
 from coopsched.gametheory.coalitions.worths import CoalitionRule
 from coopsched.gametheory.outsourcing.game import Fill
 from coopsched.gametheory.outsourcing.rules import RuleChoice, imported, rule_name
-from coopsched.gametheory.regimes.case import Case, Names
+from coopsched.gametheory.regimes.case import Case
 from coopsched.heuristics.methods import MethodChoice
 from coopsched.studies.factors import Factors, names_of, parse_factors, varied
 from coopsched.studies.runs import Output, Run, instance_digest, method_digest

@@ -5,10 +5,10 @@ from functools import partial
 from coopsched.commands.evaluate import case_with_plan
 from coopsched.commands.options import Options, regime_named, solver_for
 from coopsched.commands.running import interruptible
+from coopsched.evaluation.plans import Names
 from coopsched.evaluation.result import RegimeName
 from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource
-from coopsched.gametheory.regimes.case import Names
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.gametheory.regimes.verification import Verification, verify_plan
 from coopsched.heuristics.certify import certify

@@ -26,6 +26,12 @@ def page_text(document: Document, images: dict[str, bytes]) -> str:
     return _rendered("page.html", document=document, parts=parts, images=encoded)
 
 
+def notebook_text(document: Document) -> str:
+    """Its words and main tables, with no style of their own."""
+    tables = [table.for_readers() for table in document.tables if table.on_page and not table.detail]
+    return _rendered("notebook.html", document=document, tables=tables)
+
+
 def work_lists_text(name: str, lists: Sequence[Table], private: bool) -> str:
     return _rendered("work_lists.html", name=name, private=private, lists=[table.for_readers() for table in lists])
 

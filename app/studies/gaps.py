@@ -130,7 +130,7 @@ class Contrast:
     p_value: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Gaps(Answer):
     """Methods against the optimum or a bound.
 
@@ -157,6 +157,8 @@ class Gaps(Answer):
     seconds
         The time taken, without loading and compiling.
     """
+
+    _in_repr = ("methods", "rows", "failed")
 
     methods: tuple[str, ...]
     rows: tuple[GapRow, ...] = field(repr=False)

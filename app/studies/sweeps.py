@@ -10,7 +10,7 @@ from coopsched.studies.factors import level_text
 SweptCommand = Literal["compare", "game", "share"]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Sweep(Answer):
     """The runs of a full factorial experiment.
 
@@ -31,6 +31,8 @@ class Sweep(Answer):
     seconds
         The time taken, without loading and compiling.
     """
+
+    _in_repr = ("run", "factors", "rows", "failed")
 
     run: SweptCommand
     factors: dict[str, list[Any]]

@@ -61,6 +61,10 @@ class JobTerms:
         return float(self.durations.get(line.name) or self.duration or self.volume / line.speed)
 
 
+class Implied(tuple[str, ...]):
+    """Companies that were not listed. They count as left out, so that they follow the jobs of a changed instance."""
+
+
 def companies_of(instance: Instance) -> tuple[str, ...]:
     """In the instance's booking order."""
     return tuple(instance.companies or dict.fromkeys(job.company for job in instance.jobs))

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any, Literal
 
 from coopsched.evaluation.errors import InputError
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import Implied, Terms, companies_of
 from coopsched.evaluation.instance.fixed_jobs import fixed_job_faults
 from coopsched.evaluation.instance.schema import FORMAT
 from coopsched.evaluation.instance.validation import Locator, by_key_path, validate
@@ -121,7 +121,9 @@ class Job:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Instance:
-    """Lines, jobs and their terms, checked on creation. A value that is left out stays None.
+    """Lines, jobs and their terms, checked on creation. A value that is left out stays None, but for `companies`.
+
+    Change one with `dataclasses.replace`, or through `to_dict` and `from_dict`.
 
     Parameters
     ----------
@@ -228,6 +230,8 @@ def _fill(instance: Instance, given: object, locate: Locator) -> None:
     data["jobs"] = tuple(Job(**job) for job in data["jobs"])
     for field in fields(instance):
         object.__setattr__(instance, field.name, data.get(field.name.rstrip("_")))
+    if instance.companies is None:
+        object.__setattr__(instance, "companies", Implied(companies_of(instance)))
     if any(job.fixed_line for job in instance.jobs) and (faults := list(fixed_job_faults(Terms(instance)))):
         raise InputError(*(f"{locate(('jobs', at, 'fixed_start'))}: {cause}" for at, cause in faults))
 
@@ -235,7 +239,7 @@ def _fill(instance: Instance, given: object, locate: Locator) -> None:
 def _given(record: Any) -> Any:
     if not isinstance(record, Instance | Job | Line):
         return record
-    data = {key.rstrip("_"): value for key, value in vars(record).items() if value is not None}
+    data = {key.rstrip("_"): value for key, value in vars(record).items() if not isinstance(value, Implied | None)}
     if isinstance(record, Instance):
         for key in ("lines", "jobs"):
             if isinstance(data.get(key), list | tuple):

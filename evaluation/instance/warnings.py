@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 
 from coopsched.evaluation.errors import quote, some_of
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import Implied, Terms
 from coopsched.evaluation.instance.opening_hours import read_opening_hours
 from coopsched.evaluation.rule.loads import expected_load
 
@@ -48,6 +48,6 @@ def _unused_families(terms: Terms) -> Iterator[str]:
 
 def _misspelt_companies(terms: Terms) -> Iterator[str]:
     owners = [line.owner[:50] for line in terms.lines if line.owner is not None]
-    for name in () if terms.instance.companies else terms.companies:
+    for name in terms.companies if isinstance(terms.instance.companies, Implied) else ():
         if name[:50] not in owners and (near := get_close_matches(name[:50], owners, n=1, cutoff=0.85)):
             yield f"Company {quote(name)} owns no line. Is it a misspelling of {quote(near[0])}?"

@@ -143,3 +143,23 @@ def run_chromosomes(shop: Shop, orders: Ints, locations: Ints, states: Array, pr
             state = states[place]
             state["ready"], state["family"], profit = run_job(shop, job, place, state["ready"], state["family"])
             profits[row, shop.jobs[job]["company"]] += profit
+
+
+@kernel
+def run_in_turns(shop: Shop, orders: Ints, locations: Ints, states: Array, booked: Ints, profits: Floats) -> None:
+    """The same for booking in blocks, with no fixed jobs. Each order holds the companies' jobs turn by turn.
+
+    `booked` is working space, by line.
+    """
+    for row in range(len(orders)):
+        for line in range(len(states)):
+            states[line]["ready"], states[line]["family"] = first_state(shop, line)
+            booked[line] = -1
+        for job in orders[row]:
+            place, company = locations[row, job], int64(shop.jobs[job]["company"])
+            state = states[place]
+            family = int64(state["family"]) if booked[place] in (-1, company) else len(shop.setups) - 1
+            end, family, profit = run_job(shop, job, place, state["ready"], family)
+            if end > state["ready"]:  # or else it is declined
+                state["ready"], state["family"], booked[place] = end, family, company
+            profits[row, company] += profit

@@ -12,8 +12,8 @@ from coopsched.evaluation.rule.shop import JOB, LINE, YIELD_STEP, Shop, part_of
 from coopsched.evaluation.rule.tabulate_season import needs_season, with_season
 
 
-def build_problem(terms: Terms) -> Problem:
-    """Of all the free jobs. The fixed ones are reservations in it."""
+def plain_shop(terms: Terms) -> tuple[Shop, dict[str | None, int]]:
+    """Of all jobs, without what a season adds; and the families' numbers."""
     named = [job.family for job in terms.jobs] + [line.last_family for line in terms.lines]
     families = {family: at for at, family in enumerate(dict.fromkeys([None, *named]))}
     curves = {curve: at for at, curve in enumerate(dict.fromkeys([terms.curve, *terms.family_curves.values()]))}
@@ -24,9 +24,15 @@ def build_problem(terms: Terms) -> Problem:
     shop = Shop(
         jobs, _lines(terms, families, paces), terms.allowed, durations, _setups(terms, families), steps, step_at
     )
-    longest = np.zeros(len(jobs))
-    for line, pace in enumerate(paces):
-        np.maximum(longest, durations[:, pace], out=longest, where=terms.allowed[:, line])
+    return shop, families
+
+
+def build_problem(terms: Terms) -> Problem:
+    """Of all the free jobs. The fixed ones are reservations in it."""
+    shop, families = plain_shop(terms)
+    jobs, longest = shop.jobs, np.zeros(len(shop.jobs))
+    for line, pace in enumerate(shop.lines["pace"]):
+        np.maximum(longest, shop.durations[:, pace], out=longest, where=terms.allowed[:, line])
     dearest = max(line.cost for line in terms.lines)
     size = (jobs["volume"] * (jobs["price"] + dearest) + jobs["penalty"] * longest).sum()
     line_names = [line.name for line in terms.lines]

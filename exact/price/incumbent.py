@@ -16,7 +16,7 @@ class Incumbent:
     def offer(self, plan: Plan) -> None:
         if (profit := self.problem.profit(plan)) > self.profit:
             self.plan, self.profit = plan, profit
-            self.budget.record(self.problem, profit)
+            self.budget.record(self.problem, profit, lambda: plan)
 
     def search_from(self, plan: Plan) -> None:
         self.offer(plan)

@@ -70,7 +70,7 @@ class Payment:
     amount: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Sharing(Answer):
     """Fair splits. Shares and profits are by player, and a figure that is not worked out is None.
 
@@ -135,6 +135,8 @@ class Sharing(Answer):
     joint
         The result behind `plan`. It is not in `to_dict()`.
     """
+
+    _in_repr = ("players", "core_empty", "proven")
 
     name: str | None = None
     players: tuple[str, ...]

@@ -130,7 +130,7 @@ class Responses:
     cycle_from: int | None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Game(Answer):
     """A game's Nash equilibria, and what they cost.
 
@@ -189,6 +189,8 @@ class Game(Answer):
     payoffs
         An array with an axis for each player's strategy and a last one for the player. Likewise.
     """
+
+    _in_repr = ("regime", "players", "equilibria", "exact", "complete")
 
     name: str | None = None
     regime: RegimeName | None = None

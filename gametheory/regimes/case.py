@@ -1,18 +1,15 @@
 """An instance with its booking order and tie rule settled."""
 
 import copy
-import csv
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from coopsched.evaluation.errors import InputError, quote, unknown
 from coopsched.evaluation.instance.defaults import Terms
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.warnings import likely_slips
+from coopsched.evaluation.plans import Names, ranked_companies
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.rule.tabulate import build_problem
-
-Names = str | Sequence[str] | None  # a list, or text with commas
 
 
 class Case:
@@ -22,9 +19,9 @@ class Case:
         self.instance = instance
         self.terms = Terms(instance)
         self.problem = build_problem(self.terms)
-        self.order = self._ranked("order", order, range(len(self.terms.companies)))
+        self.order = ranked_companies("order", order, self.terms.companies, range(len(self.terms.companies)))
         self.even = isinstance(ties, str) and ties == "even"
-        self.prefers = self._ranked("ties", None if self.even else ties, self.order)
+        self.prefers = ranked_companies("ties", None if self.even else ties, self.terms.companies, self.order)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -57,15 +54,3 @@ class Case:
     def rotations(self) -> list[tuple[int, ...]]:
         """The preference among tied plans, and then with each other company first."""
         return [self.prefers[turn:] + self.prefers[:turn] for turn in range(len(self.prefers))]
-
-    def _ranked(self, option: str, given: Names, usual: Sequence[int]) -> tuple[int, ...]:
-        """The named companies first, then the others as usual."""
-        known = self.terms.companies
-        if isinstance(given, str):
-            given = [given] if given in known else next(csv.reader([" ".join(given.splitlines())]), [])
-        names = [name if name in known else name.strip() for name in map(str, given or ())]
-        faults = [f"{option}: {unknown('company', name, known)}" for name in names if name not in known]
-        faults += [f"{option}: company {quote(name)} is named twice" for name in known if names.count(name) > 1]
-        if faults:
-            raise InputError(*faults)
-        return tuple(dict.fromkeys([*map(known.index, names), *usual]))

@@ -26,7 +26,7 @@ SPLIT_FRACTION = 0.12  # of the whole budget
 CHEAP_SECONDS = 3.0
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Comparison(Answer):
     """The three regimes side by side.
 
@@ -67,6 +67,8 @@ class Comparison(Answer):
     instance
         What was solved. It is not in `to_dict()`.
     """
+
+    _in_repr = ("gain", "gain_proven", "gain_certified")
 
     gain: float
     gain_proven: bool

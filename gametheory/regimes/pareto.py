@@ -44,7 +44,7 @@ class FrontPoint:
     plan: dict[str, list[str]] = field(repr=False)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Front(Answer):
     """The Pareto front over the companies' profits.
 
@@ -67,6 +67,8 @@ class Front(Answer):
     instance
         What was solved. It is not in `to_dict()`.
     """
+
+    _in_repr = ("front", "exact")
 
     exact: bool
     front: tuple[FrontPoint, ...]

@@ -7,7 +7,7 @@ from dataclasses import replace
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Plan
-from coopsched.evaluation.recorder import Improvement
+from coopsched.evaluation.recorder import Improvement, trace_to
 from coopsched.evaluation.result import Result, Status, relative_gap
 from coopsched.evaluation.solver import Solution, Solver
 from coopsched.gametheory.regimes.booking import NO_BOOKING
@@ -59,12 +59,8 @@ def result_of(case: Case, regime: Regime, turns: list[Turn], budget: Budget, see
     )
     if result.profit is None:
         return result
-    if not budget.recorder.trace or result.profit > budget.recorder.trace[-1].profit + case.problem.tolerance:
-        result = replace(
-            result, trace=(*budget.recorder.trace, Improvement(result.seconds, result.evaluations, result.profit))
-        )
-    else:
-        result = replace(result, trace=tuple(budget.recorder.trace))
+    end = Improvement(result.seconds, result.evaluations, result.profit)
+    result = replace(result, trace=trace_to(budget.recorder.trace, end, case.problem.tolerance))
     return _with_bound(case, regime, solutions, result)
 
 

@@ -37,7 +37,7 @@ class TurnBound:
     gap: float | None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Verification(Answer):
     """How far a plan is from the optimum.
 
@@ -64,6 +64,8 @@ class Verification(Answer):
     instance
         What was solved. It is not in `to_dict()`.
     """
+
+    _in_repr = ("regime", "profit", "bound", "gap", "proven")
 
     regime: RegimeName
     profit: float | None

@@ -63,7 +63,7 @@ class Annealer:
         """Go to a plan, which may be the best one."""
         load(self.problem.shop, self.walk.state, *chromosome)
         metropolis(self.problem.shop, self.walk, self.all_jobs, 0, 0.0, 1.0, NO_SAMPLES)
-        self.budget.record(self.problem, self.walk.best.profit)
+        self.budget.record(self.problem, self.walk.best.profit, self.walk.best.plan)
 
     def forget_best(self) -> None:
         """The present plan becomes the best one."""
@@ -78,7 +78,7 @@ class Annealer:
         while done < moves and not self.must_stop():
             temperature = hot * cooling**done
             done += self.learner.try_moves(shop, self.walk, jobs, moves - done, temperature, cooling, self.budget)
-            self.budget.record(self.problem, self.walk.best.profit)
+            self.budget.record(self.problem, self.walk.best.profit, self.walk.best.plan)
 
     def cool_weighted(self, start: Chromosome, weights: Floats, moves: int, hot: float) -> Chromosome:
         """Where a cooling ends if each job's money is multiplied by its weight. It leaves no incumbent."""

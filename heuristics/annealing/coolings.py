@@ -52,7 +52,7 @@ class Coolings:
     def offer(self, member: Member) -> None:
         if first_best(np.array([self.best.scores, member.scores]), self.annealer.walk.best.ranking.tolerances):
             self.best = member
-            self.budget.record(self.problem, member.profit)
+            self.budget.record(self.problem, member.profit, lambda: self.problem.decode(*member.chromosome))
 
     def draw(self, span: Range) -> float:
         """Log-uniform."""

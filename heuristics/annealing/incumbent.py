@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coopsched.evaluation.compiled import Floats, Ints, routine, step
-from coopsched.evaluation.problem import Problem
+from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.timeline import booking_end
 from coopsched.evaluation.ties import SPAN_SCORES, Ranking, job_score, outranks, ranking_by, tie_rule
@@ -29,6 +29,9 @@ class Incumbent(NamedTuple):
     @property
     def profit(self) -> float:
         return float(self.scores[0, 0])
+
+    def plan(self) -> Plan:
+        return [jobs[:count].tolist() for jobs, count in zip(self.jobs, self.counts, strict=True)]
 
 
 def new_incumbent(problem: Problem, state: State) -> Incumbent:

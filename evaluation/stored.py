@@ -1,0 +1,47 @@
+"""From the plain data of `to_dict()` back to a record's fields."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING, fields
+from functools import cache
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from coopsched.evaluation.errors import InputError, quote
+from coopsched.evaluation.instance.schema import FORMAT
+
+_ATTRIBUTES = {"yield": "yield_"}
+
+
+_adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
+
+
+def stored_fields(record: Any, data: object, source: str) -> dict[str, Any]:
+    """Keys that a later release has added are passed over, and those that an earlier one lacked get their defaults."""
+    if not isinstance(data, Mapping):
+        raise InputError(f"{source}: must be an object, as to_dict() gives it, not {quote(data)}")
+    if data.get("format", FORMAT) != FORMAT:
+        raise InputError(f"{source}: format: this version reads format {FORMAT}, not {quote(data['format'])}")
+    found, faults = {}, []
+    for part in (part for part in fields(record) if part.metadata.get("stored", True)):
+        if part.name in data:
+            try:
+                found[part.name] = _adapter(part.type).validate_python(_with_attributes(data[part.name]))
+            except ValidationError as error:
+                places = ((".".join(map(str, (part.name, *one["loc"]))), one["msg"]) for one in error.errors())
+                faults += [f"{source}: {place.rstrip('_')}: {cause[0].lower()}{cause[1:]}" for place, cause in places]
+        elif part.default is MISSING and part.default_factory is MISSING:
+            faults.append(f"{source}: the key {part.name!r} is missing")
+    if faults:
+        raise InputError(*faults)
+    return found
+
+
+def _with_attributes(value: Any) -> Any:
+    """In a list of records, a key may be a word of Python's own."""
+    if not isinstance(value, list):
+        return value
+    return [
+        {_ATTRIBUTES.get(key, key): entry for key, entry in row.items()} if isinstance(row, dict) else row
+        for row in value
+    ]

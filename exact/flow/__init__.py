@@ -1,0 +1,1 @@
+"""A whole Pyomo model of a small instance, which users may extend."""

@@ -1,0 +1,1 @@
+"""Instances for other libraries' algorithms. Each module but the keys imports its library, and so is loaded late."""

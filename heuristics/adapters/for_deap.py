@@ -1,0 +1,83 @@
+"""An instance as a DEAP toolbox. It leaves DEAP's global `creator` alone."""
+
+import random
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from deap import base, tools
+
+from coopsched.heuristics.adapters.keys import RandomKeys
+
+
+class Individual(list[float]):
+    def __init__(self, keys: Iterable[float], weights: tuple[float, ...]) -> None:
+        super().__init__(keys)
+        self.fitness = Profits(weights)
+
+
+class Profits(base.Fitness):  # type: ignore[misc]
+    """DEAP keeps the weights in the class, which would need a class for each number of companies."""
+
+    def __init__(self, weights: tuple[float, ...]) -> None:
+        self.weights = weights
+        super().__init__()
+
+    def __deepcopy__(self, _: object) -> "Profits":
+        twin = Profits(self.weights)
+        twin.wvalues = self.wvalues
+        return twin
+
+
+class _Operators:
+    def __init__(self, keys: RandomKeys, by_company: bool) -> None:
+        self.keys, self.by_company = keys, by_company
+        self.weights = (1.0,) * (len(keys.evaluator.companies) if by_company else 1)
+
+    def individual(self, keys: Iterable[float] | None = None) -> Individual:
+        drawn = (random.random() for _ in range(2 * self.keys.count))
+        return Individual(drawn if keys is None else map(float, keys), self.weights)
+
+    def population(self, n: int) -> list[Individual]:
+        return [self.individual() for _ in range(n)]
+
+    def _fitnesses(self, individuals: list[Any]) -> list[tuple[float, ...]]:
+        profits = self.keys.profits(individuals)
+        return list(map(tuple, (profits if self.by_company else profits.sum(axis=1, keepdims=True)).tolist()))
+
+    def evaluate(self, individual: Individual) -> tuple[float, ...]:
+        return self._fitnesses([individual])[0]
+
+    def map(self, function: Callable[..., Any], *sequences: Iterable[Any]) -> list[Any]:
+        """A whole generation is priced in one call."""
+        if getattr(function, "func", None) != self.evaluate:
+            return list(map(function, *sequences))
+        individuals = list(sequences[0])
+        return self._fitnesses(individuals) if individuals else []
+
+
+def _clone(individual: Individual) -> Individual:
+    twin = Individual(individual, individual.fitness.weights)
+    twin.fitness.wvalues = individual.fitness.wvalues
+    return twin
+
+
+def _redraw(individual: Individual) -> tuple[Individual]:
+    for _ in range(random.randint(1, 3)):
+        individual[random.randrange(len(individual))] = random.random()
+    return (individual,)
+
+
+def toolbox_for(keys: RandomKeys, by_company: bool) -> Any:
+    toolbox, operators = base.Toolbox(), _Operators(keys, by_company)
+    for name in ("individual", "population", "evaluate", "map"):
+        toolbox.register(name, getattr(operators, name))
+    for name in ("decode", "chromosome", "keys"):
+        toolbox.register(name, getattr(keys, name))
+    toolbox.register("clone", _clone)
+    toolbox.register("mate", tools.cxUniform, indpb=0.5)
+    toolbox.register("mutate", _redraw)
+    if by_company:
+        toolbox.register("select", tools.selNSGA2)
+    else:
+        toolbox.register("select", tools.selTournament, tournsize=3)
+    return toolbox
