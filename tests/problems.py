@@ -1,7 +1,6 @@
 """Seeded problems for the bounds and the proofs, and the means to stop or mistune these."""
 
 from contextlib import contextmanager
-from dataclasses import asdict
 
 from tiny import crowded_season, rescaled, tiny, tiny_season
 
@@ -60,7 +59,7 @@ class StopAfter:
 
 @contextmanager
 def settings(parameters, **values):
-    before = asdict(parameters)
+    before = dict(vars(parameters))
     assert set(values) <= set(before)
     vars(parameters).update(values)
     try:

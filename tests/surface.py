@@ -61,7 +61,11 @@ def command_facts():
     group = typer.main.get_command(app)
     for name, command in {"": group, **group.commands}.items():
         name = f"coopsched {name}".strip()
-        yield f"`{name}` requires ({', '.join(one.opts[0] for one in command.params if one.required)})"
+        required = [one.opts[0] for one in command.params if one.required]
+        yield f"`{name}` requires ({', '.join(required)})"
+        for one in command.params:  # to require an argument no longer breaks nothing
+            if one.param_type_name == "argument" and not one.required:
+                yield f"`{name}` requires ({', '.join([one.opts[0], *required])})"
         arguments = [one for one in command.params if one.param_type_name == "argument"]
         for at, one in enumerate(arguments):
             yield f"`{name}` takes {one.name} at position {at}" + (", any number of times" if one.nargs < 0 else "")

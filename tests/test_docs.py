@@ -1,5 +1,6 @@
 """The manual's examples. A `text` block holds lines that the blocks before it must print."""
 
+import json
 import re
 import shlex
 import subprocess
@@ -32,6 +33,19 @@ def test_the_examples_print_what_they_show(page, tmp_path, monkeypatch, capsys):
         elif kind == "text":
             assert [line for line in body.splitlines() if line not in printed] == []
             printed = ""
+
+
+def test_the_notebook_runs_from_a_searcher_to_the_equilibria(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "__main__"}
+    for cell in json.loads((ROOT / "docs/paper.ipynb").read_text())["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    table, study = names["table"], names["study"]
+    assert (table.failed, study.failed, {row.reference_kind for row in table.rows}) == (0, 0, {"optimum"})
+    gaps = {one.method: one.mean_gap for one in table.overall}
+    assert gaps["tabu"] < gaps["rule"]
+    assert capsys.readouterr().out.count("of 5 have a pure equilibrium") == 3
 
 
 def test_links_lead_somewhere():

@@ -31,8 +31,10 @@ def answer(command: Callable[..., Answer], arguments: dict[str, Any]) -> None:
     """Call a public function with the command line's arguments, which bear the same names."""
     options = dict(arguments)
     file, settings, json, out, quiet = (options.pop(name) for name in ("file", "settings", "json", "out", "quiet"))
+    if settings and file == []:
+        raise InputError("--set needs a file; for generated seasons, use --vary with one value")
     companies, is_study = list(dict.fromkeys(options.pop("for_", None) or ())), isinstance(file, list)
-    inputs = input_paths(*(file if is_study else [file]), *map(options.get, ("plan", "start", "baseline")))
+    inputs = input_paths(*(file if is_study else [file]), *map(options.get, ("plan", "start", "baseline", "optima")))
     refuse_inputs([Path(options[key]) for key in ("matrix", "write_model") if options.get(key)], inputs)
     if out is not None:
         _check_folder(Path(out), inputs)
@@ -52,7 +54,7 @@ def answer(command: Callable[..., Answer], arguments: dict[str, Any]) -> None:
         found, status = interruption.result, INTERRUPTED
         tell("Interrupted. This is the best answer so far.")
     document = describe(found)
-    for warning in () if quiet else document.warnings:
+    for warning in () if quiet else (one for one in document.warnings if one not in told):
         tell(f"Warning: {warning}")
     statements = {company: statement_for(found, company) for company in companies}
     if len(companies) == 1:

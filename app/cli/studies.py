@@ -12,14 +12,15 @@ commands = Typer()
 Files = Annotated[list[str], Argument(metavar="FILE...", help="One instance or many.", show_default=False)]
 Seconds = Annotated[float | None, Option(metavar="SECONDS", help="For each run.", rich_help_panel=o.STOP)]
 Out = Annotated[str | None, Option(metavar="DIR", help="Save each run and the report here. Run it again to resume.")]
-_VARY = "Such as setup=3,7,15, lines.Subcontractor.cost=20,35, order=A+B,B+A or jobs.1.lines=A,A+Subcontractor."
+_VARY = "Such as setup=3,7,15, lines.Subcontractor.cost=20,35, order=all, seed=1,2 or generate.jobs=10,20."
+_SWEPT = "One instance or many; none if factors of generate make them."
 
 
 @commands.command()
 def sweep(
-    file: Files,
     vary: Annotated[list[str], Option(metavar="FACTOR=VALUES", help=_VARY, show_default=False)],
-    run: Annotated[str, Option(help="compare, game or share.")] = "compare",
+    file: Annotated[list[str] | None, Argument(metavar="[FILE]...", help=_SWEPT, show_default=False)] = None,
+    run: Annotated[str, Option(help="compare, game, share, or module:function.")] = "compare",
     method: Annotated[str | None, Option(help="As in that command.")] = None,
     regime: Annotated[str | None, Option(help="As in game.")] = None,
     rule: Annotated[str | None, Option(help="As in game.")] = None,
@@ -38,7 +39,7 @@ def sweep(
     quiet: o.Quiet = False,
 ) -> None:
     """Run a command at every combination of some values."""
-    answer(coopsched.sweep, locals())
+    answer(coopsched.sweep, locals() | {"file": file or []})
 
 
 @commands.command()
@@ -51,6 +52,9 @@ def gaps(
     max_evaluations: o.MaxEvaluations = None,
     reference_time: Annotated[
         float | None, Option(metavar="SECONDS", help="For each instance's proof or bound. Default: as for a run.")
+    ] = None,
+    optima: Annotated[
+        str | None, Option(metavar="CSV", help="Known values, in the columns instance and profit.")
     ] = None,
     seed: o.Seed = 0,
     workers: o.Workers = 1,

@@ -1,8 +1,10 @@
 """The command `gaps`."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from itertools import product
+from pathlib import Path
 from typing import Any, Literal
 
 from coopsched.commands.checks import check_number, check_whole
@@ -10,30 +12,33 @@ from coopsched.commands.options import DEFAULT_SECONDS, Options, regime_named
 from coopsched.commands.solve import solve
 from coopsched.commands.studying import check_count, distinct, finished, named_instances, portable, run_all, run_seconds
 from coopsched.commands.verify import verify
-from coopsched.evaluation.errors import InputError
+from coopsched.evaluation.errors import InputError, quote, some_of
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.plans import Names
 from coopsched.evaluation.result import Status
 from coopsched.files.instances import Source
+from coopsched.files.tables.optima import read_optima
 from coopsched.files.text import PathLike
 from coopsched.gametheory.regimes.regime import SEQUENTIAL
 from coopsched.heuristics.methods import MethodChoice, method_name
 from coopsched.studies import memory
-from coopsched.studies.gaps import Gaps, contrasts, gap_rows, summarise
+from coopsched.studies.gaps import Gaps, contrasts, doubts, gap_rows, overall, summarise
 from coopsched.studies.runs import Output, Run, instance_digest, method_digest
+from coopsched.studies.settings import settings_of
 
 GapRegime = Literal["alone", "joint"]
 
 
 def gaps(
     instances: Source | Sequence[Source],
-    methods: str | Sequence[MethodChoice] = ("dispatch", "anneal", "genetic"),
+    methods: str | Sequence[MethodChoice] | Mapping[str, MethodChoice] = ("dispatch", "anneal", "genetic"),
     *,
     seeds: int = 5,
     regime: GapRegime = "joint",
     time_limit: float | None = None,
     max_evaluations: int | None = None,
     reference_time: float | None = None,
+    optima: Mapping[str, float] | PathLike | None = None,
     seed: int = 0,
     workers: int = 1,
     scheduler: str | None = None,
@@ -48,7 +53,7 @@ def gaps(
     instances
         One instance as in `solve`, or a list of them.
     methods
-        Each as in `solve`: a list, or names with commas.
+        Each as in `solve`: a list, names with commas, or a dict by the names that you want to see.
     seeds
         How many.
     regime
@@ -60,6 +65,9 @@ def gaps(
     reference_time
         Seconds for each instance's proof or bound. Default: a run's limits. With 0, the best plan seen is the
         reference.
+    optima
+        Known profits by instance name, or a CSV file with the columns `instance` and `profit`. They take the place of
+        a proof or a bound.
     seed
         The first of the seeds.
     workers
@@ -101,8 +109,7 @@ def gaps(
     if reference_time is not None:
         check_number("reference_time", reference_time, 0)
     named, budget = named_instances(instances), options.budget()
-    listed = [name.strip() for name in methods.split(",")] if isinstance(methods, str) else list(methods)
-    chosen = dict(zip(distinct(list(map(method_name, listed))), map(portable, listed), strict=True))
+    chosen, known = _methods(methods), _known(optima, list(named))
     check_count(len(named) * len(chosen) * seeds)
     tolerances = [options.case(instance).problem.tolerance for instance in named.values()]
     time_limit = DEFAULT_SECONDS if time_limit is None and max_evaluations is None else time_limit
@@ -115,6 +122,7 @@ def gaps(
     }
     digests = {name: instance_digest(instance) for name, instance in named.items()}
     codes = {name: method_digest(method) for name, method in chosen.items()}
+    settings = {name: settings_of("solve", method) for name, method in chosen.items()}
     places = list(product(named, chosen, range(options.seed, options.seed + seeds)))
     runs = [
         Run(
@@ -125,24 +133,31 @@ def gaps(
                 "options": arguments | {"seed": number},
             },
             partial(_solved, named[name], arguments | {"method": chosen[method], "seed": number}),
-            run_seconds(budget) * (method != "dispatch"),
+            run_seconds(budget) * (chosen[method] != "dispatch"),
+            settings[method],
         )
         for name, method, number in places
     ]
     limits = arguments | ({"time_limit": reference_time, "max_evaluations": None} if reference_time else {})
-    for name in named if reference_time != 0 else ():
+    unknown, checks = [name for name in named if name not in known], {}
+    for name in unknown if reference_time != 0 else ():
         content = {"command": "verify", "instance": digests[name], "options": limits}
-        runs.append(Run(content, partial(_verified, named[name], limits), reference_time or run_seconds(budget)))
+        checks[name], work = len(runs), partial(_verified, named[name], limits)
+        runs.append(Run(content, work, reference_time or run_seconds(budget), settings_of("verify")))
     done, rows = run_all(runs, budget, options, out), []
+    warnings = done.warnings + [f"There is no known value for {some_of(unknown)}."] * bool(known and unknown)
     for at, (name, tolerance) in enumerate(zip(named, tolerances, strict=True)):
         span = range(at * len(chosen) * seeds, (at + 1) * len(chosen) * seeds)
         own = [(places[run][1], places[run][2], done.outputs[run]) for run in span if run in done.outputs]
-        rows += gap_rows(name, own, done.outputs.get(len(places) + at, {}), tolerance)
+        rows += gap_rows(name, own, done.outputs.get(checks.get(name, -1), {}), known.get(name), tolerance)
+        warnings += doubts(name, [output for *_, output in own], known[name], tolerance) if name in known else ()
     summary = summarise(rows)
     found = Gaps(
         methods=tuple(chosen),
         rows=tuple(rows),
         summary=tuple(summary),
+        overall=tuple(overall(list(chosen), rows, summary)),
+        warnings=tuple(warnings),
         tests=tuple(contrasts(list(chosen), rows, summary)),
         time_limit=time_limit,
         max_evaluations=max_evaluations,
@@ -151,7 +166,34 @@ def gaps(
         reused=done.reused,
         seconds=budget.seconds,
     )
-    return finished(found, done, out, instances)
+    return finished(found, done, out, instances, optima)
+
+
+def _methods(methods: str | Sequence[MethodChoice] | Mapping[str, MethodChoice]) -> dict[str, MethodChoice]:
+    if isinstance(methods, Mapping):
+        if faults := [f"methods: a name must be text, not {quote(key)}" for key in methods if not isinstance(key, str)]:
+            raise InputError(*faults)
+        return {name: portable(method) for name, method in methods.items()}
+    listed: list[MethodChoice]
+    if isinstance(methods, str):
+        listed = [name.strip() for name in methods.split(",")]
+    else:
+        listed = list(methods) if isinstance(methods, Iterable) else [methods]
+    return dict(zip(distinct(list(map(method_name, listed))), map(portable, listed), strict=True))
+
+
+def _known(optima: Mapping[str, float] | PathLike | None, names: list[str]) -> dict[str, float]:
+    """A table may hold more instances than the study does."""
+    if optima is None:
+        return {}
+    if not isinstance(optima, Mapping | str | os.PathLike):
+        raise InputError(f"optima must be a dict of profits by instance, or the path of a table, not {quote(optima)}")
+    given: Mapping[str, Any] = optima if isinstance(optima, Mapping) else read_optima(Path(optima))
+    if names and not any(name in given for name in names):
+        raise InputError(f"optima: it names {some_of(list(given)) or 'nothing'}, but the study has {some_of(names)}")
+    for name in (name for name in names if name in given):
+        check_number(f"optima: the profit of {quote(name)}", given[name])
+    return {name: float(given[name]) for name in names if name in given}
 
 
 def _solved(instance: Instance, arguments: dict[str, Any]) -> Output:

@@ -1,8 +1,8 @@
 """What sweep and gaps share."""
 
-import os
+import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,7 +12,7 @@ from coopsched.commands.running import LISTENER
 from coopsched.commands.write_report import write_report
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.cost_model import COSTS
-from coopsched.evaluation.errors import Interrupted, TooLargeError
+from coopsched.evaluation.errors import InputWarning, Interrupted, TooLargeError
 from coopsched.evaluation.instance.records import Instance
 from coopsched.files.instances import Source, as_instance
 from coopsched.files.text import PathLike, input_paths
@@ -27,7 +27,7 @@ Study = TypeVar("Study", Sweep, Gaps)
 
 
 def _listed(instances: Source | Sequence[Source]) -> list[Source]:
-    return [instances] if isinstance(instances, Instance | str | os.PathLike) else list(instances)
+    return list(instances) if isinstance(instances, Iterable) and not isinstance(instances, str) else [instances]
 
 
 def named_instances(instances: Source | Sequence[Source]) -> dict[str, Instance]:
@@ -82,9 +82,13 @@ def run_all(runs: list[Run], budget: Budget, options: Options, out: PathLike | N
         LISTENER.reset(token)
 
 
-def finished(study: Study, done: Done, out: PathLike | None, instances: Source | Sequence[Source]) -> Study:
+def finished(
+    study: Study, done: Done, out: PathLike | None, instances: Source | Sequence[Source], *inputs: object
+) -> Study:
+    for message in study.warnings:
+        warnings.warn(message, InputWarning, stacklevel=3)
     if out is not None:
-        write_report(study, out, keep=input_paths(*_listed(instances)))
+        write_report(study, out, keep=input_paths(*_listed(instances), *inputs))
     if done.interrupted:
         raise Interrupted(study)
     return study

@@ -3,29 +3,33 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from itertools import islice, product
+from itertools import product
 from typing import Any, get_args
 
 from coopsched.commands.checks import check_choice
 from coopsched.commands.compare import compare
 from coopsched.commands.game import game
+from coopsched.commands.levels import ALL, check_levels, named_rules, read_factors, with_all_orders
 from coopsched.commands.options import GameRegime, Options
 from coopsched.commands.share import share
 from coopsched.commands.studying import check_count, finished, named_instances, portable, run_all, run_seconds
-from coopsched.evaluation.errors import InputError, quote
+from coopsched.commands.sweeping import Settings, Swept, terms_of
+from coopsched.evaluation.errors import InputError
+from coopsched.evaluation.importing import import_function
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.plans import Names
-from coopsched.evaluation.result import Answer, plain
+from coopsched.evaluation.result import Answer
 from coopsched.exact.dp.subsets import expected_seconds
 from coopsched.files.instances import Source
 from coopsched.files.text import PathLike
 from coopsched.gametheory.coalitions.worths import CoalitionRule
 from coopsched.gametheory.outsourcing.game import Fill
 from coopsched.gametheory.outsourcing.rules import RuleChoice, imported, rule_name
-from coopsched.gametheory.regimes.case import Case
 from coopsched.heuristics.methods import MethodChoice
-from coopsched.studies.factors import Factors, names_of, parse_factors, varied
-from coopsched.studies.runs import Output, Run, instance_digest, method_digest
+from coopsched.studies.factors import GENERATE, OPTIONS, Factors
+from coopsched.studies.own_function import OwnFunction, keywords_of
+from coopsched.studies.runs import Run, instance_digest, method_digest
+from coopsched.studies.settings import settings_of
 from coopsched.studies.sweeps import Sweep, SweptCommand
 
 _COMMANDS: dict[str, Callable[..., Answer]] = {"compare": compare, "game": game, "share": share}
@@ -33,10 +37,10 @@ _OWN_OPTIONS = {"regime": ("game", GameRegime), "fill": ("game", Fill), "coaliti
 
 
 def sweep(
-    instances: Source | Sequence[Source],
+    instances: Source | Sequence[Source] | None,
     vary: Factors | Sequence[str],
     *,
-    run: SweptCommand = "compare",
+    run: SweptCommand | OwnFunction | str = "compare",
     method: MethodChoice | None = None,
     regime: GameRegime | None = None,
     rule: RuleChoice | None = None,
@@ -56,11 +60,12 @@ def sweep(
     Parameters
     ----------
     instances
-        One instance as in `solve`, or a list of them.
+        One instance as in `solve`, or a list of them. None where factors such as `generate.seed` make the seasons.
     vary
         Such as `{"setup": [3, 7]}` or `["lines.Subcontractor.cost=20,35"]`. docs/studies.md lists the factors.
     run
-        The command to run.
+        `compare`, `game` or `share`; or your own function, or `module:function` for one. It gets the instance, and
+        those of the options and factors that it names as arguments. It returns a dict, a number or an answer.
     method
         As in that command.
     regime
@@ -83,6 +88,7 @@ def sweep(
         The address of a Dask scheduler, whose workers are then used.
     order
         The booking order, as a list or as `B,A`. Companies that are not named follow in the instance's order.
+        `all` makes it a factor, with every order.
     ties
         Whose profits tied joint plans favour in turn, in the same form, or `even`. Default: the booking order.
     out
@@ -100,6 +106,9 @@ def sweep(
     Interrupted
         On Ctrl-C, with the best answer so far.
     """
+    factors = read_factors(vary)
+    if isinstance(order, str) and order == ALL:
+        factors, order = {"order": [ALL]} | factors, None
     options = Options(
         time_limit=time_limit,
         max_evaluations=max_evaluations,
@@ -109,15 +118,19 @@ def sweep(
         order=order,
         ties=ties,
     )
-    check_choice("run", run, _COMMANDS)
-    named, factors, budget = named_instances(instances), _factors(vary), options.budget()
+    budget = options.budget()
+    bases, (command, function) = _bases(instances, factors), _function(run)
     own = {key: value for key, value in {"regime": regime, "fill": fill, "coalition": coalition}.items() if value}
-    for key, value in own.items():
+    for key, value in own.items() if command in _COMMANDS else ():
         check_choice(key, value, get_args(_OWN_OPTIONS[key][1]))
-        if run != _OWN_OPTIONS[key][0]:
+        if command != _OWN_OPTIONS[key][0]:
             raise InputError(f"{key} applies only where run is {_OWN_OPTIONS[key][0]!r}")
-    check_count(len(named) * math.prod(map(len, factors.values())))
-    combinations = [dict(zip(factors, levels, strict=True)) for levels in product(*factors.values())]
+    if (
+        (rule is not None or "rule" in factors)
+        and command in _COMMANDS
+        and (command != "game" or regime == "sequential")
+    ):
+        raise InputError("rule applies only where run is 'game', in the regime 'joint'")
     arguments = own | {
         "time_limit": time_limit,
         "max_evaluations": max_evaluations,
@@ -126,71 +139,76 @@ def sweep(
         "ties": ties,
     }
     chosen: dict[str, Any] = {} if method is None else {"method": portable(method)}
-    content = {"command": run, "options": arguments, "method": method_digest(chosen.get("method", "auto"))}
+    content = {"command": command, "options": arguments, "method": method_digest(chosen.get("method", "auto"))}
     if rule is not None:
         rule_name(rule)
-        if run != "game" or regime == "sequential":
-            raise InputError("rule applies only where run is 'game', in the regime 'joint'")
         chosen["rule"] = imported(rule)  # here, as a worker may not have the file
         content["rule"] = method_digest(chosen["rule"], "rule")
-    runs = []
-    for instance in named.values():
-        seconds = min(run_seconds(budget), 3 * expected_seconds(options.case(instance).problem))
-        _check_levels(instance, factors, combinations)
-        about = content | {"instance": instance_digest(instance)}
-        runs += [
-            Run(about | {"settings": settings}, partial(_swept, run, instance, settings, arguments | chosen), seconds)
-            for settings in combinations
-        ]
+    rules, keywords, passed = named_rules(factors), None, arguments | chosen
+    if command not in _COMMANDS:
+        content["function"] = method_digest(function, "run")
+        keywords, passed = _for_own(function, factors, passed)
+    runs, labels, noted = list[Run](), [], settings_of(command, chosen.get("method", "auto"))
+    codes, orders = {name: method_digest(one, "rule") for name, one in rules.items()}, []
+    for name, base in bases.items():
+        swept = Swept(base, function, passed, rules, keywords)
+        levels = with_all_orders(swept, factors)
+        check_count(len(bases) * math.prod(map(len, levels.values())))
+        combinations = [dict(zip(levels, chosen, strict=True)) for chosen in product(*levels.values())]
+        sound = check_levels(swept, levels, combinations)
+        problem = options.case(base if isinstance(base, Instance) else swept.instance(sound)).problem
+        seconds = min(run_seconds(budget), 3 * expected_seconds(problem))
+        about = content | {"instance": instance_digest(base) if isinstance(base, Instance) else base}
+        for settings in combinations:
+            code = {"rule": codes[settings["rule"]]} if rules else {}
+            runs.append(Run(about | code | {"settings": settings}, partial(swept, settings), seconds, noted))
+            labels.append({"instance": name, "settings": settings})
+        orders += [one for one in levels.get("order", ()) if one not in orders]
+    check_count(len(runs))
     done = run_all(runs, budget, options, out)
-    labels = [{"instance": name, "settings": settings} for name in named for settings in combinations]
     rows = tuple(labels[at] | done.outputs[at] for at in sorted(done.outputs))
     failed = sum("error" in row for row in rows)
     found = Sweep(
-        run=run,
-        factors=factors,
+        run=command,
+        factors=factors | ({"order": orders} if orders else {}),
+        warnings=tuple(done.warnings),
         rows=rows,
         planned=len(runs),
         failed=failed,
         reused=done.reused,
         seconds=budget.seconds,
     )
-    return finished(found, done, out, instances)
+    return finished(found, done, out, instances or ())
 
 
-def _swept(command: str, instance: Instance, settings: dict[str, Any], arguments: dict[str, Any]) -> Output:
-    order = {"order": names_of(settings["order"])} if "order" in settings else {}
-    return _COMMANDS[command](varied(instance, settings), **arguments | order).to_dict()
+def _bases(instances: Source | Sequence[Source] | None, factors: Factors) -> Mapping[str, Instance | Settings]:
+    named = {} if instances is None else named_instances(instances)
+    if any(name.startswith(GENERATE) for name in factors):
+        return {name: terms_of(instance) for name, instance in named.items()} or {"generated": {}}
+    if not named:
+        raise InputError("a sweep needs an instance, or a factor such as generate.seed=1,2,3")
+    return named
 
 
-def _factors(vary: Factors | Sequence[str]) -> dict[str, list[Any]]:
-    given = vary if isinstance(vary, Mapping) else parse_factors([vary] if isinstance(vary, str) else vary)
-    factors = {}
-    for name, levels in given.items():
-        if isinstance(levels, str) or not hasattr(levels, "__len__") or not len(levels):
-            raise InputError(f"vary {quote(name)}: needs a list of values, not {quote(levels)}")
-        factors[name] = [plain(level.item() if hasattr(level, "item") else level) for level in levels]
-    return factors
+def _function(run: object) -> tuple[str, OwnFunction]:
+    """A user's own never bears the name of a command."""
+    if isinstance(run, str) and ":" in run:
+        return run, import_function("run", run, "mystudy:measure")
+    if callable(run):
+        name = str(getattr(run, "__name__", type(run).__name__))
+        return name + "()" * (name in (*_COMMANDS, "solve", "verify")), run
+    check_choice("run", run, _COMMANDS)
+    return str(run), _COMMANDS[str(run)]
 
 
-def _check_levels(instance: Instance, factors: Factors, combinations: list[dict[str, Any]]) -> None:
-    """A value that fails wherever it is tried is bad input. One that fails only beside another is a failed run."""
-    faults: list[str] = []
-    sound: list[dict[str, Any]] = []
-    for factor, level in ((factor, level) for factor, levels in factors.items() for level in levels):
-        errors = []
-        tries = (settings for settings in combinations if settings[factor] == level)
-        for settings in [] if any(one.get(factor) == level for one in sound) else [{factor: level}, *islice(tries, 10)]:
-            try:
-                changed = varied(instance, settings)
-                if "order" in settings:
-                    Case(changed, names_of(settings["order"]))
-            except InputError as error:
-                errors.append(error)
-            else:
-                sound.append(settings)
-                break
-        else:
-            faults += errors[0].faults if errors else ()
-    if faults:
-        raise InputError(*dict.fromkeys(faults))
+def _for_own(function: OwnFunction, factors: Factors, arguments: Settings) -> tuple[list[str], dict[str, Any]]:
+    """The factors and the arguments that it gets. One that would come to nothing is refused."""
+    named, takes_any = keywords_of(function)
+    given = {key: value for key, value in arguments.items() if value is not None}
+    needed = [key for key in (*given, *OPTIONS) if key in factors or given.get(key, 0) != 0]
+    if not takes_any and (lacking := [key for key in dict.fromkeys(needed) if key not in named]):
+        raise InputError(
+            *(f"run: the function has no argument {key!r}, so that would change nothing" for key in lacking)
+        )
+    keywords = [key for key in factors if key in named or key in OPTIONS]
+    return keywords, {key: value for key, value in given.items() if takes_any or key in named}

@@ -18,6 +18,8 @@ _FIELDS = {
         *("salvage", "latest_end", "fixed_line", "fixed_start"),
     ),
 }
+OPTIONS = ("order", "ties", "seed", "rule")  # factors that change the command, and not the instance
+GENERATE = "generate."
 Factors = Mapping[str, Sequence[Any]]
 
 
@@ -35,11 +37,11 @@ def parse_factors(texts: Sequence[str]) -> dict[str, list[Any]]:
 
 
 def _takes_names(factor: str) -> bool:
-    return factor == "order" or (factor.startswith("jobs.") and factor.endswith(".lines"))
+    return factor in ("order", "ties") or (factor.startswith("jobs.") and factor.endswith(".lines"))
 
 
 def _level(factor: str, text: str) -> Any:
-    if _takes_names(factor) or factor.endswith((".fixed_line", ".opening_hours")):
+    if _takes_names(factor) or factor.endswith((".fixed_line", ".opening_hours")) or factor == "rule":
         return text
     if factor == "anticipatory_setups":
         return FLAGS.get(text.casefold(), text)
@@ -59,7 +61,7 @@ def varied(instance: Instance, settings: Mapping[str, Any]) -> Instance:
     """The instance as its user would have written it with these values, so that defaults follow them."""
     data = instance.to_dict()
     for factor, level in settings.items():
-        if factor != "order":
+        if factor not in OPTIONS and not factor.startswith(GENERATE):
             try:
                 places = _places(data, factor)
             except ValueError as error:
@@ -67,6 +69,10 @@ def varied(instance: Instance, settings: Mapping[str, Any]) -> Instance:
             for record, key in places:
                 record[key] = names_of(level) if _takes_names(factor) else copy.copy(level)
     return build_instance(data, by_key_path(data, f"{instance.name} with {settings_text(settings)}"))
+
+
+def changes_instance(factor: str) -> bool:
+    return factor.partition(".")[0] in (*_SETTINGS, *_TABLES)
 
 
 def settings_text(settings: Mapping[str, Any]) -> str:
@@ -93,7 +99,7 @@ def _last(path: str, kind: str, names: Sequence[str]) -> str:
 
 
 def _places(data: Data, factor: str) -> list[tuple[Data, str]]:
-    top, rest = _take(factor, "factor", (*_SETTINGS, *_TABLES, "order"))
+    top, rest = _take(factor, "factor", (*_SETTINGS, *_TABLES, *OPTIONS, GENERATE[:-1]))
     named = [job.get("family") for job in data["jobs"]] + [line.get("last_family") for line in data["lines"]]
     families = [family for family in dict.fromkeys(named) if family is not None]
     if top in _FIELDS:

@@ -1,15 +1,17 @@
 """Methods against the optimum or a bound: the rows, their summary, and whether the differences are more than chance."""
 
 import statistics
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Literal
 
+from coopsched.evaluation.errors import quote
+from coopsched.evaluation.recorder import Improvement, trace_to
 from coopsched.evaluation.result import UNSTORED, Answer, relative_gap
 from coopsched.studies.runs import Output
 
-ReferenceKind = Literal["optimum", "bound", "best"]
+ReferenceKind = Literal["optimum", "known", "bound", "best"]
 ENOUGH_INSTANCES = 6  # fewer pairs can never be significant at 5%
 
 
@@ -30,7 +32,7 @@ class GapRow:
     reference
         What the profit is held against.
     reference_kind
-        `optimum` if that is proven, else `bound` if one is certified, else `best`: the best plan seen.
+        `optimum` if that is proven, `known` if it was given, `bound` if it is certified, or `best`: the best plan seen.
     gap
         The reference less the profit, over the larger of their sizes.
     evaluations
@@ -82,7 +84,7 @@ class Summary:
     best_gap
         The least of them.
     reference_kind
-        `optimum` if that is proven, else `bound` if one is certified, else `best`: the best plan seen.
+        `optimum` if that is proven, `known` if it was given, `bound` if it is certified, or `best`: the best plan seen.
     seconds
         The mean time.
     megabytes
@@ -100,6 +102,40 @@ class Summary:
     reference_kind: str
     seconds: float
     megabytes: float | None
+
+
+@dataclass(frozen=True)
+class Overall:
+    """One method over all instances.
+
+    Attributes
+    ----------
+    method
+        Its name.
+    instances
+        On which it has a run that did not fail.
+    runs
+        That did not fail.
+    failed
+        The others.
+    mean_gap
+        The mean of the instances' mean gaps.
+    worst_gap
+        Of any run.
+    reached
+        How many runs earn the reference or more.
+    seconds
+        The mean time of a run.
+    """
+
+    method: str
+    instances: int
+    runs: int
+    failed: int
+    mean_gap: float
+    worst_gap: float
+    reached: int
+    seconds: float
 
 
 @dataclass(frozen=True)
@@ -142,6 +178,8 @@ class Gaps(Answer):
         One for each run.
     summary
         One for each instance and method.
+    overall
+        One for each method, unless all its runs failed.
     tests
         One for each pair of methods.
     time_limit
@@ -154,6 +192,8 @@ class Gaps(Answer):
         How many ended with an error.
     reused
         How many were saved already.
+    warnings
+        Of saved runs that another version made, and of known values that are missing or cannot be optima.
     seconds
         The time taken, without loading and compiling.
     """
@@ -170,10 +210,14 @@ class Gaps(Answer):
     failed: int
     reused: int
     seconds: float
+    overall: tuple[Overall, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
-def gap_rows(name: str, runs: Sequence[tuple[str, int, Output]], check: Output, tolerance: float) -> list[GapRow]:
-    """One instance's rows, from its runs and from `verify`."""
+def gap_rows(
+    name: str, runs: Sequence[tuple[str, int, Output]], check: Output, known: float | None, tolerance: float
+) -> list[GapRow]:
+    """One instance's rows, from its runs, and from `verify` or a known value."""
     outputs = [output for output in [*(output for *_, output in runs), check] if output.get("profit") is not None]
     proven = [output["profit"] for output in outputs if output["proven"]]
     bounds = [output["bound"] for output in outputs if output["bound"] is not None]
@@ -181,6 +225,8 @@ def gap_rows(name: str, runs: Sequence[tuple[str, int, Output]], check: Output, 
     kind: ReferenceKind
     reference, kind = (proven[0], "optimum") if proven else (min(bounds), "bound") if bounds else (best, "best")
     kind = "optimum" if kind == "bound" and reference - best <= tolerance else kind
+    if known is not None:
+        reference, kind = known, "optimum" if kind == "optimum" and abs(reference - known) <= tolerance else "known"
     return [
         GapRow(instance=name, method=method, seed=seed, error=output["error"])
         if "error" in output
@@ -191,11 +237,39 @@ def gap_rows(name: str, runs: Sequence[tuple[str, int, Output]], check: Output, 
             reference=reference,
             reference_kind=kind,
             gap=relative_gap(reference, output["profit"], tolerance),
-            trace=tuple(map(tuple, output["trace"])),
+            trace=_trace(output, tolerance),
             **{key: output[key] for key in ("profit", "evaluations", "seconds", "megabytes")},
         )
         for method, seed, output in runs
     ]
+
+
+def _trace(output: Output, tolerance: float) -> tuple[Improvement, ...]:
+    """Release 0.1 saved the dispatched plan in the trace of a searcher that had ignored it."""
+    end = Improvement(output["seconds"], output["evaluations"], output["profit"])
+    return trace_to(map(Improvement._make, output["trace"]), end, tolerance)
+
+
+def doubts(name: str, runs: Sequence[Output], known: float, tolerance: float) -> Iterator[str]:
+    """Why a known value cannot be the optimum."""
+    best = max((output["profit"] for output in runs if "profit" in output), default=known)
+    bound = min((output["bound"] for output in runs if output.get("bound") is not None), default=known)
+    if best > known + tolerance:
+        yield f"On {quote(name)} a run earns {best:.12g}, more than the known {known:.12g}, so its gap is negative."
+    if bound < known - tolerance:
+        yield f"On {quote(name)} no plan earns more than {bound:.12g}, which is less than the known {known:.12g}."
+
+
+def overall(methods: Sequence[str], rows: Sequence[GapRow], summaries: Sequence[Summary]) -> Iterator[Overall]:
+    for method in methods:
+        means, own = (
+            [one.mean_gap for one in summaries if one.method == method],
+            [r for r in rows if r.method == method],
+        )
+        if gaps := [row.gap for row in own if row.gap is not None]:
+            seconds = statistics.fmean(row.seconds for row in own if row.seconds is not None)
+            figures = statistics.fmean(means), max(gaps), sum(gap <= 0 for gap in gaps), seconds
+            yield Overall(method, len(means), len(gaps), len(own) - len(gaps), *figures)
 
 
 def summarise(rows: Sequence[GapRow]) -> list[Summary]:

@@ -9,7 +9,7 @@ import numpy as np
 from coopsched.evaluation.errors import InputError, unknown
 from coopsched.reports.plots.canvas import colour, label, legend, new_figure
 from coopsched.studies.gaps import Gaps
-from coopsched.studies.sweeps import Sweep
+from coopsched.studies.sweeps import Sweep, own_measures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,7 +31,16 @@ def _measures(sweep: Sweep, records: Records, given: Sequence[str] | None, facto
         raise InputError(f"this plot needs {factors} or more factors that vary")
     if faults := [unknown("measure", name, known) for name in given or () if name not in known]:
         raise InputError(*faults)
-    return given or _USUAL[sweep.run]
+    if not (measures := given or usual_measures(sweep, records)):
+        raise InputError("this plot needs a figure that is a number, but the runs gave none")
+    return measures
+
+
+def usual_measures(sweep: Sweep, records: Records) -> Sequence[str]:
+    def is_numeric(key: str) -> bool:
+        return not any(isinstance(record.get(key), str) for record in records)
+
+    return _USUAL.get(sweep.run) or list(filter(is_numeric, own_measures(sweep, records)))[:3]
 
 
 def _draw_means(axes: "Axes", records: Records, factor: str, measure: str, **style: Any) -> Any:

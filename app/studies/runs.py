@@ -31,6 +31,8 @@ class Run:
     content: Mapping[str, Any]
     work: Callable[[], Output]
     expected_seconds: float = 0.0
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Of the built-in methods. A run that was saved with others is done again."""
 
     @property
     def key(self) -> str:
@@ -42,6 +44,7 @@ class Done:
     outputs: dict[int, Output] = field(default_factory=dict)
     reused: int = 0
     interrupted: bool = False
+    warnings: list[str] = field(default_factory=list)
 
 
 def _digest(content: bytes) -> str:
@@ -79,8 +82,8 @@ def method_digest(method: object, option: str = "method") -> str:
 def carry_out(runs: Sequence[Run], folder: Path | None, pool: WorkerPool | None, progress: Progress) -> Done:
     """Ctrl-C drops the runs under way, and keeps the finished ones."""
     paths = [None if folder is None else folder / "runs" / f"{run.key}.json" for run in runs]
-    done = Done({at: output for at, path in enumerate(paths) if path and (output := _saved(path)) is not None})
-    done.reused, release = len(done.outputs), version("coopsched")
+    release = version("coopsched")
+    done, superseded = _reuse(runs, paths, release)
     try:
         for at, output in _outputs(runs, [at for at in range(len(runs)) if at not in done.outputs], pool):
             done.outputs[at] = output
@@ -89,9 +92,13 @@ def carry_out(runs: Sequence[Run], folder: Path | None, pool: WorkerPool | None,
                     "format": FORMAT,
                     "coopsched": release,
                     "run": runs[at].content,
+                    "settings": runs[at].settings,
                     "output": output,
                 }
-                write_files({path: json.dumps(record, default=lambda value: value.item())})
+                files: dict[Path, str | bytes] = {}
+                if old := superseded.get(at):
+                    files[path.parent / "superseded" / f"{path.stem}-{_digest(old)[:8]}.json"] = old
+                write_files(files | {path: json.dumps(record, default=lambda value: value.item())})
             progress.begin(f"{len(done.outputs) / len(runs):.0%} done")
             progress.report()
     except KeyboardInterrupt:
@@ -99,7 +106,29 @@ def carry_out(runs: Sequence[Run], folder: Path | None, pool: WorkerPool | None,
     return done
 
 
-def _saved(path: Path) -> Output | None:
+def _reuse(runs: Sequence[Run], paths: list[Path | None], release: str) -> tuple[Done, dict[int, bytes]]:
+    """The saved runs that still serve, and the files of those whose method has changed."""
+    done, superseded, unnoted, older = Done(), {}, 0, 0
+    for at, path in enumerate(paths):
+        if path is None or (record := _saved(path)) is None:
+            continue
+        if record.get("settings", runs[at].settings) != runs[at].settings:
+            superseded[at] = path.read_bytes()
+            continue
+        done.outputs[at] = record["output"]
+        unnoted += "settings" not in record
+        older += "settings" in record and record.get("coopsched") != release
+    done.reused = len(done.outputs)
+    causes = (
+        (unnoted, "reused from a release that noted no settings, and whose searches were not today's"),
+        (older, "reused from another version of coopsched, with the same settings"),
+        (len(superseded), "made with other settings of the method, and so done again; runs/superseded keeps the old"),
+    )
+    done.warnings = [f"Saved runs {cause}: {count:,}." for count, cause in causes if count]
+    return done, superseded
+
+
+def _saved(path: Path) -> dict[str, Any] | None:
     """A damaged or failed run is done again."""
     try:
         record = json.loads(path.read_bytes())
@@ -108,7 +137,7 @@ def _saved(path: Path) -> Output | None:
         return None
     if stored != FORMAT:
         raise InputError(f"{path}: format: this version reads format {FORMAT}, not {quote(stored)}")
-    return None if "error" in output else output
+    return None if "error" in output else record | {"output": output}
 
 
 def _outputs(runs: Sequence[Run], todo: list[int], pool: WorkerPool | None) -> Iterator[tuple[int, Output]]:

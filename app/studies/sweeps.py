@@ -17,39 +17,56 @@ class Sweep(Answer):
     Attributes
     ----------
     run
-        The command that was run.
+        The command that was run, or the name of your function.
     factors
         Each factor's values.
     rows
-        Each is that command's `to_dict()` with `instance` and `settings`, or those two with `error`.
+        Each is that command's `to_dict()`, or your function's dict, with `instance` and `settings`; or
+        those two with `error`.
     planned
         How many runs the study has.
     failed
         How many ended with an error.
     reused
         How many were saved already.
+    warnings
+        Of saved runs that another version made.
     seconds
         The time taken, without loading and compiling.
     """
 
     _in_repr = ("run", "factors", "rows", "failed")
 
-    run: SweptCommand
+    run: str
     factors: dict[str, list[Any]]
     rows: tuple[dict[str, Any], ...] = field(repr=False)
     planned: int
     failed: int
     reused: int
     seconds: float
+    warnings: tuple[str, ...] = ()
 
     def tidy(self) -> list[dict[str, Any]]:
         """A flat record for each row: the instance, the settings and the main figures."""
         return [
             {"instance": row["instance"]}
             | {name: level_text(level) if isinstance(level, list) else level for name, level in row["settings"].items()}
-            | ({"error": row["error"]} if "error" in row else dict(_MEASURES[self.run](row)))
+            | ({"error": row["error"]} if "error" in row else dict(_MEASURES.get(self.run, _of_own)(row)))
             for row in self.rows
         ]
+
+
+def own_measures(sweep: Sweep, records: list[dict[str, Any]]) -> list[str]:
+    keys = dict.fromkeys(key for record in records for key in record)
+    return [key for key in keys if key not in ("instance", "error", *sweep.factors)]
+
+
+def _of_own(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Single values, and those of a dict as `key:name`."""
+    for key, value in row.items():
+        entries = {f"{key}:{name}": entry for name, entry in value.items()} if isinstance(value, dict) else {key: value}
+        if key not in ("instance", "settings", "format", *row["settings"]):
+            yield from ((name, entry) for name, entry in entries.items() if not isinstance(entry, list | dict))
 
 
 def _percent(gain: float, base: float) -> float | None:

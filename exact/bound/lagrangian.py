@@ -40,6 +40,7 @@ class Relaxation:
             budget.check()
             copies = line_groups(self.problem)
             width = BOUND.first_width * self._begin(list(copies), budget)
+            width *= max(1.0, math.sqrt(self.problem.job_count / BOUND.wider_from))
             if not copies or self._gap <= self.problem.tolerance:
                 return
             lines = Lines(self.problem, self.plan, copies, budget, seconds)
@@ -77,15 +78,15 @@ class Relaxation:
         """Seek the multipliers of the least smoothed bound, and return that."""
         from scipy.optimize import Bounds, minimize
 
-        least, origin = math.inf, np.maximum(self.multipliers, lines.floors)
-        left = min(max(lines.rounds_left / BOUND.stages_ahead, BOUND.stage_rounds[0]), BOUND.stage_rounds[1])
+        least, done, origin = math.inf, 0, np.maximum(self.multipliers, lines.floors)
         self.multipliers = origin
 
         def smoothed(steps: Floats) -> tuple[float, Floats]:
-            nonlocal least, left
-            if left <= 0 or lines.rounds_left < 2:  # the last round is for the bound itself
+            nonlocal least, done
+            share = np.clip((done + lines.rounds_left) / BOUND.stages_ahead, *BOUND.stage_rounds)
+            if done >= share or lines.rounds_left < 2:  # the last round is for the bound itself
                 raise StopIteration
-            multipliers, left = np.maximum(origin + width * steps, lines.floors), left - 1
+            multipliers, done = np.maximum(origin + width * steps, lines.floors), done + 1
             bound, visits = lines.round(multipliers, width, threads)
             if bound < least:
                 least, self.multipliers, self.bound = bound, multipliers, min(self.bound, bound)

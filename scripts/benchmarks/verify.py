@@ -1,5 +1,6 @@
 """Proofs and certified gaps. All parts take about an hour."""
 
+import time
 from itertools import product
 from statistics import median
 
@@ -37,6 +38,18 @@ def proofs() -> None:
         target = ("all proven", 0.0) if companies == 3 else ("gap 0.1%", 1e-3)
         met = max(run.gap for run in runs) <= target[1]
         row(f"five seasons of {companies}x20, `verify`, {seconds} s", target[0], _summary(runs), met)
+
+
+def extended() -> None:
+    import pyomo.environ as pyo
+
+    began = time.monotonic()
+    model = coopsched.model("tobacco")
+    model.floor = pyo.Constraint(expr=model.profit["A"] >= 1200)
+    pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0})
+    seconds, front = time.monotonic() - began, coopsched.pareto("tobacco").front
+    assert abs(model.total() - max(sum(one.profits.values()) for one in front if one.profits["A"] >= 1200)) < 1e-6
+    row("`model` of tobacco, where A earns 1,200", "30 s", f"{model.total():.1f} in {seconds:.1f} s", seconds <= 30)
 
 
 def _summary(runs: list[coopsched.Verification]) -> str:
@@ -117,4 +130,4 @@ def limits() -> None:
 
 
 if __name__ == "__main__":
-    main(thesis, proofs, bounds, harvest, parallel, validity, limits)
+    main(bounds, thesis, proofs, extended, harvest, parallel, validity, limits)

@@ -21,6 +21,7 @@ def test_plans_earn_what_they_did(plan):
     assert coopsched.evaluate(INSTANCE, STORED / plan).profits == pytest.approx(stored["profits"])
 
 
+@pytest.mark.filterwarnings("ignore:Saved runs reused")
 def test_saved_runs_are_reused(tmp_path, monkeypatch):
     """A run's key holds its pickled method, and with it the names of the modules of `Genetic` and of the importer."""
     shutil.copytree(STORED / "runs", tmp_path / "runs")

@@ -1,0 +1,86 @@
+"""The values that a sweep's factors take: read, completed and checked before any run."""
+
+from collections.abc import Mapping, Sequence
+from itertools import islice, permutations
+from typing import Any
+
+from coopsched.commands.studying import distinct
+from coopsched.commands.sweeping import Settings, Swept
+from coopsched.evaluation.errors import InputError, TooLargeError, quote
+from coopsched.evaluation.instance.defaults import companies_of
+from coopsched.evaluation.result import plain
+from coopsched.gametheory.outsourcing.rules import imported, rule_name
+from coopsched.studies.factors import GENERATE, Factors, parse_factors
+
+ALL, MOST_PERMUTED = "all", 7
+
+
+def read_factors(vary: Factors | Sequence[str]) -> dict[str, list[Any]]:
+    given = vary if isinstance(vary, Mapping) else parse_factors([vary] if isinstance(vary, str) else vary)
+    factors = {}
+    for name, levels in given.items():
+        if isinstance(levels, str) or not hasattr(levels, "__len__") or not len(levels):
+            raise InputError(f"vary {quote(name)}: needs a list of values, not {quote(levels)}")
+        factors[name] = [_level(name, level) for level in levels]
+    return factors
+
+
+def _level(factor: str, level: Any) -> Any:
+    try:
+        return level if factor == "rule" else plain(level.tolist() if hasattr(level, "tolist") else level)
+    except TypeError:
+        raise InputError(
+            f"vary {quote(factor)}: a value must be a number, text or a list, not {quote(level)}"
+        ) from None
+
+
+def named_rules(factors: dict[str, list[Any]]) -> dict[str, Any]:
+    """By name. The names take their place among the factors."""
+    rules = dict(
+        zip(
+            distinct(list(map(rule_name, factors.get("rule", ())))), map(imported, factors.get("rule", ())), strict=True
+        )
+    )
+    if rules:
+        factors["rule"] = list(rules)
+    return rules
+
+
+def with_all_orders(swept: Swept, factors: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    if ALL not in factors.get("order", ()):
+        return factors
+    if len(factors.get(f"{GENERATE}companies", ())) > 1:
+        raise InputError("vary: order=all needs the same companies in every run")
+    first = {name: levels[0] for name, levels in factors.items() if name.startswith(GENERATE)}
+    companies = companies_of(swept.instance(first))
+    if ALL in companies:
+        return factors
+    if len(companies) > MOST_PERMUTED:
+        raise TooLargeError(f"vary: order=all takes up to {MOST_PERMUTED} companies, not {len(companies)}; list some")
+    every = [list(order) for order in permutations(companies)]
+    return factors | {"order": [one for level in factors["order"] for one in (every if level == ALL else [level])]}
+
+
+def check_levels(swept: Swept, factors: Factors, combinations: list[dict[str, Any]]) -> Settings:
+    """A value that fails wherever it is tried is bad input. One that fails only beside another is a failed run.
+
+    Returns some settings that are sound.
+    """
+    faults: list[str] = []
+    sound: list[dict[str, Any]] = []
+    for factor, level in ((factor, level) for factor, levels in factors.items() for level in levels):
+        errors = []
+        tries = (settings for settings in combinations if settings[factor] == level)
+        for settings in [] if any(one.get(factor) == level for one in sound) else [{factor: level}, *islice(tries, 10)]:
+            try:
+                swept.check(settings)
+            except InputError as error:
+                errors.append(error)
+            else:
+                sound.append(settings)
+                break
+        else:
+            faults += errors[0].faults if errors else ()
+    if faults:
+        raise InputError(*dict.fromkeys(faults))
+    return sound[-1] if sound else {}

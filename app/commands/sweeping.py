@@ -1,0 +1,84 @@
+"""From the settings of one run of a sweep to its instance and its call."""
+
+import inspect
+import re
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from coopsched.commands.checks import check_whole
+from coopsched.commands.generate import generate
+from coopsched.evaluation.errors import InputError, quote, unknown
+from coopsched.evaluation.instance.records import Instance
+from coopsched.gametheory.regimes.case import Case
+from coopsched.studies.factors import GENERATE, OPTIONS, changes_instance, names_of, varied
+from coopsched.studies.own_function import output_of
+from coopsched.studies.runs import Output
+
+_TERMS = [name for name in inspect.signature(generate).parameters if name != "out"]
+Settings = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Swept:
+    """`base` is an instance, or the terms of `generate` that no factor sets."""
+
+    base: Instance | Settings
+    function: Callable[..., Any]
+    arguments: Settings
+    rules: Settings
+    """By the level that names each."""
+    own_keywords: Collection[str] | None
+    """The factors that a user's function takes. None for a command."""
+
+    def instance(self, settings: Settings) -> Instance:
+        base = self.base
+        if not isinstance(base, Instance):
+            terms = {
+                name.removeprefix(GENERATE): level for name, level in settings.items() if name.startswith(GENERATE)
+            }
+            if faults := [f"vary: {unknown('term of generate', name, _TERMS)}" for name in terms if name not in _TERMS]:
+                raise InputError(*faults)
+            try:
+                base = generate(**{**base, **terms})
+            except InputError as error:
+                raise InputError(*(f"vary: {GENERATE}{fault}" for fault in error.faults)) from None
+        own = self.own_keywords or ()
+        return varied(base, {key: level for key, level in settings.items() if key not in own or changes_instance(key)})
+
+    def options(self, settings: Settings) -> dict[str, Any]:
+        taken = OPTIONS if self.own_keywords is None else self.own_keywords
+        options = {key: level for key, level in settings.items() if key in taken}
+        options |= {key: names_of(options[key]) for key in ("order", "ties") if options.get(key, "even") != "even"}
+        return options | ({"rule": self.rules[options["rule"]]} if "rule" in options else {})
+
+    def check(self, settings: Settings) -> None:
+        instance, options = self.instance(settings), self.options(settings)
+        check_whole("vary: seed", options.get("seed", 0), 0)
+        if faults := [key for key in ("order", "ties") if not isinstance(options.get(key, ""), str | list)]:
+            raise InputError(f"vary: {faults[0]} must name companies, as in B+A, not {quote(options[faults[0]])}")
+        if "order" in options or "ties" in options:
+            Case(instance, options.get("order"), options.get("ties"))
+
+    def __call__(self, settings: Settings) -> Output:
+        found = self.function(self.instance(settings), **{**self.arguments, **self.options(settings)})
+        return dict(found.to_dict()) if self.own_keywords is None else output_of(found)
+
+
+def terms_of(instance: Instance) -> dict[str, Any]:
+    """With which `generate` makes this very instance, as far as they show in it."""
+    if name := re.fullmatch(r"(season|threshing)-(\d+)x(\d+)-seed(\d+)", instance.name or ""):
+        terms: dict[str, Any] = dict(zip(("companies", "jobs", "seed"), map(int, name.groups()[1:]), strict=True))
+        terms["kind"] = "tobacco" if name[1] == "season" else "threshing"
+        shown = {key: getattr(instance, key) for key in ("price", "penalty", "setup")}
+        shown |= {"own_cost": instance.lines[0].cost, "shared_cost": instance.lines[-1].cost}
+        for tried in (terms, terms | shown):
+            for lines in ({}, {"shared_lines": len(instance.lines) - terms["companies"]}):
+                with suppress(InputError):
+                    if generate(**tried | lines) == instance:
+                        return tried | lines
+    raise InputError(
+        f"vary: the terms of generate cannot be told from {quote(instance.name)}; name no instance, and set each term "
+        "as a factor with one value, as in generate.jobs=20"
+    )

@@ -1,0 +1,48 @@
+"""The tuned settings on which a built-in method's answers depend, as a saved run notes them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import is_dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from coopsched.evaluation.cost_model import COSTS
+from coopsched.exact.bound.parameters import BOUND
+from coopsched.exact.price.parameters import PRICE
+from coopsched.gametheory.coalitions.neighbours import RUNS
+from coopsched.gametheory.outsourcing.certified_search import SEARCH
+from coopsched.heuristics.annealing.parameters import ANNEALING
+from coopsched.heuristics.auto import AUTO
+from coopsched.heuristics.dispatching.method import DISPATCH
+from coopsched.heuristics.genetic import GENETIC, Genetic
+
+_PARAMETERS: dict[str, Any] = {
+    **{"dispatch": DISPATCH, "anneal": ANNEALING, "costs": COSTS, "genetic": GENETIC},
+    **{"auto": AUTO, "bound": BOUND, "milp": PRICE, "game": SEARCH, "share": RUNS},
+}
+_SEARCHING = ("anneal", "costs")
+_PROVING = (*_SEARCHING, "auto", "bound", "milp")
+_BY_METHOD = {
+    **{"anneal": _SEARCHING, "genetic": (*_SEARCHING, "genetic"), "genetic-plain": ("genetic",)},
+    **{"auto": _PROVING, "milp": _PROVING},
+}
+_BY_COMMAND = {"solve": (), "compare": (*_PROVING, "share"), "verify": _PROVING}
+
+
+def settings_of(command: str, method: object = "auto") -> dict[str, Any]:
+    """Every method starts from the dispatched plan. Games, and a user's own function, may use anything."""
+    name = "genetic" if isinstance(method, Genetic) else method if isinstance(method, str) else ""
+    parts = {"dispatch", *_BY_METHOD.get(name, ()), *_BY_COMMAND.get(command, _PARAMETERS)}
+    return {part: _plain(_PARAMETERS[part]) for part in sorted(parts)}
+
+
+def _plain(value: Any) -> Any:
+    """As strict JSON gives it back."""
+    if is_dataclass(value) or isinstance(value, Mapping):
+        entries = value if isinstance(value, Mapping) else vars(value)
+        return {str(key): _plain(entry) for key, entry in entries.items()}
+    if isinstance(value, tuple | list | np.ndarray):
+        return [_plain(entry) for entry in value]
+    return float(value) if isinstance(value, Real) and math.isfinite(value) else str(value)

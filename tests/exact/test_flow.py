@@ -1,0 +1,62 @@
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from tiny import both_kinds, close, seeds
+
+import coopsched
+from coopsched import InputError, Instance
+
+
+def solved(model):
+    pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0, "presolve": "off"})
+    return model
+
+
+@pytest.mark.parametrize("seed", seeds(60))
+@both_kinds
+def test_the_model_equals_the_subset_program_and_times_its_plan_by_the_rule(make, seed):
+    instance = Instance.from_dict(make(seed))
+    model = solved(coopsched.model(instance))
+    priced = coopsched.evaluate(instance, coopsched.plan_of(model))
+    assert model.total() == close(coopsched.solve(instance, method="dp").profit)
+    assert coopsched.plan_of(model) == priced.plan
+    assert {company: model.profit[company]() for company in model.companies} == close(priced.profits)
+    for job in priced.jobs:
+        assert (model.start[job.name](), model.end[job.name]()) == close((job.start, job.end))
+        assert model.assigned[job.name, job.line].value == close(1)
+    assert {job for job in model.jobs if model.declined[job].value > 0.5} == {job.name for job in priced.declined}
+
+
+@pytest.mark.parametrize("seed", seeds(20))
+@both_kinds
+def test_it_holds_the_worst_plan_too(make, seed):
+    """So nothing is pruned that a user's constraint might need."""
+    instance = Instance.from_dict(make(seed, jobs=3))
+    model, evaluator = coopsched.model(instance), coopsched.Evaluator(instance)
+    model.total.sense = pyo.minimize
+    problem = coopsched.pymoo_problem(evaluator)
+    keys = np.random.default_rng(seed).random((3000, problem.n_var))
+    assert solved(model).total() <= -problem.evaluate(keys).max() + 1e-6
+
+
+def test_a_floor_for_one_company_agrees_with_the_front():
+    model = coopsched.model("tobacco")
+    model.floor = pyo.Constraint(expr=model.profit["A"] >= 1200)
+    front = [sum(one.profits.values()) for one in coopsched.pareto("tobacco").front if one.profits["A"] >= 1200]
+    assert solved(model.clone()).total() == close(max(front))
+
+
+def test_what_is_no_solution_is_refused():
+    model = coopsched.model(coopsched.generate(jobs=2))
+    with pytest.raises(InputError, match="holds no solution"):
+        coopsched.plan_of(model)
+    with pytest.raises(InputError, match="plan_of takes what"):
+        coopsched.plan_of("tobacco")
+    solved(model).arc[0].set_value(0.5, skip_validation=True)
+    with pytest.raises(InputError, match="fractional"):
+        coopsched.plan_of(model)
+
+
+def test_a_large_season_is_refused_with_a_way_out():
+    with pytest.raises(coopsched.TooLargeError, match=r"100,000 variables.*'milp'"):
+        coopsched.model(coopsched.generate(companies=5, jobs=20))
