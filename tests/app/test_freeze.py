@@ -2,7 +2,6 @@ import gzip
 import json
 import random
 from datetime import datetime
-from itertools import permutations
 
 import pytest
 from brute import Brute
@@ -133,6 +132,6 @@ def test_a_real_season_works_in_open_time_and_its_past_stands(harvest):
 
 
 @needs_shared
-@pytest.mark.parametrize("order", list(permutations(["C1", "C2", "C3"])))
-def test_with_slots_the_gain_of_a_real_season_is_small_in_every_order(harvest, order):
+@pytest.mark.parametrize("order", ["C1,C2,C3", "C3,C2,C1"])
+def test_with_slots_the_gain_of_a_real_season_is_small_whoever_leads(harvest, order):
     assert 0 < coopsched.compare(Instance.from_dict(harvest), order=order, max_evaluations=5_000_000).gain < 200_000

@@ -64,3 +64,7 @@ def test_companies_are_known_and_follow_a_changed_instance():
     grown = replace(season, setup=3, jobs=[*season.jobs, Job("new", "C3", duration=1)])
     assert (grown.companies, grown.setup, grown.yield_) == (("C1", "C2", "C3"), 3, season.yield_)
     assert replace(season, companies=["C2", "C1"]).to_dict()["companies"] == ["C2", "C1"]
+
+
+def test_a_plot_shows_in_a_notebook():
+    assert "<svg" in pickle.loads(pickle.dumps(coopsched.plot_gantt(coopsched.solve("tobacco"))))._repr_svg_()

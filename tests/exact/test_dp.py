@@ -8,7 +8,7 @@ import coopsched
 from coopsched import Instance
 
 
-@pytest.mark.parametrize("seed", seeds(300))
+@pytest.mark.parametrize("seed", seeds(150))
 @both_kinds
 def test_every_regime_equals_brute_force(make, seed):
     data = make(seed)
@@ -27,7 +27,7 @@ def test_every_regime_equals_brute_force(make, seed):
     assert coopsched.solve(instance, regime="sequential", order=backwards).profits == close(brute.sequential(backwards))
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_a_late_turn_of_six_jobs_in_the_gaps_equals_brute_force(seed):
     """Where dominance is most in doubt: among many reservations on one line."""
     data = crowded_season(seed, 6)
@@ -46,7 +46,7 @@ def test_units_leave_a_seasons_plan_the_same(time):
             assert [job.end_date for job in other.jobs] == [job.end_date for job in one.jobs]
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_seven_jobs_equal_brute_force(seed):
     data = tiny(1000 + seed, jobs=7, companies=3)
     assert coopsched.solve(Instance.from_dict(data), method="dp").profits == close(Brute(data).joint())

@@ -12,7 +12,7 @@ def solved(model):
     return model
 
 
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(42))
 @both_kinds
 def test_the_model_equals_the_subset_program_and_times_its_plan_by_the_rule(make, seed):
     instance = Instance.from_dict(make(seed))

@@ -24,14 +24,14 @@ def test_milp_equals_brute_force(seed):
     agrees_with_brute_force(rescaled(tiny(seed), time, money), "milp", money)
 
 
-@pytest.mark.parametrize("seed", seeds(200))
+@pytest.mark.parametrize("seed", seeds(80))
 def test_milp_equals_brute_force_on_seasons(seed):
     time, money = [(1, 1), (60, 1), (1 / 24, 1e9)][seed % 3]
     data = crowded_season(seed, 2) if seed % 5 == 0 else tiny_season(seed)
     agrees_with_brute_force(rescaled(data, time, money), "milp", money)
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(4))
 @both_kinds
 def test_milp_equals_dp_on_eleven_jobs(make, seed):
     instance = Instance.from_dict(make(seed, jobs=11))

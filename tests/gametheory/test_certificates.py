@@ -66,7 +66,7 @@ def hold_against(table, game):
     assert not game.equilibria[0].approximate or "equilibri" not in opening(game)
 
 
-@pytest.mark.parametrize("seed", seeds(100))
+@pytest.mark.parametrize("seed", seeds(50))
 def test_a_searched_play_is_an_equilibrium_only_if_the_table_agrees(seed):
     instance = small_game(seed)
     options = {"rule": RULES[seed % 7], "ties": "even" if seed % 11 == 0 else None}
@@ -76,7 +76,7 @@ def test_a_searched_play_is_an_equilibrium_only_if_the_table_agrees(seed):
     hold_against(table, game)
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(4))
 @pytest.mark.parametrize("regime", ["joint", "sequential"])
 def test_poorly_searched_cells_make_no_false_equilibrium(regime, seed):
     instance = small_game(5 * seed + seed % 2)

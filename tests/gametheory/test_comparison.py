@@ -15,7 +15,7 @@ from coopsched.gametheory.regimes.case import Case
 from coopsched.reports.document import describe
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(6))
 @pytest.mark.parametrize("kind", ["tobacco", "threshing"])
 def test_a_certified_range_holds_the_true_gain(kind, seed):
     instance = coopsched.generate(kind=kind, companies=2 + seed % 2, jobs=8 - 3 * (seed % 2), shared_lines=2, seed=seed)

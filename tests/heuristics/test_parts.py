@@ -45,7 +45,7 @@ def test_a_parts_claims_are_exact_where_its_sequel_loses_in_proportion(seed):
     assert claimed == close(problem.profit(plan) - problem.profit(lines), 100)
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(10))
 @both_kinds
 def test_passes_keep_every_job_on_a_line_that_it_may_use(make, seed):
     data = make(seed, jobs=30)

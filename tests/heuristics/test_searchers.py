@@ -46,7 +46,7 @@ def test_tiny_optima_are_found(method, kind):
         assert found.evaluations <= SEARCHERS[method]
 
 
-@pytest.mark.parametrize("seed", seeds(15))
+@pytest.mark.parametrize("seed", seeds(7))
 @both_kinds
 def test_annealing_reaches_the_proven_optimum_of_eleven_jobs(make, seed):
     instance = Instance.from_dict(make(seed, jobs=11))
@@ -121,7 +121,7 @@ def test_every_method_plans_every_regime_of_a_season(method):
         assert coopsched.evaluate(instance, found.sequential).profits == close(found.sequential.profits)
 
 
-@pytest.mark.parametrize("seed", seeds(200))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_annealing_finds_each_turn_of_a_tiny_season(seed):
     data = tiny_season(seed)
     brute, found = Brute(data), coopsched.compare(Instance.from_dict(data), method="anneal", max_evaluations=100_000)

@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from coopsched.reports.document import printable
@@ -24,7 +25,13 @@ def colour(at: int) -> str:
 def new_figure(height: float) -> "Figure":
     from matplotlib.figure import Figure
 
-    return Figure((WIDTH, height), layout="constrained")
+    figure = Figure((WIDTH, height), layout="constrained")
+    vars(figure)["_repr_svg_"] = partial(_svg_text, figure)  # a notebook draws only pyplot's figures by itself
+    return figure
+
+
+def _svg_text(figure: "Figure") -> str:
+    return svg_bytes(figure).decode()
 
 
 def label(text: str, most: int = 24) -> str:
