@@ -1,5 +1,6 @@
 """Scheduling of perishable goods with a shared subcontractor. The names here are the public interface."""
 
+from coopsched import startup as _startup  # noqa: F401
 from coopsched.commands import notebooks as _notebooks  # noqa: F401
 from coopsched.commands.adapters import deap_toolbox, pymoo_problem
 from coopsched.commands.callbacks import BetterPlan

@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -13,7 +14,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
-from numba.core import cgutils, event
+from numba.core import caching, cgutils, event
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -31,7 +32,11 @@ uint64: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. Kernels never allocate, which spares them reference counting."""
-    return _compile(function, nogil=True, cache=_cache_root() is not None)
+    compiled: Any = _compile(function, nogil=True)
+    if hasattr(compiled, "enable_caching") and (root := _cache_root()) is not None:
+        # Numba misses changes to kernels in other files, so each state of the sources has a folder of its own.
+        _cache_in(compiled, root / _fingerprint(function.__module__))
+    return cast(Function, compiled)
 
 
 def step(function: Function) -> Function:
@@ -62,19 +67,38 @@ def either(first: Function, second: Function, takes_second: Callable[[Any], bool
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    users_folder = numba.config.CACHE_DIR
-    if options.get("cache"):
-        # Numba misses changes to kernels in other files, so each state of the sources has a folder of its own.
-        numba.config.CACHE_DIR = f"{_cache_root()}/{_fingerprint(function.__module__)}"
-    try:
-        compiler = numba.njit(error_model="numpy", _nrt=False, no_cfunc_wrapper=True, **options)
-        compiled = compiler(function)
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    compiled = numba.njit(error_model="numpy", _nrt=False, no_cfunc_wrapper=True, **options)(function)
     # Numba would compile a part again for each width of integer, and each constant, that a kernel passes it.
     if resolve := getattr(compiled, "get_call_template", None):
         compiled.get_call_template = lambda arguments, keywords: resolve(tuple(map(_widened, arguments)), keywords)
     return cast(Function, compiled)
+
+
+class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
+    """A file that cannot be read or written costs a compilation, and no more."""
+
+    def load_overload(self, *key: Any) -> Any:
+        try:
+            return super().load_overload(*key)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *entry: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(*entry)
+
+
+def _cache_in(compiled: Any, folder: Path) -> None:
+    """Where that folder cannot be written, Numba would take one beside the sources, and later load stale code."""
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        with suppress(RuntimeError):
+            if Path((store := _ForgivingCache(compiled.py_func)).cache_path).is_relative_to(folder):
+                compiled._cache = store
+    finally:
+        numba.config.CACHE_DIR = users_folder
 
 
 def _widened(kind: Any) -> Any:
@@ -86,7 +110,7 @@ def _widened(kind: Any) -> Any:
 
 @cache
 def _cache_root() -> Path | None:
-    root = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir(), "coopsched")
+    root = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir(), "coopsched").absolute()
     try:
         root.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=root).close()
@@ -126,8 +150,9 @@ class _CompileTimer(event.Listener):  # type: ignore[misc]
         self.depth -= 1
 
 
-_TIMER = _CompileTimer()
+_TIMER, _COMPILER = _CompileTimer(), _CompileTimer()
 event.register("numba:compiler_lock", _TIMER)
+event.register("numba:compile", _COMPILER)  # not while a kernel is only loaded
 
 
 def preload(*modules: str) -> None:
@@ -142,6 +167,11 @@ def preload(*modules: str) -> None:
 
 
 def is_compiling() -> bool:
+    return _COMPILER.depth > 0
+
+
+def is_loading() -> bool:
+    """Or compiling, for long enough to say so."""
     return _TIMER.depth > 0 and time.monotonic() - _TIMER.since > 0.3
 
 

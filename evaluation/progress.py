@@ -24,11 +24,13 @@ class Progress:
         return Progress, ()  # the listener stays in its own process
 
 
-@dataclass(frozen=True)
+@dataclass
 class Interrupt:
     """A request to wrap up. With a flag in shared memory, it reaches forked processes."""
 
     flag: ctypes.c_bool = field(default_factory=ctypes.c_bool)
+    is_abrupt: bool = False
+    """The work is waiting for another program and cannot look at the flag, so it wants a `KeyboardInterrupt`."""
 
     @property
     def requested(self) -> bool:

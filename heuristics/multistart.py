@@ -4,13 +4,11 @@ import copy
 import ctypes
 import math
 import multiprocessing
-import os
-import signal
 import sys
-import threading
-import time
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor, wait
+import warnings
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 from coopsched.evaluation.budget import Budget
@@ -20,6 +18,7 @@ from coopsched.evaluation.progress import Interrupt
 from coopsched.evaluation.recorder import Improvement
 from coopsched.evaluation.solver import Method, Solution
 from coopsched.evaluation.ties import best_of
+from coopsched.heuristics.forks import Forked
 
 
 class _Outcome(NamedTuple):
@@ -58,24 +57,29 @@ class Multistart:
 
     def _run(self, task: "_Task", budget: Budget, seed: int) -> list[_Outcome]:
         forks = sys.platform == "linux" and not multiprocessing.current_process().daemon
-        pool: Executor
-        if forks:
-            context = multiprocessing.get_context("fork")
-            pool = ProcessPoolExecutor(self.workers, context, initializer=_inherit, initargs=(task, os.getpid()))
-        else:
-            pool = ThreadPoolExecutor(self.workers)
         # Under an evaluation limit each search runs its course, so that the plan depends on the seed alone.
         may_halt = math.isinf(budget.limits.evaluations)
-        with pool:
-            futures = [pool.submit(_run_inherited if forks else task.run, seed + at) for at in range(self.workers)]
+        with ThreadPoolExecutor(self.workers) as threads:
             try:
+                works = [partial(task.run, seed + at) for at in range(self.workers)]
+                awaited = (
+                    [Forked(work).outcome for work in works] if forks else works
+                )  # all fork before any thread runs
+                futures = [threads.submit(one) for one in awaited]
                 while wait(futures, timeout=0.05).not_done:
-                    reasons = [future.result().solution.stopped_by for future in futures if future.done()]
-                    if budget.expired() == StopReason.INTERRUPT or (may_halt and StopReason.TARGET in reasons):
+                    done = filter(None, (future.result() for future in futures if future.done()))
+                    at_target = any(outcome.solution.stopped_by == StopReason.TARGET for outcome in done)
+                    if budget.expired() == StopReason.INTERRUPT or (may_halt and at_target):
                         task.budget.interrupt.request()
             finally:
                 task.budget.interrupt.request()
-        return [future.result() for future in futures]
+        outcomes = [outcome for future in futures if (outcome := future.result())]
+        if len(outcomes) < self.workers:
+            kept = "the others' best plan" if outcomes else "the starting plan"
+            message = f"{self.workers - len(outcomes)} of the {self.workers} workers died, so this is {kept}."
+            warnings.warn(message, RuntimeWarning, stacklevel=1)
+        start = Solution(task.start, task.problem.profit(task.start), "dispatch", StopReason.DONE)
+        return outcomes or [_Outcome(start, 0, [])]
 
 
 @dataclass(frozen=True)
@@ -88,23 +92,3 @@ class _Task:
     def run(self, seed: int) -> _Outcome:
         budget = replace(self.budget, recorder=copy.deepcopy(self.budget.recorder))
         return _Outcome(self.method(self.problem, budget, seed, self.start), budget.evaluations, budget.recorder.trace)
-
-
-_inherited: list[_Task] = []
-
-
-def _inherit(task: _Task, parent: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent passes Ctrl-C on
-    _inherited.append(task)
-    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-
-
-def _end_with(parent: int) -> None:
-    """A parent that is killed cannot stop its workers."""
-    while os.getppid() == parent:
-        time.sleep(0.2)
-    os._exit(1)
-
-
-def _run_inherited(seed: int) -> _Outcome:
-    return _inherited[0].run(seed)

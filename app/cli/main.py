@@ -1,6 +1,7 @@
 """The `coopsched` command."""
 
 import io
+import os
 import sys
 from importlib.metadata import version as installed_version
 from typing import Annotated
@@ -8,10 +9,12 @@ from typing import Annotated
 import typer
 
 from coopsched.cli import games, instances, plans, studies
-from coopsched.cli.output import tell
+from coopsched.cli.interrupts import watch_for_interrupts
+from coopsched.cli.output import OutputError, printing, tell
 from coopsched.evaluation.errors import InputError
+from coopsched.startup import INTERRUPTED
 
-BAD_INPUT = 2
+FAILED, BAD_INPUT = 1, 2
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for group in (plans, games, studies, instances):
     app.add_typer(group.commands)
@@ -31,10 +34,28 @@ def _(
 
 
 def main() -> None:
+    watch_for_interrupts()
+    sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    elif sys.stdout is None:
+        sys.stdout = open(os.open(os.devnull, os.O_RDONLY), "w")  # noqa: SIM115 (closed: any write is to fail)
     try:
-        app(prog_name="coopsched")
+        try:
+            app(prog_name="coopsched")
+        finally:
+            with printing():
+                pass
     except InputError as error:
         tell(f"Error: {error}" if len(error.faults) == 1 else f"{len(error.faults):,} errors:\n{error}")
         sys.exit(BAD_INPUT)
+    except (OutputError, OSError) as error:
+        tell(
+            f"Error: standard output cannot be written: {error}"
+            if isinstance(error, OutputError)
+            else f"Error: {error}"
+        )
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python would try once more as it ends
+        sys.exit(FAILED)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

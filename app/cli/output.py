@@ -5,7 +5,7 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -23,8 +23,7 @@ from coopsched.files.text import input_paths, json_text, refuse_inputs
 from coopsched.reports.document import describe, printable
 from coopsched.reports.statements import statement_for
 from coopsched.reports.terminal import print_document
-
-INTERRUPTED = 130
+from coopsched.startup import INTERRUPTED
 
 
 def answer(command: Callable[..., Answer], arguments: dict[str, Any]) -> None:
@@ -66,7 +65,8 @@ def answer(command: Callable[..., Answer], arguments: dict[str, Any]) -> None:
         if out is not None and not is_study and not folders:
             write_document(found, replace(document, warnings=[*told, *document.warnings]), Path(out), inputs)
     finally:  # the answer is not lost with its files
-        print_json(found.to_dict()) if json else print_document(document)
+        with printing():
+            print_json(found.to_dict()) if json else print_document(document)
     for folder in () if out is None or quiet else folders.values() or [Path(out)]:
         tell(f"Wrote {folder / 'report.html'}, with its tables beside it.")
     raise typer.Exit(status)
@@ -131,9 +131,25 @@ def made(instance: Instance, out: str | None, json: bool, quiet: bool) -> None:
 
 
 def print_json(data: dict[str, object]) -> None:
-    sys.stdout.buffer.write(json_text(data).encode())
-    sys.stdout.flush()
+    with printing():
+        sys.stdout.buffer.write(json_text(data).encode())
+
+
+class OutputError(Exception):
+    """Standard output cannot be written. It is no `OSError`, as Typer and Rich would end on some without a word."""
+
+
+@contextmanager
+def printing() -> Iterator[None]:
+    try:
+        yield
+        sys.stdout.flush()
+    except OSError as error:
+        raise OutputError(error.strerror or str(error)) from None
+    except SystemExit:  # Rich's answer to a broken pipe
+        raise OutputError("Broken pipe") from None
 
 
 def tell(message: str) -> None:
-    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+    with suppress(OSError):  # a full or closed standard error must not cost the answer
+        print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)

@@ -10,7 +10,7 @@ from rich.status import Status
 from rich.text import Text
 
 from coopsched.commands.running import LISTENER
-from coopsched.evaluation.compiled import is_compiling
+from coopsched.evaluation.compiled import is_loading
 from coopsched.reports.document import printable
 from coopsched.reports.money import amount
 
@@ -31,7 +31,7 @@ class _Progress(threading.Thread):
         self.latest = activity, profit
 
     def line(self) -> Text:
-        activity, profit = ("loading, and on a first run compiling", None) if is_compiling() else self.latest
+        activity, profit = ("loading, and on a first run compiling", None) if is_loading() else self.latest
         best = "" if profit is None else f", best profit {amount(profit)}"
         return Text(printable(f"{time.monotonic() - self.began:.0f} s: {activity}{best}"))
 

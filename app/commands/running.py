@@ -8,20 +8,24 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.compiled import is_compiling
 from coopsched.evaluation.errors import Interrupted
-from coopsched.evaluation.progress import Interrupt, Listener
+from coopsched.evaluation.progress import Listener
 
 LISTENER: ContextVar[Listener | None] = ContextVar("listener", default=None)
+LITTLE_WORK = 2.0  # seconds: what they have found is not worth waiting for the compiler
 Outcome = TypeVar("Outcome")
 
 
 @contextmanager
-def _gentle_interrupt(interrupt: Interrupt) -> Iterator[None]:
+def _gentle_interrupt(budget: Budget) -> Iterator[None]:
     """The first Ctrl-C asks the work to wrap up. A second one breaks it off."""
 
     def ask_to_stop(*_: object) -> None:
-        interrupt.request()
+        budget.interrupt.request()
         signal.signal(signal.SIGINT, signal.default_int_handler)
+        if budget.interrupt.is_abrupt or (is_compiling() and budget.seconds < LITTLE_WORK):
+            raise KeyboardInterrupt
 
     ours = threading.current_thread() is threading.main_thread()
     if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
@@ -35,7 +39,7 @@ def _gentle_interrupt(interrupt: Interrupt) -> Iterator[None]:
 
 
 def interruptible(budget: Budget, work: Callable[[], Outcome]) -> Outcome:
-    with _gentle_interrupt(budget.interrupt):
+    with _gentle_interrupt(budget):
         outcome = work()
     if budget.interrupt.requested:
         raise Interrupted(outcome)

@@ -3,6 +3,8 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import groupby, pairwise
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, get_args
 
@@ -11,7 +13,7 @@ from coopsched.commands.options import GAME_SECONDS, Options, solvers_for
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.plans import Names
-from coopsched.files.games import read_coalition_game
+from coopsched.files.coalition_games import read_coalition_game
 from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource, read_plan
 from coopsched.files.text import parse_json, read_text
@@ -21,6 +23,11 @@ from coopsched.gametheory.coalitions.worths import CoalitionRule
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.heuristics.methods import MethodChoice, find_solver
 from coopsched.heuristics.pool import PooledSolver
+
+_BIT_ORDER = (
+    "The values are read in bit order (1, 2, 12, 3, 13, 23, 123), though they might be listed by size. Check the "
+    "worths as shown, or give the key worths, a list of {members, worth}."
+)
 
 
 def share(
@@ -43,7 +50,8 @@ def share(
     Parameters
     ----------
     source
-        An instance as in `solve`, or a coalition game such as `{"values": [...]}`, or its path.
+        An instance as in `solve`, or a coalition game such as `{"worths": [{"members": ["A"], "worth": 3}, ...]}`, or
+        its path.
     coalition
         Where a coalition books: in its members' own places, or before or after all the others. With `neighbours`,
         only runs of neighbours count, which serves any number of companies.
@@ -97,12 +105,13 @@ def share(
     data: Any = source
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".json" and os.path.isfile(source):
         data = parse_json(read_text(Path(source)), str(source))
-    if isinstance(data, Mapping) and "values" in data:
+    if isinstance(data, Mapping) and ("values" in data or "worths" in data):
         if start is not None or samples or coalition == "neighbours":
             raise InputError("start, samples and the rule 'neighbours' need an instance, not a list of worths")
         given = read_coalition_game(data, "game" if data is source else str(source))
         sharing = solve_coalitions(given.players, [(value, True) for value in given.values], given.kind)
-        return replace(sharing, name=given.name)
+        in_doubt = "values" in data and len(given.players) > 2 and _looks_sorted_by_size(given.values)
+        return replace(sharing, name=given.name, warnings=(*sharing.warnings, *[_BIT_ORDER] * in_doubt))
     case = options.case(source)  # type: ignore[arg-type]
     solvers = solvers_for(case, method, options.seed)
     first = None if start is None else read_plan(start, JOINT.name).as_start(case, JOINT)
@@ -113,3 +122,10 @@ def share(
             options.budget(GAME_SECONDS),
         )
         return interruptible(budget, lambda: share_gain(case, coalitions, solvers, first, budget))
+
+
+def _looks_sorted_by_size(values: list[float]) -> bool:
+    """Listed so, no coalition would be worth less than one of a smaller size."""
+    sizes = sorted(mask.bit_count() for mask in range(1, len(values) + 1))
+    groups = [[value for _, value in group] for _, group in groupby(zip(sizes, values, strict=True), itemgetter(0))]
+    return all(max(smaller) <= min(larger) for smaller, larger in pairwise(groups))

@@ -1,28 +1,23 @@
-"""Games in files and arrays: Gambit's .nfg in both its forms, tables of cells, and coalition games."""
+"""Games in files and arrays: Gambit's .nfg in both its forms, and tables of cells."""
 
 import math
 import re
-from collections.abc import Mapping
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from coopsched.evaluation.errors import InputError, TooLargeError, quote, unknown
-from coopsched.evaluation.instance.schema import FORMAT, LARGEST, read_name, read_signed
+from coopsched.evaluation.errors import InputError, TooLargeError, quote
+from coopsched.evaluation.instance.schema import LARGEST
 from coopsched.files.tables.writing import csv_bytes
 from coopsched.files.text import read_text
-from coopsched.gametheory.coalitions.sharing import GameKind
 from coopsched.gametheory.equilibria.answer import Game
 from coopsched.gametheory.equilibria.normal_form import MOST_CELLS, MOST_PLAYERS, NormalForm, Strategy
 
-MOST_COALITION_PLAYERS = 20
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[{}]|[^\s{}",]+|"', re.DOTALL)
 _FRACTION = re.compile(r"[-+]?\d{1,40}/\d{1,40}")
-# The keys after these describe a published game, and do not change it.
-_COALITION_KEYS = ("values", "kind", "players", "name", "format", "n", "expected", "source")
 
 
 class _Nfg:
@@ -154,6 +149,12 @@ def _figure(value: float) -> str:
     return np.format_float_positional(value + 0.0, precision=13, fractional=False, trim="-")
 
 
+def _gambit_label(name: str) -> str:
+    """Gambit takes printable ASCII with single spaces between words, and reads a backslash as an escape."""
+    plain = " ".join(name.split()).replace("\\", "/")
+    return plain.encode("ascii", "xmlcharrefreplace").decode().translate(dict.fromkeys([*range(32), 127], "?")) or "-"
+
+
 def matrix_bytes(game: Game, suffix: str) -> bytes:
     assert game.payoffs is not None
     assert game.strategies is not None
@@ -167,49 +168,9 @@ def matrix_bytes(game: Game, suffix: str) -> bytes:
         return csv_bytes(header, ([*names, *cell] for names, cell in zip(product(*labels), numbers, strict=True)))
 
     def quoted(*names: str) -> str:
-        return " ".join('"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"' for name in names)
+        return " ".join('"' + name.replace('"', '\\"') + '"' for name in _distinct(list(map(_gambit_label, names))))
 
     listed = " ".join(f"{{ {quoted(*(label or '-' for label in some))} }}" for some in labels)
     cells = np.array(figures, object)[places.transpose(*reversed(range(count)), count).reshape(-1, count)].tolist()
     head = f'NFG 1 R {quoted(game.name or "")} {{ {quoted(*game.players)} }}\n{{ {listed} }}\n""\n\n'
     return (head + "\n".join(map(" ".join, cells)) + "\n").encode()
-
-
-class CoalitionGame(NamedTuple):
-    name: str | None
-    players: tuple[str, ...]
-    values: list[float]
-    kind: GameKind
-
-
-def read_coalition_game(data: Mapping[str, Any], source: str) -> CoalitionGame:
-    faults = [f"{source}: {unknown('key', key, _COALITION_KEYS)}" for key in data if key not in _COALITION_KEYS]
-
-    def entries(key: str, read: Any) -> list[Any]:
-        given = data[key].tolist() if isinstance(data[key], np.ndarray) else data[key]
-        if not isinstance(given, list | tuple):
-            raise InputError(*faults, f"{source}: {key}: must be a list, not {quote(given)}")
-        found = []
-        for at, entry in enumerate(given):
-            try:
-                found.append(read(entry))
-            except ValueError as error:
-                faults.append(f"{source}: {key}[{at}]: {error}")
-        return found
-
-    values = entries("values", read_signed)
-    count = len(data["values"]).bit_length()
-    if len(data["values"]) != (1 << count) - 1 or not 0 < count <= MOST_COALITION_PLAYERS:
-        cause = f"n players have 2^n - 1 coalitions, for n from 1 to {MOST_COALITION_PLAYERS}"
-        raise InputError(*faults, f"{source}: values: {cause}, but there are {len(data['values']):,} values")
-    players = _distinct([""] * count) if data.get("players") is None else entries("players", read_name)
-    if len(set(players)) != count or len(players) != count or data.get("n", count) != count:
-        faults.append(f"{source}: players: the values are for {count} players, each with a name of its own")
-    if data.get("kind", "profit") not in ("profit", "cost"):
-        faults.append(f"{source}: kind: must be 'profit' or 'cost', not {quote(data['kind'])}")
-    if data.get("format", FORMAT) != FORMAT:
-        faults.append(f"{source}: format: this version reads format {FORMAT}, not {quote(data['format'])}")
-    if faults:
-        raise InputError(*faults)
-    name = data.get("name") if isinstance(data.get("name"), str) else None
-    return CoalitionGame(name, tuple(players), [float(value) for value in values], data.get("kind", "profit"))

@@ -11,9 +11,9 @@ from coopsched.evaluation.instance.validation import KeyPath, by_key_path
 from coopsched.files import benchmarks
 from coopsched.files.tables.export import instance_pages
 from coopsched.files.tables.finding import holds_tables
+from coopsched.files.tables.grids import check_limits
 from coopsched.files.tables.reading import read_tables
-from coopsched.files.tables.settings import from_options, read_settings, stated
-from coopsched.files.tables.workbooks import check_limits
+from coopsched.files.tables.settings import from_options, read_settings, stated, units_of
 from coopsched.files.tables.writing import csv_bytes, workbook_bytes
 from coopsched.files.text import PathLike, json_text, parse_json, read_text, write_files
 
@@ -63,7 +63,10 @@ def load(path: PathLike, settings: Mapping[str, Any] | None = None) -> Instance:
         data = parse_json(text, str(path))
     given = from_options(settings or {})
     if isinstance(data, dict):
-        data |= read_settings(given, stated(given, "date_order"))
+        faults: list[str] = []
+        data |= read_settings(given, stated(given, "date_order"), units_of(given, faults, data.get("time_unit")))
+        if faults:
+            raise InputError(*faults)
         data["name"] = file.stem if data.get("name") is None else data["name"]
     in_file = by_key_path(data, str(path))
 

@@ -94,7 +94,7 @@ def json_text(data: dict[str, Any]) -> str:
 def input_paths(*sources: object) -> list[Path]:
     """The files behind those of the sources that are paths."""
     paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
-    return [file for path in paths for file in (path.glob("*.[cCtT][sS][vV]") if os.path.isdir(path) else [path])]
+    return [file for path in paths for file in (path.glob("*.[cCtT][sSxX][vVtT]") if os.path.isdir(path) else [path])]
 
 
 def refuse_inputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:

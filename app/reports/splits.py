@@ -40,9 +40,15 @@ def _(sharing: Sharing) -> Document:
         [list_cell(one.members, 8), one.worth if one.proven else money.cell(one.worth), one.proven]
         for one in sharing.worths
     ]
+    given = joint is None  # the user must see how the worths were read
     title = "Each coalition's " + ("cost" if sharing.kind == "cost" else "worth")
     worths = Table(
-        "worths", title, ["Members", "Worth", "Proven"], rows, detail=len(rows) > 15, on_page=len(rows) <= 63
+        "worths",
+        title,
+        ["Members", "Worth", "Proven"],
+        rows,
+        detail=len(rows) > 15 and not given,
+        on_page=len(rows) <= 63 or given,
     )
     parts: list[Part] = [*(note for note in (sharing.estimated, sharing.left_out) if note), worths]
     if joint is not None:

@@ -6,12 +6,14 @@ import pickle
 import site
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from coopsched.evaluation.errors import InputError, quote
+from coopsched.studies.attendance import Attendance
 from coopsched.studies.workers import LOW_OVERHEAD, LocalWorkers
 
 CONNECT_SECONDS = 10
@@ -25,6 +27,7 @@ class DaskPool:
     def __init__(self, workers: int, scheduler: str | None, stack: ExitStack) -> None:
         self.workers, self.stack = workers, stack
         self.local: LocalWorkers | None = None
+        self.attendance: Attendance | None = None
         self.client: Any = None if scheduler is None else self._connect(scheduler)
 
     @property
@@ -45,10 +48,11 @@ class DaskPool:
         except Exception as error:  # whatever else listens there, and however the address is wrong
             cause = f"no answer within {CONNECT_SECONDS} s" if isinstance(error, OSError) else str(error)
             raise InputError(f"scheduler {quote(scheduler)}: {cause}; is `dask scheduler` running there?") from None
-        try:
-            client.wait_for_workers(1, timeout=WORKER_SECONDS)
-        except TimeoutError:
-            raise InputError(f"scheduler {quote(scheduler)} has no workers; start one with `dask worker`") from None
+        self.attendance, began = Attendance(client, scheduler), time.monotonic()
+        while not self.attendance.check():
+            if time.monotonic() - began > WORKER_SECONDS:
+                raise InputError(f"scheduler {quote(scheduler)} has no workers; start one with `dask worker`")
+            time.sleep(POLL_SECONDS)
         return client
 
     def _start(self) -> Any:
@@ -87,6 +91,8 @@ class DaskPool:
                     running[future] = at
                 if self.local is not None:
                     self.local.restart_dead()
+                if self.attendance is not None:
+                    self.attendance.check()
                 news.wait(POLL_SECONDS)
                 news.clear()
                 for future in [future for future in running if future.done()]:

@@ -28,8 +28,14 @@ class LocalWorkers:
     def _start(self) -> "subprocess.Popen[bytes]":
         """In a process group of its own it misses Ctrl-C, which is for this process. It ends with its scheduler."""
         nowhere = subprocess.DEVNULL
+        on_windows = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)  # it has no sessions
         return subprocess.Popen(
-            self.command, env=self.environment, stdout=nowhere, stderr=nowhere, start_new_session=True
+            self.command,
+            env=self.environment,
+            stdout=nowhere,
+            stderr=nowhere,
+            start_new_session=True,
+            creationflags=on_windows,
         )
 
     def restart_dead(self) -> None:

@@ -3,8 +3,11 @@
 import logging
 import math
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from subprocess import TimeoutExpired
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,20 +53,19 @@ class Backend:
         if self.model_format is not None:
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder, f"model{self.model_format}")
-                model.write(str(path), io_options={"symbolic_solver_labels": True})
+                if self.model_format == ".mps":
+                    _write_mps(model, path)
+                else:
+                    model.write(str(path), io_options={"symbolic_solver_labels": True})
                 self.models.append(path.read_text())
 
     def _other_solver(self) -> Any:
         import pyomo.environ as pyo
 
-        log = logging.getLogger("pyomo")
-        level = log.level
-        log.setLevel(logging.CRITICAL)  # it logs a traceback for a name that it does not know
-        try:
+        solver, available = None, False
+        with _quiet_pyomo(), suppress(Exception):
             solver = pyo.SolverFactory(self.solver)
             available = solver.available(exception_flag=False)
-        finally:
-            log.setLevel(level)
         if not available:
             raise InputError(
                 f"solver: Pyomo finds no solver {quote(self.solver)}; install it, or leave it out for HiGHS"
@@ -77,12 +79,50 @@ class Backend:
         }
         if math.isfinite(budget.seconds_left):
             options["timelimit"] = max(1, math.floor(budget.seconds_left))
-        results = solver.solve(model, load_solutions=False, **options)
+        try:
+            budget.interrupt.is_abrupt = True
+            with _quiet_pyomo():
+                results = solver.solve(model, load_solutions=False, **options)
+        except (Exception, KeyboardInterrupt) as error:
+            if isinstance(error, TimeoutExpired) or budget.expired():
+                return SolverOutcome(False, False)
+            if isinstance(error, KeyboardInterrupt):
+                raise
+            hint = "; Pyomo's name for it is 'glpk'" if "glpsol" in str(self.solver) else ""
+            raise InputError(f"solver: {quote(self.solver)} failed under Pyomo: {str(error)[:300]}{hint}") from None
+        finally:
+            budget.interrupt.is_abrupt = False
         ending = str(results.solver.termination_condition)
         if ending != "optimal":  # solvers differ in what they hand back otherwise
             return SolverOutcome(False, ending in ("infeasible", "infeasibleOrUnbounded"))
         model.solutions.load_from(results)
         return SolverOutcome(True, True)
+
+
+@contextmanager
+def _quiet_pyomo() -> Iterator[None]:
+    """It logs its errors, with tracebacks, to standard output."""
+    log = logging.getLogger("pyomo")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        log.setLevel(level)
+
+
+def _write_mps(model: Any, path: Path) -> None:
+    """As a minimisation: MPS has no word for the sense that all solvers read."""
+    import pyomo.environ as pyo
+
+    goal = next(model.component_data_objects(pyo.Objective, active=True))
+    goal.deactivate()
+    model.minus_profit = pyo.Objective(expr=-goal.expr)
+    try:
+        model.write(str(path), io_options={"symbolic_solver_labels": True, "skip_objective_sense": True})
+    finally:
+        model.del_component("minus_profit")
+        goal.activate()
 
 
 def _solve_by_highs(model: Any, budget: Budget, presolve: bool) -> SolverOutcome:

@@ -56,7 +56,8 @@ def equilibrium_of(table: NormalForm, mix: Mix) -> Equilibrium:
         player: tuple(PlayedStrategy(strategies[at], float(part[at])) for at in np.flatnonzero(part))
         for player, strategies, part in zip(table.players, table.strategies, mix, strict=True)
     }
-    gains = regret > (table.tolerance if is_pure(mix) else table.rounding)
+    scaled = regret if table.scaled is table.payoffs else expected_and_regret(table.scaled, mix)[1]
+    gains = scaled > (table.tolerance if is_pure(mix) else table.rounding)
     return Equilibrium(
         pure=is_pure(mix),
         mix=chances,

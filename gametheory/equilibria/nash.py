@@ -25,10 +25,10 @@ class NashEquilibria(NamedTuple):
 
 
 def find_equilibria(table: NormalForm, budget: Budget) -> NashEquilibria:
-    payoffs, tolerance, budget = table.payoffs, table.tolerance, budget.portion(1)
+    payoffs, tolerance, budget = table.scaled, table.tolerance, budget.portion(1)
     budget = budget if budget.is_timed else budget.with_limits(seconds=UNTIMED_SECONDS)
     pure = pure_equilibria(payoffs)
-    pure = pure[np.argsort(-payoffs[tuple(pure.T)].sum(axis=-1), kind="stable")]
+    pure = pure[np.argsort(-table.payoffs[tuple(pure.T)].sum(axis=-1), kind="stable")]
     mixes = [table.pure(profile) for profile in pure[: min(MOST_EQUILIBRIA, 20_000_000 // sum(table.shape))]]
     mixed: list[Mix] = []
     complete = False
@@ -47,7 +47,7 @@ def find_equilibria(table: NormalForm, budget: Budget) -> NashEquilibria:
             mixed = [mix for mix in every if not is_pure(mix)]
         complete = len(choosers) <= 2 and len(mixes) == len(pure)
     checked = [(expected_and_regret(payoffs, mix), mix) for mix in mixed]
-    sound = [(-sum(expected), mix) for (expected, regret), mix in checked if regret <= table.rounding]
+    sound = [(-sum(expected / table.scales), mix) for (expected, regret), mix in checked if regret <= table.rounding]
     mixes += [mix for _, mix in sorted(sound, key=lambda pair: pair[0])]
     return NashEquilibria(mixes, complete and len(sound) == len(checked), len(pure))
 

@@ -23,33 +23,44 @@ class NormalForm:
     strategies: tuple[tuple[Strategy, ...], ...]
     payoffs: Array
     tolerance: float
+    scales: Array
+    """By player: a power of ten that brings its payoffs to the size for which the tolerance holds."""
 
     @staticmethod
     def of(
         players: Sequence[str], strategies: Sequence[Sequence[Strategy]], payoffs: Array, tolerance: float | None = None
     ) -> "NormalForm":
-        """Without a tolerance, only payoffs that differ by rounding tie."""
-        tolerance = 4e-15 * float(np.abs(payoffs).max()) if tolerance is None else tolerance
-        payoffs = snapped(payoffs, tolerance)
+        """Without a tolerance, only payoffs that differ by rounding tie, and each player has a unit of its own."""
+        sizes, scales = np.abs(payoffs).reshape(-1, len(players)).max(axis=0), np.ones(len(players))
+        if tolerance is None:
+            tolerance, some = 4e-15 * float(sizes.max()), sizes > 0
+            scales[some] = 10 ** np.floor(np.log10(sizes.max()) - np.log10(sizes[some])).clip(max=300)
+        payoffs = snapped(payoffs, tolerance / scales)
         payoffs.flags.writeable = False
-        return NormalForm(tuple(players), tuple(map(tuple, strategies)), payoffs, tolerance)
+        return NormalForm(tuple(players), tuple(map(tuple, strategies)), payoffs, tolerance, scales)
 
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(self.payoffs.shape[:-1])
 
     @cached_property
+    def scaled(self) -> Array:
+        """A player's unit changes no equilibrium."""
+        return self.payoffs * self.scales if (self.scales != 1).any() else self.payoffs
+
+    @cached_property
     def rounding(self) -> float:
         """The regret that rounding may leave in a mixed equilibrium."""
-        return 4 * self.tolerance + 1e-9 * float(np.ptp(self.payoffs))
+        return 4 * self.tolerance + 1e-9 * float(np.ptp(self.scaled))
 
     def pure(self, profile: Sequence[int]) -> Mix:
         return [(np.arange(count) == choice).astype(float) for count, choice in zip(self.shape, profile, strict=True)]
 
 
-def snapped(payoffs: Array, tolerance: float) -> Array:
-    """With each player's tied payoffs made equal."""
-    return np.stack([_snapped(payoffs[..., player], tolerance) for player in range(payoffs.shape[-1])], axis=-1)
+def snapped(payoffs: Array, tolerance: Array | float) -> Array:
+    """With each player's tied payoffs made equal. The tolerance may be by player."""
+    tolerances = enumerate(np.broadcast_to(tolerance, payoffs.shape[-1]))
+    return np.stack([_snapped(payoffs[..., player], own) for player, own in tolerances], axis=-1)
 
 
 def _snapped(values: Array, tolerance: float) -> Array:

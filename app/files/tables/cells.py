@@ -7,22 +7,28 @@ from typing import Any
 from coopsched.evaluation.errors import quote
 from coopsched.evaluation.instance.schema import Unreadable, read_name
 from coopsched.files.tables.escapes import Literal, from_cell, list_from_cell
+from coopsched.files.tables.grids import Percentage
 from coopsched.files.tables.headings import caseless
 from coopsched.files.tables.sheets import warn
+from coopsched.files.tables.units import read_elapsed
 from coopsched.files.tables.values import read_date, read_number
-from coopsched.files.tables.workbooks import Percentage
 
 NUMERIC = ("number", "span", "rate", "moment", "any")
+DASHES = ("-", "--", "\u2013", "\u2014", "\u2212")  # an empty cell, but for a name
 FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 
 
 def read_cell(cell: Any, kind: str, marks: set[str], orders: set[str], in_percent: bool = False) -> Any:
     if cell is None or isinstance(cell, Unreadable) or kind == "any":
         return cell
+    if kind not in ("name", "list") and cell in DASHES:
+        return None
     if kind in ("moment", "date"):
         moment = read_date(cell, orders)
         if moment is not None or kind == "date":
             return moment or cell
+    if kind == "span" and (elapsed := read_elapsed(cell)) is not None:
+        return elapsed
     if kind in NUMERIC:
         if isinstance(cell, Percentage):
             return float(cell)

@@ -21,8 +21,13 @@ MOST_SEPARATORS = 15_000_000
 _SEPARATORS = ",;\t|"
 
 
+def table_name(path: Path) -> str:
+    """Windows hides endings, so people add a second."""
+    return re.sub(r"(?i)\.(csv|tsv|txt)$", "", path.stem)
+
+
 def text_sheet(path: Path, encoding: str | None) -> Sheet:
-    return Sheet(path.stem, str(path), partial(_rows, path, encoding), is_text=True)
+    return Sheet(table_name(path), str(path), partial(_rows, path, encoding), is_text=True)
 
 
 def _decoded(path: Path, encoding: str | None) -> str:

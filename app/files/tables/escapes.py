@@ -5,6 +5,9 @@ import re
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
+# As Excel and LibreOffice write their errors into CSV files, in English and some other languages.
+ERROR_TEXT = re.compile(r"#(N/A|NV|N/D|YOK|[A-ZÄÖÜĞİŞ¡¿]{3,}(/0)?[!?])|Err:\d{3}")
+
 
 class Literal(str):
     """A name to be taken exactly as it is. In a cell it stands in double quotes."""
@@ -26,7 +29,7 @@ def quoted(text: str) -> str:
 def to_cell(text: str) -> str:
     """Workbooks give `_x0041_` a meaning of its own."""
     plain = text.isprintable() and text == text.strip() and not text.startswith('"') and "_x0" not in text
-    return text if plain and not isinstance(text, Literal) else quoted(text)
+    return text if plain and not isinstance(text, Literal) and not ERROR_TEXT.fullmatch(text) else quoted(text)
 
 
 def from_cell(text: str) -> str:

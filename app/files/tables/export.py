@@ -8,6 +8,7 @@ from typing import Any
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.validation import Data
 from coopsched.files.tables.escapes import Literal, list_to_cell
+from coopsched.files.tables.habits import is_total
 from coopsched.files.tables.headings import caseless
 from coopsched.files.tables.layout import SETTINGS, TABLES
 from coopsched.files.tables.values import AMBIGUOUS, iso
@@ -41,6 +42,8 @@ def instance_pages(instance: Instance, for_workbook: bool) -> list[Page]:
     named |= {("company", name) for name in data.get("companies", ())}
     counts = Counter((kind, caseless(name)) for kind, name in named)
     clashing = {name for kind, name in named if counts[kind, caseless(name)] > 1}
+
+    clashing |= {line["name"] for line in data["lines"][-1:] if is_total(line["name"])}
 
     def cell(value: Any, kind: str) -> object:
         if isinstance(value, bool):

@@ -8,6 +8,7 @@ class Field(NamedTuple):
     hint: str = ""
     also: tuple[str, ...] = ()  # other headings that mean it
     added: bool = False  # after the first release, so a stored file may use its heading for notes
+    per_time: bool = False
 
 
 JOBS = {
@@ -28,7 +29,7 @@ JOBS = {
         "moment", "It is late after this. A date alone means 00:00.", ("due date", "deadline", "delivery date")
     ),
     "price": Field("number", "Per unit of output, if it differs from the settings."),
-    "penalty": Field("number", "Per unit of time late, if it differs from the settings."),
+    "penalty": Field("number", "Per unit of time late, if it differs from the settings.", per_time=True),
     "lines": Field("list", "The only lines that it may use, as in: North; Hired. Default: own and shared ones."),
     "salvage": Field("number", "What it earns in all if it is not run. Leave it empty if it must run.", added=True),
     "latest_end": Field("moment", "A hard deadline: if it would end later, it is not run.", added=True),
@@ -40,11 +41,11 @@ LINES = {
     "owner": Field("name", "The company that owns it. Leave it empty for a shared line.", ("company",)),
     "cost": Field("number", "Per unit of volume. Default: 0."),
     "cost_basis": Field("word", "input or output: what the cost is paid on. Default: input if owned, else output."),
-    "speed": Field("number", "Volume per unit of time, such as tonnes an hour. Default: 1."),
+    "speed": Field("number", "Volume per unit of time, such as tonnes an hour. Default: 1.", per_time=True),
     "available_from": Field("moment", "When it is first free. Default: 0."),
     "last_family": Field("name", "The family that it is set up for at first."),
     "opening_hours": Field("hours", "As in: Mon-Fri 06:00-22:00; Sat 06:00-14:00. Default: always open.", added=True),
-    "setup_cost": Field("number", "Per unit of setup time. Default: 0.", added=True),
+    "setup_cost": Field("number", "Per unit of setup time. Default: 0.", added=True, per_time=True),
     "setup_factor": Field("number", "Multiplies every setup and handover on it. Default: 1.", added=True),
 }
 SETTINGS = {
@@ -52,7 +53,7 @@ SETTINGS = {
     "name": Field("name", "A title for reports."),
     "companies": Field("list", "In booking order, the leader first, as in: A; B. Default: by their first jobs."),
     "price": Field("number", "Per unit of output."),
-    "penalty": Field("number", "Per unit of time late."),
+    "penalty": Field("number", "Per unit of time late.", per_time=True),
     "setup": Field("span", "The time between jobs of different families."),
     "handover": Field("span", "The time between two companies' bookings of a shared line. Default: longest setup."),
     "booking_fee": Field("number", "What it costs to book the shared lines first."),
@@ -72,8 +73,8 @@ SETTINGS = {
 HELPERS = {
     "own_cost": Field("number"),
     "shared_cost": Field("number"),
-    "own_speed": Field("number"),
-    "shared_speed": Field("number"),
+    "own_speed": Field("number", per_time=True),
+    "shared_speed": Field("number", per_time=True),
     "shared_lines": Field("number"),
     "yield": Field("any"),
     "decimal": Field("word"),

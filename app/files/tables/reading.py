@@ -1,24 +1,34 @@
 """From tables to an instance's plain data, with the place of every value."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from coopsched.evaluation.errors import InputError, quote, unknown
-from coopsched.evaluation.instance.dates import unit_seconds
 from coopsched.evaluation.instance.records import Instance, build_instance
 from coopsched.evaluation.instance.schema import LIMITS, Unreadable
 from coopsched.evaluation.instance.validation import Data, KeyPath
 from coopsched.files.tables import settings
 from coopsched.files.tables.additions import has_its_headings, holds_notes
 from coopsched.files.tables.cells import NUMERIC, Spelling, read_cell
+from coopsched.files.tables.escapes import ERROR_TEXT
 from coopsched.files.tables.finding import by_table, sheets_in
-from coopsched.files.tables.habits import drop_total, tell_jobs_apart, warn_of_day_numbers
+from coopsched.files.tables.habits import (
+    drop_total,
+    tell_jobs_apart,
+    warn_of_day_numbers,
+    warn_of_tiny_rates,
+    with_doubtful_dates,
+)
 from coopsched.files.tables.layout import ADDED_TABLES, HELPERS, TABLES
+from coopsched.files.tables.matrices import with_corner
 from coopsched.files.tables.sheets import Records, read_records, warn
 from coopsched.files.tables.values import date_orders, decimal_marks
 
 _MOST_ROWS = {"jobs": LIMITS["jobs"], "lines": LIMITS["lines"], "settings": 1000, "closures": LIMITS["closures"]}
+_FIRST_HEADER = [key for key, column in TABLES["jobs"].items() if not column.added]
 _LINE_HELPERS = ("own_cost", "shared_cost", "own_speed", "shared_speed", "shared_lines")
 
 
@@ -39,6 +49,7 @@ class _Reader:
     def __init__(self, path: Path, options: dict[str, settings.Given]) -> None:
         self.path = path
         self.faults: list[str] = []
+        self.start: datetime | None
         self.places: dict[KeyPath, tuple[Records, int | None, str | int | None]] = {}
         sheets = sheets_in(path, str(options["encoding"].cell) if "encoding" in options else None)
         found = {"jobs": sheets[0]} if len(sheets) == 1 else by_table(sheets, TABLES, self.faults)
@@ -47,7 +58,9 @@ class _Reader:
             most = _MOST_ROWS.get(name, 1_000_000)
             if name in ADDED_TABLES and not has_its_headings(sheet, name):
                 continue
-            if records := read_records(sheet, TABLES[name], most, self.faults, name != "setups"):
+            if records := read_records(
+                with_corner(sheet) if name == "setups" else sheet, TABLES[name], most, self.faults, name != "setups"
+            ):
                 self.tables[name] = records
         if "jobs" not in self.tables or not self.tables["jobs"].rows:
             raise InputError(*self.faults, f"{path}: there are no jobs; they belong in a sheet jobs or a file jobs.csv")
@@ -58,7 +71,15 @@ class _Reader:
         self.orders = self._date_orders()
         self._drop_notes()
         self.orders = self._date_orders()
-        drop_total(self.tables["jobs"])
+        self.units, self.start = settings.units_of(self.given, self.faults), None
+        for name, records in self.tables.items():
+            if name != "settings":
+                drop_total(records, name, self._marks(name))
+            for key in records.columns:
+                is_corner = name == "setups" and list(records.columns) == ["from"]
+                self.units.note(
+                    records.unit(key), TABLES[name]["time" if is_corner else key], records.locate(None, key)
+                )
 
     def _date_orders(self) -> set[str]:
         moments = [
@@ -99,18 +120,32 @@ class _Reader:
     def _rows(self, name: str) -> list[Data]:
         if name not in self.tables:
             return []
-        records, kinds = self.tables[name], {key: column.kind for key, column in TABLES[name].items()}
-        marks = self._marks(name)
+        records, marks = self.tables[name], self._marks(name)
         rows: list[Data] = [{} for _ in records.rows]
         for key in records.columns:
-            in_percent = records.unit(key) == "%"
-            for row, cell in zip(rows, records.cells(key), strict=True):
-                if cell is not None:
-                    row[key] = read_cell(cell, kinds[key], marks, self.orders, in_percent)
+            column, unit, cells = TABLES[name][key], records.unit(key), records.cells(key)
+            if column.kind == "moment":
+                cells = with_doubtful_dates(cells, self.start, self.units.seconds == 1, records.locate(None, key))
+            elif column.kind in ("name", "list") and records.is_text:
+                cells = [self._unless_error(cell, records, row, key) for row, cell in enumerate(cells)]
+            for row, cell in zip(rows, cells, strict=True):
+                if (value := read_cell(cell, column.kind, marks, self.orders, unit == "%")) is not None:
+                    row[key] = self.units.converted(value, unit, column) if unit or column.kind == "span" else value
         return rows
 
+    def _unless_error(self, cell: object, records: Records, row: int, key: str) -> object:
+        """Release 0.1 wrote such a name as it stood, and its folders have a format but none of the added columns."""
+        if not isinstance(cell, str) or not ERROR_TEXT.fullmatch(cell):
+            return cell
+        if "format" in self.given and list(self.tables["jobs"].header[1]) == _FIRST_HEADER:
+            warn(f"{records.locate(row, key)}: {quote(cell)} is taken as a name, though it looks like an error.")
+            return cell
+        return Unreadable(f"the cell holds the error {cell}; if that is its name, put it in double quotes")
+
     def data(self) -> Data:
-        values = settings.read_settings(self.given, self.orders)
+        values = settings.read_settings(self.given, self.orders, self.units)
+        with suppress(ValueError):  # the validator tells what is wrong with it
+            self.start = datetime.fromisoformat(str(values.get("season_start")))
         data = {key: value for key, value in values.items() if key not in HELPERS}
         data.setdefault("name", self.path.resolve().stem.strip() or "instance")
         jobs, lines = self._rows("jobs"), self._rows("lines")
@@ -134,7 +169,6 @@ class _Reader:
         self._closures(lines, line)
         self._setups(data)
         self._yields(data)
-        self._check_units(data.get("time_unit"))
         if len(self.tables) == 1 and "price" not in data and not _column(jobs, "price"):
             warn("No price is given, so nothing earns anything. Give one with --set price=50.")
         if "yield" in values:
@@ -210,11 +244,12 @@ class _Reader:
                 cell for some in columns.values() for cell in some
             )
             afters = {at: read_cell(table.header[1][at], "name", marks, set()) for at in columns}
+            unit, span = table.unit("from"), TABLES["setups"]["time"]
             entries = [
-                (row, record | {"to": afters[at], "time": read_cell(cells[row], "span", marks, set())}, at)
+                (row, record | {"to": afters[at], "time": self.units.converted(time, unit, span)}, at)
                 for row, record, _ in entries
                 for at, cells in columns.items()
-                if cells[row] is not None
+                if (time := read_cell(cells[row], "span", marks, set())) is not None
             ]
         for row, record, column in entries:
             if self._whole("setups", row, record, "to", "time"):
@@ -225,25 +260,15 @@ class _Reader:
                 self._put(into, (*path, self.family(record["to"])), record["time"], (table, row, column))
 
     def _yields(self, data: Data) -> None:
-        for row, record in enumerate(self._rows("yield")):
+        if rows := self._rows("yield"):
+            warn_of_tiny_rates(self.tables["yield"], _column(rows, "rate"))
+        for row, record in enumerate(rows):
             if self._whole("yield", row, record):
                 family = self.family(record.pop("family", None))
                 path: KeyPath = ("yield",) if family is None else ("family_yields", family)
                 steps = (data if family is None else data.setdefault("family_yields", {})).setdefault(str(path[-1]), [])
                 self.places[*path, len(steps)] = (self.tables["yield"], row, None)
                 steps.append(record)
-
-    def _check_units(self, time_unit: object) -> None:
-        """Headings may name their unit, but nothing is converted."""
-        usual = time_unit if isinstance(time_unit, str) and unit_seconds(time_unit) else None
-        for name, records in self.tables.items():
-            for key in records.columns:
-                unit = records.unit(key)
-                if TABLES[name][key].kind in ("span", "moment") and unit_seconds(unit):
-                    usual = usual or unit
-                    if unit_seconds(unit) != unit_seconds(usual):
-                        cause = f"this is in {quote(unit)}, but other times are in {quote(usual)}; use one unit for all"
-                        self.faults.append(f"{records.locate(None, key)}: {cause}")
 
 
 def _column(rows: list[Data], key: str) -> list[Any]:

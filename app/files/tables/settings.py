@@ -6,25 +6,28 @@ from typing import Any, NamedTuple
 
 from coopsched.evaluation.errors import InputError, quote, unknown
 from coopsched.files.tables.cells import NUMERIC, read_cell
-from coopsched.files.tables.headings import folded, misspelt, resembled, spellings
-from coopsched.files.tables.layout import HELPERS, SETTINGS
+from coopsched.files.tables.headings import folded, misspelt, resembled, spellings, unit_of
+from coopsched.files.tables.layout import HELPERS, SETTINGS, TABLES
 from coopsched.files.tables.sheets import Records, warn
+from coopsched.files.tables.units import Units
 from coopsched.files.tables.values import decimal_marks
 
 _KINDS = SETTINGS | HELPERS
+_AGE = TABLES["yield"]["from"]
 _CHOICES = {"decimal": {"point": ".", "comma": ",", ".": ".", ",": ","}, "date_order": {"dmy": "dmy", "mdy": "mdy"}}
 
 
 class Given(NamedTuple):
     cell: Any
     place: str
+    unit: str = ""
 
 
 def from_options(options: Mapping[str, Any]) -> dict[str, Given]:
     known = spellings(_KINDS)
     if faults := [f"settings: {unknown('setting', key, _KINDS)}" for key in options if folded(str(key)) not in known]:
         raise InputError(*faults)
-    return {known[folded(key)]: Given(value, f"the setting {key}") for key, value in options.items()}
+    return {known[folded(key)]: Given(value, f"the setting {key}", unit_of(key)) for key, value in options.items()}
 
 
 def from_table(table: Records, faults: list[str]) -> dict[str, Given]:
@@ -37,7 +40,7 @@ def from_table(table: Records, faults: list[str]) -> dict[str, Given]:
         if key in given and cell is not None:
             faults.append(f"{place}: the setting {key!r} stands twice")
         elif key is not None and cell is not None:
-            given[key] = Given(cell, f"{table.locate(row, table.columns['value'])} ({key})")
+            given[key] = Given(cell, f"{table.locate(row, table.columns['value'])} ({key})", unit_of(str(name)))
         elif key is None and (meant := misspelt(str(name), [key for key, one in _KINDS.items() if not one.added])):
             faults.append(f"{place}: unknown setting {quote(name)}; did you mean {meant!r}?")
         elif key is None and cell is not None:
@@ -49,16 +52,24 @@ def stated(given: Mapping[str, Given], key: str) -> set[str]:
     """The decimal mark or the order of dates, if the user has said it."""
     if key not in given:
         return set()
-    cell, place = given[key]
+    cell, place, _ = given[key]
     if (choice := _CHOICES[key].get(str(cell).casefold())) is None:
         raise InputError(f"{place}: must be {' or '.join(list(_CHOICES[key])[:2])}, not {quote(cell)}")
     return {choice}
 
 
-def read_settings(given: Mapping[str, Given], orders: set[str]) -> dict[str, Any]:
+def units_of(given: Mapping[str, Given], faults: list[str], time_unit: object = None) -> Units:
+    units = Units(given["time_unit"].cell if "time_unit" in given else time_unit, faults)
+    for key, one in given.items():
+        units.note(one.unit, _AGE if key == "yield" else _KINDS[key], one.place)
+    return units
+
+
+def read_settings(given: Mapping[str, Given], orders: set[str], units: Units) -> dict[str, Any]:
     numeric = (one.cell for key, one in given.items() if _KINDS[key].kind in NUMERIC)
     marks = stated(given, "decimal") or decimal_marks(numeric)
     values = {key: read_cell(one.cell, _KINDS[key].kind, marks, orders) for key, one in given.items()}
+    values = {key: units.converted(value, given[key].unit, _KINDS[key]) for key, value in values.items()}
     if isinstance(steps := values.get("yield"), str):
         parts = re.split(r"[;\s]+" if ";" in steps else r"[,\s]+", steps.strip())
         pairs = [part.split(":") for part in parts if part]
@@ -68,7 +79,10 @@ def read_settings(given: Mapping[str, Given], orders: set[str]) -> dict[str, Any
             )
         marks = marks or decimal_marks(cell for pair in pairs for cell in pair)
         values["yield"] = [
-            {"from": read_cell(age, "span", marks, orders), "rate": read_cell(rate, "rate", marks, orders)}
+            {
+                "from": units.converted(read_cell(age, "span", marks, orders), given["yield"].unit, _AGE),
+                "rate": read_cell(rate, "rate", marks, orders),
+            }
             for age, rate in pairs
         ]
-    return values
+    return {key: value for key, value in values.items() if value is not None or given[key].cell is None}

@@ -15,6 +15,10 @@ MOST_CELLS = 13_000_000
 _DEADLINE = "For a hard deadline, past which a job is not run, use the heading latest_end."
 
 
+class Merged(str):
+    """The text of a cell further left, with which this one is merged. It is no heading."""
+
+
 @dataclass(frozen=True)
 class Sheet:
     name: str
@@ -43,6 +47,7 @@ class Records:
     header: Row
     columns: dict[str, int] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
+    is_text: bool = False
 
     def cells(self, key: str) -> list[object]:
         return self.cells_at(self.columns.get(key))
@@ -87,7 +92,7 @@ def read_records(
         raise InputError(*faults, f"{sheet.place}, row {number}: {cause}")
     # A title or a row of data may hold a heading or two as well.
     at = next((at for at, score in enumerate(scores) if score >= min(max(scores), 3)), 0)
-    records, size = Records(sheet.place, head[at]), 0
+    records, size = Records(sheet.place, head[at], is_text=sheet.is_text), 0
     _match_header(records, columns, faults, others_matter)
     headings, used = records.header[1], list(records.columns.values())
     for number, cells in chain(head[at + 1 :], rows):
@@ -105,7 +110,7 @@ def read_records(
 
 def _match_header(records: Records, columns: Mapping[str, Field], faults: list[str], others_matter: bool) -> None:
     known = spellings(columns)
-    words = [folded(str(cell or "")) for cell in records.header[1][:2100]]
+    words = ["" if isinstance(cell, Merged) else folded(str(cell or "")) for cell in records.header[1][:2100]]
     proper = {folded(key): key for key in columns if folded(key) in words}
     first = {key: column for key, column in columns.items() if not column.added}
     for at, (word, cell) in enumerate(zip(words, records.header[1], strict=False)):
@@ -121,8 +126,10 @@ def _match_header(records: Records, columns: Mapping[str, Field], faults: list[s
         elif not word or word in NOTES or not others_matter:
             continue
         elif meant := misspelt(word, [*first, *(name for one in first.values() for name in one.also if len(name) > 7)]):
-            hint = f". {_DEADLINE}" if meant == "deadline" else ""
-            faults.append(f"{place}: unknown column {quote(cell)}; did you mean {meant!r}? If not, rename it{hint}")
+            cause = f"unknown column {quote(cell)}; did you mean {meant!r}? If not, rename it"
+            if word in known:
+                cause = f"{quote(cell)} and {known[word]!r} both mean {known[word]}; rename or remove one"
+            faults.append(f"{place}: {cause}" + (f". {_DEADLINE}" if meant == "deadline" else ""))
         elif at < 200:
             hint = f" {_DEADLINE}" if word == "deadline" and word in known else resembled(word, columns)
             warn(f"{place}: the column {quote(cell)} is not known, and is skipped.{hint}")

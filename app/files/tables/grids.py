@@ -1,0 +1,104 @@
+"""What all kinds of workbooks share: limits, and the way from a sheet's cells to its rows."""
+
+import io
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from coopsched.evaluation.errors import InputError, quote
+from coopsched.evaluation.instance.schema import Unreadable
+from coopsched.files.tables.sheets import Merged, Row, warn
+from coopsched.files.text import MOST_BYTES
+
+MOST_SWELLING = 100  # times its size that a workbook may unpack to
+MOST_TAGS, MOST_SIDE_TAGS = 4_000_000, 300_000  # openpyxl reads styles and shared text whole
+MOST_ROWS, MOST_MERGED, MOST_COLUMNS = 1_048_576, 100_000, 2100
+UNCALCULATED = Unreadable("this formula has no saved value; open the workbook, and save it again")
+Place = tuple[int, int]  # a row from 1, and a column from 0
+
+
+class Percentage(float):
+    """A number that its cell shows in per cent, and so is a share already."""
+
+
+@dataclass
+class Layout:
+    """What a sheet says beside its values. A reader may add to it as it goes."""
+
+    hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    merged: dict[int, dict[int, Place]] = field(default_factory=dict)
+    """By row and column: the cell that holds its value."""
+    merged_count: int = 0
+
+    def merge(self, first: Place, last: Place) -> None:
+        columns = range(first[1], min(last[1] + 1, MOST_COLUMNS))
+        for row in range(first[0], last[0] + 1):
+            if not columns or self.merged_count > MOST_MERGED:
+                return
+            self.merged.setdefault(row, {}).update(dict.fromkeys(columns, first))
+            self.merged_count += len(columns)
+
+
+def error_cell(text: object) -> Unreadable:
+    return Unreadable(f"the cell holds the error {text}")
+
+
+def shown_rows(rows: Iterable[Row], layout: Layout, place: str) -> Iterator[Row]:
+    """Those that hold anything. A merged cell holds for all its rows and columns."""
+    values, hidden = dict[Place, object](), []
+    with reading(place):
+        for number, cells in rows:
+            if number > MOST_ROWS:
+                raise InputError(f"{place}: it is past the limit of {MOST_ROWS:,} rows")
+            if all(cell is None for cell in cells):
+                continue
+            for at, first in layout.merged.get(number, {}).items():
+                cells += [None] * (at + 1 - len(cells))
+                value = values.setdefault(first, cells[at] if first == (number, at) else None)
+                cells[at] = Merged(value) if at > first[1] and isinstance(value, str) else value
+            while cells and cells[-1] is None:
+                cells.pop()
+            hidden += [number] * (number in layout.hidden_rows)
+            if cells:
+                yield number, cells
+    if layout.hidden:
+        warn(f"{place}: this sheet is hidden, and is read like the others.")
+    if hidden:
+        listed = ", ".join(map(str, hidden[:10])) + (f" and {len(hidden) - 10:,} more" if len(hidden) > 10 else "")
+        warn(f"{place}: hidden or filtered rows are read like the others: {listed}. Delete any that should not count.")
+
+
+def check_limits(content: bytes, source: str) -> None:
+    with reading(source), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = archive.infolist()
+        size = sum(part.file_size for part in parts)
+        if size > min(MOST_BYTES, max(MOST_SWELLING * len(content), 2_000_000)) or len(parts) > 5000:
+            limit = f"{MOST_BYTES // 1_000_000} MB, or {MOST_SWELLING} times its own size"
+            raise InputError(f"{source}: it unpacks to {size / 1e6:,.0f} MB, past the limit of {limit}; use CSV files")
+        tags = {True: 0, False: 0}
+        for part in parts:
+            with archive.open(part) as file:
+                text = file.read(part.file_size)
+            if b"<!DOCTYPE" in text[:2000] and not part.filename.endswith(".svg"):
+                raise InputError(
+                    f"{source}: not a usual workbook: {quote(part.filename)} declares its own XML entities"
+                )
+            tags["worksheets/" in part.filename or part.filename == "content.xml"] += text.count(
+                b"<"
+            ) * part.filename.endswith((".xml", ".rels"))
+        if tags[True] > MOST_TAGS or tags[False] > MOST_SIDE_TAGS:
+            raise InputError(f"{source}: it is past the limit of cells, texts and styles; save its tables as CSV files")
+
+
+@contextmanager
+def reading(place: str) -> Iterator[None]:
+    """A damaged workbook makes its reader raise almost anything."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = f"{type(error).__name__}: {str(error)[:80]!r}"
+        raise InputError(f"{place}: not a readable workbook ({cause}); save it again, without a password") from None

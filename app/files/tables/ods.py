@@ -1,0 +1,104 @@
+"""Reading OpenDocument spreadsheets. docs/architecture.md says why no library does it."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator, Mapping
+from datetime import datetime, timedelta
+from functools import partial
+from xml.etree.ElementTree import Element, fromstring
+
+from coopsched.evaluation.errors import quote
+from coopsched.files.tables.grids import (
+    MOST_COLUMNS,
+    UNCALCULATED,
+    Layout,
+    Percentage,
+    check_limits,
+    error_cell,
+    reading,
+    shown_rows,
+)
+from coopsched.files.tables.layout import Field
+from coopsched.files.tables.sheets import Row, Sheet
+
+OFFICE, TABLE, TEXT, STYLE = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
+)
+CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+
+
+def ods_sheets(content: bytes, source: str) -> list[Sheet]:
+    check_limits(content, source)
+    with reading(source), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        root = fromstring(archive.read("content.xml"))
+    unseen = root.iterfind(f".//{STYLE}table-properties[@{TABLE}display='false']/..")
+    hidden, sheets = {style.get(f"{STYLE}name") for style in unseen}, []
+    for table in root.iterfind(f"{OFFICE}body/{OFFICE}spreadsheet/{TABLE}table"):
+        name = table.get(f"{TABLE}name", "")
+        place = f"{source}: sheet {quote(name)}"
+        sheets.append(
+            Sheet(name, place, partial(_rows, table, table.get(f"{TABLE}style-name") in hidden, place), False)
+        )
+    return sheets
+
+
+def _rows(table: Element, hidden: bool, place: str, _: Mapping[str, Field]) -> Iterator[Row]:
+    layout = Layout(hidden)
+
+    def rows() -> Iterator[Row]:
+        number = 1
+        for row in table.iter(f"{TABLE}table-row"):
+            cells, count = _cells(row, number, layout), _count(row, "rows-repeated")
+            for same in range(number, number + count) if cells else ():
+                if row.get(f"{TABLE}visibility", "visible") != "visible":
+                    layout.hidden_rows.add(same)
+                yield same, list(cells)
+            number += count
+
+    return shown_rows(rows(), layout, place)
+
+
+def _count(element: Element, what: str) -> int:
+    return max(1, int(element.get(f"{TABLE}number-{what}", 1)))
+
+
+def _cells(row: Element, number: int, layout: Layout) -> list[object]:
+    cells, at = list[object](), 0
+    for cell in row:
+        value, count = _value(cell) if cell.tag == f"{TABLE}table-cell" else None, _count(cell, "columns-repeated")
+        if value is not None and at < MOST_COLUMNS:
+            cells += [None] * (at - len(cells)) + [value] * min(count, MOST_COLUMNS - at)
+            last = number + _count(cell, "rows-spanned") - 1, at + _count(cell, "columns-spanned") - 1
+            if last != (number, at):
+                layout.merge((number, at), last)
+        at += count
+    return cells
+
+
+def _value(cell: Element) -> object:
+    kind, text = cell.get(f"{OFFICE}value-type"), "\n".join(map(_text, cell.iterfind(f"{TEXT}p")))
+    if cell.get(f"{CALC}value-type") == "error":
+        return error_cell(text)
+    if kind in ("float", "currency", "percentage"):
+        number = float(cell.attrib[f"{OFFICE}value"])
+        whole = number.is_integer() and abs(number) < 1e15
+        return Percentage(number) if kind == "percentage" else int(number) if whole else number
+    if kind == "date":
+        return datetime.fromisoformat(cell.attrib[f"{OFFICE}date-value"])
+    if kind == "time" and (match := _DURATION.fullmatch(cell.attrib[f"{OFFICE}time-value"])):
+        days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
+        return timedelta(days, seconds, minutes=minutes, hours=hours) * (-1 if match[1] else 1)
+    if kind == "boolean":
+        return cell.get(f"{OFFICE}boolean-value") == "true"
+    if kind is None and f"{TABLE}formula" in cell.attrib and cell.find(f"{TEXT}p") is None:
+        return UNCALCULATED
+    return (cell.get(f"{OFFICE}string-value") or text).strip() or None
+
+
+def _text(element: Element) -> str:
+    if element.tag == f"{TEXT}s":
+        return " " * min(int(element.get(f"{TEXT}c", 1)), 1000)
+    own = {f"{TEXT}tab": "\t", f"{TEXT}line-break": "\n"}.get(element.tag, element.text or "")
+    return own + "".join(_text(child) + (child.tail or "") for child in element)

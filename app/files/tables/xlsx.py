@@ -1,0 +1,139 @@
+"""Reading .xlsx workbooks. openpyxl gives the values; what its streaming mode leaves out is read from the XML."""
+
+import io
+import posixpath
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from functools import partial
+from typing import Any
+from xml.etree.ElementTree import fromstring, iterparse
+
+from coopsched.evaluation.errors import quote
+from coopsched.files.tables.grids import (
+    UNCALCULATED,
+    Layout,
+    Percentage,
+    Place,
+    check_limits,
+    error_cell,
+    reading,
+    shown_rows,
+)
+from coopsched.files.tables.layout import Field
+from coopsched.files.tables.sheets import Row, Sheet
+
+_STRICT = {
+    b"http://purl.oclc.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+    b"http://purl.oclc.org/ooxml/officeDocument/": b"http://schemas.openxmlformats.org/officeDocument/2006/",
+}
+_BESIDE_VALUES = re.compile(rb"<(?:\w+:)?(?:f|mergeCell)\b|hidden=")
+_CONTROL = re.compile("_x(00[01][0-9A-Fa-f])_")
+
+
+def xlsx_sheets(content: bytes, source: str) -> list[Sheet]:
+    from openpyxl import load_workbook
+
+    check_limits(content, source)
+    warnings.filterwarnings("ignore", module=r"openpyxl\.")  # about features that it would drop on saving
+    with reading(source):
+        content = _transitional(content)
+        book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+        package = _Package(content)
+    places = {sheet: f"{source}: sheet {quote(sheet.title)}" for sheet in book.worksheets}
+    return [Sheet(sheet.title, place, partial(_rows, package, sheet, place), False) for sheet, place in places.items()]
+
+
+def _transitional(content: bytes) -> bytes:
+    """Strict Open XML differs by its namespaces, under which openpyxl finds no cells."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        heads = (archive.read(name) for name in archive.namelist() if name.endswith((".rels", "workbook.xml")))
+        if not any(b"purl.oclc.org/ooxml" in head for head in heads):
+            return content
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as target:
+            for name in archive.namelist():
+                part = archive.read(name)
+                for strict, usual in _STRICT.items():
+                    part = part.replace(strict, usual)
+                target.writestr(name, part)
+    return copy.getvalue()
+
+
+class _Package:
+    def __init__(self, content: bytes) -> None:
+        self.archive = zipfile.ZipFile(io.BytesIO(content))
+        main = next(part for kind, part in self._relations("").values() if kind.endswith("/officeDocument"))
+        book, parts = fromstring(self.archive.read(main)), self._relations(main)
+        self.parts = {
+            sheet.get("name"): next(parts[value][1] for key, value in sheet.items() if key.endswith("}id"))
+            for sheet in book.iterfind("{*}sheets/{*}sheet")
+        }
+        # Writers that cannot calculate put 0 for each formula, and ask for a full calculation on loading.
+        self.placeholders = any(one.get("fullCalcOnLoad") in ("1", "true") for one in book.iterfind("{*}calcPr"))
+
+    def _relations(self, part: str) -> dict[str, tuple[str, str]]:
+        folder, name = posixpath.split(part)
+        links = (link.attrib for link in fromstring(self.archive.read(posixpath.join(folder, "_rels", f"{name}.rels"))))
+        return {
+            link["Id"]: (link["Type"], posixpath.normpath(posixpath.join("/", folder, link["Target"]))[1:])
+            for link in links
+        }
+
+    def scan(self, title: str, layout: Layout) -> dict[int, list[int]]:
+        """Fill the layout. Returns, by row, the formulas that no spreadsheet has worked out."""
+        xml, uncalculated, number = self.archive.read(self.parts[title]), dict[int, list[int]](), 0
+        for _, element in iterparse(io.BytesIO(xml)) if _BESIDE_VALUES.search(xml) else ():
+            if element.tag.endswith("}row"):
+                number, at = int(float(element.get("r", number + 1))), -1
+                if element.get("hidden") in ("1", "true"):
+                    layout.hidden_rows.add(number)
+                for cell in element:
+                    at = _place(cell.attrib["r"])[1] if "r" in cell.attrib else at + 1
+                    if self._lacks_value(cell):
+                        uncalculated.setdefault(number, []).append(at)
+                element.clear()
+            elif element.tag.endswith("}mergeCell") and ":" in element.attrib["ref"]:
+                layout.merge(*map(_place, element.attrib["ref"].split(":")))
+        return uncalculated
+
+    def _lacks_value(self, cell: Any) -> bool:
+        """A formula that gives empty text has the type str."""
+        if not any(part.tag.endswith("}f") for part in cell) or cell.get("t") == "inlineStr":
+            return False
+        value = cell.findtext("{*}v")
+        return bool(self.placeholders and value == "0") if value else cell.get("t") != "str"
+
+
+def _place(reference: str) -> Place:
+    from openpyxl.utils import coordinate_to_tuple
+
+    row, column = coordinate_to_tuple(reference)
+    return row, column - 1
+
+
+def _rows(package: _Package, sheet: Any, place: str, _: Mapping[str, Field]) -> Iterator[Row]:
+    layout = Layout(hidden=sheet.sheet_state != "visible")
+
+    def rows() -> Iterator[Row]:
+        uncalculated = package.scan(sheet.title, layout)
+        sheet.reset_dimensions()
+        for number, row in enumerate(sheet.iter_rows(), 1):
+            cells = [_value(cell, sheet.parent.epoch) for cell in row]
+            for at in uncalculated.get(number, ()):
+                cells[at] = UNCALCULATED
+            yield number, cells
+
+    return shown_rows(rows(), layout, place)
+
+
+def _value(cell: Any, epoch: datetime) -> object:
+    value = cell.value
+    if cell.data_type == "e":
+        return error_cell(value)
+    if isinstance(value, str):
+        return (_CONTROL.sub(lambda code: chr(int(code[1], 16)), value) if "_x" in value else value).strip() or None
+    if isinstance(value, datetime) and value.year < 1905 and not re.search("[dy]", cell.number_format.lower()):
+        return value - (epoch if epoch.year > 1900 or value >= datetime(1900, 3, 1) else datetime(1899, 12, 31))
+    return Percentage(value) if type(value) in (int, float) and "%" in cell.number_format else value
