@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -178,5 +178,5 @@ class Problem:
 
     def seed(self, seed: int) -> int:
         """A seed that depends on the user's and on what is solved, not on the order of solving."""
-        content = [seed, self.job_count, *self.job_ids.tolist(), *self.line_ids.tolist()]
+        content: Any = [seed, np.concatenate([[self.job_count], self.job_ids, self.line_ids]).astype(np.uint32)]
         return int(np.random.SeedSequence(content).generate_state(1)[0])

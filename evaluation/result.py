@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from coopsched.evaluation.errors import InputError, quote
@@ -56,12 +57,18 @@ def _brief(value: object) -> str:
     return f"{value:.10g}" if isinstance(value, float) else quote(value)
 
 
+@cache
+def _stored_keys(kind: Any) -> dict[str, str]:
+    return {part.name.rstrip("_"): part.name for part in fields(kind) if part.metadata.get("stored", True)}
+
+
 def _fields(record: Any) -> dict[str, Any]:
-    stored = (part.name for part in fields(record) if part.metadata.get("stored", True))
-    return {name.rstrip("_"): plain(getattr(record, name)) for name in stored}
+    return {key: plain(getattr(record, name)) for key, name in _stored_keys(record.__class__).items()}
 
 
 def plain(value: Any) -> Any:
+    if type(value) in (float, str):
+        return value
     if isinstance(value, Keyword):
         return value.value
     if value is None or isinstance(value, str | float | int):

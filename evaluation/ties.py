@@ -77,6 +77,8 @@ def first_best(scores: Floats, tolerances: Floats) -> int:
     rows = np.arange(len(scores))
     for column, tolerance in zip(scores.T, tolerances, strict=True):
         rows = rows[column[rows] >= column[rows].max() - tolerance]
+        if len(rows) == 1:
+            break
     return int(rows[0])
 
 
@@ -90,6 +92,9 @@ def nondominated(profits: Floats, tolerance: float) -> list[int]:
 
 
 def best_of(problem: Problem, plans: Sequence[Plan]) -> Plan:
+    plans = [plan for at, plan in enumerate(plans) if plan not in plans[:at]]
+    if len(plans) == 1:
+        return plans[0]
     ranking = tie_rule(problem)
     return plans[first_best(np.array([scores_of(problem, ranking, plan) for plan in plans]), ranking.tolerances)]
 

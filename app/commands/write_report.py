@@ -7,7 +7,8 @@ from pathlib import Path
 
 from coopsched.evaluation.errors import InputError, quote, some_of
 from coopsched.evaluation.result import Answer
-from coopsched.files.tables.writing import Page, csv_bytes, workbook_bytes
+from coopsched.files.tables.plain_workbooks import plain_workbook_bytes
+from coopsched.files.tables.writing import Page, csv_bytes
 from coopsched.files.text import PathLike, json_text, parse_json, read_text, write_files
 from coopsched.reports import comparisons, games, schedules, splits, verdicts, work_lists  # noqa: F401 (most only register)
 from coopsched.reports.document import Chart, Document, Table, describe
@@ -76,7 +77,7 @@ def write_document(answer: Answer, document: Document, folder: Path, keep: Itera
     contents: dict[str, str | bytes] = {
         "result.json": json_text(answer.to_dict()),
         "report.html": page_text(document, images),
-        "tables.xlsx": workbook_bytes(pages, exact=False),
+        "tables.xlsx": plain_workbook_bytes(pages),
     }
     contents |= {f"{name}.svg": image for name, image in images.items()}
     for table, page in zip(document.tables, pages[1:], strict=True):

@@ -99,7 +99,7 @@ def save_instance(instance: Instance, out: PathLike, inputs: Iterable[Path] = ()
             path / f"{page.name}.csv": csv_bytes(page.header, page.rows) for page in instance_pages(instance, False)
         }
     elif suffix == ".xlsx":
-        contents = {path: (book := workbook_bytes(instance_pages(instance, True), exact=True))}
+        contents = {path: (book := workbook_bytes(instance_pages(instance, True), out))}
         check_limits(book, str(out))
     elif suffix == ".json":
         contents = {path: json_text(instance.to_dict())}

@@ -1,6 +1,7 @@
 """Documents as HTML pages that need nothing else, and print on A4."""
 
 import base64
+import html
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -38,16 +39,36 @@ def work_lists_text(name: str, lists: Sequence[Table], private: bool) -> str:
 
 def _rendered(template: str, **values: object) -> str:
     from jinja2 import Environment, FileSystemLoader
+    from markupsafe import Markup
 
     environment = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True)
-    environment.filters |= {"text": lambda cell: printable(shown(cell)), "pieces": _pieces, "fit": _fit}
-    environment.globals |= {"format": FORMAT, "unbroken": UNBROKEN, "all_rows": ALL_ROWS, "some_rows": SOME_ROWS}
+    environment.filters |= {
+        "text": lambda cell: printable(shown(cell)),
+        "table_row": lambda row: Markup(_row(row)),
+        "fit": _fit,
+    }
+    environment.globals |= {"format": FORMAT, "all_rows": ALL_ROWS, "some_rows": SOME_ROWS}
     return environment.get_template(template).render(**values)
 
 
 def _pieces(cell: Cell) -> list[str]:
     """A line may break only between them."""
     return [printable(piece) for piece in (cell.pieces if isinstance(cell, Shortened) else [shown(cell)])]
+
+
+def _row(row: Sequence[Cell]) -> str:
+    """Not in the template, where 20,000 jobs took seconds."""
+    return f"<tr>{''.join(map(_cell, row))}</tr>"
+
+
+def _cell(cell: Cell) -> str:
+    if not isinstance(cell, str):
+        return f'<td class="number">{html.escape(printable(shown(cell)))}</td>'
+    pieces = _pieces(cell)
+    if len(pieces) == 1 and len(pieces[0]) <= UNBROKEN:
+        return f"<td>{html.escape(pieces[0])}</td>"
+    spans = (f"<span>{html.escape(one)}</span>" if len(one) <= UNBROKEN else html.escape(one) for one in pieces)
+    return f'<td class="list">{" ".join(spans)}</td>'
 
 
 def _fit(table: Table) -> str:

@@ -14,6 +14,11 @@ def print_document(document: Document) -> None:
     console = Console(highlight=False)
     if not console.is_terminal:
         console.width = 160
+    with console:  # in one write, which a reader such as `head` takes whole
+        _print_parts(console, document)
+
+
+def _print_parts(console: Console, document: Document) -> None:
     console.print(Text(printable(document.headline), style="bold"), soft_wrap=not console.is_terminal)
     for part in document.parts:
         if isinstance(part, str):

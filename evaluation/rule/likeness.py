@@ -23,7 +23,8 @@ def identical_lines(shop: Shop) -> list[int]:
 
 def lines_with_the_same_jobs(shop: Shop) -> list[int]:
     """These may run the same jobs."""
-    return _first_alike(column.tobytes() for column in np.packbits(shop.allowed, axis=0).T)
+    packed = np.ascontiguousarray(np.packbits(shop.allowed, axis=0).T)
+    return _first_alike(packed.view(f"V{packed.shape[1]}").ravel().tolist() if packed.size else [b""] * len(packed))
 
 
 def like_lines(shop: Shop) -> list[int]:

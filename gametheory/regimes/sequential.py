@@ -91,7 +91,7 @@ def searched_again(case: Case, first: Booked, solvers: Solvers, budget: Budget) 
     """The first answer, and unless that is proven, those of further searches from other seeds."""
     found = [first]
     for repeat in range(1, 1 if first.proven else SEARCHES):
-        if not budget.interrupt.requested:
+        if not budget.expired():
             proven = {turn.subproblem: turn for turn in first.turns if turn.solution.proven}
             others = solvers._replace(seed=solvers.seed + SEED_STEP * repeat, proof_seconds=lambda *_: math.inf)
             found.append(book_in_turn(case, others, budget.portion(REPEAT_FRACTION), proven, whole=True))

@@ -19,7 +19,7 @@ class Season(NamedTuple):
     span: float
     """A line's expected load, setups included."""
     best: float
-    """The best joint profit that a plain compiled annealer found in up to five minutes. Only 2x10 is proven."""
+    """The best joint profit that a plain compiled annealer found in up to five minutes. Some are beaten since."""
 
 
 SEASONS = {

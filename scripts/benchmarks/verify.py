@@ -5,8 +5,8 @@ from itertools import product
 from statistics import median
 
 import numpy as np
-from common import command, main, row
-from instances import DATA, best_profit, optima, packed, season, season_data
+from common import command, fastest, main, row
+from instances import DATA, MADE, best_profit, optima, packed, season, season_data
 
 import coopsched
 
@@ -129,5 +129,18 @@ def limits() -> None:
         row(f"{name}, `verify`, 1, 5 and 20 s", "the limit, 10% and 1 s", measured, met)
 
 
+def commands() -> None:
+    """Every command's time limit at the largest size, and what a report adds."""
+    instance = _many_lines(20_000, 1000)
+    for run in (coopsched.solve, coopsched.compare, coopsched.share, coopsched.game, coopsched.pareto):
+        seconds = {limit: run(instance, time_limit=limit).seconds for limit in (1, 10)}
+        met = all(taken <= 1.1 * limit + 1 for limit, taken in seconds.items())
+        measured = " and ".join(f"{taken:.1f} s" for taken in seconds.values())
+        row(f"`{run.__name__}` on 20,000 jobs and 1,000 lines, 1 and 10 s", "the limit, 10% and 1 s", measured, met)
+    result = coopsched.solve(coopsched.generate(companies=200, jobs=100, seed=1), method="dispatch")
+    taken = fastest(lambda: coopsched.write_report(result, MADE / "report"), 2)
+    row("the report on a plan of 20,000 jobs", "5 s", f"{taken:.1f} s", taken <= 5)
+
+
 if __name__ == "__main__":
-    main(bounds, thesis, proofs, extended, harvest, parallel, validity, limits)
+    main(bounds, thesis, proofs, extended, harvest, parallel, validity, limits, commands)

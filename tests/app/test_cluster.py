@@ -15,7 +15,7 @@ from distributed import Client
 import coopsched
 from coopsched import InputError
 from coopsched.evaluation.cost_model import CostModel
-from coopsched.studies import cluster, runs
+from coopsched.studies import attendance, cluster, runs
 
 SEASON = coopsched.generate(companies=3, jobs=9)
 # Notes each run, and holds it while the file `gate` exists and enough have passed.
@@ -153,3 +153,21 @@ def test_a_run_that_kills_its_workers_fails_alone(monkeypatch):
 
     found = coopsched.gaps("tobacco", [fatal, "dispatch"], seeds=1, time_limit=5, reference_time=0, workers=2)
     assert [row.error for row in found.rows] == ["every worker that took this run died", None]
+
+
+def test_a_study_ends_when_its_last_worker_has_gone(scheduler, tmp_path, monkeypatch):
+    def run(instance, last):
+        return os._exit(1) if last else 1
+
+    monkeypatch.setattr(attendance, "ABSENT_SECONDS", 0.5)
+    monkeypatch.setattr(attendance, "CHECK_SECONDS", 0.2)
+    coopsched.sweep("tobacco", {"last": [False]}, run=run, scheduler=scheduler, out=tmp_path)
+    with pytest.raises(InputError, match="has had no worker for"):
+        coopsched.sweep("tobacco", {"last": [False, True]}, run=run, scheduler=scheduler, out=tmp_path)
+    assert len(list(tmp_path.glob("runs/*.json"))) == 1
+
+
+def test_other_versions_are_refused_on_connecting(scheduler, monkeypatch):
+    monkeypatch.setattr(attendance, "version", lambda _: "2020.1.0")
+    with pytest.raises(InputError, match=r"its worker \S+ has distributed \S+, but this machine has 2020\.1\.0"):
+        coopsched.gaps("tobacco", "dispatch", scheduler=scheduler)

@@ -1,0 +1,153 @@
+"""What can go wrong around a run: the cache, the output, Ctrl-C, workers and other solvers."""
+
+import multiprocessing
+import os
+import re
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from tiny import close
+
+import coopsched
+
+COMMAND = [sys.executable, "-m", "coopsched"]
+PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux's devices and processes")
+
+
+def needs(program, package):
+    return pytest.mark.skipif(not shutil.which(program), reason=f"{program}, of Debian's {package}, is not installed")
+
+
+def with_default_ctrl_c():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+KERNEL = """
+import resource, sys
+from coopsched.evaluation.compiled import kernel
+
+@kernel
+def twice(number):
+    return 2 * number
+
+if sys.argv[1:]:
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+print(twice(21), sum(twice.stats.cache_hits.values()))
+"""
+
+
+def test_a_damaged_or_full_cache_costs_one_compilation(tmp_path):
+    def run(*arguments):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        done = subprocess.run([sys.executable, tmp_path / "twice.py", *arguments], env=environment, **PIPES)
+        return done.stdout.strip() + done.stderr
+
+    (tmp_path / "twice.py").write_text(KERNEL)
+    assert [run("full"), run()] == ["42 0", "42 0"]
+    for pattern, kept in (("*.nbi", 0), ("*.nbc", 200)):
+        [file] = tmp_path.rglob(pattern)
+        file.write_bytes(file.read_bytes()[:kept])
+        assert run() == "42 0"
+    assert run() == "42 1"
+
+
+@on_linux
+@pytest.mark.parametrize("line", ["generate >/dev/full", "generate >&-", "solve tobacco --quiet >/dev/full"])
+def test_an_output_that_cannot_be_written_gives_a_message(line):
+    done = subprocess.run(f"{sys.executable} -m coopsched {line}", shell=True, **PIPES)
+    assert done.returncode == 1
+    assert re.fullmatch("Error: standard output cannot be written: .*\n", done.stderr)
+
+
+@pytest.mark.parametrize("line", ["solve tobacco --quiet --out report", "example tobacco report/book.xlsx"])
+def test_a_limit_on_file_sizes_leaves_no_half_written_file(line, tmp_path):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
+
+    done = subprocess.run([*COMMAND, *line.split()], cwd=tmp_path, preexec_fn=limit, **PIPES)
+    assert done.returncode == 2
+    assert re.fullmatch("Error: report/.*: cannot be written: File too large\n", done.stderr)
+    assert [path for path in tmp_path.rglob("*") if path.is_file()] == []
+
+
+def test_ctrl_c_during_imports_is_quiet():
+    line = [sys.executable, "-X", "importtime", "-m", "coopsched", "solve", "tobacco"]
+    with subprocess.Popen(line, preexec_fn=with_default_ctrl_c, **PIPES) as process:
+        next(one for one in process.stderr if "numpy" in one)
+        process.send_signal(signal.SIGINT)
+        errors = process.stderr.read()
+    assert (process.returncode, "Traceback" in errors, errors.endswith("Interrupted.\n")) == (130, False, True)
+
+
+def test_ctrl_c_does_not_wait_for_the_compiler(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    line = [*COMMAND, "solve", "threshing", "--method=anneal", "--time-limit=1000"]
+    with subprocess.Popen(line, preexec_fn=with_default_ctrl_c, env=environment, **PIPES) as process:
+        next(one for one in process.stderr if "compiling" in one)
+        process.send_signal(signal.SIGINT)
+        errors = process.communicate()[1]
+    assert (process.returncode, "Traceback" in errors) == (130, False)
+    assert not list(tmp_path.rglob("*metropolis*.nbc"))
+
+
+@on_linux
+@pytest.mark.parametrize(("deaths", "kept"), [(1, "the others' best plan"), (2, "the starting plan")])
+def test_a_worker_that_is_killed_loses_no_plan(deaths, kept):
+    doomed = multiprocessing.Semaphore(deaths)
+
+    def search(evaluator, stop, rng, start):
+        if doomed.acquire(block=False):
+            os.kill(os.getpid(), signal.SIGKILL)
+        return evaluator.encode(best.plan)
+
+    best = coopsched.solve("tobacco")
+    with pytest.warns(RuntimeWarning, match=f"{deaths} of the 2 workers died, so this is {kept}"):
+        found = coopsched.solve("tobacco", method=search, workers=2)
+    assert (found.profit == best.profit, len(found.jobs)) == (deaths == 1, 10)
+
+
+@needs("glpsol", "glpk-utils")
+@needs("cbc", "coinor-cbc")
+@pytest.mark.parametrize("method", ["milp", "thesis-milp"])
+def test_glpk_and_cbc_read_an_exported_model_rightly(method, tmp_path):
+    path = tmp_path / "model.mps"
+    profit = coopsched.solve(coopsched.generate(jobs=2), method=method, write_model=path).profit
+    subprocess.run(["glpsol", "--freemps", path, "-o", tmp_path / "answer"], check=True, **PIPES)
+    by_glpk = re.search(r"Objective:.*= (\S+)", (tmp_path / "answer").read_text())[1]
+    by_cbc = re.search(r"Objective value: +(\S+)", subprocess.check_output(["cbc", path, "solve"], text=True))[1]
+    assert [-float(by_glpk), -float(by_cbc)] == close([profit] * 2, 100)
+
+
+@needs("glpsol", "glpk-utils")
+def test_a_solvers_failure_or_time_limit_is_no_traceback():
+    with pytest.raises(coopsched.InputError, match="Pyomo's name for it is 'glpk'"):
+        coopsched.solve("tobacco", method="milp", solver="glpsol")
+    found = coopsched.solve("tobacco", method="thesis-milp", solver="glpk", time_limit=2)
+    assert (found.status, found.stopped_by) == ("feasible", "time_limit")
+
+
+@on_linux
+@needs("glpsol", "glpk-utils")
+def test_ctrl_c_ends_another_solver_too():
+    def solvers():
+        children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+        lines = {child: Path(f"/proc/{child}/cmdline") for child in children}
+        return [child for child, line in lines.items() if line.exists() and b"--write" in line.read_bytes()]
+
+    line = [*COMMAND, "solve", "tobacco", "--method=thesis-milp", "--solver=glpk", "--quiet"]
+    with subprocess.Popen(line, preexec_fn=with_default_ctrl_c, **PIPES) as process:
+        while not (running := solvers()):
+            time.sleep(0.2)
+        time.sleep(0.2)
+        process.send_signal(signal.SIGINT)
+        output, errors = process.communicate()
+    assert (process.returncode, "Traceback" in errors, "not proven" in output) == (130, False, True)
+    status = Path(f"/proc/{running[0]}/status")
+    assert not status.exists() or "zombie" in status.read_text()

@@ -1,0 +1,280 @@
+"""Ordinary files that could be misread without a word."""
+
+import re
+import warnings
+import zipfile
+from dataclasses import replace
+from datetime import time, timedelta
+from pathlib import Path
+
+import openpyxl
+import pytest
+from tiny import SHARED, close, needs_shared
+
+import coopsched
+from coopsched import InputError, InputWarning, Instance, Job, Line
+
+pytestmark = pytest.mark.filterwarnings("ignore:No price is given")
+SAMPLES = Path(__file__).with_name("workbooks")
+DATED = {"season_start": "2026-09-01", "time_unit": "hours"}
+JOBS = "name,company,family,duration\na,Ak,F,4\nb,Ak,G,5\n"
+
+
+def folder(place, **tables):
+    for name, text in ({"jobs": JOBS} | tables).items():
+        (place / (name if "." in name else f"{name}.csv")).write_text(text)
+    return place
+
+
+def workbook(place, rows, change=lambda sheet: None):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    change(book.active)
+    book.save(place / "book.xlsx")
+    return place / "book.xlsx"
+
+
+def with_xml(path, *changes):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, text in parts.items():
+            for old, new in changes:
+                text = re.sub(old, new, text)
+            archive.writestr(name, text)
+    return path
+
+
+def test_units_are_converted_wherever_they_stand(tmp_path):
+    tables = {
+        "jobs": "name,company,family,duration [mins],due (days),penalty (EUR/day)\n"
+        "a,Ak,F,90,2,48\nb,Ak,G,2:30:00,2026-09-05,\n",
+        "lines": "name,speed (t per min),setup_cost (/week),available_from (in minutes)\nL,2,336,30\n",
+        "settings": "setting,value\nsetup (min),45\npenalty (per day),192\n",
+        "setups": "from (min),F,G\nF,-,30\nG,15,-\n",
+        "yield": "from (d),rate\n0,1\n2,0.5\n",
+        "durations": "job,line,duration (s)\nb,L,1800\n",
+        "closures": "line,from (days),to (weeks)\nL,1,1\n",
+    }
+    found = coopsched.load(folder(tmp_path, **tables), DATED | {"handover (days)": 1})
+    assert found.jobs[0] == Job("a", "Ak", family="F", duration=1.5, due=48, penalty=2)
+    assert (found.jobs[1].duration, found.jobs[1].due, found.jobs[1].durations) == (2.5, "2026-09-05", {"L": 0.5})
+    line = found.lines[0]
+    assert (line.speed, line.setup_cost, line.available_from, line.closures[0]) == (
+        120,
+        2,
+        0.5,
+        {"from": 24, "to": 168},
+    )
+    assert (found.setup, found.penalty, found.handover, found.yield_[1]["from"]) == (0.75, 8, 24, 48)
+    assert found.setups == {"F": {"G": 0.5}, "G": {"F": 0.25}}
+
+
+@pytest.mark.parametrize(
+    ("tables", "settings", "cause"),
+    [
+        ({"jobs": "name,company,duration (h)\na,Ak,4\n"}, {"setup (min)": 5}, "give the setting time_unit"),
+        ({"jobs": "name,company,duration (h),penalty (per day)\na,Ak,4,1\n"}, {}, "other times are in 'h'"),
+        ({"jobs": "name,company,duration\na,Ak,2:30\n"}, {}, "hours and minutes; give the setting time_unit"),
+        ({"jobs": "name,company,duration\na,Ak,2:30\n"}, {"time_unit": "minutes"}, "or minutes and seconds"),
+        ({"jobs": "name,company,duration,due\na,Ak,4,04.09\n"}, DATED, "a day and a month"),
+        ({"jobs": "name,company,duration,due\na,Ak,4,14.10.\n"}, DATED, "a day and a month"),
+        ({"jobs": "name,company,family,duration\na,Ak,#N/A,4\n"}, {}, r"column C \(family\): the cell holds the error"),
+        ({"lines": "name,owner\nL,#BEZUG!\nM,\n"}, {}, "holds the error #BEZUG!"),
+        ({"jobs": "name,company,duration,due,deadline\na,Ak,4,1,2\n"}, {}, "both mean due.*latest_end"),
+        ({"lines.xlsx": "", "yield": "from,rate\n0,1\n"}, {}, "lines.xlsx: a folder's tables must be CSV"),
+    ],
+)
+def test_a_doubt_is_an_error(tables, settings, cause, tmp_path):
+    with pytest.raises(InputError, match=cause):
+        coopsched.load(folder(tmp_path, **tables), settings)
+
+
+@pytest.mark.parametrize(
+    ("tables", "warning", "look", "expected"),
+    [
+        ({"jobs": "name,company,duration,due\na,Ak,4,20260904\n"}, "as the date", "jobs[0].due", "2026-09-04"),
+        ({"jobs": "name,company,duration,due\na,Ak,4,15.09\n"}, "add the year", "jobs[0].due", 15.09),
+        ({"jobs": "name,company,duration,due\na,Ak,4,44805\n"}, "if it is a date", "jobs[0].due", 44805),
+        ({"jobs": "name,company,duration (shifts)\na,Ak,4\n"}, "no fixed time", "jobs[0].duration", 4),
+        ({"lines": "name,cost\nL,1\nM,2\nTotal,3\n"}, "totals is skipped", "lines[-1].name", "M"),
+        ({"lines": "name,cost\nL,1\nM,2\nTotal,9\n"}, "read as a shared line", "lines[-1].name", "Total"),
+        ({"yield": "from,rate (%)\n0,0.96\n"}, "best yield is 0.96%", "yield_[0]['rate']", 0.0096),
+        ({"setups": ",F,G\nF,0,2\nG,3,0\n"}, "rows are taken as the family before", "setups['G']['F']", 3),
+        ({"setups": "Setups\nminutes (min);F;G\nF;0;6\nG;30;0\n"}, "rows are taken", "setups['G']['F']", 0.5),
+        ({"lines.json": "{}"}, "is no CSV file", "lines[-1].name", "Subcontractor"),
+    ],
+)
+def test_a_likely_reading_gets_a_warning(tables, warning, look, expected, tmp_path):
+    with pytest.warns(InputWarning, match=warning):
+        found = coopsched.load(folder(tmp_path, **tables), DATED)
+    assert eval(f"found.{look}", {"found": found}) == expected
+
+
+@pytest.mark.parametrize("name", ["lines.txt", "lines.csv.txt", "Lines.csv.csv", "lines.tab"])
+def test_a_table_is_found_under_other_endings(name, tmp_path):
+    assert coopsched.load(folder(tmp_path, **{name: "name\tcost\nL\t7\n"})).lines == (Line("L", cost=7),)
+
+
+@pytest.mark.parametrize("form", ["folder/", "book.xlsx"])
+def test_names_that_look_like_these_habits_survive(form, tmp_path):
+    lines = [Line("L", cost=1), Line("M", cost=2), Line("Total", cost=3)]
+    jobs = [Job(name, "#REF!", family=name, duration=1) for name in ("-", "#N/A", "a_x000D_", "2:30", "Total")]
+    instance = Instance(name="odd", price=1, lines=lines, jobs=jobs, setups={"-": {"#N/A": 1}})
+    coopsched.convert(instance, f"{tmp_path}/{form}")
+    assert coopsched.load(tmp_path / form) == instance
+
+
+def test_the_releases_folders_keep_a_name_that_looks_like_an_error(tmp_path):
+    jobs = "name,company,family,duration,volume,ages_from,release,due,price,penalty,lines\n#N/A,Ak,,4,,,,,,,\n"
+    with pytest.warns(InputWarning, match="taken as a name"):
+        assert coopsched.load(folder(tmp_path, jobs=jobs, settings="setting,value\nformat,1\n")).jobs[0].name == "#N/A"
+
+
+HEADER = ["name", "company", "family", "duration", "due"]
+
+
+def test_hours_and_minutes_are_spans(tmp_path):
+    def as_clock(sheet):
+        sheet["D4"].number_format = "h:mm"
+
+    rows = [HEADER, ["a", "Ak", "F", timedelta(hours=30.5)], ["b", "Ak", "F", time(2, 30)], ["c", "Ak", "F", 1.25]]
+    assert [job.duration for job in coopsched.load(workbook(tmp_path, rows, as_clock), DATED).jobs] == [30.5, 2.5, 30]
+
+
+def test_merged_cells_hold_for_rows_and_columns_but_headings_do_not(tmp_path):
+    def merge(sheet):
+        for cells in ("A1:E1", "B3:C4", "D3:E3", "E2:F2"):
+            sheet.merge_cells(cells)
+
+    rows = [["Jobs"], HEADER, ["a", "Ak", None, 4], ["b", None, None, 5, 6]]
+    jobs = coopsched.load(workbook(tmp_path, rows, merge)).jobs
+    assert [(job.company, job.family, job.duration, job.due) for job in jobs] == [
+        ("Ak", "Ak", 4, 4),
+        ("Ak", "Ak", 5, 6),
+    ]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [[], [('<c r="E2"', '<c s="0" r="E2"')], [(r"<v ?/>|<v></v>", "<v>0</v>")], [(r' r="[A-E]?\d"', "")]],
+    ids=["no value", "attributes in another order", "a placeholder", "no references"],
+)
+def test_a_formula_that_was_never_worked_out_is_an_error(changes, tmp_path):
+    path = with_xml(workbook(tmp_path, [HEADER, ["a", "Ak", "F", 4, "=D2+20"]]), *changes)
+    with pytest.raises(InputError, match=r"row 2, column E \(due\): this formula has no saved value"):
+        coopsched.load(path)
+
+
+def test_a_formula_may_give_0_in_a_workbook_that_was_calculated(tmp_path):
+    path = workbook(tmp_path, [HEADER, ["a", "Ak", "F", 4, "=D2-4"]])
+    assert coopsched.load(with_xml(path, (r"<v ?/>|<v></v>", "<v>0</v>"), ('fullCalcOnLoad="1"', ""))).jobs[0].due == 0
+
+
+def test_strict_workbooks_and_escaped_line_ends(tmp_path):
+    path = workbook(tmp_path, [HEADER, ["a", "Ak", "F", 4], ["b", "Ak_x000D_\n", "F_x000d_", 4]])
+    strict = [
+        ("schemas.openxmlformats.org/spreadsheetml/2006/main", "purl.oclc.org/ooxml/spreadsheetml/main"),
+        ("schemas.openxmlformats.org/officeDocument/2006/", "purl.oclc.org/ooxml/officeDocument/"),
+    ]
+    assert [(job.company, job.family) for job in coopsched.load(with_xml(path, *strict)).jobs] == [("Ak", "F")] * 2
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
+def test_every_kind_of_workbook_reads_alike(suffix, tmp_path):
+    with pytest.warns(InputWarning) as told:
+        found = coopsched.load(SAMPLES / f"habits.{suffix}")
+    assert sorted(str(one.message).partition(": sheet ")[2][:62] for one in told) == [
+        "'jobs': hidden or filtered rows are read like the others: 4. D",
+        "'yield': this sheet is hidden, and is read like the others.",
+    ]
+    assert found.jobs == (
+        Job("1", "Çay  Ak", family="F", duration=30.5, due="2026-09-04T08:00"),
+        Job("2", "Çay  Ak", family="G", duration=2.5, due=22),
+        Job("3", "B", family="F", duration=2, due=2),
+    )
+    assert (found.yield_[0]["rate"], found.anticipatory_setups) == (0.96, False)
+    with pytest.raises(InputError, match=r"row 2, column C \(family\): the cell holds the error #N/A"):
+        coopsched.load(SAMPLES / f"error.{suffix}")
+    content = (SAMPLES / f"habits.{suffix}").read_bytes()
+    (tmp_path / f"cut.{suffix}").write_bytes(content[: len(content) // 2])
+    with pytest.raises(InputError, match="not a readable workbook"):
+        coopsched.load(tmp_path / f"cut.{suffix}")
+
+
+@pytest.mark.parametrize("unit", [1e-18, 1e-6, 1e18])
+def test_a_players_unit_changes_no_equilibrium(unit):
+    first, second = [[5, 0], [1, 3]], [[2, 0], [1, 6]]
+    plain = coopsched.game([first, second])
+    scaled = coopsched.game([first, [[unit * payoff for payoff in row] for row in second]])
+    chances = [sorted(one.mix["1"][0].probability for one in game.equilibria) for game in (plain, scaled)]
+    assert (chances[1], len(chances[0]), scaled.complete) == (close(chances[0]), 3, True)
+    assert not any(one.approximate for one in scaled.equilibria)
+
+
+BY_SIZE = [10, 20, 30, 50, 70, 90, 150]
+
+
+def worths():
+    names = ["A", "B", "C", "AB", "AC", "CB", "ABC"]
+    return [{"members": list(members), "worth": worth} for members, worth in zip(names, BY_SIZE, strict=True)]
+
+
+def test_worths_may_name_their_members():
+    assert coopsched.share({"worths": worths()}).shapley == close({"A": 35, "B": 50, "C": 65})
+    assert "bit order" in coopsched.share({"values": BY_SIZE}).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("game", "cause"),
+    [
+        ({"worths": worths()[1:]}, "that of 'A' has none"),
+        ({"worths": worths() + worths()[:1]}, r"worths\[7\]: a coalition or a member stands twice"),
+        ({"worths": BY_SIZE}, r"worths\[0\]: must have a list of members"),
+        ({"worths": worths(), "players": ["A", "B"]}, "unknown player 'C'"),
+        ({"worths": worths(), "values": BY_SIZE}, "in place of values"),
+    ],
+)
+def test_bad_worths_are_refused(game, cause):
+    with pytest.raises(InputError, match=cause):
+        coopsched.share(game)
+
+
+def test_exported_labels_are_ones_that_gambit_takes(tmp_path):
+    season = coopsched.generate(jobs=2)
+    jobs = [replace(job, name=name) for job, name in zip(season.jobs, ["a  b", "a b", "c\\", 'Ç"'], strict=True)]
+    coopsched.game(replace(season, name=" two  spaces\\", jobs=jobs), matrix=tmp_path / "game.nfg")
+    text = (tmp_path / "game.nfg").read_text()
+    assert text.isascii()
+    assert not re.search(r'  |\\[^"]', text)
+    assert coopsched.game(tmp_path / "game.nfg").payoffs.shape == (4, 4, 2)
+
+
+REFUSED = {
+    "dates_without_year",
+    "formulas_never_calculated",
+    "formula_without_value",
+    "error_cells",
+    "due_and_deadline",
+}
+WARNED = {"dates_without_marks", "day_number_1904", "total_row", "percent_twice", "empty_corner"}
+
+
+@needs_shared
+def test_the_shared_faults_are_refused_or_told_or_read():
+    outcomes, read = {}, {}
+    for path in (path for path in (SHARED / "faults").iterdir() if path.suffix not in (".md", ".nfg", ".json")):
+        with warnings.catch_warnings(record=True) as told:
+            warnings.simplefilter("always")
+            try:
+                read[path.stem] = coopsched.load(path, {} if path.is_dir() else DATED | {"price": 10})
+                outcomes[path.stem] = "warned" if told else "read"
+            except InputError:
+                outcomes[path.stem] = "refused"
+    assert {name for name, outcome in outcomes.items() if outcome == "refused"} >= REFUSED
+    assert {name for name, outcome in outcomes.items() if outcome == "warned"} >= WARNED
+    assert (read["unit_in_setting"].setup, read["unit_in_setting"].penalty, len(read["strict"].jobs)) == (0.75, 8, 3)
+    assert read["merged_across"].setups["F"] == {"F": 0, "G": 6, "K": 6}
+    assert read["yield_as_txt"].yield_ == read["lines_as_txt"].yield_ == read["dashes_on_diagonal"].yield_
+    assert len(coopsched.game(SHARED / "faults/scales.nfg").equilibria) == 3
