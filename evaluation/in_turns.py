@@ -8,16 +8,14 @@ from coopsched.evaluation.compiled import Floats, Ints
 from coopsched.evaluation.instance.defaults import Terms
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.pricer import price_plan
+from coopsched.evaluation.rule.shop import with_handover
 from coopsched.evaluation.rule.step import run_in_turns
 
 
 class InTurns:
     def __init__(self, terms: Terms, problem: Problem, order: Sequence[int]) -> None:
         self.terms, self.problem, self.names = terms, problem, [terms.companies[company] for company in order]
-        self.turn_of, self.shop = np.argsort(order).astype(np.uint8), problem.shop
-        if self.shop.season is None:  # a season keeps its handover elsewhere
-            self.shop = self.shop._replace(setups=self.shop.setups.copy())
-            self.shop.setups[-1] = terms.handover
+        self.turn_of, self.shop = np.argsort(order).astype(np.uint8), with_handover(problem.shop, terms.handover)
 
     def sorted(self, orders: Ints, companies: Ints) -> Ints:
         """Turn by turn. `companies` are by job."""

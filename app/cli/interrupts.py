@@ -11,7 +11,7 @@ from coopsched.commands.running import LITTLE_WORK
 from coopsched.evaluation.compiled import clock, is_compiling
 from coopsched.startup import quit_at_once
 
-PATIENCE = 1.0  # seconds, after which a Ctrl-C is acknowledged
+PATIENCE = 0.7  # seconds, after which a Ctrl-C is acknowledged
 _STOPPING = b"Stopping, to give the best answer so far. Press Ctrl-C again to quit at once.\n"
 
 

@@ -9,8 +9,8 @@ from rich.console import Console
 from rich.status import Status
 from rich.text import Text
 
-from coopsched.commands.running import LISTENER
-from coopsched.evaluation.compiled import is_loading
+from coopsched.commands.running import LISTENER, LITTLE_WORK
+from coopsched.evaluation.compiled import clock, is_loading
 from coopsched.reports.document import printable
 from coopsched.reports.money import amount
 
@@ -24,14 +24,16 @@ class _Progress(threading.Thread):
     def __init__(self) -> None:
         super().__init__(daemon=True)
         self.done = threading.Event()
-        self.began = time.monotonic()
+        self.began, self.work_began = time.monotonic(), clock()
         self.latest: tuple[str, float | None] = ("loading", None)
 
     def listen(self, activity: str, profit: float | None) -> None:
         self.latest = activity, profit
 
     def line(self) -> Text:
-        activity, profit = ("loading, and on a first run compiling", None) if is_loading() else self.latest
+        # Once it names an activity, there is enough work for Ctrl-C to wait for its answer.
+        loading = is_loading() or clock() - self.work_began < 1.2 * LITTLE_WORK
+        activity, profit = ("loading, and on a first run compiling", None) if loading else self.latest
         best = "" if profit is None else f", best profit {amount(profit)}"
         return Text(printable(f"{time.monotonic() - self.began:.0f} s: {activity}{best}"))
 

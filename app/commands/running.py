@@ -13,7 +13,7 @@ from coopsched.evaluation.errors import Interrupted
 from coopsched.evaluation.progress import Listener
 
 LISTENER: ContextVar[Listener | None] = ContextVar("listener", default=None)
-LITTLE_WORK = 2.0  # seconds: what they have found is not worth waiting for the compiler
+LITTLE_WORK = 1.0  # seconds: what they have found is not worth waiting for the compiler
 Outcome = TypeVar("Outcome")
 
 
@@ -24,7 +24,7 @@ def _gentle_interrupt(budget: Budget) -> Iterator[None]:
     def ask_to_stop(*_: object) -> None:
         budget.interrupt.request()
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        if budget.interrupt.is_abrupt or (is_compiling() and budget.seconds < LITTLE_WORK):
+        if budget.interrupt.is_abrupt or (is_compiling() and budget.seconds < LITTLE_WORK / 2):
             raise KeyboardInterrupt
 
     ours = threading.current_thread() is threading.main_thread()

@@ -40,7 +40,7 @@ def sweep(
     instances: Source | Sequence[Source] | None,
     vary: Factors | Sequence[str],
     *,
-    run: SweptCommand | OwnFunction | str = "compare",
+    run: SweptCommand | OwnFunction = "compare",
     method: MethodChoice | None = None,
     regime: GameRegime | None = None,
     rule: RuleChoice | None = None,
@@ -64,7 +64,7 @@ def sweep(
     vary
         Such as `{"setup": [3, 7]}` or `["lines.Subcontractor.cost=20,35"]`. docs/studies.md lists the factors.
     run
-        `compare`, `game` or `share`; or your own function, or `module:function` for one. It gets the instance, and
+        `compare`, `game` or `share`; or your own function, which gets the instance, and
         those of the options and factors that it names as arguments. It returns a dict, a number or an answer.
     method
         As in that command.

@@ -131,6 +131,13 @@ def part_of(shop: Shop, jobs: Ints, lines: Ints) -> Shop:
     )
 
 
+def with_handover(shop: Shop, handover: float) -> Shop:
+    """As the setup from a line that has been handed over. A turn's problem has it in the line's ready time instead."""
+    setups = shop.setups.copy()
+    setups[-1] = handover
+    return shop._replace(setups=setups)
+
+
 def with_weights(shop: Shop, weights: Floats) -> Shop:
     """Each job's money, but for its setup costs, multiplied by its weight. Volume scales revenue and cost."""
     jobs = shop.jobs.copy()

@@ -95,7 +95,7 @@ def test_a_doubt_is_an_error(tables, settings, cause, tmp_path):
     ("tables", "warning", "look", "expected"),
     [
         ({"jobs": "name,company,duration,due\na,Ak,4,20260904\n"}, "as the date", "jobs[0].due", "2026-09-04"),
-        ({"jobs": "name,company,duration,due\na,Ak,4,15.09\n"}, "add the year", "jobs[0].due", 15.09),
+        ({"jobs": "name,company,duration,due\na,Ak,4,15.09\nb,Ak,4,2.10\n"}, "add the year", "jobs[0].due", 15.09),
         ({"jobs": "name,company,duration,due\na,Ak,4,44805\n"}, "if it is a date", "jobs[0].due", 44805),
         ({"jobs": "name,company,duration (shifts)\na,Ak,4\n"}, "no fixed time", "jobs[0].duration", 4),
         ({"lines": "name,cost\nL,1\nM,2\nTotal,3\n"}, "totals is skipped", "lines[-1].name", "M"),

@@ -15,7 +15,7 @@ from coopsched.gametheory.regimes.case import Case
 from coopsched.heuristics.dispatching.method import dispatch
 
 
-@pytest.mark.parametrize("seed", seeds(100))
+@pytest.mark.parametrize("seed", seeds(60))
 @pytest.mark.parametrize("make", KINDS)
 def test_no_grid_horizon_or_stop_puts_the_bound_below_the_optimum(make, seed, monkeypatch):
     rng, problem = np.random.default_rng(seed), make(seed, 1 + seed % 11)

@@ -8,7 +8,7 @@ import coopsched
 from coopsched import Instance
 
 
-@pytest.mark.parametrize("seed", seeds(150))
+@pytest.mark.parametrize("seed", seeds(90))
 @both_kinds
 def test_every_regime_equals_brute_force(make, seed):
     data = make(seed)

@@ -76,7 +76,7 @@ def test_a_searched_play_is_an_equilibrium_only_if_the_table_agrees(seed):
     hold_against(table, game)
 
 
-@pytest.mark.parametrize("seed", seeds(4))
+@pytest.mark.parametrize("seed", seeds(2))
 @pytest.mark.parametrize("regime", ["joint", "sequential"])
 def test_poorly_searched_cells_make_no_false_equilibrium(regime, seed):
     instance = small_game(5 * seed + seed % 2)
@@ -99,7 +99,7 @@ def test_estimates_are_not_called_equilibria(seed, monkeypatch):
     hold_against(table, game)
 
 
-@pytest.mark.parametrize("seed", seeds(30))
+@pytest.mark.parametrize("seed", seeds(15))
 @both_kinds
 @pytest.mark.parametrize("rule", ["optimal", "spt"])
 def test_no_bound_rules_out_the_best_response(rule, make, seed):

@@ -87,7 +87,7 @@ def with_doubtful_dates(cells: list[object], start: datetime | None, in_seconds:
             Unreadable(f"{quote(text)} {cause}", True) if text in short else cell
             for text, cell in zip(texts, cells, strict=True)
         ]
-    if short and start is not None and len(short) == sum(cell is not None for cell in cells):
+    if start is not None and 1 < len(short) == sum(cell is not None for cell in cells):
         warn(f"{place}: {short[0]} is read as a time since season_start; if it is a day and a month, add the year.")
     return cells
 
