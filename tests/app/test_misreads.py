@@ -103,6 +103,8 @@ def test_a_doubt_is_an_error(tables, settings, cause, tmp_path):
         ({"yield": "from,rate (%)\n0,0.96\n"}, "best yield is 0.96%", "yield_[0]['rate']", 0.0096),
         ({"setups": ",F,G\nF,0,2\nG,3,0\n"}, "rows are taken as the family before", "setups['G']['F']", 3),
         ({"setups": "Setups\nminutes (min);F;G\nF;0;6\nG;30;0\n"}, "rows are taken", "setups['G']['F']", 0.5),
+        ({"lines": "name,cost\nL,1\nSource: the mill\n"}, "If it is a note", "lines[-1].cost", None),
+        ({"setups": "to,time\nF,2\n"}, "no column 'from'", "initial_setups['F']", 2),
         ({"lines.json": "{}"}, "is no CSV file", "lines[-1].name", "Subcontractor"),
     ],
 )

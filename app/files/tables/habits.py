@@ -100,6 +100,13 @@ def _compact_date(text: str, start: datetime | None) -> str | None:
     return None
 
 
+def warn_of_bare_line(records: Records, lines: list[Data]) -> None:
+    """A note under the table would be a shared line that costs nothing."""
+    if len(lines) > 1 and list(lines[-1]) == ["name"] and len(lines[0]) > 1:
+        cause = f"{quote(lines[-1]['name'])} is read as a shared line that costs nothing. If it is a note, delete it"
+        warn(f"{records.locate(len(lines) - 1)}: {cause}.")
+
+
 def warn_of_tiny_rates(records: Records, rates: list[object]) -> None:
     numbers = [rate for rate in rates if isinstance(rate, int | float)]
     if records.unit("rate") == "%" and 0 < max(numbers, default=0) <= 0.01:

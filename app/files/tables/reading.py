@@ -18,6 +18,7 @@ from coopsched.files.tables.finding import by_table, sheets_in
 from coopsched.files.tables.habits import (
     drop_total,
     tell_jobs_apart,
+    warn_of_bare_line,
     warn_of_day_numbers,
     warn_of_tiny_rates,
     with_doubtful_dates,
@@ -153,6 +154,8 @@ class _Reader:
             self.places |= {(name, row): (self.tables[name], row, None) for row in range(len(rows))}
         if missing := [key for key in ("name", "company") if key not in self.tables["jobs"].columns]:
             raise InputError(*self.faults, *(f"{self.tables['jobs'].locate()}: no column {key!r}" for key in missing))
+        if lines:
+            warn_of_bare_line(self.tables["lines"], lines)
         listed = data.get("companies")
         company, self.family = Spelling("company", listed if isinstance(listed, list) else ()), Spelling("family")
         _respell(jobs, company=company, family=self.family)
@@ -233,6 +236,8 @@ class _Reader:
         table = self.tables.get("setups")
         if table is None:
             return
+        if "from" not in table.columns and table.rows:
+            warn(f"{table.locate()}: there is no column 'from', so each row is the setup before a line's first job.")
         entries: list[tuple[int, Data, str | int]] = [
             (row, one, "time") for row, one in enumerate(self._rows("setups"))
         ]
