@@ -1,9 +1,10 @@
-"""Ctrl-C while the command line is still importing. The package imports this first, and `main` takes over."""
+"""What cannot wait for the imports: Ctrl-C, which `main` then takes over, and a limit on file sizes."""
 
 import os
 import signal
 import sys
 import threading
+from contextlib import suppress
 
 INTERRUPTED = 130
 
@@ -28,3 +29,9 @@ if (
     and signal.getsignal(signal.SIGINT) is signal.default_int_handler
 ):
     signal.signal(signal.SIGINT, quit_at_once)
+
+with suppress(ImportError):  # Windows has no such limits
+    import resource
+
+    # Under one, Python keeps bytecode files that are cut off, and every later import of them fails.
+    sys.dont_write_bytecode |= 0 <= resource.getrlimit(resource.RLIMIT_FSIZE)[0] < 10_000_000

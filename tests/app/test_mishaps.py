@@ -38,6 +38,7 @@ def twice(number):
     return 2 * number
 
 if sys.argv[1:]:
+    sys.dont_write_bytecode = True
     resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
 print(twice(21), sum(twice.stats.cache_hits.values()))
 """
@@ -151,3 +152,10 @@ def test_ctrl_c_ends_another_solver_too():
     assert (process.returncode, "Traceback" in errors, "not proven" in output) == (130, False, True)
     status = Path(f"/proc/{running[0]}/status")
     assert not status.exists() or "zombie" in status.read_text()
+
+
+def test_no_bytecode_is_cut_off_by_a_limit_on_file_sizes():
+    code = "import resource as r, sys; r.setrlimit(r.RLIMIT_FSIZE, (99, 99)); sys.dont_write_bytecode = False"
+    line = [sys.executable, "-c", f"{code}; import coopsched; print(sys.dont_write_bytecode)"]
+    subprocess.run([sys.executable, "-c", "import coopsched.startup"], check=True)  # so that its own is whole
+    assert subprocess.check_output(line, text=True) == "True\n"
