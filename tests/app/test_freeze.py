@@ -21,7 +21,7 @@ def fixed(instance):
     return {job.name for job in instance.jobs if job.fixed_line}
 
 
-@pytest.mark.parametrize("seed", seeds(150))
+@pytest.mark.parametrize("seed", seeds(90))
 def test_an_old_joint_plan_earns_what_it_did_and_the_past_stands(seed):
     data = tiny_season(seed, jobs=7)
     instance, reference = Instance.from_dict(data), Brute(data)

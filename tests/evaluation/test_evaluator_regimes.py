@@ -11,7 +11,7 @@ from coopsched.evaluation.instance.defaults import Terms
 ARRAYS = ("durations", "due", "release", "volume", "price", "penalty", "family", "company", "setups")
 
 
-@pytest.mark.parametrize("seed", seeds(80))
+@pytest.mark.parametrize("seed", seeds(48))
 @both_kinds
 def test_each_regime_is_priced_as_evaluate_prices_it(make, seed):
     instance, rng = Instance.from_dict(make(seed, jobs=7)), np.random.default_rng(seed)

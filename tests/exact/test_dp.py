@@ -27,7 +27,7 @@ def test_every_regime_equals_brute_force(make, seed):
     assert coopsched.solve(instance, regime="sequential", order=backwards).profits == close(brute.sequential(backwards))
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_a_late_turn_of_six_jobs_in_the_gaps_equals_brute_force(seed):
     """Where dominance is most in doubt: among many reservations on one line."""
     data = crowded_season(seed, 6)

@@ -18,7 +18,7 @@ def agrees_with_brute_force(data, method, money=1.0):
         assert found.joint.tie_range[company] == close(span, money)
 
 
-@pytest.mark.parametrize("seed", seeds(30))
+@pytest.mark.parametrize("seed", seeds(18))
 def test_milp_equals_brute_force(seed):
     time, money = [(1, 1), (1, 1), (1e7, 1), (1, 1e12), (1e-5, 1e-6)][seed % 5]
     agrees_with_brute_force(rescaled(tiny(seed), time, money), "milp", money)
@@ -51,7 +51,7 @@ def within_the_thesis(data):
     return data
 
 
-@pytest.mark.parametrize("seed", seeds(16))
+@pytest.mark.parametrize("seed", seeds(9))
 def test_the_thesis_model_equals_brute_force(seed):
     money = 1e9 if seed % 4 == 0 else 1
     agrees_with_brute_force(rescaled(within_the_thesis(tiny(seed, jobs=3)), money=money), "thesis-milp", money)

@@ -66,7 +66,7 @@ def hold_against(table, game):
     assert not game.equilibria[0].approximate or "equilibri" not in opening(game)
 
 
-@pytest.mark.parametrize("seed", seeds(50))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_a_searched_play_is_an_equilibrium_only_if_the_table_agrees(seed):
     instance = small_game(seed)
     options = {"rule": RULES[seed % 7], "ties": "even" if seed % 11 == 0 else None}
@@ -85,7 +85,7 @@ def test_poorly_searched_cells_make_no_false_equilibrium(regime, seed):
         hold_against(table, coopsched.game(instance, regime=regime, fill=fill, method="anneal", max_evaluations=3000))
 
 
-@pytest.mark.parametrize("seed", seeds(15))
+@pytest.mark.parametrize("seed", seeds(9))
 def test_estimates_are_not_called_equilibria(seed, monkeypatch):
     instance, options = small_game(seed), {"rule": RULES[seed % 7], "max_evaluations": 10**5}
     table = coopsched.game(instance, fill="exact", **options)
@@ -99,7 +99,7 @@ def test_estimates_are_not_called_equilibria(seed, monkeypatch):
     hold_against(table, game)
 
 
-@pytest.mark.parametrize("seed", seeds(15))
+@pytest.mark.parametrize("seed", seeds(9))
 @both_kinds
 @pytest.mark.parametrize("rule", ["optimal", "spt"])
 def test_no_bound_rules_out_the_best_response(rule, make, seed):

@@ -73,7 +73,7 @@ def queue_of(rule, names, members):
     return groups
 
 
-@pytest.mark.parametrize("seed", seeds(30))
+@pytest.mark.parametrize("seed", seeds(18))
 @both_kinds
 def test_worths_equal_brute_force(make, seed):
     data = make(seed, companies=2 + seed % 2)

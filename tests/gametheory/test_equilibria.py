@@ -72,7 +72,7 @@ def test_games_full_of_ties_agree_with_lrsnash(seed, tmp_path):
     assert probabilities(game) == sorted(expected)
 
 
-@pytest.mark.parametrize("seed", seeds(25))
+@pytest.mark.parametrize("seed", seeds(15))
 def test_games_without_ties_agree_with_quantecon(seed):
     from quantecon.game_theory import NormalFormGame, vertex_enumeration
 

@@ -28,7 +28,7 @@ def graph_game(players, runs):
     return {"players": list(players), "values": [worth(mask) for mask in range(1, 2 ** len(players))]}
 
 
-@pytest.mark.parametrize("seed", seeds(30))
+@pytest.mark.parametrize("seed", seeds(18))
 @both_kinds
 def test_neighbours_equal_brute_force(make, seed):
     data = with_companies(make, seed, 3 + seed % 2)

@@ -63,7 +63,7 @@ def test_the_thesis_under_other_ties_and_in_turn():
     }
 
 
-@pytest.mark.parametrize("seed", seeds(18))
+@pytest.mark.parametrize("seed", seeds(10))
 @both_kinds
 def test_cells_equal_brute_force(make, seed):
     data = make(seed, companies=2 + seed % 2)

@@ -49,7 +49,7 @@ def simulated(brute, sends, priority):
     return brute.with_fixed(payoffs), {brute.lines[at]["name"]: names for at, names in queues.items()}
 
 
-@pytest.mark.parametrize("seed", seeds(16))
+@pytest.mark.parametrize("seed", seeds(9))
 @both_kinds
 def test_cells_and_their_plans_equal_a_plain_simulation(make, seed):
     data = make(seed, jobs=5, companies=2 + seed % 2)

@@ -61,3 +61,9 @@ def test_an_adapter_serves_inside_a_searcher():
 def test_keys_of_another_length_are_refused():
     with pytest.raises(coopsched.InputError, match="must hold 20 numbers"):
         coopsched.deap_toolbox("tobacco").decode([0.5] * 10)
+
+
+def test_a_searched_front_leaves_the_callers_generators_alone():
+    before = random.getstate(), np.random.get_state()[1].tolist()
+    assert not coopsched.pareto(coopsched.generate(jobs=20), max_evaluations=2000).exact
+    assert (random.getstate(), np.random.get_state()[1].tolist()) == before

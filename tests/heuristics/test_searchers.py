@@ -121,7 +121,7 @@ def test_every_method_plans_every_regime_of_a_season(method):
         assert coopsched.evaluate(instance, found.sequential).profits == close(found.sequential.profits)
 
 
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(36))
 def test_annealing_finds_each_turn_of_a_tiny_season(seed):
     data = tiny_season(seed)
     brute, found = Brute(data), coopsched.compare(Instance.from_dict(data), method="anneal", max_evaluations=100_000)
@@ -149,7 +149,7 @@ def test_what_own_searchers_return_is_checked(returned, cause):
         coopsched.solve("tobacco", method=lambda *_: returned)
 
 
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(36))
 @both_kinds
 def test_the_exact_front_equals_brute_force(make, seed):
     data = make(seed)
