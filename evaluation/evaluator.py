@@ -30,7 +30,7 @@ class Evaluator:
         Such as `load` returns.
     regime
         With `alone`, no shared line is allowed. With `sequential`, the companies book in turn, each in the order of its
-        own jobs. With `slots` or fixed jobs that is priced in plain Python, some hundred times slower.
+        own jobs. With `slots` or fixed jobs that is priced in plain Python, one chromosome at a time.
     order
         The booking order, as a list or as `B,A`. Companies that are not named follow in the instance's order.
 
@@ -111,9 +111,9 @@ class Evaluator:
         """Chromosomes hold them too, so that the indices are the instance's, but their genes count for nothing."""
         self.jobs, self._fixed_profits = tuple(terms.job_index), self._problem.fixed_profits
         self._fixed_lines = np.array([terms.line_index.get(job.fixed_line or "", -1) for job in terms.jobs])
-        self.allowed = self._fixed_lines[:, None] == np.arange(len(self.lines))
-        self.allowed[self._problem.job_ids] = self._problem.shop.allowed
-        self.allowed.flags.writeable = False
+        allowed = self._fixed_lines[:, None] == np.arange(len(self.lines))
+        allowed[self._problem.job_ids] = self._problem.shop.allowed
+        self.allowed = _read_only(allowed)
         self._accepted = self.allowed | (self._fixed_lines >= 0)[:, None]
 
     def evaluate(self, orders: ArrayLike, locations: ArrayLike) -> Floats:

@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.cost_model import COSTS
@@ -55,6 +56,7 @@ def can_prove(problem: Problem, budget: Budget) -> bool:
 
 def auto(problem: Problem, budget: Budget, seed: int, start: Plan, search: Method, workers: int = 1) -> Solution:
     """A target is for a search to reach."""
+    with_subsets: Method = partial(_by_subsets, search=search)
     seconds, by_subsets = AUTO.milp_fraction * budget.seconds_left, can_prove(problem, budget)
     if by_subsets:  # it is sure to end, so it keeps the time that it needs
         needs = expected_seconds(problem)
@@ -64,19 +66,15 @@ def auto(problem: Problem, budget: Budget, seed: int, start: Plan, search: Metho
         or math.isfinite(budget.limits.target)
         or AUTO.milp_margin * milp_seconds(problem, budget, start) >= seconds
     ):
-        return (subsets if by_subsets else _search)(problem, budget, seed, start, search)
+        return (with_subsets if by_subsets else search)(problem, budget, seed, start)
     tried = search_and_milp(problem, budget.phase(1).at_most(seconds=seconds), seed, start, search, workers=workers)
     if tried.proven or budget.interrupt.requested:
         return tried
-    found = (subsets if can_prove(problem, budget) else _search)(problem, budget, seed, tried.plan, search)
+    found = (with_subsets if can_prove(problem, budget) else search)(problem, budget, seed, tried.plan)
     return found if found.proven else replace(found, bound=max(found.profit, tried.bound or 0.0))
 
 
-def _search(problem: Problem, budget: Budget, seed: int, start: Plan, search: Method) -> Solution:
-    return search(problem, budget, seed, start)
-
-
-def subsets(problem: Problem, budget: Budget, seed: int, start: Plan, search: Method) -> Solution:
+def _by_subsets(problem: Problem, budget: Budget, seed: int, start: Plan, search: Method) -> Solution:
     found = Solution(start, problem.profit(start), "dispatch", StopReason.DONE)
     if expected_seconds(problem) > AUTO.instant:
         # A good plan prunes the proof, and is there to show if the proof is cut short.

@@ -18,6 +18,7 @@ from coopsched.evaluation.progress import Interrupt
 from coopsched.evaluation.recorder import Improvement
 from coopsched.evaluation.solver import Method, Solution
 from coopsched.evaluation.ties import best_of
+from coopsched.heuristics.dispatching.method import keep_start
 from coopsched.heuristics.forks import Forked
 
 
@@ -78,8 +79,7 @@ class Multistart:
             kept = "the others' best plan" if outcomes else "the starting plan"
             message = f"{self.workers - len(outcomes)} of the {self.workers} workers died, so this is {kept}."
             warnings.warn(message, RuntimeWarning, stacklevel=1)
-        start = Solution(task.start, task.problem.profit(task.start), "dispatch", StopReason.DONE)
-        return outcomes or [_Outcome(start, 0, [])]
+        return outcomes or [_Outcome(keep_start(task.problem, budget, seed, task.start), 0, [])]
 
 
 @dataclass(frozen=True)

@@ -50,11 +50,7 @@ def main() -> None:
         tell(f"Error: {error}" if len(error.faults) == 1 else f"{len(error.faults):,} errors:\n{error}")
         sys.exit(BAD_INPUT)
     except (OutputError, OSError) as error:
-        tell(
-            f"Error: standard output cannot be written: {error}"
-            if isinstance(error, OutputError)
-            else f"Error: {error}"
-        )
+        tell(f"Error: {error}")
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python would try once more as it ends
         sys.exit(FAILED)
     except KeyboardInterrupt:

@@ -138,6 +138,9 @@ def print_json(data: dict[str, object]) -> None:
 class OutputError(Exception):
     """Standard output cannot be written. It is no `OSError`, as Typer and Rich would end on some without a word."""
 
+    def __str__(self) -> str:
+        return f"standard output cannot be written: {self.args[0]}"
+
 
 @contextmanager
 def printing() -> Iterator[None]:

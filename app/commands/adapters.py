@@ -27,7 +27,7 @@ def pymoo_problem(source: Source | Evaluator, *, by_company: bool = False) -> An
     """
     from coopsched.heuristics.adapters.for_pymoo import KeysProblem
 
-    return KeysProblem(_keys(source), by_company)
+    return KeysProblem(_keys(source, by_company))
 
 
 def deap_toolbox(source: Source | Evaluator, *, by_company: bool = False) -> Any:
@@ -50,8 +50,8 @@ def deap_toolbox(source: Source | Evaluator, *, by_company: bool = False) -> Any
     """
     from coopsched.heuristics.adapters.for_deap import toolbox_for
 
-    return toolbox_for(_keys(source), by_company)
+    return toolbox_for(_keys(source, by_company), by_company)
 
 
-def _keys(source: Source | Evaluator) -> RandomKeys:
-    return RandomKeys(source if isinstance(source, Evaluator) else Evaluator(as_instance(source)))
+def _keys(source: Source | Evaluator, by_company: bool) -> RandomKeys:
+    return RandomKeys(source if isinstance(source, Evaluator) else Evaluator(as_instance(source)), by_company)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from coopsched.evaluation.errors import InputError, quote, unknown
-from coopsched.evaluation.instance.schema import FORMAT
+from coopsched.evaluation.instance.schema import FORMAT, other_format
 from coopsched.evaluation.plans import Places
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Answer, Result
@@ -87,7 +87,7 @@ def _unwrap(data: Any, source: str, regime: str | None) -> GivenPlan:
     # A line may be named "format" or "plan", but its value is a list.
     if not isinstance(data.get("format", []), list | tuple):
         if data["format"] != FORMAT:
-            raise InputError(f"{source}: format: this version reads format {FORMAT}, not {quote(data['format'])}")
+            raise InputError(f"{source}: format: {other_format(data['format'])}")
         data = {key: value for key, value in data.items() if key != "format"}
     for key in (regime or "joint", "best"):
         if isinstance(data.get(key), Mapping):

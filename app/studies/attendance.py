@@ -19,25 +19,24 @@ class Attendance:
     def __init__(self, client: Any, scheduler: str) -> None:
         self.client, self.place = client, f"scheduler {quote(scheduler)}"
         self.checked, self.seen, self.known = -float("inf"), time.monotonic(), set[str]()
-        self.had_workers = True
 
     def check(self) -> bool:
         """Whether there is a worker."""
         if time.monotonic() - self.checked < CHECK_SECONDS:
-            return self.had_workers
+            return bool(self.known)
         workers = set(self._ask(self.client.nthreads))
         if workers - self.known and (faults := list(mismatches(self._ask(self.client.get_versions)))):
             raise InputError(*(f"{self.place}: {fault}; install the same versions everywhere" for fault in faults))
-        self.known, now = workers, time.monotonic()
+        now = time.monotonic()
         # The caller may have been busy for long, so an absence counts from the check that first finds it.
-        self.seen = now if workers or self.had_workers else self.seen
-        self.checked, self.had_workers = now, bool(workers)
+        self.seen = now if workers or self.known else self.seen
+        self.checked, self.known = now, workers
         if now - self.seen >= ABSENT_SECONDS:
             raise InputError(
                 f"{self.place} has had no worker for {ABSENT_SECONDS} s. Start one with `dask worker`, and run this "
                 "again: a study with `out` has saved its finished runs"
             )
-        return self.had_workers
+        return bool(workers)
 
     def _ask(self, question: Callable[[], Any]) -> Any:
         """In a thread that does not hold up the end of the program."""

@@ -16,7 +16,7 @@ from coopsched.evaluation.compiled import clock
 from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.records import Instance
-from coopsched.evaluation.instance.schema import FORMAT
+from coopsched.evaluation.instance.schema import FORMAT, other_format
 from coopsched.evaluation.progress import Progress
 from coopsched.files.text import write_files
 from coopsched.heuristics.pool import WorkerPool
@@ -136,7 +136,7 @@ def _saved(path: Path) -> dict[str, Any] | None:
     except (OSError, ValueError, KeyError, TypeError):
         return None
     if stored != FORMAT:
-        raise InputError(f"{path}: format: this version reads format {FORMAT}, not {quote(stored)}")
+        raise InputError(f"{path}: format: {other_format(stored)}")
     return None if "error" in output else record | {"output": output}
 
 

@@ -35,6 +35,11 @@ class Unreadable:
     ambiguous: bool = False  # it could be read in two ways
 
 
+def other_format(found: object) -> str:
+    """The cause for a stored file that is not in ours."""
+    return f"this version reads format {FORMAT}, not {quote(found)}"
+
+
 def read_name(value: object) -> str:
     if isinstance(value, Real) and not isinstance(value, bool):
         number = read_signed(value)

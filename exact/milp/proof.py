@@ -84,16 +84,15 @@ class Proof:
         gain, self.shorter_bound = self.shorter_bound - bound, bound
         return gain > PRICE.horizon_gain * (bound - self.incumbent.profit)
 
-    def model(self, leaves: list[Leaf], ranking: Ranking, most: int = MOST_COLUMNS) -> Partition:
+    def model(self, leaves: list[Leaf], ranking: Ranking) -> Partition:
         preload("pyomo.environ")
         least = self.incumbent.profit - 2 * self.problem.tolerance
-        return Partition(self.pricer, leaves, ranking, self.incumbent.plan, least, self.backend, most)
+        return Partition(self.pricer, leaves, ranking, self.incumbent.plan, least, self.backend, MOST_COLUMNS)
 
-    def _solve_leaf(self, leaf: Leaf, must: bool) -> bool:
+    def _solve_leaf(self, leaf: Leaf) -> bool:
         with suppress(TooLargeError):
-            if must or PRICE.listed:
-                self._maximise(self.model([leaf], ranking_by(self.problem), MOST_COLUMNS if must else PRICE.listed))
-                return True
+            self._maximise(self.model([leaf], ranking_by(self.problem)))
+            return True
         return False
 
     def _maximise(self, model: Partition) -> Partition:

@@ -81,8 +81,6 @@ class PriceParameters:
     """Of all open nodes' networks. Further nodes begin from the root's."""
     closed: float = 1e3
     """In tolerances: a smaller gap is not worth dividing a node for."""
-    listed: int = 0
-    """A node with no more schedules is solved as a whole, and not divided."""
     most_labels: int = 1 << 21
     """For listing a line's schedules."""
 

@@ -37,7 +37,7 @@ class HorizonTooShortError(Exception):
 class Tree:
     """`with_ties` keeps in `leaves` every plan that ties with the best.
 
-    `solve_leaf` gives the incumbent a leaf's best plan, or says that the leaf is too large. It tries harder if it must.
+    `solve_leaf` gives the incumbent a leaf's best plan, or says that the leaf is too large.
     """
 
     def __init__(
@@ -46,7 +46,7 @@ class Tree:
         incumbent: Incumbent,
         root: Node,
         with_ties: bool,
-        solve_leaf: Callable[[Leaf, bool], bool],
+        solve_leaf: Callable[[Leaf], bool],
     ) -> None:
         self.pricer, self.problem, self.incumbent, self.with_ties = pricer, pricer.problem, incumbent, with_ties
         self.solve_leaf, self.root, self.numbers = solve_leaf, root, itertools.count(1)
@@ -171,21 +171,19 @@ class Tree:
 
     def _conclude(self, mix: Mix | None, cuts_were_vain: bool) -> None:
         """Close the node, or divide it."""
-        generation, decision = self._now, None
+        generation = self._now
         assert generation.solution is not None
         leaf = Leaf(generation.solution, generation.node.floors)
-        if mix is not None and not self._solved(leaf, False):
-            gap = generation.bound - self.enough
-            if self._nearly_closed and self._solved(leaf, True):
-                gap = 0.0
-            elif decision := choose_decision(generation.master, mix, generation.networks, gap, self.pricer.budget):
+        gap = generation.bound - self.enough
+        if mix is not None and not (self._nearly_closed and self._solved(leaf)):
+            if decision := choose_decision(generation.master, mix, generation.networks, gap, self.pricer.budget):
                 node = generation.snapshot()
                 if cuts_were_vain:
                     node = replace(node.without_cuts(), cuts_from=len(node.decisions) + PRICE.uncut_levels)
                 return self._divide(node, decision)
-            elif self._may_be_late(leaf):
+            if self._may_be_late(leaf):
                 raise HorizonTooShortError
-            elif not self._solved(leaf, True):
+            if not self.solve_leaf(leaf):
                 raise TooLargeError(TOO_MANY)
         if self.with_ties and generation.bound >= self.least:
             if self._may_be_late(leaf):
@@ -195,8 +193,8 @@ class Tree:
             )
         return None
 
-    def _solved(self, leaf: Leaf, must: bool) -> bool:
-        return not self._may_be_late(leaf) and self.solve_leaf(leaf, must)
+    def _solved(self, leaf: Leaf) -> bool:
+        return not self._may_be_late(leaf) and self.solve_leaf(leaf)
 
     def _may_be_late(self, leaf: Leaf) -> bool:
         """Whether a plan of interest may start a job past the horizon. No list would hold it."""

@@ -29,9 +29,8 @@ class Profits(base.Fitness):  # type: ignore[misc]
 
 
 class _Operators:
-    def __init__(self, keys: RandomKeys, by_company: bool) -> None:
-        self.keys, self.by_company = keys, by_company
-        self.weights = (1.0,) * (len(keys.evaluator.companies) if by_company else 1)
+    def __init__(self, keys: RandomKeys) -> None:
+        self.keys, self.weights = keys, (1.0,) * keys.objectives
 
     def individual(self, keys: Iterable[float] | None = None) -> Individual:
         drawn = (random.random() for _ in range(2 * self.keys.count))
@@ -41,8 +40,7 @@ class _Operators:
         return [self.individual() for _ in range(n)]
 
     def _fitnesses(self, individuals: list[Any]) -> list[tuple[float, ...]]:
-        profits = self.keys.profits(individuals)
-        return list(map(tuple, (profits if self.by_company else profits.sum(axis=1, keepdims=True)).tolist()))
+        return list(map(tuple, self.keys.profits(individuals).tolist()))
 
     def evaluate(self, individual: Individual) -> tuple[float, ...]:
         return self._fitnesses([individual])[0]
@@ -68,7 +66,7 @@ def _redraw(individual: Individual) -> tuple[Individual]:
 
 
 def toolbox_for(keys: RandomKeys, by_company: bool) -> Any:
-    toolbox, operators = base.Toolbox(), _Operators(keys, by_company)
+    toolbox, operators = base.Toolbox(), _Operators(keys)
     for name in ("individual", "population", "evaluate", "map"):
         toolbox.register(name, getattr(operators, name))
     for name in ("decode", "chromosome", "keys"):

@@ -11,12 +11,10 @@ from coopsched.heuristics.adapters.keys import RandomKeys
 class KeysProblem(Problem):  # type: ignore[misc]
     """pymoo minimises, so the objectives are profits with their signs turned."""
 
-    def __init__(self, keys: RandomKeys, by_company: bool) -> None:
-        objectives = len(keys.evaluator.companies) if by_company else 1
-        super().__init__(n_var=2 * keys.count, n_obj=objectives, xl=0.0, xu=1.0)
-        self.evaluator, self._profits, self._by_company = keys.evaluator, keys.profits, by_company
+    def __init__(self, keys: RandomKeys) -> None:
+        super().__init__(n_var=2 * keys.count, n_obj=keys.objectives, xl=0.0, xu=1.0)
+        self.evaluator, self._profits = keys.evaluator, keys.profits
         self.decode, self.chromosome, self.keys = keys.decode, keys.chromosome, keys.keys
 
     def _evaluate(self, vectors: Floats, out: dict[str, Any], *_: object, **__: object) -> None:
-        profits = self._profits(vectors)
-        out["F"] = -(profits if self._by_company else profits.sum(axis=1, keepdims=True))
+        out["F"] = -self._profits(vectors)

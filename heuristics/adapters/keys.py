@@ -12,7 +12,8 @@ from coopsched.evaluation.problem import Chromosome
 class RandomKeys:
     """Two numbers from 0 to 1 for each job. The first half sorts the jobs; the second picks among each job's lines."""
 
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluator, by_company: bool) -> None:
+        self.objectives = len(evaluator.companies) if by_company else 1
         self.evaluator, self.count = evaluator, len(evaluator.jobs)
         self.choices, self.lines = evaluator.allowed.sum(axis=1), evaluator.allowed.nonzero()[1]
         self.first = self.choices.cumsum() - self.choices
@@ -25,7 +26,9 @@ class RandomKeys:
         return keys[:, : self.count].argsort(axis=1, kind="stable"), self.lines[self.first + picks]
 
     def profits(self, vectors: ArrayLike) -> Floats:
-        return self.evaluator.evaluate(*self._chromosomes(vectors))
+        """Vectors x objectives."""
+        profits = self.evaluator.evaluate(*self._chromosomes(vectors))
+        return profits if self.objectives > 1 else profits.sum(axis=1, keepdims=True)
 
     def chromosome(self, vector: ArrayLike) -> Chromosome:
         return Chromosome(*(part[0] for part in self._chromosomes(np.asarray(vector)[None])))

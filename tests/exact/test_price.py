@@ -18,10 +18,10 @@ from coopsched.exact.price.pricing import Pricer
 # Small problems close at the root. These make them take the ways that large ones do.
 DETOURS = [
     {},
-    {"hard_steps": -1, "listed": 0},  # branching alone
-    {"farthest": 0, "cells_per_job": (1, 2), "listed": 0},  # rounded networks
-    {"cheap_steps": -1, "few_labels": 1, "cyclic": 2, "least_violation": 1e-3, "listed": 0},  # cuts at once
-    {"hard_steps": -1, "kept_arcs": 0, "listed": 300},
+    {"hard_steps": -1},  # branching alone
+    {"farthest": 0, "cells_per_job": (1, 2)},  # rounded networks
+    {"cheap_steps": -1, "few_labels": 1, "cyclic": 2, "least_violation": 1e-3},  # cuts at once
+    {"hard_steps": -1, "kept_arcs": 0},
     {"cyclic": 2, "least_violation": 1e-3, "stalled": (9, 9), "vain": 9, "uncut_levels": 1},  # cuts taken back
 ]
 

@@ -85,9 +85,8 @@ def check_limits(content: bytes, source: str) -> None:
                 raise InputError(
                     f"{source}: not a usual workbook: {quote(part.filename)} declares its own XML entities"
                 )
-            tags["worksheets/" in part.filename or part.filename == "content.xml"] += text.count(
-                b"<"
-            ) * part.filename.endswith((".xml", ".rels"))
+            holds_cells = "worksheets/" in part.filename or part.filename == "content.xml"
+            tags[holds_cells] += text.count(b"<") * part.filename.endswith((".xml", ".rels"))
         if tags[True] > MOST_TAGS or tags[False] > MOST_SIDE_TAGS:
             raise InputError(f"{source}: it is past the limit of cells, texts and styles; save its tables as CSV files")
 

@@ -82,9 +82,10 @@ def with_doubtful_dates(cells: list[object], start: datetime | None, in_seconds:
             return [moment or cell for moment, cell in zip(dates, cells, strict=True)]
     short = [text for text in texts if _DAY_AND_MONTH.fullmatch(text)]
     if any(text.startswith("0") or text.endswith(".") for text in short):
+        doubtful = set(short)
         cause = "could be a number, or a day and a month; write a date with its year, as in 2026-09-04"
         return [
-            Unreadable(f"{quote(text)} {cause}", True) if text in short else cell
+            Unreadable(f"{quote(text)} {cause}", True) if text in doubtful else cell
             for text, cell in zip(texts, cells, strict=True)
         ]
     if start is not None and 1 < len(short) == sum(cell is not None for cell in cells):

@@ -21,6 +21,7 @@ from coopsched.files.tables.grids import (
 )
 from coopsched.files.tables.layout import Field
 from coopsched.files.tables.sheets import Row, Sheet
+from coopsched.files.tables.values import whole_if_it_is
 
 OFFICE, TABLE, TEXT, STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
@@ -83,8 +84,7 @@ def _value(cell: Element) -> object:
         return error_cell(text)
     if kind in ("float", "currency", "percentage"):
         number = float(cell.attrib[f"{OFFICE}value"])
-        whole = number.is_integer() and abs(number) < 1e15
-        return Percentage(number) if kind == "percentage" else int(number) if whole else number
+        return Percentage(number) if kind == "percentage" else whole_if_it_is(number)
     if kind == "date":
         return datetime.fromisoformat(cell.attrib[f"{OFFICE}date-value"])
     if kind == "time" and (match := _DURATION.fullmatch(cell.attrib[f"{OFFICE}time-value"])):

@@ -5,7 +5,7 @@ import math
 import zipfile
 from collections.abc import Sequence
 from functools import cache
-from xml.sax.saxutils import escape, quoteattr
+from html import escape
 
 from coopsched.files.tables.sheets import column_letter
 from coopsched.files.tables.writing import MOST_LETTERS, MOST_ROWS, Page, cell_text, column_widths
@@ -30,7 +30,7 @@ def plain_workbook_bytes(pages: Sequence[Page]) -> bytes:
     sheets = {f"worksheets/sheet{at}.xml": page for at, page in enumerate(pages, 1)}
     kinds = {"workbook.xml": "sheet.main", "styles.xml": "styles", **dict.fromkeys(sheets, "worksheet")}
     listed = "".join(
-        f'<sheet name={quoteattr(page.name[:31])} sheetId="{at}" r:id="rId{at}"/>' for at, page in enumerate(pages, 1)
+        f'<sheet name="{escape(page.name[:31])}" sheetId="{at}" r:id="rId{at}"/>' for at, page in enumerate(pages, 1)
     )
     overrides = "".join(
         f'<Override PartName="/xl/{part}" ContentType="{_KIND}.{kind}+xml"/>' for part, kind in kinds.items()
@@ -62,7 +62,7 @@ def _sheet(page: Page) -> str:
     @cache
     def text(value: str) -> str:
         shown = cell_text(value) if len(value) <= MOST_LETTERS else "too long: see the CSV file"
-        return f' t="inlineStr"><is><t>{escape(shown)}</t></is></c>'
+        return f' t="inlineStr"><is><t>{escape(shown, quote=False)}</t></is></c>'
 
     def content(value: object) -> str:
         if isinstance(value, bool):

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from coopsched.evaluation.errors import InputError, quote
-from coopsched.evaluation.instance.schema import FORMAT, LIMITS, Unreadable
+from coopsched.evaluation.instance.schema import FORMAT, LIMITS, Unreadable, other_format
 from coopsched.files.tables.cells import read_cell
 from coopsched.files.tables.finding import sheets_in
 from coopsched.files.tables.headings import folded, misspelt
@@ -81,5 +81,5 @@ def _faults(key: str, values: list[Any]) -> list[tuple[int, str]]:
         elif value is None and key in ("line", "job"):
             faults.append((row, "is required"))
         elif key == "format" and value not in (None, FORMAT):
-            return [(row, f"this version reads format {FORMAT}, not {quote(value)}")]
+            return [(row, other_format(value))]
     return faults

@@ -75,7 +75,7 @@ class _Reader:
         self.units, self.start = settings.units_of(self.given, self.faults), None
         for name, records in self.tables.items():
             if name != "settings":
-                drop_total(records, name, self._marks(name))
+                drop_total(records, name, self._marks(name) if name == "lines" else set())
             for key in records.columns:
                 is_corner = name == "setups" and list(records.columns) == ["from"]
                 self.units.note(

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import time, timedelta
+from functools import lru_cache
 from typing import Any
 
 from coopsched.evaluation.errors import quote
@@ -10,6 +11,7 @@ from coopsched.evaluation.instance.dates import unit_seconds
 from coopsched.evaluation.instance.schema import Unreadable
 from coopsched.files.tables.layout import Field
 from coopsched.files.tables.sheets import warn
+from coopsched.files.tables.values import whole_if_it_is
 
 _SHORT = {"sec": "s", "secs": "s", "mins": "min", "hr": "h", "hrs": "h", "wk": "week", "wks": "week", "w": "week"}
 _UNEVEN = re.compile(r"\b(shift|month|year|work\w* ?day)s?\b")
@@ -35,6 +37,7 @@ def read_elapsed(cell: object) -> Elapsed | None:
     return None
 
 
+@lru_cache(maxsize=1000)  # it is asked for each cell
 def _seconds(unit: str, column: Field) -> int | None:
     """Of the time that a heading's unit names: `min` or `in minutes`, and for a rate `t/day` or `per day`."""
     words = re.findall(r"[^\W\d_]+|/", unit.casefold())
@@ -72,7 +75,7 @@ class Units:
                 )
             if value.text and min(self.seconds, _seconds(unit, column) or self.seconds) < 3600:
                 return Unreadable(f"{quote(value.text)} could be hours and minutes, or minutes and seconds; add :00")
-            return _whole_if_it_is(value.seconds / self.seconds)
+            return whole_if_it_is(value.seconds / self.seconds)
         stated = _seconds(unit, column) if unit and not _UNEVEN.search(unit.casefold()) else None
         if (
             not stated
@@ -82,8 +85,4 @@ class Units:
             or abs(value) > 1e40
         ):
             return value
-        return _whole_if_it_is(value * self.seconds / stated if column.per_time else value * stated / self.seconds)
-
-
-def _whole_if_it_is(number: float) -> float:
-    return int(number) if number.is_integer() and abs(number) < 1e15 else number
+        return whole_if_it_is(value * self.seconds / stated if column.per_time else value * stated / self.seconds)

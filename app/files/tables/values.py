@@ -69,6 +69,10 @@ def read_number(cell: object, marks: set[str], percent: bool | None = None) -> o
     return int(plain) if plain.lstrip("+-").isdigit() else float(plain)
 
 
+def whole_if_it_is(number: float) -> float:
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number
+
+
 def date_orders(cells: Iterable[object]) -> set[str]:
     """The orders that some cell leaves no doubt about."""
     matches = (_NUMERIC_DATE.fullmatch(cell) for cell in cells if isinstance(cell, str))

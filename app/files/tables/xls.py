@@ -11,6 +11,7 @@ from coopsched.evaluation.errors import quote
 from coopsched.files.tables.grids import Layout, Percentage, error_cell, reading, shown_rows
 from coopsched.files.tables.layout import Field
 from coopsched.files.tables.sheets import Row, Sheet
+from coopsched.files.tables.values import whole_if_it_is
 
 
 def xls_sheets(content: bytes, source: str) -> list[Sheet]:
@@ -44,4 +45,4 @@ def _value(book: Any, cell: Any) -> object:
     if cell.ctype == xlrd.XL_CELL_DATE:
         is_date = re.search("[dy]", form.lower())
         return xlrd.xldate_as_datetime(value, book.datemode) if is_date else timedelta(seconds=round(value * 86400, 3))
-    return Percentage(value) if "%" in form else int(value) if value.is_integer() and abs(value) < 1e15 else value
+    return Percentage(value) if "%" in form else whole_if_it_is(value)
