@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,9 +34,9 @@ class Chromosome(NamedTuple):
 
 def encode(plan: Plan, jobs: int = 0) -> Chromosome:
     """A plan that leaves jobs out needs the number of all `jobs`. Those get no place in the order."""
-    order = np.array([job for jobs in plan for job in jobs], np.int64)
+    order = np.fromiter(chain.from_iterable(plan), np.int64)
     locations = np.zeros(max(jobs, len(order)), np.int64)
-    locations[order] = np.repeat(np.arange(len(plan)), [len(jobs) for jobs in plan])
+    locations[order] = np.arange(len(plan)).repeat(np.fromiter(map(len, plan), np.int64, len(plan)))
     return Chromosome(order, locations)
 
 
@@ -132,8 +133,9 @@ class Problem:
 
     def run(self, plan: Plan) -> tuple[Floats, Floats]:
         """Each company's profit, and the time until which each line is booked."""
-        profits, states = self._run(encode(plan, self.job_count))
-        used = np.array([bool(jobs) for jobs in plan], bool)
+        chromosome, used = encode(plan, self.job_count), np.zeros(self.line_count, bool)
+        used[chromosome.locations[chromosome.order]] = True
+        profits, states = self._run(chromosome)
         return profits, booking_ends(self.shop, np.arange(self.line_count), states["ready"], used)
 
     def _run(self, chromosome: Chromosome) -> tuple[Floats, Array]:
@@ -146,7 +148,7 @@ class Problem:
         return float(self._run(chromosome)[0].sum())
 
     def profit(self, plan: Plan) -> float:
-        return float(self.run(plan)[0].sum())
+        return self.chromosome_profit(encode(plan, self.job_count))
 
     def times(self, plan: Plan) -> tuple[Ints, Floats, Floats]:
         """Each job's line, start and end. A declined job starts at NaN."""
@@ -169,8 +171,11 @@ class Problem:
 
     def widen(self, plan: Plan) -> dict[int, list[int]]:
         """The reverse: by line of the whole instance, its jobs there."""
-        lines = zip(self.line_ids.tolist(), plan, self.real_lines, strict=True)
-        return {line: self.job_ids[jobs].tolist() for line, jobs, real in lines if real and jobs}
+        ids, used = (
+            self.job_ids.tolist(),
+            compress(zip(self.line_ids.tolist(), plan, self.real_lines, strict=True), plan),
+        )
+        return {line: [ids[job] for job in jobs] for line, jobs, real in used if real}
 
     def named(self, plan: Plan) -> dict[str, list[str]]:
         lines = zip(self.line_names.tolist(), plan, self.real_lines, strict=True)

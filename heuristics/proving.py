@@ -1,6 +1,7 @@
 """`milp` with the search's help: a good plan to begin with, and short searches from the master problem's plans."""
 
 import math
+from dataclasses import dataclass
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.cost_model import COSTS
@@ -14,8 +15,18 @@ from coopsched.exact.price.root import arcs_by_line
 from coopsched.heuristics.annealing.refinement import Refiner
 from coopsched.heuristics.dispatching.method import dispatch
 
-SEARCH_FRACTION = 0.2  # of the budget, at most
-MOVES_PER_PAIR = 300  # of jobs
+
+@dataclass(frozen=True)
+class ProvingParameters:
+    """The tuned settings of the search before `milp`."""
+
+    search_fraction: float = 0.2
+    """Of the budget, at most."""
+    moves_per_pair: int = 300
+    """Of jobs, at most."""
+
+
+PROVING = ProvingParameters()
 
 
 def milp_seconds(problem: Problem, budget: Budget, plan: Plan | None = None) -> float:
@@ -42,5 +53,5 @@ def search_and_milp(
     backend: Backend | None = None,
     workers: int = 1,
 ) -> Solution:
-    brief = budget.phase(SEARCH_FRACTION).at_most(evaluations=MOVES_PER_PAIR * problem.job_count**2)
+    brief = budget.phase(PROVING.search_fraction).at_most(evaluations=PROVING.moves_per_pair * problem.job_count**2)
     return milp_from(problem, budget, seed, search(problem, brief, seed, start).plan, backend, workers)

@@ -1,5 +1,6 @@
 """The values that a sweep's factors take: read, completed and checked before any run."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import islice, permutations
 from typing import Any
@@ -10,9 +11,10 @@ from coopsched.evaluation.errors import InputError, TooLargeError, quote
 from coopsched.evaluation.instance.defaults import companies_of
 from coopsched.evaluation.result import plain
 from coopsched.gametheory.outsourcing.rules import imported, rule_name
+from coopsched.gametheory.regimes.orders import MOST_ORDERS
 from coopsched.studies.factors import GENERATE, Factors, parse_factors
 
-ALL, MOST_PERMUTED = "all", 7
+ALL = "all"
 
 
 def read_factors(vary: Factors | Sequence[str]) -> dict[str, list[Any]]:
@@ -55,8 +57,10 @@ def with_all_orders(swept: Swept, factors: dict[str, list[Any]]) -> dict[str, li
     companies = companies_of(swept.instance(first))
     if ALL in companies:
         return factors
-    if len(companies) > MOST_PERMUTED:
-        raise TooLargeError(f"vary: order=all takes up to {MOST_PERMUTED} companies, not {len(companies)}; list some")
+    if math.factorial(len(companies)) > MOST_ORDERS:
+        raise TooLargeError(
+            f"vary: order=all: {len(companies)} companies have more orders than the limit of {MOST_ORDERS:,}; list some"
+        )
     every = [list(order) for order in permutations(companies)]
     return factors | {"order": [one for level in factors["order"] for one in (every if level == ALL else [level])]}
 

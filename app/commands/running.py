@@ -1,5 +1,6 @@
 """Running a command: who listens to its progress, and Ctrl-C."""
 
+import gc
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -14,6 +15,7 @@ from coopsched.evaluation.progress import Listener
 
 LISTENER: ContextVar[Listener | None] = ContextVar("listener", default=None)
 LITTLE_WORK = 1.0  # seconds: what they have found is not worth waiting for the compiler
+FULL_COLLECTION_EVERY = 100  # collections of the middle generation; Python's default is 10
 Outcome = TypeVar("Outcome")
 
 
@@ -38,8 +40,20 @@ def _gentle_interrupt(budget: Budget) -> Iterator[None]:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@contextmanager
+def _few_full_collections() -> Iterator[None]:
+    """The plans and priced jobs of a large instance are many objects in no cycle, which each would go through."""
+    young, middle, old = gc.get_threshold()
+    gc.set_threshold(young, middle, max(old, FULL_COLLECTION_EVERY))
+    try:
+        yield
+    finally:
+        if old < FULL_COLLECTION_EVERY:  # or else a command in another thread has set it, and sets it back
+            gc.set_threshold(young, middle, old)
+
+
 def interruptible(budget: Budget, work: Callable[[], Outcome]) -> Outcome:
-    with _gentle_interrupt(budget):
+    with _gentle_interrupt(budget), _few_full_collections():
         outcome = work()
     if budget.interrupt.requested:
         raise Interrupted(outcome)

@@ -121,16 +121,8 @@ def sweep(
     budget = options.budget()
     bases, (command, function) = _bases(instances, factors), _function(run)
     own = {key: value for key, value in {"regime": regime, "fill": fill, "coalition": coalition}.items() if value}
-    for key, value in own.items() if command in _COMMANDS else ():
-        check_choice(key, value, get_args(_OWN_OPTIONS[key][1]))
-        if command != _OWN_OPTIONS[key][0]:
-            raise InputError(f"{key} applies only where run is {_OWN_OPTIONS[key][0]!r}")
-    if (
-        (rule is not None or "rule" in factors)
-        and command in _COMMANDS
-        and (command != "game" or regime == "sequential")
-    ):
-        raise InputError("rule applies only where run is 'game', in the regime 'joint'")
+    if command in _COMMANDS:
+        _check_options(command, own, rule is not None or "rule" in factors)
     arguments = own | {
         "time_limit": time_limit,
         "max_evaluations": max_evaluations,
@@ -138,12 +130,8 @@ def sweep(
         "order": order,
         "ties": ties,
     }
-    chosen: dict[str, Any] = {} if method is None else {"method": portable(method)}
-    content = {"command": command, "options": arguments, "method": method_digest(chosen.get("method", "auto"))}
-    if rule is not None:
-        rule_name(rule)
-        chosen["rule"] = imported(rule)  # here, as a worker may not have the file
-        content["rule"] = method_digest(chosen["rule"], "rule")
+    chosen, content = _method_and_rule(method, rule)
+    content |= {"command": command, "options": arguments}
     rules, keywords, passed = named_rules(factors), None, arguments | chosen
     if command not in _COMMANDS:
         content["function"] = method_digest(function, "run")
@@ -179,6 +167,26 @@ def sweep(
         seconds=budget.seconds,
     )
     return finished(found, done, out, instances or ())
+
+
+def _check_options(command: str, own: Settings, has_rule: bool) -> None:
+    for key, value in own.items():
+        check_choice(key, value, get_args(_OWN_OPTIONS[key][1]))
+        if command != _OWN_OPTIONS[key][0]:
+            raise InputError(f"{key} applies only where run is {_OWN_OPTIONS[key][0]!r}")
+    if has_rule and (command != "game" or own.get("regime") == "sequential"):
+        raise InputError("rule applies only where run is 'game', in the regime 'joint'")
+
+
+def _method_and_rule(method: MethodChoice | None, rule: RuleChoice | None) -> tuple[dict[str, Any], dict[str, Any]]:
+    """As a worker can take them, and as a saved run is known by them."""
+    chosen: dict[str, Any] = {} if method is None else {"method": portable(method)}
+    content: dict[str, Any] = {"method": method_digest(chosen.get("method", "auto"))}
+    if rule is not None:
+        rule_name(rule)
+        chosen["rule"] = imported(rule)  # here, as a worker may not have the file
+        content["rule"] = method_digest(chosen["rule"], "rule")
+    return chosen, content
 
 
 def _bases(instances: Source | Sequence[Source] | None, factors: Factors) -> Mapping[str, Instance | Settings]:

@@ -92,9 +92,12 @@ def json_text(data: dict[str, Any]) -> str:
 
 
 def input_paths(*sources: object) -> list[Path]:
-    """The files behind those of the sources that are paths."""
+    """The files behind those of the sources that are paths. Of a folder, all that could be its tables."""
     paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
-    return [file for path in paths for file in (path.glob("*.[cCtT][sSxX][vVtT]") if os.path.isdir(path) else [path])]
+    inside = [file for path in paths if os.path.isdir(path) for file in path.glob("*") if file.is_file()]
+    return [path for path in paths if not os.path.isdir(path)] + [
+        file for file in inside if file.suffix.lower() in (".csv", ".tsv", ".txt", ".tab", "")
+    ]
 
 
 def refuse_inputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:

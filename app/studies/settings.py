@@ -17,13 +17,14 @@ from coopsched.heuristics.annealing.parameters import ANNEALING
 from coopsched.heuristics.auto import AUTO
 from coopsched.heuristics.dispatching.method import DISPATCH
 from coopsched.heuristics.genetic import GENETIC, Genetic
+from coopsched.heuristics.proving import PROVING
 
 _PARAMETERS: dict[str, Any] = {
     **{"dispatch": DISPATCH, "anneal": ANNEALING, "costs": COSTS, "genetic": GENETIC},
-    **{"auto": AUTO, "bound": BOUND, "milp": PRICE, "game": SEARCH, "share": RUNS},
+    **{"auto": AUTO, "bound": BOUND, "milp": PRICE, "proving": PROVING, "game": SEARCH, "share": RUNS},
 }
 _SEARCHING = ("anneal", "costs")
-_PROVING = (*_SEARCHING, "auto", "bound", "milp")
+_PROVING = (*_SEARCHING, "auto", "bound", "milp", "proving")
 _BY_METHOD = {
     **{"anneal": _SEARCHING, "genetic": (*_SEARCHING, "genetic"), "genetic-plain": ("genetic",)},
     **{"auto": _PROVING, "milp": _PROVING},

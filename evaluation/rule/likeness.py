@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from coopsched.evaluation.compiled import Bools
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.timeline import reservations_on
 
@@ -23,8 +24,15 @@ def identical_lines(shop: Shop) -> list[int]:
 
 def lines_with_the_same_jobs(shop: Shop) -> list[int]:
     """These may run the same jobs."""
-    packed = np.ascontiguousarray(np.packbits(shop.allowed, axis=0).T)
-    return _first_alike(packed.view(f"V{packed.shape[1]}").ravel().tolist() if packed.size else [b""] * len(packed))
+    # Reading the table by columns is slow, and most of its rows repeat.
+    distinct = {row: job for job, row in enumerate(_packed(shop.allowed))}
+    return _first_alike(_packed(shop.allowed[list(distinct.values())].T))
+
+
+def _packed(table: Bools) -> list[bytes]:
+    """Each row's bits."""
+    packed = np.ascontiguousarray(np.packbits(table, axis=1))
+    return packed.view(f"V{packed.shape[1]}").ravel().tolist() if packed.size else [b""] * len(packed)
 
 
 def like_lines(shop: Shop) -> list[int]:

@@ -42,6 +42,8 @@ class OpenTime:
 
     def before(self, time: float) -> float:
         """The open time before a time on the clock."""
+        if self.always:
+            return time
         at = bisect_right(self._closings, time) - 1
         if at >= 0 and time < self.closures[at][1]:
             return self._reached[at]

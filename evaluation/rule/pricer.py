@@ -3,8 +3,8 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from operator import attrgetter, itemgetter
 
 from coopsched.evaluation.instance.defaults import JobTerms, LineTerms, Terms
 from coopsched.evaluation.instance.opening_hours import Span
@@ -87,7 +87,8 @@ class DeclinedJob:
     salvage: float
 
 
-class _Held(NamedTuple):
+@dataclass(slots=True)
+class _Held:
     """A stretch of a line's open time that a job holds. To later companies it is a reservation."""
 
     start: float
@@ -97,6 +98,9 @@ class _Held(NamedTuple):
     setup_cost: float = 0.0
 
 
+_start, _from = attrgetter("start"), itemgetter(0)
+
+
 def price_plan(terms: Terms, plan: Sequence[Sequence[int]], order: Sequence[str] | None = None) -> list[PricedJob]:
     """The jobs that run, fixed ones included, line by line and in order of time.
 
@@ -104,6 +108,8 @@ def price_plan(terms: Terms, plan: Sequence[Sequence[int]], order: Sequence[str]
     """
     priced, turn_of = [], {company: turn for turn, company in enumerate(order or ())}
     for line, jobs in zip(terms.lines, plan, strict=True):
+        if not jobs and line.name not in terms.fixed_jobs:
+            continue
         turns: dict[int, list[JobTerms]] = {}
         for job in jobs:
             turns.setdefault(turn_of.get(terms.jobs[job].company, 0), []).append(terms.jobs[job])
@@ -138,9 +144,11 @@ class _Line:
         for jobs in turns:
             standing = held if block is None else [block, *held[bisect_right(held, block.start, key=_start) :]]
             booked = list(self.book(jobs, standing, blocked=block is not None))
-            held = sorted(held + booked, key=_start)
+            held = sorted(held + booked, key=_start) if held else booked
             block = booked[-1] if booked and not self.terms.slots else block
-        return [self.price(self._with_setup(one, held[at - 1] if at else None)) for at, one in enumerate(held)]
+        if starts:
+            held = [self._with_setup(one, held[at - 1] if at else None) for at, one in enumerate(held)]
+        return list(map(self.price, held))
 
     def _setup(self, before: JobTerms | None, after: JobTerms, handover: bool = False) -> float:
         if handover:
@@ -160,7 +168,7 @@ class _Line:
             while True:
                 first, previous = before is None, before or (reservations[at - 1] if at else None)
                 setup = self._setup(
-                    previous and previous.job, job, first and previous is not None and _is_free(previous)
+                    previous.job if previous else None, job, first and previous is not None and _is_free(previous)
                 )
                 free = max(self.available, previous.end if previous else 0.0)
                 start = max(free + setup, release) if self.terms.anticipatory else max(free, release) + setup
@@ -184,9 +192,9 @@ class _Line:
         if _is_free(held):
             return held
         room = max(0.0, held.start - (before.end if before else 0.0))
-        setup = self._setup(before and before.job, held.job)
+        setup = self._setup(before.job if before else None, held.job)
         slack = self.open.slack(held.job.fixed_start)
-        return held._replace(setup=setup if setup <= room + slack else room * (room > slack))
+        return replace(held, setup=setup if setup <= room + slack else room * (room > slack))
 
     def price(self, held: _Held) -> PricedJob:
         job, line, calendar = held.job, self.line, self.terms.calendar
@@ -197,18 +205,15 @@ class _Line:
         revenue = job.price * output
         cost = line.cost * (output if line.pays_on_output else job.volume)
         penalty = job.penalty * lateness
-        return PricedJob(
-            *(job.name, job.company, line.name, held.setup, start, end, rate, output, lateness),
-            *(revenue, cost, penalty, revenue - cost - penalty - held.setup_cost),
-            start_date=calendar.date(start) if calendar else None,
-            end_date=calendar.date(end) if calendar else None,
-            setup_cost=held.setup_cost,
-        )
+        profit = revenue - cost - penalty - held.setup_cost
+        dates = (calendar.date(start), calendar.date(end)) if calendar else (None, None)
+        figures = (held.setup, start, end, rate, output, lateness, revenue, cost, penalty, profit)
+        return PricedJob(job.name, job.company, line.name, *figures, *dates, held.setup_cost)
 
     def _mean_rate(self, held: _Held, age: float) -> float:
         """Over the moments when the job runs."""
         curve, duration, area, done = self.terms.curve_of(held.job), held.job.duration_on(self.line), 0.0, 0.0
-        at = bisect_right(curve, (age, math.inf)) - 1
+        at = bisect_right(curve, age, key=_from) - 1
         while done < duration:
             if at + 1 == len(curve):
                 reach = duration
@@ -219,10 +224,6 @@ class _Line:
             area += curve[at][1] * (reach - done)
             done, at = reach, at + 1
         return area / duration
-
-
-def _start(held: _Held) -> float:
-    return held.start
 
 
 def _is_free(held: _Held) -> bool:

@@ -116,8 +116,10 @@ def in_season(variant: Function) -> Callable[[Function], Function]:
 
 
 def part_of(shop: Shop, jobs: Ints, lines: Ints) -> Shop:
-    """Some of the jobs on some of the lines, numbered anew."""
+    """Some of the jobs on some of the lines, numbered anew. The lines are given in order."""
     season = shop.season
+    # The tables by job and line can be large, so neighbouring jobs get a view of them.
+    rows = slice(jobs[0], jobs[-1] + 1) if len(jobs) and (jobs[1:] - jobs[:-1] == 1).all() else jobs
     if season is not None:
         season = season._replace(
             timelines=season.timelines[lines], windows=season.windows[jobs], salvage=season.salvage[jobs]
@@ -126,8 +128,8 @@ def part_of(shop: Shop, jobs: Ints, lines: Ints) -> Shop:
         season=season,
         jobs=shop.jobs[jobs],
         lines=shop.lines[lines],
-        allowed=np.ascontiguousarray(shop.allowed[jobs][:, lines]),
-        durations=shop.durations[jobs],
+        allowed=shop.allowed[rows] if len(lines) == len(shop.lines) else shop.allowed[rows].take(lines, axis=1),
+        durations=shop.durations[rows],
     )
 
 

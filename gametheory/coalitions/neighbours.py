@@ -5,7 +5,7 @@ the runs within it, so that their errors are shared, and cancel.
 """
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from itertools import cycle, islice
 from typing import NamedTuple
 
@@ -78,12 +78,22 @@ class Runs:
         self.case, self.count, self.longest, self.joint = case, len(case.order), 1, joint
         self.whole, self.bookings = (0, self.count), [NO_BOOKING, *(turn.booking for turn in apart)]
         self.worths, self.proven = np.zeros((self.count + 1,) * 2), np.zeros((self.count + 1,) * 2, bool)
-        self.plans: dict[Run, _Timed] = {}
-        for run, turn in [*(((first, 1), turn) for first, turn in enumerate(apart)), (self.whole, joint)]:
-            self._note(run, turn.subproblem.of(case.problem), turn.solution)
+        self._given = {(first, 1): turn for first, turn in enumerate(apart)} | {self.whole: joint}
+        for run, turn in self._given.items():
+            self._note_worth(run, turn.solution)
+
+    @cached_property
+    def plans(self) -> dict[Run, _Timed]:
+        """Needed only where there is time to search."""
+        whole = self.case.problem
+        return {run: _timed(turn.subproblem.of(whole), turn.solution.plan) for run, turn in self._given.items()}
 
     def _note(self, run: Run, problem: Problem, solution: Solution) -> None:
-        self.worths[run], self.plans[run] = solution.profit, _timed(problem, solution.plan)
+        self.plans[run] = _timed(problem, solution.plan)
+        self._note_worth(run, solution)
+
+    def _note_worth(self, run: Run, solution: Solution) -> None:
+        self.worths[run] = solution.profit
         self.proven[run] = solution.proven and (run[0] == 0 or self.proven[run[0] - 1, 1])
 
     def _problem(self, run: Run) -> Problem:
@@ -97,7 +107,7 @@ class Runs:
 
     def solve(self, pooled: PooledSolver, budget: Budget, improves_joint: bool) -> None:
         """Length by length, as far as the budget goes. With `improves_joint`, a better joint plan is taken."""
-        sizes = np.cumsum([0, *(len(self.plans[turn, 1].jobs) for turn in range(self.count))])
+        sizes = np.cumsum([0, *(len(self.case.jobs_of([company])) for company in self.case.order)])
         jobs = [sizes[length:] - sizes[:-length] for length in range(2, self.count)]
         overheads = np.array([len(own) * COSTS.run + own.sum() * COSTS.solve_per_job for own in jobs])
         first_pass = budget

@@ -101,10 +101,8 @@ class ExactFill:
                     places[row] = [later.setdefault(booking.after(faced, plan_for(jobs)), len(later)) for jobs in sets]
                 elif not last:  # the tie rule's last scores are the ends of the bookings
                     ends, ends_of = np.unique(-scores[:, :1:-1], axis=0, return_inverse=True)
-                    lines = problem.line_ids[problem.real_lines]
-                    places[row] = np.array([later.setdefault(booking.until(lines, one), len(later)) for one in ends])[
-                        ends_of.ravel()
-                    ]
+                    left = booking.until(problem.line_ids[problem.real_lines], ends)
+                    places[row] = np.array([later.setdefault(one, len(later)) for one in left])[ends_of.ravel()]
             payoffs[..., at] = earned[booking_of].reshape(shape[: at + 1] + (1,) * (len(shape) - at - 1))
             if not last:
                 bookings, booking_of = list(later), places[booking_of]

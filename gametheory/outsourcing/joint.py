@@ -41,5 +41,6 @@ class JointPlan:
         return loss if abs(loss) > len(self.case.order) * self.case.problem.tolerance else 0.0
 
     def or_better(self, plan: Plan) -> "JointPlan":
-        other = JointPlan(self.case, plan)
-        return other if self.loss(other.total) < 0 else self
+        problem = self.case.problem
+        lead = problem.profit(problem.narrow(plan)) - problem.profit(problem.narrow(self.plan))
+        return JointPlan(self.case, plan) if lead > len(self.case.order) * problem.tolerance else self

@@ -62,15 +62,24 @@ class SearchedOracle:
     def assess(self, mixture: Mixture, level: int = 1) -> tuple[Assessed, int]:
         """Also how many deviations were tried. Where the budget ends, the remaining players try none."""
         self.stand_at(mixture, level + 1)
-        deciding, tried = {}, 0
+        deciding: dict[int, list[Sent]] = {}
+        tried, seconds_each = 0, self._repricing_seconds(mixture)
         for player, part in enumerate(mixture.parts):
-            if not self.budget.stopped_by():
+            if not self.budget.stopped_by() and seconds_each * len(deciding) <= self.budget.seconds_left:
                 options = self._options(player, mixture)
                 deciding[player] = self._deciding(player, mixture, options, level)
                 tried += len(options) - (len(part) == 1)
         found = {player: self._best(player, mixture, options) for player, options in deciding.items()}
         payoffs = mixture.expected(self.payoffs(mixture.cells))
         return Assessed(mixture, payoffs, {player: one for player, one in found.items() if one}), tried
+
+    def _repricing_seconds(self, mixture: Mixture) -> float:
+        """What a player's last look at its deviations takes, although all their cells have been searched by then."""
+        if not self.budget.may_follow_the_clock:
+            return 0.0
+        before = self.budget.seconds
+        self.payoffs(mixture.cells)
+        return (1 + DECIDING) * (self.budget.seconds - before)
 
     def _options(self, player: int, mixture: Mixture) -> list[Sent]:
         optional, part = self.players[player].optional, mixture.parts[player]

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.result import Result, Status
 from coopsched.evaluation.solver import Solver
@@ -88,10 +89,11 @@ def _proof_seconds(case: Case, solvers: Solvers, budget: Budget, allowed: float)
 
 
 def searched_again(case: Case, first: Booked, solvers: Solvers, budget: Budget) -> list[Booked]:
-    """The first answer, and unless that is proven, those of further searches from other seeds."""
+    """The first answer, and unless that is proven, those of further searches from other seeds that have any time."""
     found = [first]
+    least = sum(COSTS.shortest_solve(len(turn.subproblem.jobs)) for turn in first.turns if not turn.solution.proven)
     for repeat in range(1, 1 if first.proven else SEARCHES):
-        if not budget.expired():
+        if not budget.expired() and least < REPEAT_FRACTION * budget.seconds_left:
             proven = {turn.subproblem: turn for turn in first.turns if turn.solution.proven}
             others = solvers._replace(seed=solvers.seed + SEED_STEP * repeat, proof_seconds=lambda *_: math.inf)
             found.append(book_in_turn(case, others, budget.portion(REPEAT_FRACTION), proven, whole=True))

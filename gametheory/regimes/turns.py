@@ -66,7 +66,8 @@ class Turn:
 
 
 def solved_turn(subproblem: Subproblem, problem: Problem, solution: Solution) -> Turn:
-    profits, booking = problem.run(solution.plan)[0], subproblem.booking.after(problem, solution.plan)
+    profits, until = problem.run(solution.plan)
+    booking = subproblem.booking.after(problem, solution.plan, until)
     return Turn(subproblem, solution, profits + problem.fixed_profits, booking, problem.widen(solution.plan))
 
 

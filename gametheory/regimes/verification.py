@@ -102,7 +102,9 @@ def verify_plan(
     pairs = list(zip(given, answers, strict=True))
     if regime.books_in_turn:
         improved = any(
-            _outdone(turn.subproblem.of(case.problem), turn.solution.plan, answer.plan) for turn, answer in pairs
+            _outdone(turn.subproblem.of(case.problem), turn.solution.plan, answer.plan)
+            for turn, answer in pairs
+            if answer.plan != turn.solution.plan
         )
         proven = not improved and all(answer.proven for answer in answers)
     else:

@@ -53,14 +53,15 @@ class Board(NamedTuple):
 
 def blank_board(problem: Problem) -> Board:
     shop, jobs = problem.shop, problem.shop.jobs
-    at_home = shop.allowed & ~shop.lines["shared"] & problem.real_lines
+    owned = np.flatnonzero(~shop.lines["shared"] & problem.real_lines)
     homes, times = np.full(problem.job_count, -1), np.full(problem.job_count, np.inf)
     own_lines = np.zeros(len(problem.companies))
-    for line in np.flatnonzero(at_home.any(axis=0)).tolist():
-        durations = shop.durations[:, shop.lines[line]["pace"]]
-        faster = at_home[:, line] & (durations < times)
-        homes[faster], times[faster] = line, durations[faster]
-        own_lines[jobs["company"][at_home[:, line].argmax()]] += 1
+    for line, allowed in zip(owned.tolist(), shop.allowed.take(owned, axis=1).T, strict=True):
+        at_home = allowed.nonzero()[0]
+        durations = shop.durations[at_home, shop.lines[line]["pace"]]
+        faster = durations < times[at_home]
+        homes[at_home[faster]], times[at_home[faster]] = line, durations[faster]
+        own_lines[jobs["company"][at_home[:1]]] += 1
     backlogs = np.bincount(jobs["company"], np.where(homes < 0, 0, times), len(own_lines)) / np.maximum(own_lines, 1)
     clocks = clock_times(shop.season, np.arange(problem.line_count), shop.lines["ready"], STARTING)
     return Board(
@@ -143,10 +144,10 @@ def _next_job(shop: Shop, queues: Queues, board: Board, line: int) -> int:
 
 @step
 def _first_free(board: Board) -> int:
-    first = 0
+    first, sooner = 0, board.clocks[0] - board.time_tolerance
     for line in range(len(board.states)):
-        if board.clocks[line] < board.clocks[first] - board.time_tolerance:
-            first = line
+        if board.clocks[uint32(line)] < sooner:
+            first, sooner = line, board.clocks[uint32(line)] - board.time_tolerance
     return first
 
 

@@ -126,7 +126,7 @@ def test_a_function_of_ones_own_gets_what_it_names(tmp_path):
         (None, ["setup=1"], {}, "needs an instance"),
         (None, ["generate.sead=1"], {}, "unknown term of generate 'sead'; the nearest is 'seed'"),
         (None, ["generate.jobs=2,0"], {}, r"generate\.jobs must be"),
-        (None, ["generate.companies=8", "order=all"], {}, "up to 7 companies"),
+        (None, ["generate.companies=8", "order=all"], {}, "8 companies have more orders than the limit of 5,040"),
         ("tobacco", ["seed=-1"], {}, "seed must be"),
         ("tobacco", ["ties=C"], {}, "unknown company 'C'"),
         ("tobacco", {"ties": [3]}, {}, "ties must name companies"),
