@@ -184,6 +184,14 @@ def test_strict_workbooks_and_escaped_line_ends(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
+def test_hidden_columns_are_named_unless_they_are_empty(suffix):
+    with pytest.warns(InputWarning, match=r"hidden columns are read like the others: C, E\. "):
+        assert coopsched.load(SAMPLES / f"hidden_columns.{suffix}").jobs == (
+            Job("a", "Ak", family="F", duration=4, due=9),
+        )
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
 def test_every_kind_of_workbook_reads_alike(suffix, tmp_path):
     with pytest.warns(InputWarning) as told:
         found = coopsched.load(SAMPLES / f"habits.{suffix}")

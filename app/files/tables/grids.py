@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.schema import Unreadable
-from coopsched.files.tables.sheets import Merged, Row, warn
+from coopsched.files.tables.sheets import Merged, Row, column_letter, warn
 from coopsched.files.text import MOST_BYTES
 
 MOST_SWELLING = 100  # times its size that a workbook may unpack to
@@ -28,9 +28,13 @@ class Layout:
 
     hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
     merged: dict[int, dict[int, Place]] = field(default_factory=dict)
     """By row and column: the cell that holds its value."""
     merged_count: int = 0
+
+    def hide_columns(self, first: int, stop: int) -> None:
+        self.hidden_columns.update(range(max(0, first), min(stop, MOST_COLUMNS)))
 
     def merge(self, first: Place, last: Place) -> None:
         columns = range(first[1], min(last[1] + 1, MOST_COLUMNS))
@@ -47,7 +51,7 @@ def error_cell(text: object) -> Unreadable:
 
 def shown_rows(rows: Iterable[Row], layout: Layout, place: str) -> Iterator[Row]:
     """Those that hold anything. A merged cell holds for all its rows and columns."""
-    values, hidden = dict[Place, object](), []
+    values, hidden, hidden_columns = dict[Place, object](), list[str](), set[int]()
     with reading(place):
         for number, cells in rows:
             if number > MOST_ROWS:
@@ -60,14 +64,19 @@ def shown_rows(rows: Iterable[Row], layout: Layout, place: str) -> Iterator[Row]
                 cells[at] = Merged(value) if at > first[1] and isinstance(value, str) else value
             while cells and cells[-1] is None:
                 cells.pop()
-            hidden += [number] * (number in layout.hidden_rows)
+            hidden += [str(number)] * (number in layout.hidden_rows)
+            if layout.hidden_columns:
+                filled = (at for at, cell in enumerate(cells) if cell is not None)
+                hidden_columns.update(layout.hidden_columns.intersection(filled))
             if cells:
                 yield number, cells
     if layout.hidden:
         warn(f"{place}: this sheet is hidden, and is read like the others.")
-    if hidden:
-        listed = ", ".join(map(str, hidden[:10])) + (f" and {len(hidden) - 10:,} more" if len(hidden) > 10 else "")
-        warn(f"{place}: hidden or filtered rows are read like the others: {listed}. Delete any that should not count.")
+    columns = list(map(column_letter, sorted(hidden_columns)))
+    for kind, found in (("or filtered rows", hidden), ("columns", columns)):
+        if found:
+            listed = ", ".join(found[:10]) + (f" and {len(found) - 10:,} more" if len(found) > 10 else "")
+            warn(f"{place}: hidden {kind} are read like the others: {listed}. Delete any that should not count.")
 
 
 def check_limits(content: bytes, source: str) -> None:

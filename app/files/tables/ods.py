@@ -49,7 +49,11 @@ def _rows(table: Element, hidden: bool, place: str, _: Mapping[str, Field]) -> I
     layout = Layout(hidden)
 
     def rows() -> Iterator[Row]:
-        number = 1
+        number, at = 1, 0
+        for column in table.iter(f"{TABLE}table-column"):
+            first, at = at, at + _count(column, "columns-repeated")
+            if column.get(f"{TABLE}visibility", "visible") != "visible":
+                layout.hide_columns(first, at)
         for row in table.iter(f"{TABLE}table-row"):
             cells, count = _cells(row, number, layout), _count(row, "rows-repeated")
             for same in range(number, number + count) if cells else ():

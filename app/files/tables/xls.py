@@ -25,6 +25,7 @@ def xls_sheets(content: bytes, source: str) -> list[Sheet]:
 
 def _rows(book: Any, sheet: Any, place: str, _: Mapping[str, Field]) -> Iterator[Row]:
     layout = Layout(bool(sheet.visibility), {row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden})
+    layout.hidden_columns.update(column for column, info in sheet.colinfo_map.items() if info.hidden)
     for top, below, left, beyond in sheet.merged_cells:
         layout.merge((top + 1, left), (below, beyond - 1))
     rows = ((row + 1, [_value(book, cell) for cell in sheet.row(row)]) for row in range(sheet.nrows))

@@ -94,6 +94,8 @@ class _Package:
                     if self._lacks_value(cell):
                         uncalculated.setdefault(number, []).append(at)
                 element.clear()
+            elif element.tag.endswith("}col") and element.get("hidden") in ("1", "true"):
+                layout.hide_columns(int(element.attrib["min"]) - 1, int(element.attrib["max"]))
             elif element.tag.endswith("}mergeCell") and ":" in element.attrib["ref"]:
                 layout.merge(*map(_place, element.attrib["ref"].split(":")))
         return uncalculated
