@@ -1,4 +1,4 @@
-"""Running a command: who listens to its progress, and Ctrl-C."""
+"""Running a command: who listens to its progress, Ctrl-C, and the garbage collector."""
 
 import gc
 import signal
@@ -41,7 +41,7 @@ def _gentle_interrupt(budget: Budget) -> Iterator[None]:
 
 
 @contextmanager
-def _few_full_collections() -> Iterator[None]:
+def few_full_collections() -> Iterator[None]:
     """The plans and priced jobs of a large instance are many objects in no cycle, which each would go through."""
     young, middle, old = gc.get_threshold()
     gc.set_threshold(young, middle, max(old, FULL_COLLECTION_EVERY))
@@ -53,7 +53,7 @@ def _few_full_collections() -> Iterator[None]:
 
 
 def interruptible(budget: Budget, work: Callable[[], Outcome]) -> Outcome:
-    with _gentle_interrupt(budget), _few_full_collections():
+    with _gentle_interrupt(budget), few_full_collections():
         outcome = work()
     if budget.interrupt.requested:
         raise Interrupted(outcome)

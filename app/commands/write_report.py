@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from coopsched.commands.running import few_full_collections
 from coopsched.evaluation.errors import InputError, quote, some_of
 from coopsched.evaluation.result import Answer
-from coopsched.files.tables.plain_workbooks import plain_workbook_bytes
+from coopsched.files.tables.plain_workbooks import DIGITS, plain_workbook_bytes
 from coopsched.files.tables.writing import Page, csv_bytes
 from coopsched.files.text import PathLike, json_text, parse_json, read_text, write_files
 from coopsched.reports import comparisons, games, schedules, splits, verdicts, work_lists  # noqa: F401 (most only register)
-from coopsched.reports.document import Chart, Document, Table, describe
+from coopsched.reports.document import Chart, Document, describe
 from coopsched.reports.markup import latex_text, markdown_text
 from coopsched.reports.page import page_text, work_lists_text
 from coopsched.reports.plots.canvas import svg_bytes
@@ -64,6 +65,7 @@ def check_private(folder: Path, company: str) -> None:
         )
 
 
+@few_full_collections()
 def write_document(answer: Answer, document: Document, folder: Path, keep: Iterable[PathLike]) -> Path:
     images = {part.name: svg_bytes(part.draw()) for part in document.parts if isinstance(part, Chart)}
     pages = [
@@ -73,25 +75,20 @@ def write_document(answer: Answer, document: Document, folder: Path, keep: Itera
             [[document.headline], *([part] for part in document.parts if isinstance(part, str))],
         )
     ]
-    pages += [Page(table.name, table.header, _rounded(table)) for table in document.tables]
+    pages += [Page(table.name, table.header, table.rows) for table in document.tables]
     contents: dict[str, str | bytes] = {
         "result.json": json_text(answer.to_dict()),
         "report.html": page_text(document, images),
         "tables.xlsx": plain_workbook_bytes(pages),
     }
     contents |= {f"{name}.svg": image for name, image in images.items()}
-    for table, page in zip(document.tables, pages[1:], strict=True):
-        contents[f"{table.name}.csv"] = csv_bytes(page.header, page.rows)
+    for table in document.tables:
+        contents[f"{table.name}.csv"] = csv_bytes(table.header, table.rows, DIGITS)
         if table.for_papers:
             contents |= {f"{table.name}.md": markdown_text(table), f"{table.name}.tex": latex_text(table)}
     if lists := work_lists.work_lists(document.work) if document.work else []:
         table, name = work_lists.as_one(lists), document.work and document.work.instance.name
-        contents[f"{table.name}.csv"] = csv_bytes(table.header, _rounded(table))
+        contents[f"{table.name}.csv"] = csv_bytes(table.header, table.rows, DIGITS)
         contents[f"{table.name}.html"] = work_lists_text(name or "Instance", lists, document.private)
     write_files({folder / name: content for name, content in contents.items()}, map(Path, keep))
     return folder / "report.html"
-
-
-def _rounded(table: Table) -> list[list[object]]:
-    """Without the noise of floating point; result.json keeps every digit."""
-    return [[float(f"{cell:.12g}") if isinstance(cell, float) else cell for cell in row] for row in table.rows]

@@ -79,9 +79,7 @@ def parse_json(text: str, source: str) -> Any:
 
 def json_text(data: dict[str, Any]) -> str:
     """One line for each key, and for each record of a list."""
-
-    def compact(value: object) -> str:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
     def spread(value: object) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict):

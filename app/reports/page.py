@@ -7,6 +7,7 @@ from pathlib import Path
 
 from coopsched.evaluation.instance.schema import FORMAT
 from coopsched.reports.document import Cell, Document, Part, Shortened, Table, printable, shown
+from coopsched.reports.money import amount
 
 ALL_ROWS, SOME_ROWS, MOST_COLUMNS = 250, 60, 20  # a table is shown whole up to the first, and else cut to the second
 UNBROKEN = 30  # letters: a longer text may wrap
@@ -62,6 +63,8 @@ def _row(row: Sequence[Cell]) -> str:
 
 
 def _cell(cell: Cell) -> str:
+    if type(cell) is float:
+        return f'<td class="number">{amount(cell)}</td>'
     if not isinstance(cell, str):
         return f'<td class="number">{html.escape(printable(shown(cell)))}</td>'
     pieces = _pieces(cell)
@@ -71,9 +74,15 @@ def _cell(cell: Cell) -> str:
     return f'<td class="list">{" ".join(spans)}</td>'
 
 
+def _widest(column: Sequence[Cell]) -> list[Cell]:
+    """The cells that may be."""
+    numbers = sorted(cell for cell in column if type(cell) is float)
+    return [*numbers[:1], *numbers[-1:], *{cell for cell in column if type(cell) is not float}]
+
+
 def _fit(table: Table) -> str:
     """The style in which its widest row fits across a page."""
     rows = [[max(name.replace("_", " ").split() or [""], key=len) for name in table.header], *table.rows[:ALL_ROWS]]
-    columns = zip(*rows, strict=True)
+    columns = map(_widest, zip(*rows, strict=True))
     width = sum(2 + min(UNBROKEN, max(len(piece) for cell in column for piece in _pieces(cell))) for column in columns)
     return "" if width <= UPRIGHT else "small" if width <= SMALL else "small wide" + " crowded" * (width > SIDEWAYS)

@@ -38,7 +38,7 @@ class LineTerms:
     setup_factor: float
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # frozen ones take twice as long to make
 class JobTerms:
     name: str
     company: str
@@ -164,9 +164,11 @@ class Terms:
         return {self.jobs[at].company: self.jobs[at].name for at in homeless[::-1]}
 
     def _time(self, moment: Moment | None, default: float) -> float:
-        if isinstance(moment, int | float):
+        if moment is None:
+            return default
+        if isinstance(moment, (int, float)):
             return float(moment)
-        return default if moment is None or self.calendar is None else self.calendar.time(str(moment))
+        return default if self.calendar is None else self.calendar.time(str(moment))
 
     def _line(self, line: Line) -> LineTerms:
         return LineTerms(

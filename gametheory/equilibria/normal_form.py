@@ -34,7 +34,7 @@ class NormalForm:
         sizes, scales = np.abs(payoffs).reshape(-1, len(players)).max(axis=0), np.ones(len(players))
         if tolerance is None:
             tolerance, some = 4e-15 * float(sizes.max()), sizes > 0
-            scales[some] = 10 ** np.floor(np.log10(sizes.max()) - np.log10(sizes[some])).clip(max=300)
+            scales[some] = 10 ** np.floor(np.log10(sizes.max() or 1) - np.log10(sizes[some])).clip(max=300)
         payoffs = snapped(payoffs, tolerance / scales)
         payoffs.flags.writeable = False
         return NormalForm(tuple(players), tuple(map(tuple, strategies)), payoffs, tolerance, scales)

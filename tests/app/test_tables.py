@@ -14,6 +14,7 @@ from tiny import tiny
 
 import coopsched
 from coopsched import InputError, InputWarning, Instance
+from coopsched.files.text import input_paths, write_files
 
 INSTANCE = Instance.from_dict(EVERY_FIELD)
 FORMS = ("copy.json", "copy.xlsx", "copy/")
@@ -272,3 +273,10 @@ def test_a_date_that_lost_its_format_is_told(tmp_path):
     path = jobs_file(tmp_path, "name,company,duration,due\n1,A,1,46085")
     with pytest.warns(InputWarning, match=r"column D \(due\): 46085 .* if it is a date"):
         coopsched.load(path, {"season_start": "2026-03-01", "time_unit": "hours", "price": 1})
+
+
+@pytest.mark.parametrize("name", ["jobs.csv", "jobs.tab", "jobs"])
+def test_no_table_of_a_folder_is_overwritten(name, tmp_path):
+    (tmp_path / name).write_text("name,company,duration\na,A,4\n")
+    with pytest.raises(InputError, match="never overwritten"):
+        write_files({tmp_path / name: ""}, input_paths(tmp_path))

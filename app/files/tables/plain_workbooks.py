@@ -10,6 +10,7 @@ from html import escape
 from coopsched.files.tables.sheets import column_letter
 from coopsched.files.tables.writing import MOST_LETTERS, MOST_ROWS, Page, cell_text, column_widths
 
+DIGITS = 12  # of a table's numbers: without the noise of floating point. result.json keeps every digit
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN, _LINKS = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"', f"{_SCHEMAS}/officeDocument/2006/relationships"
 _KIND = "application/vnd.openxmlformats-officedocument.spreadsheetml"
@@ -44,7 +45,7 @@ def plain_workbook_bytes(pages: Sequence[Page]) -> bytes:
         "xl/_rels/workbook.xml.rels": _relations(dict.fromkeys(sheets, "worksheet") | {"styles.xml": "styles"}),
         "xl/styles.xml": _STYLES,
     }
-    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, xml in (parts | {f"xl/{part}": _sheet(page) for part, page in sheets.items()}).items():
             archive.writestr(name, '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n' + xml)
     return content.getvalue()
@@ -65,10 +66,10 @@ def _sheet(page: Page) -> str:
         return f' t="inlineStr"><is><t>{escape(shown, quote=False)}</t></is></c>'
 
     def content(value: object) -> str:
-        if isinstance(value, bool):
-            return f' t="b"><v>{value:d}</v></c>'
-        if isinstance(value, int | float) and math.isfinite(value):
-            return f"><v>{value:.16g}</v></c>"
+        if isinstance(value, float) and math.isfinite(value):
+            return f"><v>{value:.{DIGITS}g}</v></c>"
+        if isinstance(value, int):
+            return (' t="b"' if isinstance(value, bool) else "") + f"><v>{value:d}</v></c>"
         return text(str(value))
 
     rows = [page.header, *page.rows[:MOST_ROWS]]

@@ -5,6 +5,7 @@ import gc
 import io
 import sys
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from coopsched.evaluation.errors import InputError, TooLargeError
@@ -28,11 +29,24 @@ def cell_text(cell: str) -> str:
     return str(cell) if isinstance(cell, Verbatim) else to_cell(cell)
 
 
-def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]], digits: int | None = None) -> bytes:
+    """Floats keep all their digits, or so many."""
+    form = f".{digits}" if digits else ""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(guarded(cell_text(name)) for name in header)
-    writer.writerows([guarded(cell_text(cell)) if isinstance(cell, str) else cell for cell in row] for row in rows)
+
+    @lru_cache(maxsize=5000, typed=True)  # the names of lines and companies repeat
+    def safe(cell: str) -> str:
+        return guarded(cell_text(cell))
+
+    writer.writerow(map(safe, header))
+    writer.writerows(
+        [
+            format(cell, form) if isinstance(cell, float) else safe(cell) if isinstance(cell, str) else cell
+            for cell in row
+        ]
+        for row in rows
+    )
     content = text.getvalue()
     return content.encode("ascii" if content.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8
 

@@ -30,7 +30,7 @@ def plot_job_profits(result: Result) -> "Figure":
 
     figure = new_figure(3.2)
     axes, few = figure.subplots(), len(result.jobs) <= MOST_NAMED_JOBS
-    jobs = sorted(result.jobs, key=lambda job: (result.order.index(job.company) * few, -job.profit))
+    jobs = sorted(result.jobs, key=lambda job: (few and result.order.index(job.company), -job.profit))
     profits, penalties = np.array([job.profit for job in jobs]), np.array([job.penalty for job in jobs])
     names = (
         list(dict.fromkeys(job.company for job in jobs)) if few and len(result.order) <= len(COLOURS) else ["profit"]
