@@ -1,5 +1,7 @@
-"""What cannot wait for the imports: Ctrl-C, which `main` then takes over, and a limit on file sizes."""
+"""What the command cannot leave until after its imports. A program that imports the package is left as it is."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -17,21 +19,24 @@ def quit_at_once(*_: object) -> None:
 
 
 def _is_the_command() -> bool:
-    """A program that imports the package keeps its own Ctrl-C."""
     if sys.argv[:1] == ["-m"]:  # until Python has found the module
         return sys.orig_argv[-len(sys.argv)] in ("coopsched", "-mcoopsched")
     return bool(sys.argv) and os.path.basename(sys.argv[0]) in ("coopsched", "coopsched.exe")
 
 
-if (
-    _is_the_command()
-    and threading.current_thread() is threading.main_thread()
-    and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-):
-    signal.signal(signal.SIGINT, quit_at_once)
+def imports_done() -> None:
+    """What they made stays for good, so no collection need go through it, and nor need the last one as Python ends."""
+    gc.freeze()
+    gc.enable()
+    atexit.register(gc.freeze)
 
-with suppress(ImportError):  # Windows has no such limits
-    import resource
 
-    # Under one, Python keeps bytecode files that are cut off, and every later import of them fails.
-    sys.dont_write_bytecode |= 0 <= resource.getrlimit(resource.RLIMIT_FSIZE)[0] < 10_000_000
+if _is_the_command() and threading.current_thread() is threading.main_thread():
+    gc.disable()
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, quit_at_once)  # until `main` takes over
+    with suppress(ImportError):  # Windows has no limits on file sizes
+        import resource
+
+        # Under one, Python keeps bytecode files that are cut off, and every later import of them fails.
+        sys.dont_write_bytecode |= 0 <= resource.getrlimit(resource.RLIMIT_FSIZE)[0] < 10_000_000

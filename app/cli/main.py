@@ -12,7 +12,7 @@ from coopsched.cli import games, instances, plans, studies
 from coopsched.cli.interrupts import watch_for_interrupts
 from coopsched.cli.output import OutputError, printing, tell
 from coopsched.evaluation.errors import InputError
-from coopsched.startup import INTERRUPTED
+from coopsched.startup import INTERRUPTED, imports_done
 
 FAILED, BAD_INPUT = 1, 2
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -34,6 +34,7 @@ def _(
 
 
 def main() -> None:
+    imports_done()
     watch_for_interrupts()
     sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -69,7 +69,8 @@ def test_a_report_never_replaces_the_plan_that_it_prices(tmp_path):
 @pytest.mark.parametrize("command", ["compare", "verify", "game", "share", "pareto"])
 def test_ctrl_c_gives_the_best_answer_so_far(command, tmp_path):
     coopsched.generate(tmp_path / "season.json", companies=3, jobs=30)
-    line = [*COMMAND, command, tmp_path / "season.json", "--time-limit=3000", "--json"]
+    often = "from coopsched.cli import main, progress as p; p.QUIET_SECONDS = p.LOG_SECONDS = 0.3; main.main()"
+    line = [sys.executable, "-c", often, command, tmp_path / "season.json", "--time-limit=3000", "--json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(line, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), **pipes) as process:
         while re.search("loading|compiling", process.stderr.readline()):

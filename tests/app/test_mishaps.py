@@ -1,5 +1,6 @@
 """What can go wrong around a run: the cache, the output, Ctrl-C, workers and other solvers."""
 
+import gc
 import multiprocessing
 import os
 import re
@@ -154,8 +155,14 @@ def test_ctrl_c_ends_another_solver_too():
     assert not status.exists() or "zombie" in status.read_text()
 
 
-def test_no_bytecode_is_cut_off_by_a_limit_on_file_sizes():
-    code = "import resource as r, sys; r.setrlimit(r.RLIMIT_FSIZE, (99, 99)); sys.dont_write_bytecode = False"
-    line = [sys.executable, "-c", f"{code}; import coopsched; print(sys.dont_write_bytecode)"]
-    subprocess.run([sys.executable, "-c", "import coopsched.startup"], check=True)  # so that its own is whole
-    assert subprocess.check_output(line, text=True) == "True\n"
+@pytest.mark.parametrize(("program", "printed"), [("coopsched", "True\n"), ("mine.py", "False\n")])
+def test_only_the_command_keeps_a_limit_on_file_sizes_from_cutting_off_bytecode(program, printed):
+    code = "import resource as r, sys; r.setrlimit(r.RLIMIT_FSIZE, (9_000_000,) * 2); sys.dont_write_bytecode = False"
+    line = f"{code}; sys.argv[0] = {program!r}; import coopsched; print(sys.dont_write_bytecode)"
+    assert subprocess.check_output([sys.executable, "-c", line], text=True) == printed
+
+
+def test_a_command_leaves_the_collector_as_it_found_it():
+    before = gc.get_threshold(), gc.isenabled()
+    coopsched.solve("template")
+    assert (gc.get_threshold(), gc.isenabled()) == before

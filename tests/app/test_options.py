@@ -2,6 +2,7 @@ import json
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -58,7 +59,17 @@ def test_a_misspelt_choice_fails_a_users_type_check(tmp_path):
         'coopsched.Line("A", cost_basis="in")',
     ]
     (tmp_path / "user.py").write_text("\n".join(["import coopsched", *sound, *misspelt]))
-    command = [sys.executable, "-m", "mypy", "--strict", "user.py"]
+    root = Path(__file__).parents[2]  # its settings are strict, and its cache saves reading the libraries again
+    command = [
+        sys.executable,
+        "-m",
+        "mypy",
+        "--config-file",
+        root / "pyproject.toml",
+        "--cache-dir",
+        root / ".mypy_cache",
+        "user.py",
+    ]
     printed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False).stdout
     faulty = {int(line.split(":")[1]) for line in printed.splitlines() if ": error:" in line}
     assert faulty == set(range(2 + len(sound), 2 + len(sound) + len(misspelt))), printed
