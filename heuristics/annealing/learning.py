@@ -77,7 +77,8 @@ class Learner:
         shares = np.maximum(shares / shares.sum(), parameters.least_share * (self.prior > 0))
         mix = shares * (tried + 1) / (work + 30)
         self.mix = np.maximum(mix / mix.sum(), (self.prior > 0) / len(walk.kinds))
-        self.work_per_move = float(self.mix @ ((work + 30) / (tried + 1)) / self.mix.sum())
+        # Not by a dot product, whose last digit differs between processors, and with it the search.
+        self.work_per_move = float((self.mix * (work + 30) / (tried + 1)).sum() / self.mix.sum())
         walk.use(self.mix)
 
 

@@ -1,5 +1,10 @@
 """Search by parts, and on several threads."""
 
+import os
+import platform
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from tiny import both_kinds, close, seeds, tardiness
@@ -67,9 +72,26 @@ def test_passes_keep_every_job_on_a_line_that_it_may_use(make, seed):
 @pytest.mark.parametrize(("companies", "jobs"), [(2, 300), (20, 15), (3, 10)], ids=["windows", "groups", "memetic"])
 def test_threads_share_the_evaluations_and_a_seed_repeats_their_plan(companies, jobs):
     season, options = coopsched.generate(companies=companies, jobs=jobs, seed=1), {"max_evaluations": 400_001}
-    start, alone = (coopsched.solve(season, method=method, **options) for method in ("dispatch", "anneal"))
+    start = coopsched.solve(season, method="dispatch").profit
     one, other = (coopsched.solve(season, method="anneal", workers=2, **options) for _ in range(2))
     assert one.plan == other.plan
     assert one.evaluations == 400_001
     assert one.trace[-1].profit == close(one.profit, 100)
-    assert one.profit - start.profit > 0.75 * (alone.profit - start.profit) > 0
+    alone, shared = (  # one seed's gain varies by a fifth
+        sum(
+            coopsched.solve(season, method="anneal", workers=n, seed=seed, **options).profit - start
+            for seed in range(3)
+        )
+        for n in (1, 2)
+    )
+    assert shared > 0.75 * alone > 0
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="OpenBLAS can stand in for an older processor only on x86")
+def test_a_seed_gives_the_same_search_on_an_older_processor():
+    season = "coopsched.generate(companies=20, jobs=15, seed=1)"
+    code = (
+        f"import coopsched; print(coopsched.solve({season}, method='anneal', workers=2, max_evaluations=400_001).plan)"
+    )
+    older, this = (os.environ | core for core in ({"OPENBLAS_CORETYPE": "Nehalem"}, {}))
+    assert len({subprocess.check_output([sys.executable, "-c", code], env=env) for env in (older, this)}) == 1
