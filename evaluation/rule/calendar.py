@@ -83,9 +83,9 @@ def clock_times(season: Season | None, lines: Ints | int, times: Floats | float,
     return _converted(season, lines, times, side)
 
 
-def slack_at(season: Season, line: int, clock: Floats) -> Floats:
+def slack_at(season: Season, lines: Ints | int, clock: Floats) -> Floats:
     """By how much rounding may have moved these times."""
-    slack: Floats = SAME_TIME * (clock + season.timelines[line]["week"]) + season.grain
+    slack: Floats = SAME_TIME * (clock + season.timelines["week"][lines]) + season.grain
     return slack
 
 

@@ -5,11 +5,11 @@ from itertools import accumulate
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array
 from coopsched.evaluation.instance.defaults import Terms
 from coopsched.evaluation.rule.calendar import open_times, slack_at
+from coopsched.evaluation.rule.reservations import reserved
 from coopsched.evaluation.rule.shop import CLOSURE, RESERVATION, SPAN, TIMELINE, WINDOW, Season, Shop
-from coopsched.evaluation.rule.timeline import plain_season, reserved
+from coopsched.evaluation.rule.timeline import plain_season
 
 
 def needs_season(terms: Terms) -> bool:
@@ -41,7 +41,7 @@ def with_season(shop: Shop, terms: Terms, families: Mapping[str | None, int]) ->
     lines = shop.lines.copy()
     lines["ready"] = open_times(season, np.arange(len(lines)), lines["ready"])
     shop = shop._replace(lines=lines, season=season._replace(windows=windows))
-    return reserved(shop, {terms.line_index[name]: _fixed(shop, terms, name, families) for name in terms.fixed_jobs})
+    return _with_fixed_jobs(shop, terms, families) if terms.fixed_jobs else shop
 
 
 def _with_hours(season: Season, terms: Terms, calendars: list[int]) -> Season:
@@ -72,10 +72,10 @@ def _with_closures(season: Season, terms: Terms, calendars: list[int]) -> Season
     return season._replace(closures=np.concatenate(every))
 
 
-def _fixed(shop: Shop, terms: Terms, name: str, families: Mapping[str | None, int]) -> Array:
-    jobs, line = terms.fixed_jobs[name], terms.line_index[name]
-    rows = np.zeros(len(jobs), RESERVATION)
-    rows["start"] = open_times(shop.season, line, np.array([job.fixed_start for job in jobs]))
-    rows["end"] = rows["start"] + [job.duration_on(terms.lines[line]) for job in jobs]
-    rows["into"] = rows["out"] = [families[job.family] for job in jobs]
-    return rows
+def _with_fixed_jobs(shop: Shop, terms: Terms, families: Mapping[str | None, int]) -> Shop:
+    placed = [(at, job) for at, line in enumerate(terms.lines) for job in terms.fixed_jobs.get(line.name, ())]
+    lines, rows = np.array([line for line, _ in placed]), np.zeros(len(placed), RESERVATION)
+    rows["start"] = open_times(shop.season, lines, np.array([job.fixed_start for _, job in placed]))
+    rows["end"] = rows["start"] + [job.duration_on(terms.lines[line]) for line, job in placed]
+    rows["into"] = rows["out"] = [families[job.family] for _, job in placed]
+    return reserved(shop, lines, rows)

@@ -1,11 +1,10 @@
 """A line's timeline: from when it is ready, and what fixed jobs and earlier companies have reserved of it."""
 
-from collections.abc import Mapping
 
 import numpy as np
 
 from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, int64, step, uint32
-from coopsched.evaluation.rule.calendar import ENDING, STARTING, clock_time, clock_times, open_times, slack_at
+from coopsched.evaluation.rule.calendar import ENDING, clock_time, clock_times
 from coopsched.evaluation.rule.shop import CLOSURE, RESERVATION, SPAN, TIMELINE, WINDOW, Season, Shop, in_season
 
 
@@ -47,70 +46,6 @@ def plain_season(shop: Shop, handover: float, grain: float) -> Season:
     timelines["setup_factor"], windows["release"][:, 0], windows["latest_end"] = 1, shop.jobs["release"], np.inf
     nothing = (np.zeros(0, SPAN), np.zeros(0, CLOSURE), np.zeros(0, RESERVATION))
     return Season(timelines, windows, np.full(len(shop.jobs), -np.inf), *nothing, handover, grain, True)
-
-
-def reserved_until(shop: Shop, ends: Floats, handover: float) -> Shop:
-    """Each line after a booking of all the time up to its entry of `ends`, on the clock; 0 leaves a line as it is."""
-    used = np.flatnonzero(ends > 0)
-    if shop.season is not None and len(used):
-        blocks = {line: np.array([[-np.inf, open_times(shop.season, line, ends[line])]]) for line in used.tolist()}
-        return booked(shop, blocks, ends)
-    lines = shop.lines.copy()
-    lines["booked_until"][used] = ends[used]
-    lines["ready"][used] = ends[used] + handover
-    lines["family"][used] = len(shop.setups) - 1
-    return shop._replace(lines=lines)
-
-
-def booked(shop: Shop, spans: Mapping[int, Floats], ends: Floats) -> Shop:
-    """A shop with a season, after earlier companies' jobs. `spans` holds their starts and ends, by line.
-
-    On the clock, the bookings end at `ends`.
-    """
-    added = {line: np.zeros(len(own), RESERVATION) for line, own in spans.items()}
-    for line, rows in added.items():
-        rows["start"], rows["end"] = spans[line].T
-        rows["out"], rows["booked"] = len(shop.setups) - 1, True
-    shop = reserved(shop, added)
-    shop.lines["booked_until"] = ends
-    return shop
-
-
-def reserved(shop: Shop, added: Mapping[int, Array]) -> Shop:
-    """A shop with a season, with more RESERVATIONs on some lines. Their limits are filled in here."""
-    lines, timelines, every = shop.lines.copy(), shop.season.timelines.copy(), []
-    for line in range(len(lines)):
-        rows = reservations_on(shop, line)
-        if line in added:
-            new = added[line]
-            new["limit"] = new["start"] + slack_at(
-                shop.season, line, clock_times(shop.season, line, new["start"].clip(0), STARTING)
-            )
-            rows = np.concatenate([rows, new])
-            rows = _without_useless_gaps(shop, line, rows[np.argsort(rows["start"], kind="stable")])
-            # What begins before the line is ready only decides when it is, and what it is then set up for.
-            while len(rows) and rows[0]["start"] <= lines[line]["ready"]:
-                lines[line]["ready"], lines[line]["family"] = max(lines[line]["ready"], rows[0]["end"]), rows[0]["out"]
-                rows = rows[1:]
-        every.append(rows)
-    counts = np.array([len(rows) for rows in every], int)
-    timelines["stop_reservation"] = np.cumsum(counts)
-    timelines["first_reservation"] = timelines["stop_reservation"] - counts
-    reservations = np.concatenate([np.zeros(0, RESERVATION), *every]).astype(RESERVATION)
-    return shop._replace(lines=lines, season=shop.season._replace(timelines=timelines, reservations=reservations))
-
-
-def _without_useless_gaps(shop: Shop, line: int, rows: Array) -> Array:
-    """Reservations are joined where no job could run between them, so that no step has to try each such gap."""
-    rows = rows[rows["end"] >= np.maximum.accumulate(rows["end"])]  # a block may hold fixed jobs
-    shortest = shop.durations[shop.allowed[:, line], shop.lines[line]["pace"]].min(initial=np.inf)
-    handover = shop.season.handover * shop.season.timelines[line]["setup_factor"]
-    needed = shortest + handover * (rows["booked"][1:].astype(int) + (rows["out"][:-1] == len(shop.setups) - 1))
-    # The margin keeps a gap whose fit is a matter of rounding.
-    useless = rows["limit"][1:] - rows["end"][:-1] + 1e-14 * rows["limit"][1:] < needed
-    joined, last = rows[np.append(True, ~useless)], rows[np.append(~useless, True)]
-    joined["end"], joined["out"] = last["end"], last["out"]
-    return np.asarray(joined)
 
 
 @step

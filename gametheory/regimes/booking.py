@@ -1,12 +1,16 @@
 """What earlier companies hold of the shared lines."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from coopsched.evaluation.compiled import Floats, Ints
 from coopsched.evaluation.problem import Plan, Problem
-from coopsched.evaluation.rule.timeline import booked, plain_season, reserved_until
+from coopsched.evaluation.rule.reservations import booked, reserved_until
+from coopsched.evaluation.rule.timeline import plain_season
+
+SLOT_BYTES = 16  # two floats
 
 
 @dataclass(frozen=True)
@@ -15,17 +19,16 @@ class Booking:
 
     ends: bytes = b""
     """For each line of the instance, up to the last that is booked: until when on the clock, or 0."""
-    slots: tuple[tuple[int, bytes], ...] = ()
-    """Where gaps may be used: for each booked line, the start and end of each job, in open time and in order."""
+    slots: tuple[bytes, ...] = ()
+    """Where gaps may be used, for the same lines: the start and end of each job, in open time and in order."""
 
     def applied_to(self, problem: Problem) -> Problem:
         """The problem as a later company finds it."""
-        slots, shop, until = dict(self.slots), problem.shop, self._ends_of(problem.line_ids)[problem.line_ids]
-        if not (slots and until.any()):
+        shop, until = problem.shop, self._ends_of(problem.line_ids)[problem.line_ids]
+        if not (self.slots and until.any()):
             return replace(problem, shop=reserved_until(shop, until, problem.handover))
-        spans = {at: _spans(slots[line]) for at, line in enumerate(problem.line_ids.tolist()) if line in slots}
         shop = shop._replace(season=shop.season or plain_season(shop, problem.handover, problem.grain))
-        return replace(problem, shop=booked(shop, spans, until))
+        return replace(problem, shop=booked(shop, *self._slots_on(problem.line_ids), until))
 
     def after(self, problem: Problem, plan: Plan, until: Floats | None = None) -> "Booking":
         """With a plan's jobs added. The problem is one that this booking was applied to; `until` is its `run`'s."""
@@ -33,13 +36,17 @@ class Booking:
         [later] = self.until(problem.line_ids, (until * shared)[None])
         if not problem.slots:
             return later
-        slots, (lines, starts, ends) = dict(self.slots), problem.times(plan)
-        runs = ~np.isnan(starts)
-        for at in np.unique(lines[runs & shared[lines]]).tolist():
-            line, own = int(problem.line_ids[at]), runs & (lines == at)
-            spans = np.concatenate([_spans(slots.get(line, b"")), np.column_stack([starts[own], ends[own]])])
-            slots[line] = spans[np.argsort(spans[:, 0])].tobytes()
-        return replace(later, slots=tuple(sorted(slots.items())))
+        lines, starts, ends = problem.times(plan)
+        own = ~np.isnan(starts) & shared[lines]
+        used, places = np.unique(problem.line_ids[lines[own]], return_inverse=True)
+        held, spans = self._slots_on(used)
+        places, spans = np.append(held, places), np.concatenate([spans, np.column_stack([starts[own], ends[own]])])
+        packed = spans[np.lexsort([spans[:, 0], places])].tobytes()
+        cuts = pairwise([0, *(SLOT_BYTES * np.bincount(places).cumsum()).tolist()])
+        slots = [*self.slots, *[b""] * (used.max(initial=-1) + 1 - len(self.slots))]
+        for line, (first, stop) in zip(used.tolist(), cuts, strict=True):
+            slots[line] = packed[first:stop]
+        return replace(later, slots=tuple(slots))
 
     def until(self, lines: Ints, ends: Floats) -> list["Booking"]:
         """A booking by blocks for each row of `ends`, which holds times for these lines; 0 leaves a line as it is."""
@@ -52,9 +59,11 @@ class Booking:
         """By line of the instance, far enough to hold these, which are in order."""
         return np.frombuffer(self.ends.ljust(8 * (lines[-1] + 1) if len(lines) else 0, b"\0"))
 
-
-def _spans(packed: bytes) -> Floats:
-    return np.frombuffer(packed).reshape(-1, 2)
+    def _slots_on(self, lines: Ints) -> tuple[Ints, Floats]:
+        """For each job on these lines of the instance: its line's place among them, and its start and end."""
+        packed = [self.slots[line] for line in lines[lines < len(self.slots)].tolist()]
+        counts = np.fromiter(map(len, packed), int, len(packed)) // SLOT_BYTES
+        return np.arange(len(packed)).repeat(counts), np.frombuffer(b"".join(packed)).reshape(-1, 2)
 
 
 NO_BOOKING = Booking()

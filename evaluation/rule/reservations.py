@@ -1,0 +1,105 @@
+"""A shop after fixed jobs and earlier companies' bookings have been entered in its timelines."""
+
+import numpy as np
+
+from coopsched.evaluation.compiled import Array, Floats, Ints, kernel, step
+from coopsched.evaluation.rule.calendar import STARTING, clock_times, open_times, slack_at
+from coopsched.evaluation.rule.shop import RESERVATION, Shop, duration_on
+
+
+def reserved_until(shop: Shop, ends: Floats, handover: float) -> Shop:
+    """Each line after a booking of all the time up to its entry of `ends`, on the clock; 0 leaves a line as it is."""
+    used = np.flatnonzero(ends > 0)
+    if shop.season is not None and len(used):
+        blocks = np.column_stack([np.full(len(used), -np.inf), open_times(shop.season, used, ends[used])])
+        return booked(shop, used, blocks, ends)
+    lines = shop.lines.copy()
+    lines["booked_until"][used] = ends[used]
+    lines["ready"][used] = ends[used] + handover
+    lines["family"][used] = len(shop.setups) - 1
+    return shop._replace(lines=lines)
+
+
+def booked(shop: Shop, lines: Ints, spans: Floats, ends: Floats) -> Shop:
+    """A shop with a season, after earlier companies' jobs. Each has its entry of `lines`, and its start and end.
+
+    On the clock, the bookings end at `ends`.
+    """
+    added = np.zeros(len(spans), RESERVATION)
+    added["start"], added["end"] = spans.T
+    added["out"], added["booked"] = len(shop.setups) - 1, True
+    shop = reserved(shop, lines, added)
+    shop.lines["booked_until"] = ends
+    return shop
+
+
+def reserved(shop: Shop, lines: Ints, added: Array) -> Shop:
+    """A shop with a season, with more RESERVATIONs, in order of line and time. Their limits are filled in here."""
+    season, starts = shop.season, added["start"]
+    added["limit"] = starts + slack_at(season, lines, clock_times(season, lines, starts.clip(0), STARTING))
+    shop = shop._replace(lines=shop.lines.copy(), season=season._replace(timelines=season.timelines.copy()))
+    merged = np.zeros(len(season.reservations) + len(added), RESERVATION)
+    count = _merge(shop, added, np.searchsorted(lines, np.arange(len(shop.lines) + 1)), merged)
+    return shop._replace(season=shop.season._replace(reservations=merged[:count].copy()))
+
+
+@kernel
+def _merge(shop: Shop, added: Array, firsts: Ints, merged: Array) -> int:
+    """Writes the rows to `merged`, and changes the lines and timelines to match. Returns how many rows there are."""
+    held, count = shop.season.reservations, 0
+    for line in range(len(shop.lines)):
+        timeline, first = shop.season.timelines[line], count
+        old, new, changed = timeline["first_reservation"], firsts[line], firsts[line] < firsts[line + 1]
+        shortest = _shortest_job(shop, line) if changed else 0.0
+        while old < timeline["stop_reservation"] or new < firsts[line + 1]:
+            if new == firsts[line + 1] or (
+                old < timeline["stop_reservation"] and held[old]["start"] <= added[new]["start"]
+            ):
+                merged[count], old = held[old], old + 1
+            else:
+                merged[count], new = added[new], new + 1
+            if not (changed and count > first and _joined(shop, line, shortest, merged, count)):
+                count += 1
+        if changed:
+            count = _from_ready(shop, line, merged, first, count)
+        timeline["first_reservation"], timeline["stop_reservation"] = first, count
+    return count
+
+
+@step
+def _shortest_job(shop: Shop, line: int) -> float:
+    shortest = np.inf
+    for job in range(len(shop.jobs)):
+        if shop.allowed[job, line]:
+            shortest = min(shortest, duration_on(shop, job, line))
+    return shortest
+
+
+@step
+def _joined(shop: Shop, line: int, shortest: float, rows: Array, at: int) -> bool:
+    """Join a row to the one before if no job could run between them, so that no step has to try that gap."""
+    before, row = rows[at - 1], rows[at]
+    if row["end"] < before["end"]:  # a block may hold fixed jobs
+        return True
+    handover = shop.season.handover * shop.season.timelines[line]["setup_factor"]
+    needed = shortest + handover * (int(row["booked"]) + int(before["out"] == len(shop.setups) - 1))
+    # The margin keeps a gap whose fit is a matter of rounding.
+    useless: bool = row["limit"] - before["end"] + 1e-14 * row["limit"] < needed
+    if useless:
+        before["end"], before["out"] = row["end"], row["out"]
+    return useless
+
+
+@step
+def _from_ready(shop: Shop, line: int, rows: Array, first: int, stop: int) -> int:
+    """What begins before the line is ready only decides when it is, and what it is then set up for.
+
+    Drops those rows, and returns where the others now stop.
+    """
+    own, at = shop.lines[line], first
+    while at < stop and rows[at]["start"] <= own["ready"]:
+        own["ready"], own["family"] = max(own["ready"], rows[at]["end"]), rows[at]["out"]
+        at += 1
+    for later in range(at, stop):
+        rows[first + later - at] = rows[later]
+    return first + stop - at
