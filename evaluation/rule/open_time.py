@@ -26,6 +26,10 @@ class OpenTime:
         self._reached = [
             self._by_hours(start) - before for start, before in zip(self._closings, self._lost, strict=False)
         ]
+        self._passed_from = {  # each closure, for work that starts and that ends
+            side: [time - side * self.slack(clock) for time, clock in zip(self._reached, self._closings, strict=True)]
+            for side in (1, -1)
+        }
 
     def slack(self, time: float) -> float:
         """By how much rounding may have moved a time on the clock."""
@@ -58,10 +62,7 @@ class OpenTime:
         return open_time if self.always else self._clock(open_time, -1)
 
     def _clock(self, open_time: float, side: int) -> float:
-        count = len(self.closures)
-        passed = bisect_right(
-            range(count), open_time, key=lambda at: self._reached[at] - side * self.slack(self._closings[at])
-        )
+        count, passed = len(self.closures), bisect_right(self._passed_from[side], open_time)
         time = open_time + self._lost[passed]
         if self.weekly:
             weeks, rest = divmod(time + side * self.slack(time), self._opened[-1])

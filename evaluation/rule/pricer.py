@@ -94,8 +94,11 @@ class _Held:
     start: float
     end: float
     job: JobTerms
-    setup: float = 0.0
-    setup_cost: float = 0.0
+    setup: float
+    setup_cost: float
+    clock_start: float
+    limit: float
+    """Its start, with room for rounding."""
 
 
 _start, _from = attrgetter("start"), itemgetter(0)
@@ -127,7 +130,7 @@ def price_between(
 ) -> PricedJob | None:
     """A job alone in a gap of open time between other companies' or fixed jobs; None if it does not fit."""
     pricer, (before, after) = _Line(terms, line), around
-    reservations = [*([_Held(gap[0], gap[0], before)] if before else []), _Held(gap[1], gap[1], after)]
+    reservations = [*([pricer.hold(gap[0], 0, before)] if before else []), pricer.hold(gap[1], 0, after)]
     held = next(pricer.book([job], reservations, blocked=before is not None), None)
     return pricer.price(held) if held and held.start < gap[1] else None
 
@@ -139,7 +142,7 @@ class _Line:
 
     def priced(self, turns: list[list[JobTerms]]) -> list[PricedJob]:
         starts = [(self.open.before(job.fixed_start), job) for job in self.terms.fixed_jobs.get(self.line.name, ())]
-        held = [_Held(start, start + job.duration_on(self.line), job) for start, job in starts]
+        held = [self.hold(start, job.duration_on(self.line), job) for start, job in starts]
         block: _Held | None = None
         for jobs in turns:
             standing = held if block is None else [block, *held[bisect_right(held, block.start, key=_start) :]]
@@ -149,6 +152,10 @@ class _Line:
         if starts:
             held = [self._with_setup(one, held[at - 1] if at else None) for at, one in enumerate(held)]
         return list(map(self.price, held))
+
+    def hold(self, start: float, duration: float, job: JobTerms, setup: float = 0.0, setup_cost: float = 0.0) -> _Held:
+        clock = self.open.start_at(start)
+        return _Held(start, start + duration, job, setup, setup_cost, clock, start + self.open.slack(clock))
 
     def _setup(self, before: JobTerms | None, after: JobTerms, handover: bool = False) -> float:
         if handover:
@@ -162,7 +169,7 @@ class _Line:
     def book(self, jobs: list[JobTerms], reservations: list[_Held], blocked: bool) -> Iterator[_Held]:
         """Each job as early as it can be. If `blocked`, the first reservation holds all the time before it too."""
         last: _Held | None = None  # of this turn, if no reservation has come since
-        passed = int(blocked)
+        passed, count = int(blocked), len(reservations)
         for job in jobs:
             release, duration, before, at = self.open.before(job.release), job.duration_on(self.line), last, passed
             while True:
@@ -172,19 +179,21 @@ class _Line:
                 )
                 free = max(self.available, previous.end if previous else 0.0)
                 start = max(free + setup, release) if self.terms.anticipatory else max(free, release) + setup
-                if at == len(reservations):
+                if at == count:
                     back = 0.0
                     break
                 following = reservations[at]
                 onward = self._setup(job, following.job, _is_free(following))
                 back = onward * (first and _is_free(following))
-                if start + duration + onward <= following.start + self.open.slack(self.open.start_at(following.start)):
+                if start + duration + onward <= following.limit:
                     break
                 before, at = None, max(at + 1, bisect_right(reservations, release, key=_start))
+                while at < count and reservations[at - 1].end + duration > reservations[at].limit:
+                    at += 1  # too short even without setups
             if job.latest_end == math.inf or start + duration <= self.open.before(job.latest_end) + self.open.slack(
                 job.latest_end
             ):
-                last, passed = _Held(start, start + duration, job, setup, self.line.setup_cost * (setup + back)), at
+                last, passed = self.hold(start, duration, job, setup, self.line.setup_cost * (setup + back)), at
                 yield last
 
     def _with_setup(self, held: _Held, before: _Held | None) -> _Held:
@@ -198,7 +207,7 @@ class _Line:
 
     def price(self, held: _Held) -> PricedJob:
         job, line, calendar = held.job, self.line, self.terms.calendar
-        start = max(self.open.start_at(held.start), job.release)
+        start = max(held.clock_start, job.release)
         start = job.fixed_start if job.fixed_line and abs(start - job.fixed_start) <= self.open.slack(start) else start
         end, rate = max(start, self.open.end_at(held.end)), self._mean_rate(held, start - job.ages_from)
         output, lateness = job.volume * rate, max(0.0, end - job.due)

@@ -1,6 +1,5 @@
 """A line's timeline: from when it is ready, and what fixed jobs and earlier companies have reserved of it."""
 
-
 import numpy as np
 
 from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, int64, step, uint32

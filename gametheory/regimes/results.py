@@ -1,11 +1,12 @@
 """From a plan to a result, by the plain pricer."""
 
 import math
+from collections.abc import Sequence
 
 from coopsched.evaluation.errors import quote
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Result, Status
-from coopsched.evaluation.rule.pricer import DeclinedJob, price_plan
+from coopsched.evaluation.rule.pricer import DeclinedJob, PricedJob, price_plan
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.distortions import distortions
 from coopsched.gametheory.regimes.regime import Regime
@@ -54,13 +55,13 @@ def priced_result(case: Case, regime: Regime, plan: Plan) -> Result:
     )
 
 
-def in_order_of_time(case: Case, plan: Plan) -> Plan:
+def in_order_of_time(case: Case, plan: Plan, priced: Sequence[PricedJob] | None = None) -> Plan:
     """A sequential plan with each line's jobs as they run, so that a joint search can start from it."""
     terms = case.terms
     if not terms.slots:
         return plan
     timed: Plan = [[] for _ in plan]
-    for job in price_plan(terms, plan, case.names):
+    for job in priced or price_plan(terms, plan, case.names):
         if terms.jobs[at := terms.job_index[job.name]].fixed_line is None:
             timed[terms.line_index[job.line]].append(at)
     return timed

@@ -75,7 +75,7 @@ def book_in_turn(
         if needs and not turns[-1].solution.proven:
             needs, own = [], outer.portion(1).at_most(seconds=RESERVE * outer.limits.seconds)
     result = result_of(case, SEQUENTIAL, turns, outer, solvers.seed)
-    return Booked(result, turns, in_order_of_time(case, plan_of_turns(case.problem, turns)))
+    return Booked(result, turns, in_order_of_time(case, plan_of_turns(case.problem, turns), result.jobs))
 
 
 def _proof_seconds(case: Case, solvers: Solvers, budget: Budget, allowed: float) -> list[float]:
