@@ -1,6 +1,6 @@
 """A searched Pareto front over the companies' profits, by pymoo's NSGA-II (Deb and others, 2002)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,7 +30,7 @@ class Nsga2Parameters:
 NSGA2_PARAMETERS = Nsga2Parameters()
 
 
-def searched_front(problem: Problem, budget: Budget, seed: int, starts: Sequence[Plan]) -> list[Plan]:
+def searched_front(problem: Problem, budget: Budget, seed: int, starts: Sequence[Plan]) -> Iterator[Plan]:
     """A genome is an order followed by the locations. The archive keeps good plans that the population drops."""
     evaluator, jobs = MeteredEvaluator(problem, budget), problem.job_count
     archive = np.array([np.concatenate(encode(plan)) for plan in starts])
@@ -49,7 +49,8 @@ def searched_front(problem: Problem, budget: Budget, seed: int, starts: Sequence
             archive, profits = np.concatenate([archive, genomes[new]]), np.concatenate([profits, earned[new]])
             kept = _thinned(profits, nondominated(profits, problem.tolerance))
             archive, profits = archive[kept], profits[kept]
-    return [problem.decode(archive[at, :jobs], archive[at, jobs:]) for at in nondominated(profits, problem.tolerance)]
+    # One by one, as there may be no time to price them all.
+    return (problem.decode(archive[at, :jobs], archive[at, jobs:]) for at in nondominated(profits, problem.tolerance))
 
 
 def _thinned(profits: Array, rows: list[int]) -> list[int]:

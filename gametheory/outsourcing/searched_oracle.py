@@ -19,6 +19,7 @@ SEARCH_FACTOR = 4  # a cell should get this many times the least that a solve ta
 LEAST_MOVES = 2000
 DECIDING = 3  # of a player's deviations, that are searched again at once
 PASSES = 3
+LOOKS_PER_RESPONSE = 2  # at a player's deviations, that a best response takes at the least
 MOST_DEVIATIONS = 1024
 
 
@@ -30,6 +31,7 @@ class SearchedOracle:
         jobs = sum(map(len, start)) if model.rule is None else max(len(player.jobs) for player in self.players)
         self._cheapest = SEARCH_FACTOR * COSTS.shortest_solve(jobs) * len(model.tie_rules)
         self._met: list[dict[Sent, None]] = [{sent: None} for sent in start]
+        self._leaves_time = False
         self.plan_for(rounds)
 
     def plan_for(self, rounds: int) -> None:
@@ -64,6 +66,9 @@ class SearchedOracle:
         self.stand_at(mixture, level + 1)
         deciding: dict[int, list[Sent]] = {}
         tried, seconds_each = 0, self._repricing_seconds(mixture)
+        if not self._leaves_time:  # for a best response that has begun when the budget ends
+            self.budget = self.budget.at_most(seconds=self.budget.limits.seconds - LOOKS_PER_RESPONSE * seconds_each)
+            self._leaves_time = True
         for player, part in enumerate(mixture.parts):
             if not self.budget.stopped_by() and seconds_each * len(deciding) <= self.budget.seconds_left:
                 options = self._options(player, mixture)

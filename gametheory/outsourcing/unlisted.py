@@ -71,7 +71,7 @@ class Unlisted:
         else:
             oracle = SearchedOracle(cells, start, budget, ROUNDS)
             at_joint, tried = oracle.assess(Mixture.pure(start))
-            looked = not budget.stopped_by()
+            looked = not oracle.budget.stopped_by()
             play, tried = stablest_play(oracle, at_joint, tried)
             lookup = Lookup(cells.without_workers(), False)
             game = self._estimated(play, tried, oracle, lookup)

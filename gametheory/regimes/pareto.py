@@ -1,7 +1,7 @@
 """Plans in which no company can gain without another losing."""
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -85,7 +85,7 @@ class FrontMethods(NamedTuple):
 
     exact: Callable[[Problem, Budget], list[Plan] | None]
     """Gives None where it does not fit the budget."""
-    searched: Callable[[Problem, Budget, int, Sequence[Plan]], list[Plan]]
+    searched: Callable[[Problem, Budget, int, Sequence[Plan]], Iterable[Plan]]
     """Takes a seed, and plans to start from."""
 
 
@@ -93,7 +93,7 @@ def pareto_front(case: Case, solvers: Solvers, methods: FrontMethods, budget: Bu
     solver, seed, sequential = solvers.search, solvers.seed, book_in_turn(case, solvers, budget)
     apart = [(profit or 0.0) - case.problem.tolerance for profit in sequential.result.profits.values()]
     budget.progress.begin("the front")
-    plans = (
+    plans: Iterable[Plan] | None = (
         methods.exact(case.problem, budget)
         if case.problem.job_count
         else [case.problem.narrow([[]] * len(case.terms.lines))]
