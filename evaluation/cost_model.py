@@ -47,8 +47,10 @@ class CostModel:
     """The bound sets up one job in one cell of a line's grid."""
     grid_block: float = 4e-8
     """A round of it works one job in one block of cells."""
+    grid_change: float = 1.3e-8
+    """And one change of family."""
     grid_round: float = 5e-5
-    """And what each line adds to that."""
+    """What each line adds to a round."""
     arc: float = 5e-7
     """A network's arc is worth making if the proof has this much time for it."""
     run: float = 0.004

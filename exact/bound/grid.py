@@ -67,6 +67,15 @@ def line_grid(shop: Shop, line: int, horizon: float, cell: float, with_short_job
     )
 
 
+def with_shortest_setups(grid: Grid) -> Grid:
+    """Every change out of a family takes as long as its shortest, so that all share one way."""
+    count = grid.setups.shape[1]
+    changes = ~np.eye(count + 1, count, dtype=bool)
+    changes[-1] = False
+    shortest = grid.setups.min(axis=1, keepdims=True, where=changes, initial=grid.setups.max())
+    return grid._replace(setups=np.where(changes, shortest, grid.setups))
+
+
 @step
 def arrival(setups: Ints, cell: int, before: int, after: int) -> int:
     """When a line that is free at a cell is set up for another family."""

@@ -13,9 +13,10 @@ from coopsched.evaluation.limits import Limits
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.rule.calendar import open_times
 from coopsched.evaluation.rule.loads import typical_duration
-from coopsched.evaluation.rule.shop import salvages
+from coopsched.evaluation.rule.shop import Shop, salvages
 from coopsched.exact.bound.batches import Batches, batches_of
-from coopsched.exact.bound.grid import line_grid, usable_time
+from coopsched.exact.bound.grid import line_grid, usable_time, with_shortest_setups
+from coopsched.exact.bound.lanes import LANES
 from coopsched.exact.bound.parameters import BOUND
 from coopsched.exact.bound.paths import Paths, count_visits, fill_paths, new_paths
 from coopsched.exact.bound.resolution import horizon_after, line_cell
@@ -30,6 +31,15 @@ def line_groups(problem: Problem) -> Counter[int]:
 def with_margin(problem: Problem, multipliers: Floats, paths: float) -> float:
     """The margin covers rounding in the sums, and interchanges that lose next to nothing."""
     return float(multipliers.sum() + paths + 1e-13 * (np.abs(multipliers).sum() + paths) + problem.tolerance / 20)
+
+
+def _expected_changes(shop: Shop) -> Floats:
+    """By line: the pairs of families whose setup is shorter than the longest out of the first."""
+    families = np.unique(shop.jobs["family"])
+    setups = shop.setups[np.ix_(families, families)]
+    shorter = (setups < setups.max(axis=1, keepdims=True)) & ~np.eye(len(families), dtype=bool)
+    changes: Floats = shorter.mean() * np.minimum(shop.allowed.sum(axis=0), len(families)) ** 2
+    return changes
 
 
 class Lines:
@@ -56,11 +66,16 @@ class Lines:
 
     def lay_out(self, finest: float, workers: int) -> None:
         """A job off the grid, declined, too late or too short, must never earn more than its multiplier."""
-        shop, lines = self.problem.shop, {}
+        shop, lines, cells = self.problem.shop, {}, {}
         self.floors, self.shares = salvages(shop).copy(), []
+        for line in self.horizons:
+            self.budget.check()
+            cells[line] = line_cell(shop, line, finest, self.typical)
+        every_change = self._changes_fit(cells)
         for line, horizon in self.horizons.items():
             self.budget.check()
-            grid = line_grid(shop, line, horizon, line_cell(shop, line, finest, self.typical))
+            grid = line_grid(shop, line, horizon, cells[line])
+            grid = grid if every_change else with_shortest_setups(grid)
             off_grid = np.where(grid.lengths > 0, grid.profits[-1], grid.profits[0])
             self.floors[grid.jobs] = np.maximum(self.floors[grid.jobs], off_grid)
             self.budget.check()
@@ -75,6 +90,16 @@ class Lines:
         self.round_seconds = COSTS.grid_block * sum(blocks.values()) + COSTS.grid_round * (len(lines) + 3)
         if self.allowed is not None:
             self.allowed -= COSTS.grid_entry * sum(one.profits.size for one in lines.values())
+
+    def _changes_fit(self, cells: dict[int, float]) -> bool:
+        """Under a matrix of setups, a round works most pairs of families in every cell."""
+        shop, entries, blocks = self.problem.shop, 0.0, 0.0
+        changes = _expected_changes(shop)
+        for line, cell in cells.items():
+            own = changes[line] * usable_time(shop, line, self.horizons[line]) / cell if changes[line] else 0.0
+            entries, blocks = max(entries, own), blocks + own / np.clip(self.shortest // cell, 1, LANES)
+        in_memory = entries <= BOUND.most_change_entries and changes[list(cells)].sum() <= BOUND.most_changes
+        return bool(in_memory and BOUND.change_rounds * COSTS.grid_change * blocks <= self.seconds_left)
 
     def round(self, multipliers: Floats, width: float, threads: Executor) -> tuple[float, Floats]:
         """The bound, and with a `width` how often the lines run each job."""

@@ -8,6 +8,12 @@ class BoundParameters:
     """An entry is one job in one cell of one line's grid. A round works every line's paths once."""
 
     most_entries: float = 70e6
+    most_changes: float = 20e6
+    """Of family, on all lines. Past this or the next two limits, a family's changes all count as its shortest."""
+    most_change_entries: float = 200e6
+    """Changes times cells, on one line."""
+    change_rounds: int = 10
+    """That the time must allow."""
     cells_per_job: int = 100
     """Where no common unit makes the grid exact."""
     finest_unit: int = 500

@@ -24,7 +24,8 @@ def test_no_grid_horizon_or_stop_puts_the_bound_below_the_optimum(make, seed, mo
         typical, ready = typical_duration(problem.shop), problem.shop.lines["ready"].min()
         monkeypatch.setattr(lines, "line_cell", lambda *_: typical * rng.choice([0.02, 0.1, 0.25, 1, 2, 30]))
         monkeypatch.setattr(lines, "horizon_after", lambda *_: ready + typical * rng.uniform(0, 15))
-    with settings(BOUND, most_pairs=rng.choice([0, BOUND.most_pairs]), stage_rounds=(10, 30)):
+    limits = {name: rng.choice([-1, getattr(BOUND, name)]) for name in ("most_pairs", "most_changes")}
+    with settings(BOUND, **limits, stage_rounds=(10, 30)):
         for checks in (0, rng.integers(1, 30), np.inf):
             relaxation = Relaxation(problem, start)
             relaxation.tighten(Budget(interrupt=StopAfter(checks)), 0.02)
@@ -60,3 +61,14 @@ def test_the_visits_are_the_slope_of_the_smoothed_bound(cell):
         nudged = [grids.round(relaxation.multipliers + step, 20.0, threads)[0] for step in 1e-3 * np.eye(18)]
         assert grids.round(relaxation.multipliers, 0.0, threads)[0] <= bound
     assert (np.array(nudged) - bound) / 1e-3 == pytest.approx(1 - visits, abs=0.02)
+
+
+@pytest.mark.parametrize(("families", "shared"), [(10, False), (1000, True)])
+def test_the_changes_of_a_large_matrix_share_their_ways(families, shared):
+    data, rng = coopsched.generate(companies=2, jobs=300, families=families).to_dict(), np.random.default_rng(0)
+    names = sorted({job["family"] for job in data["jobs"]})
+    data["setups"] = {name: dict(zip(names, rng.integers(1, 9, len(names)).tolist(), strict=True)) for name in names}
+    problem = Case(coopsched.Instance.from_dict(data)).problem
+    grids = lines.Lines(problem, dispatch(problem, Budget(), 0), lines.line_groups(problem), Budget(), 10)
+    grids.lay_out(1, 1)
+    assert {len(one.changes) <= 3 * len(one.ordered) for _, one, _ in grids.shares[0]} == {shared}
