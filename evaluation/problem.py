@@ -101,7 +101,7 @@ class Problem:
         """For each line, the first that no plan can tell from it."""
         return identical_lines(self.shop)
 
-    @property
+    @cached_property
     def real_lines(self) -> Bools:
         """By line: it is not the place of the declined jobs."""
         real: Bools = ~self.shop.lines["declines"]

@@ -122,7 +122,7 @@ def part_of(shop: Shop, jobs: Ints, lines: Ints) -> Shop:
     rows = slice(jobs[0], jobs[-1] + 1) if len(jobs) and (jobs[1:] - jobs[:-1] == 1).all() else jobs
     if season is not None:
         season = season._replace(
-            timelines=season.timelines[lines], windows=season.windows[jobs], salvage=season.salvage[jobs]
+            timelines=season.timelines[lines], windows=season.windows[rows], salvage=season.salvage[jobs]
         )
     return shop._replace(
         season=season,

@@ -1,5 +1,6 @@
 """An instance's outsourcing game: its players, how their sent jobs are planned, and plays by name."""
 
+import copy
 from collections.abc import Sequence
 
 from coopsched.evaluation.errors import InputError, quote
@@ -24,6 +25,11 @@ class Model:
         self.rule = PriorityRule(case, self.players, order) if order else None
         self.ties_matter = regime.plans_as_one and self.rule is None
         self.tie_rules = case.rotations() if case.even and self.ties_matter else [case.prefers]
+
+    def under_first_tie_rule(self) -> "Model":
+        model = copy.copy(self)
+        model.tie_rules = self.tie_rules[:1]
+        return model
 
     @property
     def strategy_count(self) -> int:

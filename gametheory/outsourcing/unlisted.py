@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.limits import StoppedError
 from coopsched.gametheory.equilibria.answer import Game, Play
@@ -27,6 +28,7 @@ from coopsched.gametheory.regimes.turns import plan_of_turns
 
 FIRST_CERTIFICATE = 0.7  # of the budget
 METHOD_FRACTION = 0.15  # of the budget, for a user's method to find where a certified search starts
+ROTATIONS_FRACTION = 0.2  # of the budget: the most that one cell may need under all rotations of the tie rule
 RESERVE = 0.03  # of the budget, for the answer
 
 
@@ -61,7 +63,10 @@ class Unlisted:
         """From the joint plan's sends."""
         budget = budget.portion(1 - RESERVE)
         joint = JointPlan.solved(self.case, self.means.auto, budget)
-        cells, start = self.means.cells(self.model), self.model.sends_in(joint.plan)
+        start, model = self.model.sends_in(joint.plan), self.model
+        least = (len(model.tie_rules) - 1) * COSTS.shortest_solve(sum(map(len, start)))
+        model = model.under_first_tie_rule() if least > ROTATIONS_FRACTION * budget.limits.seconds else model
+        cells = self.means.cells(model)
         cells.near = joint.plan
         budget.progress.begin("best responses")
         if search := self._certified_search(start, budget):
@@ -75,6 +80,8 @@ class Unlisted:
             play, tried = stablest_play(oracle, at_joint, tried)
             lookup = Lookup(cells.without_workers(), False)
             game = self._estimated(play, tried, oracle, lookup)
+            if model is not self.model:
+                game = replace(game, warnings=("The time did not allow ties to be averaged over the rotations.",))
             priced = [at_joint, play] if looked else []
         return self._against_joint(game, joint, priced, lookup)
 

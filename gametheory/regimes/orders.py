@@ -9,13 +9,14 @@ from itertools import permutations
 from typing import Literal
 
 from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.cost_model import COSTS
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.sequential import Booked, Solvers, book_in_turn
 from coopsched.gametheory.regimes.turns import Group
 
 Orders = int | Literal["all"]
 MOST_ORDERS = 5040  # all those of seven companies
-OVERTIME = 0.5  # seconds past their part of the budget, after which further orders are left out
+OVERTIME = 0.5  # seconds past their part of the budget, by which a further order must be expected to end
 
 
 @dataclass(frozen=True)
@@ -64,8 +65,9 @@ def book_in_orders(
 ) -> list[tuple[dict[str, float], bool]]:
     """Each order's profits and whether they are proven. Orders share turns."""
     known, found = {turn.subproblem: turn for turn in usual.turns}, []
+    least = sum(COSTS.shortest_solve(len(turn.subproblem.jobs)) for turn in usual.turns)
     for at, order in enumerate(orders):
-        if at and (budget.interrupt.requested or budget.seconds > budget.limits.seconds + OVERTIME):
+        if at and (budget.interrupt.requested or budget.seconds + least > budget.limits.seconds + OVERTIME):
             break
         booked = book_in_turn(case.in_order(order), solvers, budget.portion(1 / (len(orders) - at)), known, whole=True)
         found.append(({name: profit or 0.0 for name, profit in booked.result.profits.items()}, booked.proven))

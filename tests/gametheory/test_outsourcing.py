@@ -127,3 +127,8 @@ def test_stackelberg_play_in_an_exact_table_is_exact_whatever_the_evaluations():
     instance = Instance.from_dict(data | {"jobs": data["jobs"][:18]})
     game = coopsched.game(instance, regime="sequential", fill="exact", max_evaluations=1)
     assert game.stackelberg.payoffs == close(coopsched.solve(instance, regime="sequential", method="dp").profits)
+
+
+def test_a_game_says_when_it_has_no_time_to_average_its_ties():
+    season = coopsched.generate(companies=200, jobs=5)
+    assert "did not allow ties to be averaged" in coopsched.game(season, ties="even", time_limit=0.5).warnings[-1]
