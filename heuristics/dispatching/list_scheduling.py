@@ -11,6 +11,7 @@ from coopsched.evaluation.rule.optimism import has_expired, profit_from
 from coopsched.evaluation.rule.shifts import waiting_time
 from coopsched.evaluation.rule.shop import Shop, duration_on, salvages
 from coopsched.evaluation.rule.step import run_job, setup_time, time_job
+from coopsched.evaluation.rule.timeline import longest_setups
 from coopsched.heuristics.dispatching.queues import END, Queues, first_of_family, next_waiting
 
 WORK_PER_CALL = 5_000_000
@@ -42,6 +43,8 @@ class Board(NamedTuple):
     """By job: the first release among it and the less urgent ones."""
     look_ahead: float
     backlog: float
+    longest_setups: Floats
+    """By line."""
     tolerance: float
     time_tolerance: float
 
@@ -78,6 +81,7 @@ def blank_board(problem: Problem) -> Board:
         soonest=times,
         look_ahead=0.0,
         backlog=1.0,
+        longest_setups=longest_setups(shop),
         tolerance=problem.tolerance,
         time_tolerance=problem.time_tolerance,
     )
@@ -110,6 +114,7 @@ def _next_job(shop: Shop, queues: Queues, board: Board, line: int) -> int:
     state, queue = board.states[line], queues.of_line[line]
     chosen, shortest, last, unreleased, soonest = -1, np.inf, np.inf, -1, np.inf
     at, seen, by_family, cursor = next_waiting(queues, queue, 0), 0, False, board.cursors[line]
+    set_up = on_clock(shop, line, state["ready"] + board.longest_setups[line] + 2 * board.time_tolerance, STARTING)
     while at != END and shortest > 0 and not (by_family and seen > REACH):
         job = int64(queues.entries[queue, uint32(at)]["job"])
         seen += 1
@@ -117,7 +122,9 @@ def _next_job(shop: Shop, queues: Queues, board: Board, line: int) -> int:
         if board.urgency[job] > last or (seen > REACH and chosen < 0 and board.soonest[job] >= soonest):
             break
         setup = setup_time(shop, line, state["family"], shop.jobs[job]["family"])
-        if setup < shortest and queues.locations[job] < 0:
+        release = shop.jobs[job]["release"]
+        too_late = release > set_up and (chosen >= 0 or release > soonest)  # timing it is dear on many calendars
+        if setup < shortest and not too_late and queues.locations[job] < 0:
             start = time_job(shop, job, line, state["ready"], state["family"])[0]
             waits = waiting_time(shop, job, line, state["ready"], state["family"], start) > board.time_tolerance
             if np.isnan(start):  # it would miss its latest end

@@ -1,6 +1,7 @@
 """Proofs and certified gaps. All parts take about an hour."""
 
 import time
+from functools import partial
 from itertools import product
 from statistics import median
 
@@ -106,11 +107,17 @@ def validity() -> None:
         row(f"{folder}, `verify`, 2 s", "no false bound", f"none of {len(runs)}; {proven} proven", True)
 
 
-def _many_lines(jobs: int, lines: int) -> coopsched.Instance:
-    rng = np.random.default_rng(1)
-    data = coopsched.generate(companies=200, jobs=jobs // 200, shared_lines=lines - 200, seed=1).to_dict()
-    for line in data["lines"]:
-        line["speed"] = round(rng.uniform(0.7, 1.4), 3)
+def _many_lines(shape: str) -> coopsched.Instance:
+    """20,000 jobs on 1,000 lines, each with a speed of its own."""
+    rng, kind = np.random.default_rng(1), "tobacco" if shape == "plain" else "threshing"
+    data = coopsched.generate(companies=200, jobs=100, shared_lines=800, seed=1, kind=kind).to_dict()
+    for at, line in enumerate(data["lines"]):
+        line["speed"] = round(line.get("speed", 1) * rng.uniform(0.7, 1.4), 3)
+        if shape == "calendars":
+            line["closures"] = [{"from": 72 + at, "to": 92 + at}]
+    for job in data["jobs"]:
+        if "duration" in job:  # speeds do not change one that is given
+            job["volume"] = job.pop("duration")
     return coopsched.Instance.from_dict(data)
 
 
@@ -120,7 +127,7 @@ def limits() -> None:
         "30x20": coopsched.generate(companies=30, jobs=20, seed=1),
         "threshing 6x50": coopsched.generate(companies=6, jobs=50, seed=1, kind="threshing"),
         "threshing 20x200": coopsched.generate(companies=20, jobs=200, seed=1, kind="threshing"),
-        "20,000 jobs on 1,000 lines with speeds": _many_lines(20_000, 1000),
+        "20,000 jobs on 1,000 lines with speeds": _many_lines("plain"),
     }
     for name, instance in instances.items():
         runs = {limit: coopsched.verify(instance, time_limit=limit) for limit in (1, 5, 20)}
@@ -131,12 +138,15 @@ def limits() -> None:
 
 def commands() -> None:
     """Every command's time limit at the largest size, and what a report adds."""
-    instance = _many_lines(20_000, 1000)
-    for run in (coopsched.solve, coopsched.compare, coopsched.share, coopsched.game, coopsched.pareto):
-        seconds = {limit: run(instance, time_limit=limit).seconds for limit in (1, 10)}
-        met = all(taken <= 1.1 * limit + 1 for limit, taken in seconds.items())
-        measured = " and ".join(f"{taken:.1f} s" for taken in seconds.values())
-        row(f"`{run.__name__}` on 20,000 jobs and 1,000 lines, 1 and 10 s", "the limit, 10% and 1 s", measured, met)
+    runs = {name: getattr(coopsched, name) for name in ("solve", "verify", "compare", "share", "pareto", "game")}
+    runs |= {f"{name} sequential": partial(runs[name], regime="sequential") for name in ("solve", "game")}
+    runs["game edd"] = partial(coopsched.game, rule="edd")
+    for shape, seconds in (("plain", (1, 3, 10)), ("threshing", (1, 3, 10)), ("calendars", (10,))):
+        instance = _many_lines(shape)
+        for limit in seconds:
+            taken = {name: run(instance, time_limit=limit).seconds for name, run in runs.items()}
+            measured, target = ", ".join(f"{name} {one:.1f}" for name, one in taken.items()), 1.1 * limit + 1
+            row(f"{shape}, a limit of {limit} s", f"{target:.1f} s", measured, max(taken.values()) <= target)
     result = coopsched.solve(coopsched.generate(companies=200, jobs=100, seed=1), method="dispatch")
     taken = fastest(lambda: coopsched.write_report(result, MADE / "report"), 2)
     row("the report on a plan of 20,000 jobs", "5 s", f"{taken:.1f} s", taken <= 5)
