@@ -8,12 +8,23 @@ import sys
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 import coopsched
+from coopsched.cli.main import app
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def printed_by(command, arguments):
+    """Only the README's first command gets a process of its own, as each would load the kernels anew."""
+    if command == "scripts/run":
+        return subprocess.check_output([sys.executable, "-m", "coopsched", *arguments], text=True)
+    done = CliRunner().invoke(app, arguments, catch_exceptions=False)
+    assert (command, done.exit_code) == ("coopsched", 0), done.output
+    return done.stdout
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if "```text" in page.read_text()], ids=lambda page: page.name)
@@ -28,8 +39,7 @@ def test_the_examples_print_what_they_show(page, tmp_path, monkeypatch, capsys):
             printed += capsys.readouterr().out
         elif kind == "sh":
             for command, *arguments in (shlex.split(line, comments=True) for line in body.splitlines()):
-                assert command in ("coopsched", "scripts/run")
-                printed += subprocess.check_output([sys.executable, "-m", "coopsched", *arguments], text=True)
+                printed += printed_by(command, arguments)
         elif kind == "text":
             assert [line for line in body.splitlines() if line not in printed] == []
             printed = ""

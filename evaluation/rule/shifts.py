@@ -5,8 +5,8 @@ It can only if each of its jobs directly follows the one before, which the step 
 
 import numpy as np
 
-from coopsched.evaluation.compiled import step, uint32
-from coopsched.evaluation.rule.calendar import ENDING, clock_time
+from coopsched.evaluation.compiled import Floats, step, uint32
+from coopsched.evaluation.rule.calendar import ENDING, STARTING, clock_time, on_clock
 from coopsched.evaluation.rule.profit import job_profit, margin, season_margin
 from coopsched.evaluation.rule.shop import Shop, duration_on, in_season
 from coopsched.evaluation.rule.step import ready_time, setup_into
@@ -17,6 +17,20 @@ from coopsched.evaluation.rule.timeline import reservation_after
 def waiting_time(shop: Shop, job: int, line: int, free: float, family: int, start: float) -> float:
     """How long the line stands idle before a job that starts then."""
     return start - ready_time(shop, line, free, family, shop.jobs[job]["family"])
+
+
+def longest_setups(shop: Shop) -> Floats:
+    """By line, a handover included."""
+    longest: Floats = np.full(len(shop.lines), shop.setups.max())
+    return (
+        longest if shop.season is None else longest.clip(shop.season.handover) * shop.season.timelines["setup_factor"]
+    )
+
+
+@step
+def set_up_by(shop: Shop, line: int, free: float, longest: float, tolerance: float) -> float:
+    """On the clock. For a job that is released later, the line waits by more than the tolerance."""
+    return on_clock(shop, line, free + longest + 2 * tolerance, STARTING)
 
 
 @step

@@ -34,14 +34,6 @@ def setup_table(shop: Shop, line: int, before: Ints, after: Ints) -> Floats:
     return setups
 
 
-def longest_setups(shop: Shop) -> Floats:
-    """By line, a handover included."""
-    longest: Floats = np.full(len(shop.lines), shop.setups.max())
-    return (
-        longest if shop.season is None else longest.clip(shop.season.handover) * shop.season.timelines["setup_factor"]
-    )
-
-
 def only_times_count(shop: Shop, line: int) -> bool:
     """Whether an earlier state makes up for a longer setup: not if that costs money, or waits for a release."""
     return bool(shop.season.anticipatory and not shop.season.timelines[line]["setup_cost"])

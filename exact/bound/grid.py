@@ -67,6 +67,15 @@ def line_grid(shop: Shop, line: int, horizon: float, cell: float, with_short_job
     )
 
 
+def expected_changes(shop: Shop) -> Floats:
+    """By line: the pairs of families whose setup is shorter than the longest out of the first."""
+    families = np.unique(shop.jobs["family"])
+    setups = shop.setups[np.ix_(families, families)]
+    shorter = (setups < setups.max(axis=1, keepdims=True)) & ~np.eye(len(families), dtype=bool)
+    changes: Floats = shorter.mean() * np.minimum(shop.allowed.sum(axis=0), len(families)) ** 2
+    return changes
+
+
 def with_shortest_setups(grid: Grid) -> Grid:
     """Every change out of a family takes as long as its shortest, so that all share one way."""
     count = grid.setups.shape[1]

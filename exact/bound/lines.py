@@ -13,9 +13,9 @@ from coopsched.evaluation.limits import Limits
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.rule.calendar import open_times
 from coopsched.evaluation.rule.loads import typical_duration
-from coopsched.evaluation.rule.shop import Shop, salvages
+from coopsched.evaluation.rule.shop import salvages
 from coopsched.exact.bound.batches import Batches, batches_of
-from coopsched.exact.bound.grid import line_grid, usable_time, with_shortest_setups
+from coopsched.exact.bound.grid import expected_changes, line_grid, usable_time, with_shortest_setups
 from coopsched.exact.bound.lanes import LANES
 from coopsched.exact.bound.parameters import BOUND
 from coopsched.exact.bound.paths import Paths, count_visits, fill_paths, new_paths
@@ -31,15 +31,6 @@ def line_groups(problem: Problem) -> Counter[int]:
 def with_margin(problem: Problem, multipliers: Floats, paths: float) -> float:
     """The margin covers rounding in the sums, and interchanges that lose next to nothing."""
     return float(multipliers.sum() + paths + 1e-13 * (np.abs(multipliers).sum() + paths) + problem.tolerance / 20)
-
-
-def _expected_changes(shop: Shop) -> Floats:
-    """By line: the pairs of families whose setup is shorter than the longest out of the first."""
-    families = np.unique(shop.jobs["family"])
-    setups = shop.setups[np.ix_(families, families)]
-    shorter = (setups < setups.max(axis=1, keepdims=True)) & ~np.eye(len(families), dtype=bool)
-    changes: Floats = shorter.mean() * np.minimum(shop.allowed.sum(axis=0), len(families)) ** 2
-    return changes
 
 
 class Lines:
@@ -94,7 +85,7 @@ class Lines:
     def _changes_fit(self, cells: dict[int, float]) -> bool:
         """Under a matrix of setups, a round works most pairs of families in every cell."""
         shop, entries, blocks = self.problem.shop, 0.0, 0.0
-        changes = _expected_changes(shop)
+        changes = expected_changes(shop)
         for line, cell in cells.items():
             own = changes[line] * usable_time(shop, line, self.horizons[line]) / cell if changes[line] else 0.0
             entries, blocks = max(entries, own), blocks + own / np.clip(self.shortest // cell, 1, LANES)

@@ -8,10 +8,9 @@ from coopsched.evaluation.compiled import Array, Floats, Ints, int64, kernel, st
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.calendar import STARTING, clock_times, on_clock
 from coopsched.evaluation.rule.optimism import has_expired, profit_from
-from coopsched.evaluation.rule.shifts import waiting_time
+from coopsched.evaluation.rule.shifts import longest_setups, set_up_by, waiting_time
 from coopsched.evaluation.rule.shop import Shop, duration_on, salvages
 from coopsched.evaluation.rule.step import run_job, setup_time, time_job
-from coopsched.evaluation.rule.timeline import longest_setups
 from coopsched.heuristics.dispatching.queues import END, Queues, first_of_family, next_waiting
 
 WORK_PER_CALL = 5_000_000
@@ -114,7 +113,7 @@ def _next_job(shop: Shop, queues: Queues, board: Board, line: int) -> int:
     state, queue = board.states[line], queues.of_line[line]
     chosen, shortest, last, unreleased, soonest = -1, np.inf, np.inf, -1, np.inf
     at, seen, by_family, cursor = next_waiting(queues, queue, 0), 0, False, board.cursors[line]
-    set_up = on_clock(shop, line, state["ready"] + board.longest_setups[line] + 2 * board.time_tolerance, STARTING)
+    set_up = set_up_by(shop, line, state["ready"], board.longest_setups[line], board.time_tolerance)
     while at != END and shortest > 0 and not (by_family and seen > REACH):
         job = int64(queues.entries[queue, uint32(at)]["job"])
         seen += 1
