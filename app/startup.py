@@ -32,7 +32,8 @@ def imports_done() -> None:
 
 
 if _is_the_command() and threading.current_thread() is threading.main_thread():
-    gc.disable()
+    if "multiprocessing.spawn" not in sys.modules:  # a spawned process has our `argv`, but never reaches `main`
+        gc.disable()
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, quit_at_once)  # until `main` takes over
     with suppress(ImportError):  # Windows has no limits on file sizes

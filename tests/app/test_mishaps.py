@@ -166,3 +166,13 @@ def test_a_command_leaves_the_collector_as_it_found_it():
     before = gc.get_threshold(), gc.isenabled()
     coopsched.solve("template")
     assert (gc.get_threshold(), gc.isenabled()) == before
+
+
+def test_a_process_that_the_command_spawns_keeps_its_collector(tmp_path):
+    (tmp_path / "coopsched").write_text(
+        "import gc, multiprocessing, coopsched\n"
+        "print(gc.isenabled(), flush=True)\n"
+        "if __name__ == '__main__':\n"
+        "    multiprocessing.get_context('spawn').Process().start()\n"
+    )
+    assert subprocess.check_output([sys.executable, tmp_path / "coopsched"], text=True).split() == ["False", "True"]
