@@ -20,7 +20,7 @@ def waiting_time(shop: Shop, job: int, line: int, free: float, family: int, star
 
 
 def longest_setups(shop: Shop) -> Floats:
-    """By line, a handover included."""
+    """By line, a handover included. Looser than `loads.longest_setup`, which is too slow for every line of a turn."""
     longest: Floats = np.full(len(shop.lines), shop.setups.max())
     return (
         longest if shop.season is None else longest.clip(shop.season.handover) * shop.season.timelines["setup_factor"]

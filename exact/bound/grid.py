@@ -67,12 +67,12 @@ def line_grid(shop: Shop, line: int, horizon: float, cell: float, with_short_job
     )
 
 
-def expected_changes(shop: Shop) -> Floats:
+def expected_changes(shop: Shop, job_counts: Ints) -> Floats:
     """By line: the pairs of families whose setup is shorter than the longest out of the first."""
     families = np.unique(shop.jobs["family"])
     setups = shop.setups[np.ix_(families, families)]
     shorter = (setups < setups.max(axis=1, keepdims=True)) & ~np.eye(len(families), dtype=bool)
-    changes: Floats = shorter.mean() * np.minimum(shop.allowed.sum(axis=0), len(families)) ** 2
+    changes: Floats = shorter.mean() * np.minimum(job_counts, len(families)) ** 2
     return changes
 
 

@@ -43,7 +43,9 @@ class Lines:
         horizon, self.typical = horizon_after(problem, plan), typical_duration(shop)
         self.horizons = {line: float(open_times(shop.season, line, horizon)) for line in copies}
         counts, self.shortest = shop.allowed.sum(axis=0), float(shop.durations.min())
-        self.job_time = sum(counts[line] * usable_time(shop, line, end) for line, end in self.horizons.items())
+        self.spans = {line: usable_time(shop, line, end) for line, end in self.horizons.items()}
+        self.job_time = sum(counts[line] * span for line, span in self.spans.items())
+        self.changes = expected_changes(shop, counts)
         self.floors, self.round_seconds = salvages(shop), 0.0
         self.shares: list[list[tuple[int, Batches, Paths]]] = []
 
@@ -84,12 +86,11 @@ class Lines:
 
     def _changes_fit(self, cells: dict[int, float]) -> bool:
         """Under a matrix of setups, a round works most pairs of families in every cell."""
-        shop, entries, blocks = self.problem.shop, 0.0, 0.0
-        changes = expected_changes(shop)
+        entries, blocks = 0.0, 0.0
         for line, cell in cells.items():
-            own = changes[line] * usable_time(shop, line, self.horizons[line]) / cell if changes[line] else 0.0
+            own = self.changes[line] * self.spans[line] / cell
             entries, blocks = max(entries, own), blocks + own / np.clip(self.shortest // cell, 1, LANES)
-        in_memory = entries <= BOUND.most_change_entries and changes[list(cells)].sum() <= BOUND.most_changes
+        in_memory = entries <= BOUND.most_change_entries and self.changes[list(cells)].sum() <= BOUND.most_changes
         return bool(in_memory and BOUND.change_rounds * COSTS.grid_change * blocks <= self.seconds_left)
 
     def round(self, multipliers: Floats, width: float, threads: Executor) -> tuple[float, Floats]:

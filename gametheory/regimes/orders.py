@@ -9,9 +9,8 @@ from itertools import permutations
 from typing import Literal
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.cost_model import COSTS
 from coopsched.gametheory.regimes.case import Case
-from coopsched.gametheory.regimes.sequential import Booked, Solvers, book_in_turn
+from coopsched.gametheory.regimes.sequential import Booked, Solvers, book_in_turn, least_seconds
 from coopsched.gametheory.regimes.turns import Group
 
 Orders = int | Literal["all"]
@@ -65,7 +64,7 @@ def book_in_orders(
 ) -> list[tuple[dict[str, float], bool]]:
     """Each order's profits and whether they are proven. Orders share turns."""
     known, found = {turn.subproblem: turn for turn in usual.turns}, []
-    least = sum(COSTS.shortest_solve(len(turn.subproblem.jobs)) for turn in usual.turns)
+    least = least_seconds(usual.turns)
     for at, order in enumerate(orders):
         if at and (budget.interrupt.requested or budget.seconds + least > budget.limits.seconds + OVERTIME):
             break

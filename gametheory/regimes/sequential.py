@@ -4,7 +4,7 @@ A small error in a leader's plan can move the total by forty times as much, so p
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from coopsched.evaluation.budget import Budget
@@ -88,10 +88,15 @@ def _proof_seconds(case: Case, solvers: Solvers, budget: Budget, allowed: float)
     return needs
 
 
+def least_seconds(turns: Iterable[Turn]) -> float:
+    """To solve them again."""
+    return sum(COSTS.shortest_solve(len(turn.subproblem.jobs)) for turn in turns)
+
+
 def searched_again(case: Case, first: Booked, solvers: Solvers, budget: Budget) -> list[Booked]:
     """The first answer, and unless that is proven, those of further searches from other seeds that have any time."""
     found = [first]
-    least = sum(COSTS.shortest_solve(len(turn.subproblem.jobs)) for turn in first.turns if not turn.solution.proven)
+    least = least_seconds(turn for turn in first.turns if not turn.solution.proven)
     for repeat in range(1, 1 if first.proven else SEARCHES):
         if not budget.expired() and least < REPEAT_FRACTION * budget.seconds_left:
             proven = {turn.subproblem: turn for turn in first.turns if turn.solution.proven}
