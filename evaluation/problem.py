@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, compress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -183,5 +183,6 @@ class Problem:
 
     def seed(self, seed: int) -> int:
         """A seed that depends on the user's and on what is solved, not on the order of solving."""
-        content: Any = [seed, np.concatenate([[self.job_count], self.job_ids, self.line_ids]).astype(np.uint32)]
+        words = [seed >> shift & 0xFFFFFFFF for shift in range(0, seed.bit_length() or 1, 32)]
+        content = np.concatenate([words, [self.job_count], self.job_ids, self.line_ids]).astype(np.uint32)
         return int(np.random.SeedSequence(content).generate_state(1)[0])

@@ -5,6 +5,7 @@ from tiny import both_kinds, close, seeds
 
 import coopsched
 from coopsched import Evaluator, InputError, Instance
+from coopsched.gametheory.regimes.case import Case
 
 ORDER, PLACES = list(range(10)), [2] * 10
 
@@ -50,3 +51,9 @@ def test_profits_equal_the_reference(make, seed):
 def test_unsound_chromosomes_are_refused(orders, locations, cause):
     with pytest.raises(InputError, match=cause):
         Evaluator(coopsched.load("tobacco")).evaluate(orders, locations)
+
+
+def test_a_problem_mixes_any_seed_as_the_releases_did():
+    problem = Case(coopsched.load("tobacco")).problem
+    seeds = [problem.seed(seed) for seed in (0, 1, 2**32, 2**70 + 5)]
+    assert seeds == [2685106696, 3377466166, 369880878, 504681346]
