@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import preload
+from coopsched.evaluation.compiled.clock import preload
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Chromosome, Plan, Problem, encode
@@ -124,11 +124,12 @@ class _Run:
         self.evaluator = MeteredEvaluator(problem, budget)
         self.annealer = Annealer(problem, budget, seed) if settings.local_search else None
         self.fitted: float | None = None
-        self.rng, self.random_state = np.random.default_rng(seed), random.Random(seed).getstate()
+        self.rng, self.random_state = np.random.default_rng(seed), random.Random(seed + 1).getstate()
+        self.random = random.Random(seed)
         plain = int(np.clip(GENETIC.most_genes // problem.job_count, *GENETIC.plain_population))
         self.size = settings.population or (GENETIC.memetic_population if settings.local_search else plain)
         self.fitness = type("Profit", (base.Fitness,), {"weights": (1.0,)})
-        self.order_mate, self.order_mutate = settings.mate or tools.cxOrdered, settings.mutate or _move_a_job
+        self.order_mate, self.order_mutate = settings.mate or tools.cxOrdered, settings.mutate or self._move_a_job
         self.toolbox = base.Toolbox()
         # DEAP's own clone is a deep copy, which would take most of the time.
         self.toolbox.register("clone", lambda one: _Individual(one, one.locations.copy(), self.fitness()))
@@ -165,15 +166,29 @@ class _Run:
 
     @contextmanager
     def _own_random(self) -> Iterator[None]:
-        """DEAP draws from the global generator: lend it our state, and give the caller's back."""
+        """DEAP's modules get our own generator: other threads, such as Dask's, draw from the global one.
+
+        A user's operator uses that too, so it is lent a state of ours, and the caller's is given back.
+        """
+        from deap import algorithms, tools
+
+        modules = algorithms, tools.crossover, tools.mutation, tools.selection
         with _GLOBAL_RANDOM:
             callers = random.getstate()
             random.setstate(self.random_state)
             try:
+                for module in modules:
+                    module.random = self.random
                 yield
             finally:
+                for module in modules:
+                    module.random = random
                 self.random_state = random.getstate()
                 random.setstate(callers)
+
+    def _move_a_job(self, order: list[int]) -> tuple[list[int]]:
+        order.insert(self.random.randrange(len(order)), order.pop(self.random.randrange(len(order))))
+        return (order,)
 
     def _mate(self, one: _Individual, other: _Individual) -> tuple[_Individual, _Individual]:
         if len(one) > 1:  # DEAP's crossovers fail on one gene
@@ -233,8 +248,3 @@ class _Run:
         ]
         kept = [one for _, one in sorted(zip(repeats, ranked, strict=True), key=lambda pair: pair[0])]
         return kept[: self.size - 1] + (children[-1:] or kept[-1:])
-
-
-def _move_a_job(order: list[int]) -> tuple[list[int]]:
-    order.insert(random.randrange(len(order)), order.pop(random.randrange(len(order))))
-    return (order,)
