@@ -20,9 +20,10 @@ METHODS = ("auto", "dispatch", "anneal", "genetic", "genetic-plain", "dp", "milp
 BY_USERS_NAMES = {
     *("profits", "tie_range", "plan", "mix", "payoffs", "strategies", "turns", "shares", "settings", "factors"),
     *("shapley", "nucleolus", "prenucleolus", "sequential_profits", "joint_profits", "transfers", "split_fee"),
-    *("setups", "initial_setups", "family_yields", "durations"),
+    *("setups", "initial_setups", "family_yields", "durations", "first_place", "baseline_transfers", "temptations"),
 }
-STORED = Path(__file__).with_name("release") / "format1"
+STORED = Path(__file__).with_name("release") / "format1"  # by the first release
+STORED_SEASON = STORED.with_name("ab040b7")  # with the keys that the second added
 
 
 def signature_facts(name, function):
@@ -78,9 +79,10 @@ def command_facts():
 def answers():
     """One of each kind, chosen so that every optional part is there."""
     season = coopsched.load(STORED / "season.json")
+    real, plan = coopsched.load(STORED_SEASON / "season.json"), STORED_SEASON / "result.json"
     searched = {"method": "anneal", "max_evaluations": 20_000}
     return {
-        "compare": [coopsched.compare(season)],
+        "compare": [coopsched.compare(season), coopsched.compare(real, orders="all", baseline=plan)],
         "solve": [
             coopsched.solve(season),
             coopsched.solve(coopsched.generate(companies=3, jobs=9), **searched),
@@ -88,12 +90,15 @@ def answers():
         ],
         "evaluate": [coopsched.evaluate(season, STORED / "result.json")],
         "verify": [coopsched.verify("tobacco", regime="sequential")],
-        "game": [coopsched.game("tobacco", check=True)],
-        "share": [coopsched.share(coopsched.load("tobacco", {"booking_fee": 200}))],
+        "game": [coopsched.game("tobacco", check=True), coopsched.game(real, rule="edd", fill="search")],
+        "share": [
+            coopsched.share(coopsched.load("tobacco", {"booking_fee": 200})),
+            coopsched.share(real, coalition="neighbours"),
+        ],
         "pareto": [coopsched.pareto("tobacco")],
         "sweep": [coopsched.sweep("tobacco", {"setup": [3, 7], "penalty": [8, 16]})],
         "gaps": [coopsched.gaps("tobacco", "dispatch,dp", seeds=2)],
-        "convert": [season],
+        "convert": [season, real, coopsched.freeze(real, plan, now=5)],
     }
 
 
@@ -164,7 +169,8 @@ def _figures(named):
 def proven_facts():
     """Only what is proven: a search may find better plans in a later release."""
     seasons = [coopsched.generate(companies=3, jobs=3, seed=seed) for seed in (1, 2)]
-    for instance in (coopsched.load("tobacco"), coopsched.load(STORED / "season.json"), *seasons):
+    stored = [coopsched.load(folder / "season.json") for folder in (STORED, STORED_SEASON)]
+    for instance in (coopsched.load("tobacco"), *stored, *seasons):
         found = coopsched.compare(instance)
         for result in (found.alone, found.sequential, found.joint):
             yield f"{instance.name}, {result.regime}: {result.status}, {_figures(result.profits)}"

@@ -4,21 +4,41 @@ import json
 import shutil
 
 import pytest
-from surface import STORED
+from surface import STORED, STORED_SEASON
 
 import coopsched
 
 INSTANCE = coopsched.load(STORED / "season.json")
+every_release = pytest.mark.parametrize("folder", [STORED, STORED_SEASON], ids=lambda folder: folder.name)
 
 
-def test_instances_of_every_form_open():
-    assert coopsched.load(STORED / "season.xlsx") == coopsched.load(STORED / "season") == INSTANCE
+@every_release
+def test_instances_of_every_form_open(folder):
+    first, *others = (coopsched.load(folder / name) for name in ("season.json", "season.xlsx", "season"))
+    assert others == [first, first]
 
 
+@every_release
 @pytest.mark.parametrize("plan", ["result.json", "plan.csv"])
-def test_plans_earn_what_they_did(plan):
-    stored = json.loads((STORED / "result.json").read_text())
-    assert coopsched.evaluate(INSTANCE, STORED / plan).profits == pytest.approx(stored["profits"])
+def test_plans_earn_what_they_did(folder, plan):
+    stored = json.loads((folder / "result.json").read_text())
+    assert coopsched.evaluate(folder / "season.json", folder / plan).profits == pytest.approx(stored["profits"])
+
+
+def test_a_result_and_a_frozen_season_open_whole():
+    for name, read in (("result", coopsched.Result.from_dict), ("frozen", coopsched.Instance.from_dict)):
+        stored = json.loads((STORED_SEASON / f"{name}.json").read_text())
+        assert read(stored).to_dict().items() >= stored.items()
+
+
+@pytest.mark.filterwarnings("ignore:Saved runs")
+def test_runs_that_were_saved_with_their_settings_are_reused_or_kept_aside(tmp_path):
+    shutil.copytree(STORED_SEASON / "runs", tmp_path / "runs")
+    stored = {path.read_bytes() for path in (tmp_path / "runs").iterdir()}
+    reused = coopsched.sweep(STORED_SEASON / "season.json", {"setup": [1]}, out=tmp_path).reused
+    reused += coopsched.gaps(STORED_SEASON / "season.json", "dispatch", seeds=1, out=tmp_path).reused
+    assert reused + len(list(tmp_path.glob("runs/superseded/*"))) == len(stored) == 3
+    assert stored <= {path.read_bytes() for path in tmp_path.glob("runs/**/*.json")}
 
 
 @pytest.mark.filterwarnings("ignore:Saved runs reused")
