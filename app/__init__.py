@@ -14,6 +14,7 @@ from coopsched.commands.gaps import gaps
 from coopsched.commands.generate import generate
 from coopsched.commands.model import model, plan_of
 from coopsched.commands.pareto import pareto
+from coopsched.commands.precompile import precompile
 from coopsched.commands.share import share
 from coopsched.commands.solve import solve
 from coopsched.commands.sweep import sweep
@@ -83,6 +84,7 @@ __all__ = [
     "plot_payoffs",
     "plot_profiles",
     "plot_split",
+    "precompile",
     "pymoo_problem",
     "share",
     "solve",

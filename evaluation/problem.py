@@ -10,6 +10,7 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Array, Bools, Floats, Ints
 from coopsched.evaluation.rule.likeness import identical_lines
+from coopsched.evaluation.rule.precision import Precision
 from coopsched.evaluation.rule.shop import Shop, part_of
 from coopsched.evaluation.rule.step import run_chromosomes, time_chromosome
 from coopsched.evaluation.rule.timeline import booking_ends
@@ -69,15 +70,20 @@ class Problem:
     """Later companies may use the gaps of a booking."""
     grain: float
     """A difference of time that never counts."""
-    tolerance: float
-    """Profits that differ by no more than this tie."""
-    time_tolerance: float
-    """And so do times."""
+    precision: Precision
     prefers: tuple[int, ...] = ()
     """The joint tie rule: whose profits to maximise in turn."""
     frees_lines: bool = False
     """The sequential tie rule: whether to free the shared lines early."""
     wants_tie_range: bool = False
+
+    @property
+    def tolerance(self) -> float:
+        return self.precision.money
+
+    @property
+    def time_tolerance(self) -> float:
+        return self.precision.time
 
     @property
     def job_count(self) -> int:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from coopsched.evaluation.compiled import clock
+from coopsched.evaluation.compiled.clock import clock
 
 NamedPlan = Callable[[], dict[str, list[str]]]  # it is made only for whoever wants it
 

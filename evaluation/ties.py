@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Floats, step
+from coopsched.evaluation.compiled import Floats, by_reference, step
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.limits import StoppedError
 from coopsched.evaluation.problem import Plan, Problem
@@ -18,6 +18,7 @@ SPAN_SCORES = 3  # the last of a ranking, and the only ones that weigh spans
 _NO_SPANS = np.zeros((0, 0, 2))
 
 
+@by_reference
 class Ranking(NamedTuple):
     """A plan's scores, each to be maximised, are weighted sums. The first is its total profit."""
 

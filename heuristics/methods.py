@@ -67,6 +67,8 @@ class NamedSolver:
         idle = solution.stopped_by in _CUT_SHORT and budget.evaluations == before and not solution.proven
         if idle and abs(solution.profit - first_profit) <= problem.tolerance:
             solution = replace(solution, searched=False, method=solution.method if start is given else "dispatch")
+        if abs(solution.profit) > problem.precision.most_money:
+            solution = replace(solution, proven=False, bound=None, tie_range=None)
         return solution.with_fixed_jobs(problem)
 
 

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import Array, preload
+from coopsched.evaluation.compiled import Array
+from coopsched.evaluation.compiled.clock import preload
 from coopsched.evaluation.problem import Plan, Problem, encode
 from coopsched.evaluation.ties import nondominated
 from coopsched.heuristics.own import MeteredEvaluator

@@ -1,4 +1,7 @@
-"""Set up .venv with the locked dependencies, unless it is up to date. Arguments name dependency groups."""
+"""Set up .venv with the locked dependencies, unless it is up to date. Arguments name dependency groups.
+
+With --oldest or --newest first, it sets up an environment for that Python of this machine, and prints its folder.
+"""
 
 import hashlib
 import os
@@ -38,20 +41,32 @@ def fingerprint() -> str:
     return hashlib.sha256("\n".join(texts + sorted(map(str, files))).encode()).hexdigest()
 
 
-def prepare(groups: list[str]) -> None:
-    stamps = [VENV / f"prepared-{group}" for group in ["run", *groups]]
+def pythons() -> dict[int, str]:
+    """By minor version: those on the path and pyenv's, of the supported ones."""
+    folders = [*os.get_exec_path(), *Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv")).glob("versions/*/bin")]
+    found = {sys.version_info.minor: sys.executable}
+    for path in (path for folder in folders for path in Path(folder).glob("python3.[1-9][0-9]")):
+        minor = int(path.suffix[1:])
+        # A pyenv shim exists for versions that it will not run.
+        if minor >= 11 and minor not in found and not subprocess.run([path, "-V"], capture_output=True).returncode:
+            found[minor] = str(path)
+    return found
+
+
+def prepare(groups: list[str], venv: Path = VENV, base: str = sys.executable) -> None:
+    stamps = [venv / f"prepared-{group}" for group in ["run", *groups]]
     current = fingerprint()
-    python = VENV / "bin" / "python"
+    python = venv / "bin" / "python"
     linked = any((ROOT / "build").glob("__editable__*"))
     if python.exists() and linked and all(stamp.exists() and stamp.read_text() == current for stamp in stamps):
         return
-    print("Setting up .venv ...", file=sys.stderr)
+    print(f"Setting up {venv.relative_to(ROOT)} ...", file=sys.stderr)
     if "PIP_INDEX_URL" in os.environ:
         os.environ.setdefault("UV_DEFAULT_INDEX", os.environ["PIP_INDEX_URL"])
     uv = find_uv()
     if not python.exists():
-        shutil.rmtree(VENV, ignore_errors=True)
-        call(uv, "venv", "--quiet", "--python", sys.executable, VENV)
+        shutil.rmtree(venv, ignore_errors=True)
+        call(uv, "venv", "--quiet", "--python", base, venv)
     wanted = ["--editable", ".", "--reinstall-package", "coopsched", *(f"--group={group}" for group in groups)]
     call(uv, "pip", "install", "--quiet", "--python", python, "--constraint", "requirements.lock", *wanted)
     for stamp in stamps:
@@ -60,6 +75,12 @@ def prepare(groups: list[str]) -> None:
 
 if __name__ == "__main__":
     try:
-        prepare(sys.argv[1:])
+        if choose := {"--oldest": min, "--newest": max}.get("".join(sys.argv[1:2])):
+            minor, base = choose(pythons().items())
+            own = VENV if minor == sys.version_info.minor else ROOT / "build" / f"python3.{minor}"
+            prepare(sys.argv[2:], own, base)
+            print(own)
+        else:
+            prepare(sys.argv[1:])
     except subprocess.CalledProcessError as error:
         sys.exit(f"Setting up failed at: {' '.join(map(str, error.cmd))}")

@@ -27,6 +27,7 @@ def test_the_generated_seasons_are_those_that_the_best_profits_belong_to(size):
     )
 
 
+@pytest.mark.slow
 def test_an_absent_set_says_where_to_get_it_and_the_next_part_runs(tmp_path):
     line, without = [sys.executable, BENCHMARKS / "search.py", "wtsds", "dispatch"], {"COOPSCHED_DATA": str(tmp_path)}
     done = subprocess.run(line, env=os.environ | without, capture_output=True, text=True, check=True)

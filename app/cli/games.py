@@ -9,20 +9,22 @@ from coopsched.cli import options as o
 from coopsched.cli.output import answer
 
 commands = Typer()
-Seconds = Annotated[
-    float | None, Option(metavar="SECONDS", help="For the whole command. Default: 60.", rich_help_panel=o.STOP)
-]
+Seconds = Annotated[float | None, Option(metavar="SECONDS", help="For the whole command. Default: 60.")]
 
 
 @commands.command()
 def game(
     file: Annotated[str, Argument(metavar="FILE", help="An instance, or a Gambit .nfg file.", show_default=False)],
-    regime: Annotated[str, Option(help="sequential or joint.")] = "joint",
+    regime: Annotated[str, Option(metavar="REGIME", help="sequential or joint.")] = "joint",
     rule: Annotated[
-        str, Option(help="How the subcontractor takes the sent jobs: optimal, edd, fcfs, spt or module:function.")
+        str,
+        Option(
+            metavar="RULE",
+            help="How the subcontractor takes the sent jobs: optimal, edd, fcfs, spt or module:function.",
+        ),
     ] = "optimal",
     fill: o.Fill = "auto",
-    method: Annotated[str | None, Option(help="Fill the cells by this method, as in solve.")] = None,
+    method: Annotated[str | None, Option(metavar="METHOD", help="Fill the cells by this method, as in solve.")] = None,
     check: Annotated[bool, Option("--check", help="Work out the true regret, if the game is small enough.")] = False,
     matrix: Annotated[str | None, Option(metavar="OUT", help="Write the payoff table as .nfg or .csv.")] = None,
     time_limit: Seconds = None,
@@ -47,7 +49,9 @@ def share(
     coalition: o.Coalition = "queue",
     method: o.Method = "auto",
     start: o.Start = None,
-    samples: Annotated[int | None, Option(help="Sample the Shapley value from this many orders of joining.")] = None,
+    samples: Annotated[
+        int | None, Option(metavar="N", help="Sample the Shapley value from this many orders of joining.")
+    ] = None,
     time_limit: Seconds = None,
     max_evaluations: o.MaxEvaluations = None,
     seed: o.Seed = 0,

@@ -8,7 +8,7 @@ import time
 from contextlib import suppress
 
 from coopsched.commands.running import LITTLE_WORK
-from coopsched.evaluation.compiled import clock, is_compiling
+from coopsched.evaluation.compiled.clock import clock, is_compiling
 from coopsched.startup import quit_at_once
 
 PATIENCE = 0.7  # seconds, after which a Ctrl-C is acknowledged

@@ -2,21 +2,36 @@
 
 import io
 import os
+import re
 import sys
 from importlib.metadata import version as installed_version
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
+import coopsched
 from coopsched.cli import games, instances, plans, studies
+from coopsched.cli import options as o
 from coopsched.cli.interrupts import watch_for_interrupts
-from coopsched.cli.output import OutputError, printing, tell
+from coopsched.cli.output import OutputError, print_json, printing, tell
+from coopsched.cli.progress import showing_progress
 from coopsched.evaluation.errors import InputError
 from coopsched.startup import INTERRUPTED, imports_done
 
 FAILED, BAD_INPUT = 1, 2
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+class _Command(TyperCommand):
+    def get_help(self, ctx: Any) -> str:
+        """Typer puts Python's type after each argument."""
+        return re.sub(r" <(list\[)?str\]?>", lambda found: " " * len(found[0]), super().get_help(ctx))
+
+
 for group in (plans, games, studies, instances):
+    for command in group.commands.registered_commands:
+        command.cls = _Command
     app.add_typer(group.commands)
 
 
@@ -31,6 +46,21 @@ def _(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """Schedule perishable goods on own and shared lines. Start with: coopsched compare tobacco"""
+
+
+@app.command()
+def precompile(
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Processes. Default: one for each core.")] = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Compile everything now, for images, clusters and CI."""
+    with showing_progress(quiet):
+        done = coopsched.precompile(workers=workers)
+    if json:
+        print_json(done.to_dict())
+    elif not quiet:
+        tell(f"Compiled {done.kernels} new kernels into {done.folder} in {done.seconds:.0f} s.")
 
 
 def main() -> None:

@@ -4,8 +4,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-STOP, _RULES, _OUTPUT = "When to stop", "Rules", "Output"
-
 File = Annotated[
     str,
     Argument(
@@ -20,50 +18,38 @@ Start = Annotated[str | None, Option(metavar="PLAN", help=f"Where to start. {PLA
 Target = Annotated[
     str, Argument(metavar="OUT", help="NAME.json, NAME.xlsx, or FOLDER/ for CSV files.", show_default=False)
 ]
-Regime = Annotated[str, Option(help="alone, sequential or joint.", rich_help_panel=_RULES)]
+Regime = Annotated[str, Option(metavar="REGIME", help="alone, sequential or joint.")]
 PlanRegime = Annotated[
-    str | None,
-    Option(help="alone, sequential or joint. Default: the plan file's, else joint.", rich_help_panel=_RULES),
+    str | None, Option(metavar="REGIME", help="alone, sequential or joint. Default: the plan file's, else joint.")
 ]
-Order = Annotated[str | None, Option(help="The booking order, such as B,A.", rich_help_panel=_RULES)]
-Ties = Annotated[
-    str | None,
-    Option(help="Whom tied joint plans favour, such as B,A; or 'even'.", rich_help_panel=_RULES),
-]
+Order = Annotated[str | None, Option(metavar="A,B", help="The booking order, such as B,A.")]
+Ties = Annotated[str | None, Option(metavar="A,B", help="Whom tied joint plans favour, such as B,A; or 'even'.")]
 Method = Annotated[
     str,
-    Option(help="auto, dispatch, anneal, genetic, genetic-plain, dp, milp, thesis-milp, or module:function."),
-]
-Seed = Annotated[int, Option(help="The same seed and evaluation limit give the same plan.")]
-Workers = Annotated[int, Option(help="How many cores to use.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use this Dask scheduler's workers.")]
-Fill = Annotated[str, Option(help="How to fill a game's cells: auto, exact, heuristic or search.")]
-Coalition = Annotated[
-    str,
     Option(
-        help="Where a coalition books: queue, first or last; neighbours for many companies.", rich_help_panel=_RULES
+        metavar="METHOD",
+        help="auto, dispatch, anneal, genetic, genetic-plain, dp, milp, thesis-milp, or module:function.",
     ),
 ]
+Seed = Annotated[int, Option(metavar="N", help="The same seed and evaluation limit give the same plan.")]
+Workers = Annotated[int, Option(metavar="N", help="How many cores to use.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use this Dask scheduler's workers.")]
+Fill = Annotated[str, Option(metavar="FILL", help="How to fill a game's cells: auto, exact, heuristic or search.")]
+Coalition = Annotated[
+    str, Option(metavar="RULE", help="Where a coalition books: queue, first or last; neighbours for many companies.")
+]
 TimeLimit = Annotated[
-    float | None,
-    Option(metavar="SECONDS", help="After loading and compiling. Searches take 10 by default.", rich_help_panel=STOP),
+    float | None, Option(metavar="SECONDS", help="After loading and compiling. Searches take 10 by default.")
 ]
-MaxEvaluations = Annotated[int | None, Option(help="The most plans or moves to price.", rich_help_panel=STOP)]
-Stagnation = Annotated[
-    int | None,
-    Option(help="Stop after this many evaluations without a better plan.", rich_help_panel=STOP),
-]
-Goal = Annotated[float | None, Option("--target", help="Stop at this profit.", rich_help_panel=STOP)]
+MaxEvaluations = Annotated[int | None, Option(metavar="N", help="The most plans or moves to price.")]
+Stagnation = Annotated[int | None, Option(metavar="N", help="Stop after this many evaluations without a better plan.")]
+Goal = Annotated[float | None, Option("--target", metavar="PROFIT", help="Stop at this profit.")]
 Settings = Annotated[
-    list[str] | None,
-    Option("--set", metavar="KEY=VALUE", help="Give or override a setting, such as price=50.", rich_help_panel=_RULES),
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Give or override a setting, such as price=50.")
 ]
-Json = Annotated[bool, Option("--json", help="Print one JSON object.", rich_help_panel=_OUTPUT)]
-Out = Annotated[
-    str | None,
-    Option(metavar="DIR", help="Write the result, its tables and a report into this folder.", rich_help_panel=_OUTPUT),
-]
-Quiet = Annotated[bool, Option("--quiet", help="No progress and no warnings.", rich_help_panel=_OUTPUT)]
+Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Out = Annotated[str | None, Option(metavar="DIR", help="Write the result, its tables and a report into this folder.")]
+Quiet = Annotated[bool, Option("--quiet", help="No progress and no warnings.")]
 For = Annotated[
     list[str] | None,
     Option(
@@ -71,6 +57,5 @@ For = Annotated[
         metavar="COMPANY",
         help="Only this company's jobs and money, the gain and its payments: a report to hand over. Repeat it for a "
         "folder each, all of one plan.",
-        rich_help_panel=_OUTPUT,
     ),
 ]

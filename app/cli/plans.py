@@ -50,7 +50,9 @@ def solve(
     workers: o.Workers = 1,
     order: o.Order = None,
     ties: o.Ties = None,
-    solver: Annotated[str | None, Option(help="For the Pyomo models: a solver other than HiGHS, such as cbc.")] = None,
+    solver: Annotated[
+        str | None, Option(metavar="NAME", help="For the Pyomo models: a solver other than HiGHS, such as cbc.")
+    ] = None,
     write_model: Annotated[str | None, Option(metavar="FILE", help="Write the Pyomo model as .lp or .mps.")] = None,
     settings: o.Settings = None,
     json: o.Json = False,
@@ -83,7 +85,7 @@ def verify(
     file: o.File,
     plan: Annotated[str | None, Argument(metavar="[PLAN]", help=f"{o.PLAN} Default: search for one.")] = None,
     regime: o.PlanRegime = None,
-    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Default: 30.", rich_help_panel=o.STOP)] = None,
+    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Default: 30.")] = None,
     max_evaluations: o.MaxEvaluations = None,
     seed: o.Seed = 0,
     workers: o.Workers = 1,

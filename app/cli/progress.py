@@ -10,7 +10,7 @@ from rich.status import Status
 from rich.text import Text
 
 from coopsched.commands.running import LISTENER, LITTLE_WORK
-from coopsched.evaluation.compiled import clock, is_loading
+from coopsched.evaluation.compiled.clock import clock, is_loading
 from coopsched.reports.document import printable
 from coopsched.reports.money import amount
 

@@ -9,8 +9,8 @@ from coopsched.cli import options as o
 from coopsched.cli.output import answer
 
 commands = Typer()
-Files = Annotated[list[str], Argument(metavar="FILE...", help="One instance or many.", show_default=False)]
-Seconds = Annotated[float | None, Option(metavar="SECONDS", help="For each run.", rich_help_panel=o.STOP)]
+Files = Annotated[list[str], Argument(metavar="FILE", help="One instance or many.", show_default=False)]
+Seconds = Annotated[float | None, Option(metavar="SECONDS", help="For each run.")]
 Out = Annotated[str | None, Option(metavar="DIR", help="Save each run and the report here. Run it again to resume.")]
 _VARY = "Such as setup=3,7,15, lines.Subcontractor.cost=20,35, order=all, seed=1,2 or generate.jobs=10,20."
 _SWEPT = "One instance or many; none if factors of generate make them."
@@ -19,13 +19,13 @@ _SWEPT = "One instance or many; none if factors of generate make them."
 @commands.command()
 def sweep(
     vary: Annotated[list[str], Option(metavar="FACTOR=VALUES", help=_VARY, show_default=False)],
-    file: Annotated[list[str] | None, Argument(metavar="[FILE]...", help=_SWEPT, show_default=False)] = None,
-    run: Annotated[str, Option(help="compare, game, share, or module:function.")] = "compare",
-    method: Annotated[str | None, Option(help="As in that command.")] = None,
-    regime: Annotated[str | None, Option(help="As in game.")] = None,
-    rule: Annotated[str | None, Option(help="As in game.")] = None,
-    fill: Annotated[str | None, Option(help="As in game.")] = None,
-    coalition: Annotated[str | None, Option(help="As in share.")] = None,
+    file: Annotated[list[str] | None, Argument(metavar="FILE", help=_SWEPT, show_default=False)] = None,
+    run: Annotated[str, Option(metavar="COMMAND", help="compare, game, share, or module:function.")] = "compare",
+    method: Annotated[str | None, Option(metavar="METHOD", help="As in that command.")] = None,
+    regime: Annotated[str | None, Option(metavar="REGIME", help="As in game.")] = None,
+    rule: Annotated[str | None, Option(metavar="RULE", help="As in game.")] = None,
+    fill: Annotated[str | None, Option(metavar="FILL", help="As in game.")] = None,
+    coalition: Annotated[str | None, Option(metavar="RULE", help="As in share.")] = None,
     time_limit: Seconds = None,
     max_evaluations: o.MaxEvaluations = None,
     seed: o.Seed = 0,
@@ -46,8 +46,8 @@ def sweep(
 def gaps(
     file: Files,
     methods: Annotated[str, Option(metavar="M,N", help="As in solve.")] = "dispatch,anneal,genetic",
-    seeds: Annotated[int, Option(help="How many, counted from --seed.")] = 5,
-    regime: Annotated[str, Option(help="alone or joint.")] = "joint",
+    seeds: Annotated[int, Option(metavar="N", help="How many, counted from --seed.")] = 5,
+    regime: Annotated[str, Option(metavar="REGIME", help="alone or joint.")] = "joint",
     time_limit: Seconds = None,
     max_evaluations: o.MaxEvaluations = None,
     reference_time: Annotated[

@@ -19,6 +19,7 @@ from coopsched.gametheory.regimes.orders import MOST_ORDERS, Orders, choose_orde
 from coopsched.gametheory.regimes.turns import Group
 from coopsched.heuristics.methods import MethodChoice, find_solver
 from coopsched.heuristics.pool import PooledSolver
+from coopsched.solving.compiling import compiling_ahead
 
 
 def compare(
@@ -91,7 +92,8 @@ def compare(
         chosen, None if baseline is None else _baseline(case, baseline), pooled, expected_seconds(case.problem)
     )
     budget = options.budget(max(default_seconds(method), GAME_SECONDS * bool(chosen)))
-    return interruptible(budget, lambda: compare_regimes(case, solvers, question, budget))
+    with compiling_ahead(case.problem, method, bounds=True):
+        return interruptible(budget, lambda: compare_regimes(case, solvers, question, budget))
 
 
 def _orders(case: Case, orders: Any, seed: int) -> list[Group]:

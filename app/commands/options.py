@@ -65,7 +65,10 @@ class Options:
                 raise InputError(f"{name} must name companies, as in 'B,A' or a list, not {quote(getattr(self, name))}")
 
     def case(self, instance: Source) -> Case:
-        return Case(as_instance(instance), self.order, self.ties)
+        case = Case(as_instance(instance), self.order, self.ties)
+        if fault := case.problem.precision.fault:
+            raise InputError(fault)
+        return case
 
     def budget(self, default_seconds: float = DEFAULT_SECONDS) -> Budget:
         """Its clock starts now. The default time applies only where nothing else is sure to stop a search."""

@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import is_compiling
+from coopsched.evaluation.compiled.clock import is_compiling
 from coopsched.evaluation.errors import Interrupted
 from coopsched.evaluation.progress import Listener
 

@@ -15,6 +15,7 @@ from coopsched.files.plans import PlanSource, read_plan
 from coopsched.files.text import PathLike, input_paths, write_files
 from coopsched.gametheory.regimes.solving import solve_regime
 from coopsched.heuristics.methods import MethodChoice
+from coopsched.solving.compiling import compiling_ahead
 
 
 def solve(
@@ -104,7 +105,8 @@ def solve(
     first = None if start is None else read_plan(start, regime).as_start(case, rules)
     budget = options.budget(default_seconds(method))
     caller = budget.recorder.listener = None if callback is None else Caller(callback, case.problem.tolerance)
-    result = interruptible(budget, lambda: solve_regime(case, rules, chosen, budget, options.seed, first))
+    with compiling_ahead(case.problem, method):
+        result = interruptible(budget, lambda: solve_regime(case, rules, chosen, budget, options.seed, first))
     if caller is not None:
         caller.conclude(result)
     if write_model is None:

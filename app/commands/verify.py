@@ -13,6 +13,7 @@ from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.gametheory.regimes.verification import Verification, verify_plan
 from coopsched.heuristics.certify import certify
 from coopsched.heuristics.methods import NamedSolver
+from coopsched.solving.compiling import compiling_ahead
 
 DEFAULT_SECONDS = 30.0
 
@@ -74,4 +75,5 @@ def verify(
     search = solver_for(case, "anneal", options.workers).method
     solver = NamedSolver("verify", partial(certify, search=search, workers=options.workers))
     budget = options.budget(DEFAULT_SECONDS)
-    return interruptible(budget, lambda: verify_plan(case, rules, given, solver, budget, options.seed))
+    with compiling_ahead(case.problem, "auto", bounds=True):
+        return interruptible(budget, lambda: verify_plan(case, rules, given, solver, budget, options.seed))

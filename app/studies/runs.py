@@ -12,7 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from coopsched.evaluation.compiled import clock
+from coopsched.evaluation.compiled.clock import clock
 from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.records import Instance

@@ -19,7 +19,6 @@ if TYPE_CHECKING:  # an instance checks itself by its terms
     from coopsched.evaluation.instance.records import Instance, Job, Line, Moment, Steps
 
 Curve = tuple[tuple[float, float], ...]  # (from, rate) of each yield step
-TIE_FRACTION = 1e-10
 DATE_ERROR = 1e-9  # in units of time: the most that writing a time as a date may change it
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Floats, Ints, step
+from coopsched.evaluation.compiled import Floats, Ints, by_reference, step
 from coopsched.evaluation.rule.optimism import regular_from
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.timeline import only_times_count, reservations_on, setup_table
@@ -12,6 +12,7 @@ from coopsched.evaluation.rule.timeline import only_times_count, reservations_on
 TIME_NOISE = 1e-14  # of a time: sums of the same durations in another order differ by less
 
 
+@by_reference
 class Dominance(NamedTuple):
     """For one line. Its families are numbered anew, so that the table stays small."""
 

@@ -5,7 +5,7 @@ Profit is called regular, as in scheduling theory, where no job gains by startin
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Bools, Floats, Ints, kernel, step
+from coopsched.evaluation.compiled import Bools, Floats, Ints, kernel, routine, step
 from coopsched.evaluation.rule.calendar import open_time, open_times
 from coopsched.evaluation.rule.likeness import identical_lines
 from coopsched.evaluation.rule.profit import job_profit, season_margin
@@ -35,7 +35,7 @@ def profit_ceiling(shop: Shop) -> float:
     return float(np.maximum(shop.jobs["volume"] * shop.jobs["price"], salvages(shop)).sum())
 
 
-@step
+@routine
 def _season_profit_from(shop: Shop, job: int, line: int, time: float) -> float:
     if shop.lines[line]["declines"]:
         return float(shop.season.salvage[job])
@@ -83,7 +83,7 @@ def _last_not_after(times: Floats, time: float) -> int:
     return low
 
 
-@step
+@routine
 def _note_margin(shop: Shop, job: int, line: int, start: float, at: int, times: Floats, profits: Floats) -> None:
     """Let the margin of a later start count for one of the times, with no more than that time's penalty."""
     first = max(times[at], shop.season.windows[job, shop.season.timelines[line]["calendar"]]["release"])

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Bools, Floats, Function, Ints, either, step
+from coopsched.evaluation.compiled import Array, Bools, Floats, Function, Ints, by_reference, either, step
 
 JOB = np.dtype(
     [
@@ -68,6 +68,7 @@ RESERVATION = np.dtype(
 )
 
 
+@by_reference
 class Season(NamedTuple):
     """What the plain rule lacks. A TIMELINE says which rows of the other arrays are its line's, in order of time."""
 
@@ -89,6 +90,7 @@ class Season(NamedTuple):
     """A setup may begin before its job's release."""
 
 
+@by_reference
 class Shop(NamedTuple):
     """Jobs, lines and their terms. No kernel changes any of it."""
 
@@ -112,7 +114,7 @@ class Shop(NamedTuple):
 
 def in_season(variant: Function) -> Callable[[Function], Function]:
     """Give a step of the plain rule its variant for shops with a season. Both take the shop first."""
-    return lambda plain: either(plain, variant, lambda shop: str(shop[Shop._fields.index("season")]) != "none")
+    return lambda plain: either(plain, variant, "season")
 
 
 def part_of(shop: Shop, jobs: Ints, lines: Ints) -> Shop:

@@ -5,8 +5,9 @@ from itertools import count
 import numpy as np
 
 from coopsched.evaluation.compiled import Array
-from coopsched.evaluation.instance.defaults import TIE_FRACTION, Curve, Terms
+from coopsched.evaluation.instance.defaults import Curve, Terms
 from coopsched.evaluation.problem import Problem
+from coopsched.evaluation.rule.precision import precision_of
 from coopsched.evaluation.rule.pricer import price_fixed_jobs
 from coopsched.evaluation.rule.shop import JOB, LINE, YIELD_STEP, Shop, part_of
 from coopsched.evaluation.rule.tabulate_season import needs_season, with_season
@@ -30,11 +31,7 @@ def plain_shop(terms: Terms) -> tuple[Shop, dict[str | None, int]]:
 def build_problem(terms: Terms) -> Problem:
     """Of all the free jobs. The fixed ones are reservations in it."""
     shop, families = plain_shop(terms)
-    jobs, longest = shop.jobs, np.zeros(len(shop.jobs))
-    for line, pace in enumerate(shop.lines["pace"]):
-        np.maximum(longest, shop.durations[:, pace], out=longest, where=terms.allowed[:, line])
-    dearest = max(line.cost for line in terms.lines)
-    size = (jobs["volume"] * (jobs["price"] + dearest) + jobs["penalty"] * longest).sum()
+    jobs, precision = shop.jobs, precision_of(terms, shop)
     line_names = [line.name for line in terms.lines]
     if (may_decline := np.array([job.salvage is not None for job in terms.jobs])).any():
         place = np.zeros(1, LINE)
@@ -58,8 +55,7 @@ def build_problem(terms: Terms) -> Problem:
         handover=terms.handover,
         slots=terms.slots,
         grain=terms.grain,
-        tolerance=TIE_FRACTION * float(size),
-        time_tolerance=TIE_FRACTION * float(longest.sum()),
+        precision=precision,
     )
 
 

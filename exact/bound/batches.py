@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, kernel, uint32
+from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, by_reference, kernel, uint32
+from coopsched.evaluation.compiled.lanes import LANES, padded
 from coopsched.exact.bound.grid import Grid
-from coopsched.exact.bound.lanes import LANES, padded
 
 NEVER = -1e37  # minus infinity would make a difference NaN
 CHANGE = np.dtype([("wait", "u4"), ("target", "u4"), ("cost", "f8")])
 
 
+@by_reference
 class Batches(NamedTuple):
     """The setup within a family counts as part of the job before it."""
 

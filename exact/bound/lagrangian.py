@@ -13,13 +13,14 @@ from contextlib import suppress
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import Floats, preload
+from coopsched.evaluation.compiled import Floats
+from coopsched.evaluation.compiled.clock import preload
+from coopsched.evaluation.compiled.lanes import LANES
 from coopsched.evaluation.limits import StoppedError
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.rule.optimism import optimistic_profits, profit_ceiling
 from coopsched.evaluation.rule.shop import salvages
 from coopsched.exact.bound.grid import ROUNDING
-from coopsched.exact.bound.lanes import LANES
 from coopsched.exact.bound.lines import Lines, line_groups, with_margin
 from coopsched.exact.bound.parameters import BOUND
 from coopsched.exact.bound.resolution import finest_cell

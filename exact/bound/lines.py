@@ -8,6 +8,7 @@ import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats, Ints
+from coopsched.evaluation.compiled.lanes import LANES
 from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.limits import Limits
 from coopsched.evaluation.problem import Plan, Problem
@@ -16,7 +17,6 @@ from coopsched.evaluation.rule.loads import typical_duration
 from coopsched.evaluation.rule.shop import salvages
 from coopsched.exact.bound.batches import Batches, batches_of
 from coopsched.exact.bound.grid import expected_changes, line_grid, usable_time, with_shortest_setups
-from coopsched.exact.bound.lanes import LANES
 from coopsched.exact.bound.parameters import BOUND
 from coopsched.exact.bound.paths import Paths, count_visits, fill_paths, new_paths
 from coopsched.exact.bound.resolution import horizon_after, line_cell

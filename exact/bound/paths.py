@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Floats, int64, kernel, step, uint32
+from coopsched.evaluation.compiled import Array, Floats, by_reference, int64, kernel, step, uint32
+from coopsched.evaluation.compiled.lanes import LANES, Lanes, if_greater, load, padded, positions, spread, store, total
 from coopsched.exact.bound.batches import NEVER, Batches
-from coopsched.exact.bound.lanes import LANES, Lanes, if_greater, load, padded, positions, spread, store, total
 
 LEAST_FLOW = 1e-12  # smaller ones would end as slow denormal numbers
 
 
+@by_reference
 class Paths(NamedTuple):
     """Working space. It holds values on the way back through time, and flows on the way forward."""
 

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from coopsched.evaluation.compiled.lanes import LANES
 from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.rule.calendar import STARTING, clock_times
 from coopsched.evaluation.rule.loads import common_unit, typical_load
 from coopsched.evaluation.rule.shop import Shop
-from coopsched.exact.bound.lanes import LANES
 from coopsched.exact.bound.parameters import BOUND
 
 

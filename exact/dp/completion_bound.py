@@ -3,14 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from coopsched.evaluation.compiled import Floats, Ints, kernel, step
+from coopsched.evaluation.compiled import Floats, Ints, by_reference, kernel, step, trailing_zeros
 from coopsched.evaluation.rule.loads import least_ends
 from coopsched.evaluation.rule.optimism import profit_from, regular_from
 from coopsched.evaluation.rule.shop import Shop
 
 
+@by_reference
 class CompletionBound(NamedTuple):
     """By subset of the line's jobs."""
 

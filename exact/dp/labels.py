@@ -7,10 +7,22 @@ subsets is that of Held and Karp (1962), with several labels for each.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, Record, int64, kernel, step, uint32, uint64
+from coopsched.evaluation.compiled import (
+    Array,
+    Bools,
+    Floats,
+    Ints,
+    Record,
+    by_reference,
+    int64,
+    kernel,
+    step,
+    trailing_zeros,
+    uint32,
+    uint64,
+)
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.dominance import Dominance, begins_as_well, dominance_on
@@ -34,6 +46,7 @@ class _Todo(NamedTuple):
     bound: CompletionBound
 
 
+@by_reference
 class Labels(NamedTuple):
     """One line's labels, subset by subset."""
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Floats, Ints, int64, kernel, step, uint64
+from coopsched.evaluation.compiled import Array, Floats, Ints, by_reference, int64, kernel, step, uint64
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.rule.dominance import begins_as_well
 from coopsched.evaluation.rule.shop import Shop
@@ -42,6 +42,7 @@ class Schedule(NamedTuple):
     """A ranking's, but for those of the booking."""
 
 
+@by_reference
 class _Labels(NamedTuple):
     """Label 0 is the empty line. One that has been dropped has a `reduced` of minus infinity."""
 
@@ -150,7 +151,8 @@ def _extend(
     top: int,
 ) -> tuple[int, int, bool]:
     """Extend labels for a while, from node `start` on. Returns the next node, `top`, and if they need room."""
-    network, (rows, states, sets, scores, first, _), steps = pricing.network, labels, 0
+    network, steps = pricing.network, 0
+    rows, states, sets, scores, first = labels.rows, labels.states, labels.sets, labels.scores, labels.first
     for node in range(start, len(first)):
         while first[node] >= 0:
             parent, low, high = int64(first[node]), int64(network.first_arc[node]), int64(network.first_arc[node + 1])

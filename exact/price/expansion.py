@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, int64, kernel, step
+from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, by_reference, int64, kernel, step
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.calendar import open_times
 from coopsched.evaluation.rule.loads import common_unit, latest_start, longest_setup, typical_duration
@@ -25,6 +25,7 @@ SAME_CELL = 4e-15  # of a time: a start further from its cell's shows that the u
 NEXT_JOB = np.dtype([("start", "i8"), ("cost", "f8"), ("direct", "?")], align=True)  # `start` is -1 if it cannot
 
 
+@by_reference
 class _Cells(NamedTuple):
     """What the arcs are made from. Jobs are numbered within the line, family by family."""
 
@@ -41,6 +42,7 @@ class _Cells(NamedTuple):
     costs: Floats
 
 
+@by_reference
 class _Interchange(NamedTuple):
     """When two neighbours in a batch may be put the other way round."""
 
@@ -51,6 +53,7 @@ class _Interchange(NamedTuple):
     tolerance: float
 
 
+@by_reference
 class _Arrays(NamedTuple):
     """A network while it is made. A state is a cell and a job, or a cell and a family."""
 

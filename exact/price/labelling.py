@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import Array, Floats, Ints, int64, kernel, step, uint32
+from coopsched.evaluation.compiled import Array, Floats, Ints, by_reference, int64, kernel, step, uint32
 from coopsched.evaluation.rule.dominance import Dominance, begins_as_well
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import run_in_time
@@ -28,6 +28,7 @@ LABEL = np.dtype(
 PROGRESS = np.dtype([(name, "i8") for name in ("node", "top", "spare", "dropped", "steps")])
 
 
+@by_reference
 class Pricing(NamedTuple):
     """What labelling reads."""
 
@@ -43,6 +44,7 @@ class Pricing(NamedTuple):
     dominance: Dominance
 
 
+@by_reference
 class Labels(NamedTuple):
     """Label 0 is the empty line."""
 
@@ -184,7 +186,7 @@ def _release(rows: Array, state: Array, row: int) -> None:
 @kernel
 def _extend(shop: Shop, pricing: Pricing, least: float, per_node: int, labels: Labels, progress: Array) -> bool:
     """Extend the labels node by node for a while, and note how far in `progress`. Returns whether they need room."""
-    network, (rows, states, first), state = pricing.network, labels, progress[0]
+    network, rows, states, first, state = pricing.network, labels.rows, labels.states, labels.first, progress[0]
     stop = state["steps"] + STEPS_PER_CALL
     for node in range(state["node"], len(first)):
         if first[uint32(node)] < 0:

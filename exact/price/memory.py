@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, kernel, step, uint32, uint64
+from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, kernel, step, trailing_zeros, uint32, uint64
 from coopsched.exact.price.network import Network
 
 

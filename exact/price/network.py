@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Bools, Floats, Ints, kernel, uint32
+from coopsched.evaluation.compiled import Bools, Floats, Ints, by_reference, kernel, uint32
 
 
+@by_reference
 class Network(NamedTuple):
     """Nodes are in order of time. A path begins at node 0, may stop anywhere, and may repeat a job.
 
@@ -30,6 +31,7 @@ class Network(NamedTuple):
     """By arc: of its setup."""
 
 
+@by_reference
 class Completions(NamedTuple):
     """The best reduced profit from each node on, whatever a path has run before."""
 

@@ -3,7 +3,7 @@
 import math
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import preload
+from coopsched.evaluation.compiled.clock import preload
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.limits import StoppedError, StopReason
 from coopsched.evaluation.problem import Plan, Problem

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import Floats, preload
+from coopsched.evaluation.compiled import Floats
+from coopsched.evaluation.compiled.clock import preload
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Result

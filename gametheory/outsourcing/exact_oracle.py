@@ -87,6 +87,7 @@ class ExactOracle:
         if player not in self.ceilings:
             return None
         ceilings, faced = self.ceilings[player], mixture.faced_by(player)
+        self.effort.spend(COSTS.list_call)  # even if every cell is known, or a search could go round for ever
         # The margin keeps rounding from ruling out a deviation that counts.
         floor = least + self.tolerance / 2
         gains = self.kept[player] + ceilings - self.expected(mixture)[player]

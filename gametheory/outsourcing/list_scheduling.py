@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, kernel, routine, step, uint32
+from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, by_reference, kernel, routine, step, uint32
 from coopsched.evaluation.rule.calendar import ENDING, on_clock
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import first_state, run_job, time_job
@@ -17,6 +17,7 @@ STATE = np.dtype([("free", "f8"), ("family", "u4"), ("line", "u4")], align=True)
 OWN_JOB = np.dtype([("job", "i8"), ("bit", "i8"), ("earned", "f8")])  # `earned` by its company's earlier jobs
 
 
+@by_reference
 class Schedule(NamedTuple):
     """Working space."""
 
@@ -30,6 +31,7 @@ class Schedule(NamedTuple):
     """Ends that differ by no more than this tie."""
 
 
+@by_reference
 class Deviations(NamedTuple):
     """One company's strategies, as bit masks."""
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Record, step, uint32
+from coopsched.evaluation.compiled import Record, routine, step, uint32
 from coopsched.evaluation.rule.shifts import shifted_profit, waiting_absorbs
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import ready_time, run_job, setup_price, time_job
@@ -108,8 +108,13 @@ def reprice_block(shop: Shop, state: State, block: Block, shift: float, surplus:
     """
     if np.isnan(shift):
         return shift
+    return _reprice_jobs(shop, state, block, shift, surplus) if shift else surplus
+
+
+@routine
+def _reprice_jobs(shop: Shop, state: State, block: Block, shift: float, surplus: float) -> float:
     line, first, stop, priced = uint32(block[0]), block[1], block[2], 0
-    for at in range(uint32(first), uint32(stop if shift else first)):
+    for at in range(uint32(first), uint32(stop)):
         priced += 1
         slot = state.slots[line, at]
         guessed = slot["profit"] - min(shift, 0.0) * slot["gain"] - max(shift, 0.0) * slot["loss"]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Ints, Record, int64, routine, step, uint32
+from coopsched.evaluation.compiled import Array, Ints, Record, by_reference, int64, routine, step, uint32
 from coopsched.evaluation.rule.likeness import like_lines
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import setup_time
@@ -18,6 +18,7 @@ PIECE = np.dtype([("shift", "f8"), ("line", "u2"), ("first", "u2"), ("stop", "u2
 EDIT = np.dtype([("line", "u2"), ("kept", "u2"), ("pieces", "u2"), ("count", "u2"), ("unmoved", "u2")])
 
 
+@by_reference
 class Move(NamedTuple):
     """Working space for the move under way."""
 

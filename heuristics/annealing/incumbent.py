@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Floats, Ints, routine, step
+from coopsched.evaluation.compiled import Floats, Ints, by_reference, routine, step
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.timeline import booking_end
@@ -13,6 +13,7 @@ from coopsched.heuristics.annealing.parameters import ANNEALING
 from coopsched.heuristics.annealing.state import State
 
 
+@by_reference
 class Incumbent(NamedTuple):
     """A plan and its scores."""
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Floats, Ints, int64, kernel
+from coopsched.evaluation.compiled import Array, Floats, Ints, by_reference, int64, kernel
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.heuristics.annealing.delta import price_move
@@ -22,6 +22,7 @@ NO_SAMPLES = np.zeros(0)
 _LOG_CHANCES = np.log((np.arange(4096) + 0.5) / 4096)
 
 
+@by_reference
 class Walk(NamedTuple):
     """All that a walk changes."""
 

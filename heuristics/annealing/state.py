@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Bools, Ints, Record, int64, kernel, routine, step, uint32
+from coopsched.evaluation.compiled import Array, Bools, Ints, Record, by_reference, int64, kernel, routine, step, uint32
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.loads import typical_duration
 from coopsched.evaluation.rule.profit import job_profit
@@ -37,6 +37,7 @@ FEW_SLOTS = 200_000
 NEVER = 1 << 16  # as a slot
 
 
+@by_reference
 class State(NamedTuple):
     """The present plan."""
 

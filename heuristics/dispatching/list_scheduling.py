@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Floats, Ints, int64, kernel, step, uint32
+from coopsched.evaluation.compiled import Array, Floats, Ints, by_reference, int64, kernel, step, uint32
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.calendar import STARTING, clock_times, on_clock
 from coopsched.evaluation.rule.optimism import has_expired, profit_from
@@ -17,6 +17,7 @@ WORK_PER_CALL = 5_000_000
 REACH = 200  # waiting jobs that a line looks at in turn, which keeps the time near linear
 
 
+@by_reference
 class Board(NamedTuple):
     """The plan so far, and what the rule goes by."""
 

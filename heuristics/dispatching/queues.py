@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Bools, Ints, int64, kernel, step, uint32
+from coopsched.evaluation.compiled import Array, Bools, Ints, by_reference, int64, kernel, step, uint32
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.likeness import lines_with_the_same_jobs
 from coopsched.evaluation.rule.shop import Shop
@@ -14,6 +14,7 @@ ENTRY = np.dtype([("job", "u2"), ("skip", "u2"), ("kin", "u2")])
 END = 0xFFFF
 
 
+@by_reference
 class Queues(NamedTuple):
     """Entries are numbered from 1 in each queue, and entry 0 leads to the first."""
 

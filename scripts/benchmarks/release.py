@@ -12,10 +12,12 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-from common import main, process, row
+from common import ALL_CORES, main, process, row
 from instances import MADE, ROOT, season
 
-RELEASE = "fe215d8"
+import coopsched
+
+RELEASE = "ab040b7"  # it runs only under Python 3.11
 SLOWER = 1.05  # the most that is allowed
 TURNS = 41
 
@@ -58,6 +60,13 @@ def evaluator() -> None:
         side_by_side(f"the evaluator, 1,000 chromosomes of {size}", "evaluator", season(size))
 
 
+def seasons() -> None:
+    path = MADE / "threshing.json"
+    coopsched.example("threshing", path)
+    side_by_side("the evaluator, 1,000 chromosomes of `threshing`", "evaluator", path)
+    side_by_side("a million moves on `threshing`", "annealer", path)
+
+
 def annealer() -> None:
     for size in ("5x20", "20x50"):
         side_by_side(f"a million moves on {size}", "annealer", season(size))
@@ -74,17 +83,20 @@ def dp() -> None:
 
 
 def compiling() -> None:
-    for arguments in (["compare", "tobacco"], ["verify", str(season("5x20")), "--max-evaluations=1000"]):
+    """On all cores, with an empty cache."""
+    if ALL_CORES:
+        os.sched_setaffinity(0, ALL_CORES)
+    for arguments, most in (("compare tobacco", 1), ("compare threshing --time-limit 5", 0.5)):
         times: list[list[float]] = [[], []]
-        for _ in range(3):
+        for _ in range(2):
             for build, own in zip(builds(), times, strict=True):
                 with tempfile.TemporaryDirectory() as empty:
-                    line = [sys.executable, "-m", "coopsched", *arguments, "--json", "--quiet"]
+                    line = [sys.executable, "-m", "coopsched", *arguments.split(), "--json", "--quiet"]
                     own.append(process(line, NUMBA_CACHE_DIR=empty, **build).seconds)
         ours, theirs = map(min, times)
         measured = f"{ours / theirs:.2f}: {ours:.1f} s against {theirs:.1f} s"
-        row(f"the first `{arguments[0]}`, with compiling", "no longer than the release", measured, ours <= theirs)
+        row(f"the first `{arguments}`", f"{most} times the release's time", measured, ours <= most * theirs)
 
 
 if __name__ == "__main__":
-    main(evaluator, annealer, dp, compiling)
+    main(evaluator, annealer, seasons, dp, compiling)

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 import typer
+from typer.testing import CliRunner
 
 import coopsched
 from coopsched.cli.main import app
@@ -20,10 +21,17 @@ def run(*arguments, cwd=None):
 
 def test_every_command_is_a_function_with_the_same_options():
     commands = typer.main.get_command(app).commands
-    assert len(commands) == 13
+    assert len(commands) == 14
     for name, command in commands.items():
         own = {option.name for option in command.params} - {"file", "settings", "json", "out", "for_", "quiet"}
         assert own <= set(inspect.signature(getattr(coopsched, name)).parameters)
+
+
+@pytest.mark.parametrize("name", ["", *typer.main.get_command(app).commands])
+def test_help_names_what_an_option_takes_and_no_python_type(name):
+    text = CliRunner().invoke(app, [*name.split(), "--help"]).stdout
+    assert re.findall(r"<[\w\[\]]+>|TEXT|INTEGER|FLOAT", text) == []
+    assert re.search(r"--json  " if name else "--version  ", text)
 
 
 def test_compare_opens_with_the_answer():
@@ -32,6 +40,7 @@ def test_compare_opens_with_the_answer():
     assert "B pays A 137.15" in done.stdout
 
 
+@pytest.mark.slow
 def test_json_is_all_that_is_printed_and_serves_as_a_plan(tmp_path):
     (tmp_path / "noisy.py").write_text(
         "def search(evaluator, stop, rng, start):\n    print('hello')\n    return start\n"
@@ -53,6 +62,7 @@ def test_json_is_all_that_is_printed_and_serves_as_a_plan(tmp_path):
         (["compare", "tobacco", "--set", "price=cheap"], "the setting price: must be a number"),
     ],
 )
+@pytest.mark.slow
 def test_bad_input_exits_with_2(arguments, cause):
     done = run(*arguments, "--json")
     assert (done.returncode, done.stdout) == (2, "")
@@ -60,6 +70,7 @@ def test_bad_input_exits_with_2(arguments, cause):
     assert "Traceback" not in done.stderr
 
 
+@pytest.mark.slow
 def test_a_report_never_replaces_the_plan_that_it_prices(tmp_path):
     coopsched.write_report(coopsched.solve("tobacco"), tmp_path)
     done = run("evaluate", "tobacco", tmp_path / "plan.csv", "--out", tmp_path)
@@ -67,6 +78,7 @@ def test_a_report_never_replaces_the_plan_that_it_prices(tmp_path):
 
 
 @pytest.mark.parametrize("command", ["compare", "verify", "game", "share", "pareto"])
+@pytest.mark.slow
 def test_ctrl_c_gives_the_best_answer_so_far(command, tmp_path):
     coopsched.generate(tmp_path / "season.json", companies=3, jobs=30)
     often = "from coopsched.cli import main, progress as p; p.QUIET_SECONDS = p.LOG_SECONDS = 0.3; main.main()"

@@ -17,6 +17,7 @@ from coopsched import InputError
 from coopsched.evaluation.cost_model import CostModel
 from coopsched.studies import attendance, cluster, runs
 
+pytestmark = pytest.mark.slow
 SEASON = coopsched.generate(companies=3, jobs=9)
 # Notes each run, and holds it while the file `gate` exists and enough have passed.
 SEARCHER = """

@@ -133,5 +133,6 @@ def test_a_real_season_works_in_open_time_and_its_past_stands(harvest):
 
 @needs_shared
 @pytest.mark.parametrize("order", ["C1,C2,C3", "C3,C2,C1"])
+@pytest.mark.slow
 def test_with_slots_the_gain_of_a_real_season_is_small_whoever_leads(harvest, order):
     assert 0 < coopsched.compare(Instance.from_dict(harvest), order=order, max_evaluations=3_000_000).gain < 200_000

@@ -38,6 +38,7 @@ def texts(folder):
 
 
 @pytest.mark.parametrize("command", ["compare", "share", "solve", "verify"])
+@pytest.mark.slow
 def test_a_companys_report_holds_nothing_of_the_others(command, tmp_path):
     options = {"orders": "all", "baseline": coopsched.solve(SEASON, regime="alone")} if command == "compare" else {}
     found, joint = getattr(coopsched, command)(SEASON, **options), coopsched.solve(SEASON)
@@ -87,6 +88,7 @@ def test_work_lists_have_every_job_and_no_money(tmp_path):
 
 
 @pytest.mark.parametrize("command", ["compare", "share"])
+@pytest.mark.slow
 def test_files_are_never_cut_short(command, tmp_path):
     instance = coopsched.generate(companies=14, jobs=50)
     options = {"orders": 2} if command == "compare" else {"coalition": "neighbours"}
@@ -124,6 +126,7 @@ def test_a_plan_that_is_only_priced_is_called_the_users(tmp_path):
     assert ("Your plan earns 2,301.50" in page, re.search("together|joint plan", page)) == (True, None)
 
 
+@pytest.mark.slow
 def test_several_companies_get_a_folder_each_of_one_deal(tmp_path):
     line = [sys.executable, "-m", "coopsched", "compare", "tobacco", "--for=A", "--for=B", "--out", tmp_path]
     subprocess.run(line, capture_output=True, check=True)

@@ -30,38 +30,9 @@ def with_default_ctrl_c():
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
-KERNEL = """
-import resource, sys
-from coopsched.evaluation.compiled import kernel
-
-@kernel
-def twice(number):
-    return 2 * number
-
-if sys.argv[1:]:
-    sys.dont_write_bytecode = True
-    resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
-print(twice(21), sum(twice.stats.cache_hits.values()))
-"""
-
-
-def test_a_damaged_or_full_cache_costs_one_compilation(tmp_path):
-    def run(*arguments):
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-        done = subprocess.run([sys.executable, tmp_path / "twice.py", *arguments], env=environment, **PIPES)
-        return done.stdout.strip() + done.stderr
-
-    (tmp_path / "twice.py").write_text(KERNEL)
-    assert [run("full"), run()] == ["42 0", "42 0"]
-    for pattern, kept in (("*.nbi", 0), ("*.nbc", 200)):
-        [file] = tmp_path.rglob(pattern)
-        file.write_bytes(file.read_bytes()[:kept])
-        assert run() == "42 0"
-    assert run() == "42 1"
-
-
 @on_linux
 @pytest.mark.parametrize("line", ["generate >/dev/full", "generate >&-", "solve tobacco --quiet >/dev/full"])
+@pytest.mark.slow
 def test_an_output_that_cannot_be_written_gives_a_message(line):
     done = subprocess.run(f"{sys.executable} -m coopsched {line}", shell=True, **PIPES)
     assert done.returncode == 1
@@ -69,6 +40,7 @@ def test_an_output_that_cannot_be_written_gives_a_message(line):
 
 
 @pytest.mark.parametrize("line", ["solve tobacco --quiet --out report", "example tobacco report/book.xlsx"])
+@pytest.mark.slow
 def test_a_limit_on_file_sizes_leaves_no_half_written_file(line, tmp_path):
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
@@ -88,6 +60,7 @@ def test_ctrl_c_during_imports_is_quiet():
     assert (process.returncode, "Traceback" in errors, errors.endswith("Interrupted.\n")) == (130, False, True)
 
 
+@pytest.mark.slow
 def test_ctrl_c_does_not_wait_for_the_compiler(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     line = [*COMMAND, "solve", "threshing", "--method=anneal", "--time-limit=1000"]
@@ -96,7 +69,7 @@ def test_ctrl_c_does_not_wait_for_the_compiler(tmp_path):
         process.send_signal(signal.SIGINT)
         errors = process.communicate()[1]
     assert (process.returncode, "Traceback" in errors) == (130, False)
-    assert not list(tmp_path.rglob("*metropolis*.nbc"))
+    assert not list(tmp_path.rglob("metropolis*.kernel"))
 
 
 @on_linux
@@ -118,6 +91,7 @@ def test_a_worker_that_is_killed_loses_no_plan(deaths, kept):
 @needs("glpsol", "glpk-utils")
 @needs("cbc", "coinor-cbc")
 @pytest.mark.parametrize("method", ["milp", "thesis-milp"])
+@pytest.mark.slow
 def test_glpk_and_cbc_read_an_exported_model_rightly(method, tmp_path):
     path = tmp_path / "model.mps"
     profit = coopsched.solve(coopsched.generate(jobs=2), method=method, write_model=path).profit
@@ -137,6 +111,7 @@ def test_a_solvers_failure_or_time_limit_is_no_traceback():
 
 @on_linux
 @needs("glpsol", "glpk-utils")
+@pytest.mark.slow
 def test_ctrl_c_ends_another_solver_too():
     def solvers():
         children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()

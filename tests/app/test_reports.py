@@ -36,6 +36,7 @@ COMMANDS = {
 
 
 @pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.slow
 def test_names_stay_text_in_every_output(command, tmp_path):
     found = COMMANDS[command](ODD_INSTANCE)
     page = coopsched.write_report(found, tmp_path).read_text()
@@ -60,6 +61,7 @@ def test_names_stay_text_in_plots_latex_and_markdown(tmp_path):
 
 @pytest.mark.parametrize("seed", [0, 2, 5])
 @pytest.mark.parametrize("make", [tiny, tiny_season])
+@pytest.mark.slow
 def test_odd_instances_get_their_reports(make, seed, tmp_path):
     instance = Instance.from_dict(make(seed, companies=1 + seed % 3))
     for name in ("compare", "verify", "game", "share", "pareto"):
@@ -121,6 +123,7 @@ def test_the_report_in_a_browser(jobs, tmp_path):
 
 
 @pytest.mark.parametrize("fields", [{"salvage": 99}, {"fixed_line": "S", "fixed_start": 0}], ids=["declined", "fixed"])
+@pytest.mark.slow
 def test_seasons_with_nothing_to_plan_get_their_reports(fields, tmp_path):
     instance = Instance(lines=[Line("S")], jobs=[Job("a", "A", duration=1, **fields)], companies=["A", "B"], price=2)
     for name, command in COMMANDS.items():

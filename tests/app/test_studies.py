@@ -81,6 +81,7 @@ def test_a_failed_run_is_recorded_and_ends_nothing():
     assert (found.failed, len(found.summary)) == (1, 1)
 
 
+@pytest.mark.slow
 def test_only_the_same_run_is_reused(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     (tmp_path / "mine.py").write_text("def search(evaluator, stop, rng, start):\n    return start\n")
@@ -98,6 +99,7 @@ def test_only_the_same_run_is_reused(tmp_path, monkeypatch):
     assert reused() == 0
 
 
+@pytest.mark.slow
 def test_the_thesis_is_reproduced(tmp_path):
     script = Path(__file__).parents[2] / "scripts/reproduce_thesis.py"
     subprocess.run([sys.executable, script, tmp_path], check=True)

@@ -44,6 +44,7 @@ NAMES = st.text(st.sampled_from("aA1. ,;|\"'=-\\\n\t\x01_x0$<%İ\u0131#"), min_s
 @given(
     st.lists(NAMES | st.sampled_from(["#N/A", "_x0041_", "name", "1.200", "TRUE"]), min_size=4, max_size=4, unique=True)
 )
+@pytest.mark.slow
 def test_any_name_survives(tmp_path_factory, names):
     one, other, *_ = names
     instance = Instance.from_dict(
@@ -238,6 +239,7 @@ def damaged(content, rng):
 
 
 @pytest.mark.parametrize("form", [*FORMS, "plan.csv", "plan.json", "game.nfg", "game.json", "wt.txt"])
+@pytest.mark.slow
 def test_damaged_files_give_a_result_or_a_clear_error(form, tmp_path):
     rng, path, refused = random.Random(form), tmp_path / form, 0
     texts = {

@@ -35,10 +35,12 @@ def test_the_evaluator(case):
 
 
 @pytest.mark.parametrize("method", ["dp", "milp", "anneal"])
+@pytest.mark.slow
 def test_every_optimum(case, method):
     found = coopsched.solve(Instance.from_dict(case["instance"]), method=method, max_evaluations=50_000)
     assert found.profit == close(case["joint_optimum"])
 
 
+@pytest.mark.slow
 def test_the_reference_agrees(case):
     assert sum(Brute(case["instance"]).joint().values()) == close(case["joint_optimum"])

@@ -64,9 +64,10 @@ def test_any_value_in_any_place_gives_a_result_or_a_clear_error():
         for value in (None, "x", 0, -1, 1e30, 1e-30, [], {}, [[]], {"x": None}):
             try:
                 instance = Instance.from_dict(changed(path, value))
+                result = coopsched.solve(instance, method="dp")
             except InputError:
                 continue
-            solved += bool(json.dumps(coopsched.solve(instance, method="dp").to_dict(), allow_nan=False))
+            solved += bool(json.dumps(result.to_dict(), allow_nan=False))
     assert solved > 100
 
 

@@ -37,6 +37,7 @@ def test_a_late_turn_of_six_jobs_in_the_gaps_equals_brute_force(seed):
 
 
 @pytest.mark.parametrize("time", [60, 1 / 24])
+@pytest.mark.slow
 def test_units_leave_a_seasons_plan_the_same(time):
     for data in map(tiny_season, seeds(60)):
         plain, scaled = (coopsched.compare(Instance.from_dict(one)) for one in (data, rescaled(data, time)))
@@ -47,12 +48,14 @@ def test_units_leave_a_seasons_plan_the_same(time):
 
 
 @pytest.mark.parametrize("seed", seeds(3))
+@pytest.mark.slow
 def test_seven_jobs_equal_brute_force(seed):
     data = tiny(1000 + seed, jobs=7, companies=3)
     assert coopsched.solve(Instance.from_dict(data), method="dp").profits == close(Brute(data).joint())
 
 
 @pytest.mark.parametrize(("time", "money"), [(60, 1), (1 / 24, 1), (1, 1e9), (3.6e6, 1e-7)])
+@pytest.mark.slow
 def test_units_leave_the_best_plan_the_same(time, money):
     for data in [coopsched.load("tobacco").to_dict(), *map(tiny, range(40))]:
         plain, scaled = (coopsched.compare(Instance.from_dict(one)) for one in (data, rescaled(data, time, money)))

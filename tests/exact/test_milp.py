@@ -52,11 +52,13 @@ def within_the_thesis(data):
 
 
 @pytest.mark.parametrize("seed", seeds(9))
+@pytest.mark.slow
 def test_the_thesis_model_equals_brute_force(seed):
     money = 1e9 if seed % 4 == 0 else 1
     agrees_with_brute_force(rescaled(within_the_thesis(tiny(seed, jobs=3)), money=money), "thesis-milp", money)
 
 
+@pytest.mark.slow
 def test_the_thesis_model_proves_company_a():
     data = coopsched.load("tobacco").to_dict()
     data |= {"jobs": data["jobs"][:5], "lines": data["lines"][::2]}

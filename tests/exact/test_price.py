@@ -76,6 +76,7 @@ def test_auto_proves_a_season_past_the_subset_program():
     assert (found.status, found.method, found.gap) == ("optimal", "milp", 0)
 
 
+@pytest.mark.slow
 def test_a_line_may_choose_from_more_than_64_jobs():
     season = coopsched.generate(companies=3, jobs=22, seed=101)
     checked = coopsched.verify(season, time_limit=600)

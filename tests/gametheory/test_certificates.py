@@ -78,6 +78,7 @@ def test_a_searched_play_is_an_equilibrium_only_if_the_table_agrees(seed):
 
 @pytest.mark.parametrize("seed", seeds(2))
 @pytest.mark.parametrize("regime", ["joint", "sequential"])
+@pytest.mark.slow
 def test_poorly_searched_cells_make_no_false_equilibrium(regime, seed):
     instance = small_game(5 * seed + seed % 2)
     table = coopsched.game(instance, regime=regime, fill="exact", max_evaluations=10**4)

@@ -102,6 +102,7 @@ def test_a_baseline_is_priced_in_its_own_regime_and_its_gain_shared_equally():
         assert found.joint.profits[name] + transfer - today.profits[name] == close(found.baseline_gain / 2)
 
 
+@pytest.mark.slow
 def test_the_front_is_held_against_the_sequential_plan_of_compare():
     instance, options = coopsched.generate(companies=3, jobs=25), {"max_evaluations": 30_000, "seed": 3}
     front, apart = coopsched.pareto(instance, **options), coopsched.compare(instance, **options).sequential

@@ -79,6 +79,7 @@ def test_a_split_starts_from_the_plan_that_compare_found(tmp_path):
         assert coopsched.evaluate(instance, tmp_path / plan).profits == close(found.joint_profits)
 
 
+@pytest.mark.slow
 def test_workers_give_the_same_runs(monkeypatch):
     monkeypatch.setattr("coopsched.heuristics.pool.COSTS", CostModel(starting_workers=0))
     instance, options = coopsched.generate(companies=5, jobs=6), {"method": "anneal", "max_evaluations": 400_000}

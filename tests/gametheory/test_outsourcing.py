@@ -39,6 +39,7 @@ def test_every_cell_of_the_thesis(regime, ties, columns, tmp_path):
 
 
 @pytest.mark.parametrize("fill", ["exact", "heuristic"])
+@pytest.mark.slow
 def test_the_equilibria_of_the_thesis(fill):
     options = {"fill": fill, "max_evaluations": 10**8 if fill == "exact" else 10**7}
     game = coopsched.game("tobacco", check=True, **options)
@@ -112,6 +113,7 @@ def test_a_searched_game_says_what_is_estimated_and_can_be_checked():
 
 
 @pytest.mark.parametrize("regime", ["sequential", "joint"])
+@pytest.mark.slow
 def test_many_companies_get_an_estimate(regime):
     instance = coopsched.generate(companies=4, jobs=25)
     game = coopsched.game(instance, regime=regime, max_evaluations=2_000_000, check=True)

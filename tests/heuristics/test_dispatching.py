@@ -62,6 +62,7 @@ def test_a_long_queue_is_batched_as_a_short_one_is():
 
 
 @pytest.mark.parametrize("shape", ["tight", "undated", "idle", "deadlines"])
+@pytest.mark.slow
 def test_the_work_grows_about_in_proportion(shape, monkeypatch):
     def counted(shop, queues, board):
         done = list_scheduling.place_jobs(shop, queues, board)

@@ -130,6 +130,7 @@ DEFINITIONS = {
 
 @pytest.mark.parametrize("move", MOVES)
 @both_kinds
+@pytest.mark.slow
 def test_a_move_does_what_it_says_and_changes_what_it_claims(make, move):
     gains = losses = 0
     for seed in seeds(30):
@@ -162,6 +163,7 @@ def test_a_move_does_what_it_says_and_changes_what_it_claims(make, move):
 @pytest.mark.parametrize(
     ("shape", "unused"), [("unlike lines", ["reverse"]), ("like lines", ["reverse"]), ("one line", MOVES[4:])]
 )
+@pytest.mark.slow
 def test_the_search_gains_by_every_move_that_it_has_a_use_for(shape, unused):
     found = coopsched.solve(season_of(shape, 1), method="anneal", max_evaluations=1_000_000)
     assert {move for move, counts in found.moves.items() if counts["improved"]} == set(found.moves)

@@ -70,6 +70,7 @@ def test_passes_keep_every_job_on_a_line_that_it_may_use(make, seed):
 
 
 @pytest.mark.parametrize(("companies", "jobs"), [(2, 300), (20, 15), (3, 10)], ids=["windows", "groups", "memetic"])
+@pytest.mark.slow
 def test_threads_share_the_evaluations_and_a_seed_repeats_their_plan(companies, jobs):
     season, options = coopsched.generate(companies=companies, jobs=jobs, seed=1), {"max_evaluations": 400_001}
     start = coopsched.solve(season, method="dispatch").profit
@@ -88,6 +89,7 @@ def test_threads_share_the_evaluations_and_a_seed_repeats_their_plan(companies, 
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="OpenBLAS can stand in for an older processor only on x86")
+@pytest.mark.slow
 def test_a_seed_gives_the_same_search_on_an_older_processor():
     season = "coopsched.generate(companies=20, jobs=15, seed=1)"
     code = (

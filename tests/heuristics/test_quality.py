@@ -25,6 +25,7 @@ def shortfall(shape):
 
 
 @pytest.mark.parametrize(("shape", "most"), [("unlike lines", 40), ("like lines", 22), ("one line", 10)])
+@pytest.mark.slow
 def test_a_million_moves_come_near_the_best_plan(shape, most):
     assert shortfall(shape) <= most
 

@@ -1,6 +1,7 @@
 import random
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -37,6 +38,7 @@ KINDS = {
 
 @pytest.mark.parametrize("method", SEARCHERS)
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_tiny_optima_are_found(method, kind):
     for seed in seeds(30 if kind in ("plain", "season") and method == "anneal" else 4):
         data = KINDS[kind](seed)
@@ -56,6 +58,7 @@ def test_annealing_reaches_the_proven_optimum_of_eleven_jobs(make, seed):
 
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize(("method", "evaluations"), [*SEARCHERS.items(), ("anneal", 1_000_000)])
+@pytest.mark.slow
 def test_a_seed_and_an_evaluation_limit_fix_the_plan(method, evaluations, workers):
     options = {"method": method, "max_evaluations": evaluations, "seed": 3, "workers": workers}
     one, other = coopsched.solve(SEASON, **options), coopsched.solve(SEASON, time_limit=600, **options)
@@ -112,6 +115,7 @@ def shuffle(evaluator, stop, rng, start):
 
 
 @pytest.mark.parametrize("method", ["dispatch", *SEARCHERS, shuffle])
+@pytest.mark.slow
 def test_every_method_plans_every_regime_of_a_season(method):
     """Each method's own figure is held against the plain pricer's as the result is built."""
     for seed in seeds(12):
@@ -188,3 +192,19 @@ coopsched.solve("tobacco", method=wait, workers=2, time_limit=120)
         assert [parent.stdout.readline() for _ in range(2)] == [b"started\n"] * 2
         parent.kill()
         assert parent.communicate(timeout=60)[0] == b""  # the pipe closes only once every worker has ended
+
+
+def test_another_thread_that_draws_random_numbers_does_not_disturb_the_genetic_algorithm():
+    def profit():
+        return coopsched.solve(coopsched.generate(jobs=15), method="genetic-plain", max_evaluations=10_000).profit
+
+    def draw():
+        while not done.is_set():
+            random.random()
+
+    alone, done = profit(), threading.Event()
+    threading.Thread(target=draw, daemon=True).start()
+    try:
+        assert profit() == alone
+    finally:
+        done.set()

@@ -55,6 +55,7 @@ def test_a_searcher_that_ignores_its_start_is_not_credited_with_it():
 
 @pytest.mark.parametrize("method", ["anneal", "genetic", "genetic-plain", "milp", at_random])
 @pytest.mark.parametrize("name", ["plain", "threshing"])
+@pytest.mark.slow
 def test_the_callback_hears_of_each_better_plan(name, method):
     instance, heard = SEASON if name == "plain" else coopsched.generate(jobs=7, seed=3, kind="threshing"), []
     evaluations = 500 if method is at_random else 20_000

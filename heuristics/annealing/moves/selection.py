@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, int64, step, uint32
+from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, by_reference, int64, step, uint32
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.calendar import same_moment
 from coopsched.evaluation.rule.loads import unrelated_durations
@@ -18,6 +18,7 @@ from coopsched.heuristics.annealing.state import State, is_followed
 CHOICES = np.dtype([("first_line", "u4"), ("lines", "u2"), ("rank", "u2"), ("first_peer", "u2"), ("last_peer", "u2")])
 
 
+@by_reference
 class Sampler(NamedTuple):
     """What helps to draw moves. Drawing changes `rng` and `setup_limit`."""
 

@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import extending, types
+from numba import types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
+from coopsched.evaluation.compiled.hooks import instructions_for
+
 LANES = 8
 Lanes = Any
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -64,10 +65,13 @@ def _place(context: Any, builder: Any, kinds: Any, values: Any) -> tuple[Any, An
     return stored, builder.bitcast(address, stored.as_pointer()), used
 
 
-@intrinsic
-def load(_: Any, array: Any, index: Any, count: Any) -> Any:
+def load(array: Any, index: int, count: int) -> Lanes:
     """`count` numbers of a `padded` array, from a flat index on."""
+    return np.append(array.reshape(-1)[index : index + count], np.zeros(LANES - count))
 
+
+@instructions_for(load)
+def _(array: Any, index: Any, count: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         stored, address, used = _place(context, builder, signature.args, values)
         lanes = builder.select(used, builder.load(address, typ=stored, align=1), stored(None))
@@ -77,44 +81,62 @@ def load(_: Any, array: Any, index: Any, count: Any) -> Any:
     return _LANES(array, index, count), generate
 
 
-@intrinsic
-def store(_: Any, array: Any, index: Any, count: Any, lanes: Any) -> Any:
+def store(array: Any, index: int, count: int, lanes: Lanes) -> None:
     """The reverse of `load`."""
+    array.reshape(-1)[index : index + count] = lanes[:count]
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+
+@instructions_for(store)
+def _(array: Any, index: Any, count: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         stored, address, used = _place(context, builder, signature.args, values)
         narrow = values[3] if stored == _VECTOR else builder.fptrunc(values[3], stored)
         builder.store(builder.select(used, narrow, builder.load(address, typ=stored, align=1)), address, align=1)
+        return context.get_dummy_value()
 
     return types.void(array, index, count, lanes), generate
 
 
-@intrinsic
-def spread(_: Any, number: Any) -> Any:
+def spread(number: float) -> Lanes:
     """One number in every lane."""
+    return np.full(LANES, float(number))
+
+
+@instructions_for(spread)
+def _(number: Any) -> Any:
     return _LANES(types.float64), lambda _, builder, __, values: _repeated(builder, values[0])
 
 
-@intrinsic
-def positions(_: Any) -> Any:
+def positions() -> Lanes:
     """0, 1, 2 and so on."""
-    return _LANES(), lambda *_: ir.Constant(_VECTOR, [float(lane) for lane in range(LANES)])
+    return np.arange(float(LANES))
 
 
-@intrinsic
-def if_greater(_: Any, one: Any, other: Any, then: Any, otherwise: Any) -> Any:
+@instructions_for(positions)
+def _() -> Any:
+    return _LANES(), lambda *_: ir.Constant(_VECTOR, positions().tolist())
+
+
+def if_greater(one: Lanes, other: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
     """Lane by lane."""
+    return np.where(one > other, then, otherwise)
 
+
+@instructions_for(if_greater)
+def _(*lanes: Any) -> Any:
     def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", *values[:2]), *values[2:])
 
-    return _LANES(one, other, then, otherwise), generate
+    return _LANES(*lanes), generate
 
 
-@intrinsic
-def total(_: Any, lanes: Any) -> Any:
+def total(lanes: Lanes) -> float:
     """The sum of all lanes."""
+    return float(lanes.sum())
 
+
+@instructions_for(total)
+def _(lanes: Any) -> Any:
     def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
         sums, shift = values[0], LANES
         while shift := shift // 2:

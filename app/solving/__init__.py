@@ -1,0 +1,1 @@
+"""Which methods run, and for how long."""
