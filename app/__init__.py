@@ -28,13 +28,13 @@ from coopsched.evaluation.result import Result, Status
 from coopsched.files.instances import load
 from coopsched.gametheory.coalitions.sharing import Sharing
 from coopsched.gametheory.equilibria.answer import Game
-from coopsched.gametheory.regimes.comparison import Comparison
-from coopsched.gametheory.regimes.pareto import Front
-from coopsched.gametheory.regimes.verification import Verification
 from coopsched.heuristics.genetic import Genetic
 from coopsched.reports.plots.games import plot_front, plot_payoffs, plot_split
 from coopsched.reports.plots.gantt import plot_gantt
 from coopsched.reports.plots.schedules import plot_convergence, plot_job_profits
+from coopsched.solving.comparison import Comparison
+from coopsched.solving.pareto import Front
+from coopsched.solving.verification import Verification
 from coopsched.studies.gaps import Gaps
 from coopsched.studies.plots import plot_effects, plot_gain, plot_gap_curves, plot_interactions, plot_profiles
 from coopsched.studies.sweeps import Sweep

@@ -3,19 +3,11 @@
 import atexit
 import gc
 import os
-import signal
 import sys
 import threading
 from contextlib import suppress
 
-INTERRUPTED = 130
-
-
-def quit_at_once(*_: object) -> None:
-    try:
-        os.write(2, b"Interrupted.\n")
-    finally:
-        os._exit(INTERRUPTED)
+from coopsched.interrupts import quit_on_interrupt
 
 
 def _is_the_command() -> bool:
@@ -34,8 +26,7 @@ def imports_done() -> None:
 if _is_the_command() and threading.current_thread() is threading.main_thread():
     if "multiprocessing.spawn" not in sys.modules:  # a spawned process has our `argv`, but never reaches `main`
         gc.disable()
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        signal.signal(signal.SIGINT, quit_at_once)  # until `main` takes over
+    quit_on_interrupt()
     with suppress(ImportError):  # Windows has no limits on file sizes
         import resource
 

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from coopsched.evaluation.cost_model import COSTS
-from coopsched.evaluation.limits import Limits, StoppedError, StopReason
+from coopsched.evaluation.limits import Interrupt, Limits, StoppedError, StopReason
 from coopsched.evaluation.problem import Plan, Problem
-from coopsched.evaluation.progress import Interrupt, Progress
-from coopsched.evaluation.recorder import Recorder
+from coopsched.evaluation.recorder import Progress, Recorder
+from coopsched.evaluation.work import work_in
+
+OVERESTIMATE = 3  # the most by which expected work is taken to err
 
 
 @dataclass(frozen=True)
@@ -41,10 +42,18 @@ class Budget:
         return math.isfinite(self.limits.seconds)
 
     @property
-    def proof_seconds(self) -> float:
-        """What a proof may take. Proofs make no evaluations, so a limit of those counts as time."""
-        evaluations = self.evaluations_left + self.limits.spare_evaluations
-        return min(self.seconds_left, COSTS.proof_per_evaluation * evaluations)
+    def work_left(self) -> float:
+        return max(0.0, self.limits.work - self.recorder.work)
+
+    @property
+    def work_in_time(self) -> float:
+        """What one core can do in the time that is left."""
+        return work_in(self.seconds_left)
+
+    @property
+    def affordable(self) -> float:
+        """The work that both limits allow."""
+        return min(self.work_left, self.work_in_time)
 
     @property
     def may_follow_the_clock(self) -> bool:
@@ -63,9 +72,10 @@ class Budget:
 
     def portion(self, fraction: float) -> "Budget":
         """A budget for one solve, with a fraction of what is left. What it does not use stays here."""
+        fraction = max(float(fraction), 1e-300)  # no limit stays none
         evaluations = self.evaluations_left * fraction
         whole = math.floor(evaluations) if math.isfinite(evaluations) else evaluations
-        limits = Limits(self.seconds_left * fraction, whole, self.limits.stagnation)
+        limits = Limits(self.seconds_left * fraction, whole, self.limits.stagnation, work=self.work_left * fraction)
         return Budget(limits, Recorder(self.recorder), self.progress, self.interrupt)
 
     def phase(self, fraction: float) -> "Budget":
@@ -95,6 +105,22 @@ class Budget:
     def check(self) -> None:
         if reason := self.expired():
             raise StoppedError(reason)
+
+    def count(self, work: float, evaluations: int = 0) -> None:
+        self.recorder.count(work, evaluations)
+
+    def admit(self, work: float) -> None:
+        """Raises unless a piece of about this much work may begin."""
+        self.check()
+        if work > OVERESTIMATE * self.work_in_time:
+            raise StoppedError(StopReason.TIME_LIMIT)
+        if work > self.work_left:
+            raise StoppedError(StopReason.MAX_EVALUATIONS)
+
+    def spend(self, work: float) -> None:
+        """For a loop that has no end of its own: it raises once any limit is reached."""
+        self.admit(work)
+        self.count(work)
 
     def stopped_by(self) -> StopReason | None:
         """Why a search must stop, if it must."""

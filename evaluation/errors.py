@@ -71,3 +71,19 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     nearest = get_close_matches(str(name)[:100].casefold(), options, n=1, cutoff=0 if len(options) <= 30 else 0.7)
     hint = f"; the nearest is {quote(by_folded[nearest[0]])}" if nearest else ""
     return f"unknown {kind} {quote(name)}{hint}"
+
+
+class NoSearch(str):
+    """An answer's warning that a regime got none. Reports put it first."""
+
+
+class InflatedGain(str):
+    """An answer's warning that belongs in a report's opening lines. `for_partners` names nobody's jobs."""
+
+    for_partners: str
+
+    @classmethod
+    def of(cls, opening: str, evidence: str, advice: str) -> "InflatedGain":
+        warning = cls(f"{opening} {evidence}")
+        warning.for_partners = f"{opening} {advice}"
+        return warning

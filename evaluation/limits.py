@@ -1,7 +1,8 @@
 """When work must stop, and the reasons that results give for it."""
 
+import ctypes
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 
@@ -65,5 +66,21 @@ class Limits:
     """Evaluations without a better plan."""
     target: float = math.inf
     """A profit that is good enough."""
-    spare_evaluations: float = 0
-    """Granted too, but more than a search would need. A proof may take their time."""
+    work: float = math.inf
+    """In the unit of `work.py`."""
+
+
+@dataclass
+class Interrupt:
+    """A request to wrap up. With a flag in shared memory, it reaches forked processes."""
+
+    flag: ctypes.c_bool = field(default_factory=ctypes.c_bool)
+    is_abrupt: bool = False
+    """The work is waiting for another program and cannot look at the flag, so it wants a `KeyboardInterrupt`."""
+
+    @property
+    def requested(self) -> bool:
+        return self.flag.value
+
+    def request(self) -> None:
+        self.flag.value = True

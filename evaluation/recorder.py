@@ -1,4 +1,4 @@
-"""What a piece of work has used and found."""
+"""What a piece of work has used and found, and who hears of it."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -7,6 +7,7 @@ from typing import NamedTuple
 from coopsched.evaluation.compiled.clock import clock
 
 NamedPlan = Callable[[], dict[str, list[str]]]  # it is made only for whoever wants it
+Listener = Callable[[str, float | None], None]  # takes the activity, and its best profit so far
 
 
 class Improvement(NamedTuple):
@@ -27,8 +28,25 @@ class Improvement(NamedTuple):
     profit: float
 
 
+class Progress:
+    """Tells a listener what is being done."""
+
+    def __init__(self, listener: Listener | None = None) -> None:
+        self._listener, self._activity = listener, ""
+
+    def begin(self, activity: str) -> None:
+        self._activity = activity
+
+    def report(self, profit: float | None = None) -> None:
+        if self._listener is not None:
+            self._listener(self._activity, profit)
+
+    def __reduce__(self) -> tuple[type["Progress"], tuple[()]]:
+        return Progress, ()  # the listener stays in its own process
+
+
 class Recorder:
-    """Counts seconds and evaluations, and keeps the trace. A parent counts the evaluations too.
+    """Counts seconds, evaluations and work, and keeps the trace. A parent counts them too.
 
     With `same_problem`, the parent's work is on the same problem, so its trace takes the profits as well.
     """
@@ -36,7 +54,7 @@ class Recorder:
     def __init__(self, parent: "Recorder | None" = None, same_problem: bool = False) -> None:
         self._parent, self._same_problem, self._started = parent, same_problem, clock()
         self._highest_tie = -math.inf
-        self.evaluations = 0
+        self.evaluations, self.work = 0, 0.0
         self.trace: list[Improvement] = []
         self.listener: Callable[[Improvement, NamedPlan], None] | None = None
 
@@ -51,10 +69,10 @@ class Recorder:
     def has_reached(self, profit: float) -> bool:
         return self._highest_tie >= profit
 
-    def spend(self, evaluations: int) -> None:
-        self.evaluations += evaluations
+    def count(self, work: float, evaluations: int = 0) -> None:
+        self.work, self.evaluations = self.work + float(work), self.evaluations + evaluations
         if self._parent is not None:
-            self._parent.spend(evaluations)
+            self._parent.count(work, evaluations)
 
     def record(self, profit: float, tolerance: float, plan: NamedPlan) -> None:
         """Note a plan's profit, if it is more than `tolerance` above the best so far."""

@@ -1,9 +1,11 @@
 """What every method takes and gives."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Protocol, Self
 
 from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Plan, Problem
 
@@ -37,3 +39,24 @@ class Solution:
 Method = Callable[[Problem, Budget, int, Plan], Solution]
 # A solver is a method that finds its own start where it is given none, and counts the fixed jobs.
 Solver = Callable[[Problem, Budget, int, Plan | None], Solution]
+
+
+class ListSolver(Protocol):
+    """A solver with its seed, for the many small problems of a game. It may spread them over workers."""
+
+    @property
+    def seed(self) -> int: ...
+
+    @property
+    def cores(self) -> int: ...
+
+    def __call__(
+        self, problems: Sequence[Problem], budget: Budget, starts: Sequence[Plan | None], weights: Floats | None = None
+    ) -> list[Solution]:
+        """The budget is divided by the `weights`, or else by size."""
+
+    def again(self, repeat: int, harder: float = 1) -> Self:
+        """With another seed for each `repeat`, and this many times the moves."""
+
+    def without_workers(self) -> Self:
+        """For use after the command has ended."""

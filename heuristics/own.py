@@ -15,6 +15,7 @@ from coopsched.evaluation.importing import import_function
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Chromosome, Plan, Problem, encode
 from coopsched.evaluation.solver import Solution
+from coopsched.evaluation.work import WORK
 
 Searcher = Callable[[Evaluator, "StopRule", np.random.Generator, Chromosome], tuple[ArrayLike, ArrayLike]]
 
@@ -28,7 +29,7 @@ class MeteredEvaluator(Evaluator):
 
     def evaluate(self, orders: ArrayLike, locations: ArrayLike) -> Floats:
         profits = super().evaluate(orders, locations)
-        self._budget.recorder.spend(len(profits))
+        self._budget.count(len(profits) * self._problem.job_count * WORK.step(self._problem.shop), len(profits))
         if len(profits):
             totals = profits.sum(axis=1)
             row = int(totals.argmax())

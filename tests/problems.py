@@ -12,7 +12,7 @@ from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import SEQUENTIAL
 from coopsched.gametheory.regimes.solving import solve_turns
 from coopsched.heuristics.dispatching.method import dispatch
-from coopsched.heuristics.methods import find_solver
+from coopsched.solving.methods import find_solver
 
 
 def plain(seed, jobs):

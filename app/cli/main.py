@@ -13,11 +13,11 @@ from typer.core import TyperCommand
 import coopsched
 from coopsched.cli import games, instances, plans, studies
 from coopsched.cli import options as o
-from coopsched.cli.interrupts import watch_for_interrupts
 from coopsched.cli.output import OutputError, print_json, printing, tell
 from coopsched.cli.progress import showing_progress
 from coopsched.evaluation.errors import InputError
-from coopsched.startup import INTERRUPTED, imports_done
+from coopsched.interrupts import INTERRUPTED, watch_for_interrupts
+from coopsched.startup import imports_done
 
 FAILED, BAD_INPUT = 1, 2
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)

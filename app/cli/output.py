@@ -20,10 +20,10 @@ from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.result import Answer
 from coopsched.files.instances import Source, as_instance, load
 from coopsched.files.text import input_paths, json_text, refuse_inputs
+from coopsched.interrupts import INTERRUPTED
 from coopsched.reports.document import describe, printable
 from coopsched.reports.statements import statement_for
 from coopsched.reports.terminal import print_document
-from coopsched.startup import INTERRUPTED
 
 
 def answer(command: Callable[..., Answer], arguments: dict[str, Any]) -> None:

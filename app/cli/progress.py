@@ -9,8 +9,9 @@ from rich.console import Console
 from rich.status import Status
 from rich.text import Text
 
-from coopsched.commands.running import LISTENER, LITTLE_WORK
+from coopsched.commands.running import LISTENER
 from coopsched.evaluation.compiled.clock import clock, is_loading
+from coopsched.interrupts import LITTLE_WORK
 from coopsched.reports.document import printable
 from coopsched.reports.money import amount
 

@@ -1,7 +1,6 @@
 """The command `compare`."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 from coopsched.commands.checks import check_whole
@@ -10,16 +9,14 @@ from coopsched.commands.options import GAME_SECONDS, Options, default_seconds, r
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import InputError, TooLargeError, quote
 from coopsched.evaluation.plans import Names
-from coopsched.exact.dp.subsets import expected_seconds
 from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource, read_plan
 from coopsched.gametheory.regimes.case import Case
-from coopsched.gametheory.regimes.comparison import Baseline, Comparison, Question, compare_regimes
-from coopsched.gametheory.regimes.orders import MOST_ORDERS, Orders, choose_orders
 from coopsched.gametheory.regimes.turns import Group
-from coopsched.heuristics.methods import MethodChoice, find_solver
-from coopsched.heuristics.pool import PooledSolver
+from coopsched.solving.comparison import Baseline, Comparison, compare_regimes
 from coopsched.solving.compiling import compiling_ahead
+from coopsched.solving.methods import MethodChoice
+from coopsched.solving.orders import MOST_ORDERS, Orders, choose_orders
 
 
 def compare(
@@ -54,7 +51,7 @@ def compare(
     seed
         The same seed and evaluation limit give the same answer.
     workers
-        How many independent searches to run at once.
+        How many cores to use. Annealing shares one search among them, and other searches run once on each.
     order
         The booking order, as a list or as `B,A`. Companies that are not named follow in the instance's order.
     ties
@@ -87,13 +84,10 @@ def compare(
     )
     case = options.case(instance)
     solvers, chosen = solvers_for(case, method, options.seed, options.workers), _orders(case, orders, options.seed)
-    pooled = PooledSolver(replace(find_solver("auto"), trusts_start=True), options.seed)
-    question = Question(
-        chosen, None if baseline is None else _baseline(case, baseline), pooled, expected_seconds(case.problem)
-    )
+    in_use = None if baseline is None else _baseline(case, baseline)
     budget = options.budget(max(default_seconds(method), GAME_SECONDS * bool(chosen)))
     with compiling_ahead(case.problem, method, bounds=True):
-        return interruptible(budget, lambda: compare_regimes(case, solvers, question, budget))
+        return interruptible(budget, lambda: compare_regimes(case, solvers, chosen, in_use, budget))
 
 
 def _orders(case: Case, orders: Any, seed: int) -> list[Group]:

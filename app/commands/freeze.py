@@ -13,7 +13,7 @@ from coopsched.files.tables.cells import read_cell
 from coopsched.files.tables.sheets import warn
 from coopsched.files.text import PathLike, input_paths
 from coopsched.gametheory.regimes.case import Case
-from coopsched.gametheory.regimes.replanning import frozen
+from coopsched.solving.replanning import frozen
 
 
 def freeze(

@@ -9,7 +9,7 @@ from typing import get_args
 from numpy.typing import ArrayLike
 
 from coopsched.commands.checks import check_choice
-from coopsched.commands.options import GAME_SECONDS, GameRegime, Options, regime_named, solver_for, solvers_for
+from coopsched.commands.options import GAME_SECONDS, GameRegime, Options, regime_named, solver_for
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.instance.records import Instance
@@ -20,11 +20,10 @@ from coopsched.files.text import PathLike, input_paths, refuse_inputs, write_fil
 from coopsched.gametheory.equilibria.analysis import analyse
 from coopsched.gametheory.equilibria.answer import Game
 from coopsched.gametheory.equilibria.nash import find_equilibria
-from coopsched.gametheory.outsourcing.game import Fill, play
-from coopsched.gametheory.outsourcing.means import Means
 from coopsched.gametheory.outsourcing.model import Model
 from coopsched.gametheory.outsourcing.rules import OPTIMAL, RuleChoice, rule_name
-from coopsched.heuristics.methods import MethodChoice, find_solver
+from coopsched.solving.game import Fill, play
+from coopsched.solving.methods import MethodChoice, Solvers
 
 
 def game(
@@ -92,18 +91,16 @@ def game(
     Interrupted
         On Ctrl-C, with the best answer so far.
     """
-    options, planning = (
-        Options(
-            time_limit=time_limit,
-            max_evaluations=max_evaluations,
-            seed=seed,
-            workers=workers,
-            scheduler=scheduler,
-            order=order,
-            ties=ties,
-        ),
-        regime_named(regime, GameRegime),
+    options = Options(
+        time_limit=time_limit,
+        max_evaluations=max_evaluations,
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
+        order=order,
+        ties=ties,
     )
+    planning = regime_named(regime, GameRegime)
     check_choice("fill", fill, get_args(Fill))
     rule_name(rule)
     if rule != OPTIMAL and planning.books_in_turn:
@@ -120,12 +117,12 @@ def game(
     if isinstance(source, Instance) or (named and Path(source).suffix.lower() != ".nfg"):  # type: ignore[arg-type]
         case = options.case(source)  # type: ignore[arg-type]
         model, method = Model(case, planning, rule), method or ("anneal" if fill == "heuristic" else None)
-        solvers, solver = solvers_for(case, "auto", options.seed), solver_for(case, method) if method else None
+        solver_for(case, method or "auto")
+        fill = "heuristic" if method and fill == "auto" else fill
         with options.pool() as pool:
             budget = options.budget(math.inf if fill == "exact" else GAME_SECONDS)
-            means = Means(solvers, solver, find_solver("dp"), pool, budget)
-            fill = "heuristic" if method and fill == "auto" else fill
-            found = interruptible(budget, lambda: play(model, means, fill, check))
+            solvers = Solvers(method or "auto", options.seed, pool=pool)
+            found = interruptible(budget, lambda: play(model, solvers, fill, check, budget))
     elif rule != OPTIMAL:
         raise InputError("rule: a game that is given as a table has no subcontractor")
     else:

@@ -20,7 +20,7 @@ from coopsched.files.instances import Source
 from coopsched.files.tables.optima import read_optima
 from coopsched.files.text import PathLike
 from coopsched.gametheory.regimes.regime import SEQUENTIAL
-from coopsched.heuristics.methods import MethodChoice, method_name
+from coopsched.solving.methods import MethodChoice, method_name
 from coopsched.studies import memory
 from coopsched.studies.gaps import Gaps, contrasts, doubts, gap_rows, overall, summarise
 from coopsched.studies.runs import Output, Run, instance_digest, method_digest

@@ -11,7 +11,7 @@ from coopsched.evaluation.errors import InputError, TooLargeError, quote
 from coopsched.evaluation.instance.defaults import companies_of
 from coopsched.evaluation.result import plain
 from coopsched.gametheory.outsourcing.rules import imported, rule_name
-from coopsched.gametheory.regimes.orders import MOST_ORDERS
+from coopsched.solving.orders import MOST_ORDERS
 from coopsched.studies.factors import GENERATE, Factors, parse_factors
 
 ALL = "all"

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
 from coopsched.commands.checks import check_choice, check_number, check_whole
@@ -13,18 +12,17 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.limits import Limits
 from coopsched.evaluation.plans import Names
-from coopsched.evaluation.progress import Progress
+from coopsched.evaluation.recorder import Progress
 from coopsched.evaluation.result import RegimeName
+from coopsched.evaluation.work import WORK
 from coopsched.exact.milp.backend import Backend
 from coopsched.exact.thesis.scope import check_scope
 from coopsched.files.instances import Source, as_instance
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import REGIMES, Regime
-from coopsched.gametheory.regimes.sequential import Solvers
-from coopsched.heuristics.certify import proof_seconds, prove, upper_bound
-from coopsched.heuristics.methods import EXACT, MethodChoice, NamedSolver, find_solver
-from coopsched.heuristics.pool import WorkerPool
-from coopsched.studies.cluster import worker_pool
+from coopsched.solving.cluster import worker_pool
+from coopsched.solving.methods import EXACT, MethodChoice, NamedSolver, Solvers, find_solver
+from coopsched.solving.pooled import WorkerPool
 
 DEFAULT_SECONDS = 10.0
 GAME_SECONDS = 60.0  # by default, for games and splits, which need many solves
@@ -75,6 +73,7 @@ class Options:
         unlimited = self.time_limit is None and self.max_evaluations is None and self.stagnation is None
         given = (default_seconds if unlimited else self.time_limit, self.max_evaluations, self.stagnation, self.target)
         limits = Limits(*(math.inf if limit is None else limit for limit in given))
+        limits = replace(limits, work=WORK.per_evaluation * limits.evaluations)
         return Budget(limits, progress=Progress(LISTENER.get()))
 
     def pool(self) -> AbstractContextManager[WorkerPool | None]:
@@ -94,12 +93,8 @@ def solver_for(case: Case, method: MethodChoice, workers: int = 1, backend: Back
 
 
 def solvers_for(case: Case, method: MethodChoice, seed: int, workers: int = 1) -> Solvers:
-    """A method that is named does all the planning itself."""
-    search = solver_for(case, method, workers)
-    search.check(case.problem)
-    prover = NamedSolver("auto", partial(prove, search=find_solver("anneal").method))
-    bound = partial(upper_bound, workers=workers)
-    return Solvers(search, prover, proof_seconds if method == "auto" else lambda *_: math.inf, bound, seed)
+    solver_for(case, method).check(case.problem)
+    return Solvers(method, seed, workers)
 
 
 def default_seconds(method: MethodChoice) -> float:

@@ -1,14 +1,13 @@
 """The command `pareto`."""
 
-from coopsched.commands.options import Options, solvers_for
+from coopsched.commands.options import Options
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.plans import Names
 from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource, read_plan
-from coopsched.gametheory.regimes.pareto import Front, FrontMethods, pareto_front
 from coopsched.gametheory.regimes.regime import JOINT
-from coopsched.heuristics.auto import prove_front
-from coopsched.heuristics.nsga2 import searched_front
+from coopsched.solving.methods import Solvers
+from coopsched.solving.pareto import Front, pareto_front
 
 
 def pareto(
@@ -40,7 +39,7 @@ def pareto(
     seed
         The same seed and evaluation limit give the same answer.
     workers
-        How many independent searches to run at once.
+        How many cores to use. Annealing shares one search among them, and other searches run once on each.
     order
         The booking order, as a list or as `B,A`. Companies that are not named follow in the instance's order.
 
@@ -65,10 +64,7 @@ def pareto(
         order=order,
     )
     case = options.case(instance)
-    solvers, methods = (
-        solvers_for(case, "auto", options.seed, options.workers),
-        FrontMethods(prove_front, searched_front),
-    )
+    solvers = Solvers("auto", options.seed, options.workers)
     first = None if start is None else read_plan(start, JOINT.name).as_start(case, JOINT)
     budget = options.budget()
-    return interruptible(budget, lambda: pareto_front(case, solvers, methods, budget, first))
+    return interruptible(budget, lambda: pareto_front(case, solvers, budget, first))

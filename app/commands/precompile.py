@@ -103,7 +103,7 @@ def _started(instance: Instance) -> tuple[Problem, Budget, Plan]:
 
 def _bound(kind: str) -> None:
     problem, budget, plan = _started(_instance(kind, 4))
-    Relaxation(problem, plan).tighten(budget, 0.1)
+    Relaxation(problem, plan).tighten(budget.with_limits(work=1e7))
 
 
 def _rest(kind: str) -> None:

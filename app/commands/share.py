@@ -17,12 +17,13 @@ from coopsched.files.coalition_games import read_coalition_game
 from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource, read_plan
 from coopsched.files.text import parse_json, read_text
-from coopsched.gametheory.coalitions.deals import Coalitions, share_gain
+from coopsched.gametheory.coalitions.deals import Coalitions
 from coopsched.gametheory.coalitions.sharing import Sharing, solve_coalitions
 from coopsched.gametheory.coalitions.worths import CoalitionRule
 from coopsched.gametheory.regimes.regime import JOINT
-from coopsched.heuristics.methods import MethodChoice, find_solver
-from coopsched.heuristics.pool import PooledSolver
+from coopsched.solving.comparison import share_gain
+from coopsched.solving.methods import MethodChoice
+from coopsched.solving.shares import SHARES
 
 _BIT_ORDER = (
     "The values are read in bit order (1, 2, 12, 3, 13, 23, 123), though they might be listed by size. Check the "
@@ -116,11 +117,8 @@ def share(
     solvers = solvers_for(case, method, options.seed)
     first = None if start is None else read_plan(start, JOINT.name).as_start(case, JOINT)
     with options.pool() as pool:
-        pooled = PooledSolver(replace(find_solver(method), trusts_start=True), options.seed, pool)
-        coalitions, budget = (
-            Coalitions(coalition, pooled, samples and int(samples), improves_joint=True),
-            options.budget(GAME_SECONDS),
-        )
+        pooled, budget = replace(solvers, pool=pool).for_coalitions(), options.budget(GAME_SECONDS)
+        coalitions = Coalitions(coalition, pooled, SHARES.first_pass, samples and int(samples), improves_joint=True)
         return interruptible(budget, lambda: share_gain(case, coalitions, solvers, first, budget))
 
 

@@ -14,8 +14,8 @@ from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource, read_plan
 from coopsched.files.text import PathLike, input_paths, write_files
 from coopsched.gametheory.regimes.solving import solve_regime
-from coopsched.heuristics.methods import MethodChoice
 from coopsched.solving.compiling import compiling_ahead
+from coopsched.solving.methods import MethodChoice
 
 
 def solve(

@@ -11,13 +11,13 @@ from coopsched.commands.options import Options
 from coopsched.commands.running import LISTENER
 from coopsched.commands.write_report import write_report
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.errors import InputWarning, Interrupted, TooLargeError
 from coopsched.evaluation.instance.records import Instance
+from coopsched.evaluation.work import WORK, seconds_for
 from coopsched.files.instances import Source, as_instance
 from coopsched.files.text import PathLike, input_paths
-from coopsched.heuristics.methods import MethodChoice, find_solver
 from coopsched.heuristics.own import Searcher, import_searcher
+from coopsched.solving.methods import MethodChoice, find_solver
 from coopsched.studies.gaps import Gaps
 from coopsched.studies.runs import Done, Run, carry_out
 from coopsched.studies.sweeps import Sweep
@@ -70,7 +70,7 @@ def portable(method: MethodChoice) -> MethodChoice:
 
 
 def run_seconds(budget: Budget) -> float:
-    return min(budget.limits.seconds, budget.limits.evaluations * COSTS.move)
+    return min(budget.limits.seconds, seconds_for(budget.limits.evaluations * WORK.move))
 
 
 def run_all(runs: list[Run], budget: Budget, options: Options, out: PathLike | None) -> Done:

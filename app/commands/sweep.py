@@ -19,13 +19,14 @@ from coopsched.evaluation.importing import import_function
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.plans import Names
 from coopsched.evaluation.result import Answer
-from coopsched.exact.dp.subsets import expected_seconds
+from coopsched.evaluation.work import seconds_for
+from coopsched.exact.dp.subsets import expected_work
 from coopsched.files.instances import Source
 from coopsched.files.text import PathLike
 from coopsched.gametheory.coalitions.worths import CoalitionRule
-from coopsched.gametheory.outsourcing.game import Fill
 from coopsched.gametheory.outsourcing.rules import RuleChoice, imported, rule_name
-from coopsched.heuristics.methods import MethodChoice
+from coopsched.solving.game import Fill
+from coopsched.solving.methods import MethodChoice
 from coopsched.studies.factors import GENERATE, OPTIONS, Factors
 from coopsched.studies.own_function import OwnFunction, keywords_of
 from coopsched.studies.runs import Run, instance_digest, method_digest
@@ -145,7 +146,7 @@ def sweep(
         combinations = [dict(zip(levels, chosen, strict=True)) for chosen in product(*levels.values())]
         sound = check_levels(swept, levels, combinations)
         problem = options.case(base if isinstance(base, Instance) else swept.instance(sound)).problem
-        seconds = min(run_seconds(budget), 3 * expected_seconds(problem))
+        seconds = min(run_seconds(budget), 3 * seconds_for(expected_work(problem)))
         about = content | {"instance": instance_digest(base) if isinstance(base, Instance) else base}
         for settings in combinations:
             code = {"rule": codes[settings["rule"]]} if rules else {}

@@ -1,19 +1,15 @@
 """The command `verify`."""
 
-from functools import partial
-
 from coopsched.commands.evaluate import case_with_plan
-from coopsched.commands.options import Options, regime_named, solver_for
+from coopsched.commands.options import Options, regime_named
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.plans import Names
 from coopsched.evaluation.result import RegimeName
 from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource
 from coopsched.gametheory.regimes.regime import JOINT
-from coopsched.gametheory.regimes.verification import Verification, verify_plan
-from coopsched.heuristics.certify import certify
-from coopsched.heuristics.methods import NamedSolver
 from coopsched.solving.compiling import compiling_ahead
+from coopsched.solving.verification import Verification, verify_plan
 
 DEFAULT_SECONDS = 30.0
 
@@ -72,8 +68,6 @@ def verify(
         case, rules, given = options.case(instance), regime_named(regime or JOINT.name), None
     else:
         case, rules, given = case_with_plan(instance, plan, regime, options)
-    search = solver_for(case, "anneal", options.workers).method
-    solver = NamedSolver("verify", partial(certify, search=search, workers=options.workers))
     budget = options.budget(DEFAULT_SECONDS)
     with compiling_ahead(case.problem, "auto", bounds=True):
-        return interruptible(budget, lambda: verify_plan(case, rules, given, solver, budget, options.seed))
+        return interruptible(budget, lambda: verify_plan(case, rules, given, options.workers, budget, options.seed))

@@ -8,8 +8,7 @@ from pathlib import Path
 from coopsched.commands.running import few_full_collections
 from coopsched.evaluation.errors import InputError, quote, some_of
 from coopsched.evaluation.result import Answer
-from coopsched.files.tables.plain_workbooks import DIGITS, plain_workbook_bytes
-from coopsched.files.tables.writing import Page, csv_bytes
+from coopsched.files.tables.writing import DIGITS, Page, csv_bytes, workbook_bytes
 from coopsched.files.text import PathLike, json_text, parse_json, read_text, write_files
 from coopsched.reports import comparisons, games, schedules, splits, verdicts, work_lists  # noqa: F401 (most only register)
 from coopsched.reports.document import Chart, Document, describe
@@ -79,7 +78,7 @@ def write_document(answer: Answer, document: Document, folder: Path, keep: Itera
     contents: dict[str, str | bytes] = {
         "result.json": json_text(answer.to_dict()),
         "report.html": page_text(document, images),
-        "tables.xlsx": plain_workbook_bytes(pages),
+        "tables.xlsx": workbook_bytes(pages, DIGITS),
     }
     contents |= {f"{name}.svg": image for name, image in images.items()}
     for table in document.tables:

@@ -14,7 +14,7 @@ from coopsched.files.tables.finding import holds_tables
 from coopsched.files.tables.grids import check_limits
 from coopsched.files.tables.reading import read_tables
 from coopsched.files.tables.settings import from_options, read_settings, stated, units_of
-from coopsched.files.tables.writing import csv_bytes, workbook_bytes
+from coopsched.files.tables.writing import check_workbook_size, csv_bytes, workbook_bytes
 from coopsched.files.text import PathLike, json_text, parse_json, read_text, write_files
 
 EXAMPLES = ("tobacco", "threshing", "template")
@@ -99,7 +99,8 @@ def save_instance(instance: Instance, out: PathLike, inputs: Iterable[Path] = ()
             path / f"{page.name}.csv": csv_bytes(page.header, page.rows) for page in instance_pages(instance, False)
         }
     elif suffix == ".xlsx":
-        contents = {path: (book := workbook_bytes(instance_pages(instance, True), out))}
+        check_workbook_size(pages := instance_pages(instance, True))
+        contents = {path: (book := workbook_bytes(pages))}
         check_limits(book, str(out))
     elif suffix == ".json":
         contents = {path: json_text(instance.to_dict())}

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from functools import partial
 
+from coopsched.evaluation.errors import NoSearch
 from coopsched.gametheory.coalitions.deals import payments_for
-from coopsched.gametheory.regimes.comparison import Comparison
-from coopsched.gametheory.regimes.solving import about_no_search
 from coopsched.reports.document import Cell, Chart, Document, Part, Table, describe, list_cell, listing, percent
 from coopsched.reports.money import Money, money_by_company, rounding_words, step_for_range, step_of
 from coopsched.reports.plots.gantt import plot_gantt
 from coopsched.reports.schedules import declined_table, jobs_table, plan_charts, plan_table, plan_words
-from coopsched.reports.splits import MOST_NAMED, SPLIT_WORDS, payment_parts, split_parts, with_caveat
+from coopsched.reports.splits import MOST_NAMED, payment_parts, split_note, split_parts, with_caveat
+from coopsched.solving.comparison import Comparison
 
 REGIMES_EXPLAINED = (
     "Alone: each company uses only its own lines. In turn (sequential): the companies book the shared lines one after "
@@ -34,7 +34,7 @@ def money_of(comparison: Comparison) -> Money:
 @describe.register
 def _(comparison: Comparison) -> Document:
     results, money = (comparison.joint, comparison.sequential, comparison.alone), money_of(comparison)
-    unsearched = about_no_search(comparison.warnings)
+    unsearched = [warning for warning in comparison.warnings if isinstance(warning, NoSearch)]
     parts: list[Part] = [*unsearched, _regime_table(comparison, money), REGIMES_EXPLAINED + rounding_words(money)]
     if comparison.alone.reason:
         parts.append(comparison.alone.reason)
@@ -54,9 +54,8 @@ def _(comparison: Comparison) -> Document:
     parts += declined_table(comparison.alone, name="declined_alone", detail=True)
     title = f"{comparison.instance.name or 'Instance'}: what is cooperating worth?"
     warnings = [warning for warning in comparison.warnings if warning not in unsearched]
-    return with_caveat(
-        Document(title, _verdict(comparison), parts, warnings, SPLIT_WORDS, money.currency, comparison.joint)
-    )
+    note = split_note(comparison.split)
+    return with_caveat(Document(title, _verdict(comparison), parts, warnings, note, money.currency, comparison.joint))
 
 
 def gain_words(comparison: Comparison) -> str:

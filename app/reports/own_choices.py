@@ -15,11 +15,11 @@ def _joint_words(joint: Result) -> str:
 def loss_words(game: Game, money: Money) -> Iterator[str]:
     if game.joint is None or not game.equilibria or (loss := game.equilibria[0].loss) is None:
         return
-    play, total = "that play" if len(game.equilibria) == 1 else "the first play listed", game.joint.profit or 0.0
+    play, total = "those choices" if len(game.equilibria) == 1 else "the first choices listed", game.joint.profit or 0.0
     part = f" ({percent(abs(loss) / total)})" if total > 0 else ""
     than = f"{money.about(abs(loss))}{part} {'less' if loss > 0 else 'more'} than" if loss else "as much as"
     average = "" if game.equilibria[0].pure else "on average "
-    yield f"In {play} the companies earn {average}{than} in {_joint_words(game.joint)}."
+    yield f"With {play} the companies earn {average}{than} in {_joint_words(game.joint)}."
 
 
 def against_joint_plan(game: Game, money: Money) -> Iterator[Part]:

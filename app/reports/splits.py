@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
+from coopsched.evaluation.errors import InflatedGain
 from coopsched.gametheory.coalitions.sharing import Payment, Sharing
-from coopsched.gametheory.regimes.distortions import INFLATED
 from coopsched.reports.document import Cell, Chart, Document, Part, Table, describe, list_cell, listing
 from coopsched.reports.money import Money, money_by_company, step_of
 from coopsched.reports.plots.games import plot_split
@@ -14,10 +14,6 @@ from coopsched.reports.schedules import declined_table, jobs_table, plan_charts,
 
 MOST_NAMED = 6  # companies or payments in a sentence
 MOST_ERROR = 0.1  # of the mean gain for a company
-SPLIT_WORDS = (
-    "The nucleolus is the split that leaves the worst-treated group as well off as it can be. "
-    "The Shapley value gives each what it adds on average when it joins the others."
-)
 
 
 def gain_of(sharing: Sharing) -> float:
@@ -57,33 +53,51 @@ def _(sharing: Sharing) -> Document:
     if joint is not None:
         parts += [*plan_charts(joint)[:1], jobs_table(joint, "plan")]
     title = f"{sharing.name or 'Game'}: a fair split"
-    return with_caveat(Document(title, stability(sharing), parts, sharing.warnings, SPLIT_WORDS, money.currency, joint))
+    return with_caveat(
+        Document(title, stability(sharing), parts, sharing.warnings, split_note(sharing), money.currency, joint)
+    )
 
 
 def with_caveat(document: Document) -> Document:
     """That the gain is inflated belongs in the opening lines, and not among the warnings."""
-    caveats = [warning for warning in document.warnings if warning.startswith(INFLATED)]
+    caveats = [warning for warning in document.warnings if isinstance(warning, InflatedGain)]
     others = [warning for warning in document.warnings if warning not in caveats]
     return replace(document, headline=" ".join([document.headline, *caveats]), warnings=others)
 
 
 def stability(sharing: Sharing) -> str:
+    """Without a word of game theory. `split_note` has the exact claim."""
     if sharing.least_core is None:
         return _sampling_words(sharing)
-    seems, group = "" if sharing.proven else "By the estimates, ", "group"
-    if sharing.longest_run is not None:
-        group += " of neighbours in the booking order"
-        if sharing.longest_run < len(sharing.players):
-            group = f"group of up to {sharing.longest_run} neighbours in the booking order"
-            group = group if sharing.longest_run > 1 else "single company"
+    one, several = ("player", "players") if sharing.joint is None else ("company", "companies")
+    apart = "on its own" if sharing.joint is None else "by planning on its own"
     if sharing.nucleolus is None:
-        words = "no split satisfies everyone: on their own, the players do better in sum than together."
+        words = f"no split satisfies everyone: on their own, the {several} do better in sum than together."
     elif sharing.core_empty:
         gain = money_of(sharing)(sharing.least_core.epsilon, math.floor)
-        words = f"cooperation may not hold: however the total is split, some {group} gains at least {gain} by leaving."
+        words = f"cooperation may not hold: however the total is split, some {several} do at least {gain} better apart."
     else:
-        words = f"cooperation can hold: with the fair split (the nucleolus), no {group} gains by leaving."
-    return seems + (words if seems else words[0].upper() + words[1:])
+        groups = f" or group of {several}" * (sharing.longest_run is None and len(sharing.players) > 2)
+        words = f"cooperation can hold: with the fair split, no {one}{groups} does better {apart}."
+    return words[0].upper() + words[1:] if sharing.proven else f"By the estimates, {words}"
+
+
+def split_note(sharing: Sharing | None) -> str:
+    """What the plain words mean exactly."""
+    if sharing is None:
+        return ""
+    shapley = "The Shapley value gives each what it adds on average when it joins the others."
+    if sharing.least_core is None:
+        return f"A sampled split estimates the Shapley value. {shapley}"
+    coalition = "coalition"
+    if (longest := sharing.longest_run) is not None:
+        coalition += f" of {f'up to {longest} ' * (longest < len(sharing.players))}neighbours in the booking order"
+        coalition = coalition if longest > 1 else "single company"
+    core = f"It lies in the core: no {coalition} gains by leaving."
+    if sharing.core_empty or sharing.nucleolus is None:
+        core = f"The core is empty: under every split, some {coalition} gains by leaving."
+    fair = "The fair split is the nucleolus, which leaves the worst-treated coalition as well off as it can be."
+    return f"{fair} {core}{'' if sharing.proven else ' That rests on estimated worths.'} {shapley}"
 
 
 def _sampling_words(sharing: Sharing) -> str:
@@ -98,7 +112,7 @@ def _sampling_words(sharing: Sharing) -> str:
     errors = f"its standard error is up to {money(error)}, against a mean gain of {money(mean)} for a company"
     if error > MOST_ERROR * abs(mean) + 1e-10 * abs(sharing.joint.profit or 0.0):
         return f"The sampled split is too uncertain to use ({advice}): {errors}."
-    return f"The split is a sampled Shapley value: {errors}. {unknown}."
+    return f"The split is estimated from samples: {errors}. {unknown}."
 
 
 def split_parts(sharing: Sharing, brief: bool = False) -> Iterator[Part]:
@@ -109,7 +123,7 @@ def split_parts(sharing: Sharing, brief: bool = False) -> Iterator[Part]:
     if not brief:
         columns |= {"Shapley": sharing.shapley, "Standard error": sharing.shapley_error}
     if fair is not sharing.shapley:
-        columns[f"Fair share ({'' if sharing.nucleolus else 'pre'}nucleolus)"] = fair
+        columns["Fair share" + f" ({'' if sharing.nucleolus else 'pre'}nucleolus)" * (not brief)] = fair
     if not brief and sharing.nucleolus not in (None, sharing.prenucleolus):
         columns["Prenucleolus"] = sharing.prenucleolus
     columns["Receives"] = sharing.transfers

@@ -7,20 +7,18 @@ partner would have the other's profit by a subtraction.
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from coopsched.evaluation.errors import InputError, unknown
+from coopsched.evaluation.errors import InflatedGain, InputError, NoSearch, unknown
 from coopsched.evaluation.result import UNSTORED, Answer, RegimeName, Result, Status
 from coopsched.evaluation.rule.pricer import DeclinedJob, PricedJob
 from coopsched.gametheory.coalitions.deals import payments_for
 from coopsched.gametheory.coalitions.sharing import Payment, Sharing
-from coopsched.gametheory.regimes.comparison import Comparison
-from coopsched.gametheory.regimes.distortions import INFLATED
-from coopsched.gametheory.regimes.solving import about_no_search
-from coopsched.gametheory.regimes.verification import Verification
 from coopsched.reports import comparisons, splits
 from coopsched.reports.document import Cell, Chart, Document, Part, Table, describe
 from coopsched.reports.money import Money, rounding_words
 from coopsched.reports.plots.gantt import plot_gantt
 from coopsched.reports.schedules import declined_table, jobs_table, plan_words
+from coopsched.solving.comparison import Comparison
+from coopsched.solving.verification import Verification
 
 _PROFIT_WORDS = {
     "alone": "Alone, without the shared lines",
@@ -56,6 +54,7 @@ class Statement(Answer):
     order: tuple[str, ...]
     own: Result = field(metadata=UNSTORED)
     money: Money = field(metadata=UNSTORED)
+    split_note: str = field(default="", metadata=UNSTORED)
 
 
 def statement_for(answer: Answer, company: str) -> Statement:
@@ -108,12 +107,8 @@ def _of_result(result: Result, company: str) -> Statement:
 
 def _caveats(warnings: tuple[str, ...]) -> list[str]:
     """Without the other companies' jobs that they name."""
-    inflated = [
-        f"{words}The setting booking=slots mends that."
-        for words in INFLATED
-        if any(one.startswith(words) for one in warnings)
-    ]
-    return inflated + about_no_search(warnings)
+    inflated = dict.fromkeys(one.for_partners for one in warnings if isinstance(one, InflatedGain))
+    return [*inflated, *(one for one in warnings if isinstance(one, NoSearch))]
 
 
 def _own(payments: tuple[Payment, ...], company: str) -> tuple[Payment, ...]:
@@ -124,6 +119,7 @@ def _with_split(statement: Statement, sharing: Sharing) -> Statement:
     company = statement.for_
     apart, joint = (sharing.sequential_profits or {})[company], (sharing.joint_profits or {})[company]
     statement = replace(statement, profits={"sequential": apart, "joint": joint}, money=splits.money_of(sharing))
+    statement = replace(statement, split_note=splits.split_note(sharing))
     if sharing.transfers is None or sharing.payments is None:
         return statement
     transfer, payments = sharing.transfers[company], _own(sharing.payments, company)
@@ -184,5 +180,5 @@ def _(statement: Statement) -> Document:
     parts.append(replace(jobs_table(own, "plan"), title=f"The jobs of {company} in {plan_words(own)}"))
     title = f"{own.instance.name or 'Instance'}: for {company}"
     note = "This report holds no other company's jobs or profits. Profits are before any booking fee."
-    note += f" {splits.SPLIT_WORDS}" * (statement.payments is not None)
+    note = f"{note} {statement.split_note}".strip()
     return Document(title, statement.opening, parts, (), note, money.currency, own, private=True)

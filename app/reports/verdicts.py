@@ -3,13 +3,13 @@
 from functools import partial
 
 from coopsched.evaluation.result import Status
-from coopsched.gametheory.regimes.pareto import Front
 from coopsched.gametheory.regimes.regime import REGIMES
-from coopsched.gametheory.regimes.verification import Verification
 from coopsched.reports.document import Cell, Chart, Document, Part, Table, describe, percent
 from coopsched.reports.money import Money
 from coopsched.reports.plots.games import plot_front
 from coopsched.reports.schedules import jobs_table, plan_parts, standing
+from coopsched.solving.pareto import Front
+from coopsched.solving.verification import Verification
 
 
 @describe.register

@@ -11,10 +11,10 @@ from coopsched.evaluation.compiled.cache import can_store
 from coopsched.evaluation.compiled.clock import ON_COMPILING
 from coopsched.evaluation.limits import Limits
 from coopsched.evaluation.problem import Problem
-from coopsched.exact.dp.subsets import expected_seconds
+from coopsched.exact.dp.subsets import expected_work
 from coopsched.exact.price.parameters import PRICE
 from coopsched.heuristics.annealing.search import anneal
-from coopsched.heuristics.auto import AUTO
+from coopsched.solving.portfolio import PORTFOLIO
 
 KINDS = ("season", "plain")  # of shop, which are compiled apart
 
@@ -42,7 +42,7 @@ def compiler(kind: str, *tasks: str, errors: int = subprocess.DEVNULL) -> Iterat
 def compiling_ahead(problem: Problem, method: object, bounds: bool = False) -> Iterator[None]:
     """At the first kernel that the cache lacks, this process compiles the search, and another the rest."""
     searches = method in ("anneal", "genetic", "milp") or (
-        method == "auto" and expected_seconds(problem) > AUTO.instant
+        method == "auto" and expected_work(problem) > PORTFOLIO.instant
     )
     proves = problem.job_count <= PRICE.most_jobs and (bounds or method == "milp")
 

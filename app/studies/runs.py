@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from coopsched.evaluation.compiled.clock import clock
-from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.schema import FORMAT, other_format
-from coopsched.evaluation.progress import Progress
+from coopsched.evaluation.recorder import Progress
+from coopsched.evaluation.work import WORK, work_in
 from coopsched.files.text import write_files
-from coopsched.heuristics.pool import WorkerPool
+from coopsched.solving.pooled import WorkerPool
 
 Output = dict[str, Any]  # with the key "error" if the run failed
 
@@ -146,7 +146,7 @@ def _outputs(runs: Sequence[Run], todo: list[int], pool: WorkerPool | None) -> I
     expected = sum(runs[at].expected_seconds for at in todo)
     for count, at in enumerate(todo):
         left = (clock() - began) / count * (len(todo) - count) if count else expected
-        if pool is not None and (pool.started or (left > 2 * COSTS.starting_workers and count + 1 < len(todo))):
+        if pool is not None and (pool.started or (work_in(left) > 2 * WORK.starting_workers and count + 1 < len(todo))):
             yield from _distributed(runs, todo[count:], pool)
             return
         yield at, _attempt(runs[at].work)

@@ -8,23 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from coopsched.evaluation.cost_model import COSTS
+from coopsched.evaluation.work import WORK
 from coopsched.exact.bound.parameters import BOUND
 from coopsched.exact.price.parameters import PRICE
 from coopsched.gametheory.coalitions.neighbours import RUNS
-from coopsched.gametheory.outsourcing.certified_search import SEARCH
+from coopsched.gametheory.outsourcing.search import SEARCH
 from coopsched.heuristics.annealing.parameters import ANNEALING
-from coopsched.heuristics.auto import AUTO
 from coopsched.heuristics.dispatching.method import DISPATCH
 from coopsched.heuristics.genetic import GENETIC, Genetic
-from coopsched.heuristics.proving import PROVING
+from coopsched.solving.portfolio import PORTFOLIO
+from coopsched.solving.shares import SHARES
 
 _PARAMETERS: dict[str, Any] = {
-    **{"dispatch": DISPATCH, "anneal": ANNEALING, "costs": COSTS, "genetic": GENETIC},
-    **{"auto": AUTO, "bound": BOUND, "milp": PRICE, "proving": PROVING, "game": SEARCH, "share": RUNS},
+    **{"dispatch": DISPATCH, "anneal": ANNEALING, "work": WORK, "genetic": GENETIC},
+    **{"auto": PORTFOLIO, "bound": BOUND, "milp": PRICE, "shares": SHARES, "game": SEARCH, "share": RUNS},
 }
-_SEARCHING = ("anneal", "costs")
-_PROVING = (*_SEARCHING, "auto", "bound", "milp", "proving")
+_SEARCHING = ("anneal", "work")
+_PROVING = (*_SEARCHING, "auto", "bound", "milp")
 _BY_METHOD = {
     **{"anneal": _SEARCHING, "genetic": (*_SEARCHING, "genetic"), "genetic-plain": ("genetic",)},
     **{"auto": _PROVING, "milp": _PROVING},
@@ -35,7 +35,7 @@ _BY_COMMAND = {"solve": (), "compare": (*_PROVING, "share"), "verify": _PROVING}
 def settings_of(command: str, method: object = "auto") -> dict[str, Any]:
     """Every method starts from the dispatched plan. Games, and a user's own function, may use anything."""
     name = "genetic" if isinstance(method, Genetic) else method if isinstance(method, str) else ""
-    parts = {"dispatch", *_BY_METHOD.get(name, ()), *_BY_COMMAND.get(command, _PARAMETERS)}
+    parts = {"dispatch", "shares", *_BY_METHOD.get(name, ()), *_BY_COMMAND.get(command, _PARAMETERS)}
     return {part: _plain(_PARAMETERS[part]) for part in sorted(parts)}
 
 

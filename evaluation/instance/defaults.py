@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from coopsched.evaluation.compiled import Bools
+from coopsched.evaluation.errors import quote
 from coopsched.evaluation.instance.dates import Calendar
 from coopsched.evaluation.instance.opening_hours import DAY, WEEK, Span, merged, read_opening_hours, shifted
 from coopsched.evaluation.rule.open_time import OpenTime
@@ -226,3 +227,23 @@ class Terms:
 
 def _curve(steps: Steps) -> Curve:
     return tuple((float(step["from"]), float(step["rate"])) for step in steps)
+
+
+def fixed_job_faults(terms: Terms) -> Iterator[tuple[int, str]]:
+    """What is wrong with fixed jobs once their times are worked out: each fault's job and cause."""
+    # Outputs show dates to the second, and planners copy them.
+    second = 1 / terms.calendar.unit if terms.calendar and terms.calendar.unit > 1 else 0.0
+    for line in terms.lines:
+        open_time, busy_until, busy_with = terms.open_time(line), 0.0, ""
+        for job in terms.fixed_jobs.get(line.name, ()):
+            at, start = terms.job_index[job.name], open_time.before(job.fixed_start)
+            slack = open_time.slack(job.fixed_start)
+            if job.fixed_start < job.release - slack:
+                yield at, f"must not be before the job's release, {terms.moment_text(job.release)}"
+            if start < busy_until - slack - second * isinstance(terms.instance.jobs[at].fixed_start, str):
+                until = terms.moment_text(open_time.end_at(busy_until))
+                cause = (
+                    f"it overlaps the fixed job {quote(busy_with)}, which is on line {quote(line.name)} until {until}"
+                )
+                yield at, f"{cause}; if that ended sooner, give it the duration that it took"
+            busy_until, busy_with = max((busy_until, busy_with), (start + job.duration_on(line), job.name))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from coopsched.evaluation.compiled import Bools
-from coopsched.evaluation.rule.shop import Shop
+from coopsched.evaluation.rule.shop import LINE_RATES, Shop
 from coopsched.evaluation.rule.timeline import reservations_on
 
 
@@ -37,7 +37,7 @@ def _packed(table: Bools) -> list[bytes]:
 
 def like_lines(shop: Shop) -> list[int]:
     """On these a job takes as long and earns as much, if it starts at the same time."""
-    rates = shop.lines[["input_cost", "output_cost", "pace", "declines"]].tolist()
+    rates = shop.lines[[*LINE_RATES, "pace", "declines"]].tolist()
     # A job that fits between one line's reservations may not fit on another.
     return _first_alike(
         zip(rates, _timelines(shop, lambda line: [line] * bool(len(reservations_on(shop, line)))), strict=True)

@@ -8,7 +8,7 @@ import numpy as np
 from coopsched.evaluation.compiled import Bools, Floats, Ints, kernel, routine, step
 from coopsched.evaluation.rule.calendar import open_time, open_times
 from coopsched.evaluation.rule.likeness import identical_lines
-from coopsched.evaluation.rule.profit import job_profit, season_margin
+from coopsched.evaluation.rule.profit import job_profit, net_price, season_margin
 from coopsched.evaluation.rule.shop import Shop, duration_on, in_season, salvages
 from coopsched.evaluation.rule.timeline import only_times_count, reservations_on, setup_table
 
@@ -20,8 +20,8 @@ def waiting_pays_until(shop: Shop, line: int, jobs: Ints) -> Floats:
         np.maximum.reduceat(np.where(sign * steps["rise"] > 0, steps["until"], -np.inf), firsts)[terms["curve"]]
         for sign in (1, -1)
     )
-    net_price = terms["price"] - shop.lines[line]["output_cost"]
-    until = terms["ages_from"] + np.where(net_price > 0, rises, np.where(net_price < 0, falls, -np.inf))
+    worth = net_price(shop, jobs, line)
+    until = terms["ages_from"] + np.where(worth > 0, rises, np.where(worth < 0, falls, -np.inf))
     return np.full(len(jobs), -np.inf) if shop.lines[line]["declines"] else open_times(shop.season, line, until)
 
 

@@ -9,6 +9,8 @@ from operator import attrgetter, itemgetter
 from coopsched.evaluation.instance.defaults import JobTerms, LineTerms, Terms
 from coopsched.evaluation.instance.opening_hours import Span
 
+MONEY = ("revenue", "cost", "penalty", "setup_cost")  # the parts of a priced job's profit
+
 
 @dataclass(frozen=True, slots=True)
 class PricedJob:

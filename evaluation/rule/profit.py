@@ -1,4 +1,6 @@
-"""What a job earns, given its line and its start."""
+"""What a job earns, given its line and its start. Each term of money stands here once, for all kernels."""
+
+from typing import Any
 
 import numpy as np
 
@@ -32,18 +34,39 @@ def mean_yield(shop: Shop, job: int, start: float, duration: float) -> float:
 
 
 @step
+def net_price(shop: Shop, job: Any, line: int) -> Any:
+    """Of a unit of output, for a job or an array of them. It is all that makes a higher yield better, or worse."""
+    return shop.jobs[job]["price"] - shop.lines[line]["output_cost"]
+
+
+@step
+def _margin_at(shop: Shop, job: int, line: int, rate: float) -> float:
+    """Revenue less the line's cost, at a mean yield."""
+    return float(shop.jobs[job]["volume"] * (rate * net_price(shop, job, line) - shop.lines[line]["input_cost"]))
+
+
+@step
+def lateness_cost(shop: Shop, job: int, end: float) -> float:
+    """For an end on the clock. It must be convex, and never fall."""
+    return float(shop.jobs[job]["penalty"] * max(0.0, end - shop.jobs[job]["due"]))
+
+
+@step
+def lateness_slopes(shop: Shop, job: int, end: float) -> tuple[float, float]:
+    """Of that cost, just before the end and just after it."""
+    terms = shop.jobs[job]
+    return terms["penalty"] * (end > terms["due"]), terms["penalty"] * (end >= terms["due"])
+
+
+@step
 def margin(shop: Shop, job: int, line: int, start: float) -> float:
-    """Revenue less the line's cost."""
-    terms, costs = shop.jobs[job], shop.lines[line]
-    rate = mean_yield(shop, job, start, duration_on(shop, job, line))
-    earned: float = terms["volume"] * (rate * (terms["price"] - costs["output_cost"]) - costs["input_cost"])
-    return earned
+    return _margin_at(shop, job, line, mean_yield(shop, job, start, duration_on(shop, job, line)))
 
 
 @step
 def season_margin(shop: Shop, job: int, line: int, start: float) -> tuple[float, float]:
     """The margin, with the yield of the moments when the job runs; and its end on the clock."""
-    season, terms, costs, steps = shop.season, shop.jobs[job], shop.lines[line], shop.yield_steps
+    season, terms, steps = shop.season, shop.jobs[job], shop.yield_steps
     duration = duration_on(shop, job, line)
     began = clock_time(season, line, start, STARTING)
     ended = max(began, clock_time(season, line, start + duration, ENDING))
@@ -53,7 +76,7 @@ def season_margin(shop: Shop, job: int, line: int, start: float) -> tuple[float,
         younger = open_time(season, line, terms["ages_from"] + steps[at]["until"]) - start
         rate += steps[at]["rise"] * max(0.0, min(1.0, 1 - younger / duration))
         at = uint32(at + 1)
-    return terms["volume"] * (rate * (terms["price"] - costs["output_cost"]) - costs["input_cost"]), ended
+    return _margin_at(shop, job, line, rate), ended
 
 
 @step
@@ -61,13 +84,12 @@ def _season_profit(shop: Shop, job: int, line: int, start: float) -> float:
     if np.isnan(start):
         return float(shop.season.salvage[job])
     earned, ended = season_margin(shop, job, line, start)
-    return float(earned - shop.jobs[job]["penalty"] * max(0.0, ended - shop.jobs[job]["due"]))
+    return earned - lateness_cost(shop, job, ended)
 
 
 @in_season(_season_profit)
 @step
 def job_profit(shop: Shop, job: int, line: int, start: float) -> float:
     """The margin less the penalty for lateness, before any setup cost. A start of NaN is that of a declined job."""
-    terms = shop.jobs[job]
-    penalty: float = terms["penalty"] * max(0.0, start + duration_on(shop, job, line) - terms["due"])
+    penalty = lateness_cost(shop, job, start + duration_on(shop, job, line))
     return margin(shop, job, line, start) - penalty

@@ -4,7 +4,7 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Array, Floats, Ints, kernel, step
 from coopsched.evaluation.rule.calendar import STARTING, clock_times, open_times, slack_at
-from coopsched.evaluation.rule.shop import RESERVATION, Shop, duration_on
+from coopsched.evaluation.rule.shop import RESERVATION, Shop, duration_on, handover_row
 
 
 def reserved_until(shop: Shop, ends: Floats, handover: float) -> Shop:
@@ -16,7 +16,7 @@ def reserved_until(shop: Shop, ends: Floats, handover: float) -> Shop:
     lines = shop.lines.copy()
     lines["booked_until"][used] = ends[used]
     lines["ready"][used] = ends[used] + handover
-    lines["family"][used] = len(shop.setups) - 1
+    lines["family"][used] = handover_row(shop)
     return shop._replace(lines=lines)
 
 
@@ -27,7 +27,7 @@ def booked(shop: Shop, lines: Ints, spans: Floats, ends: Floats) -> Shop:
     """
     added = np.zeros(len(spans), RESERVATION)
     added["start"], added["end"] = spans.T
-    added["out"], added["booked"] = len(shop.setups) - 1, True
+    added["out"], added["booked"] = handover_row(shop), True
     shop = reserved(shop, lines, added)
     shop.lines["booked_until"] = ends
     return shop
@@ -82,7 +82,7 @@ def _joined(shop: Shop, line: int, shortest: float, rows: Array, at: int) -> boo
     if row["end"] < before["end"]:  # a block may hold fixed jobs
         return True
     handover = shop.season.handover * shop.season.timelines[line]["setup_factor"]
-    needed = shortest + handover * (int(row["booked"]) + int(before["out"] == len(shop.setups) - 1))
+    needed = shortest + handover * (int(row["booked"]) + int(before["out"] == handover_row(shop)))
     # The margin keeps a gap whose fit is a matter of rounding.
     useless: bool = row["limit"] - before["end"] + 1e-14 * row["limit"] < needed
     if useless:

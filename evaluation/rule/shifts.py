@@ -7,7 +7,7 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Floats, step, uint32
 from coopsched.evaluation.rule.calendar import ENDING, STARTING, clock_time, on_clock
-from coopsched.evaluation.rule.profit import job_profit, margin, season_margin
+from coopsched.evaluation.rule.profit import job_profit, lateness_cost, lateness_slopes, margin, season_margin
 from coopsched.evaluation.rule.shop import Shop, duration_on, in_season
 from coopsched.evaluation.rule.step import ready_time, setup_into
 from coopsched.evaluation.rule.timeline import reservation_after
@@ -83,12 +83,13 @@ def _season_slopes(shop: Shop, job: int, line: int, start: float, profit: float,
     terms, own = shop.jobs[job], shop.season.timelines[line]
     ended, gain, loss = clock_time(shop.season, line, start + duration_on(shop, job, line), ENDING), 0.0, 0.0
     if terms["buckets_per_age"]:
-        now = profit + terms["penalty"] * max(0.0, ended - terms["due"])
+        now = profit + lateness_cost(shop, job, ended)
         earlier = max(start - span, shop.season.windows[job, uint32(own["calendar"])]["release"])
         gain = (season_margin(shop, job, line, earlier)[0] - now) / span
         loss = (now - season_margin(shop, job, line, start + span)[0]) / span
     pace = own["week"] * own["weeks_per_open"] if own["week"] else 1.0  # of the clock, against open time
-    return gain, loss, pace * terms["penalty"] * (ended > terms["due"]), terms["penalty"] * (ended >= terms["due"])
+    before, after = lateness_slopes(shop, job, ended)
+    return gain, loss, pace * before, after
 
 
 @in_season(_season_slopes)
@@ -101,7 +102,8 @@ def profit_slopes(shop: Shop, job: int, line: int, start: float, profit: float, 
     terms = shop.jobs[job]
     end, gain, loss = start + duration_on(shop, job, line), 0.0, 0.0
     if terms["buckets_per_age"]:
-        now = profit + terms["penalty"] * max(0.0, end - terms["due"])
+        now = profit + lateness_cost(shop, job, end)
         gain = (margin(shop, job, line, max(start - span, terms["release"])) - now) / span
         loss = (now - margin(shop, job, line, start + span)) / span
-    return gain, loss, terms["penalty"] * (end > terms["due"]), terms["penalty"] * (end >= terms["due"])
+    before, after = lateness_slopes(shop, job, end)
+    return gain, loss, before, after

@@ -12,9 +12,12 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Array, Bools, Floats, Function, Ints, by_reference, either, step
 
+AMOUNTS = ("volume", "penalty")  # a job's money is in proportion to these, taken together
+JOB_TERMS = (*AMOUNTS, "price", "due", "release", "ages_from")  # as the instance names them
+LINE_RATES = ("input_cost", "output_cost")  # a job that starts at the same time earns the same where these are equal
 JOB = np.dtype(
     [
-        *((name, "f8") for name in ("volume", "price", "penalty", "due", "release", "ages_from")),
+        *((name, "f8") for name in JOB_TERMS),
         ("buckets_per_age", "f8"),  # of its curve's row of step_at; 0 if its yield never changes
         ("family", "u2"),  # a row and a column of the setups; 0 for none
         ("curve", "u2"),  # a row of step_at
@@ -24,7 +27,7 @@ JOB = np.dtype(
 )
 LINE = np.dtype(
     [
-        *((name, "f8") for name in ("ready", "input_cost", "output_cost")),
+        *((name, "f8") for name in ("ready", *LINE_RATES)),
         ("booked_until", "f8"),  # on the clock, by earlier companies; 0 if unused
         ("family", "u2"),  # the row of the setups that holds its first setups
         ("pace", "u2"),  # a column of the durations
@@ -138,14 +141,14 @@ def part_of(shop: Shop, jobs: Ints, lines: Ints) -> Shop:
 def with_handover(shop: Shop, handover: float) -> Shop:
     """As the setup from a line that has been handed over. A turn's problem has it in the line's ready time instead."""
     setups = shop.setups.copy()
-    setups[-1] = handover
+    setups[handover_row(shop)] = handover
     return shop._replace(setups=setups)
 
 
 def with_weights(shop: Shop, weights: Floats) -> Shop:
-    """Each job's money, but for its setup costs, multiplied by its weight. Volume scales revenue and cost."""
+    """Each job's money, but for its setup costs, multiplied by its weight."""
     jobs = shop.jobs.copy()
-    for key in ("volume", "penalty"):
+    for key in AMOUNTS:
         jobs[key] *= weights
     season = shop.season and shop.season._replace(salvage=shop.season.salvage * weights)
     return shop._replace(jobs=jobs, season=season)
@@ -161,3 +164,9 @@ def salvages(shop: Shop) -> Floats:
 def duration_on(shop: Shop, job: int, line: int) -> float:
     duration: float = shop.durations[job, shop.lines[line]["pace"]]
     return duration
+
+
+@step
+def handover_row(shop: Shop) -> int:
+    """The `family` of a line that an earlier company has handed over."""
+    return len(shop.setups) - 1

@@ -7,7 +7,7 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Array, Floats, Ints, Record, int64, kernel, step, uint32
 from coopsched.evaluation.rule.profit import job_profit
-from coopsched.evaluation.rule.shop import Shop, duration_on, in_season
+from coopsched.evaluation.rule.shop import Shop, duration_on, handover_row, in_season
 from coopsched.evaluation.rule.timeline import reservation_after
 
 # A job's start, or NaN if it is declined; the line's state after it; what it pays for setups; and whether it directly
@@ -25,7 +25,7 @@ def first_state(shop: Shop, line: int) -> tuple[float, int]:
 def _season_setup(shop: Shop, line: int, before: int, after: int) -> float:
     # A job that is declined on a line leaves its state as it was, so moves may ask for a setup into a first state.
     usual = shop.setups[before, min(after, shop.setups.shape[1] - 1)]
-    setup = shop.season.handover if before == len(shop.setups) - 1 else usual
+    setup = shop.season.handover if before == handover_row(shop) else usual
     return float(setup * shop.season.timelines[line]["setup_factor"])
 
 
@@ -57,7 +57,7 @@ def ready_time(shop: Shop, line: int, free: float, before: int, after: int) -> f
 
 @step
 def setup_into(shop: Shop, line: int, family: int, reservation: Record) -> float:
-    return setup_time(shop, line, len(shop.setups) - 1 if reservation["booked"] else family, reservation["into"])
+    return setup_time(shop, line, handover_row(shop) if reservation["booked"] else family, reservation["into"])
 
 
 @step
@@ -158,7 +158,7 @@ def run_in_turns(shop: Shop, orders: Ints, locations: Ints, states: Array, booke
         for job in orders[row]:
             place, company = locations[row, job], int64(shop.jobs[job]["company"])
             state = states[place]
-            family = int64(state["family"]) if booked[place] in (-1, company) else len(shop.setups) - 1
+            family = int64(state["family"]) if booked[place] in (-1, company) else handover_row(shop)
             end, family, profit = run_job(shop, job, place, state["ready"], family)
             if end > state["ready"]:  # or else it is declined
                 state["ready"], state["family"], booked[place] = end, family, company

@@ -9,7 +9,7 @@ from coopsched.evaluation.instance.defaults import Curve, Terms
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.precision import precision_of
 from coopsched.evaluation.rule.pricer import price_fixed_jobs
-from coopsched.evaluation.rule.shop import JOB, LINE, YIELD_STEP, Shop, part_of
+from coopsched.evaluation.rule.shop import JOB, JOB_TERMS, LINE, YIELD_STEP, Shop, part_of
 from coopsched.evaluation.rule.tabulate_season import needs_season, with_season
 
 
@@ -61,7 +61,7 @@ def build_problem(terms: Terms) -> Problem:
 
 def _jobs(terms: Terms, families: dict[str | None, int], curves: dict[Curve, int]) -> Array:
     jobs = np.zeros(len(terms.jobs), JOB)
-    for key in ("volume", "price", "penalty", "due", "release", "ages_from"):
+    for key in JOB_TERMS:
         jobs[key] = [getattr(job, key) for job in terms.jobs]
     companies = {name: at for at, name in enumerate(terms.companies)}
     own_curves = {family: curves[curve] for family, curve in terms.family_curves.items()}

@@ -4,7 +4,17 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, int64, step, uint32
 from coopsched.evaluation.rule.calendar import ENDING, clock_time, clock_times
-from coopsched.evaluation.rule.shop import CLOSURE, RESERVATION, SPAN, TIMELINE, WINDOW, Season, Shop, in_season
+from coopsched.evaluation.rule.shop import (
+    CLOSURE,
+    RESERVATION,
+    SPAN,
+    TIMELINE,
+    WINDOW,
+    Season,
+    Shop,
+    handover_row,
+    in_season,
+)
 
 
 @step
@@ -29,7 +39,7 @@ def setup_table(shop: Shop, line: int, before: Ints, after: Ints) -> Floats:
     """The line's setups from some rows to some families."""
     setups: Floats = shop.setups[np.ix_(before, after)]
     if shop.season is not None:
-        setups[before == len(shop.setups) - 1] = shop.season.handover
+        setups[before == handover_row(shop)] = shop.season.handover
         setups *= shop.season.timelines[line]["setup_factor"]
     return setups
 

@@ -11,7 +11,7 @@ import numpy as np
 from coopsched.evaluation.compiled import Array, Floats, Ints, step
 from coopsched.evaluation.rule.calendar import open_times
 from coopsched.evaluation.rule.optimism import optimistic_profits
-from coopsched.evaluation.rule.shop import Shop
+from coopsched.evaluation.rule.shop import Shop, handover_row
 from coopsched.evaluation.rule.timeline import reservations_on, setup_table
 
 ROUNDING = 1e-12  # a time this much below a grid point counts as on it, and grid points are priced that much earlier
@@ -111,7 +111,7 @@ def _least_setups(shop: Shop, line: int, families: Ints) -> tuple[Floats, Floats
         out = setup_table(shop, line, np.unique(rows["out"]), families).min(axis=0)
         into = setup_table(shop, line, families, np.unique(rows["into"][~rows["booked"]])).min(axis=1, initial=np.inf)
         if rows["booked"].any():
-            into = np.minimum(into, setup_table(shop, line, np.array([len(shop.setups) - 1]), families[:1]).item())
+            into = np.minimum(into, setup_table(shop, line, np.array([handover_row(shop)]), families[:1]).item())
         times, paid = np.minimum(times, np.append(into, 0)[:, None] + out), np.minimum(paid, out)
     return times, paid * (0.0 if shop.season is None else shop.season.timelines[line]["setup_cost"])
 

@@ -34,8 +34,8 @@ class Relaxation:
         self.problem, self.plan, self.workers, self.profit = problem, plan, workers, problem.profit(plan)
         self.bound, self.multipliers = profit_ceiling(problem.shop), np.zeros(problem.job_count)
 
-    def tighten(self, budget: Budget, seconds: float | None = None, settled: float = BOUND.settled) -> None:
-        """Until it has settled. Given `seconds`, it does what should take that long, whatever the clock says."""
+    def tighten(self, budget: Budget, settled: float = BOUND.settled) -> None:
+        """Until it has settled, or the budget's time or work is spent."""
         preload("scipy.optimize")
         with suppress(StoppedError), ThreadPoolExecutor(max(1, self.workers - 1)) as threads:
             budget.check()
@@ -44,15 +44,15 @@ class Relaxation:
             width *= max(1.0, math.sqrt(self.problem.job_count / BOUND.wider_from))
             if not copies or self._gap <= self.problem.tolerance:
                 return
-            lines = Lines(self.problem, self.plan, copies, budget, seconds)
-            finest = finest_cell(lines.job_time, lines.shortest, lines.seconds_left)
+            lines = Lines(self.problem, self.plan, copies, budget)
+            finest = finest_cell(lines.job_time, lines.shortest, lines.work_left)
             if 2 * LANES * max(finest, lines.typical / BOUND.cells_per_job) < lines.shortest:
                 lines.lay_out(lines.shortest / LANES, self.workers)
                 for _ in range(BOUND.coarse_stages):
                     self._stage(lines, width, threads)
                     width /= BOUND.narrowing
             lines.lay_out(finest, self.workers)
-            while self._gap > self.problem.tolerance and width > self.problem.tolerance / 100 and lines.seconds_left:
+            while self._gap > self.problem.tolerance and width > self.problem.tolerance / 100 and lines.work_left:
                 before = self.bound
                 smooth = self._stage(lines, width, threads)
                 if max(smooth, before) - self.bound < settled * self._gap:

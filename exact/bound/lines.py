@@ -9,12 +9,12 @@ import numpy as np
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats, Ints
 from coopsched.evaluation.compiled.lanes import LANES
-from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.limits import Limits
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.rule.calendar import open_times
 from coopsched.evaluation.rule.loads import typical_duration
 from coopsched.evaluation.rule.shop import salvages
+from coopsched.evaluation.work import WORK, work_in
 from coopsched.exact.bound.batches import Batches, batches_of
 from coopsched.exact.bound.grid import expected_changes, line_grid, usable_time, with_shortest_setups
 from coopsched.exact.bound.parameters import BOUND
@@ -34,28 +34,27 @@ def with_margin(problem: Problem, multipliers: Floats, paths: float) -> float:
 
 
 class Lines:
-    """Given `seconds`, it counts time by the cost model, so that its answers repeat."""
+    """Under a limit of work it does not look at the clock, so that its answers repeat."""
 
-    def __init__(
-        self, problem: Problem, plan: Plan, copies: Counter[int], budget: Budget, seconds: float | None
-    ) -> None:
-        self.problem, self.copies, self.budget, self.allowed, shop = problem, copies, budget, seconds, problem.shop
+    def __init__(self, problem: Problem, plan: Plan, copies: Counter[int], budget: Budget) -> None:
+        self.problem, self.copies, self.budget, shop = problem, copies, budget, problem.shop
+        self.by_clock = math.isinf(budget.limits.work)
         horizon, self.typical = horizon_after(problem, plan), typical_duration(shop)
         self.horizons = {line: float(open_times(shop.season, line, horizon)) for line in copies}
         counts, self.shortest = shop.allowed.sum(axis=0), float(shop.durations.min())
         self.spans = {line: usable_time(shop, line, end) for line, end in self.horizons.items()}
         self.job_time = sum(counts[line] * span for line, span in self.spans.items())
         self.changes = expected_changes(shop, counts)
-        self.floors, self.round_seconds = salvages(shop), 0.0
+        self.floors, self.round_work = salvages(shop), 0.0
         self.shares: list[list[tuple[int, Batches, Paths]]] = []
 
     @property
-    def seconds_left(self) -> float:
-        return self.budget.seconds_left if self.allowed is None else max(0.0, self.allowed)
+    def work_left(self) -> float:
+        return self.budget.work_in_time if self.by_clock else self.budget.work_left
 
     @property
     def rounds_left(self) -> float:
-        return self.seconds_left / self.round_seconds
+        return self.work_left / self.round_work
 
     def lay_out(self, finest: float, workers: int) -> None:
         """A job off the grid, declined, too late or too short, must never earn more than its multiplier."""
@@ -80,9 +79,8 @@ class Lines:
         for share in shares:
             own = [lines[line] for line in share]
             self.shares.append(list(zip(share, own, new_paths(own), strict=True)))
-        self.round_seconds = COSTS.grid_block * sum(blocks.values()) + COSTS.grid_round * (len(lines) + 3)
-        if self.allowed is not None:
-            self.allowed -= COSTS.grid_entry * sum(one.profits.size for one in lines.values())
+        self.round_work = WORK.grid_block * sum(blocks.values()) + WORK.grid_round * (len(lines) + 3)
+        self.budget.count(WORK.grid_entry * sum(one.profits.size for one in lines.values()))
 
     def _changes_fit(self, cells: dict[int, float]) -> bool:
         """Under a matrix of setups, a round works most pairs of families in every cell."""
@@ -91,7 +89,7 @@ class Lines:
             own = self.changes[line] * self.spans[line] / cell
             entries, blocks = max(entries, own), blocks + own / np.clip(self.shortest // cell, 1, LANES)
         in_memory = entries <= BOUND.most_change_entries and self.changes[list(cells)].sum() <= BOUND.most_changes
-        return bool(in_memory and BOUND.change_rounds * COSTS.grid_change * blocks <= self.seconds_left)
+        return bool(in_memory and BOUND.change_rounds * WORK.grid_change * blocks <= self.work_left)
 
     def round(self, multipliers: Floats, width: float, threads: Executor) -> tuple[float, Floats]:
         """The bound, and with a `width` how often the lines run each job."""
@@ -115,8 +113,7 @@ class Lines:
         for line, copies in self.copies.items():  # in one order, whatever the number of workers
             total += copies * found[line][0]
             visits[found[line][1]] += copies * found[line][2]
-        if self.allowed is not None:
-            self.allowed -= self.round_seconds
-        elif width:
-            self.round_seconds = max(1e-6, self.budget.seconds - began)
+        self.budget.count(self.round_work)
+        if self.by_clock and width:
+            self.round_work = max(1.0, work_in(self.budget.seconds - began))
         return with_margin(self.problem, multipliers, total), visits

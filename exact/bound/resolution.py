@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from coopsched.evaluation.compiled.lanes import LANES
-from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.rule.calendar import STARTING, clock_times
 from coopsched.evaluation.rule.loads import common_unit, typical_load
 from coopsched.evaluation.rule.shop import Shop
+from coopsched.evaluation.work import WORK
 from coopsched.exact.bound.parameters import BOUND
 
 
@@ -25,12 +25,12 @@ def longer_horizon(problem: Problem, horizon: float, factor: float) -> float:
     return float(first + factor * (end - first) + 2 * typical_load(shop))
 
 
-def finest_cell(job_time: float, shortest: float, seconds: float) -> float:
+def finest_cell(job_time: float, shortest: float, work: float) -> float:
     """That fits the time and the memory. `job_time` sums each line's jobs times its span."""
     cell = max(job_time / BOUND.most_entries, shortest / 1e4)
     while job_time / cell > 1e4:
         lanes, fine = min(LANES, max(1.0, shortest / cell)), cell * LANES < shortest
-        if job_time / cell * (COSTS.grid_entry + BOUND.rounds[bool(fine)] * COSTS.grid_block / lanes) <= seconds:
+        if job_time / cell * (WORK.grid_entry + BOUND.rounds[bool(fine)] * WORK.grid_block / lanes) <= work:
             break
         cell *= 1.1
     return cell

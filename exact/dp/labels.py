@@ -29,6 +29,7 @@ from coopsched.evaluation.rule.dominance import Dominance, begins_as_well, domin
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import run_in_time
 from coopsched.evaluation.ties import NOISE, Ranking, job_score
+from coopsched.evaluation.work import WORK
 from coopsched.exact.dp.completion_bound import NO_BOUND, CompletionBound, may_be_best
 from coopsched.exact.dp.insertion import insert_label
 
@@ -103,6 +104,7 @@ def line_labels(
         room = min(most, 4 * room) if full else room
         if done < subsets:
             budget.check()
+    budget.count(WORK.label_extension * WORK.step(shop) * np.count_nonzero(needed) * len(jobs) / 2)
     return labels
 
 

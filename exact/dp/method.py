@@ -5,7 +5,7 @@ from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.limits import StoppedError, StopReason
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.solver import Solution
-from coopsched.evaluation.ties import Ranking, first_best, tie_range, tie_rule
+from coopsched.evaluation.ties import Ranking, first_best, nondominated, ranking_by, tie_range, tie_rule
 from coopsched.exact.dp.subsets import SubsetTables, size_limit
 
 
@@ -31,3 +31,11 @@ def _best(tables: SubsetTables, ranking: Ranking) -> tuple[Plan, float]:
     rows = ranked.rows_of_all_jobs()
     row = rows[first_best(ranked.outcomes.scores[rows.start : rows.stop], ranking.tolerances)]
     return ranked.plan(row), float(ranked.outcomes.scores[row, 0])
+
+
+def exact_front(problem: Problem, budget: Budget) -> list[Plan]:
+    """The whole Pareto front over the companies' profits. Raises if the time or the memory runs out."""
+    ranked = SubsetTables(problem, budget).rank(ranking_by(problem, problem.present)._replace(pareto=True))
+    rows = ranked.rows_of_all_jobs()
+    profits = ranked.outcomes.scores[rows.start : rows.stop, 1:]
+    return [ranked.plan(rows[at]) for at in nondominated(profits, problem.tolerance)]

@@ -12,12 +12,12 @@ import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Array, Bools, Floats, Ints
-from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.rule.dominance import orderly_from
 from coopsched.evaluation.rule.timeline import booking_ends
 from coopsched.evaluation.ties import Ranking, ranking_by
+from coopsched.evaluation.work import WORK
 from coopsched.exact.dp.completion_bound import NO_BOUND, completion_bound
 from coopsched.exact.dp.convolution import (
     ORIGIN,
@@ -47,7 +47,7 @@ def size_limit(problem: Problem) -> str | None:
     return None
 
 
-def expected_seconds(problem: Problem, every_set: bool = False) -> float:
+def expected_work(problem: Problem, every_set: bool = False) -> float:
     """A guess that leaves pruning out, and so is mostly too high."""
     if size_limit(problem):
         return math.inf
@@ -59,13 +59,13 @@ def expected_seconds(problem: Problem, every_set: bool = False) -> float:
     later = every_set | (seen < seen[:, -1:])
     # A job is left for later, or run before, or run here: each choice that it has multiplies the splits.
     splits = np.prod(later.astype(float) + (seen > allowed) + allowed, axis=0).sum()
-    extensions = (sizes * 2.0 ** (sizes - 1) * np.where(disorderly, COSTS.disorderly_growth**sizes, 1)).sum()
-    pace = 1 if problem.shop.season is None else COSTS.season_step
+    extensions = (sizes * 2.0 ** (sizes - 1) * np.where(disorderly, WORK.disorderly_growth**sizes, 1)).sum()
+    pace = 1 if problem.shop.season is None else WORK.season_extension
     entries = problem.line_count << problem.job_count
-    return float(COSTS.label_extension * pace * extensions + COSTS.split * splits + COSTS.table_entry * entries)
+    return float(WORK.label_extension * pace * extensions + WORK.split * splits + WORK.table_entry * entries)
 
 
-def expected_seconds_for(problem: Problem, sets: Ints) -> float:
+def expected_work_for(problem: Problem, sets: Ints) -> float:
     """The same for some sets only. Their subsets are the work."""
     if size_limit(problem):
         return math.inf
@@ -73,12 +73,12 @@ def expected_seconds_for(problem: Problem, sets: Ints) -> float:
     extensions, splits = (float(some(np.bitwise_count(below), dtype=float).sum()) for some in (np.positive, np.exp2))
     real, kinds = problem.real_lines, len(set(np.array(problem.identical)[problem.real_lines]))
     if any(orderly_from(problem.shop, line) > -np.inf for line in np.flatnonzero(real).tolist()):
-        extensions *= COSTS.disorderly_growth**problem.job_count
+        extensions *= WORK.disorderly_growth**problem.job_count
     splits = splits * max(0, real.sum() - 2) + np.exp2(np.bitwise_count(sets), dtype=float).sum() * (real.sum() > 1)
-    pace = 1 if problem.shop.season is None else COSTS.season_step
+    pace = 1 if problem.shop.season is None else WORK.season_extension
     entries = problem.line_count << problem.job_count
-    labels = COSTS.label_extension * pace * kinds * extensions
-    return float(COSTS.subset_tables + labels + COSTS.split * splits + COSTS.table_entry * entries)
+    labels = WORK.label_extension * pace * kinds * extensions
+    return float(WORK.subset_tables + labels + WORK.split * splits + WORK.table_entry * entries)
 
 
 def _flags(problem: Problem, sets: Ints) -> Bools:
@@ -136,6 +136,7 @@ class SubsetTables:
         self.jobs = [np.flatnonzero(problem.shop.allowed[:, line]) for line in self.lines]
         self.masks = [int((1 << jobs).sum()) for jobs in self.jobs]
         self.size = 1 << problem.job_count
+        budget.count(WORK.subset_tables)
 
     def totals(self) -> Floats:
         """Each set's best total; minus infinity where the lines cannot run it."""
@@ -193,6 +194,8 @@ class SubsetTables:
             sets, done = self._sets_after(at), 0
             while (done := convolve_totals(totals, sets, done)) < len(sets):
                 self.budget.check()
+            choices = np.bitwise_count(sets & totals.earlier & self.masks[at])
+            self.budget.count(WORK.split * np.exp2(choices, dtype=float).sum() + WORK.table_entry * self.size)
             convolutions.append(totals)
             before = totals.after
         return convolutions

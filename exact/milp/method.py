@@ -1,10 +1,13 @@
 """The method `milp`: the grid's bound, branch-cut-and-price, and set partitioning over the schedules that are left."""
 
+import math
+from collections.abc import Callable
+
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.solver import Solution
+from coopsched.evaluation.work import WORK
 from coopsched.exact.bound.lagrangian import Relaxation
 from coopsched.exact.bound.resolution import horizon_after
 from coopsched.exact.milp.backend import Backend
@@ -14,10 +17,19 @@ from coopsched.exact.price.parameters import PRICE
 from coopsched.exact.price.root import arcs_by_line
 
 
-def fits(problem: Problem, plan: Plan, seconds: float) -> bool:
-    """Whether there is the time and the memory to begin on the lines' networks."""
-    quick = COSTS.master * problem.job_count**3 <= seconds
-    return quick and arcs_by_line(problem, horizon_after(problem, plan), seconds) is not None
+def fits(problem: Problem, plan: Plan, work: float) -> bool:
+    """Whether this much work, and the memory, are enough to begin on the lines' networks."""
+    quick = WORK.master * problem.job_count**3 <= work
+    return quick and arcs_by_line(problem, horizon_after(problem, plan), work) is not None
+
+
+def expected_work(problem: Problem, plan: Callable[[], Plan], most: float) -> float:
+    """A guess, which hard instances exceed by far. It is infinite where the size alone asks for more than `most`."""
+    work = WORK.proof * problem.job_count**2
+    if problem.job_count > PRICE.most_jobs or work > most:
+        return math.inf
+    arcs = arcs_by_line(problem, horizon_after(problem, plan()), math.inf)
+    return math.inf if arcs is None else work + WORK.arc * sum(arcs.values())
 
 
 def check_size(problem: Problem) -> None:
@@ -29,11 +41,18 @@ def check_size(problem: Problem) -> None:
 
 
 def solve_milp(
-    problem: Problem, budget: Budget, start: Plan, backend: Backend, improve: Improver | None = None, workers: int = 1
+    problem: Problem,
+    budget: Budget,
+    start: Plan,
+    backend: Backend,
+    improve: Improver | None = None,
+    workers: int = 1,
+    grid_share: float = 1.0,
 ) -> Solution:
+    """The grid's bound gives the first multipliers, in at most `grid_share` of the time."""
     check_size(problem)
-    relaxation, seconds = Relaxation(problem, start, workers), PRICE.grid_seconds * problem.job_count**2
+    relaxation, work = Relaxation(problem, start, workers), PRICE.grid_work * problem.job_count**2
     if budget.may_follow_the_clock:
-        seconds = min(seconds, PRICE.grid_fraction * budget.seconds_left)
-    relaxation.tighten(budget.portion(2 * PRICE.grid_fraction), seconds, PRICE.grid_settled)
+        work = min(work, grid_share * budget.work_in_time)
+    relaxation.tighten(budget.portion(min(1, 2 * grid_share)).with_limits(work=work), PRICE.grid_settled)
     return Proof(relaxation, Incumbent(problem, start, budget, improve), backend).solution("milp")

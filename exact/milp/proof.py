@@ -60,8 +60,8 @@ class Proof:
         preload("highspy")
         while self.with_ties or self.bound > self.incumbent.profit + problem.tolerance / 2:
             self.budget.check()
-            seconds = self.budget.seconds_left if self.budget.may_follow_the_clock else math.inf
-            arcs = arcs_by_line(problem, horizon, seconds) or arcs_by_line(problem, horizon, math.inf)
+            work = self.budget.work_in_time if self.budget.may_follow_the_clock else math.inf
+            arcs = arcs_by_line(problem, horizon, work) or arcs_by_line(problem, horizon, math.inf)
             if arcs is None:
                 raise TooLargeError("the lines' networks do not fit the memory")
             root = root_node(self.pricer, horizon, arcs, self.multipliers, self.bound)

@@ -1,9 +1,19 @@
-"""The best plan that a proof knows."""
+"""The best plan that a proof knows, and how it finds better ones: by rounding a mix of paths, and by diving."""
 
 from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
 
 from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.problem import Plan, Problem
+from coopsched.exact.price.branching import ANY_TIME, FRACTIONAL, Decision
+from coopsched.exact.price.columns import Columns
+from coopsched.exact.price.generation import SOME, Generation, Node, PricingTooHardError
+from coopsched.exact.price.master import Master, Mix
+from coopsched.exact.price.parameters import PRICE
+from coopsched.exact.price.pricing import Pricer
 
 Improver = Callable[[Plan], Plan]  # a short search from a plan
 
@@ -22,3 +32,66 @@ class Incumbent:
         self.offer(plan)
         if self.improve is not None:
             self.offer(self.improve(plan))
+
+
+def rounded_plan(problem: Problem, lines: list[int], columns: Columns, amounts: Floats) -> Plan:
+    """Lines take the paths that the mix has most of, and that repeat the least. A whole mix gives its own plan."""
+    plan: Plan = [[] for _ in range(problem.line_count)]
+    free = [[line for line, like in enumerate(problem.identical) if like == first] for first in lines]
+    left, runs = np.ones(problem.job_count + 1, bool), columns.visits(problem.job_count) > 0
+    left[-1] = False
+    while len(amounts):
+        fresh = (runs @ left[:-1].astype(float)) / runs.sum(axis=1)
+        scores = amounts * fresh**4 * np.array([bool(own) for own in free])[columns.group]
+        if not scores[row := scores.argmax()]:
+            break
+        jobs = list(dict.fromkeys(columns.jobs[row][left[columns.jobs[row]]].tolist()))
+        plan[free[columns.group[row]].pop(0)], left[jobs] = jobs, False
+    for job in np.flatnonzero(left).tolist():
+        _insert(problem, plan, job)
+    return plan
+
+
+def _insert(problem: Problem, plan: Plan, job: int) -> None:
+    """Where it earns most: at the end of a line, or after a job of its family."""
+    families, options = problem.shop.jobs["family"], []
+    for line in np.flatnonzero(problem.shop.allowed[job]).tolist():
+        own, alone = plan[line], [[] for _ in plan]  # type: ignore[var-annotated]
+        alone[line], places = own, np.flatnonzero(families[own] == families[job])[:: 1 + len(own) // 10] + 1
+        without = problem.profit(alone)
+        for place in {*places.tolist(), len(own)}:
+            alone[line] = [*own[:place], job, *own[place:]]
+            options.append((problem.profit(alone) - without, line, place))
+    _, line, place = max(options)
+    plan[line].insert(place, job)
+
+
+def search_from_mix(pricer: Pricer, incumbent: Incumbent, master: Master, mix: Mix) -> None:
+    used = mix.amounts > SOME
+    incumbent.search_from(rounded_plan(pricer.problem, pricer.lines, master.columns.take(used), mix.amounts[used]))
+
+
+def dive(pricer: Pricer, incumbent: Incumbent, node: Node, master: Master, mix: Mix) -> None:
+    """Keep jobs on the lines that run most of them, and price again (Sadykov and others, 2019)."""
+    node = node.without_cuts()
+    with suppress(PricingTooHardError):
+        while decisions := _kept_in_place(master, mix):
+            node = node.with_decisions(decisions)
+            generation, least = Generation(pricer, node.restricted(len(decisions)), incumbent.profit), incumbent.profit
+            found, master = generation.converge(least, least), generation.master
+            if found is None:
+                break
+            node, mix = generation.snapshot(), found
+            search_from_mix(pricer, incumbent, master, mix)
+
+
+def _kept_in_place(master: Master, mix: Mix) -> tuple[Decision, ...]:
+    """For the least divided of the jobs that the mix divides among lines."""
+    columns, count = master.columns, master.count
+    used = np.flatnonzero(mix.amounts > FRACTIONAL)
+    shares = np.zeros((columns.group.max(initial=0) + 1, count))
+    np.add.at(shares, columns.group[used], columns.take(used).visits(count) * mix.amounts[used, None])
+    groups, fullest = shares.argmax(axis=0), shares.max(axis=0)
+    divided = np.flatnonzero((fullest > FRACTIONAL) & (fullest < 1 - FRACTIONAL))
+    chosen = divided[np.argsort(-fullest[divided], kind="stable")[: 1 + int(PRICE.dive_fraction * len(divided))]]
+    return tuple(Decision(job, int(groups[job]), ANY_TIME) for job in chosen.tolist())

@@ -50,7 +50,7 @@ class Master:
         self.count, self.first_cut, self.origin = problem.job_count, problem.job_count + len(copies), origin
         self.unit = max(1e3 * problem.tolerance, 1e-5 * scale) or 1.0
         self.memory, self.columns, self.highs = memory, Columns.empty(), highspy.Highs()
-        self.strategy, self.work = DUAL, 0.0
+        self.strategy = DUAL
         for option, value in {"output_flag": False, "presolve": "off", "simplex_scale_strategy": 0}.items():
             self.highs.setOptionValue(option, value)
         self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
@@ -115,7 +115,7 @@ class Master:
             self.highs.setOptionValue("simplex_strategy", attempt)
             self.highs.setOptionValue("time_limit", self.highs.getRunTime() + budget.seconds_left + 0.01)
             self.highs.run()
-            self.work += PRICE.pivot_steps * self.highs.getInfo().simplex_iteration_count * self.highs.getNumNz()
+            budget.count(PRICE.pivot_steps * self.highs.getInfo().simplex_iteration_count * self.highs.getNumNz())
             if self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 return float(self.origin.sum() + self.unit * self.highs.getObjectiveValue())
             self.highs.clearSolver()

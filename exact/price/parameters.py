@@ -5,14 +5,12 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class PriceParameters:
-    """The gap is that between a node's bound and the best plan. A step is about one comparison of two labels."""
+    """The gap is that between a node's bound and the best plan. A step compares two labels."""
 
     most_jobs: int = 600
     """With more, the master takes minutes to converge."""
-    grid_seconds: float = 1e-4
+    grid_work: float = 10_000
     """For each pair of jobs: the grid's bound gives the first multipliers."""
-    grid_fraction: float = 0.25
-    """Of the time, at most."""
     grid_settled: float = 0.1
     most_arcs: float = 40e6
     """Of all networks."""

@@ -56,7 +56,6 @@ class Pricer:
         self.lines, self.copies = list(groups), np.array(list(groups.values()), np.int64)
         self.dominances = [dominance_in_a_family(problem.shop, line) for line in self.lines]
         self.steps = np.zeros(len(groups))  # of each line's latest exhaustive labelling
-        self.work = 0.0  # in steps
         self._ahead: dict[int, tuple[Network, Memory, Array]] = {}
 
     def reduced_profits(self, columns: Columns, memory: Memory, duals: Duals) -> Floats:
@@ -97,7 +96,7 @@ class Pricer:
         if group not in self._ahead or self._ahead[group][0] is not network or self._ahead[group][1] is not memory:
             self._ahead[group] = network, memory, memory.ahead(network)
         self.budget.check()
-        self.work += PRICE.call_steps + len(network.head) / 10
+        self.budget.count(PRICE.call_steps + len(network.head) / 10)
         multipliers, prices = np.append(duals.jobs, 0), np.append(np.full(memory.ng_sets, np.inf), duals.cuts)
         members = memory.bits[0] & packed(prices[:, None] > 0)
         ahead, onward = self._ahead[group][2], completions(network, multipliers)
@@ -105,7 +104,7 @@ class Pricer:
 
     def _label(self, pricing: Pricing, least: float, per_node: int, most_steps: float | None = None) -> Labelled:
         labelled = label(self.problem.shop, pricing, least, per_node, most_steps or PRICE.most_steps, self.budget)
-        self.work += labelled.steps
+        self.budget.count(labelled.steps)
         return labelled
 
     def both_ways(self, solution: DualSolution, group: int, profit: float) -> tuple[Floats, Pricing]:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from coopsched.evaluation.compiled import Floats
-from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.shop import salvages
+from coopsched.evaluation.work import WORK
 from coopsched.exact.bound.lines import line_groups
 from coopsched.exact.price.columns import Columns
 from coopsched.exact.price.expansion import exact_arcs, expand, fewest_arcs
@@ -18,9 +18,9 @@ from coopsched.exact.price.pricing import Pricer
 FINEST_DECIMAL = 6
 
 
-def arcs_by_line(problem: Problem, horizon: float, seconds: float) -> dict[int, float] | None:
+def arcs_by_line(problem: Problem, horizon: float, work: float) -> dict[int, float] | None:
     """The most that each network may have. The smaller exact ones come first. None if the networks cannot fit."""
-    room, shop, lines = min(PRICE.most_arcs, seconds / COSTS.arc), problem.shop, list(line_groups(problem))
+    room, shop, lines = min(PRICE.most_arcs, work / WORK.arc), problem.shop, list(line_groups(problem))
     if problem.job_count > PRICE.most_jobs:
         return None
     fewest = {line: fewest_arcs(shop, line, horizon) for line in lines}

@@ -11,16 +11,14 @@ from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.rule.shop import salvages
 from coopsched.exact.price.branching import Decision, choose_decision
-from coopsched.exact.price.diving import dive, search_from_mix
 from coopsched.exact.price.enumeration import TOO_MANY
 from coopsched.exact.price.generation import SOME, Generation, Node, PricingTooHardError
-from coopsched.exact.price.incumbent import Incumbent
+from coopsched.exact.price.incumbent import Incumbent, dive, search_from_mix
 from coopsched.exact.price.master import Mix
-from coopsched.exact.price.memory import Memory
+from coopsched.exact.price.memory import Memory, violated_cuts
 from coopsched.exact.price.parameters import PRICE
 from coopsched.exact.price.pricing import DualSolution, Pricer
 from coopsched.exact.price.root import profit_unit
-from coopsched.exact.price.separation import violated_cuts
 
 
 class Leaf(NamedTuple):
@@ -104,7 +102,9 @@ class Tree:
 
     def _converge(self) -> Mix | None:
         """None if the node holds no better plan."""
-        mix = self._now.converge(self.least, self.enough)
+        return self._searched_from(self._now.converge(self.least, self.enough))
+
+    def _searched_from(self, mix: Mix | None) -> Mix | None:
         if mix is not None:
             search_from_mix(self.pricer, self.incumbent, self._now.master, mix)
         return mix if self._now.bound > self.enough else None
@@ -137,15 +137,15 @@ class Tree:
                 generation.change_cuts(
                     (mix.duals.cuts > 0) | (generation.centre.cuts > mix.duals.cuts.max(initial=0) / 1e3), cuts
                 )
-            began = self.pricer.work + master.work
+            began = self.pricer.budget.recorder.work
             try:
-                tighter = self._converge()
+                tighter = self._now.converge(self.least, self.enough)
             except PricingTooHardError:
                 self.generation = Generation(self.pricer, before, self.incumbent.profit)
                 return self._converge_somehow()
-            if tighter is None:
+            work = self.pricer.budget.recorder.work - began
+            if (tighter := self._searched_from(tighter)) is None:
                 return None
-            work = self.pricer.work + master.work - began
             first_work = first_work or work
             needed = enough_gain * (mix.value - self.enough) * max(1.0, work / (PRICE.dearer * first_work))
             stalls = stalls + 1 if mix.value - tighter.value < needed else 0

@@ -10,19 +10,16 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.compiled.clock import preload
 from coopsched.evaluation.errors import TooLargeError
-from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Result
+from coopsched.evaluation.solver import ListSolver
 from coopsched.gametheory.coalitions.neighbours import Runs
 from coopsched.gametheory.coalitions.sampling import sample_shapley
 from coopsched.gametheory.coalitions.sharing import Allocation, Payment, Sharing, solve_coalitions
 from coopsched.gametheory.coalitions.worths import CoalitionRule, Worths
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT, SEQUENTIAL
-from coopsched.gametheory.regimes.results import priced_result
-from coopsched.gametheory.regimes.sequential import Solvers, book_in_turn
-from coopsched.gametheory.regimes.solving import result_of, solve_turns
-from coopsched.gametheory.regimes.turns import Lines, SolveCache, Subproblem, Turn, one_by_one, plan_of_turns
-from coopsched.heuristics.pool import PooledSolver
+from coopsched.gametheory.regimes.solving import result_of
+from coopsched.gametheory.regimes.turns import Lines, SolveCache, Subproblem, Turn, plan_of_turns
 
 ALWAYS_LISTED, MOST_LISTED = 4, 10  # companies
 
@@ -31,45 +28,34 @@ class Coalitions(NamedTuple):
     """How worths are worked out."""
 
     rule: CoalitionRule
-    pooled: PooledSolver
+    pooled: ListSolver
+    first_pass: float
+    """The share of the budget for a first search of every run of neighbours."""
     samples: int | None = None
     """With a number, the Shapley value is sampled at any size."""
     improves_joint: bool = False
     """A better joint plan that turns up among the runs of neighbours takes the given one's place."""
 
 
-def share_gain(case: Case, coalitions: Coalitions, solvers: Solvers, start: Plan | None, budget: Budget) -> Sharing:
-    apart = book_in_turn(case, solvers, budget)
-    first = case.richest(filter(None, [start, apart.plan]))
-    own = budget.portion(0.9 if len(case.order) <= 2 else 0.2)
-    [turn] = solve_turns(case, JOINT, solvers.search, own, solvers.seed, first)
-    joint = result_of(case, JOINT, [turn], own, solvers.seed)
-    sharing = split_gain(case, coalitions, apart.turns, turn, joint, budget)
-    warnings = [*apart.result.warnings, *joint.warnings, *sharing.warnings]
-    if start is not None and priced_result(case, JOINT, start).plan != sharing.plan:
-        warnings.append("A better plan than the start turned up. The transfers belong to that, and not to the start.")
-    return replace(sharing, warnings=tuple(dict.fromkeys(warnings)))
-
-
 def _solved(case: Case, coalitions: Coalitions, apart: list[Turn], joint: Turn, budget: Budget) -> tuple[Sharing, Turn]:
     """And the joint plan that the worths belong to."""
-    (rule, pooled, samples, improves_joint), count = coalitions, len(case.order)
+    (rule, pooled, first_pass, samples, improves_joint), count = coalitions, len(case.order)
     if count > 2:
         preload("highspy")
     if rule == "neighbours":
         runs = Runs(case, apart, joint)
-        runs.solve(pooled, budget.portion(0.97), improves_joint)
+        runs.solve(pooled, budget, first_pass, improves_joint)
         return runs.sharing(), runs.joint
     worths = Worths(case, rule, pooled)
     worths.learn(tuple(SEQUENTIAL.groups(case)), apart)
     worths.learn((case.order,), [joint])
     masks = range(1, 1 << min(count, MOST_LISTED))
     if not samples and (
-        count <= ALWAYS_LISTED or (count <= MOST_LISTED and worths.least_seconds(masks) <= budget.seconds_left)
+        count <= ALWAYS_LISTED or (count <= MOST_LISTED and worths.least_work(masks) <= budget.work_in_time)
     ):
-        given = worths.of(masks, budget.portion(0.97))
+        given = worths.of(masks, budget)
         return solve_coalitions(case.names, given, tolerance=case.problem.tolerance), joint
-    return sample_shapley(worths, budget.portion(0.97), pooled.seed, samples), joint
+    return sample_shapley(worths, budget, pooled.seed, samples), joint
 
 
 def split_gain(
@@ -117,22 +103,15 @@ def split_gain(
     )
 
 
-def _joint_profits(case: Case, joint: Turn, pooled: PooledSolver, budget: Budget) -> tuple[Floats, bool]:
+def _joint_profits(case: Case, joint: Turn, pooled: ListSolver, budget: Budget) -> tuple[Floats, bool]:
     """And whether they are averaged as far as the tie rule asks."""
     if case.even and joint.solution.proven:
-        plan, cache = (
-            plan_of_turns(case.problem, [joint]),
-            SolveCache(case.problem, one_by_one(pooled.solver, pooled.seed)),
-        )
+        plan, cache = plan_of_turns(case.problem, [joint]), SolveCache(case.problem, pooled)
+        wanted = [
+            Subproblem(joint.subproblem.jobs, Lines.ALL, prefers=rule, fixed=case.order) for rule in case.rotations()
+        ]
         with suppress(TooLargeError):
-            others = [
-                cache.turn(
-                    Subproblem(joint.subproblem.jobs, Lines.ALL, prefers=rule, fixed=case.order),
-                    budget.portion(1),
-                    plan,
-                )
-                for rule in case.rotations()[1:]
-            ]
+            others = [cache.turn(subproblem, budget, plan) for subproblem in wanted[1:]]
             if all(turn.solution.proven for turn in others):
                 return np.mean([turn.profits for turn in [joint, *others]], axis=0), True
     return joint.profits, not case.even

@@ -13,17 +13,15 @@ import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Bools, Floats, Ints
-from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.problem import Plan, Problem
-from coopsched.evaluation.solver import Solution
+from coopsched.evaluation.solver import ListSolver, Solution
+from coopsched.evaluation.work import WORK
 from coopsched.gametheory.coalitions.sharing import Sharing, Worth, allocation, with_nucleolus
 from coopsched.gametheory.coalitions.values import nucleolus, shapley_of_runs
 from coopsched.gametheory.regimes.booking import NO_BOOKING
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import SEQUENTIAL
-from coopsched.gametheory.regimes.sequential import SEED_STEP
 from coopsched.gametheory.regimes.turns import Turn, solved_turn
-from coopsched.heuristics.pool import PooledSolver
 
 Run = tuple[int, int]  # its first company's turn, and its length
 
@@ -36,8 +34,6 @@ class RunParameters:
     """For each job of a run. Longer runs are left out before the others get fewer."""
     end_weight: float = 0.1
     """A run that begins or ends the order weighs far more in the shares, and gets this much more for each company."""
-    first_pass: float = 0.25
-    """Of the budget, if that covers every run. The rest goes to those that decide the nucleolus."""
     deciding: int = 6
     """How many of them are searched again in a round."""
     moves_again: tuple[int, ...] = (150, 400)
@@ -105,40 +101,40 @@ class Runs:
         lacking = set(range(run[0], sum(run))) - set(range(source[0], sum(source)))
         return _merged(problem, self.plans[source], *(self.plans[turn, 1] for turn in lacking))
 
-    def solve(self, pooled: PooledSolver, budget: Budget, improves_joint: bool) -> None:
+    def solve(self, pooled: ListSolver, budget: Budget, first_share: float, improves_joint: bool) -> None:
         """Length by length, as far as the budget goes. With `improves_joint`, a better joint plan is taken."""
         sizes = np.cumsum([0, *(len(self.case.jobs_of([company])) for company in self.case.order)])
         jobs = [sizes[length:] - sizes[:-length] for length in range(2, self.count)]
-        overheads = np.array([len(own) * COSTS.run + own.sum() * COSTS.solve_per_job for own in jobs])
+        overheads = np.array([len(own) * WORK.run + own.sum() * WORK.solve_per_job for own in jobs])
         first_pass = budget
         if jobs and not self.proven[self.whole]:
             moves = RUNS.fewest_moves * np.cumsum([own.sum() for own in jobs])
-            seconds = np.cumsum(overheads) + COSTS.move * moves / (pooled.pool.size if pooled.pool else 1)
-            needed = np.maximum(seconds / (budget.seconds_left + 1e-9), moves / (budget.evaluations_left + 1e-9))
-            jobs, first_pass = jobs[: (needed <= 1).sum()], budget.portion(np.clip(needed[-1], RUNS.first_pass, 1))
-        efforts = [own + 1.0 for own in jobs]
-        for own in efforts:
+            work = np.cumsum(overheads) + WORK.move * moves / pooled.cores
+            needed = np.maximum(work / (budget.work_in_time + 1), moves / (budget.evaluations_left + 1e-9))
+            jobs, first_pass = jobs[: (needed <= 1).sum()], budget.portion(np.clip(needed[-1], first_share, 1))
+        weights = [own + 1.0 for own in jobs]
+        for own in weights:
             own[[0, -1]] *= 1 + RUNS.end_weight * self.count
-        for at, own in enumerate(efforts):
-            if budget.expired() or overheads[at] > 2 * budget.seconds_left:
+        for at, own in enumerate(weights):
+            if budget.expired() or overheads[at] > 2 * budget.work_in_time:
                 return
-            self._lengthen(pooled, own, first_pass.portion(own.sum() / sum(later.sum() for later in efforts[at:])))
+            self._lengthen(pooled, own, first_pass.portion(own.sum() / sum(later.sum() for later in weights[at:])))
         if self.longest == self.count - 1 > 1 and not self.proven[self.whole]:
             self._search_again(pooled, budget, improves_joint)
 
-    def _lengthen(self, pooled: PooledSolver, efforts: Floats, budget: Budget) -> None:
+    def _lengthen(self, pooled: ListSolver, weights: Floats, budget: Budget) -> None:
         length = self.longest + 1
         budget.progress.begin(f"runs of {length} neighbours")
-        runs = [(first, length) for first in range(len(efforts))]
+        runs = [(first, length) for first in range(len(weights))]
         problems, starts = [self._problem(run) for run in runs], []
         for run, problem in zip(runs, problems, strict=True):
             sources = (run[0], length - 1), (run[0] + 1, length - 1), self.whole
             starts.append(max((self._start(problem, run, source) for source in sources), key=problem.profit))
-        for run, problem, solution in zip(runs, problems, pooled(problems, budget, starts, efforts), strict=True):
+        for run, problem, solution in zip(runs, problems, pooled(problems, budget, starts, weights), strict=True):
             self._note(run, problem, solution)
         self.longest = length
 
-    def _search_again(self, pooled: PooledSolver, budget: Budget, improves_joint: bool) -> None:
+    def _search_again(self, pooled: ListSolver, budget: Budget, improves_joint: bool) -> None:
         """The runs that gain most by leaving, and the whole, mend each other's plans until none gains by it."""
         idle, problem_of = 0, cache(self._problem)
         for done, moves in enumerate(cycle(RUNS.moves_again)):
@@ -155,7 +151,7 @@ class Runs:
             starts = [self._start(problem, *pair) for problem, pair in zip(problems, pairs, strict=True)]
             sizes = np.array([problem.job_count + 1.0 for problem in problems])
             own, idle = budget.portion(1).at_most(evaluations=moves * sizes.sum()), idle + 1
-            solutions = replace(pooled, seed=pooled.seed + SEED_STEP * (done + 1))(problems, own, starts, sizes)
+            solutions = pooled.again(done + 1)(problems, own, starts, sizes)
             for (run, _), problem, solution in zip(pairs, problems, solutions, strict=True):
                 if solution.profit > self.worths[run] + problem.tolerance:
                     self._take(run, problem, solution)

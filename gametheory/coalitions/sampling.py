@@ -26,11 +26,11 @@ def sample_shapley(worths: Worths, budget: Budget, seed: int, wanted: int | None
     while len(samples) < (planned or 1) and not budget.stopped_by():
         order = rng.permutation(len(players)).tolist()
         coalitions = list(accumulate(1 << player for player in order))
-        least = worths.least_seconds(coalitions)
-        if least > budget.seconds_left:
+        least = worths.least_work(coalitions)
+        if least > budget.work_in_time:
             break
         if not planned:
-            room = min(budget.seconds_left / (SEARCH_FACTOR * least + 1e-9), budget.evaluations_left / 1e6)
+            room = min(budget.work_in_time / (SEARCH_FACTOR * least + 1), budget.evaluations_left / 1e6)
             planned = int(np.clip(room, FEWEST_ORDERS, MOST_ORDERS))
         found = worths.of(coalitions, budget.portion(1 / (planned - len(samples))))
         known |= zip(coalitions, found, strict=True)

@@ -7,12 +7,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.cost_model import COSTS
+from coopsched.evaluation.solver import ListSolver
+from coopsched.evaluation.work import WORK, search_weight
 from coopsched.gametheory.regimes.booking import NO_BOOKING, Booking
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import SEQUENTIAL
 from coopsched.gametheory.regimes.turns import Group, SolveCache, Subproblem, Turn
-from coopsched.heuristics.pool import PooledSolver, effort_of
 
 CoalitionRule = Literal["queue", "first", "last", "neighbours"]
 Queue = tuple[Group, ...]
@@ -32,7 +32,7 @@ class Worths:
     The rule `queue` follows sequencing games (Curiel, Pederzoli and Tijs, 1989).
     """
 
-    def __init__(self, case: Case, rule: CoalitionRule, pooled: PooledSolver) -> None:
+    def __init__(self, case: Case, rule: CoalitionRule, pooled: ListSolver) -> None:
         self.case, self.rule, self.cache = case, rule, SolveCache(case.problem, pooled)
         self.booked: dict[Queue, _Booked] = {(): _Booked(0.0, NO_BOOKING, True)}
         self.sizes = np.bincount(case.problem.shop.jobs["company"], minlength=len(case.order))
@@ -74,16 +74,16 @@ class Worths:
     def _jobs(self, queue: Queue) -> int:
         return int(self.sizes[list(queue[-1])].sum())
 
-    def least_seconds(self, coalitions: Sequence[int]) -> float:
-        return sum(COSTS.shortest_solve(self._jobs(queue)) for level in self._levels(coalitions) for queue in level)
+    def least_work(self, coalitions: Sequence[int]) -> float:
+        return sum(WORK.shortest_solve(self._jobs(queue)) for level in self._levels(coalitions) for queue in level)
 
     def of(self, coalitions: Sequence[int], budget: Budget) -> list[tuple[float, bool]]:
         """Each one's worth, and whether it is proven."""
         levels = self._levels(coalitions)
-        efforts = [sum(effort_of(self._jobs(queue)) for queue in level) for level in levels]
+        weights = [sum(search_weight(self._jobs(queue)) for queue in level) for level in levels]
         for at, level in enumerate(levels):
             wanted = [self._subproblem(queue) for queue in level]
-            turns = self.cache.turns(wanted, budget.portion(efforts[at] / sum(efforts[at:])))
+            turns = self.cache.turns(wanted, budget.portion(weights[at] / sum(weights[at:])))
             for queue, turn in zip(level, turns, strict=True):
                 self._note(queue, turn)
         return [self._worth(coalition) for coalition in coalitions]

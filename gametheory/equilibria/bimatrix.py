@@ -8,6 +8,7 @@ import numpy as np
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Array
 from coopsched.evaluation.limits import StoppedError, StopReason
+from coopsched.evaluation.work import WORK
 from coopsched.gametheory.equilibria.normal_form import Mix
 from coopsched.gametheory.equilibria.polytope import PAIRS_AT_ONCE, vertices
 
@@ -29,7 +30,7 @@ def extreme_equilibria(payoffs: Array, tolerance: float, budget: Budget) -> list
     found: list[Mix] = []
     stride = 1 + PAIRS_AT_ONCE // len(y_lacks)
     for first in range(0, len(x_lacks), stride):
-        budget.check()
+        budget.spend(WORK.matrix_entry * len(x_lacks[first : first + stride]) * len(y_lacks))
         pairs = np.argwhere(x_lacks[first : first + stride] @ y_lacks.T == 0)
         if len(found) + len(pairs) > MOST_EQUILIBRIA:
             raise StoppedError(StopReason.MEMORY)
@@ -46,8 +47,8 @@ def lemke_howson(payoffs: Array, tolerance: float, budget: Budget) -> Mix:
     slacks = [list(range(rows, rows + columns)), list(range(rows))]
     bases, divisors, side, label = [list(labels) for labels in slacks], [1, 1], 0, 0
     while True:
-        budget.check()
         tableau = tableaus[side]
+        budget.spend(WORK.call + WORK.python_number * tableau.size)
         tied = np.flatnonzero(tableau[:, label] > 0).tolist()
         for column in [-1, *slacks[side]]:
             ratios = [Fraction(tableau[row, column], tableau[row, label]) for row in tied]

@@ -4,6 +4,7 @@ import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Array
+from coopsched.evaluation.work import WORK
 from coopsched.gametheory.equilibria.normal_form import restricted
 from coopsched.gametheory.lp import minimise
 
@@ -30,7 +31,7 @@ def _dominated_by_pure(own: Array, tolerance: float, budget: Budget) -> Array:
     sample = own[:, probes]
     for row in np.argsort(-own.sum(axis=1)):
         if not dominated[row]:
-            budget.check()
+            budget.spend(WORK.matrix_entry * sample.size)
             suspects = np.flatnonzero(~dominated & (sample < sample[row]).all(axis=1))
             dominated[suspects] = (own[suspects] < own[row]).all(axis=1)
     return dominated
@@ -41,7 +42,7 @@ def _dominated_by_mixed(own: Array, tolerance: float, budget: Budget) -> Array:
     scale = -losses.min()
     for row in np.argsort(losses.max(axis=1)):
         if losses[row].max() < 0 and not dominated[row]:
-            budget.check()
+            budget.spend(100 * WORK.call + WORK.matrix_entry * losses.size)
             mix = _dominating_mix(losses / scale, row, ~dominated)
             # The linear program only suggests; the margin is checked here, far above rounding.
             dominated |= (losses < mix @ losses - max(tolerance, 1e-9 * scale)).all(axis=1)

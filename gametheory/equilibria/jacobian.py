@@ -16,6 +16,7 @@ class Jacobian:
         losses = [payoffs[..., at] - payoffs[..., at].max(axis=at, keepdims=True) for at in range(self.players)]
         self._losses = np.column_stack([own.ravel() / max(-own.min(), 1e-300) for own in losses])
         self._cells = np.ascontiguousarray(np.argwhere(np.ones(shape, bool)) + self.cuts - shape)
+        self.entries = self._losses.size * self.players
 
     def __call__(self, chances: Floats) -> tuple[Floats, Floats]:
         """By strategy; and strategies x strategies. It takes two players or more."""

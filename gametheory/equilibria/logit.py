@@ -10,6 +10,7 @@ import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
+from coopsched.evaluation.work import WORK
 from coopsched.gametheory.equilibria.jacobian import Jacobian
 
 PRECISIONS = (1e2, 1e3, 1e4, 1e5, 1e6, 1e7)
@@ -25,7 +26,7 @@ def logit_path(game: Jacobian, prior: Floats, budget: Budget) -> Iterator[Floats
     tangent = _tangent(_conditions(game, logs, point, np.eye(len(point))[-1])[1])
     length = 1.0
     for _ in range(MOST_STEPS):
-        budget.check()
+        budget.spend(CORRECTIONS * (WORK.call + WORK.matrix_entry * (len(point) ** 2 + game.entries)))
         found = _corrected(game, logs, point + length * tangent, tangent)
         if found is None or found[1] @ tangent < LEAST_COSINE:
             length /= 2

@@ -7,6 +7,7 @@ import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Array
+from coopsched.evaluation.work import WORK
 from coopsched.gametheory.equilibria.bimatrix import lemke_howson
 from coopsched.gametheory.equilibria.jacobian import Jacobian
 from coopsched.gametheory.equilibria.logit import logit_path
@@ -58,7 +59,7 @@ def _newton(game: Jacobian, chances: Array, budget: Budget) -> Mix | None:
     errors, slopes = _conditions(game, point)
     damping = 0.01
     for _ in range(NEWTON_STEPS):
-        budget.check()
+        budget.spend(WORK.call + WORK.matrix_entry * (slopes.size + game.entries))
         if np.abs(errors).max() < ACCURACY / 100:
             break
         normal = slopes.T @ slopes + (damping * np.linalg.norm(errors) + 1e-14) * np.eye(len(point))

@@ -1,5 +1,6 @@
 """As many of a table's Nash equilibria as can be had, and whether they are all."""
 
+import math
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from coopsched.gametheory.equilibria.mixed import one_equilibrium
 from coopsched.gametheory.equilibria.normal_form import Mix, NormalForm, expected_and_regret, restricted, widened
 from coopsched.gametheory.equilibria.pure import pure_equilibria
 
-UNTIMED_SECONDS = 120.0  # where no time limit is set: listing every equilibrium can take for ever
+UNTIMED_WORK = 1e10  # where no time limit is set: listing every equilibrium can take for ever
 
 
 class NashEquilibria(NamedTuple):
@@ -26,7 +27,7 @@ class NashEquilibria(NamedTuple):
 
 def find_equilibria(table: NormalForm, budget: Budget) -> NashEquilibria:
     payoffs, tolerance, budget = table.scaled, table.tolerance, budget.portion(1)
-    budget = budget if budget.is_timed else budget.with_limits(seconds=UNTIMED_SECONDS)
+    budget = budget.with_limits(work=math.inf if budget.is_timed else UNTIMED_WORK)
     pure = pure_equilibria(payoffs)
     pure = pure[np.argsort(-table.payoffs[tuple(pure.T)].sum(axis=-1), kind="stable")]
     mixes = [table.pure(profile) for profile in pure[: min(MOST_EQUILIBRIA, 20_000_000 // sum(table.shape))]]
@@ -34,7 +35,8 @@ def find_equilibria(table: NormalForm, budget: Budget) -> NashEquilibria:
     complete = False
     if not mixes:
         with suppress(StoppedError):
-            mixed = [one_equilibrium(payoffs, tolerance, budget.portion(0.5 if len(table.shape) == 2 else 1))]
+            searches = 2 if len(table.shape) == 2 else 1  # for one equilibrium, and for all of them
+            mixed = [one_equilibrium(payoffs, tolerance, budget.portion(1 / searches))]
     with suppress(StoppedError):
         kept = undominated(payoffs, tolerance, budget)
         choosers = [player for player, some in enumerate(kept) if len(some) > 1]

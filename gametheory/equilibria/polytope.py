@@ -11,6 +11,7 @@ import numpy as np
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Array
 from coopsched.evaluation.limits import StoppedError, StopReason
+from coopsched.evaluation.work import WORK
 
 MOST_VERTICES = 60_000
 PAIRS_AT_ONCE = 2_000_000
@@ -48,15 +49,15 @@ def _edges(tight: Array, inside: Array, outside: Array, shared: int, budget: Bud
     simple, stride = tight.sum(axis=1) == shared + 1, 1 + PAIRS_AT_ONCE // len(tight)
     inner, count = marks[inside].T, 0
     for first in range(0, len(outside), stride):
-        budget.check()
         some = outside[first : first + stride]
+        budget.spend(WORK.call + WORK.matrix_entry * len(some) * len(inside))
         found = np.argwhere(marks[some] @ inner >= shared)
         pairs = np.stack([inside[found[:, 1]], some[found[:, 0]]], axis=1)
         sure = simple[pairs].any(axis=1)  # a ray on no more constraints than it needs has no false neighbours
         doubtful = np.flatnonzero(~sure)
         for start in range(0, len(doubtful), stride):
-            budget.check()
             part = doubtful[start : start + stride]
+            budget.spend(WORK.matrix_entry * len(part) * len(marks))
             both = marks[pairs[part, 0]] * marks[pairs[part, 1]]
             sure[part] = (both @ marks.T == both.sum(axis=1, keepdims=True)).sum(axis=1) == 2
         edges.append(pairs[sure])

@@ -8,11 +8,11 @@ import numpy as np
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.problem import Plan, Problem
+from coopsched.evaluation.solver import ListSolver
 from coopsched.evaluation.ties import best_of
 from coopsched.gametheory.outsourcing.model import Model
 from coopsched.gametheory.outsourcing.strategies import Sends
 from coopsched.gametheory.regimes.booking import NO_BOOKING
-from coopsched.gametheory.regimes.sequential import SEED_STEP
 from coopsched.gametheory.regimes.turns import (
     Lines,
     SolveCache,
@@ -22,7 +22,6 @@ from coopsched.gametheory.regimes.turns import (
     solved_turn,
     whole_plan,
 )
-from coopsched.heuristics.pool import PooledSolver
 
 HARDER = 4  # each level of search may make this many times the moves of the one before
 
@@ -30,7 +29,7 @@ HARDER = 4  # each level of search may make this many times the moves of the one
 class Cells:
     """`near` is a plan of the whole instance for searches to start from, if there is one."""
 
-    def __init__(self, model: Model, pooled: PooledSolver) -> None:
+    def __init__(self, model: Model, pooled: ListSolver) -> None:
         self.model, self.case, self.pooled = model, model.case, pooled
         self.cache = SolveCache(model.case.problem, pooled)
         self.near: Plan | None = None
@@ -42,7 +41,7 @@ class Cells:
 
     def without_workers(self) -> "Cells":
         """For use after the command has ended."""
-        cells = Cells(self.model, replace(self.pooled, pool=None))
+        cells = Cells(self.model, self.pooled.without_workers())
         cells.cache.known, cells.near = self.cache.known, self.near
         return cells
 
@@ -72,7 +71,8 @@ class Cells:
         if model.ties_matter:
             sent = [frozenset[int]().union(*sends) for sends in profiles]
             wanted += [Subproblem(jobs, Lines.SHARED, prefers=rule) for rule in model.tie_rules for jobs in sent]
-        turns = self.cache.turns(wanted, budget.portion(0.2) if model.regime.books_in_turn else budget, self._start)
+        own = budget.portion(1 / (1 + count / len(set(wanted)))) if model.regime.books_in_turn else budget
+        turns = self.cache.turns(wanted, own, self._start)
         parts = [turns[first : first + count] for first in range(0, len(turns), count)]
         return [*parts, *self._in_turn(profiles, budget)] if model.regime.books_in_turn else parts
 
@@ -94,10 +94,8 @@ class Cells:
         todo = [turn for key, turn in turns.items() if not turn.solution.proven and self._levels.get(key, 0) < level]
         if not todo or budget.stopped_by():
             return False
-        pooled, problems = self.pooled, [turn.subproblem.of(self.case.problem) for turn in todo]
-        harder = replace(
-            pooled, seed=pooled.seed + SEED_STEP * level, moves_per_pair=pooled.moves_per_pair * HARDER**level
-        )
+        harder = self.pooled.again(level, HARDER**level)
+        problems = [turn.subproblem.of(self.case.problem) for turn in todo]
         solutions, improved = harder(problems, budget, [turn.solution.plan for turn in todo]), False
         for turn, problem, solution in zip(todo, problems, solutions, strict=True):
             self._levels[turn.subproblem], old = level, turn.solution.plan

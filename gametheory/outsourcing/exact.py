@@ -8,12 +8,12 @@ import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Array, Floats, Ints
-from coopsched.evaluation.cost_model import COSTS
+from coopsched.evaluation.work import WORK
 from coopsched.gametheory.equilibria.normal_form import MOST_CELLS, MOST_PLAYERS
 from coopsched.gametheory.outsourcing import tables
 from coopsched.gametheory.outsourcing.model import Model
 from coopsched.gametheory.outsourcing.strategies import Sent, cell_count
-from coopsched.gametheory.outsourcing.tables import expected_seconds, size_limit
+from coopsched.gametheory.outsourcing.tables import expected_work, size_limit
 from coopsched.gametheory.regimes.booking import NO_BOOKING, Booking
 
 
@@ -37,23 +37,21 @@ class ExactFill:
             return f"it has {len(self.players)} players, and the limit is {MOST_PLAYERS}"
         return next(filter(None, map(size_limit, [*self.at_home, *self.away])), None)
 
-    def expected_seconds(self) -> float:
+    def expected_work(self) -> float:
         if self.limit():
             return math.inf
-        seconds = sum(expected_seconds(problem, every_set=True) for problem in self.at_home)
-        seconds += self.rule.table_seconds() if self.rule else 0
+        work = sum(expected_work(problem, every_set=True) for problem in self.at_home)
+        work += self.rule.table_work() if self.rule else 0
         for turn, problem in enumerate(self.away):
-            bookings, each = (
-                cell_count(self.players[:turn]),
-                COSTS.subset_tables + expected_seconds(problem, every_set=True),
-            )
+            bookings = cell_count(self.players[:turn])
+            each = WORK.subset_tables + expected_work(problem, every_set=True)
             if problem.slots and self.regime.books_in_turn:  # hardly any two strategies book the same slots
-                each *= COSTS.season_step * COSTS.disorderly_growth**problem.job_count if turn else 1
-                each += COSTS.slot_booking * cell_count([self.players[turn]]) * (turn + 1 < len(self.away))
+                each *= WORK.season_extension * WORK.disorderly_growth**problem.job_count if turn else 1
+                each += WORK.slot_booking * cell_count([self.players[turn]]) * (turn + 1 < len(self.away))
             else:
-                bookings = min(bookings, COSTS.distinct_bookings)
-            seconds += bookings * each
-        return seconds
+                bookings = min(bookings, WORK.distinct_bookings)
+            work += bookings * each
+        return work
 
     @cached_property
     def strategies(self) -> list[list[Sent]]:

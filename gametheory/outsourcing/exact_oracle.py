@@ -10,10 +10,10 @@ from typing import Protocol
 
 import numpy as np
 
+from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
-from coopsched.evaluation.cost_model import COSTS
+from coopsched.evaluation.work import WORK
 from coopsched.gametheory.outsourcing import tables
-from coopsched.gametheory.outsourcing.effort import Effort
 from coopsched.gametheory.outsourcing.mixture import Assessed, Deviation, Mixture
 from coopsched.gametheory.outsourcing.strategies import Player, Sends, Sent
 from coopsched.gametheory.regimes.case import Case
@@ -25,34 +25,39 @@ SHORTLIST = 12  # of the deviations that were priced against one profile
 class Subcontractor(Protocol):
     """How the sent jobs are planned."""
 
-    def profits(self, profiles: Sequence[Sends], effort: Effort) -> Floats:
+    def profits(self, profiles: Sequence[Sends], budget: Budget) -> Floats:
         """On the shared lines, profiles x players."""
 
-    def ceilings(self, player: int, effort: Effort) -> Floats:
+    def ceilings(self, player: int, budget: Budget) -> Floats:
         """By mask: no less than it earns on the shared lines, whatever the others send."""
 
-    def deviations(self, player: int, sends: Sends, leads: Floats, rising: bool, effort: Effort) -> Floats:
+    def deviations(self, player: int, sends: Sends, leads: Floats, rising: bool, budget: Budget) -> Floats:
         """By mask: what it earns there against these sends.
 
         It may be minus infinity where that and the lead sum to less than 0; or, with `rising`, than for another mask.
         """
 
 
-def setup_seconds(case: Case, players: list[Player]) -> float:
+def setup_work(case: Case, players: list[Player]) -> float:
     """A guess; infinite past a limit."""
     if sum(2 ** len(player.optional) for player in players) > MOST_DEVIATIONS:
         return np.inf
     homes = (tables.at_home(case, player) for player in players)
-    return sum(COSTS.subset_tables + tables.expected_seconds(home, every_set=True) for home in homes)
+    return sum(WORK.subset_tables + tables.expected_work(home, every_set=True) for home in homes)
 
 
 class ExactOracle:
-    def __init__(self, case: Case, players: list[Player], subcontractor: Subcontractor, effort: Effort) -> None:
-        self.players, self.subcontractor, self.effort = players, subcontractor, effort
+    """An `Oracle` whose regrets are certified."""
+
+    rounds: int = 1
+    most_cells: float = 1500
+
+    def __init__(self, case: Case, players: list[Player], subcontractor: Subcontractor, budget: Budget) -> None:
+        self.players, self.subcontractor, self.budget = players, subcontractor, budget
         self.tolerance = case.problem.tolerance
-        effort.spend(setup_seconds(case, players))
-        self.kept = [tables.kept_profits(case, player, effort.budget) for player in players]
-        self.ceilings = {at: subcontractor.ceilings(at, effort) for at, one in enumerate(players) if one.optional}
+        budget.admit(setup_work(case, players))
+        self.kept = [tables.kept_profits(case, player, budget) for player in players]
+        self.ceilings = {at: subcontractor.ceilings(at, budget) for at, one in enumerate(players) if one.optional}
         self.unlisted = [np.ones(len(kept), bool) for kept in self.kept]
         self._at_home: list[dict[Sent, float]] = [{} for _ in players]
         self._latest: tuple[Mixture | None, Floats] = None, np.zeros(0)
@@ -71,23 +76,23 @@ class ExactOracle:
 
     def payoffs(self, profiles: Sequence[Sends]) -> Floats:
         at_home = [[self._kept_profit(player, sent) for player, sent in enumerate(sends)] for sends in profiles]
-        return self.subcontractor.profits(profiles, self.effort) + np.array(at_home, np.float64)
+        return self.subcontractor.profits(profiles, self.budget) + np.array(at_home, np.float64)
 
     def expected(self, mixture: Mixture) -> Floats:
         if self._latest[0] is not mixture:
             self._latest = mixture, mixture.expected(self.payoffs(mixture.cells))
         return self._latest[1]
 
-    def assess(self, mixture: Mixture) -> Assessed:
-        found = {player: self.best_response(player, mixture) for player in range(len(self.players))}
-        return Assessed(mixture, self.expected(mixture), {player: one for player, one in found.items() if one})
+    def assess(self, mixture: Mixture, found: dict[int, Deviation] | None = None) -> Assessed:
+        if found is None:
+            found = {at: one for at in range(len(self.players)) if (one := self.best_response(at, mixture))}
+        return Assessed(mixture, self.expected(mixture), found)
 
     def best_response(self, player: int, mixture: Mixture, least: float = 0.0, quick: bool = False) -> Deviation | None:
-        """None unless it gains more than `least`. If `quick`, only among the strategies that have done well before."""
         if player not in self.ceilings:
             return None
         ceilings, faced = self.ceilings[player], mixture.faced_by(player)
-        self.effort.spend(COSTS.list_call)  # even if every cell is known, or a search could go round for ever
+        self.budget.spend(WORK.call)  # even if every cell is known, or a search could go round for ever
         # The margin keeps rounding from ruling out a deviation that counts.
         floor = least + self.tolerance / 2
         gains = self.kept[player] + ceilings - self.expected(mixture)[player]
@@ -95,7 +100,7 @@ class ExactOracle:
             gains[self.unlisted[player]] = -np.inf
         for at, (chance, sends) in enumerate(faced, 1):
             leads = np.where(gains < floor, -np.inf, (gains - floor) / chance - ceilings)
-            away = self.subcontractor.deviations(player, sends, leads, at == len(faced), self.effort)
+            away = self.subcontractor.deviations(player, sends, leads, at == len(faced), self.budget)
             gains += chance * (away - ceilings)
             if not quick:
                 self._shortlist(player, self.kept[player] + away)

@@ -7,8 +7,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
-from coopsched.gametheory.outsourcing.strategies import Sends, Sent
+from coopsched.gametheory.outsourcing.strategies import Player, Sends, Sent
 
 
 class Mixture(NamedTuple):
@@ -59,6 +60,8 @@ class Assessed(NamedTuple):
     mixture: Mixture
     payoffs: Floats
     deviations: dict[int, Deviation]
+    tried: int | None = None
+    """How many deviations, unless all were."""
 
     @property
     def regret(self) -> float:
@@ -66,12 +69,24 @@ class Assessed(NamedTuple):
 
 
 class Oracle(Protocol):
-    """Prices cells."""
+    """Prices cells and finds best responses: exactly, or by searching. It raises once its budget is spent."""
 
+    players: list[Player]
     tolerance: float
+    budget: Budget
+    rounds: int
+    """Of best responses in turn, before a search turns to thresholds and mixed play."""
+    most_cells: float
+    """In a restricted game."""
 
     def payoffs(self, profiles: Sequence[Sends]) -> Floats:
         """Profiles x players."""
+
+    def best_response(self, player: int, mixture: Mixture, least: float = 0.0, quick: bool = False) -> Deviation | None:
+        """None unless it gains more than `least`. If `quick`, only among the strategies that have done well before."""
+
+    def assess(self, mixture: Mixture, found: dict[int, Deviation] | None = None) -> Assessed:
+        """`found` holds the best responses to it, if they have just been asked for."""
 
 
 def deviate(sends: Sends, player: int, sent: Sent) -> Sends:

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats, Ints
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.rule.optimism import optimistic_anywhere, without_help
 from coopsched.gametheory.outsourcing import tables
-from coopsched.gametheory.outsourcing.effort import Effort
 from coopsched.gametheory.outsourcing.strategies import Player, Sends, Sent
 from coopsched.gametheory.regimes.case import Case
 
@@ -24,44 +24,44 @@ class OptimalRule:
         self._cells: dict[Sent, Floats] = {}
         self._deviations: dict[tuple[int, Sent], Floats] = {}  # by mask, NaN if not priced
 
-    def least_seconds(self, sends: Sends) -> float:
+    def least_work(self, sends: Sends) -> float:
         """A low guess for one best response of each player: it tries one job more."""
         sent = tables.on_shared_lines(self.case, sorted(frozenset[int]().union(*sends)))
         choosers = sum(bool(player.optional) for player in self.players)
-        return 2 * max(1, choosers) * len(self.tie_rules) * tables.expected_seconds(sent, every_set=True)
+        return 2 * max(1, choosers) * len(self.tie_rules) * tables.expected_work(sent, every_set=True)
 
-    def _solve(self, jobs: list[int], sets: Ints, effort: Effort) -> Floats:
+    def _solve(self, jobs: list[int], sets: Ints, budget: Budget) -> Floats:
         """Sets x players."""
         problem, profits = tables.on_shared_lines(self.case, jobs), np.zeros((len(sets), len(self.players)))
         if limit := tables.size_limit(problem):
             raise TooLargeError(limit)
         for prefers in self.tie_rules:
-            effort.spend(tables.expected_seconds_for(problem, sets))
-            for company, own in tables.joint_profits(replace(problem, prefers=prefers), sets, effort.budget).items():
+            budget.admit(tables.expected_work_for(problem, sets))
+            for company, own in tables.joint_profits(replace(problem, prefers=prefers), sets, budget).items():
                 profits[:, company] += own / len(self.tie_rules)
         return profits.take(self.case.order, axis=1)
 
-    def profits(self, profiles: Sequence[Sends], effort: Effort) -> Floats:
+    def profits(self, profiles: Sequence[Sends], budget: Budget) -> Floats:
         """On the shared lines, profiles x players."""
         cells = [frozenset[int]().union(*sends) for sends in profiles]
-        self._fill([sent for sent in dict.fromkeys(cells) if sent not in self._cells], effort)
+        self._fill([sent for sent in dict.fromkeys(cells) if sent not in self._cells], budget)
         return np.array([self._cells[sent] for sent in cells])
 
-    def _fill(self, cells: list[Sent], effort: Effort) -> None:
+    def _fill(self, cells: list[Sent], budget: Budget) -> None:
         """Neighbours in the list have most jobs in common."""
         jobs = sorted(frozenset[int]().union(*cells))
         roomy = len(jobs) > tables.MOST_LINE_JOBS or 1 << len(jobs) > sum(
             ENTRIES_PER_CELL + (1 << len(s)) for s in cells
         )
         if len(cells) > 1 and (roomy or tables.size_limit(tables.on_shared_lines(self.case, jobs))):
-            self._fill(cells[: len(cells) // 2], effort)
-            self._fill(cells[len(cells) // 2 :], effort)
+            self._fill(cells[: len(cells) // 2], budget)
+            self._fill(cells[len(cells) // 2 :], budget)
         elif cells:
             bits = {job: 1 << at for at, job in enumerate(jobs)}
             sets = np.array([sum(bits[job] for job in sent) for sent in cells])
-            self._cells.update(zip(cells, self._solve(jobs, sets, effort), strict=True))
+            self._cells.update(zip(cells, self._solve(jobs, sets, budget), strict=True))
 
-    def ceilings(self, player: int, effort: Effort) -> Floats:
+    def ceilings(self, player: int, budget: Budget) -> Floats:
         """What its sent jobs would earn with the shared lines to themselves."""
         own, everyone = self.players[player], [job for one in self.players for job in one.sendable]
         problem = tables.on_shared_lines(self.case, own.sendable)
@@ -70,10 +70,10 @@ class OptimalRule:
             return own.sums(dict(zip(own.sendable, optimistic_anywhere(problem.shop, np.zeros(1))[0], strict=True)))
         if limit := tables.size_limit(problem):
             raise TooLargeError(limit)
-        effort.spend(tables.expected_seconds(problem, every_set=True))
-        return tables.best_totals(replace(problem, shop=shop), effort.budget)[tables.sets_of(problem, own)]
+        budget.admit(tables.expected_work(problem, every_set=True))
+        return tables.best_totals(replace(problem, shop=shop), budget)[tables.sets_of(problem, own)]
 
-    def deviations(self, player: int, sends: Sends, leads: Floats, rising: bool, effort: Effort) -> Floats:
+    def deviations(self, player: int, sends: Sends, leads: Floats, rising: bool, budget: Budget) -> Floats:
         own, others = self.players[player], frozenset[int]().union(*sends) - sends[player]
         if len(self._deviations) * len(leads) > MOST_REMEMBERED:
             self._deviations.clear()
@@ -83,5 +83,5 @@ class OptimalRule:
             used = own.sent(int(np.bitwise_or.reduce(masks)))
             bits = {job: 1 << at for at, job in enumerate(sorted(used))}
             sets = own.sums(dict.fromkeys(own.optional, 0) | bits)[masks] | (1 << len(others)) - 1 << len(used)
-            away[masks] = self._solve([*bits, *sorted(others)], sets, effort)[:, player]
+            away[masks] = self._solve([*bits, *sorted(others)], sets, budget)[:, player]
         return np.where(np.isnan(away), -np.inf, away)

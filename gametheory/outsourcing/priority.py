@@ -8,16 +8,16 @@ import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Bools, Floats, Ints
-from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.rule.calendar import ENDING, clock_times
 from coopsched.evaluation.rule.optimism import optimistic_anywhere
+from coopsched.evaluation.work import WORK
 from coopsched.gametheory.outsourcing import list_scheduling as listed
-from coopsched.gametheory.outsourcing.effort import Effort
 from coopsched.gametheory.outsourcing.strategies import Player, Sends, Sent, cell_count
 from coopsched.gametheory.outsourcing.tables import on_shared_lines
 from coopsched.gametheory.regimes.case import Case
 
 CELLS_PER_CALL = 1 << 16
+WORK_PER_CALL = 5e6
 MOST_TICKS = 256
 MOST_OPTIMISTIC_PROFITS = 30_000_000
 
@@ -33,8 +33,8 @@ class PriorityRule:
             np.zeros(len(order), listed.STATE),
             self.problem.time_tolerance,
         )
-        self._pace = len(self.schedule.states) * COSTS.list_step
-        self._pace *= 1 if self.problem.shop.season is None else COSTS.season_list_step
+        self._pace = len(self.schedule.states) * WORK.list_step
+        self._pace *= 1 if self.problem.shop.season is None else WORK.season_list_step
         self._sends: Sends = (frozenset(),) * len(players)
         self._sent = np.zeros(len(order), bool)  # as in `_sends`
         self._deviations: dict[int, listed.Deviations] = {}
@@ -55,10 +55,10 @@ class PriorityRule:
         listed.price_cells(self.problem.shop, self.schedule, varied, cells, each, profits)
         return profits.take(self.case.order, axis=1)
 
-    def profits(self, profiles: Sequence[Sends], effort: Effort | None = None) -> Floats:
+    def profits(self, profiles: Sequence[Sends], budget: Budget | None = None) -> Floats:
         """On the shared lines, profiles x players."""
-        if effort:
-            effort.spend(COSTS.list_call + len(profiles) * self._pace * len(self.place) / 4)
+        if budget:
+            budget.spend(WORK.call + len(profiles) * self._pace * len(self.place) / 4)
         self._stand_at(first := profiles[0])
         changes = [
             [self.place[job] for old, new in zip(first, sends, strict=True) if old is not new for job in old ^ new]
@@ -70,23 +70,24 @@ class PriorityRule:
             cell[np.searchsorted(varied, changed)] ^= True
         return self._price(varied, cells)
 
-    def least_seconds(self, sends: Sends) -> float:
-        return COSTS.list_bound * sum(2.0 ** min(len(player.optional), 100) for player in self.players)
+    def least_work(self, sends: Sends) -> float:
+        return WORK.list_bound * sum(2.0 ** min(len(player.optional), 100) for player in self.players)
 
-    def table_seconds(self) -> float:
+    def table_work(self) -> float:
         forced = sum(len(player.forced) for player in self.players)
-        return cell_count(self.players) * (COSTS.list_cell + self._pace * (2 + forced))
+        return cell_count(self.players) * (WORK.list_cell + self._pace * (2 + forced))
 
     def table(self, masks: list[Ints], budget: Budget) -> Floats:
         """On the shared lines, with an axis for each player's masks and a last one for the player."""
         varied = np.sort(np.array([self.place[job] for player in self.players for job in player.optional], np.int64))
         shifts, profits = np.arange(len(varied))[::-1], np.empty((1 << len(varied), len(self.players)))
         self._stand_at(tuple(player.forced for player in self.players))
-        rows = max(1, min(CELLS_PER_CALL, int(0.05 * len(profits) / self.table_seconds())))
+        rows = max(1, min(CELLS_PER_CALL, int(WORK_PER_CALL * len(profits) / self.table_work())))
         for first in range(0, len(profits), rows):
             budget.check()
             numbers = np.arange(first, min(first + rows, len(profits)))
             profits[numbers] = self._price(varied, numbers[:, None] >> shifts & 1 > 0)
+        budget.count(self.table_work())
         bits = dict(zip(self.problem.job_ids[varied].tolist(), (1 << shifts).tolist(), strict=True))
         own = [player.sums(dict.fromkeys(player.forced, 0) | bits) for player in self.players]
         table: Floats = profits[sum(np.ix_(*(sums[some] for sums, some in zip(own, masks, strict=True))))]
@@ -111,15 +112,15 @@ class PriorityRule:
         tick = float(end / count) or 1.0
         return optimistic_anywhere(problem.shop, np.arange(count) * tick * (1 - 1e-9)), tick
 
-    def ceilings(self, player: int, effort: Effort) -> Floats:
+    def ceilings(self, player: int, budget: Budget) -> Floats:
         jobs = self.players[player].sendable
         return self.players[player].sums(dict(zip(jobs, self._optimistic[0][0, self._places(jobs)], strict=True)))
 
-    def deviations(self, player: int, sends: Sends, leads: Floats, rising: bool, effort: Effort) -> Floats:
+    def deviations(self, player: int, sends: Sends, leads: Floats, rising: bool, budget: Budget) -> Floats:
         deviations, away = self._deviations.get(player) or self._list_deviations(player), np.empty(len(leads))
         self._stand_at(sends)
         passed = listed.price_deviations(self.problem.shop, self.schedule, deviations, leads, rising, away)
-        effort.spend(COSTS.list_call + COSTS.list_bound * len(leads) + passed * self._pace / 4)
+        budget.spend(WORK.call + WORK.list_bound * len(leads) + passed * self._pace / 4)
         return away
 
     def _list_deviations(self, at: int) -> listed.Deviations:

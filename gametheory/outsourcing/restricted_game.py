@@ -8,14 +8,11 @@ from itertools import islice, product
 
 import numpy as np
 
-from coopsched.evaluation.cost_model import COSTS
 from coopsched.gametheory.equilibria.mixed import attempts
 from coopsched.gametheory.equilibria.normal_form import snapped
-from coopsched.gametheory.outsourcing.effort import Effort
 from coopsched.gametheory.outsourcing.mixture import Deviation, Mixture, Oracle
 from coopsched.gametheory.outsourcing.strategies import Sent
 
-MOST_CELLS = 1500
 MOST_CHOOSERS = 7
 ATTEMPTS = 5
 
@@ -23,10 +20,8 @@ ATTEMPTS = 5
 class RestrictedGame:
     """`mixture` is an equilibrium of it, or at first the play from which it grows."""
 
-    def __init__(
-        self, oracle: Oracle, start: Mixture, effort: Effort, rng: np.random.Generator, most_cells: float = MOST_CELLS
-    ) -> None:
-        self.oracle, self.mixture, self.effort, self.rng, self.most_cells = oracle, start, effort, rng, most_cells
+    def __init__(self, oracle: Oracle, start: Mixture, rng: np.random.Generator) -> None:
+        self.oracle, self.mixture, self.rng = oracle, start, rng
         self.strategies = [list(part) for part in start.parts]  # each player's, those played longest ago first
 
     def grow(self, deviations: dict[int, Deviation]) -> bool:
@@ -52,7 +47,7 @@ class RestrictedGame:
 
     def _fits(self, strategies: list[list[Sent]]) -> bool:
         counts = [len(own) for own in strategies if len(own) > 1]
-        return len(counts) <= MOST_CHOOSERS and math.prod(counts) <= self.most_cells
+        return len(counts) <= MOST_CHOOSERS and math.prod(counts) <= self.oracle.most_cells
 
     def _solve(self) -> bool:
         strategies, old, tolerance = self.strategies, self.mixture.parts, self.oracle.tolerance
@@ -60,8 +55,7 @@ class RestrictedGame:
         payoffs = self.oracle.payoffs(list(product(*strategies)))[:, choosers]
         payoffs = snapped(payoffs.reshape(*(len(strategies[at]) for at in choosers), -1), tolerance)
         near = [np.array([old[at].get(sent, 0.0) for sent in strategies[at]]) for at in choosers]
-        for mix in islice(attempts(payoffs, tolerance, self.rng, self.effort.budget, near), ATTEMPTS):
-            self.effort.spend(COSTS.logit_path)
+        for mix in islice(attempts(payoffs, tolerance, self.rng, self.oracle.budget, near), ATTEMPTS):
             if mix is not None:
                 parts = [{own[0]: 1.0} for own in strategies]
                 for player, chances in zip(choosers, mix, strict=True):

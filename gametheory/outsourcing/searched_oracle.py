@@ -10,7 +10,8 @@ import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
-from coopsched.evaluation.cost_model import COSTS
+from coopsched.evaluation.limits import StoppedError
+from coopsched.evaluation.work import WORK
 from coopsched.gametheory.outsourcing.cells import HARDER, Cells
 from coopsched.gametheory.outsourcing.mixture import Assessed, Deviation, Mixture, deviate
 from coopsched.gametheory.outsourcing.strategies import Sends, Sent, nearest_strategies
@@ -21,62 +22,100 @@ DECIDING = 3  # of a player's deviations, that are searched again at once
 PASSES = 3
 LOOKS_PER_RESPONSE = 2  # at a player's deviations, that a best response takes at the least
 MOST_DEVIATIONS = 1024
+ROUNDS, WIDE_ROUNDS = 12, 2  # that the budget should allow: as a rule, and for a play that seems to have no regret
 
 
 class SearchedOracle:
-    def __init__(self, cells: Cells, start: Sends, budget: Budget, rounds: int) -> None:
+    """An `Oracle` whose regrets are estimates."""
+
+    def __init__(self, cells: Cells, start: Sends, budget: Budget, rounds: int = ROUNDS) -> None:
         model = cells.model
         self.cells, self.budget, self.players = cells, budget, model.players
         self.tolerance, self.rng = cells.case.problem.tolerance, np.random.default_rng(cells.pooled.seed)
+        self.rounds = 0 if len(self.players) == 2 else 3 * ROUNDS  # two players' restricted games are small
         jobs = sum(map(len, start)) if model.rule is None else max(len(player.jobs) for player in self.players)
-        self._cheapest = SEARCH_FACTOR * COSTS.shortest_solve(jobs) * len(model.tie_rules)
+        self._cheapest = SEARCH_FACTOR * WORK.shortest_solve(jobs) * len(model.tie_rules)
         self._met: list[dict[Sent, None]] = [{sent: None} for sent in start]
-        self._leaves_time = False
-        self.plan_for(rounds)
+        self._latest: tuple[Mixture | None, dict[int, list[Sent]], dict[int, int]] = None, {}, {}
+        self._plan_for(rounds)
 
-    def plan_for(self, rounds: int) -> None:
+    def _plan_for(self, rounds: int) -> None:
         """Spread what is left of the budget over rounds, in each of which every player weighs its deviations."""
         budget = self.budget
-        cells = min(budget.seconds_left / self._cheapest, budget.evaluations_left / LEAST_MOVES)
+        cells = min(budget.work_in_time / self._cheapest, budget.evaluations_left / LEAST_MOVES)
         self.most = int(np.clip(cells / (2 * rounds * len(self.players)), 1, MOST_DEVIATIONS))  # for each player
         drawn = [min(2 ** len(player.optional) - 1, self.most) for player in self.players]
-        self.cells_per_round = HARDER**2 + sum(count + HARDER * min(count, DECIDING) for count in drawn)
-        planned = rounds * self.cells_per_round
-        self._seconds, self._evaluations = budget.seconds_left / planned, budget.evaluations_left / planned
+        self.most_cells: float = HARDER**2 + sum(count + HARDER * min(count, DECIDING) for count in drawn)
+        self._each = budget.portion(1 / (rounds * self.most_cells)).limits
 
     def _budget_for(self, cells: float) -> Budget:
-        return self.budget.portion(1).at_most(seconds=self._seconds * cells, evaluations=self._evaluations * cells)
+        limits = {name: getattr(self._each, name) * cells for name in ("seconds", "work")}
+        return self.budget.portion(1).at_most(**limits, evaluations=max(1, self._each.evaluations) * cells)
 
     def payoffs(self, profiles: Sequence[Sends]) -> Floats:
+        self.budget.count(WORK.call * len(self.players) * (1 + len(profiles) / 10))
         return self.cells.payoffs(profiles, self._budget_for(len(profiles)))
 
     def _search_again(self, profiles: Sequence[Sends], level: int) -> None:
         self.cells.search_again(profiles, level, self._budget_for(len(profiles) * HARDER**level))
 
-    def stand_at(self, mixture: Mixture, level: int) -> None:
+    def _check(self) -> None:
+        self.budget.admit(1)
+        if reason := self.budget.stopped_by():
+            raise StoppedError(reason)
+
+    def _stand_at(self, mixture: Mixture, level: int) -> None:
         """An error in the play itself would count in every gain. Later searches start from its plan."""
         self._search_again(mixture.cells, level)
         self.cells.near = self.cells.plan(mixture.likeliest, self._budget_for(1))
+        self._latest = mixture, {}, {}
 
-    def best_response(self, player: int, mixture: Mixture) -> Deviation | None:
-        return self._best(player, mixture, self._deciding(player, mixture, self._options(player, mixture), 1))
+    def _weigh(self, player: int, mixture: Mixture, level: int) -> None:
+        """Note the player's deciding deviations, and how many it tried."""
+        _, deciding, tried = self._latest
+        options = self._options(player, mixture)
+        deciding[player] = self._deciding(player, mixture, options, level)
+        tried[player] = len(options) - (len(mixture.parts[player]) == 1)
 
-    def assess(self, mixture: Mixture, level: int = 1) -> tuple[Assessed, int]:
-        """Also how many deviations were tried. Where the budget ends, the remaining players try none."""
-        self.stand_at(mixture, level + 1)
-        deciding: dict[int, list[Sent]] = {}
-        tried, seconds_each = 0, self._repricing_seconds(mixture)
-        if not self._leaves_time:  # for a best response that has begun when the budget ends
-            self.budget = self.budget.at_most(seconds=self.budget.limits.seconds - LOOKS_PER_RESPONSE * seconds_each)
-            self._leaves_time = True
-        for player, part in enumerate(mixture.parts):
-            if not self.budget.stopped_by() and seconds_each * len(deciding) <= self.budget.seconds_left:
-                options = self._options(player, mixture)
-                deciding[player] = self._deciding(player, mixture, options, level)
-                tried += len(options) - (len(part) == 1)
-        found = {player: self._best(player, mixture, options) for player, options in deciding.items()}
-        payoffs = mixture.expected(self.payoffs(mixture.cells))
-        return Assessed(mixture, payoffs, {player: one for player, one in found.items() if one}), tried
+    def best_response(self, player: int, mixture: Mixture, least: float = 0.0, quick: bool = False) -> Deviation | None:
+        self._check()
+        if quick:
+            return None
+        if self._latest[0] is not mixture:
+            self._stand_at(mixture, 1)
+        if player not in self._latest[1]:
+            self._weigh(player, mixture, 1)
+        best = self._best(player, mixture, self._latest[1][player])
+        return best if best and best.gain > least else None
+
+    def assess(self, mixture: Mixture, found: dict[int, Deviation] | None = None) -> Assessed:
+        """Most gains that are missed take several changes at once, so a play without any gets more deviations."""
+        self._check()
+        play = self.estimate(mixture, 1)
+        self._check()
+        if play.regret:
+            return play
+        self._plan_for(WIDE_ROUNDS)
+        wider = self.estimate(mixture, 2)
+        self._plan_for(ROUNDS)
+        return wider if wider.regret or not self.budget.stopped_by() else play
+
+    def estimate(self, mixture: Mixture, level: int = 1) -> Assessed:
+        """It does not raise: where the budget ends, the remaining players try no deviation."""
+        if self._latest[0] is mixture and level == 1:
+            self._search_again(mixture.cells, level + 1)
+        else:
+            self._stand_at(mixture, level + 1)
+        (_, deciding, tried), seconds_each = self._latest, self._repricing_seconds(mixture)
+        for player in range(len(self.players)):
+            in_time = seconds_each * (len(deciding) + LOOKS_PER_RESPONSE) <= self.budget.seconds_left
+            if player not in deciding and in_time and not self.budget.stopped_by():
+                self._weigh(player, mixture, level)
+        found = {player: one for player, options in deciding.items() if (one := self._best(player, mixture, options))}
+        play = Assessed(mixture, mixture.expected(self.payoffs(mixture.cells)), found, sum(tried.values()))
+        if len(deciding) < len(self.players):  # so that no play with fewer deviations passes for a better one
+            self.budget = self.budget.at_most(work=0)
+        return play
 
     def _repricing_seconds(self, mixture: Mixture) -> float:
         """What a player's last look at its deviations takes, although all their cells have been searched by then."""

@@ -8,11 +8,11 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats, Ints
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.ties import tie_rule
-from coopsched.exact.dp.subsets import MOST_LINE_JOBS, SubsetTables, expected_seconds, expected_seconds_for, size_limit
+from coopsched.exact.dp.subsets import MOST_LINE_JOBS, SubsetTables, expected_work, expected_work_for, size_limit
 from coopsched.gametheory.outsourcing.strategies import Player
 from coopsched.gametheory.regimes.case import Case
 
-__all__ = ["MOST_LINE_JOBS", "expected_seconds", "expected_seconds_for", "size_limit"]
+__all__ = ["MOST_LINE_JOBS", "expected_work", "expected_work_for", "size_limit"]
 
 
 def at_home(case: Case, player: Player) -> Problem:

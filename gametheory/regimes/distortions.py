@@ -4,15 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from coopsched.evaluation.errors import quote
+from coopsched.evaluation.errors import InflatedGain, quote
 from coopsched.evaluation.instance.defaults import JobTerms
 from coopsched.evaluation.rule.occupancy import Gap, gaps_in_bookings, profit_in_gap
 from coopsched.evaluation.rule.pricer import PricedJob
 from coopsched.gametheory.regimes.case import Case
 
 MOST_FITTING, MOST_TRIED = 20, 30_000  # jobs that are priced in one gap, and that are tried in all
-# How the warning begins where `booking` is not given.
-INFLATED = ("The gain is inflated. ", "The gain may be inflated. ")
 
 
 def distortions(case: Case, jobs: Sequence[PricedJob]) -> Iterator[str]:
@@ -27,11 +25,16 @@ def distortions(case: Case, jobs: Sequence[PricedJob]) -> Iterator[str]:
     if not terms.slots and (found := _most_wanted_gap(case, jobs)):
         gap, job, more = found
         idle = f"{gap.idle:.6g} {terms.instance.time_unit or 'units of time'}"
-        opening = INFLATED[more <= case.problem.tolerance] if terms.instance.booking is None else ""
-        yield (
-            f"{opening}Line {quote(gap.line.name)} stands idle for {idle} inside the booking of company "
+        words = (
+            f"Line {quote(gap.line.name)} stands idle for {idle} inside the booking of company "
             f"{quote(gap.company)}, where job {quote(job.name)} of company {quote(job.company)} could have run. "
             "With the setting booking=slots, later companies may use such gaps."
+        )
+        opening = f"The gain {'is' if more > case.problem.tolerance else 'may be'} inflated."
+        yield (
+            words
+            if terms.instance.booking
+            else InflatedGain.of(opening, words, "The setting booking=slots mends that.")
         )
 
 

@@ -1,25 +1,23 @@
 """Solving a regime turn by turn, and what its result may claim."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.errors import InputError, quote
+from coopsched.evaluation.errors import InputError, NoSearch, quote
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.recorder import Improvement, trace_to
 from coopsched.evaluation.result import Result, Status, relative_gap
 from coopsched.evaluation.rule.precision import ROUNDING
+from coopsched.evaluation.rule.pricer import MONEY
 from coopsched.evaluation.solver import Solution, Solver
 from coopsched.gametheory.regimes.booking import NO_BOOKING
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import ALONE, Regime
 from coopsched.gametheory.regimes.results import priced_result
 from coopsched.gametheory.regimes.turns import SolveCache, Turn, one_by_one, plan_of_turns
-
-NO_SEARCH = "got no search"
-_AMOUNTS = ("revenue", "cost", "penalty", "setup_cost")
 
 
 def take_turns(case: Case, regime: Regime, cache: SolveCache, budget: Budget, start: Plan | None) -> list[Turn]:
@@ -70,8 +68,8 @@ def result_of(case: Case, regime: Regime, turns: list[Turn], budget: Budget, see
 def _unsearched(regime: Regime, solutions: list[Solution]) -> Iterator[str]:
     if count := sum(not solution.searched for solution in solutions):
         whose = f" for {count} of the {len(solutions)} companies" if count < len(solutions) else ""
-        yield (
-            f"The regime {regime.name} {NO_SEARCH}{whose}, as the time or the evaluations ran out. It shows the "
+        yield NoSearch(
+            f"The regime {regime.name} got no search{whose}, as the time or the evaluations ran out. It shows the "
             "dispatched or the starting plan, which may be several per cent worse than the best."
         )
 
@@ -79,7 +77,7 @@ def _unsearched(regime: Regime, solutions: list[Solution]) -> Iterator[str]:
 def _beyond_precision(regime: Regime, solutions: list[Solution], result: Result) -> Iterator[str]:
     """A proof has ended, and rounding leaves it worthless. Working alone is a side figure, and only gets a warning."""
     if any(solution.stopped_by == StopReason.PROOF and not solution.proven for solution in solutions):
-        amounts = [(getattr(job, key), key, job.name) for job in result.jobs for key in _AMOUNTS]
+        amounts = [(getattr(job, key), key, job.name) for job in result.jobs for key in MONEY]
         amount, key, name = max([*amounts, *((abs(job.salvage), "salvage", job.name) for job in result.declined)])
         message = (
             f"Job {quote(name)} has a {key} of {amount:.3g} even in the best plan of the regime {regime.name}. Beside "
@@ -89,11 +87,6 @@ def _beyond_precision(regime: Regime, solutions: list[Solution], result: Result)
         if regime is not ALONE:
             raise InputError(message)
         yield message
-
-
-def about_no_search(warnings: Iterable[str]) -> list[str]:
-    """Those that say that a regime got none. Reports set them apart."""
-    return [warning for warning in warnings if warning.startswith("The regime") and NO_SEARCH in warning]
 
 
 def _with_bound(case: Case, regime: Regime, solutions: list[Solution], result: Result) -> Result:
@@ -115,7 +108,7 @@ def _with_bound(case: Case, regime: Regime, solutions: list[Solution], result: R
 def _check_claims(case: Case, solutions: list[Solution], result: Result) -> None:
     claimed, priced = sum(solution.profit for solution in solutions), sum(filter(None, result.profits.values()))
     rates = {job.name: job.penalty for job in case.terms.jobs}
-    handled = sum(getattr(job, key) for job in result.jobs for key in _AMOUNTS)
+    handled = sum(getattr(job, key) for job in result.jobs for key in MONEY)
     handled += sum(abs(job.salvage) for job in result.declined)
     on_the_dot = ROUNDING * sum(rates[job.name] * job.end for job in result.jobs)  # the pricers round an end apart
     if not abs(claimed - priced) <= 2 * case.problem.tolerance + 1e-9 * handled + on_the_dot:

@@ -14,7 +14,7 @@ from coopsched.evaluation.solver import Solution, Solver
 from coopsched.gametheory.regimes.booking import NO_BOOKING, Booking
 
 Group = tuple[int, ...]  # companies that plan as one
-ListSolver = Callable[[Sequence[Problem], Budget, Sequence[Plan | None]], list[Solution]]
+Solve = Callable[[Sequence[Problem], Budget, Sequence[Plan | None]], list[Solution]]
 
 
 class Lines(Enum):
@@ -84,7 +84,7 @@ def plan_of_turns(whole: Problem, turns: Iterable[Turn]) -> Plan:
     return whole_plan(whole, (turn.placed for turn in turns))
 
 
-def one_by_one(solver: Solver, seed: int) -> ListSolver:
+def one_by_one(solver: Solver, seed: int) -> Solve:
     """Each problem may use all of the budget that is left."""
     return lambda problems, budget, starts: [
         solver(problem, budget, seed, start) for problem, start in zip(problems, starts, strict=True)
@@ -94,7 +94,7 @@ def one_by_one(solver: Solver, seed: int) -> ListSolver:
 class SolveCache:
     """Solves each subproblem of an instance once."""
 
-    def __init__(self, whole: Problem, solve: ListSolver, known: dict[Subproblem, Turn] | None = None) -> None:
+    def __init__(self, whole: Problem, solve: Solve, known: dict[Subproblem, Turn] | None = None) -> None:
         self.whole, self.solve = whole, solve
         self.known = {} if known is None else known
 

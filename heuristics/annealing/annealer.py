@@ -11,6 +11,7 @@ from coopsched.evaluation.problem import Chromosome, Problem
 from coopsched.evaluation.rule.nearness import Nearness, nearness
 from coopsched.evaluation.rule.optimism import profit_ceiling
 from coopsched.evaluation.rule.shop import with_weights
+from coopsched.evaluation.work import WORK
 from coopsched.heuristics.annealing.learning import Learner, possible_moves
 from coopsched.heuristics.annealing.metropolis import NO_SAMPLES, metropolis, new_walk
 from coopsched.heuristics.annealing.moves.proposal import MOVES
@@ -107,7 +108,7 @@ class Annealer:
         self.walk.use(np.where(self.learner.prior > 0, ANNEALING.sample_mix, 0.0))
         metropolis(self.problem.shop, self.walk, self.all_jobs, count, 0.0, 1.0, changes)
         self.walk.use(self.learner.mix)
-        self.budget.recorder.spend(count)
+        self.budget.count(count * WORK.move, count)
         return -changes[changes < -self.problem.tolerance]
 
     def move_counts(self) -> dict[str, dict[str, int]]:

@@ -1,10 +1,12 @@
 """Many short coolings of one annealer, and the best plan over all of them."""
 
+from functools import cached_property
+
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Ints
-from coopsched.evaluation.problem import Chromosome
+from coopsched.evaluation.problem import Chromosome, Plan, Problem, encode
 from coopsched.evaluation.ties import first_best
 from coopsched.heuristics.annealing.annealer import Annealer, fitted_temperature
 from coopsched.heuristics.annealing.parameters import ANNEALING, Range
@@ -57,3 +59,22 @@ class Coolings:
     def draw(self, span: Range) -> float:
         """Log-uniform."""
         return float(span[0] * (span[1] / span[0]) ** self.rng.random())
+
+
+class Refiner:
+    """Short, cool searches from a proof's plans. The temperature is fitted to `start`, which should be a good plan."""
+
+    def __init__(self, problem: Problem, budget: Budget, seed: int, start: Plan) -> None:
+        self.problem, self.budget, self.seed, self.start = problem, budget, seed, start
+
+    @cached_property
+    def coolings(self) -> Coolings:
+        coolings = Coolings(Annealer(self.problem, self.budget, self.seed), encode(self.start), self.seed)
+        coolings.fit_temperature()
+        return coolings
+
+    def __call__(self, plan: Plan) -> Plan:
+        coolings, jobs = self.coolings, self.problem.job_count
+        moves = min(ANNEALING.refining_moves, 20 * jobs) * jobs
+        coolings.refine(encode(plan), moves, coolings.draw(ANNEALING.refining_temperature))
+        return self.problem.decode(*coolings.best.chromosome)

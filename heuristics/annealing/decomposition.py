@@ -1,6 +1,6 @@
 """Annealing by parts: windows of time on all lines, or groups of lines.
 
-A pass takes each part once, the latest first, so that each one's sequel follows from the part before at little cost.
+A pass takes each part once, the latest first, so that each one's suffix follows from the part before at little cost.
 Threads take stretches of a pass. Groups of lines do not affect each other. Where two threads' windows meet, each line's
 job stays in place, and the earlier thread may hardly delay it. That place moves from pass to pass.
 """
@@ -19,10 +19,10 @@ from coopsched.heuristics.annealing.learning import Learner
 from coopsched.heuristics.annealing.metropolis import new_walk
 from coopsched.heuristics.annealing.moves.selection import among_jobs, among_lines
 from coopsched.heuristics.annealing.parameters import ANNEALING
-from coopsched.heuristics.annealing.parts import list_jobs, tabulate_sequels, take_part
+from coopsched.heuristics.annealing.parts import list_jobs, tabulate_suffixes, take_part
 from coopsched.heuristics.annealing.recombination import start_times
-from coopsched.heuristics.annealing.sequels import resist_delay
 from coopsched.heuristics.annealing.state import load
+from coopsched.heuristics.annealing.suffixes import resist_delay
 from coopsched.heuristics.annealing.threads import Threads
 
 PARTS = ANNEALING.parts
@@ -69,14 +69,14 @@ class _Worker:
             if budget.stopped_by():
                 return
             if places.stop != reached:
-                before, sequels = np.bincount(lines[: places.stop], minlength=count), np.zeros_like(state.sequels)
+                before, suffixes = np.bincount(lines[: places.stop], minlength=count), np.zeros_like(state.suffixes)
                 if allowed is None:
-                    tabulate_sequels(shop, whole, before, sequels)
-                    resist_delay(sequels, task.temperature)
+                    tabulate_suffixes(shop, whole, before, suffixes)
+                    resist_delay(suffixes, task.temperature)
             else:
-                tabulate_sequels(shop, state, np.zeros_like(before), sequels)
+                tabulate_suffixes(shop, state, np.zeros_like(before), suffixes)
             jobs, sizes, reached = order[places], np.bincount(lines[places], minlength=count), places.start
-            state.sequels[:], before = sequels, before - sizes
+            state.suffixes[:], before = suffixes, before - sizes
             take_part(shop, whole, state, before, sizes)
             self._draw_among(jobs, allowed)
             moves = 1 + int(moves_per_job * len(jobs))

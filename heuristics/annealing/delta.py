@@ -7,8 +7,8 @@ from coopsched.evaluation.rule.shifts import shifted_profit, waiting_absorbs
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import ready_time, run_job, setup_price, time_job
 from coopsched.heuristics.annealing.edits import Block, Move, slot_of
-from coopsched.heuristics.annealing.sequels import sequel_profit
 from coopsched.heuristics.annealing.state import State, line_profit
+from coopsched.heuristics.annealing.suffixes import suffix_profit
 
 
 @step
@@ -96,7 +96,7 @@ def estimate(shop: Shop, state: State, move: Move, edit: int, exactly: bool) -> 
         else:
             free, family, profit = _run_piece(shop, state, piece, line, free, family, profit)
             piece["shift"] = 0.0
-    change: float = profit + sequel_profit(shop, state.sequels, line, free, family) - line_profit(state, line)
+    change: float = profit + suffix_profit(shop, state.suffixes, line, free, family) - line_profit(state, line)
     return change
 
 

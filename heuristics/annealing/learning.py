@@ -10,6 +10,7 @@ from coopsched.evaluation.compiled import Floats, Ints
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.nearness import Nearness
 from coopsched.evaluation.rule.shop import Shop
+from coopsched.evaluation.work import WORK
 from coopsched.heuristics.annealing.metropolis import NO_SAMPLES, Walk, metropolis
 from coopsched.heuristics.annealing.moves.proposal import (
     BEST_CROSS_EXCHANGE,
@@ -57,8 +58,9 @@ class Learner:
         count = int(min(moves, self.moves_per_call, budget.evaluations_left))
         figures = _figures(walk)
         metropolis(shop, walk, jobs, count, temperature, cooling, NO_SAMPLES)
-        budget.recorder.spend(count)
-        self.fresh += _figures(walk) - figures
+        figures = _figures(walk) - figures
+        budget.count(float(figures[1].sum()) * WORK.step(shop), count)
+        self.fresh += figures
         self._tried += count
         if self._tried >= self._next:
             self._learn(walk)

@@ -6,6 +6,7 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Ints
 from coopsched.evaluation.problem import Chromosome
+from coopsched.evaluation.work import WORK
 from coopsched.heuristics.annealing.coolings import Coolings
 from coopsched.heuristics.annealing.parameters import ANNEALING, Shape
 from coopsched.heuristics.annealing.reassignment import Reassignment
@@ -17,7 +18,7 @@ from coopsched.heuristics.annealing.recombination import (
     perturb,
     window,
 )
-from coopsched.heuristics.annealing.team import Team
+from coopsched.heuristics.annealing.threads import Team
 
 
 def memetic_search(team: Team, moves: float) -> None:
@@ -105,7 +106,7 @@ class _Memetic:
         reassignment = self.reassignments.get(coolings)
         while reassignment is not None and annealer.budget.evaluations_left > moves and not annealer.must_stop():
             better, work = reassignment.improve(member.chromosome, coolings.rng)
-            annealer.budget.recorder.spend(min(work, moves))
+            annealer.budget.count(min(work, moves) * WORK.move, min(work, moves))
             if better is None:
                 break
             annealer.begin(better)

@@ -1,4 +1,4 @@
-"""A part of a plan: on each line a run of slots, which is annealed between the jobs before it and its sequel.
+"""A part of a plan: on each line a run of slots, which is annealed between the jobs before it and its suffix.
 
 A move then costs what the part's length asks, however long the lines are.
 """
@@ -7,8 +7,8 @@ from coopsched.evaluation.compiled import Array, Ints, int64, kernel, step, uint
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import ready_time, run_job
 from coopsched.heuristics.annealing.edits import copy_slot
-from coopsched.heuristics.annealing.sequels import KNOTS, knot_shift, sequel_profit
 from coopsched.heuristics.annealing.state import NEVER, State, line_profit, retime
+from coopsched.heuristics.annealing.suffixes import KNOTS, knot_shift, suffix_profit
 
 
 @kernel
@@ -35,7 +35,7 @@ def list_jobs(state: State, order: Ints, locations: Ints) -> None:
 
 @step
 def _shifted_change(shop: Shop, state: State, line: int, before: int, shift: float) -> float:
-    """What a line gains after a slot, its sequel included, if it is free `shift` later there."""
+    """What a line gains after a slot, its suffix included, if it is free `shift` later there."""
     slots, kept = state.slots[line], state.slots[line, before]
     free, family, profit = max(0.0, kept["end"] + shift), int64(kept["family"]), kept["profit_sum"]
     for at in range(uint32(before + 1), uint32(state.counts[line] + 1)):
@@ -43,20 +43,20 @@ def _shifted_change(shop: Shop, state: State, line: int, before: int, shift: flo
         profit += earned
         if (free == slots[at]["end"]) & (family == slots[at]["family"]):
             return float(profit - slots[at]["profit_sum"])
-    return float(profit + sequel_profit(shop, state.sequels, line, free, family) - line_profit(state, line))
+    return float(profit + suffix_profit(shop, state.suffixes, line, free, family) - line_profit(state, line))
 
 
 @kernel
-def tabulate_sequels(shop: Shop, state: State, before: Ints, sequels: Array) -> None:
-    """Put into `sequels` what follows each line's first `before` jobs. A line without more jobs keeps its entry."""
+def tabulate_suffixes(shop: Shop, state: State, before: Ints, suffixes: Array) -> None:
+    """Put into `suffixes` what follows each line's first `before` jobs. A line without more jobs keeps its entry."""
     for line in range(len(before)):
         if before[line] < state.counts[line] and not shop.lines[line]["declines"]:
-            sequel, kept = sequels[line], state.slots[line, before[line]]
-            sequel["step"], sequel["family"] = (
+            suffix, kept = suffixes[line], state.slots[line, before[line]]
+            suffix["step"], suffix["family"] = (
                 state.span / 2,
                 shop.jobs[state.slots[line, before[line] + 1]["job"]]["family"],
             )
-            sequel["ready"] = ready_time(shop, line, kept["end"], kept["family"], sequel["family"])
-            sequel["changeover"] = sequel["ready"] - kept["end"]
+            suffix["ready"] = ready_time(shop, line, kept["end"], kept["family"], suffix["family"])
+            suffix["changeover"] = suffix["ready"] - kept["end"]
             for knot in range(2 * KNOTS + 1):
-                sequel["changes"][knot] = _shifted_change(shop, state, line, before[line], knot_shift(sequel, knot))
+                suffix["changes"][knot] = _shifted_change(shop, state, line, before[line], knot_shift(suffix, knot))

@@ -3,18 +3,17 @@
 import math
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Plan, Problem, encode
 from coopsched.evaluation.solver import Solution
+from coopsched.evaluation.work import WORK, work_in
 from coopsched.heuristics.annealing.annealer import Annealer
 from coopsched.heuristics.annealing.coolings import Coolings
 from coopsched.heuristics.annealing.decomposition import Decomposition, part_sizes
 from coopsched.heuristics.annealing.memetic import memetic_search
 from coopsched.heuristics.annealing.parameters import ANNEALING
 from coopsched.heuristics.annealing.recombination import window
-from coopsched.heuristics.annealing.team import Team
-from coopsched.heuristics.annealing.threads import Threads
+from coopsched.heuristics.annealing.threads import Team, Threads
 
 
 def anneal(problem: Problem, budget: Budget, seed: int, start: Plan, workers: int = 1) -> Solution:
@@ -32,10 +31,10 @@ def anneal(problem: Problem, budget: Budget, seed: int, start: Plan, workers: in
 def _search(coolings: Coolings, threads: Threads) -> None:
     """No clock steers it, but for the temperature under a time limit. So a seed and an evaluation limit repeat it."""
     annealer, budget, problem = coolings.annealer, coolings.budget, coolings.problem
-    jobs, seconds = problem.job_count, budget.limits.seconds * threads.count
+    jobs, in_time = problem.job_count, work_in(budget.limits.seconds * threads.count)
     # The time limit plays no part where the evaluations may end first.
-    timed = budget.evaluations_left > seconds * COSTS.most_moves_per_second
-    sizes = part_sizes(problem, seconds / COSTS.move if timed else budget.evaluations_left)
+    timed = budget.evaluations_left > in_time / WORK.least_move
+    sizes = part_sizes(problem, in_time / WORK.move if timed else budget.evaluations_left)
     in_parts = len(sizes) > 1 or (threads.count > 1 and jobs >= 2 * ANNEALING.parts.fewest_jobs)
     parts = Decomposition(annealer, sizes, threads, coolings.rng) if in_parts else None
     descent = min(ANNEALING.descent_moves * jobs, budget.evaluations_left / 4)
@@ -48,8 +47,7 @@ def _search(coolings: Coolings, threads: Threads) -> None:
         return
     coolings.fit_temperature()
     work = (parts.workers[0].learners[-1] if parts else annealer.learner).work_per_move
-    pace = max(COSTS.move, work * COSTS.move_work) * (1 if problem.shop.season is None else COSTS.season_move)
-    moves = seconds / pace if timed else budget.evaluations_left
+    moves = in_time / (max(WORK.move, work) * WORK.step(problem.shop)) if timed else budget.evaluations_left
     if moves < annealer.parameters.memetic_needs * jobs**2:
         _cool_once(coolings, parts, moves)
         if not annealer.must_stop():

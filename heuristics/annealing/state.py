@@ -14,10 +14,10 @@ from coopsched.evaluation.rule.shifts import profit_slopes
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import ready_time, time_job
 from coopsched.heuristics.annealing.parameters import MOVE_PARAMETERS
-from coopsched.heuristics.annealing.sequels import SEQUEL, sequel_profit
+from coopsched.heuristics.annealing.suffixes import SUFFIX, suffix_profit
 
 # Slot 0 of a line is how it stands before its first job. Sums run from there up to the slot, itself included.
-# The slot after its last job stands for the sequel, with its first job's family and the slopes of them all.
+# The slot after its last job stands for the suffix, with its first job's family and the slopes of them all.
 # A job's own profit is before its setup cost, and the sum after. A declined job starts at NaN, and takes no time.
 SLOT = np.dtype(
     [
@@ -49,8 +49,8 @@ class State(NamedTuple):
     """A PLACE for each job."""
     changed: Bools
     """By line: since the incumbent was kept."""
-    sequels: Array
-    """A SEQUEL for each line, where this is a part of a plan."""
+    suffixes: Array
+    """A SUFFIX for each line, where this is a part of a plan."""
     work: Ints
     """One number: about how many slots have been priced. It stands in for the clock, so that seeds repeat."""
     span: float
@@ -62,7 +62,7 @@ def new_state(problem: Problem) -> State:
     slots = _empty_slots(lines, int(shop.allowed.sum(axis=0).max()) + 2)
     slots["end"][:, 0], slots["family"][:, 0] = shop.lines["ready"], shop.lines["family"]
     counts, places, changed = np.zeros(lines, np.int64), np.zeros(problem.job_count, PLACE), np.ones(lines, bool)
-    return State(slots, counts, places, changed, np.zeros(lines, SEQUEL), np.zeros(1, np.int64), typical_duration(shop))
+    return State(slots, counts, places, changed, np.zeros(lines, SUFFIX), np.zeros(1, np.int64), typical_duration(shop))
 
 
 def _empty_slots(lines: int, room: int) -> Array:
@@ -92,7 +92,7 @@ def load(shop: Shop, state: State, order: Ints, locations: Ints) -> None:
 @step
 def line_profit(state: State, line: int) -> float:
     profit: float = state.slots[uint32(line), uint32(state.counts[uint32(line)])]["profit_sum"]
-    return float(profit + state.sequels[uint32(line)]["profit"])
+    return float(profit + state.suffixes[uint32(line)]["profit"])
 
 
 @step
@@ -139,7 +139,7 @@ def retime(shop: Shop, state: State, line: int, first: int, unmoved: int) -> Non
         place = state.places[slot["job"]]
         place["line"], place["slot"] = line, at
         at += 1
-    _retime_sequel(shop, state, line)
+    _retime_suffix(shop, state, line)
     state.changed[line] = True
     state.work[0] += 2 * (at - first) + (stop - at) // 4
 
@@ -160,22 +160,22 @@ def _add_to_sums(slots: Array, first: int, stop: int, sums: tuple[float, float, 
 
 
 @step
-def _retime_sequel(shop: Shop, state: State, line: int) -> None:
-    sequel, count = state.sequels[uint32(line)], state.counts[uint32(line)]
+def _retime_suffix(shop: Shop, state: State, line: int) -> None:
+    suffix, count = state.suffixes[uint32(line)], state.counts[uint32(line)]
     last, slot = state.slots[uint32(line), uint32(count)], state.slots[uint32(line), uint32(count + 1)]
     slot["gain_sum"], slot["loss_sum"], slot["family"], slot["start"] = last["gain_sum"], last["loss_sum"], 0, 0.0
-    sequel["profit"] = sequel_profit(shop, state.sequels, line, last["end"], last["family"])
-    if sequel["step"]:
-        slot["family"] = sequel["family"]
-        slot["start"] = ready_time(shop, line, last["end"], last["family"], sequel["family"])
-        earlier = sequel_profit(shop, state.sequels, line, last["end"] - sequel["step"], last["family"])
-        later = sequel_profit(shop, state.sequels, line, last["end"] + sequel["step"], last["family"])
-        slot["gain_sum"] += (earlier - sequel["profit"]) / sequel["step"]
-        slot["loss_sum"] += (sequel["profit"] - later) / sequel["step"]
+    suffix["profit"] = suffix_profit(shop, state.suffixes, line, last["end"], last["family"])
+    if suffix["step"]:
+        slot["family"] = suffix["family"]
+        slot["start"] = ready_time(shop, line, last["end"], last["family"], suffix["family"])
+        earlier = suffix_profit(shop, state.suffixes, line, last["end"] - suffix["step"], last["family"])
+        later = suffix_profit(shop, state.suffixes, line, last["end"] + suffix["step"], last["family"])
+        slot["gain_sum"] += (earlier - suffix["profit"]) / suffix["step"]
+        slot["loss_sum"] += (suffix["profit"] - later) / suffix["step"]
 
 
 @step
 def is_followed(state: State, line: int, slot: int) -> bool:
-    """Whether a job stands in a slot, or a sequel does."""
-    followed: bool = (slot <= state.counts[uint32(line)]) | (state.sequels[uint32(line)]["step"] > 0)
+    """Whether a job stands in a slot, or a suffix does."""
+    followed: bool = (slot <= state.counts[uint32(line)]) | (state.suffixes[uint32(line)]["step"] > 0)
     return followed

@@ -13,6 +13,7 @@ from coopsched.evaluation.problem import Chromosome, Plan, Problem
 from coopsched.evaluation.rule.loads import has_setups, typical_duration
 from coopsched.evaluation.solver import Solution
 from coopsched.evaluation.ties import best_of
+from coopsched.evaluation.work import work_in
 from coopsched.heuristics.dispatching.apparent_cost import by_apparent_cost
 from coopsched.heuristics.dispatching.list_scheduling import blank_board, place_jobs
 from coopsched.heuristics.dispatching.periods import Periods, period_count
@@ -36,8 +37,8 @@ class DispatchParameters:
     """Of the time limit, for the transportation relaxation."""
     relaxation_jobs: int = 20
     """With fewer it takes longer than a search needs for the optimum."""
-    longest: float = 30
-    """Seconds: a longer time limit, or none, counts as this."""
+    most_work: float = 9e7
+    """For it, however long the time limit."""
 
 
 DISPATCH = DispatchParameters()
@@ -51,7 +52,7 @@ def dispatch(problem: Problem, budget: Budget, fraction: float = 1.0) -> Plan:
         if fraction:
             rules.budget = budget.portion(fraction)
             rules.follow(due, rules.short_look_aheads(due))
-            _by_losses(rules, min(budget.limits.seconds, DISPATCH.longest) * DISPATCH.relaxation_fraction)
+            _by_losses(rules, min(work_in(budget.limits.seconds) * DISPATCH.relaxation_fraction, DISPATCH.most_work))
             for backlog in (
                 DISPATCH.backlogs if 0 < problem.shop.lines["shared"].sum() < problem.real_lines.sum() else ()
             ):
@@ -92,6 +93,7 @@ class _Rules:
                 if self.best:
                     self.budget.check()
                 done = place_jobs(problem.shop, self.queues, board)
+                self.budget.count(float(board.counts[1]))
             plan = Chromosome(board.order, self.queues.locations.copy())
             profit = problem.chromosome_profit(plan)
             if profit > self.profit:
@@ -102,11 +104,11 @@ class _Rules:
         return most
 
 
-def _by_losses(rules: _Rules, seconds: float) -> None:
+def _by_losses(rules: _Rules, work: float) -> None:
     """The orders are compared at a look-ahead or two, and the best one gets the others."""
     rules.budget.check()
     problem, tried = rules.problem, []
-    periods = Periods(problem, rules.best[0], period_count(problem.job_count, problem.line_count, seconds))
+    periods = Periods(problem, rules.best[0], period_count(problem.job_count, problem.line_count, work))
     if not periods.loads[-1] or not periods.losses.any():
         return
     orders = [partial(by_apparent_cost, periods, horizon) for horizon in DISPATCH.horizons]

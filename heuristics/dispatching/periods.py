@@ -5,19 +5,19 @@ import math
 import numpy as np
 
 from coopsched.evaluation.compiled import Floats, Ints, kernel
-from coopsched.evaluation.cost_model import COSTS
 from coopsched.evaluation.problem import Chromosome, Problem
 from coopsched.evaluation.rule.calendar import STARTING, clock_times, open_times
 from coopsched.evaluation.rule.optimism import profit_from
 from coopsched.evaluation.rule.shop import Shop, salvages
+from coopsched.evaluation.work import WORK
 
 MOST_PERIODS = 512
 MOST_LOSSES = 600_000
 
 
-def period_count(jobs: int, lines: int, seconds: float) -> int:
-    """For about this much time. More lines blur the times of their jobs, so that more periods would tell nothing."""
-    affordable = math.sqrt(seconds / COSTS.transportation / jobs)
+def period_count(jobs: int, lines: int, work: float) -> int:
+    """For about this much work. More lines blur the times of their jobs, so that more periods would tell nothing."""
+    affordable = math.sqrt(work / WORK.transportation / jobs)
     return int(max(2, min(jobs / (2 * lines), MOST_LOSSES / jobs, MOST_PERIODS, affordable)))
 
 

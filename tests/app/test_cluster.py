@@ -14,8 +14,9 @@ from distributed import Client
 
 import coopsched
 from coopsched import InputError
-from coopsched.evaluation.cost_model import CostModel
-from coopsched.studies import attendance, cluster, runs
+from coopsched.evaluation.work import WorkModel
+from coopsched.solving import cluster, cluster_checks
+from coopsched.studies import runs
 
 pytestmark = pytest.mark.slow
 SEASON = coopsched.generate(companies=3, jobs=9)
@@ -121,7 +122,7 @@ def test_a_killed_study_repeats_no_finished_run(scheduler, tmp_path):
 
 
 def test_a_local_cluster_gives_the_same_rows(monkeypatch):
-    monkeypatch.setattr(runs, "COSTS", CostModel(starting_workers=0))
+    monkeypatch.setattr(runs, "WORK", WorkModel(starting_workers=0))
     options = {"methods": "anneal", "seeds": 4, "max_evaluations": 5000, "reference_time": 0}
     assert timeless(coopsched.gaps(SEASON, workers=2, **options)) == timeless(coopsched.gaps(SEASON, **options))
     here = os.getpid()
@@ -145,7 +146,7 @@ def test_a_scheduler_that_does_not_answer_gives_a_clear_error(listens, monkeypat
 
 
 def test_a_run_that_kills_its_workers_fails_alone(monkeypatch):
-    monkeypatch.setattr(runs, "COSTS", CostModel(starting_workers=0))
+    monkeypatch.setattr(runs, "WORK", WorkModel(starting_workers=0))
     here = os.getpid()
 
     def fatal(evaluator, stop, rng, start):
@@ -160,8 +161,8 @@ def test_a_study_ends_when_its_last_worker_has_gone(scheduler, tmp_path, monkeyp
     def run(instance, last):
         return os._exit(1) if last else 1
 
-    monkeypatch.setattr(attendance, "ABSENT_SECONDS", 0.5)
-    monkeypatch.setattr(attendance, "CHECK_SECONDS", 0.2)
+    monkeypatch.setattr(cluster_checks, "ABSENT_SECONDS", 0.5)
+    monkeypatch.setattr(cluster_checks, "CHECK_SECONDS", 0.2)
     coopsched.sweep("tobacco", {"last": [False]}, run=run, scheduler=scheduler, out=tmp_path)
     with pytest.raises(InputError, match="has had no worker for"):
         coopsched.sweep("tobacco", {"last": [False, True]}, run=run, scheduler=scheduler, out=tmp_path)
@@ -169,6 +170,6 @@ def test_a_study_ends_when_its_last_worker_has_gone(scheduler, tmp_path, monkeyp
 
 
 def test_other_versions_are_refused_on_connecting(scheduler, monkeypatch):
-    monkeypatch.setattr(attendance, "version", lambda _: "2020.1.0")
+    monkeypatch.setattr(cluster_checks, "version", lambda _: "2020.1.0")
     with pytest.raises(InputError, match=r"its worker \S+ has distributed \S+, but this machine has 2020\.1\.0"):
         coopsched.gaps("tobacco", "dispatch", scheduler=scheduler)

@@ -9,8 +9,8 @@ from tiny import SHARED, close, needs_shared
 
 import coopsched
 from coopsched import InputError, Instance, Job, Line
-from coopsched.evaluation.cost_model import CostModel
-from coopsched.studies.cluster import DaskPool
+from coopsched.evaluation.work import WorkModel
+from coopsched.solving.cluster import DaskPool
 
 THESIS = ["setup=3,7,15", "lines.Subcontractor.cost=20,35", "penalty=8,16,24"]
 SEASON = coopsched.generate(companies=2, jobs=22)
@@ -19,7 +19,7 @@ SEASON = coopsched.generate(companies=2, jobs=22)
 @needs_shared
 def test_the_sweep_of_the_thesis_starts_no_cluster(monkeypatch):
     monkeypatch.delattr(DaskPool, "_start")
-    monkeypatch.setattr("coopsched.studies.runs.COSTS", CostModel(starting_workers=60))  # whatever the machine's speed
+    monkeypatch.setattr("coopsched.studies.runs.WORK", WorkModel(starting_workers=6e9))  # whatever the machine's speed
     ours = {tuple(record.values())[1:4]: record for record in coopsched.sweep("tobacco", THESIS, workers=2).tidy()}
     for row in csv.DictReader((SHARED / "thesis/table11.csv").read_text().splitlines()):
         record = ours.pop(tuple(int(row[key]) for key in ("setup", "sub_cost", "penalty")))

@@ -10,7 +10,6 @@ from tiny import both_kinds, close, seeds, tiny_season
 import coopsched
 from coopsched import Instance
 from coopsched.evaluation.budget import Budget
-from coopsched.gametheory.outsourcing.effort import Effort
 from coopsched.gametheory.outsourcing.exact_oracle import ExactOracle
 from coopsched.gametheory.outsourcing.mixture import Mixture
 from coopsched.gametheory.outsourcing.model import Model
@@ -18,6 +17,7 @@ from coopsched.gametheory.outsourcing.optimal import OptimalRule
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.reports.document import describe
+from coopsched.solving.shares import SHARES
 
 RULES = ["optimal", "edd", "optimal", "fcfs", "optimal", "spt", "optimal"]
 
@@ -90,7 +90,7 @@ def test_poorly_searched_cells_make_no_false_equilibrium(regime, seed):
 def test_estimates_are_not_called_equilibria(seed, monkeypatch):
     instance, options = small_game(seed), {"rule": RULES[seed % 7], "max_evaluations": 10**5}
     table = coopsched.game(instance, fill="exact", **options)
-    monkeypatch.setattr("coopsched.gametheory.outsourcing.unlisted.FIRST_CERTIFICATE", 0)
+    monkeypatch.setitem(vars(SHARES), "first_certificate", 0)
     game = coopsched.game(instance, fill="search", method="anneal", check=True, **options)
     [play] = game.equilibria
     assert (play.certified, play.approximate, game.exact) == (False, True, False)
@@ -108,7 +108,7 @@ def test_no_bound_rules_out_the_best_response(rule, make, seed):
     table = coopsched.game(instance, rule=rule, fill="exact", max_evaluations=1000)
     model = Model(Case(instance), JOINT, rule)
     subcontractor = model.rule or OptimalRule(model.case, model.players)
-    oracle = ExactOracle(model.case, model.players, subcontractor, Effort(Budget()))
+    oracle = ExactOracle(model.case, model.players, subcontractor, Budget())
     for most in (1, 1, 1, 2, 3):
         parts, chances = [], [np.zeros(len(own)) for own in table.strategies.values()]
         for own, mix in zip(table.strategies.values(), chances, strict=True):

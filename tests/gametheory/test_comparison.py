@@ -10,9 +10,9 @@ from coopsched import InputError, Instance
 from coopsched.commands.options import solvers_for
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.limits import Limits
-from coopsched.gametheory.regimes import sequential
 from coopsched.gametheory.regimes.case import Case
 from coopsched.reports.document import describe
+from coopsched.solving import sequential
 
 
 @pytest.mark.parametrize("seed", seeds(6))

@@ -6,7 +6,7 @@ from tiny import both_kinds, close, seeds
 
 import coopsched
 from coopsched import InputError, Instance
-from coopsched.evaluation.cost_model import CostModel
+from coopsched.evaluation.work import WorkModel
 
 
 def with_companies(make, seed, count):
@@ -81,7 +81,7 @@ def test_a_split_starts_from_the_plan_that_compare_found(tmp_path):
 
 @pytest.mark.slow
 def test_workers_give_the_same_runs(monkeypatch):
-    monkeypatch.setattr("coopsched.heuristics.pool.COSTS", CostModel(starting_workers=0))
+    monkeypatch.setattr("coopsched.solving.pooled.WORK", WorkModel(starting_workers=0))
     instance, options = coopsched.generate(companies=5, jobs=6), {"method": "anneal", "max_evaluations": 400_000}
     one, two = (coopsched.share(instance, coalition="neighbours", workers=count, **options) for count in (1, 2))
     assert (one.worths, one.plan) == (two.worths, two.plan)

@@ -20,7 +20,7 @@ from coopsched.heuristics.annealing.metropolis import NO_SAMPLES, metropolis, ne
 from coopsched.heuristics.annealing.moves.proposal import MOVES
 from coopsched.heuristics.annealing.parameters import MoveMix
 from coopsched.heuristics.annealing.state import load
-from coopsched.heuristics.methods import find_solver
+from coopsched.solving.methods import find_solver
 
 
 def with_like_lines(make, seed):

@@ -18,7 +18,7 @@ from coopsched.heuristics.annealing.annealer import Annealer
 from coopsched.heuristics.annealing.decomposition import Decomposition
 from coopsched.heuristics.annealing.metropolis import NO_SAMPLES, metropolis
 from coopsched.heuristics.annealing.moves.selection import among_jobs
-from coopsched.heuristics.annealing.parts import list_jobs, tabulate_sequels, take_part
+from coopsched.heuristics.annealing.parts import list_jobs, tabulate_suffixes, take_part
 from coopsched.heuristics.annealing.threads import Threads
 from coopsched.heuristics.dispatching.method import dispatch
 
@@ -31,14 +31,14 @@ def annealer_at_start(instance, seed=0):
 
 
 @pytest.mark.parametrize("seed", seeds(5))
-def test_a_parts_claims_are_exact_where_its_sequel_loses_in_proportion(seed):
+def test_a_parts_claims_are_exact_where_its_suffix_loses_in_proportion(seed):
     data = tardiness(90, seed, lines=3) | {"setup": 9}
     data["jobs"] = [job | {"due": 0, "family": "FG"[at % 2]} for at, job in enumerate(data["jobs"])]
     whole, part = (annealer_at_start(Instance.from_dict(data), seed) for _ in range(2))
     problem, state, before, sizes = whole.problem, part.walk.state, np.array([5, 8, 6]), np.array([10, 9, 12])
     lines = [slots["job"][1 : count + 1].tolist() for slots, count in zip(state.slots, state.counts, strict=True)]
     jobs = np.concatenate([line[first : first + size] for line, first, size in zip(lines, before, sizes, strict=True)])
-    tabulate_sequels(problem.shop, whole.walk.state, before + sizes, state.sequels)
+    tabulate_suffixes(problem.shop, whole.walk.state, before + sizes, state.suffixes)
     take_part(problem.shop, whole.walk.state, state, before, sizes)
     walk = part.walk._replace(sampler=among_jobs(part.walk.sampler, problem.shop, jobs))
     claimed = metropolis(problem.shop, walk, jobs, 3000, 300.0, 1.0, NO_SAMPLES)

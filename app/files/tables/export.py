@@ -7,8 +7,8 @@ from typing import Any
 
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.validation import Data
+from coopsched.files.tables.cleaning import is_total
 from coopsched.files.tables.escapes import Literal, list_to_cell
-from coopsched.files.tables.habits import is_total
 from coopsched.files.tables.headings import caseless
 from coopsched.files.tables.layout import SETTINGS, TABLES
 from coopsched.files.tables.values import AMBIGUOUS, iso

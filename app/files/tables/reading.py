@@ -13,9 +13,7 @@ from coopsched.evaluation.instance.validation import Data, KeyPath
 from coopsched.files.tables import settings
 from coopsched.files.tables.additions import has_its_headings, holds_notes
 from coopsched.files.tables.cells import NUMERIC, Spelling, read_cell
-from coopsched.files.tables.escapes import ERROR_TEXT
-from coopsched.files.tables.finding import by_table, sheets_in
-from coopsched.files.tables.habits import (
+from coopsched.files.tables.cleaning import (
     drop_total,
     tell_jobs_apart,
     warn_of_bare_line,
@@ -23,6 +21,8 @@ from coopsched.files.tables.habits import (
     warn_of_tiny_rates,
     with_doubtful_dates,
 )
+from coopsched.files.tables.escapes import ERROR_TEXT
+from coopsched.files.tables.finding import by_table, sheets_in
 from coopsched.files.tables.layout import ADDED_TABLES, HELPERS, TABLES
 from coopsched.files.tables.matrices import with_corner
 from coopsched.files.tables.sheets import Records, read_records, warn

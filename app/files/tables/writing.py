@@ -1,17 +1,18 @@
 """Tables as the bytes of CSV files and workbooks."""
 
 import csv
-import gc
 import io
-import sys
+import math
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from coopsched.evaluation.errors import InputError, TooLargeError
+from coopsched.evaluation.errors import TooLargeError
 from coopsched.files.tables.escapes import guarded, to_cell
 
 MOST_ROWS, MOST_LETTERS = 1_048_575, 32_767  # Excel's
+DIGITS = 12  # of a report's numbers: without the noise of floating point. result.json keeps every digit
 
 
 class Verbatim(str):
@@ -25,7 +26,7 @@ class Page(NamedTuple):
     hints: Sequence[str] = ()  # one for each column
 
 
-def cell_text(cell: str) -> str:
+def _cell_text(cell: str) -> str:
     return str(cell) if isinstance(cell, Verbatim) else to_cell(cell)
 
 
@@ -37,7 +38,7 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]], digits: i
 
     @lru_cache(maxsize=5000, typed=True)  # the names of lines and companies repeat
     def safe(cell: str) -> str:
-        return guarded(cell_text(cell))
+        return guarded(_cell_text(cell))
 
     writer.writerow(map(safe, header))
     writer.writerows(
@@ -51,7 +52,7 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]], digits: i
     return content.encode("ascii" if content.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8
 
 
-def column_widths(page: Page) -> list[int]:
+def _column_widths(page: Page) -> list[int]:
     columns = ([name, *(row[at] for row in page.rows[:100] if at < len(row))] for at, name in enumerate(page.header))
     widths = (
         max(len(text) if isinstance(text, str) else 17 * hasattr(text, "year") for text in texts) for texts in columns
@@ -59,56 +60,46 @@ def column_widths(page: Page) -> list[int]:
     return [min(110, max(10, width + 2)) for width in widths]
 
 
-def workbook_bytes(pages: Sequence[Page], place: object) -> bytes:
-    """With dates, hints, and the 17th digit of numbers."""
+class _AllDigits(float):
+    """XlsxWriter formats a number with 16 digits, and a float needs 17."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self))
+
+
+def check_workbook_size(pages: Sequence[Page]) -> None:
+    """For tables of which nothing may be lost."""
     for page in pages:
         long = any(isinstance(cell, str) and len(cell) > MOST_LETTERS for row in page.rows for cell in row)
         if long or len(page.rows) > MOST_ROWS:
             raise TooLargeError(f"the table {page.name!r} is too large for a workbook; write JSON or a folder")
-    hook = sys.unraisablehook
-    try:
-        try:
-            return _saved(pages)
-        except OSError as error:  # of openpyxl's temporary files, whose writers fail again as they are collected
-            cause, sys.unraisablehook = error.strerror, lambda _: None
-        gc.collect()
-    finally:
-        sys.unraisablehook = hook
-    raise InputError(f"{place}: cannot be written: {cause}")
 
 
-def _saved(pages: Sequence[Page]) -> bytes:
-    from openpyxl import Workbook
-    from openpyxl.comments import Comment
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
+def workbook_bytes(pages: Sequence[Page], digits: int | None = None) -> bytes:
+    """Floats keep all their digits, or so many."""
+    from xlsxwriter import Workbook
 
-    book, content = Workbook(write_only=True), io.BytesIO()
-    for page in pages:
-        sheet = book.create_sheet(page.name[:31])
-        sheet.freeze_panes = "A2"
-        for at, width in enumerate(column_widths(page), 1):
-            sheet.column_dimensions[get_column_letter(at)].width = width
-        header = [_cell(sheet, name) for name in page.header]
-        for at, cell in enumerate(header):
-            cell.font = Font(bold=True)
-            cell.comment = Comment(page.hints[at], "coopsched", 110, 320) if page.hints else None
-        sheet.append(header)
-        for row in page.rows:
-            sheet.append([_cell(sheet, value) for value in row])
-    book.save(content)
+    @lru_cache(maxsize=5000, typed=True)
+    def text(value: str) -> str:
+        return _cell_text(value) if len(value) <= MOST_LETTERS else "too long: see the CSV file"
+
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True, "default_date_format": "yyyy-mm-dd h:mm:ss"}) as book:
+        bold = book.add_format({"bold": True})
+        for page in pages:
+            sheet = book.add_worksheet(page.name[:31])
+            sheet.freeze_panes(1, 0)
+            for column, (name, width) in enumerate(zip(page.header, _column_widths(page), strict=True)):
+                sheet.set_column(column, column, width)
+                sheet.write_string(0, column, text(name), bold)
+            for column, hint in enumerate(page.hints):
+                sheet.write_comment(0, column, hint, {"author": "coopsched", "width": 320, "height": 110})
+            for row, cells in enumerate(page.rows[:MOST_ROWS], 1):
+                for column, cell in enumerate(cells):
+                    if isinstance(cell, bool | datetime):
+                        sheet.write(row, column, cell)
+                    elif isinstance(cell, int | float) and math.isfinite(cell):
+                        sheet.write_number(row, column, float(f"{cell:.{digits}g}") if digits else _AllDigits(cell))
+                    elif cell is not None:
+                        sheet.write_string(row, column, text(cell if isinstance(cell, str) else str(cell)))
     return content.getvalue()
-
-
-def _cell(sheet: Any, value: Any) -> Any:
-    from openpyxl.cell import WriteOnlyCell
-
-    if isinstance(value, str):
-        cell = WriteOnlyCell(sheet, cell_text(value))
-        cell.data_type = "s"  # not a formula, and not an error value
-    elif isinstance(value, float | int) and float(f"{value:.16g}") != value:
-        cell = WriteOnlyCell(sheet, repr(value))
-        cell.data_type = "n"
-    else:
-        return value
-    return cell

@@ -8,9 +8,9 @@ from coopsched.evaluation.errors import InputError
 from coopsched.gametheory.coalitions.sharing import Sharing
 from coopsched.gametheory.equilibria.answer import Game
 from coopsched.gametheory.equilibria.normal_form import restricted
-from coopsched.gametheory.regimes.pareto import Front
 from coopsched.reports.document import strategy_words
 from coopsched.reports.plots.canvas import LATE, colour, label, legend, new_figure
+from coopsched.solving.pareto import Front
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

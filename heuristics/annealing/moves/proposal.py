@@ -3,18 +3,16 @@
 from coopsched.evaluation.compiled import step
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.heuristics.annealing.edits import Move
-from coopsched.heuristics.annealing.moves.best_cross_exchange import best_cross_exchange
-from coopsched.heuristics.annealing.moves.best_insertion import best_insertion
-from coopsched.heuristics.annealing.moves.cross_exchange import cross_exchange
-from coopsched.heuristics.annealing.moves.ejection_chain import ejection_chain
-from coopsched.heuristics.annealing.moves.or_opt import or_opt
-from coopsched.heuristics.annealing.moves.relocate import relocate
+from coopsched.heuristics.annealing.moves.between_lines import (
+    best_cross_exchange,
+    cross_exchange,
+    ejection_chain,
+    relocate,
+    swap_star,
+    two_opt_star,
+)
 from coopsched.heuristics.annealing.moves.selection import Sampler, block_of, concurrent_job, peer_of
-from coopsched.heuristics.annealing.moves.swap import swap
-from coopsched.heuristics.annealing.moves.swap_star import swap_star
-from coopsched.heuristics.annealing.moves.three_opt import three_opt
-from coopsched.heuristics.annealing.moves.two_opt import two_opt
-from coopsched.heuristics.annealing.moves.two_opt_star import two_opt_star
+from coopsched.heuristics.annealing.moves.within_line import best_insertion, or_opt, swap, three_opt, two_opt
 from coopsched.heuristics.annealing.parameters import MoveMix
 from coopsched.heuristics.annealing.random_numbers import below
 from coopsched.heuristics.annealing.state import State

@@ -1,0 +1,78 @@
+"""What `game` runs: the fill that the size of the game allows."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Literal
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.errors import TooLargeError
+from coopsched.evaluation.limits import StoppedError
+from coopsched.gametheory.equilibria.analysis import equilibrium_of, mix_of
+from coopsched.gametheory.equilibria.answer import Game
+from coopsched.gametheory.outsourcing.model import Model
+from coopsched.solving.joint_plan import JointPlan
+from coopsched.solving.listed_game import Listed
+from coopsched.solving.methods import Solvers
+from coopsched.solving.shares import SHARES
+from coopsched.solving.unlisted_game import Unlisted
+
+Fill = Literal["auto", "exact", "heuristic", "search"]
+LEAST_WORK = 1e8  # for certificates, however few the evaluations
+
+
+def play(model: Model, solvers: Solvers, fill: Fill, check: bool, budget: Budget) -> Game:
+    """`solvers` fill the cells that are not exact."""
+    budget = budget.with_limits(work=max(budget.limits.work, LEAST_WORK))
+    listed, table = Listed(model, solvers, budget), None
+    if fill == "exact" and (limit := listed.fill.limit()):
+        raise TooLargeError(f"too large for the fill 'exact': {limit}; use the fill 'auto' or 'heuristic'")
+    if fill == "exact" or (fill == "auto" and listed.exact_work() < SHARES.exact_table * budget.work_in_time):
+        with suppress(StoppedError, *([TooLargeError] if fill == "auto" else [])):
+            table = listed.exact_table(budget.portion(1 if fill == "exact" else SHARES.exact_table_limit))
+    if table:
+        game, joint = listed.exactly(table)
+        if check:
+            game = replace(game, equilibria=tuple(replace(one, true_regret=one.regret) for one in game.equilibria))
+    else:
+        game, joint = _without_table(
+            listed, fill, budget.portion(SHARES.before_check if check and not listed.fill.limit() else 1)
+        )
+        game = _checked(game, listed) if check else game
+        if fill == "exact":
+            game = replace(game, warnings=(*game.warnings, "The exact fill was cut short, so these are estimates."))
+    return replace(
+        game,
+        name=model.case.instance.name,
+        regime=model.regime.name,
+        rule=model.rule_name,
+        equilibria=tuple(replace(one, loss=joint.loss(sum(one.payoffs.values()))) for one in game.equilibria),
+        joint=joint.result,
+        warnings=(*model.case.warnings, *game.warnings),
+        seed=solvers.seed,
+        evaluations=budget.evaluations,
+        seconds=budget.seconds,
+    )
+
+
+def _without_table(listed: Listed, fill: Fill, budget: Budget) -> tuple[Game, JointPlan]:
+    if fill != "search" and listed.fits_by_cells(budget):
+        return listed.by_cells(budget)
+    unlisted = Unlisted(listed.model, listed.solvers)
+    return unlisted.in_turn(budget) if listed.model.regime.books_in_turn else unlisted.by_best_responses(budget)
+
+
+def _checked(game: Game, listed: Listed) -> Game:
+    reason = listed.fill.limit()
+    if reason is None:
+        try:
+            table = listed.exact_table(listed.budget)
+        except (StoppedError, TooLargeError):
+            reason = "its exact table did not fit the time or the memory"
+        else:
+            plays = (
+                replace(one, true_regret=equilibrium_of(table, mix_of(table, one)).regret) for one in game.equilibria
+            )
+            return replace(game, equilibria=tuple(plays))
+    certified = game.equilibria and all(one.certified for one in game.equilibria)
+    opening = "The certified regret was not checked again" if certified else "The true regret of this game is not known"
+    return replace(game, warnings=(*game.warnings, f"{opening}: {reason}."))

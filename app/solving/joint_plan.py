@@ -1,0 +1,52 @@
+"""The best known joint plan, against which a game's losses are taken."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.limits import StopReason
+from coopsched.evaluation.problem import Plan
+from coopsched.evaluation.result import Result, Status
+from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.regime import JOINT
+from coopsched.gametheory.regimes.results import priced_result
+from coopsched.gametheory.regimes.turns import SolveCache, one_by_one, plan_of_turns
+from coopsched.solving.methods import find_solver
+
+
+@dataclass(frozen=True)
+class JointPlan:
+    """With `settled`, more time would hardly make it better."""
+
+    case: Case
+    plan: Plan
+    method: str = "game"
+    proven: bool = False
+    settled: bool = False
+
+    @staticmethod
+    def solved(case: Case, seed: int, budget: Budget, start: Plan | None = None) -> "JointPlan":
+        budget.progress.begin(JOINT.name)
+        subproblem = JOINT.subproblem(case, case.order)._replace(wants_tie_range=False)
+        turn = SolveCache(case.problem, one_by_one(find_solver("auto"), seed)).turn(subproblem, budget, start)
+        found, plan = turn.solution, plan_of_turns(case.problem, [turn])
+        settled = found.proven or found.stopped_by == StopReason.CONVERGED
+        return JointPlan(case, plan, found.method or "none", found.proven, settled)
+
+    @cached_property
+    def result(self) -> Result:
+        result = replace(priced_result(self.case, JOINT, self.plan), method=self.method, warnings=())
+        return replace(result, status=Status.OPTIMAL, bound=result.profit, gap=0.0) if self.proven else result
+
+    @property
+    def total(self) -> float:
+        return self.result.profit or 0.0
+
+    def loss(self, total: float) -> float:
+        loss = self.total - total
+        return loss if abs(loss) > len(self.case.order) * self.case.problem.tolerance else 0.0
+
+    def or_better(self, plan: Plan) -> "JointPlan":
+        problem = self.case.problem
+        lead = problem.profit(problem.narrow(plan)) - problem.profit(problem.narrow(self.plan))
+        return JointPlan(self.case, plan) if lead > len(self.case.order) * problem.tolerance else self

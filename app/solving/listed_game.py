@@ -1,0 +1,209 @@
+"""A game whose whole table is filled: exactly, or cell by cell with a method."""
+
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.errors import TooLargeError
+from coopsched.evaluation.limits import StoppedError
+from coopsched.evaluation.work import WORK
+from coopsched.gametheory.equilibria.analysis import analyse, equilibrium_of, index_of, play_of, with_prices
+from coopsched.gametheory.equilibria.answer import Game
+from coopsched.gametheory.equilibria.nash import NashEquilibria, find_equilibria, supports
+from coopsched.gametheory.equilibria.normal_form import MOST_PLAYERS, Mix, NormalForm, Profile, deviations
+from coopsched.gametheory.equilibria.pure import pure_equilibria
+from coopsched.gametheory.outsourcing.cells import Cells
+from coopsched.gametheory.outsourcing.exact import ExactFill
+from coopsched.gametheory.outsourcing.lookup import Lookup
+from coopsched.gametheory.outsourcing.mixture import Assessed, Deviation, Mixture
+from coopsched.gametheory.outsourcing.model import Model
+from coopsched.gametheory.outsourcing.searched_oracle import DECIDING
+from coopsched.gametheory.outsourcing.strategies import Sends, cell_count, job_names, table_of
+from coopsched.gametheory.regimes.results import in_order_of_time
+from coopsched.gametheory.regimes.solving import solve_turns
+from coopsched.gametheory.regimes.turns import plan_of_turns
+from coopsched.solving.joint_plan import JointPlan
+from coopsched.solving.methods import Solvers, find_solver
+from coopsched.solving.shares import SHARES
+
+MOST_HEURISTIC_CELLS = 1 << 14
+REFILLS = 3
+MOST_REFILLED_PLAYS = 20
+
+
+class Listed:
+    def __init__(self, model: Model, solvers: Solvers, budget: Budget) -> None:
+        self.model, self.solvers, self.case, self.budget = model, solvers, model.case, budget
+        self.fill = ExactFill(model)
+        self._tables: dict[tuple[int, ...] | None, NormalForm] = {}  # exact ones by tie rule; None is `even`
+
+    def exact_work(self) -> float:
+        return len(self.model.tie_rules) * self.fill.expected_work()
+
+    def exact_table(self, budget: Budget) -> NormalForm:
+        return self._table_under(None if len(self.model.tie_rules) > 1 else self.case.prefers, budget)
+
+    def _table_under(self, ties: tuple[int, ...] | None, budget: Budget) -> NormalForm:
+        budget.progress.begin("filling the table")
+        if ties not in self._tables:
+            if ties is None:
+                rotations = self.case.rotations()
+                payoffs = sum(self._table_under(one, budget).payoffs for one in rotations) / len(rotations)
+            else:
+                payoffs = self.fill.payoffs(ties, budget)
+            self._tables[ties] = table_of(self.case, self.fill.strategies, np.asarray(payoffs))
+        return self._tables[ties]
+
+    def exactly(self, table: NormalForm) -> tuple[Game, JointPlan]:
+        lookup = exact_lookup(self.model, self.solvers.seed, table)
+        joint = self._joint(table, lookup)
+        self.budget.progress.begin("finding equilibria")
+        found = find_equilibria(table, self.budget.portion(SHARES.equilibria))
+        game = replace(self._analysed(table, found, self.budget.portion(1), exact=True), fill="exact")
+        with suppress(StoppedError, TooLargeError):
+            game = replace(game, tie_sensitive=self.model.ties_matter and self._tie_sensitive(table, found))
+        return self._tempted(replace(game, _plan=lookup.result), table, joint), joint
+
+    def _tie_sensitive(self, table: NormalForm, found: NashEquilibria) -> bool | None:
+        """Lists that may lack mixed equilibria can prove a difference by their pure ones, but never its absence."""
+        known, rotations = True, self.case.rotations()
+        for at, ties in enumerate([*rotations, None] if len(rotations) > 1 else []):
+            other = self._table_under(ties, self.budget)
+            if np.abs(other.payoffs - table.payoffs).max() <= table.tolerance:
+                continue
+            theirs = find_equilibria(other, self.budget.portion(1 / (len(rotations) + 1 - at)))
+            both = found.complete and theirs.complete
+            if any(both or max(map(len, support)) == 1 for support in supports(found) ^ supports(theirs)):
+                return True
+            known = known and both
+        return False if known else None
+
+    def _sends(self, profile: Profile) -> Sends:
+        return tuple(some[at] for some, at in zip(self.fill.strategies, profile, strict=True))
+
+    def _profile(self, table: NormalForm, sends: Sends) -> Profile:
+        return tuple(index_of(table, at, job_names(self.case, sent)) for at, sent in enumerate(sends))
+
+    def _joint(self, table: NormalForm, lookup: Lookup) -> JointPlan:
+        """From the best cell. Under the rule `optimal`, no joint plan earns more than its cell."""
+        payoffs = self._tables.get(self.case.prefers, table).payoffs.reshape(-1, len(table.players))
+        cells, values = np.arange(len(payoffs)), payoffs.sum(axis=1)
+        for company in self.case.prefers:
+            cells = cells[values >= values.max() - table.tolerance]
+            values = payoffs[cells, self.case.order.index(company)]
+        plan = lookup.plan_of(self._sends(tuple(map(int, np.unravel_index(cells[0], table.shape)))))
+        if self.model.ties_matter and lookup.exact and lookup.cells.proven:
+            return JointPlan(self.case, plan, "dp", proven=True)
+        plan = in_order_of_time(self.case, plan) if self.model.regime.books_in_turn else plan
+        return JointPlan.solved(self.case, self.solvers.seed, self.budget.portion(SHARES.game_joint), plan).or_better(
+            plan
+        )
+
+    def _tempted(self, game: Game, table: NormalForm, joint: JointPlan, certified: bool = True) -> Game:
+        if not self.model.regime.plans_as_one:
+            return game
+        sends = self.model.sends_in(joint.plan)
+        profile, found = self._profile(table, sends), {}
+        for at, strategies in enumerate(self.fill.strategies):
+            earned = deviations(table.payoffs, table.pure(profile), at)
+            if (gain := float(earned.max() - earned[profile[at]])) > 0:
+                found[at] = Deviation(strategies[earned.argmax()], gain)
+        play = Assessed(Mixture.pure(sends), table.payoffs[profile], found)
+        return replace(game, temptations=self.model.temptations(play, certified))
+
+    def _analysed(self, table: NormalForm, found: NashEquilibria, budget: Budget, exact: bool) -> Game:
+        game = analyse(table, found, self.budget)
+        if self.model.regime.plans_as_one:
+            return game
+        # The table does not hold the ends of the bookings, which settle a company's ties.
+        search, seed = self.solvers.search, self.solvers.seed
+        try:
+            turns = solve_turns(
+                self.case, self.model.regime, find_solver("dp") if exact else search, budget, seed, None
+            )
+        except TooLargeError:
+            turns = solve_turns(self.case, self.model.regime, search, budget, seed, None)
+        if exact and not all(turn.solution.proven for turn in turns):
+            return replace(
+                game, stackelberg=None, warnings=("Stackelberg play is left out: it was not proven in time.",)
+            )
+        sends = self.model.sends_in(plan_of_turns(self.case.problem, turns))
+        return replace(game, stackelberg=play_of(table, self._profile(table, sends)))
+
+    def fits_by_cells(self, budget: Budget) -> bool:
+        players, count = self.model.players, cell_count(self.model.players)
+        work = count * len(self.model.tie_rules) * WORK.shortest_solve(self.case.problem.job_count / 4)
+        return count <= MOST_HEURISTIC_CELLS and work <= budget.work_in_time and len(players) <= MOST_PLAYERS
+
+    def by_cells(self, budget: Budget) -> tuple[Game, JointPlan]:
+        cells = Cells(self.model, self.solvers.for_cells())
+        table, found = self._searched_table(cells, budget)
+        lookup = Lookup(cells.without_workers(), False, table)
+        game = self._analysed(table, found, budget.portion(SHARES.searched_equilibria), cells.proven)
+        game, joint = replace(game, fill="heuristic", _plan=lookup.result), self._joint(table, lookup)
+        if cells.proven:
+            return self._tempted(game, table, joint), joint
+        game = replace(game, exact=False, complete=False)
+        if self.exact_work() < min(self.budget.limits.work, budget.work_in_time):
+            with suppress(StoppedError, TooLargeError):
+                exact = self.exact_table(budget)
+                joint = self._joint(exact, exact_lookup(self.model, self.solvers.seed, exact))
+                return self._tempted(_certified(game, found, exact, budget), exact, joint), joint
+        plays = tuple(replace(one, certified=False, approximate=True) for one in game.equilibria)
+        count = self.model.strategy_count - len(self.model.players)
+        estimated = (
+            f"Every cell is the best plan that a search found, so payoffs and regrets are estimates. {count:,} of "
+            f"{count:,} deviations were tried, and those that decide were searched again."
+        )
+        game = replace(game, equilibria=plays, pure_equilibria=None, estimated=estimated)
+        return self._tempted(with_prices(game, table), table, joint, certified=False), joint
+
+    def _searched_table(self, cells: Cells, budget: Budget) -> tuple[NormalForm, NashEquilibria]:
+        """The cells that decide its equilibria are searched again, until that changes none of them."""
+        budget.progress.begin("filling the table")
+        strategies, level = self.fill.strategies, 0
+        while True:
+            payoffs = cells.payoffs(
+                list(product(*strategies)), budget.portion(SHARES.deciding_cells if level else SHARES.searched_table)
+            )
+            table = table_of(self.case, strategies, payoffs.reshape(*map(len, strategies), -1))
+            found, level = find_equilibria(table, budget.portion(SHARES.searched_equilibria)), level + 1
+            deciding = {cell for mix in found.mixes[:MOST_REFILLED_PLAYS] for cell in _deciding_cells(table, mix)}
+            profiles = [self._sends(cell) for cell in sorted(deciding)]
+            if (
+                level > REFILLS
+                or not profiles
+                or not cells.search_again(profiles, level, budget.portion(SHARES.deciding_cells))
+            ):
+                return table, found
+
+
+def _deciding_cells(table: NormalForm, mix: Mix) -> set[Profile]:
+    """Those that are played, and those of each player's best deviations."""
+    played, cells = [np.flatnonzero(part).tolist() for part in mix], set[Profile]()
+    for player, own in enumerate(played):
+        best = np.argsort(-deviations(table.payoffs, mix, player), kind="stable")[: len(own) + DECIDING].tolist()
+        cells.update(product(*played[:player], {*own, *best}, *played[player + 1 :]))
+    return cells
+
+
+def _certified(game: Game, found: NashEquilibria, exact: NormalForm, budget: Budget) -> Game:
+    """An estimated table's equilibria, with their payoffs and regrets in the exact one."""
+    plays = [equilibrium_of(exact, mix) for mix in found.mixes]
+    if all(one.approximate for one in plays):
+        plays += [equilibrium_of(exact, mix) for mix in find_equilibria(exact, budget).mixes[:1]]
+    plays.sort(key=lambda one: (one.regret, not one.pure, -sum(one.payoffs.values())))
+    estimated = (
+        "Every cell of the table is the best plan that a search found. The plays that are listed were held against "
+        "the exact table, so their payoffs and regrets are exact."
+    )
+    pure = len(pure_equilibria(exact.payoffs))
+    return with_prices(replace(game, equilibria=tuple(plays), pure_equilibria=pure, estimated=estimated), exact)
+
+
+def exact_lookup(model: Model, seed: int, table: NormalForm | None = None) -> Lookup:
+    """It proves a cell when somebody asks for it."""
+    return Lookup(Cells(model, Solvers("auto", seed).for_cells()), True, table)

@@ -1,0 +1,137 @@
+"""Plans in which no company can gain without another losing."""
+
+import operator
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.instance.records import Instance
+from coopsched.evaluation.limits import StopReason
+from coopsched.evaluation.problem import Plan
+from coopsched.evaluation.recorder import Progress
+from coopsched.evaluation.result import UNSTORED, Answer, Result
+from coopsched.evaluation.rule.shop import with_weights
+from coopsched.evaluation.solver import Solver
+from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.regime import JOINT
+from coopsched.gametheory.regimes.results import priced_result
+from coopsched.gametheory.regimes.solving import solve_turns
+from coopsched.gametheory.regimes.turns import plan_of_turns, whole_plan
+from coopsched.heuristics.nsga2 import searched_front
+from coopsched.solving.methods import Solvers
+from coopsched.solving.portfolio import prove_front
+from coopsched.solving.sequential import book_in_turn
+from coopsched.solving.shares import SHARES
+
+MOST_LEADERS = 20
+
+
+@dataclass(frozen=True)
+class FrontPoint:
+    """One plan of a Pareto front.
+
+    Attributes
+    ----------
+    profits
+        By company.
+    suits_all
+        No company earns less than in the sequential plan.
+    plan
+        `{line: [job names]}`.
+    """
+
+    profits: dict[str, float]
+    suits_all: bool
+    plan: dict[str, list[str]] = field(repr=False)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Front(Answer):
+    """The Pareto front over the companies' profits.
+
+    Attributes
+    ----------
+    exact
+        The front is proven whole.
+    front
+        Its plans, the best total first.
+    sequential
+        What `suits_all` compares with. It is solved as `compare` solves it, and its `status` says if it is proven.
+    seed
+        As it was given.
+    evaluations
+        Chromosomes priced and annealing moves tried.
+    seconds
+        The time taken, without loading and compiling.
+    stopped_by
+        Why the method stopped.
+    instance
+        What was solved. It is not in `to_dict()`.
+    """
+
+    _in_repr = ("front", "exact")
+
+    exact: bool
+    front: tuple[FrontPoint, ...]
+    sequential: Result
+    seed: int
+    evaluations: int
+    seconds: float
+    stopped_by: StopReason
+    instance: Instance = field(metadata=UNSTORED, repr=False, compare=False)
+
+
+def pareto_front(case: Case, solvers: Solvers, budget: Budget, start: Plan | None) -> Front:
+    solver, seed, sequential = solvers.search, solvers.seed, book_in_turn(case, solvers, budget)
+    apart = [(profit or 0.0) - case.problem.tolerance for profit in sequential.result.profits.values()]
+    budget.progress.begin("the front")
+    plans: Iterable[Plan] | None = (
+        prove_front(case.problem, budget)
+        if case.problem.job_count
+        else [case.problem.narrow([[]] * len(case.terms.lines))]
+    )
+    exact, stopped_by = plans is not None, StopReason.PROOF
+    if plans is None:
+        starts = _good_plans(case, solver, budget.portion(SHARES.weighted_sums), seed, start or sequential.plan)
+        starts += [case.problem.narrow(plan) for plan in (sequential.plan, start) if plan]
+        # The search stops a little early, to leave time for pricing the plans that it found.
+        own = budget.portion(SHARES.before_answer)
+        plans = searched_front(case.problem, own, seed, starts)
+        stopped_by = own.stopped_by() or StopReason.MAX_EVALUATIONS
+    points: list[FrontPoint] = []
+    for plan in plans:
+        if points and not exact and budget.seconds > 1.05 * budget.limits.seconds + 0.5:
+            break
+        result = priced_result(case, JOINT, whole_plan(case.problem, [case.problem.widen(plan)]))
+        profits = {name: profit or 0.0 for name, profit in result.profits.items()}
+        points.append(FrontPoint(profits, all(map(operator.ge, profits.values(), apart)), result.plan))
+    return Front(
+        exact=exact,
+        front=tuple(points),
+        sequential=sequential.result,
+        seed=seed,
+        evaluations=budget.evaluations,
+        seconds=budget.seconds,
+        stopped_by=stopped_by,
+        instance=case.instance,
+    )
+
+
+def _good_plans(case: Case, solver: Solver, budget: Budget, seed: int, start: Plan | None) -> list[Plan]:
+    """The joint plan, and plans in which one company's money counts for more, by degrees: weighted sums."""
+    problem = replace(case.problem, prefers=case.prefers, wants_tie_range=True)
+    joint = solve_turns(case, JOINT, solver, budget.portion(SHARES.joint_before_front), seed, start)
+    plans = [problem.narrow(plan_of_turns(problem, joint))]
+    budget.progress.begin("the front")
+    leaders = case.order[:MOST_LEADERS] if len(case.order) > 1 else ()
+    tilts = [(leader, weight) for weight in (100.0, 3.0, 1.5)[: 1 + 12 // len(case.order)] for leader in leaders]
+    for done, (leader, weight) in enumerate(tilts):
+        if budget.expired():
+            break
+        weights = np.where(problem.shop.jobs["company"] == leader, weight, 1.0)
+        tilted = replace(problem, shop=with_weights(problem.shop, weights))
+        own = replace(budget.portion(1 / (len(tilts) - done)), progress=Progress())  # a weighted sum is no profit
+        plans.append(solver(tilted, own, seed, plans[0]).plan)
+    return plans

@@ -1,0 +1,81 @@
+"""Every share of a budget. Each is of what is left when its turn comes, so what one part leaves goes to the next."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Shares:
+    """Studies save these with each run."""
+
+    # One solve, in `portfolio.py`
+    dispatch: float = 0.25
+    """For the priority rules that go by more than due times."""
+    first_search: float = 0.2
+    """For the plan from which a proof or a bound begins."""
+    milp: float = 0.6
+    """Where only a plan is wanted, and a proof may fail."""
+    milp_grid: float = 0.25
+    """Of `milp`'s part, for its first multipliers."""
+    subsets: float = 0.7
+    """`dp` must be expected to fit this, in `verify` and `pareto`."""
+    bound: float = 0.35
+    """Where the plan matters as much as its bound."""
+
+    # Booking in turn, in `sequential.py`
+    proven_turns: float = 0.6
+    turn_reserve: float = 0.15
+    """Of that, for searching the turns after a proof that fails."""
+    searched_turns: float = 0.22
+    repeated_turns: float = 0.09
+    """For each further search, which shows how far the total can move."""
+
+    # `compare`, `share`, `verify` and `pareto`
+    given_turns: float = 0.5
+    """For bounding the turns of a sequential plan, before the regime's own."""
+    alone: float = 0.12
+    orders: float = 0.45
+    """For other booking orders, where they are asked for."""
+    split: float = 0.12
+    """Of the whole budget of `compare`."""
+    joint_before_split: float = 0.2
+    """In `share`."""
+    first_pass: float = 0.25
+    """For the runs of neighbours, if that covers them all. The rest goes to those that decide the split."""
+    weighted_sums: float = 0.6
+    """For the plans from which the search for a front begins."""
+    joint_before_front: float = 0.3
+    """Of that."""
+
+    # `game`
+    exact_table: float = 0.7
+    """It must be expected to fit this."""
+    exact_table_limit: float = 0.8
+    before_check: float = 0.6
+    """For a game whose exact table follows."""
+    searched_table: float = 0.65
+    deciding_cells: float = 0.3
+    """For searching them again."""
+    equilibria: float = 0.7
+    """Of an exact table."""
+    searched_equilibria: float = 0.4
+    """Of a searched one, and for its Stackelberg play."""
+    game_turns: float = 0.7
+    """For the sequential game's play."""
+    game_joint: float = 0.3
+    """For the joint plan, from which the search for an equilibrium begins."""
+    joint_again: float = 0.8
+    """For it again, if that search ends early. The rest prices the temptations to leave it."""
+    first_certificate: float = 0.7
+    """Exact best responses to the first play must be expected to fit this."""
+    method_start: float = 0.15
+    """For a user's method to find where a certified search begins."""
+    rotations: float = 0.2
+    """One cell must be expected to fit this under all rotations of the tie rule."""
+
+    before_answer: float = 0.97
+    """For a search whose outcome must still be priced."""
+    on_a_worker: float = 0.85
+    """The rest is for sending a task and its outcome."""
+
+
+SHARES = Shares()

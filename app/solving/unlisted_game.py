@@ -1,0 +1,160 @@
+"""A game that is too large to list: one play, certified where exact best responses are within reach."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.errors import TooLargeError
+from coopsched.evaluation.limits import StoppedError
+from coopsched.evaluation.work import WORK, work_in
+from coopsched.gametheory.equilibria.answer import Game, Play
+from coopsched.gametheory.outsourcing.cells import Cells
+from coopsched.gametheory.outsourcing.exact_oracle import ExactOracle, setup_work
+from coopsched.gametheory.outsourcing.lookup import Lookup
+from coopsched.gametheory.outsourcing.mixture import Assessed, Mixture
+from coopsched.gametheory.outsourcing.model import Model
+from coopsched.gametheory.outsourcing.optimal import OptimalRule
+from coopsched.gametheory.outsourcing.search import EquilibriumSearch
+from coopsched.gametheory.outsourcing.searched_oracle import SearchedOracle
+from coopsched.gametheory.outsourcing.strategies import Sends, cell_count
+from coopsched.gametheory.regimes.turns import plan_of_turns
+from coopsched.solving.joint_plan import JointPlan
+from coopsched.solving.listed_game import exact_lookup
+from coopsched.solving.methods import Solvers
+from coopsched.solving.sequential import book_in_turn
+from coopsched.solving.shares import SHARES
+
+
+class Unlisted:
+    def __init__(self, model: Model, solvers: Solvers) -> None:
+        self.model, self.solvers, self.case, self.seed = model, solvers, model.case, solvers.seed
+
+    def in_turn(self, budget: Budget) -> tuple[Game, JointPlan]:
+        """No company's payoff depends on a later one's choice, so the regime's best plan is an equilibrium."""
+        model = self.model
+        booked = book_in_turn(self.case, self.solvers, budget.portion(SHARES.game_turns), whole=True)
+        plan = plan_of_turns(self.case.problem, booked.turns)
+        sends, payoffs = model.sends_in(plan), np.array([turn.solution.profit for turn in booked.turns])
+        lookup = Lookup(Cells(model, self.solvers.for_cells().without_workers()), booked.proven, known={sends: plan})
+        game = self._game(Assessed(Mixture.pure(sends), payoffs, {}), booked.proven, lookup)
+        if not booked.proven:
+            turns = zip(model.players, booked.turns, strict=True)
+            settled = sum((1 << len(player.optional)) - 1 for player, turn in turns if turn.solution.proven)
+            estimated = (
+                "Payoffs and the regret are estimates. Each company's choice is the best that a search over its plans "
+                f"found after the earlier bookings. Only {self._of_all(settled, game)} were tried exactly."
+            )
+            game = replace(game, estimated=estimated)
+        [one] = game.equilibria
+        chosen = Play({name: chances[0].strategy for name, chances in one.mix.items()}, one.payoffs)
+        joint = JointPlan.solved(self.case, self.seed, budget.portion(SHARES.before_answer), booked.plan)
+        return replace(game, stackelberg=chosen), joint.or_better(booked.plan)
+
+    def by_best_responses(self, budget: Budget) -> tuple[Game, JointPlan]:
+        """From the joint plan's sends."""
+        budget = budget.portion(SHARES.before_answer)
+        joint = JointPlan.solved(self.case, self.seed, budget.portion(SHARES.game_joint))
+        start, model = self.model.sends_in(joint.plan), self.model
+        least = (len(model.tie_rules) - 1) * WORK.shortest_solve(sum(map(len, start)))
+        model = model.under_first_tie_rule() if least > SHARES.rotations * work_in(budget.limits.seconds) else model
+        cells = Cells(model, self.solvers.for_cells())
+        cells.near = joint.plan
+        budget.progress.begin("best responses")
+        exact = self._exact_search(start, budget)
+        if exact is None:
+            oracle = SearchedOracle(cells, start, budget)
+            search = EquilibriumSearch(oracle, oracle.estimate(Mixture.pure(start)), self.seed)
+            plays = [search.best] if oracle.budget.work_left and not oracle.budget.stopped_by() else []
+        else:
+            search, plays = exact, [exact.best]
+            if self.solvers.method != "auto":
+                search.current = self._searched_start(cells, search.best, budget.portion(SHARES.method_start))
+        with suppress(StoppedError, TooLargeError):
+            if exact is None and not search.best.regret:
+                search = EquilibriumSearch(oracle, oracle.assess(search.best.mixture), self.seed)
+            search.run()
+            if not joint.settled:  # what the search leaves goes to the joint plan
+                better = JointPlan.solved(self.case, self.seed + 1, budget.portion(SHARES.joint_again), joint.plan)
+                plays, joint = [search.oracle.assess(Mixture.pure(self.model.sends_in(better.plan)))], better
+        if exact:
+            lookup = exact_lookup(self.model, self.seed)
+            game = self._certified(search.best, lookup)
+        else:
+            lookup = Lookup(cells.without_workers(), False)
+            game = self._estimated(search.best, lookup)
+            if model is not self.model:
+                game = replace(game, warnings=("The time did not allow ties to be averaged over the rotations.",))
+        return self._against_joint(game, joint, [*plays, search.best] if plays else [], lookup)
+
+    def _exact_search(self, start: Sends, budget: Budget) -> EquilibriumSearch | None:
+        """None unless the first play can be certified in good time."""
+        model, first = self.model, budget.portion(SHARES.first_certificate)
+        subcontractor = model.rule or OptimalRule(self.case, model.players)
+        if setup_work(self.case, model.players) + subcontractor.least_work(start) > first.affordable:
+            return None
+        with suppress(StoppedError, TooLargeError):
+            oracle = ExactOracle(self.case, model.players, subcontractor, first)
+            search = EquilibriumSearch(oracle, oracle.assess(Mixture.pure(start)), self.seed)
+            oracle.budget = budget
+            return search
+        return None
+
+    def _searched_start(self, cells: Cells, start: Assessed, budget: Budget) -> Mixture:
+        """One round of best responses among the cells that the user's method fills."""
+        search = EquilibriumSearch(SearchedOracle(cells, start.mixture.likeliest, budget, rounds=1), start, self.seed)
+        with suppress(StoppedError):
+            search.respond_in_turn()
+        return search.current
+
+    def _certified(self, play: Assessed, lookup: Lookup) -> Game:
+        game = self._game(play, True, lookup)
+        if self.solvers.method == "auto":
+            return game
+        estimated = (
+            "Cells that the method filled only chose where the search began. The play's payoffs and regret are exact: "
+            "all deviations were priced exactly, or ruled out by a bound."
+        )
+        return replace(game, exact=False, estimated=estimated)
+
+    def _estimated(self, play: Assessed, lookup: Lookup) -> Game:
+        game = self._game(play, False, lookup)
+        if not play.tried and cell_count(self.model.players) > 1:
+            return replace(game, equilibria=(), estimated="The budget ran out before any deviation was tried.")
+        estimated = (
+            "Exact best responses are beyond the limits, so cells were searched. Payoffs are estimates, and so is the "
+            f"regret, which errs both ways. {self._of_all(play.tried or 0, game)} were tried: those that change the "
+            "fewest jobs, and earlier choices."
+        )
+        return replace(game, estimated=estimated)
+
+    def _of_all(self, count: int, game: Game) -> str:
+        """A player who does not mix cannot deviate to its own strategy."""
+        every = self.model.strategy_count - sum(len(part) == 1 for part in game.equilibria[0].mix.values())
+        counts = (f"{one:,}" if one < 10**15 else f"about 2^{math.log2(one):.0f}" for one in (count, every))
+        return " of ".join(counts) + " deviations"
+
+    def _game(self, play: Assessed, certified: bool, lookup: Lookup) -> Game:
+        return Game(
+            players=self.case.names,
+            fill="search",
+            exact=certified,
+            equilibria=(self.model.equilibrium(play, certified),),
+            tie_sensitive=None if self.model.ties_matter else False,
+            _cell=lookup.payoffs,
+            _plan=lookup.result,
+        )
+
+    def _against_joint(
+        self, game: Game, joint: JointPlan, plays: list[Assessed], lookup: Lookup
+    ) -> tuple[Game, JointPlan]:
+        """A cell may be a better joint plan than the search found."""
+        for play in plays:
+            if joint.loss(float(play.payoffs.sum())) < 0:
+                for sends in play.mixture.cells:
+                    joint = joint.or_better(lookup.plan_of(sends))
+        at_joint = [play for play in plays if play.mixture.cells == [self.model.sends_in(joint.plan)]]
+        temptations = self.model.temptations(at_joint[-1], lookup.exact) if at_joint else None
+        return replace(game, best_total=joint.total, temptations=temptations), joint
