@@ -1,4 +1,4 @@
-"""This checkout beside the last release, turn by turn on the same core. All parts take about five minutes."""
+"""This checkout beside the last release, turn by turn on the same core. All parts take about a quarter of an hour."""
 
 import io
 import json
@@ -12,7 +12,7 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-from common import ALL_CORES, main, process, row
+from common import ALL_CORES, command, main, process, row
 from instances import MADE, ROOT, season
 
 import coopsched
@@ -82,6 +82,22 @@ def dp() -> None:
     side_by_side("`dp` on 2x10", "dp", season("2x10"))
 
 
+def commands() -> None:
+    """At equal time. Profits are the joint plan's, and a gap is the certified one."""
+    threshing = MADE / "threshing-6x50.json"
+    coopsched.generate(threshing, kind="threshing", companies=6, jobs=50, seed=1)
+    for path in (season("10x20"), season("20x50"), threshing):
+        for name in ("solve", "verify", "compare", "game"):
+            answers = (command(name, path, "--time-limit", 10, **build).answer for build in builds())
+            ours, theirs = (one.get("joint") or one.get("best") or one for one in answers)
+            lead = ours["profit"] / theirs["profit"] - 1
+            gaps = f"; a gap of {ours['gap']:.2%} against {theirs['gap']:.2%}" if ours["gap"] and theirs["gap"] else ""
+            row(f"`{name}` on {path.stem}, 10 s", "the release's profit", f"{lead:+.2%}{gaps}", lead > -0.0005)
+    many = coopsched.generate(companies=50, jobs=5, seed=1)
+    lead = coopsched.game(many).joint.profit / coopsched.solve(many, time_limit=60).profit - 1
+    row("`game`'s joint plan on 50x5, 60 s", "within 0.1% of `solve`'s", f"{lead:+.2%}", lead > -0.001)
+
+
 def compiling() -> None:
     """On all cores, with an empty cache."""
     if ALL_CORES:
@@ -99,4 +115,4 @@ def compiling() -> None:
 
 
 if __name__ == "__main__":
-    main(evaluator, annealer, seasons, dp, compiling)
+    main(evaluator, annealer, seasons, dp, commands, compiling)
