@@ -15,7 +15,6 @@ import numpy as np
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.compiled.clock import preload
-from coopsched.evaluation.compiled.lanes import LANES
 from coopsched.evaluation.limits import StoppedError
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.rule.optimism import optimistic_profits, profit_ceiling
@@ -41,17 +40,10 @@ class Relaxation:
             budget.check()
             copies = line_groups(self.problem)
             width = BOUND.first_width * self._begin(list(copies), budget)
-            width *= max(1.0, math.sqrt(self.problem.job_count / BOUND.wider_from))
             if not copies or self._gap <= self.problem.tolerance:
                 return
             lines = Lines(self.problem, self.plan, copies, budget)
-            finest = finest_cell(lines.job_time, lines.shortest, lines.work_left)
-            if 2 * LANES * max(finest, lines.typical / BOUND.cells_per_job) < lines.shortest:
-                lines.lay_out(lines.shortest / LANES, self.workers)
-                for _ in range(BOUND.coarse_stages):
-                    self._stage(lines, width, threads)
-                    width /= BOUND.narrowing
-            lines.lay_out(finest, self.workers)
+            lines.lay_out(finest_cell(lines.job_time, lines.shortest, lines.work_left), self.workers)
             while self._gap > self.problem.tolerance and width > self.problem.tolerance / 100 and lines.work_left:
                 before = self.bound
                 smooth = self._stage(lines, width, threads)

@@ -24,11 +24,8 @@ class BoundParameters:
     """A family's size times its line's jobs, for its batches to be kept in order."""
     first_width: float = 0.05
     """As a fraction of a typical job's money."""
-    wider_from: int = 1000
-    """Jobs: past these the first width grows with their root, as more paths lie near the best."""
     narrowing: float = 3.2
     """From one stage to the next."""
-    coarse_stages: int = 2
     stage_rounds: tuple[int, int] = (45, 250)
     stages_ahead: int = 4
     """A stage takes this part of the rounds that are left."""
