@@ -50,6 +50,8 @@ class WorkModel:
     """`milp`'s master problem begins to pay, times the cube of the jobs."""
     proof: float = 25_000
     """It proves an optimum, times the square of the jobs."""
+    proof_lines: float = 13
+    """With more lines than this, their schedules are shorter, and that falls in proportion."""
     arc: float = 55
     """What each arc of its networks adds to that."""
     grid_entry: float = 3

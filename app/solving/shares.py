@@ -18,7 +18,7 @@ class Shares:
     """Of `milp`'s part, for its first multipliers."""
     subsets: float = 0.7
     """`dp` must be expected to fit this, in `verify` and `pareto`."""
-    bound: float = 0.35
+    bound: float = 0.45
     """Where the plan matters as much as its bound."""
 
     # Booking in turn, in `sequential.py`

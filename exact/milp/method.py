@@ -25,8 +25,9 @@ def fits(problem: Problem, plan: Plan, work: float) -> bool:
 
 def expected_work(problem: Problem, plan: Callable[[], Plan], most: float) -> float:
     """A guess, which hard instances exceed by far. It is infinite where the size alone asks for more than `most`."""
-    work = WORK.proof * problem.job_count**2
-    if problem.job_count > PRICE.most_jobs or work > most:
+    jobs, lines = problem.job_count, max(1, problem.real_lines.sum())
+    work = max(WORK.proof * jobs**2 * min(1, WORK.proof_lines / lines), WORK.master * jobs**3)
+    if jobs > PRICE.most_jobs or work > most:
         return math.inf
     arcs = arcs_by_line(problem, horizon_after(problem, plan()), math.inf)
     return math.inf if arcs is None else work + WORK.arc * sum(arcs.values())

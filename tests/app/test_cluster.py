@@ -136,7 +136,8 @@ def test_a_local_cluster_gives_the_same_rows(monkeypatch):
 
 @pytest.mark.parametrize("listens", [False, True])
 def test_a_scheduler_that_does_not_answer_gives_a_clear_error(listens, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)
+    for module in (cluster, cluster_checks):
+        monkeypatch.setattr(module, "CONNECT_SECONDS", 1)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         if listens:
