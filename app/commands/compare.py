@@ -3,9 +3,8 @@
 import math
 from typing import Any
 
-from coopsched.commands.checks import check_whole
 from coopsched.commands.evaluate import evaluated
-from coopsched.commands.options import GAME_SECONDS, Options, default_seconds, regime_named, solvers_for
+from coopsched.commands.options import GAME_SECONDS, Options, check_whole, default_seconds, regime_named, solvers_for
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import InputError, TooLargeError, quote
 from coopsched.evaluation.plans import Names
@@ -73,15 +72,7 @@ def compare(
     Interrupted
         On Ctrl-C, with the best answer so far.
     """
-    options = Options(
-        time_limit=time_limit,
-        max_evaluations=max_evaluations,
-        stagnation=stagnation,
-        seed=seed,
-        workers=workers,
-        order=order,
-        ties=ties,
-    )
+    options = Options.among(locals())
     case = options.case(instance)
     solvers, chosen = solvers_for(case, method, options.seed, options.workers), _orders(case, orders, options.seed)
     in_use = None if baseline is None else _baseline(case, baseline)

@@ -8,8 +8,7 @@ from typing import get_args
 
 from numpy.typing import ArrayLike
 
-from coopsched.commands.checks import check_choice
-from coopsched.commands.options import GAME_SECONDS, GameRegime, Options, regime_named, solver_for
+from coopsched.commands.options import GAME_SECONDS, GameRegime, Options, check_choice, regime_named, solver_for
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.instance.records import Instance
@@ -91,15 +90,7 @@ def game(
     Interrupted
         On Ctrl-C, with the best answer so far.
     """
-    options = Options(
-        time_limit=time_limit,
-        max_evaluations=max_evaluations,
-        seed=seed,
-        workers=workers,
-        scheduler=scheduler,
-        order=order,
-        ties=ties,
-    )
+    options = Options.among(locals())
     planning = regime_named(regime, GameRegime)
     check_choice("fill", fill, get_args(Fill))
     rule_name(rule)

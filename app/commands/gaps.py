@@ -7,8 +7,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any, Literal
 
-from coopsched.commands.checks import check_number, check_whole
-from coopsched.commands.options import DEFAULT_SECONDS, Options, regime_named
+from coopsched.commands.options import DEFAULT_SECONDS, Options, check_number, check_whole, regime_named
 from coopsched.commands.solve import solve
 from coopsched.commands.studying import check_count, distinct, finished, named_instances, portable, run_all, run_seconds
 from coopsched.commands.verify import verify
@@ -21,9 +20,8 @@ from coopsched.files.tables.optima import read_optima
 from coopsched.files.text import PathLike
 from coopsched.gametheory.regimes.regime import SEQUENTIAL
 from coopsched.solving.methods import MethodChoice, method_name
-from coopsched.studies import memory
 from coopsched.studies.gaps import Gaps, contrasts, doubts, gap_rows, overall, summarise
-from coopsched.studies.runs import Output, Run, instance_digest, method_digest
+from coopsched.studies.runs import Output, Run, instance_digest, method_digest, peak_megabytes, reset_peak
 from coopsched.studies.settings import settings_of
 
 GapRegime = Literal["alone", "joint"]
@@ -93,15 +91,7 @@ def gaps(
     Interrupted
         On Ctrl-C, with the best answer so far.
     """
-    options = Options(
-        time_limit=time_limit,
-        max_evaluations=max_evaluations,
-        seed=seed,
-        workers=workers,
-        scheduler=scheduler,
-        order=order,
-        ties=ties,
-    )
+    options = Options.among(locals())
     if str(regime) == SEQUENTIAL.name:
         raise InputError("regime: the sequential total has no gap, since a leader who plans badly may raise it")
     regime_named(regime, GapRegime)
@@ -197,7 +187,7 @@ def _known(optima: Mapping[str, float] | PathLike | None, names: list[str]) -> d
 
 
 def _solved(instance: Instance, arguments: dict[str, Any]) -> Output:
-    counts_memory = memory.reset_peak()
+    counts_memory = reset_peak()
     result = solve(instance, **arguments)
     if result.profit is None:
         return {"error": result.reason}
@@ -207,7 +197,7 @@ def _solved(instance: Instance, arguments: dict[str, Any]) -> Output:
         "bound": result.bound,
         "evaluations": result.evaluations,
         "seconds": result.seconds,
-        "megabytes": memory.peak_megabytes() if counts_memory else None,
+        "megabytes": peak_megabytes() if counts_memory else None,
         "trace": [list(point) for point in result.trace],
         "plan": result.plan,
     }

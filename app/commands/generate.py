@@ -2,14 +2,13 @@
 
 from typing import Literal
 
-from coopsched.commands.checks import check_choice, check_number, check_whole
+from coopsched.commands.options import check_choice, check_number, check_whole
 from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.schema import LIMITS
 from coopsched.files.instances import save_instance
 from coopsched.files.text import PathLike
-from coopsched.studies.seasons import make_season
-from coopsched.studies.threshing import make_threshing_season
+from coopsched.studies.seasons import make_season, make_threshing_season
 
 _KINDS = {"tobacco": make_season, "threshing": make_threshing_season}
 

@@ -1,22 +1,22 @@
 """The options that commands share, checked once, before any work."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
-from typing import Any, Literal, get_args
+from dataclasses import dataclass, fields, replace
+from numbers import Integral, Real
+from typing import Any, Literal, Self, get_args
 
-from coopsched.commands.checks import check_choice, check_number, check_whole
 from coopsched.commands.running import LISTENER
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.errors import InputError, quote
+from coopsched.evaluation.errors import InputError, quote, unknown
 from coopsched.evaluation.limits import Limits
 from coopsched.evaluation.plans import Names
 from coopsched.evaluation.recorder import Progress
 from coopsched.evaluation.result import RegimeName
 from coopsched.evaluation.work import WORK
 from coopsched.exact.milp.backend import Backend
-from coopsched.exact.thesis.scope import check_scope
+from coopsched.exact.thesis.method import check_scope
 from coopsched.files.instances import Source, as_instance
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import REGIMES, Regime
@@ -32,7 +32,7 @@ GameRegime = Literal["sequential", "joint"]
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """Each field is the keyword of the same name. A command passes those that it has."""
+    """Each field is the keyword of the same name."""
 
     time_limit: float | None = None
     max_evaluations: int | None = None
@@ -61,6 +61,11 @@ class Options:
         for name in ("order", "ties"):
             if not isinstance(getattr(self, name), Iterable | None):
                 raise InputError(f"{name} must name companies, as in 'B,A' or a list, not {quote(getattr(self, name))}")
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> Self:
+        """From all of a command's arguments."""
+        return cls(**{field.name: arguments[field.name] for field in fields(cls) if field.name in arguments})
 
     def case(self, instance: Source) -> Case:
         case = Case(as_instance(instance), self.order, self.ties)
@@ -100,3 +105,20 @@ def solvers_for(case: Case, method: MethodChoice, seed: int, workers: int = 1) -
 def default_seconds(method: MethodChoice) -> float:
     """Whoever names an exact method wants its proof."""
     return math.inf if method in EXACT else DEFAULT_SECONDS
+
+
+def check_choice(option: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{unknown(option, value, choices)} (choose from {', '.join(choices)})")
+
+
+def check_whole(option: str, value: Any, least: int, most: float = math.inf) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        span = f"from {least} to {most:,}" if most < math.inf else f"of at least {least}"
+        raise InputError(f"{option} must be a whole number {span}, not {quote(value)}")
+
+
+def check_number(option: str, value: Any, least: float = -math.inf) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) < math.inf:
+        span = f" of at least {least:g}" if least > -math.inf else ""
+        raise InputError(f"{option} must be a finite number{span}, not {quote(value)}")

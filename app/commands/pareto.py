@@ -55,14 +55,7 @@ def pareto(
     Interrupted
         On Ctrl-C, with the best answer so far.
     """
-    options = Options(
-        time_limit=time_limit,
-        max_evaluations=max_evaluations,
-        stagnation=stagnation,
-        seed=seed,
-        workers=workers,
-        order=order,
-    )
+    options = Options.among(locals())
     case = options.case(instance)
     solvers = Solvers("auto", options.seed, options.workers)
     first = None if start is None else read_plan(start, JOINT.name).as_start(case, JOINT)

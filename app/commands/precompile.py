@@ -11,11 +11,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from coopsched.commands.checks import check_whole
 from coopsched.commands.game import game
 from coopsched.commands.generate import generate
 from coopsched.commands.model import model
-from coopsched.commands.options import MOST_WORKERS
+from coopsched.commands.options import MOST_WORKERS, check_whole
 from coopsched.commands.pareto import pareto
 from coopsched.commands.solve import solve
 from coopsched.evaluation.budget import Budget

@@ -8,8 +8,7 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any, get_args
 
-from coopsched.commands.checks import check_choice, check_whole
-from coopsched.commands.options import GAME_SECONDS, Options, solvers_for
+from coopsched.commands.options import GAME_SECONDS, Options, check_choice, check_whole, solvers_for
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.plans import Names
@@ -18,8 +17,7 @@ from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource, read_plan
 from coopsched.files.text import parse_json, read_text
 from coopsched.gametheory.coalitions.deals import Coalitions
-from coopsched.gametheory.coalitions.sharing import Sharing, solve_coalitions
-from coopsched.gametheory.coalitions.worths import CoalitionRule
+from coopsched.gametheory.coalitions.sharing import CoalitionRule, Sharing, solve_coalitions
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.solving.comparison import share_gain
 from coopsched.solving.methods import MethodChoice
@@ -89,15 +87,7 @@ def share(
     Interrupted
         On Ctrl-C, with the best answer so far.
     """
-    options = Options(
-        time_limit=time_limit,
-        max_evaluations=max_evaluations,
-        seed=seed,
-        workers=workers,
-        scheduler=scheduler,
-        order=order,
-        ties=ties,
-    )
+    options = Options.among(locals())
     check_choice("coalition", coalition, get_args(CoalitionRule))
     if samples is not None:
         check_whole("samples", samples, 2, 100_000)

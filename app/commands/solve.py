@@ -85,16 +85,7 @@ def solve(
     Interrupted
         On Ctrl-C, with the best answer so far.
     """
-    options = Options(
-        time_limit=time_limit,
-        max_evaluations=max_evaluations,
-        stagnation=stagnation,
-        target=target,
-        seed=seed,
-        workers=workers,
-        order=order,
-        ties=ties,
-    )
+    options = Options.among(locals())
     rules, case, backend = regime_named(regime), options.case(instance), _backend(method, solver, write_model)
     chosen = replace(solver_for(case, method, options.workers, backend), trusts_start=start is not None)
     groups = rules.groups(case)

@@ -6,11 +6,10 @@ from functools import partial
 from itertools import product
 from typing import Any, get_args
 
-from coopsched.commands.checks import check_choice
 from coopsched.commands.compare import compare
 from coopsched.commands.game import game
 from coopsched.commands.levels import ALL, check_levels, named_rules, read_factors, with_all_orders
-from coopsched.commands.options import GameRegime, Options
+from coopsched.commands.options import GameRegime, Options, check_choice
 from coopsched.commands.share import share
 from coopsched.commands.studying import check_count, finished, named_instances, portable, run_all, run_seconds
 from coopsched.commands.sweeping import Settings, Swept, terms_of
@@ -23,7 +22,7 @@ from coopsched.evaluation.work import seconds_for
 from coopsched.exact.dp.subsets import expected_work
 from coopsched.files.instances import Source
 from coopsched.files.text import PathLike
-from coopsched.gametheory.coalitions.worths import CoalitionRule
+from coopsched.gametheory.coalitions.sharing import CoalitionRule
 from coopsched.gametheory.outsourcing.rules import RuleChoice, imported, rule_name
 from coopsched.solving.game import Fill
 from coopsched.solving.methods import MethodChoice
@@ -110,15 +109,7 @@ def sweep(
     factors = read_factors(vary)
     if isinstance(order, str) and order == ALL:
         factors, order = {"order": [ALL]} | factors, None
-    options = Options(
-        time_limit=time_limit,
-        max_evaluations=max_evaluations,
-        seed=seed,
-        workers=workers,
-        scheduler=scheduler,
-        order=order,
-        ties=ties,
-    )
+    options = Options.among(locals())
     budget = options.budget()
     bases, (command, function) = _bases(instances, factors), _function(run)
     own = {key: value for key, value in {"regime": regime, "fill": fill, "coalition": coalition}.items() if value}

@@ -7,8 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from coopsched.commands.checks import check_whole
 from coopsched.commands.generate import generate
+from coopsched.commands.options import check_whole
 from coopsched.evaluation.errors import InputError, quote, unknown
 from coopsched.evaluation.instance.records import Instance
 from coopsched.gametheory.regimes.case import Case

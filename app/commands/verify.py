@@ -61,9 +61,7 @@ def verify(
     Interrupted
         On Ctrl-C, with the best answer so far.
     """
-    options = Options(
-        time_limit=time_limit, max_evaluations=max_evaluations, seed=seed, workers=workers, order=order, ties=ties
-    )
+    options = Options.among(locals())
     if plan is None:
         case, rules, given = options.case(instance), regime_named(regime or JOINT.name), None
     else:

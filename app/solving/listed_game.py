@@ -15,9 +15,8 @@ from coopsched.gametheory.equilibria.answer import Game
 from coopsched.gametheory.equilibria.nash import NashEquilibria, find_equilibria, supports
 from coopsched.gametheory.equilibria.normal_form import MOST_PLAYERS, Mix, NormalForm, Profile, deviations
 from coopsched.gametheory.equilibria.pure import pure_equilibria
-from coopsched.gametheory.outsourcing.cells import Cells
+from coopsched.gametheory.outsourcing.cells import Cells, Lookup
 from coopsched.gametheory.outsourcing.exact import ExactFill
-from coopsched.gametheory.outsourcing.lookup import Lookup
 from coopsched.gametheory.outsourcing.mixture import Assessed, Deviation, Mixture
 from coopsched.gametheory.outsourcing.model import Model
 from coopsched.gametheory.outsourcing.searched_oracle import DECIDING

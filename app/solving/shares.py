@@ -63,6 +63,8 @@ class Shares:
     """For the sequential game's play."""
     game_joint: float = 0.3
     """For the joint plan, from which the search for an equilibrium begins."""
+    game_joint_by_rule: float = 0.1
+    """The same under a priority rule, where that search can certify its play, and mostly ends early."""
     joint_again: float = 0.8
     """For it again, if that search ends early. The rest prices the temptations to leave it."""
     first_certificate: float = 0.7

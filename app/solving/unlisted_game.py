@@ -11,9 +11,8 @@ from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.limits import StoppedError
 from coopsched.evaluation.work import WORK, work_in
 from coopsched.gametheory.equilibria.answer import Game, Play
-from coopsched.gametheory.outsourcing.cells import Cells
+from coopsched.gametheory.outsourcing.cells import Cells, Lookup
 from coopsched.gametheory.outsourcing.exact_oracle import ExactOracle, setup_work
-from coopsched.gametheory.outsourcing.lookup import Lookup
 from coopsched.gametheory.outsourcing.mixture import Assessed, Mixture
 from coopsched.gametheory.outsourcing.model import Model
 from coopsched.gametheory.outsourcing.optimal import OptimalRule
@@ -56,7 +55,8 @@ class Unlisted:
     def by_best_responses(self, budget: Budget) -> tuple[Game, JointPlan]:
         """From the joint plan's sends."""
         budget = budget.portion(SHARES.before_answer)
-        joint = JointPlan.solved(self.case, self.seed, budget.portion(SHARES.game_joint))
+        share = SHARES.game_joint if self.model.rule is None else SHARES.game_joint_by_rule
+        joint = JointPlan.solved(self.case, self.seed, budget.portion(share))
         start, model = self.model.sends_in(joint.plan), self.model
         least = (len(model.tie_rules) - 1) * WORK.shortest_solve(sum(map(len, start)))
         model = model.under_first_tie_rule() if least > SHARES.rotations * work_in(budget.limits.seconds) else model

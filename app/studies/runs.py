@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import json
+import re
 import sys
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -168,3 +169,17 @@ def _attempt(work: Callable[[], Output]) -> Output:
     except (Exception, SystemExit) as error:
         last = traceback.extract_tb(error.__traceback__)[-1]
         return {"error": f"{type(error).__name__}: {error} ({Path(last.filename).name}, line {last.lineno})"}
+
+
+def reset_peak() -> bool:
+    """Of the process's memory. Only Linux can start the count anew."""
+    with suppress(OSError):
+        return bool(Path("/proc/self/clear_refs").write_text("5"))
+    return False
+
+
+def peak_megabytes() -> float | None:
+    with suppress(OSError):
+        if match := re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text()):
+            return int(match[1]) / 1024
+    return None

@@ -2,19 +2,113 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.compiled.clock import preload
 from coopsched.evaluation.errors import TooLargeError
+from coopsched.evaluation.limits import StoppedError, StopReason
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.solver import Solution
+from coopsched.evaluation.ties import Ranking, ranking_by, tie_range, tie_rule
 from coopsched.evaluation.work import WORK
 from coopsched.exact.bound.lagrangian import Relaxation
-from coopsched.exact.bound.resolution import horizon_after
+from coopsched.exact.bound.lines import horizon_after, longer_horizon
 from coopsched.exact.milp.backend import Backend
-from coopsched.exact.milp.proof import Proof
+from coopsched.exact.milp.partitioning import Partition
+from coopsched.exact.price.generation import PricingTooHardError
 from coopsched.exact.price.incumbent import Improver, Incumbent
 from coopsched.exact.price.parameters import PRICE
-from coopsched.exact.price.root import arcs_by_line
+from coopsched.exact.price.pricing import Pricer
+from coopsched.exact.price.root import arcs_by_line, root_node
+from coopsched.exact.price.tree import HorizonTooShortError, Leaf, Tree
+
+MOST_COLUMNS = 150_000
+
+
+class Proof:
+    """`bound` is valid at every moment."""
+
+    def __init__(self, relaxation: Relaxation, incumbent: Incumbent, backend: Backend) -> None:
+        self.problem, self.incumbent, self.budget, self.backend = (
+            incumbent.problem,
+            incumbent,
+            incumbent.budget,
+            backend,
+        )
+        self.bound, self.multipliers = relaxation.bound, relaxation.multipliers
+        self.pricer, self.ranking = Pricer(self.problem, self.budget), tie_rule(self.problem)
+        several = self.problem.wants_tie_range and len(self.problem.present) > 1
+        self.with_ties = several or len(self.ranking.tolerances) > 1 or backend.is_asked_for
+        self.leaves, self.shorter_bound = list[Leaf](), math.inf
+
+    def solution(self, method: str) -> Solution:
+        problem, incumbent = self.problem, self.incumbent
+        try:
+            self.close_gap()
+            if self.backend.is_asked_for:
+                self._maximise(self.model(self.leaves, ranking_by(problem))).note()
+            plan = self.settle(self.ranking)
+        except (StoppedError, TooLargeError, PricingTooHardError) as stop:
+            stopped_by = stop.reason if isinstance(stop, StoppedError) else StopReason.MEMORY
+            return Solution(
+                incumbent.plan, incumbent.profit, method, stopped_by, bound=max(self.bound, incumbent.profit)
+            )
+        profit = problem.profit(plan)
+        return Solution(plan, profit, method, StopReason.PROOF, True, profit, tie_range(problem, plan, self.settle))
+
+    def close_gap(self) -> None:
+        """Afterwards no plan earns more than the incumbent."""
+        problem, horizon = self.problem, horizon_after(self.problem, self.incumbent.plan)
+        preload("highspy")
+        while self.with_ties or self.bound > self.incumbent.profit + problem.tolerance / 2:
+            self.budget.check()
+            work = self.budget.work_in_time if self.budget.may_follow_the_clock else math.inf
+            arcs = arcs_by_line(problem, horizon, work) or arcs_by_line(problem, horizon, math.inf)
+            if arcs is None:
+                raise TooLargeError("the lines' networks do not fit the memory")
+            root = root_node(self.pricer, horizon, arcs, self.multipliers, self.bound)
+            tree = Tree(self.pricer, self.incumbent, root, self.with_ties, self._solve_leaf)
+            del root
+            try:
+                tree.search(self._may_lengthen)
+                self.leaves = tree.leaves
+                break
+            except HorizonTooShortError:
+                horizon = longer_horizon(problem, horizon, PRICE.longer_horizon)
+                if tree.generation is not None and not tree.generation.node.decisions:
+                    self.multipliers = tree.generation.centre.jobs
+            finally:
+                self.bound = min(self.bound, tree.bound)
+        self.bound = self.incumbent.profit
+
+    def _may_lengthen(self, bound: float) -> bool:
+        """While that pays."""
+        gain, self.shorter_bound = self.shorter_bound - bound, bound
+        return gain > PRICE.horizon_gain * (bound - self.incumbent.profit)
+
+    def model(self, leaves: list[Leaf], ranking: Ranking) -> Partition:
+        preload("pyomo.environ")
+        least = self.incumbent.profit - 2 * self.problem.tolerance
+        return Partition(self.pricer, leaves, ranking, self.incumbent.plan, least, self.backend, MOST_COLUMNS)
+
+    def _solve_leaf(self, leaf: Leaf) -> bool:
+        with suppress(TooLargeError):
+            self._maximise(self.model([leaf], ranking_by(self.problem)))
+            return True
+        return False
+
+    def _maximise(self, model: Partition) -> Partition:
+        attempt = model.maximise(self.incumbent.plan, self.budget)
+        self.incumbent.offer(attempt.plan or self.incumbent.plan)
+        if not attempt.finished:
+            raise StoppedError(self.budget.expired() or StopReason.TIME_LIMIT)
+        return model
+
+    def settle(self, ranking: Ranking) -> Plan:
+        if len(ranking.tolerances) == 1:
+            return self.incumbent.plan
+        return self.model(self.leaves, ranking).settle_ties(self.incumbent.plan, self.budget)
 
 
 def fits(problem: Problem, plan: Plan, work: float) -> bool:

@@ -13,9 +13,8 @@ from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.result import Result
 from coopsched.evaluation.solver import ListSolver
 from coopsched.gametheory.coalitions.neighbours import Runs
-from coopsched.gametheory.coalitions.sampling import sample_shapley
-from coopsched.gametheory.coalitions.sharing import Allocation, Payment, Sharing, solve_coalitions
-from coopsched.gametheory.coalitions.worths import CoalitionRule, Worths
+from coopsched.gametheory.coalitions.sharing import Allocation, CoalitionRule, Payment, Sharing, solve_coalitions
+from coopsched.gametheory.coalitions.worths import Worths, sample_shapley
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT, SEQUENTIAL
 from coopsched.gametheory.regimes.solving import result_of

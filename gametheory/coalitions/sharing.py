@@ -9,10 +9,10 @@ import numpy as np
 from coopsched.evaluation.compiled import Bools, Floats
 from coopsched.evaluation.result import UNSTORED, Answer, Result
 from coopsched.gametheory.coalitions import values
-from coopsched.gametheory.coalitions.worths import CoalitionRule
 
 MOST_FOR_NUCLEOLUS = 16
 Allocation = dict[str, float]
+CoalitionRule = Literal["queue", "first", "last", "neighbours"]
 GameKind = Literal["profit", "cost"]
 
 

@@ -9,8 +9,7 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Array
 from coopsched.evaluation.work import WORK
 from coopsched.gametheory.equilibria.bimatrix import lemke_howson
-from coopsched.gametheory.equilibria.jacobian import Jacobian
-from coopsched.gametheory.equilibria.logit import logit_path
+from coopsched.gametheory.equilibria.logit import Jacobian, logit_path
 from coopsched.gametheory.equilibria.normal_form import Mix, deviations, restricted, widened
 from coopsched.gametheory.equilibria.pure import best_responses, pure_equilibria
 

@@ -1,18 +1,23 @@
 """Cells filled on demand by any method. Cells share their solves."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
+from coopsched.evaluation.limits import Limits
 from coopsched.evaluation.problem import Plan, Problem
+from coopsched.evaluation.result import Result
 from coopsched.evaluation.solver import ListSolver
 from coopsched.evaluation.ties import best_of
+from coopsched.gametheory.equilibria.analysis import index_of
+from coopsched.gametheory.equilibria.normal_form import NormalForm
 from coopsched.gametheory.outsourcing.model import Model
 from coopsched.gametheory.outsourcing.strategies import Sends
 from coopsched.gametheory.regimes.booking import NO_BOOKING
+from coopsched.gametheory.regimes.results import priced_result
 from coopsched.gametheory.regimes.turns import (
     Lines,
     SolveCache,
@@ -24,6 +29,7 @@ from coopsched.gametheory.regimes.turns import (
 )
 
 HARDER = 4  # each level of search may make this many times the moves of the one before
+SEARCH_SECONDS, PROOF_SECONDS = 1.0, 300.0  # for one cell
 
 
 class Cells:
@@ -114,3 +120,36 @@ class Cells:
                     if (plan := best_of(problem, [old, *offers])) is not old:
                         solution = replace(turn.solution, plan=plan, profit=problem.profit(plan) + problem.fixed_profit)
                         self.cache.known[turn.subproblem] = solved_turn(turn.subproblem, problem, solution)
+
+
+@dataclass(frozen=True)
+class Lookup:
+    """What lies behind a game's cells, for a user who asks later.
+
+    With `exact`, cells are proven wherever that is within reach. `known` holds plans that `cells` lacks.
+    """
+
+    cells: Cells
+    exact: bool
+    table: NormalForm | None = None
+    known: dict[Sends, Plan] = field(default_factory=dict)
+
+    def _sends(self, profile: Sequence[object]) -> Sends:
+        if table := self.table:
+            profile = [table.strategies[at][index_of(table, at, given)] for at, given in enumerate(profile)]
+        return self.cells.model.sends_named(profile)
+
+    def _budget(self) -> Budget:
+        return Budget(Limits(PROOF_SECONDS if self.exact else SEARCH_SECONDS))
+
+    def plan_of(self, sends: Sends) -> Plan:
+        return self.known.get(sends) or self.cells.plan(sends, self._budget())
+
+    def result(self, profile: Sequence[object]) -> Result:
+        model = self.cells.model
+        return replace(priced_result(model.case, model.regime, self.plan_of(self._sends(profile))), method="game")
+
+    def payoffs(self, profile: Sequence[object]) -> Sequence[float]:
+        if (sends := self._sends(profile)) in self.known:
+            return [profit or 0.0 for profit in self.result(profile).profits.values()]
+        return list(self.cells.payoffs([sends], self._budget())[0])

@@ -8,7 +8,7 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Array, Floats, Ints
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Chromosome, Problem
-from coopsched.evaluation.rule.nearness import Nearness, nearness
+from coopsched.evaluation.rule.loads import Nearness, nearness
 from coopsched.evaluation.rule.optimism import profit_ceiling
 from coopsched.evaluation.rule.shop import with_weights
 from coopsched.evaluation.work import WORK

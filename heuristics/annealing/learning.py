@@ -8,7 +8,7 @@ import numpy as np
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats, Ints
 from coopsched.evaluation.problem import Problem
-from coopsched.evaluation.rule.nearness import Nearness
+from coopsched.evaluation.rule.loads import Nearness
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.work import WORK
 from coopsched.heuristics.annealing.metropolis import NO_SAMPLES, Walk, metropolis

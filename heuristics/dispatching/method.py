@@ -14,11 +14,9 @@ from coopsched.evaluation.rule.loads import has_setups, typical_duration
 from coopsched.evaluation.solver import Solution
 from coopsched.evaluation.ties import best_of
 from coopsched.evaluation.work import work_in
-from coopsched.heuristics.dispatching.apparent_cost import by_apparent_cost
 from coopsched.heuristics.dispatching.list_scheduling import blank_board, place_jobs
-from coopsched.heuristics.dispatching.periods import Periods, period_count
 from coopsched.heuristics.dispatching.queues import enqueue, new_queues
-from coopsched.heuristics.dispatching.transportation import by_transportation
+from coopsched.heuristics.dispatching.urgency import Periods, by_apparent_cost, by_transportation, period_count
 
 
 @dataclass(frozen=True)

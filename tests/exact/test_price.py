@@ -10,7 +10,7 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.ties import scores_of, tie_rule
 from coopsched.exact.bound.lagrangian import Relaxation
 from coopsched.exact.milp.backend import Backend
-from coopsched.exact.milp.proof import Proof
+from coopsched.exact.milp.method import Proof
 from coopsched.exact.price.incumbent import Incumbent
 from coopsched.exact.price.parameters import PRICE
 from coopsched.exact.price.pricing import Pricer

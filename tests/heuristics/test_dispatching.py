@@ -11,8 +11,7 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.problem import encode
 from coopsched.gametheory.regimes.case import Case
 from coopsched.heuristics.dispatching import list_scheduling, method
-from coopsched.heuristics.dispatching.periods import Periods
-from coopsched.heuristics.dispatching.transportation import by_transportation
+from coopsched.heuristics.dispatching.urgency import Periods, by_transportation
 
 
 def dispatched(data):

@@ -10,7 +10,7 @@ from tiny import both_kinds, close, latency, season_of, seeds
 import coopsched
 from coopsched import Instance
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.rule.nearness import nearness
+from coopsched.evaluation.rule.loads import nearness
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT, SEQUENTIAL
 from coopsched.gametheory.regimes.results import priced_result
