@@ -8,7 +8,7 @@ import numpy as np
 from coopsched.evaluation.compiled import Bools, Floats, Ints, kernel, routine, step
 from coopsched.evaluation.rule.calendar import open_time, open_times
 from coopsched.evaluation.rule.likeness import identical_lines
-from coopsched.evaluation.rule.profit import job_profit, net_price, season_margin
+from coopsched.evaluation.rule.profit import job_profit, margin, net_price
 from coopsched.evaluation.rule.shop import Shop, duration_on, in_season, salvages
 from coopsched.evaluation.rule.timeline import only_times_count, reservations_on, setup_table
 
@@ -88,7 +88,7 @@ def _note_margin(shop: Shop, job: int, line: int, start: float, at: int, times: 
     """Let the margin of a later start count for one of the times, with no more than that time's penalty."""
     first = max(times[at], shop.season.windows[job, shop.season.timelines[line]["calendar"]]["release"])
     if start > first:
-        gain = season_margin(shop, job, line, start)[0] - season_margin(shop, job, line, first)[0]
+        gain = margin(shop, job, line, start) - margin(shop, job, line, first)
         profits[at] = max(profits[at], profit_from(shop, job, line, first) + gain)
 
 

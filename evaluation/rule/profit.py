@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from coopsched.evaluation.compiled import step, uint32
+from coopsched.evaluation.compiled import routine, step, uint32
 from coopsched.evaluation.rule.calendar import ENDING, STARTING, clock_time, open_time
 from coopsched.evaluation.rule.shop import Shop, duration_on, in_season
 
@@ -58,33 +58,63 @@ def lateness_slopes(shop: Shop, job: int, end: float) -> tuple[float, float]:
     return terms["penalty"] * (end > terms["due"]), terms["penalty"] * (end >= terms["due"])
 
 
+@routine
+def _yield_by_calendar(shop: Shop, job: int, line: int, start: float, duration: float) -> float:
+    season, terms, steps = shop.season, shop.jobs[job], shop.yield_steps
+    began, ended = clock_time(season, line, start, STARTING), clock_time(season, line, start + duration, ENDING)
+    at = _yield_step(shop, job, max(0.0, began - terms["ages_from"]))
+    rate: float = steps[at]["rate"]
+    while terms["ages_from"] + steps[at]["until"] < ended:
+        younger = open_time(season, line, terms["ages_from"] + steps[at]["until"]) - start
+        rate += steps[at]["rise"] * max(0.0, min(1.0, 1 - younger / duration))
+        at = uint32(at + 1)
+    return rate
+
+
+@step
+def _season_margin(shop: Shop, job: int, line: int, start: float) -> float:
+    """With the yield of the moments when the job runs."""
+    corners, duration = shop.season.corners, duration_on(shop, job, line)
+    if not corners.shape[2]:
+        return _margin_at(shop, job, line, _yield_by_calendar(shop, job, line, start, duration))
+    first, calendar = shop.step_at[shop.jobs[job]["curve"], 0], uint32(shop.season.timelines[line]["calendar"])
+    change, last = 0.0, uint32(len(shop.yield_steps) - 1)
+    for at in range(uint32(1), uint32(corners.shape[2])):
+        older = min(max(duration - (corners[job, calendar, at] - start), 0.0), duration)
+        change += shop.yield_steps[min(uint32(first + at - 1), last)]["rise"] * older
+    return _margin_at(shop, job, line, shop.yield_steps[first]["rate"] + change / duration)
+
+
+@in_season(_season_margin)
 @step
 def margin(shop: Shop, job: int, line: int, start: float) -> float:
     return _margin_at(shop, job, line, mean_yield(shop, job, start, duration_on(shop, job, line)))
 
 
 @step
-def season_margin(shop: Shop, job: int, line: int, start: float) -> tuple[float, float]:
-    """The margin, with the yield of the moments when the job runs; and its end on the clock."""
-    season, terms, steps = shop.season, shop.jobs[job], shop.yield_steps
-    duration = duration_on(shop, job, line)
-    began = clock_time(season, line, start, STARTING)
-    ended = max(began, clock_time(season, line, start + duration, ENDING))
-    at = _yield_step(shop, job, max(0.0, began - terms["ages_from"]))
-    rate = steps[at]["rate"]
-    while terms["ages_from"] + steps[at]["until"] < ended:
-        younger = open_time(season, line, terms["ages_from"] + steps[at]["until"]) - start
-        rate += steps[at]["rise"] * max(0.0, min(1.0, 1 - younger / duration))
-        at = uint32(at + 1)
-    return _margin_at(shop, job, line, rate), ended
+def late_end(shop: Shop, job: int, line: int, start: float) -> float:
+    """In a season, a job's end on the clock; or minus infinity, where that is sure to come before its due time."""
+    season, end = shop.season, start + duration_on(shop, job, line)
+    if season.corners.shape[2] and end < season.corners[job, uint32(season.timelines[line]["calendar"]), 0]:
+        return -np.inf
+    return _clock_end(shop, line, start, end)
+
+
+@routine
+def _clock_end(shop: Shop, line: int, start: float, end: float) -> float:
+    ended = clock_time(shop.season, line, end, ENDING)
+    return (
+        ended
+        if end - start > 1e-6 * (end + shop.season.timelines[line]["week"])
+        else max(ended, clock_time(shop.season, line, start, STARTING))
+    )
 
 
 @step
 def _season_profit(shop: Shop, job: int, line: int, start: float) -> float:
     if np.isnan(start):
         return float(shop.season.salvage[job])
-    earned, ended = season_margin(shop, job, line, start)
-    return earned - lateness_cost(shop, job, ended)
+    return margin(shop, job, line, start) - lateness_cost(shop, job, late_end(shop, job, line, start))
 
 
 @in_season(_season_profit)

@@ -6,8 +6,8 @@ It can only if each of its jobs directly follows the one before, which the step 
 import numpy as np
 
 from coopsched.evaluation.compiled import Floats, step, uint32
-from coopsched.evaluation.rule.calendar import ENDING, STARTING, clock_time, on_clock
-from coopsched.evaluation.rule.profit import job_profit, lateness_cost, lateness_slopes, margin, season_margin
+from coopsched.evaluation.rule.calendar import STARTING, on_clock
+from coopsched.evaluation.rule.profit import job_profit, late_end, lateness_cost, lateness_slopes, margin
 from coopsched.evaluation.rule.shop import Shop, duration_on, in_season
 from coopsched.evaluation.rule.step import ready_time, setup_into
 from coopsched.evaluation.rule.timeline import reservation_after
@@ -81,12 +81,12 @@ def _season_slopes(shop: Shop, job: int, line: int, start: float, profit: float,
     if np.isnan(start):
         return 0.0, 0.0, 0.0, 0.0
     terms, own = shop.jobs[job], shop.season.timelines[line]
-    ended, gain, loss = clock_time(shop.season, line, start + duration_on(shop, job, line), ENDING), 0.0, 0.0
+    ended, gain, loss = late_end(shop, job, line, start), 0.0, 0.0
     if terms["buckets_per_age"]:
         now = profit + lateness_cost(shop, job, ended)
         earlier = max(start - span, shop.season.windows[job, uint32(own["calendar"])]["release"])
-        gain = (season_margin(shop, job, line, earlier)[0] - now) / span
-        loss = (now - season_margin(shop, job, line, start + span)[0]) / span
+        gain = (margin(shop, job, line, earlier) - now) / span
+        loss = (now - margin(shop, job, line, start + span)) / span
     pace = own["week"] * own["weeks_per_open"] if own["week"] else 1.0  # of the clock, against open time
     before, after = lateness_slopes(shop, job, ended)
     return gain, loss, pace * before, after

@@ -79,6 +79,11 @@ class Season(NamedTuple):
     """A TIMELINE for each line."""
     windows: Array
     """Jobs x calendars: a WINDOW each. Lines that open and close together have one calendar."""
+    corners: Floats
+    """Jobs x calendars x the open times at which a job's profit bends: its due time, and then its yield's steps.
+
+    They spare pricing it any lookup in the calendar. Where they would be too many, the last axis is empty.
+    """
     salvage: Floats
     """By job; minus infinity if it must run."""
     spans: Array
@@ -126,9 +131,8 @@ def part_of(shop: Shop, jobs: Ints, lines: Ints) -> Shop:
     # The tables by job and line can be large, so neighbouring jobs get a view of them.
     rows = slice(jobs[0], jobs[-1] + 1) if len(jobs) and (jobs[1:] - jobs[:-1] == 1).all() else jobs
     if season is not None:
-        season = season._replace(
-            timelines=season.timelines[lines], windows=season.windows[rows], salvage=season.salvage[jobs]
-        )
+        by_job = {"windows": season.windows[rows], "corners": season.corners[rows], "salvage": season.salvage[jobs]}
+        season = season._replace(timelines=season.timelines[lines], **by_job)
     return shop._replace(
         season=season,
         jobs=shop.jobs[jobs],

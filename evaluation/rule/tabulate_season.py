@@ -5,11 +5,14 @@ from itertools import accumulate
 
 import numpy as np
 
+from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.instance.defaults import Terms
 from coopsched.evaluation.rule.calendar import open_times, slack_at
 from coopsched.evaluation.rule.reservations import reserved
 from coopsched.evaluation.rule.shop import CLOSURE, RESERVATION, SPAN, TIMELINE, WINDOW, Season, Shop
 from coopsched.evaluation.rule.timeline import plain_season
+
+MOST_CORNERS, MOST_STEPS = 4_000_000, 16
 
 
 def needs_season(terms: Terms) -> bool:
@@ -40,8 +43,25 @@ def with_season(shop: Shop, terms: Terms, families: Mapping[str | None, int]) ->
         column["latest_end"] = open_times(season, line, latest) + slack_at(season, line, latest)
     lines = shop.lines.copy()
     lines["ready"] = open_times(season, np.arange(len(lines)), lines["ready"])
-    shop = shop._replace(lines=lines, season=season._replace(windows=windows))
+    shop = shop._replace(
+        lines=lines, season=season._replace(windows=windows, corners=_corners(shop, season, calendars))
+    )
     return _with_fixed_jobs(shop, terms, families) if terms.fixed_jobs else shop
+
+
+def _corners(shop: Shop, season: Season, calendars: list[int]) -> Floats:
+    """A shorter curve is filled up with steps that never come."""
+    jobs, firsts = shop.jobs, shop.step_at[:, 0].astype(int)
+    lasts = np.append(firsts[1:], len(shop.yield_steps)) - 1
+    steps = int((lasts - firsts).max())
+    if steps > MOST_STEPS or len(jobs) * len(calendars) * (1 + steps) > MOST_CORNERS:
+        return np.zeros((len(jobs), len(calendars), 0))
+    ages = shop.yield_steps["until"][np.minimum(firsts[:, None] + np.arange(steps), lasts[:, None])]
+    clock = np.column_stack([jobs["due"], jobs["ages_from"][:, None] + ages[jobs["curve"]]])
+    corners = np.stack([open_times(season, line, clock) for line in calendars], axis=1)
+    for column, line in enumerate(calendars):  # a job that ends within rounding of its due time is looked up
+        corners[:, column, 0] -= 2 * slack_at(season, line, np.nan_to_num(jobs["due"], posinf=0))
+    return corners
 
 
 def _with_hours(season: Season, terms: Terms, calendars: list[int]) -> Season:

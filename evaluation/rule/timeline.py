@@ -53,8 +53,9 @@ def plain_season(shop: Shop, handover: float, grain: float) -> Season:
     """One under which the shop's jobs run as they do by the plain rule."""
     timelines, windows = np.zeros(len(shop.lines), TIMELINE), np.zeros((len(shop.jobs), 1), WINDOW)
     timelines["setup_factor"], windows["release"][:, 0], windows["latest_end"] = 1, shop.jobs["release"], np.inf
+    corners = np.zeros((len(shop.jobs), 1, 0))
     nothing = (np.zeros(0, SPAN), np.zeros(0, CLOSURE), np.zeros(0, RESERVATION))
-    return Season(timelines, windows, np.full(len(shop.jobs), -np.inf), *nothing, handover, grain, True)
+    return Season(timelines, windows, corners, np.full(len(shop.jobs), -np.inf), *nothing, handover, grain, True)
 
 
 @step
