@@ -37,11 +37,24 @@ def _packed(table: Bools) -> list[bytes]:
 
 def like_lines(shop: Shop) -> list[int]:
     """On these a job takes as long and earns as much, if it starts at the same time."""
-    rates = shop.lines[[*LINE_RATES, "pace", "declines"]].tolist()
     # A job that fits between one line's reservations may not fit on another.
     return _first_alike(
-        zip(rates, _timelines(shop, lambda line: [line] * bool(len(reservations_on(shop, line)))), strict=True)
+        zip(
+            lines_with_the_same_rates(shop),
+            _timelines(shop, lambda line: [line] * bool(len(reservations_on(shop, line)))),
+            strict=True,
+        )
     )
+
+
+def lines_with_the_same_rates(shop: Shop) -> list[int]:
+    """On these a job takes as long and costs as much, though they may open and close at other times."""
+    return _first_alike(shop.lines[[*LINE_RATES, "pace", "declines"]].tolist())
+
+
+def interchangeable_lines(shop: Shop) -> list[int]:
+    """These may also run the same jobs."""
+    return _first_alike(zip(lines_with_the_same_rates(shop), lines_with_the_same_jobs(shop), strict=True))
 
 
 def _timelines(shop: Shop, reserved: Callable[[int], list[Any]]) -> list[object]:

@@ -118,3 +118,18 @@ def nearness(shop: Shop, count: int) -> Nearness:
     nearest = np.full((len(shop.setups), count), families[0], np.uint16)
     nearest[families] = families[np.take_along_axis(some, np.take_along_axis(keys, some, 1).argsort(axis=1), 1)]
     return Nearness(nearest, bool(setups.any()), reversible, differ and not reversible)
+
+
+def nearest_jobs(shop: Shop, count: int) -> Ints:
+    """In a season, by job: itself, and then those with the least setups and waiting between them and it."""
+    families, windows = shop.jobs["family"], shop.season.windows[:, 0]
+    setups, apart = shop.setups[np.ix_(families, families)], windows["release"][:, None] - windows["latest_end"]
+    distances = setups + setups.T + np.maximum(apart, apart.T).clip(0)
+    distances += 1e-6 * np.abs(windows["release"][:, None] - windows["release"])
+    np.fill_diagonal(distances, -1)
+    return np.ascontiguousarray(np.argsort(distances, axis=1, kind="stable")[:, :count], np.uint16)
+
+
+def typical_money(shop: Shop) -> float:
+    """What a job brings in, and pays for being late by a job's time."""
+    return float(np.median(shop.jobs["volume"] * shop.jobs["price"] + shop.jobs["penalty"] * typical_duration(shop)))

@@ -5,7 +5,7 @@ Profit is called regular, as in scheduling theory, where no job gains by startin
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Bools, Floats, Ints, kernel, routine, step
+from coopsched.evaluation.compiled import Bools, Floats, Ints, kernel, routine, step, uint32
 from coopsched.evaluation.rule.calendar import open_time, open_times
 from coopsched.evaluation.rule.likeness import identical_lines
 from coopsched.evaluation.rule.profit import job_profit, margin, net_price
@@ -65,6 +65,12 @@ def _season_expired(shop: Shop, job: int, line: int, time: float) -> bool:
 def has_expired(shop: Shop, job: int, line: int, time: float) -> bool:
     """Whether a line's time is past a job's latest end, so that no line can run it from that moment on."""
     return False
+
+
+@step
+def time_to_spare(shop: Shop, job: int, line: int, end: float) -> float:
+    """In a season, by how much a job may end later before it misses its latest end."""
+    return float(shop.season.windows[job, uint32(shop.season.timelines[line]["calendar"])]["latest_end"] - end)
 
 
 def optimistic_profits(shop: Shop, line: int, jobs: Ints, times: Floats) -> Floats:

@@ -6,7 +6,7 @@ It can only if each of its jobs directly follows the one before, which the step 
 import numpy as np
 
 from coopsched.evaluation.compiled import Floats, step, uint32
-from coopsched.evaluation.rule.calendar import STARTING, on_clock
+from coopsched.evaluation.rule.calendar import ENDING, STARTING, clock_time, on_clock
 from coopsched.evaluation.rule.profit import job_profit, late_end, lateness_cost, lateness_slopes, margin
 from coopsched.evaluation.rule.shop import Shop, duration_on, in_season
 from coopsched.evaluation.rule.step import ready_time, setup_into
@@ -87,8 +87,12 @@ def _season_slopes(shop: Shop, job: int, line: int, start: float, profit: float,
         earlier = max(start - span, shop.season.windows[job, uint32(own["calendar"])]["release"])
         gain = (margin(shop, job, line, earlier) - now) / span
         loss = (now - margin(shop, job, line, start + span)) / span
-    pace = own["week"] * own["weeks_per_open"] if own["week"] else 1.0  # of the clock, against open time
     before, after = lateness_slopes(shop, job, ended)
+    pace = 1.0  # of the clock, against open time
+    if before:  # the gain must not be too low, so it counts any closed time that the job has just waited for
+        end = start + duration_on(shop, job, line)
+        pace = (ended - clock_time(shop.season, line, end - span / 8, ENDING)) * 8 / span
+        pace = max(pace, own["week"] * own["weeks_per_open"])
     return gain, loss, pace * before, after
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Bools, Floats, Function, Ints, by_reference, either, step
+from coopsched.evaluation.compiled import Array, Bools, Floats, Function, Ints, by_reference, either, step, uint32
 
 AMOUNTS = ("volume", "penalty")  # a job's money is in proportion to these, taken together
 JOB_TERMS = (*AMOUNTS, "price", "due", "release", "ages_from")  # as the instance names them
@@ -166,7 +166,7 @@ def salvages(shop: Shop) -> Floats:
 
 @step
 def duration_on(shop: Shop, job: int, line: int) -> float:
-    duration: float = shop.durations[job, shop.lines[line]["pace"]]
+    duration: float = shop.durations[uint32(job), shop.lines[uint32(line)]["pace"]]
     return duration
 
 

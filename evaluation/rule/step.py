@@ -5,7 +5,7 @@ A line's state is two numbers: the time from which it is `free`, and the `family
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Floats, Ints, Record, int64, kernel, step, uint32
+from coopsched.evaluation.compiled import Array, Floats, Ints, Record, int64, kernel, routine, step, uint32
 from coopsched.evaluation.rule.profit import job_profit
 from coopsched.evaluation.rule.shop import Shop, duration_on, handover_row, in_season
 from coopsched.evaluation.rule.timeline import reservation_after
@@ -24,9 +24,9 @@ def first_state(shop: Shop, line: int) -> tuple[float, int]:
 @step
 def _season_setup(shop: Shop, line: int, before: int, after: int) -> float:
     # A job that is declined on a line leaves its state as it was, so moves may ask for a setup into a first state.
-    usual = shop.setups[before, min(after, shop.setups.shape[1] - 1)]
+    usual = shop.setups[uint32(before), uint32(min(after, shop.setups.shape[1] - 1))]
     setup = shop.season.handover if before == handover_row(shop) else usual
-    return float(setup * shop.season.timelines[line]["setup_factor"])
+    return float(setup * shop.season.timelines[uint32(line)]["setup_factor"])
 
 
 @in_season(_season_setup)
@@ -60,20 +60,19 @@ def setup_into(shop: Shop, line: int, family: int, reservation: Record) -> float
     return setup_time(shop, line, handover_row(shop) if reservation["booked"] else family, reservation["into"])
 
 
-@step
-def _season_timing(shop: Shop, job: int, line: int, free: float, family: int) -> Timing:
+@routine
+def _among_reservations(shop: Shop, job: int, line: int, free: float, family: int) -> tuple[float, float, bool]:
+    """The job's start, the time of the setups that it pays for, and whether it directly follows."""
     season, own, next_family = shop.season, shop.season.timelines[line], int64(shop.jobs[job]["family"])
-    if shop.lines[line]["declines"]:
-        return np.nan, free, next_family, 0.0, False
-    window, duration = season.windows[job, uint32(own["calendar"])], duration_on(shop, job, line)
+    release, duration = season.windows[job, uint32(own["calendar"])]["release"], duration_on(shop, job, line)
     since, before, first, direct = free, family, free == shop.lines[line]["ready"], True
-    at = reservation_after(season, line, max(free, window["release"]))
+    at = reservation_after(season, line, max(free, release))
     while True:
         if at > own["first_reservation"] and season.reservations[uint32(at - 1)]["end"] > since:
             passed = season.reservations[uint32(at - 1)]
             since, before, first, direct = passed["end"], int64(passed["out"]), True, False
         setup, back = setup_time(shop, line, before, next_family), 0.0
-        start = max(since + setup, window["release"] + (0.0 if season.anticipatory else setup))
+        start = _start_after(shop, since, setup, release)
         if at == own["stop_reservation"]:
             break
         following = season.reservations[uint32(at)]
@@ -82,9 +81,30 @@ def _season_timing(shop: Shop, job: int, line: int, free: float, family: int) ->
             back = onward if first & following["booked"] else 0.0
             break
         at += 1
-    if start + duration > window["latest_end"]:
+    return start, setup + back, direct & (start <= since + setup)
+
+
+@step
+def _start_after(shop: Shop, free: float, setup: float, release: float) -> float:
+    return max(free + setup, release + (0.0 if shop.season.anticipatory else setup))
+
+
+@step
+def _season_timing(shop: Shop, job: int, line: int, free: float, family: int) -> Timing:
+    own, next_family = shop.season.timelines[uint32(line)], int64(shop.jobs[job]["family"])
+    if shop.lines[uint32(line)]["declines"]:
+        return np.nan, free, next_family, 0.0, False
+    window = shop.season.windows[job, uint32(own["calendar"])]
+    if own["first_reservation"] == own["stop_reservation"]:
+        setup = setup_time(shop, line, family, next_family)
+        start = _start_after(shop, free, setup, window["release"])
+        direct = start <= free + setup
+    else:
+        start, setup, direct = _among_reservations(shop, job, line, free, int64(family))
+    end = start + duration_on(shop, job, line)
+    if end > window["latest_end"]:
         return np.nan, free, family, 0.0, False
-    return start, start + duration, next_family, own["setup_cost"] * (setup + back), direct & (start <= since + setup)
+    return start, end, next_family, own["setup_cost"] * setup, direct
 
 
 @in_season(_season_timing)

@@ -8,6 +8,7 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Array, Floats, Ints
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Chromosome, Problem
+from coopsched.evaluation.rule.likeness import lines_with_the_same_rates
 from coopsched.evaluation.rule.loads import Nearness, nearness
 from coopsched.evaluation.rule.optimism import profit_ceiling
 from coopsched.evaluation.rule.shop import with_weights
@@ -15,13 +16,13 @@ from coopsched.evaluation.work import WORK
 from coopsched.heuristics.annealing.learning import Learner, possible_moves
 from coopsched.heuristics.annealing.metropolis import NO_SAMPLES, metropolis, new_walk
 from coopsched.heuristics.annealing.moves.proposal import MOVES
-from coopsched.heuristics.annealing.parameters import ANNEALING, MOVE_PARAMETERS, Shape
+from coopsched.heuristics.annealing.parameters import ANNEALING, MOVE_PARAMETERS, MoveMix, Shape
 from coopsched.heuristics.annealing.parts import list_jobs
 from coopsched.heuristics.annealing.state import load
 
 
-def shape_of(problem: Problem, like: Ints) -> Shape:
-    allowed = problem.shop.allowed
+def shape_of(problem: Problem) -> Shape:
+    allowed, like = problem.shop.allowed, np.array(lines_with_the_same_rates(problem.shop))
     if allowed.sum(axis=1).max() == 1:
         return Shape.ONE_LINE
     sample = allowed[:: 1 + len(allowed) // 1000]
@@ -37,7 +38,7 @@ class Annealer:
         self.near = near or nearness(problem.shop, MOVE_PARAMETERS.near_families)
         self.walk = new_walk(problem, seed, self.near.nearest)
         self.all_jobs = np.arange(problem.job_count)
-        self.shape = shape_of(problem, self.walk.move.like)
+        self.shape = shape_of(problem)
         self.parameters = ANNEALING.by_shape[self.shape]
         shortness = ANNEALING.long_line * problem.line_count / problem.job_count
         self.heat = min(max(1, shortness), self.parameters.most_heat)
@@ -54,6 +55,12 @@ class Annealer:
         """Of the present plan."""
         state = self.walk.state
         return float(state.slots["profit_sum"][np.arange(len(state.counts)), state.counts].sum())
+
+    def chromosome(self) -> Chromosome:
+        """The present plan, line by line."""
+        plan = Chromosome(*np.empty((2, self.problem.job_count), np.int64))
+        list_jobs(self.walk.state, *plan)
+        return plan
 
     def begin(self, chromosome: Chromosome) -> None:
         """Go to a plan, and forget the best one."""
@@ -91,9 +98,7 @@ class Annealer:
                 shop, walk, self.all_jobs, moves - done, hot * cooling**done, cooling, self.budget
             )
         walk.best.scores[0] = -np.inf
-        ended = Chromosome(*map(np.empty_like, start))
-        list_jobs(walk.state, *ended)
-        return ended
+        return self.chromosome()
 
     def must_stop(self) -> bool:
         self.stopped_by = self.stopped_by or self.budget.stopped_by()
@@ -101,11 +106,13 @@ class Annealer:
             self.stopped_by = self.stopped_by or StopReason.CONVERGED
         return self.stopped_by is not None
 
-    def sample_losses(self) -> Floats:
+    def sample_losses(self, mix: MoveMix = ANNEALING.sample_mix) -> Floats:
         """Of moves from the present plan."""
         count = int(min(3000, 100 * self.problem.job_count, self.budget.evaluations_left // 10))
         changes = np.zeros(count)
-        self.walk.use(np.where(self.learner.prior > 0, ANNEALING.sample_mix, 0.0))
+        if not (possible := np.where(self.learner.prior > 0, mix, 0.0)).any():
+            return np.zeros(0)
+        self.walk.use(possible)
         metropolis(self.problem.shop, self.walk, self.all_jobs, count, 0.0, 1.0, changes)
         self.walk.use(self.learner.mix)
         self.budget.count(count * WORK.move, count)
@@ -126,3 +133,10 @@ def fitted_temperature(losses: Floats, acceptance: float = ANNEALING.acceptance)
         middle = math.sqrt(low * high)
         low, high = (middle, high) if np.exp(-losses / middle).mean() < acceptance else (low, middle)
     return float(high)
+
+
+def progress(budget: Budget) -> float:
+    """From 0 to 1. Early on, the clock counts only where nothing else does, so that a seed repeats a short search."""
+    spent = budget.seconds / budget.limits.seconds if budget.limits.seconds else 1.0
+    trusts_clock = spent > 0.2 or math.isinf(budget.limits.evaluations)
+    return max(spent * trusts_clock, budget.evaluations / max(1, budget.limits.evaluations))

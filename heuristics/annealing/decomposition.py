@@ -87,9 +87,9 @@ class _Worker:
     def _draw_among(self, jobs: Ints, lines: Bools | None) -> None:
         sampler = among_jobs(self.walk.sampler, self.shop, jobs)
         if lines is not None:
-            sampler = among_lines(sampler, self.shop.allowed[jobs] & lines, jobs)
+            sampler = among_lines(sampler, self.shop, self.shop.allowed[jobs] & lines, jobs)
         elif not self.on_all_lines:
-            sampler = among_lines(sampler, self.shop.allowed, np.arange(len(self.shop.jobs)))
+            sampler = among_lines(sampler, self.shop, self.shop.allowed, np.arange(len(self.shop.jobs)))
         self.walk, self.on_all_lines = self.walk._replace(sampler=sampler), lines is None
 
 

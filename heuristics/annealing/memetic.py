@@ -6,7 +6,6 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Ints
 from coopsched.evaluation.problem import Chromosome
-from coopsched.evaluation.work import WORK
 from coopsched.heuristics.annealing.coolings import Coolings
 from coopsched.heuristics.annealing.parameters import ANNEALING, Shape
 from coopsched.heuristics.annealing.reassignment import Reassignment
@@ -105,11 +104,9 @@ class _Memetic:
         annealer, member = coolings.annealer, coolings.refine(start, moves, temperature, jobs)
         reassignment = self.reassignments.get(coolings)
         while reassignment is not None and annealer.budget.evaluations_left > moves and not annealer.must_stop():
-            better, work = reassignment.improve(member.chromosome, coolings.rng)
-            annealer.budget.count(min(work, moves) * WORK.move, min(work, moves))
-            if better is None:
+            annealer.begin(member.chromosome)
+            if not reassignment.improve(annealer, coolings.rng):
                 break
-            annealer.begin(better)
             annealer.cool(5 * self.problem.job_count, 0.0, 0.0)
             member = coolings.collect()
         return member

@@ -113,11 +113,11 @@ class LearningParameters:
 
     prior: MoveMix = field(
         default=MoveMix(
-            shift=0.5, swap=1.5, sweep=5, link=0.7, reverse=1, send=3, trade=8, exchange=2, chain=2, tails=2, barter=4
+            shift=1.5, swap=1.5, sweep=1, link=0.7, reverse=1, send=3, trade=8, exchange=2, chain=2, tails=2, barter=4
         )
     )
     """Shares of the work, among moves that pay alike."""
-    directed_insertion: float = 12
+    directed_insertion: float = 60
     """Where setups differ with the direction, few gaps suit a block, and best insertion counts this many times."""
     power: float = 0.5
     """A move's share grows with this power of what it pays."""
@@ -160,15 +160,46 @@ class PartParameters:
     """That the budget must allow with the smallest parts, or else they are left out."""
 
 
+class RuinParameters(NamedTuple):
+    """Of ruin and recreate. Kernels read these too."""
+
+    fewest_jobs: int = 30
+    most_jobs: int = 2000
+    declined: float = 0.15
+    """The least fraction of the jobs."""
+    longest_line: int = 100
+    """In jobs that run."""
+    neighbours: int = 100
+    most_lines: int = 3
+    """That one step ruins."""
+    longest_string: int = 8
+    declined_candidates: int = 30
+    """The most that one step tries."""
+    noise: float = 1.0
+    """In the order of the candidates."""
+    blink: int = 50
+    """One place in this many is skipped."""
+    time_price: float = 0.1
+    """Of a typical job's value, for a typical job's time."""
+    temperatures: Range = (0.45, 0.12)
+    """The first and the last, as multiples of what a typical job gains by running."""
+    evaluations_per_pair: int = 40
+    """Of jobs, in one cooling. An evaluation tries one job on the ruined lines."""
+    work: float = 100
+    """Of one."""
+    evaluations_per_call: int = 20_000
+
+
 @dataclass(frozen=True)
 class AnnealingParameters:
     """All the settings."""
 
     moves: MoveParameters = field(default_factory=MoveParameters)
+    ruin: RuinParameters = field(default_factory=RuinParameters)
     by_shape: Mapping[Shape, ShapeParameters] = field(default_factory=_by_shape)
     learning: LearningParameters = field(default_factory=LearningParameters)
     parts: PartParameters = field(default_factory=PartParameters)
-    cold_acceptance: float = 0.004
+    cold_acceptance: float = 0.015
     """A cooling goes on at least until it is this low."""
     acceptance: float = 0.05
     """Of the moves that lose from a local optimum, at the fitted temperature."""
@@ -176,8 +207,16 @@ class AnnealingParameters:
     """The moves that the temperature is fitted to."""
     descent_moves: int = 30
     """Before the temperature is fitted."""
-    long_cooling: Range = (0.6, 0.06)
+    long_cooling: Range = (0.6, 0.15)
     """The first and the last temperature of a single cooling."""
+    melting: float = 0.7
+    """It starts no colder than this, times the temperature that is fitted to moves between lines."""
+    most_melting: float = 0.15
+    """And that counts as no more than this part of a typical job's money."""
+    lingering: float = 1.3
+    """The logarithm of its temperature falls with this power of the time."""
+    reassigning: float = 0.3
+    """Of its moves, where lines are alike."""
     ample_moves: float = 12_000
     """Past this many, a single cooling of long lines starts hotter in proportion, up to `most_heat` times."""
     most_heat: float = 6
@@ -222,6 +261,12 @@ class AnnealingParameters:
     """Jobs. With fewer, and setups that differ with the direction, plans differ enough without noise."""
     lead_classes: int = 256
     """In reassignment: classes of how far one line is ahead of the other."""
+    even_pairs: float = 0.5
+    """What every line counts for as a partner, against the mean price of the lines' time."""
+    most_reassigned: int = 600
+    """Jobs on two lines."""
+    reassignment_moves: int = 10
+    """What each of them counts as."""
     most_tie_work: int = 600
     """Steps to score a plan; past that, breaking ties would slow the search."""
 

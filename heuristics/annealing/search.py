@@ -1,18 +1,22 @@
-"""The method `anneal`: one long cooling where the budget is tight, and else a memetic search of short ones."""
+"""The method `anneal`: one long cooling where the budget is tight, and else many short ones."""
 
 import math
+from functools import partial
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Plan, Problem, encode
+from coopsched.evaluation.rule.loads import typical_money
 from coopsched.evaluation.solver import Solution
 from coopsched.evaluation.work import WORK, work_in
-from coopsched.heuristics.annealing.annealer import Annealer
+from coopsched.heuristics.annealing.annealer import Annealer, fitted_temperature, progress
 from coopsched.heuristics.annealing.coolings import Coolings
 from coopsched.heuristics.annealing.decomposition import Decomposition, part_sizes
 from coopsched.heuristics.annealing.memetic import memetic_search
-from coopsched.heuristics.annealing.parameters import ANNEALING
+from coopsched.heuristics.annealing.parameters import ANNEALING, MoveMix, Shape
+from coopsched.heuristics.annealing.reassignment import Reassignment
 from coopsched.heuristics.annealing.recombination import window
+from coopsched.heuristics.annealing.ruin import RuinAndRecreate, suits
 from coopsched.heuristics.annealing.threads import Team, Threads
 
 
@@ -23,9 +27,22 @@ def anneal(problem: Problem, budget: Budget, seed: int, start: Plan, workers: in
     annealer = Annealer(problem, budget, seed)
     coolings = Coolings(annealer, encode(start), seed)
     with Threads(workers) as threads:
-        _search(coolings, threads)
+        (_ruin_and_recreate if suits(problem, coolings.best.chromosome) else _search)(coolings, threads)
     plan, stopped_by = problem.decode(*coolings.best.chromosome), annealer.stopped_by or StopReason.CONVERGED
     return Solution(plan, coolings.best.profit, "anneal", stopped_by, moves=annealer.move_counts())
+
+
+def _ruin_and_recreate(coolings: Coolings, threads: Threads) -> None:
+    """Each thread cools the best plan so far, again and again. A descent by single moves ends each round."""
+    annealer, jobs, repeats = coolings.annealer, coolings.problem.job_count, 0
+    searches = [RuinAndRecreate(coolings.problem, seed) for seed in coolings.rng.integers(2**32, size=threads.count)]
+    while repeats < max(ANNEALING.fewest_repeats, jobs // 4) and not annealer.must_stop():
+        earlier, own = coolings.best, coolings.budget.portion(0.99)
+        for plan in threads.round(own, [partial(one.cool, earlier.chromosome) for one in searches]):
+            annealer.begin(plan)
+            annealer.cool(ANNEALING.descent_moves * jobs, 0.0, 0.0)
+            coolings.collect()
+        repeats = repeats + 1 if coolings.best.profit <= earlier.profit + coolings.problem.tolerance else 0
 
 
 def _search(coolings: Coolings, threads: Threads) -> None:
@@ -66,20 +83,38 @@ def _cool_once(coolings: Coolings, parts: Decomposition | None, moves: float) ->
     long_lines = jobs > 2 * ANNEALING.long_line * coolings.problem.line_count
     hot *= max(heat, long_lines * min(moves / jobs / ANNEALING.ample_moves, ANNEALING.most_heat))
     cold = heat * min(cold, coolings.frozen)
+    hot = max(hot, _melting(annealer))
+    reassignment = Reassignment(coolings.problem) if annealer.shape is Shape.LIKE_LINES else None
     each = 1 + int(max(moves / ANNEALING.temperatures, min(moves / 30, ANNEALING.moves_per_temperature)))
     while not annealer.must_stop():
-        spent = budget.seconds / budget.limits.seconds
-        trusts_clock = spent > 0.2 or math.isinf(budget.limits.evaluations)
-        done = max(spent * trusts_clock, budget.evaluations / budget.limits.evaluations) / fraction
+        done = progress(budget) / fraction
         if done >= 1 and fraction < 1:
             break
-        quenched = done >= 0.97 or not hot
-        temperature = cold * ANNEALING.quench if quenched else hot * (cold / hot) ** done
+        quenched = done >= 0.97 or not cold
+        temperature = cold * ANNEALING.quench if quenched else hot * (cold / hot) ** done**ANNEALING.lingering
         if parts:
-            parts.walk(each, temperature, at_once=quenched, alone=done >= 0.985)
+            parts.walk(
+                each,
+                temperature,
+                at_once=quenched,
+                alone=done >= 0.985,
+            )
         else:
             annealer.cool(each, temperature, temperature)
+        while (
+            reassignment
+            and reassignment.moves < ANNEALING.reassigning * budget.evaluations
+            and not annealer.must_stop()
+        ):
+            if not reassignment.improve(annealer, coolings.rng):
+                break
     coolings.collect()
+
+
+def _melting(annealer: Annealer) -> float:
+    """A temperature at which jobs change lines. The fitted one can be far lower, as it follows the smallest losses."""
+    fitted = fitted_temperature(annealer.sample_losses(MoveMix(send=1)))
+    return min(ANNEALING.melting * fitted, ANNEALING.most_melting * typical_money(annealer.problem.shop))
 
 
 def _reheat(team: Team) -> None:

@@ -16,6 +16,7 @@ from coopsched.heuristics.annealing.moves.selection import (
 from coopsched.heuristics.annealing.parameters import MOVE_PARAMETERS
 from coopsched.heuristics.annealing.random_numbers import up_to
 from coopsched.heuristics.annealing.state import State, is_followed
+from coopsched.heuristics.annealing.suffixes import suffix_profit
 
 
 @step
@@ -114,12 +115,16 @@ def _replacement(shop: Shop, state: State, old: Block, new: Block) -> tuple[floa
     kept, rest = target[uint32(old[1] - 1)], target[uint32(old[2])]
     free, family, shift, change = kept["end"], kept["family"], 0.0, 0.0
     if new[2] > new[1]:
-        first, last = source[uint32(new[1])], source[uint32(new[2] - 1)]
-        shift = shift_after(shop, old[0], free, family, first)
-        change = linear_change(source[uint32(new[1] - 1)], last, shift)
-        free, family = last["end"] + shift, last["family"]
+        head, tail = source[uint32(new[1])], source[uint32(new[2] - 1)]
+        shift = shift_after(shop, old[0], free, family, head)
+        change = linear_change(source[uint32(new[1] - 1)], tail, shift)
+        free, family = tail["end"] + shift, tail["family"]
     rest_shift, count = shift_after(shop, old[0], free, family, rest), state.counts[old[0]]
-    change += linear_change(target[uint32(old[2] - 1)], target[uint32(count + 1)], rest_shift)
+    last = target[uint32(count)]
+    change += linear_change(target[uint32(old[2] - 1)], last, rest_shift)
+    if state.suffixes[uint32(old[0])]["step"]:
+        free, family = (last["end"] + rest_shift, last["family"]) if old[2] <= count else (free, family)
+        change += suffix_profit(shop, state.suffixes, old[0], free, family) - state.suffixes[uint32(old[0])]["profit"]
     price = setup_price(shop, old[0])
     if price:
         change -= price * (_joints(shop, state, old, new) - _joints(shop, state, old, old))

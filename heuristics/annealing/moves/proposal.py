@@ -11,7 +11,7 @@ from coopsched.heuristics.annealing.moves.between_lines import (
     swap_star,
     two_opt_star,
 )
-from coopsched.heuristics.annealing.moves.selection import Sampler, block_of, concurrent_job, peer_of
+from coopsched.heuristics.annealing.moves.selection import Sampler, block_of, concurrent_job, kin_of, peer_of
 from coopsched.heuristics.annealing.moves.within_line import best_insertion, or_opt, swap, three_opt, two_opt
 from coopsched.heuristics.annealing.parameters import MoveMix
 from coopsched.heuristics.annealing.random_numbers import below
@@ -42,8 +42,11 @@ def propose(shop: Shop, state: State, sampler: Sampler, move: Move, kind: int, j
         return swap(state, sampler, move, block)
     if kind == RELOCATE:
         return relocate(shop, state, sampler, move, block, job)
-    by_company = kind != EJECTION_CHAIN and kind != TWO_OPT_STAR and below(sampler.rng, 2) == 0
-    partner = peer_of(state, sampler, job) if by_company else concurrent_job(shop, state, sampler, block, job)
+    way = below(sampler.rng, 3) if kind != EJECTION_CHAIN and kind != TWO_OPT_STAR else 0
+    if way == 0:
+        partner = concurrent_job(shop, state, sampler, block, job)
+    else:
+        partner = peer_of(state, sampler, job) if way == 1 else kin_of(state, sampler, job)
     other = block_of(state, sampler, partner)
     if kind == SWAP_STAR:
         return swap_star(shop, state, sampler, move, block, other)

@@ -15,7 +15,9 @@ from coopsched.heuristics.annealing.parameters import MOVE_PARAMETERS
 from coopsched.heuristics.annealing.random_numbers import below, new_rng, up_to
 from coopsched.heuristics.annealing.state import State, is_followed
 
-CHOICES = np.dtype([("first_line", "u4"), ("lines", "u2"), ("rank", "u2"), ("first_peer", "u2"), ("last_peer", "u2")])
+CHOICES = np.dtype(
+    [("first_line", "u4"), *((name, "u2") for name in ("lines", "unshared", "rank", "first_peer", "last_peer", "kin"))]
+)
 
 
 @by_reference
@@ -26,7 +28,7 @@ class Sampler(NamedTuple):
     jobs: Array
     """A CHOICES for each job: where its lines and peers are listed."""
     lines: Ints
-    """The jobs' allowed lines, one job after another."""
+    """The jobs' allowed lines, one job after another. Each one's unshared lines come first."""
     peers: Ints
     """The jobs by company, then by due time."""
     setup_limit: Floats
@@ -34,7 +36,7 @@ class Sampler(NamedTuple):
     nearest: Ints
     """By family: some families, the shortest setup into them first."""
     kin: Ints
-    """The jobs by family."""
+    """The same by family first."""
     first_kin: Ints
     """By family, and one more: where its jobs begin there."""
     usual_durations: Floats
@@ -47,14 +49,16 @@ def new_sampler(problem: Problem, seed: int, nearest: Ints) -> Sampler:
     usual, tolerance = unrelated_durations(problem.shop), problem.tolerance
     sampler = Sampler(new_rng(seed), jobs, empty, empty, np.zeros(1), nearest, empty, empty, usual, tolerance)
     every = np.arange(problem.job_count)
-    return among_jobs(among_lines(sampler, problem.shop.allowed, every), problem.shop, every)
+    return among_jobs(among_lines(sampler, problem.shop, problem.shop.allowed, every), problem.shop, every)
 
 
-def among_lines(sampler: Sampler, allowed: Bools, jobs: Ints) -> Sampler:
+def among_lines(sampler: Sampler, shop: Shop, allowed: Bools, jobs: Ints) -> Sampler:
     """One that draws only these lines for these jobs: `allowed` has a row for each. The old one is spent."""
     counts = allowed.sum(axis=1)
     sampler.jobs["lines"][jobs], sampler.jobs["first_line"][jobs] = counts, np.cumsum(counts) - counts
-    return sampler._replace(lines=np.broadcast_to(np.arange(allowed.shape[1], dtype=np.uint16), allowed.shape)[allowed])
+    sampler.jobs["unshared"][jobs] = allowed[:, ~shop.lines["shared"]].sum(axis=1)
+    order = np.argsort(shop.lines["shared"], kind="stable").astype(np.uint16)
+    return sampler._replace(lines=np.broadcast_to(order, allowed.shape)[allowed.take(order, axis=1)])
 
 
 def among_jobs(sampler: Sampler, shop: Shop, jobs: Ints) -> Sampler:
@@ -65,7 +69,8 @@ def among_jobs(sampler: Sampler, shop: Shop, jobs: Ints) -> Sampler:
     sampler.jobs["first_peer"][peers] = np.searchsorted(companies, companies)
     sampler.jobs["last_peer"][peers] = np.searchsorted(companies, companies, side="right") - 1
     first_kin = np.cumsum(np.bincount(families + 1, minlength=len(sampler.nearest) + 1), dtype=np.uint16)
-    kin = jobs[np.argsort(families, kind="stable")].astype(np.uint16)
+    kin = peers[np.argsort(shop.jobs["family"][peers], kind="stable")].astype(np.uint16)
+    sampler.jobs["kin"][kin] = np.arange(len(kin))
     return sampler._replace(peers=peers.astype(np.uint16), kin=kin, first_kin=first_kin)
 
 
@@ -100,7 +105,12 @@ def fits(shop: Shop, state: State, block: Block, line: int) -> bool:
 
 @step
 def _any_other_line(state: State, sampler: Sampler, job: int) -> int:
+    """However many the shared lines are, going home or being declined keeps its chance."""
     choices = sampler.jobs[job]
+    if choices["unshared"] and below(sampler.rng, 2):
+        line = sampler.lines[choices["first_line"] + below(sampler.rng, choices["unshared"])]
+        if line != state.places[job]["line"]:
+            return int64(line)
     line = sampler.lines[choices["first_line"] + below(sampler.rng, choices["lines"] - 1)]
     last = sampler.lines[choices["first_line"] + choices["lines"] - 1]
     return int64(last if line == state.places[job]["line"] else line)
@@ -153,6 +163,8 @@ def added_setup(shop: Shop, state: State, line: int, gap: int, head: int, tail: 
 def gap_for(shop: Shop, state: State, sampler: Sampler, block: Block, line: int, near: int, leaving: Block) -> Block:
     """The gap near a slot where a block adds least setup, outside a block that leaves. Slot 0 if there is none."""
     count = state.counts[line]
+    if shop.lines[line]["declines"]:  # their order means nothing, and nothing must move up at the end
+        return line, count + 1, count + 1
     head, tail = state.slots[block[0], block[1]]["family"], state.slots[block[0], block[2] - 1]["family"]
     reach = up_to(sampler.rng, min(2 * count, MOVE_PARAMETERS.gap_reach))
     near += (below(sampler.rng, 3) - 1) * (up_to(sampler.rng, count) - 1)
@@ -181,6 +193,18 @@ def peer_of(state: State, sampler: Sampler, job: int) -> int:
         if state.places[peer]["line"] != state.places[job]["line"]:
             break
     return peer
+
+
+@step
+def kin_of(state: State, sampler: Sampler, job: int) -> int:
+    """The same, and of the same family if there is one."""
+    rank, last, kin = int64(sampler.jobs[job]["kin"]), len(sampler.kin) - 1, job
+    way = 2 * below(sampler.rng, 2) - 1
+    for step_ in range(up_to(sampler.rng, 4), 8):
+        kin = int64(sampler.kin[uint32(min(max(rank + way * step_, 0), last))])
+        if state.places[kin]["line"] != state.places[job]["line"]:
+            break
+    return kin
 
 
 @step
@@ -218,7 +242,7 @@ def concurrent_job(shop: Shop, state: State, sampler: Sampler, block: Block, job
     for _ in range(MOVE_PARAMETERS.family_reach if family and below(sampler.rng, 4) else 0):
         if not 1 <= slot <= count:
             break
-        if state.slots[line, slot]["family"] == family:
+        if state.slots[line, slot]["family"] == family and shop.allowed[state.slots[line, slot]["job"], block[0]]:
             found = slot
             if below(sampler.rng, 3) == 0:
                 break

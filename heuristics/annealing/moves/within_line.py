@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coopsched.evaluation.compiled import int64, step, uint32
+from coopsched.evaluation.compiled import Record, int64, step, uint32
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import setup_price, setup_time
 from coopsched.heuristics.annealing.delta import linear_change, reprice_block, shift_after
@@ -129,6 +129,21 @@ def three_opt(shop: Shop, state: State, sampler: Sampler, move: Move, job: int, 
 
 
 @step
+def _added_by_transposition(shop: Shop, state: State, line: int, cuts: tuple[int, int, int]) -> float:
+    """Of setup time."""
+    slots, (first, middle, stop) = state.slots[uint32(line)], cuts
+    kept, left_last, right_last = slots[uint32(first - 1)], slots[uint32(middle - 1)], slots[uint32(stop - 1)]
+    added = _rejoined(shop, line, right_last, kept, slots[uint32(first)])
+    added += _rejoined(shop, line, kept, left_last, slots[uint32(middle)])
+    return added + _rejoined(shop, line, left_last, right_last, slots[uint32(stop)]) * is_followed(state, line, stop)
+
+
+@step
+def _rejoined(shop: Shop, line: int, new: Record, old: Record, slot: Record) -> float:
+    return setup_time(shop, line, new["family"], slot["family"]) - setup_time(shop, line, old["family"], slot["family"])
+
+
+@step
 def transposition_surplus(shop: Shop, state: State, line: int, cuts: tuple[int, int, int], threshold: float) -> float:
     """By how much it clears the threshold if the two blocks between three cuts change places, and shift as one."""
     slots, count, (first, middle, stop) = state.slots[uint32(line)], state.counts[uint32(line)], cuts
@@ -139,6 +154,9 @@ def transposition_surplus(shop: Shop, state: State, line: int, cuts: tuple[int, 
     rest_shift = shift_after(shop, line, left_last["end"] + left_shift, left_last["family"], rest)
     surplus = linear_change(left_last, right_last, right_shift) + linear_change(kept, left_last, left_shift) - threshold
     surplus += linear_change(right_last, slots[uint32(count + 1)], rest_shift)
+    price = setup_price(shop, line)
+    if price:
+        surplus -= price * _added_by_transposition(shop, state, line, cuts)
     if surplus < 0:
         return surplus
     # The shorter run moves further, so its slopes mislead more.
@@ -180,7 +198,7 @@ def best_insertion(shop: Shop, state: State, sampler: Sampler, move: Move, job: 
     stop, closing = _block_end(shop, state, sampler, line, first)
     head, tail = slots[first]["family"], slots[stop - 1]["family"]
     limit = sampler.setup_limit[0] if below(sampler.rng, MOVE_PARAMETERS.exact_every) else np.inf
-    chosen, chosen_added, price = 0, 0.0, setup_price(shop, line)
+    chosen, chosen_added = 0, 0.0
     low, high = max(1, first - reach), min(count + 1, stop + reach) + 1
     gap = low + below(sampler.rng, high - low)  # of gaps that tie, the first is taken
     state.work[0] += (high - low) // 3
@@ -190,7 +208,7 @@ def best_insertion(shop: Shop, state: State, sampler: Sampler, move: Move, job: 
         if added > limit or first <= gap <= stop:
             continue
         cuts = (gap, first, stop) if gap < first else (first, stop, gap)
-        surplus = transposition_surplus(shop, state, line, cuts, threshold + price * added if price else threshold)
+        surplus = transposition_surplus(shop, state, line, cuts, threshold)
         state.work[0] += 1
         if surplus >= 0:
             threshold, chosen, chosen_added = threshold + surplus + sampler.tolerance, gap, added
