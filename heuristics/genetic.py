@@ -1,6 +1,7 @@
 """The methods `genetic` and `genetic-plain`: DEAP on permutation-plus-location chromosomes.
 
-The default operators are tournament selection, the ordered crossover (Davis, 1985) and an insertion mutation.
+The default operators are tournament selection, an insertion mutation, and the ordered crossover (Davis, 1985). With
+local search, most crossovers keep whole lines or stretches of time instead.
 """
 
 import random
@@ -14,14 +15,17 @@ from typing import Any
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.compiled import Ints
 from coopsched.evaluation.compiled.clock import preload
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Chromosome, Plan, Problem, encode
 from coopsched.evaluation.solver import Solution
 from coopsched.evaluation.ties import best_of
-from coopsched.heuristics.annealing.annealer import Annealer, fitted_temperature
-from coopsched.heuristics.annealing.recombination import member_of
+from coopsched.heuristics.annealing.annealer import Annealer
+from coopsched.heuristics.annealing.coolings import Coolings
+from coopsched.heuristics.annealing.recombination import cross_lines, cross_times
+from coopsched.heuristics.annealing.search import anneal, expected_moves
 from coopsched.heuristics.own import MeteredEvaluator
 
 _GLOBAL_RANDOM = threading.RLock()
@@ -41,6 +45,10 @@ class GeneticParameters:
     """For each job and child."""
     local_temperature: float = 0.25
     """As a multiple of the annealer's fitted one."""
+    ample_moves: int = 100
+    """For each pair of jobs. With fewer, short coolings of whole children get nowhere, so the start gets a long one."""
+    start_fraction: float = 0.8
+    """Of the budget, for that."""
     fewest_local_searches: int = 300
     """That a limit of evaluations should allow."""
 
@@ -52,12 +60,13 @@ GENETIC = GeneticParameters()
 class Genetic:
     """A genetic algorithm with your own DEAP operators, to pass as `method`.
 
-    Locations are crossed uniformly, and mutated within the allowed lines.
+    With a `mate`, locations are crossed uniformly. They are mutated within the allowed lines.
 
     Parameters
     ----------
     mate
-        A DEAP crossover `mate(a, b)` of two orders, which are lists of job indices. Default: the ordered crossover.
+        A DEAP crossover `mate(a, b)` of two orders, which are lists of job indices. Default: the ordered crossover;
+        with local search, mostly ones that keep whole lines or stretches of time.
     mutate
         A DEAP mutation `mutate(a)` of an order. Default: one job moves to another place.
     select
@@ -96,13 +105,17 @@ def genetic_name(settings: Genetic) -> str:
 def evolve(problem: Problem, budget: Budget, seed: int, start: Plan, settings: Genetic) -> Solution:
     """Parents and children compete for each generation's places."""
     preload("deap.algorithms", "deap.base", "deap.tools")
-    run = _Run(problem, budget, seed, settings)
+    moves = expected_moves(problem, budget)
+    by_parts = settings.local_search and moves < GENETIC.ample_moves * problem.job_count**2
+    if by_parts:
+        start = anneal(problem, budget.phase(GENETIC.start_fraction), seed, start).plan
+    run = _Run(problem, budget, seed, settings, start, by_parts)
     population = run.price(run.initial_population(encode(start)))
     plan, stopped_by = start, budget.stopped_by()
     while population:
         fittest = max(population, key=lambda individual: individual.fitness)
         plan = best_of(problem, [plan, problem.decode(np.array(fittest), fittest.locations)])
-        if stopped_by := budget.stopped_by() or (run.annealer.stopped_by if run.annealer else None):
+        if stopped_by := budget.stopped_by() or (run.coolings.annealer.stopped_by if run.coolings else None):
             break
         population = run.survivors(population, run.price(run.offspring(population)))
     return Solution(plan, problem.profit(plan), genetic_name(settings), stopped_by or StopReason.MAX_EVALUATIONS)
@@ -117,13 +130,18 @@ class _Individual(list[int]):
 
 
 class _Run:
-    def __init__(self, problem: Problem, budget: Budget, seed: int, settings: Genetic) -> None:
+    """With `by_parts`, a child is annealed only where it differs from the best plan, and in one more part."""
+
+    def __init__(
+        self, problem: Problem, budget: Budget, seed: int, settings: Genetic, start: Plan, by_parts: bool
+    ) -> None:
         from deap import base, tools
 
         self.problem, self.budget, self.settings = problem, budget, settings
         self.evaluator = MeteredEvaluator(problem, budget)
-        self.annealer = Annealer(problem, budget, seed) if settings.local_search else None
-        self.fitted: float | None = None
+        self.coolings, self.by_parts = None, by_parts
+        if settings.local_search:
+            self.coolings = Coolings(Annealer(problem, budget, seed), encode(start), seed)
         self.rng, self.random_state = np.random.default_rng(seed), random.Random(seed + 1).getstate()
         self.random = random.Random(seed)
         plain = int(np.clip(GENETIC.most_genes // problem.job_count, *GENETIC.plain_population))
@@ -133,15 +151,16 @@ class _Run:
         self.toolbox = base.Toolbox()
         # DEAP's own clone is a deep copy, which would take most of the time.
         self.toolbox.register("clone", lambda one: _Individual(one, one.locations.copy(), self.fitness()))
-        self.toolbox.register("mate", self._mate)
+        self.toolbox.register("mate", self._mate if settings.mate or not settings.local_search else self._cross_plans)
         self.toolbox.register("mutate", self._mutate)
         self.select = settings.select or (lambda individuals, k: tools.selTournament(individuals, k, tournsize=2))
 
     def initial_population(self, start: Chromosome) -> list[_Individual]:
-        """The start, and ever more shuffled copies of it."""
+        """The start, and ever more shuffled copies of it. An annealed start gives plain copies."""
         population, jobs = [], self.problem.job_count
-        ranks = np.argsort(self._by_time(start).order)
-        for spread in np.linspace(0, 1, self.size) ** 2:
+        start = self.coolings.best.chromosome if self.coolings else self._by_time(start)
+        ranks = np.argsort(start.order)
+        for spread in np.linspace(0, not self.by_parts, self.size) ** 2:
             order = np.argsort(ranks + self.rng.normal(0, spread * jobs / 2, jobs))
             one = _Individual(order.tolist(), start.locations.copy(), self.fitness())
             self._relocate(one, self.rng.binomial(jobs, spread / 2))
@@ -197,6 +216,16 @@ class _Run:
         one.locations[swapped], other.locations[swapped] = other.locations[swapped], one.locations[swapped]
         return one, other
 
+    def _cross_plans(self, one: _Individual, other: _Individual) -> tuple[_Individual, _Individual]:
+        if not self.by_parts and self.rng.integers(3) == 0:  # a small population needs a rougher one too
+            return self._mate(one, other)
+        cross = cross_lines if self.problem.line_count > 1 and self.rng.integers(2) else cross_times
+        parents = [Chromosome(np.array(parent), parent.locations) for parent in (one, other)]
+        for child, pair in ((one, parents), (other, parents[::-1])):
+            order, child.locations = cross(self.problem, pair[0], pair[1], self.rng)
+            child[:] = order.tolist()
+        return one, other
+
     def _mutate(self, one: _Individual) -> tuple[_Individual]:
         if len(one) > 1:
             (one[:],) = self.order_mutate(list(one))
@@ -211,8 +240,8 @@ class _Run:
 
     def price(self, generation: list[_Individual]) -> list[_Individual]:
         """A whole generation in one call, as far as the limit of evaluations allows."""
-        if self.annealer is not None:
-            self._local_search(generation, self.annealer)
+        if self.coolings is not None:
+            self._local_search(generation, self.coolings)
         generation = generation[: int(min(len(generation), self.budget.evaluations_left))]
         if generation:
             profits = self.evaluator.evaluate(generation, [one.locations for one in generation]).sum(axis=1)
@@ -220,24 +249,26 @@ class _Run:
                 one.fitness.values = (profit,)
         return generation
 
-    def _local_search(self, generation: list[_Individual], annealer: Annealer) -> None:
-        moves = int(
-            min(
-                GENETIC.local_moves * self.problem.job_count,
-                self.budget.limits.evaluations / GENETIC.fewest_local_searches,
-            )
-        )
+    def _local_search(self, generation: list[_Individual], coolings: Coolings) -> None:
+        annealer, most = coolings.annealer, self.budget.limits.evaluations / GENETIC.fewest_local_searches
+        moves = int(min(GENETIC.local_moves * self.problem.job_count, most))
         for one in generation:
             if annealer.must_stop() or self.budget.evaluations_left < 2 * (moves + len(generation)):
                 return
             self.evaluator.decode(one, one.locations)  # a user's operator may have broken it, and kernels trust it
-            annealer.begin(Chromosome(np.array(one), one.locations))
-            temperature = GENETIC.local_temperature * (self.fitted or 0.0)
-            annealer.cool(moves, temperature, temperature / 8)
-            if self.fitted is None:
-                self.fitted = fitted_temperature(annealer.sample_losses())
-            order, one.locations = member_of(self.problem, annealer.walk.best).chromosome
-            one[:] = order.tolist()
+            child = Chromosome(np.array(one), one.locations)
+            if self.by_parts and coolings.fitted:
+                member = coolings.reheat(
+                    child, np.union1d(_moved(child, coolings.best.chromosome), coolings.some_jobs(child))
+                )
+            else:
+                annealer.begin(child)
+                temperature = GENETIC.local_temperature * coolings.fitted
+                annealer.cool(moves // (10 if self.by_parts else 1), temperature, temperature / 8)
+                member = coolings.collect()
+                if not coolings.fitted:
+                    coolings.fit_temperature()
+            one[:], one.locations = member.chromosome.order.tolist(), member.chromosome.locations.copy()
 
     def survivors(self, parents: list[_Individual], children: list[_Individual]) -> list[_Individual]:
         """The best of both, those with a profit of their own first. The weakest gives way to a child, for variety."""
@@ -248,3 +279,12 @@ class _Run:
         ]
         kept = [one for _, one in sorted(zip(repeats, ranked, strict=True), key=lambda pair: pair[0])]
         return kept[: self.size - 1] + (children[-1:] or kept[-1:])
+
+
+def _moved(plan: Chromosome, other: Chromosome) -> Ints:
+    """The jobs that have another line, or follow another job."""
+    before = np.zeros((2, len(plan.order)), np.int64)
+    for own, (order, locations) in zip(before, (plan, other), strict=True):
+        by_line = order[np.argsort(locations[order], kind="stable")]
+        own[by_line] = np.roll(by_line, 1)
+    return np.flatnonzero((before[0] != before[1]) | (plan.locations != other.locations))

@@ -16,6 +16,7 @@ from coopsched.files.text import PathLike, input_paths, write_files
 from coopsched.gametheory.regimes.solving import solve_regime
 from coopsched.solving.compiling import compiling_ahead
 from coopsched.solving.methods import MethodChoice
+from coopsched.solving.shares import SHARES
 
 
 def solve(
@@ -89,6 +90,7 @@ def solve(
     rules, case, backend = regime_named(regime), options.case(instance), _backend(method, solver, write_model)
     chosen = replace(solver_for(case, method, options.workers, backend), trusts_start=start is not None)
     groups = rules.groups(case)
+    chosen = chosen if len(groups) > 1 else replace(chosen, dispatch_share=SHARES.only_dispatch)
     if target is not None and len(groups) > 1:
         raise InputError(f"target needs one search, but the regime {regime!r} has one for each company; use 'joint'")
     for group in groups if chosen.check_size else ():

@@ -40,6 +40,7 @@ class NamedSolver:
     trusts_start: bool = False
     # A user's searcher may ignore its start, so that counts only once it has been priced.
     keeps_start: bool = True
+    dispatch_share: float = SHARES.dispatch
 
     def check(self, problem: Problem) -> None:
         """Refuse a problem that is too large, before any work is done."""
@@ -54,16 +55,18 @@ class NamedSolver:
         self.check(problem)
         given, before = start, budget.evaluations
         if self.name == "dispatch":
-            start = best_of(problem, [dispatch(problem, budget), *filter(None, [start])])
+            start = best_of(problem, [*filter(None, [start]), dispatch(problem, budget)])
         elif start is None:
-            by_hand = self.name in ("auto", "dp") and problem.job_count <= FEW_JOBS
-            start = dispatch(problem, budget, 0.0 if by_hand else SHARES.dispatch)
+            proves = self.name in ("auto", "dp") and problem.job_count <= FEW_JOBS
+            start = dispatch(problem, budget, 0.0 if proves else self.dispatch_share)
         elif not self.trusts_start:
             start = best_of(problem, [dispatch(problem, budget, 0.0), start])
         first, first_profit = start, problem.profit(start)
         if self.keeps_start:
             budget.record(problem, first_profit, lambda: first)
         solution = self.method(problem, budget, problem.seed(seed), start)
+        if given and self.trusts_start and best_of(problem, [given, solution.plan]) is given:
+            solution = replace(solution, plan=given, profit=problem.profit(given))
         budget.record(problem, solution.profit, lambda: solution.plan)
         idle = solution.stopped_by in _CUT_SHORT and budget.evaluations == before and not solution.proven
         if idle and abs(solution.profit - first_profit) <= problem.tolerance:

@@ -10,6 +10,8 @@ class Shares:
     # One solve, in `portfolio.py`
     dispatch: float = 0.25
     """For the priority rules that go by more than due times."""
+    only_dispatch: float = 0.5
+    """The same where a command has one solve, which should begin from the plan of `dispatch`."""
     first_search: float = 0.2
     """For the plan from which a proof or a bound begins."""
     milp: float = 0.6

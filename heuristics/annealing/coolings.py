@@ -10,7 +10,7 @@ from coopsched.evaluation.problem import Chromosome, Plan, Problem, encode
 from coopsched.evaluation.ties import first_best
 from coopsched.heuristics.annealing.annealer import Annealer, fitted_temperature
 from coopsched.heuristics.annealing.parameters import ANNEALING, Range
-from coopsched.heuristics.annealing.recombination import Member, member_of
+from coopsched.heuristics.annealing.recombination import Member, member_of, window
 
 
 class Coolings:
@@ -44,6 +44,18 @@ class Coolings:
         annealer.cool(moves * 3 // 5, hot, cold, jobs)
         annealer.cool(moves // 5, cold / 2, cold / 8, jobs)
         return self.collect()
+
+    def some_jobs(self, plan: Chromosome) -> Ints:
+        """Those of one company or one line, in a stretch of time."""
+        rng, problem = self.rng, self.problem
+        parts = problem.shop.jobs["company"] if rng.integers(3) and len(problem.present) > 1 else plan.locations
+        stretch = plan.order[window(plan.order, rng.uniform(0.3, 2), rng)]
+        return stretch[parts[stretch] == parts[rng.choice(stretch)]]
+
+    def reheat(self, plan: Chromosome, jobs: Ints) -> Member:
+        """A short cooling in which moves begin only from these jobs."""
+        moves = 5 + int(self.draw(ANNEALING.reheat_moves) * len(jobs))
+        return self.refine(plan, moves, self.draw(ANNEALING.reheat_temperature), jobs)
 
     def collect(self) -> Member:
         """The walk's incumbent, which is kept if it is the best of all."""

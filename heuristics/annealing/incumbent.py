@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Floats, Ints, by_reference, routine, step
+from coopsched.evaluation.compiled import Floats, Ints, by_reference, step
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.timeline import booking_end
@@ -68,7 +68,7 @@ def _score_ties(shop: Shop, state: State, best: Incumbent) -> None:
         best.scores[1, column] = score
 
 
-@routine
+@step
 def update_incumbent(shop: Shop, state: State, best: Incumbent, total: float) -> None:
     """Copy the state's plan into `best` if it outranks that."""
     best.scores[1, 0] = total

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Floats, Ints, by_reference, int64, kernel
+from coopsched.evaluation.compiled import Array, Floats, Ints, by_reference, int64, kernel, routine
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.heuristics.annealing.delta import price_move
@@ -51,6 +51,14 @@ def new_walk(problem: Problem, seed: int, nearest: Ints) -> Walk:
     return Walk(state, sampler, move, best, np.zeros(1024, np.uint8), np.zeros(len(MOVES), TALLY))
 
 
+@routine
+def _save(shop: Shop, walk: Walk) -> float:
+    """Offer the plan to the incumbent. Returns its total, without the rounding errors of the running sum."""
+    total = total_profit(walk.state)
+    update_incumbent(shop, walk.state, walk.best, total)
+    return total
+
+
 @kernel
 def metropolis(
     shop: Shop, walk: Walk, jobs: Ints, moves: int, temperature: float, cooling: float, samples: Floats
@@ -62,8 +70,8 @@ def metropolis(
     state, sampler, best, tolerance = walk.state, walk.sampler, walk.best, walk.best.ranking.tolerances[0]
     for line in range(len(state.counts)):  # rounding errors gather in the running sums
         retime(shop, state, line, 1, NEVER)
-    total, claimed, sampling, kind = total_profit(state), 0.0, len(samples) > 0, 0
-    update_incumbent(shop, state, best, total)
+    total, claimed, sampling, kind = _save(shop, walk), 0.0, len(samples) > 0, 0
+    breaks_ties, is_unsaved = best.scores.shape[1] > 1, False
     for turn in range(moves):
         temperature *= cooling
         threshold = temperature * _LOG_CHANCES[below(sampler.rng, len(_LOG_CHANCES))] - tolerance
@@ -82,13 +90,17 @@ def metropolis(
             if sampling:
                 samples[turn] = change
             elif surplus >= 0:
+                if is_unsaved and change < -tolerance:  # saving takes a look at every line, so it waits until now
+                    total, is_unsaved = _save(shop, walk), False
                 apply(shop, state, walk.move, edits)
                 tally["taken"] += 1
                 tally["improved"] += change > tolerance
                 tally["moved"] += abs(change) * reach(walk.move, edits)
                 total, claimed = total + change, claimed + change
-                if total >= best.scores[0, 0] - tolerance:
-                    total = total_profit(state)
-                    update_incumbent(shop, state, best, total)
+                if breaks_ties and total >= best.scores[0, 0] - tolerance:
+                    total = _save(shop, walk)
+                is_unsaved = total > best.scores[0, 0] + tolerance
         tally["work"] += state.work[0] - work + MOVE_PARAMETERS.move_work * (1 + edits)
+    if is_unsaved:
+        _save(shop, walk)
     return claimed

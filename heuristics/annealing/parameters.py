@@ -257,6 +257,10 @@ class AnnealingParameters:
     """The chance that one stretch of time is weighted instead."""
     noisy_members: float = 0.7
     """Of the first members, where noise is an operator."""
+    directed_fraction: float = 0.4
+    """Of a large budget, for one long cooling first, where setups differ with the direction."""
+    directed_moves: int = 2000
+    """The most for that, for each pair of jobs."""
     directed_noise: int = 100
     """Jobs. With fewer, and setups that differ with the direction, plans differ enough without noise."""
     lead_classes: int = 256

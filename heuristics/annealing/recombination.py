@@ -1,10 +1,10 @@
-"""Crossovers and a perturbation, which make the memetic search's children."""
+"""Crossovers and a perturbation, which make the children of the memetic search and of `genetic`."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Floats, Ints, int64, kernel
+from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, int64, kernel
 from coopsched.evaluation.problem import Chromosome, Problem
 from coopsched.evaluation.rule.calendar import STARTING, clock_times, on_clock
 from coopsched.evaluation.rule.shop import Shop
@@ -81,8 +81,18 @@ def cross_times(problem: Problem, parent: Chromosome, other: Chromosome, rng: np
 def cross_companies(problem: Problem, parent: Chromosome, other: Chromosome, rng: np.random.Generator) -> Chromosome:
     """Some companies' jobs as in one plan, and the others' as in the other."""
     inherited = (rng.random(len(problem.companies)) < rng.uniform(0.1, 0.5))[problem.shop.jobs["company"]]
+    return _balanced(problem, _mixed(parent, other, inherited))
+
+
+def cross_lines(problem: Problem, parent: Chromosome, other: Chromosome, rng: np.random.Generator) -> Chromosome:
+    """Some whole lines from one plan. Jobs that only the other has there go where the first has them."""
+    kept = rng.random(problem.line_count) < rng.uniform(0.1, 0.5)
+    return _mixed(parent, other, kept[parent.locations] | kept[other.locations])
+
+
+def _mixed(parent: Chromosome, other: Chromosome, inherited: Bools) -> Chromosome:
     order = np.argsort(np.where(inherited, np.argsort(parent.order), np.argsort(other.order)), kind="stable")
-    return _balanced(problem, Chromosome(order, np.where(inherited, parent.locations, other.locations)))
+    return Chromosome(order, np.where(inherited, parent.locations, other.locations))
 
 
 def perturb(problem: Problem, parent: Chromosome, rng: np.random.Generator) -> Chromosome:

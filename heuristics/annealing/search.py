@@ -15,7 +15,6 @@ from coopsched.heuristics.annealing.decomposition import Decomposition, part_siz
 from coopsched.heuristics.annealing.memetic import memetic_search
 from coopsched.heuristics.annealing.parameters import ANNEALING, MoveMix, Shape
 from coopsched.heuristics.annealing.reassignment import Reassignment
-from coopsched.heuristics.annealing.recombination import window
 from coopsched.heuristics.annealing.ruin import RuinAndRecreate, suits
 from coopsched.heuristics.annealing.threads import Team, Threads
 
@@ -30,6 +29,18 @@ def anneal(problem: Problem, budget: Budget, seed: int, start: Plan, workers: in
         (_ruin_and_recreate if suits(problem, coolings.best.chromosome) else _search)(coolings, threads)
     plan, stopped_by = problem.decode(*coolings.best.chromosome), annealer.stopped_by or StopReason.CONVERGED
     return Solution(plan, coolings.best.profit, "anneal", stopped_by, moves=annealer.move_counts())
+
+
+def expected_moves(problem: Problem, budget: Budget, threads: int = 1, work: float = 0) -> float:
+    """That the budget allows, if each takes this much work, or else the usual."""
+    if not _is_timed(budget, threads):
+        return budget.evaluations_left
+    return work_in(budget.limits.seconds * threads) / (max(WORK.move, work) * WORK.step(problem.shop))
+
+
+def _is_timed(budget: Budget, threads: int) -> bool:
+    """The time limit plays no part where the evaluations may end first."""
+    return budget.evaluations_left > work_in(budget.limits.seconds * threads) / WORK.least_move
 
 
 def _ruin_and_recreate(coolings: Coolings, threads: Threads) -> None:
@@ -48,10 +59,8 @@ def _ruin_and_recreate(coolings: Coolings, threads: Threads) -> None:
 def _search(coolings: Coolings, threads: Threads) -> None:
     """No clock steers it, but for the temperature under a time limit. So a seed and an evaluation limit repeat it."""
     annealer, budget, problem = coolings.annealer, coolings.budget, coolings.problem
-    jobs, in_time = problem.job_count, work_in(budget.limits.seconds * threads.count)
-    # The time limit plays no part where the evaluations may end first.
-    timed = budget.evaluations_left > in_time / WORK.least_move
-    sizes = part_sizes(problem, in_time / WORK.move if timed else budget.evaluations_left)
+    jobs, timed = problem.job_count, _is_timed(budget, threads.count)
+    sizes = part_sizes(problem, expected_moves(problem, budget, threads.count))
     in_parts = len(sizes) > 1 or (threads.count > 1 and jobs >= 2 * ANNEALING.parts.fewest_jobs)
     parts = Decomposition(annealer, sizes, threads, coolings.rng) if in_parts else None
     descent = min(ANNEALING.descent_moves * jobs, budget.evaluations_left / 4)
@@ -64,13 +73,19 @@ def _search(coolings: Coolings, threads: Threads) -> None:
         return
     coolings.fit_temperature()
     work = (parts.workers[0].learners[-1] if parts else annealer.learner).work_per_move
-    moves = in_time / (max(WORK.move, work) * WORK.step(problem.shop)) if timed else budget.evaluations_left
+    moves = expected_moves(problem, budget, threads.count, work)
     if moves < annealer.parameters.memetic_needs * jobs**2:
         _cool_once(coolings, parts, moves)
         if not annealer.must_stop():
             _reheat(Team(coolings, threads))
-    else:
-        memetic_search(Team(coolings, threads), moves)
+        return
+    if annealer.near.directed:  # there neither way wins every time
+        first = min(ANNEALING.directed_fraction * moves, ANNEALING.directed_moves * jobs**2)
+        own = budget.phase(first / moves if timed else ANNEALING.directed_fraction)
+        annealer.budget = own if timed else own.at_most(evaluations=int(first))
+        _cool_once(coolings, parts, first)
+        annealer.budget, annealer.stopped_by, moves = budget, None, moves - first
+    memetic_search(Team(coolings, threads), moves)
 
 
 def _cool_once(coolings: Coolings, parts: Decomposition | None, moves: float) -> None:
@@ -125,9 +140,4 @@ def _reheat(team: Team) -> None:
 
 
 def _reheat_part(coolings: Coolings) -> None:
-    rng, problem, (order, locations) = coolings.rng, coolings.problem, coolings.best.chromosome
-    parts = problem.shop.jobs["company"] if rng.integers(3) and len(problem.present) > 1 else locations
-    stretch = order[window(order, rng.uniform(0.3, 2), rng)]
-    jobs = stretch[parts[stretch] == parts[rng.choice(stretch)]]
-    moves = 5 + int(coolings.draw(ANNEALING.reheat_moves) * len(jobs))
-    coolings.refine(coolings.best.chromosome, moves, coolings.draw(ANNEALING.reheat_temperature), jobs)
+    coolings.reheat(coolings.best.chromosome, coolings.some_jobs(coolings.best.chromosome))
