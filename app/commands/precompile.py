@@ -111,6 +111,9 @@ def _rest(kind: str) -> None:
     like_lines = replace(large, jobs=large.jobs[:9], lines=[replace(line, owner=None, cost=0) for line in large.lines])
     for instance in (large, like_lines):
         solve(instance, method="anneal", max_evaluations=50_000, workers=2)
+    if kind == "season":
+        crowded = [replace(job, latest_end=100) for job in large.jobs[::15]]
+        solve(replace(large, jobs=crowded), method="anneal", max_evaluations=1000)
     solve(small, method="genetic", max_evaluations=2000)
     solve(replace(small, booking="slots"), regime="sequential")
     pareto(small)

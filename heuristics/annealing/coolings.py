@@ -50,7 +50,8 @@ class Coolings:
         rng, problem = self.rng, self.problem
         parts = problem.shop.jobs["company"] if rng.integers(3) and len(problem.present) > 1 else plan.locations
         stretch = plan.order[window(plan.order, rng.uniform(0.3, 2), rng)]
-        return stretch[parts[stretch] == parts[rng.choice(stretch)]]
+        jobs: Ints = stretch[parts[stretch] == parts[rng.choice(stretch)]]
+        return jobs
 
     def reheat(self, plan: Chromosome, jobs: Ints) -> Member:
         """A short cooling in which moves begin only from these jobs."""

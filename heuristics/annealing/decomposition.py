@@ -173,15 +173,20 @@ class Decomposition:
         return shares
 
     def _by_lines(self, plan: Chromosome, size: int, count: int) -> tuple[Chromosome, list[list[_Part]]]:
-        """Each thread's windows on its group of lines. The shared lines are dealt out evenly, and then the others."""
-        lines, groups = self.rng.permutation(self.problem.line_count), np.empty(self.problem.line_count, int)
-        groups[lines[np.argsort(self.problem.shop.lines["shared"][lines], kind="stable")]] = (
-            np.arange(len(lines)) % count
-        )
-        order = plan.order[np.argsort(groups[plan.locations[plan.order]], kind="stable")]
-        cuts = enumerate(pairwise(np.searchsorted(groups[plan.locations[order]], np.arange(count + 1)).tolist()))
+        """Each thread's windows on its group of lines. The shared lines are dealt out evenly, and then the others.
+
+        Every thread may decline jobs. A declined job goes to the thread that has its own line.
+        """
+        problem, shared = self.problem, self.problem.shop.lines["shared"]
+        lines, groups = self.rng.permutation(problem.line_count), np.empty(problem.line_count, int)
+        groups[lines[np.argsort(shared[lines], kind="stable")]] = np.arange(len(lines)) % count
+        places, declined = plan.locations.copy(), ~problem.real_lines[plan.locations]
+        places[declined] = (problem.shop.allowed[declined] & ~shared).argmax(axis=1)
+        order = plan.order[np.argsort(groups[places[plan.order]], kind="stable")]
+        cuts = enumerate(pairwise(np.searchsorted(groups[places[order]], np.arange(count + 1)).tolist()))
         size = size if size == len(order) else max(1, size // count)
-        return Chromosome(order, plan.locations), [self._windows(*cut, size, groups == at) for at, cut in cuts]
+        windows = [self._windows(*cut, size, (groups == at) | ~problem.real_lines) for at, cut in cuts]
+        return Chromosome(order, plan.locations), windows
 
     def _windows(self, first: int, stop: int, size: int, lines: Bools | None) -> list[_Part]:
         whole = size == self.problem.job_count

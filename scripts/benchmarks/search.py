@@ -102,21 +102,23 @@ def shapes() -> None:
 
 
 def held_out() -> None:
-    """Gaps are to the best of the runs. The release reads no season's fields."""
     for name in HELD_OUT:
-        line, plain = ["solve", shape(name), "--time-limit"], not name.startswith(("threshing", "deadlines"))
-        runs = [command(*line, 10), command(*line, 40), *([command(*line, 10, **builds()[1])] if plain else [])]
-        best = max(run.answer["profit"] for run in runs)
-        ours, long, *release = (100 * (best - run.answer["profit"]) / abs(best) for run in runs)
-        target = f"the release: {release[0]:.2f}%" if plain else ""
-        row(f"`{name}`, 10 s", target, f"{ours:.2f}%; {long:.2f}% in 40 s", all(ours <= one for one in release))
+        line = ["solve", shape(name), "--time-limit"]
+        runs = [command(*line, 10), command(*line, 10, **builds()[1])]
+        lead = 100 * (runs[0].answer["profit"] - runs[1].answer["profit"]) / abs(runs[1].answer["profit"])
+        row(f"`{name}`, 10 s", "the release's profit", f"{lead:+.2f}%", lead >= 0)
 
 
 def workers() -> None:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, CORES)
     staggered = coopsched.Instance.from_dict(packed("shapes")["staggered-2000-1"][0])
-    for name, instance in (("staggered-2000-1", staggered), ("50x200", season("50x200"))):
+    threshing = coopsched.Instance.from_dict(packed("threshing")["threshing-20x200-1"][0])
+    for name, instance in (
+        ("staggered-2000-1", staggered),
+        ("50x200", season("50x200")),
+        ("threshing-20x200-1", threshing),
+    ):
         two, one = (
             statistics.mean(coopsched.solve(instance, seed=seed, **options).profit for seed in range(2))
             for options in ({"workers": 2, "time_limit": 10}, {"time_limit": 17})

@@ -2,7 +2,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from tiny import close
+from tiny import close, seeds, tiny_season
 
 import coopsched
 from coopsched import Evaluator, InputError, Instance, Job, Line
@@ -152,3 +152,13 @@ def test_evaluate_names_each_listed_job_that_misses_its_latest_end():
     found = coopsched.evaluate(Instance(lines=[Line("L")], jobs=jobs), {"L": ["a", "b", "c"]})
     assert [warning.split("'")[1] for warning in found.warnings] == ["b", "c"]
     assert found.to_dict()["declined"] == [{"name": job.name, "company": "A", "salvage": -1} for job in jobs[1:]]
+
+
+@pytest.mark.parametrize("seed", seeds(20))
+def test_tabled_corners_price_as_the_calendar_does(seed, monkeypatch):
+    instance, rng = coopsched.Instance.from_dict(tiny_season(seed, 12)), np.random.default_rng(seed)
+    tabled = coopsched.Evaluator(instance)
+    monkeypatch.setattr("coopsched.evaluation.rule.tabulate_season.MOST_CORNERS", 0)
+    orders = rng.permuted(np.tile(np.arange(len(tabled.jobs)), (50, 1)), axis=1)
+    locations = (rng.random((50, *tabled.allowed.shape)) + tabled.allowed).argmax(axis=2)
+    assert tabled.evaluate(orders, locations) == close(coopsched.Evaluator(instance).evaluate(orders, locations))

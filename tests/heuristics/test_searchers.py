@@ -11,6 +11,9 @@ from tiny import both_kinds, close, rescaled, seeds, tiny, tiny_season
 
 import coopsched
 from coopsched import Genetic, InputError, Instance
+from coopsched.evaluation.problem import Chromosome
+from coopsched.gametheory.regimes.case import Case
+from coopsched.heuristics.annealing.recombination import cross_lines
 
 SEARCHERS = {"anneal": 30_000, "genetic": 30_000, "genetic-plain": 6_000}
 SEASON = coopsched.generate(companies=3, jobs=12, seed=1)
@@ -208,3 +211,34 @@ def test_another_thread_that_draws_random_numbers_does_not_disturb_the_genetic_a
         assert profit() == alone
     finally:
         done.set()
+
+
+@pytest.mark.parametrize(
+    "method", ["auto", "dispatch", "anneal", "genetic", "genetic-plain", "dp", "milp", "thesis-milp"]
+)
+def test_a_start_that_nothing_beats_is_returned_as_it_was(method):
+    jobs = [{"name": name, "company": "A", "duration": 2, "price": 20} for name in "abcd"]
+    instance = Instance.from_dict({"lines": [{"name": "North"}, {"name": "South"}], "jobs": jobs})
+    start = {"North": ["c", "a"], "South": ["b", "d"]}
+    assert coopsched.solve(instance, method=method, start=start, max_evaluations=3000).plan == start
+
+
+@pytest.mark.parametrize("method", [*SEARCHERS, "auto"])
+@pytest.mark.parametrize("evaluations", [1, 3000])
+def test_no_method_ends_below_dispatch(method, evaluations):
+    season = coopsched.generate(kind="threshing", companies=3, jobs=60)
+    start = coopsched.solve(season, method="dispatch", max_evaluations=evaluations)
+    assert coopsched.solve(season, method=method, max_evaluations=evaluations).profit >= start.profit
+
+
+@pytest.mark.parametrize("seed", seeds(4))
+def test_a_crossover_of_lines_keeps_some_of_them_whole(seed):
+    problem, rng = Case(coopsched.generate(companies=20, jobs=5)).problem, np.random.default_rng(seed)
+    allowed = problem.shop.allowed
+    one, other = (Chromosome(rng.permutation(100), (rng.random(allowed.shape) + allowed).argmax(axis=1)) for _ in "12")
+    child, first, second = (problem.decode(*plan) for plan in (cross_lines(problem, one, other, rng), one, other))
+    assert sorted(job for jobs in child for job in jobs) == list(range(100))
+    assert any(
+        own == theirs != others and len(own) > 1 for own, theirs, others in zip(child, first, second, strict=True)
+    )
+    assert child != first

@@ -1,0 +1,96 @@
+"""The search on real seasons and on full lines, in 10 s with the default method. All parts take ten minutes."""
+
+import csv
+import json
+import statistics
+import sys
+from pathlib import Path
+
+from common import main, process, row
+from instances import DATA, MADE, packed
+
+import coopsched
+from coopsched import Instance
+
+SECONDS = 10
+
+
+def threshing() -> None:
+    targets = {300: 0.15, 1000: 0.3, 4000: 1}
+    for data, best in packed("threshing").values():
+        gap, lots = (
+            100 * (1 - coopsched.solve(Instance.from_dict(data), time_limit=SECONDS).profit / best),
+            len(data["jobs"]),
+        )
+        row(f"`threshing`, {lots:,} lots", f"{targets[lots]}%", f"{gap:.2f}%", gap <= targets[lots])
+
+
+def _by_pyvrp(data: dict) -> float:
+    path = MADE / "routing.json"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(json.dumps(data))
+    plan = process([sys.executable, str(Path(__file__).with_name("routing.py")), str(path), str(SECONDS)]).answer
+    return coopsched.evaluate(path, plan).profit
+
+
+def _full_lines(prefix: str, most: float, with_peer: bool) -> None:
+    """A gap is a part of the set's own objective, which `best.csv` has as `scale`."""
+    instances, ours, theirs = packed("packing"), [], []
+    for known in csv.DictReader((DATA / "packing" / "best.csv").read_text().splitlines()):
+        if known["instance"].startswith(prefix):
+            (data, best), scale = instances[known["instance"]], float(known["scale"]) / 100
+            ours.append((best - coopsched.solve(Instance.from_dict(data), time_limit=SECONDS).profit) / scale)
+            theirs += [(best - _by_pyvrp(data)) / scale] if with_peer else []
+    print(prefix, [round(gap, 2) for gap in ours], [round(gap, 2) for gap in theirs], file=sys.stderr)
+    mean, peer = statistics.mean(ours), statistics.mean(theirs or [most])
+    measured = f"{mean:.2f}%; the worst {max(ours):.2f}%" + f"; PyVRP {peer:.2f}%" * with_peer
+    row(f"`{prefix}`", f"{most}%" + ", and ahead of PyVRP" * with_peer, measured, mean <= min(most, peer))
+
+
+def orienteering() -> None:
+    _full_lines("orienteering", 1, with_peer=True)
+
+
+def closing() -> None:
+    _full_lines("closing", 1, with_peer=False)
+
+
+def changeovers() -> None:
+    _full_lines("changeovers", 0.7, with_peer=True)
+
+
+def _proven(seed: int) -> tuple[dict, float]:
+    season, path = coopsched.generate(kind="threshing", companies=3, jobs=30, seed=seed), MADE / f"optimum-{seed}.json"
+    if not path.is_file():
+        proof = coopsched.verify(season, time_limit=600)
+        assert proof.proven
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(proof.profit))
+    return season.to_dict(), json.loads(path.read_text())
+
+
+def side_by_side() -> None:
+    """45 copies of three proven seasons, which share no line. So the optimum is the sum of theirs."""
+    seasons, jobs, lines = [_proven(seed) for seed in (1, 2, 3)] * 15, [], []
+    for copy, (data, _) in enumerate(seasons):
+        shared = [f"{copy}-{line['name']}" for line in data["lines"] if "owner" not in line]
+        lines += [
+            line | {key: f"{copy}-{line[key]}" for key in ("name", "owner") if key in line} for line in data["lines"]
+        ]
+        for job in data["jobs"]:
+            company = f"{copy}-{job['company']}"
+            jobs.append(job | {"name": f"{copy}-{job['name']}", "company": company, "lines": [company, *shared]})
+    whole, optimum = Instance.from_dict(data | {"jobs": jobs, "lines": lines}), sum(profit for _, profit in seasons)
+    for method, most in (("auto", 0.1), ("genetic", 0.3)):
+        gap = 100 * (1 - coopsched.solve(whole, method=method, time_limit=SECONDS).profit / optimum)
+        row(f"proven seasons side by side, {len(jobs):,} lots, `{method}`", f"{most}%", f"{gap:.2f}%", gap <= most)
+
+
+def largest() -> None:
+    season = coopsched.generate(companies=200, jobs=100, shared_lines=800, seed=1)
+    ours, start = (coopsched.solve(season, method=method, time_limit=5).profit for method in ("auto", "dispatch"))
+    row("20,000 jobs on 1,000 lines, 5 s", "above `dispatch`", f"{ours / start - 1:+.2%}", ours > start)
+
+
+if __name__ == "__main__":
+    main(threshing, orienteering, closing, changeovers, side_by_side, largest)
