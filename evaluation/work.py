@@ -54,12 +54,10 @@ class WorkModel:
     """With more lines than this, their schedules are shorter, and that falls in proportion."""
     arc: float = 55
     """What each arc of its networks adds to that."""
-    grid_entry: float = 3
+    grid_cell: float = 2
     """The bound sets up one job in one cell of a line's grid."""
-    grid_block: float = 4
-    """A round of it works one job in one block of cells."""
-    grid_change: float = 1.3
-    """And one change of family."""
+    grid_maximum: float = 1.5
+    """A round of it takes one maximum in a block of cells."""
     grid_round: float = 5000
     """What each line adds to a round."""
 

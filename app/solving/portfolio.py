@@ -57,6 +57,8 @@ class PortfolioParameters:
     """Where `dp` takes more, `milp` has a try first."""
     quick_turn: float = 2.5e7
     """The same for a sequential turn, which `milp` seldom fails to prove."""
+    turn_arcs: float = 2e6
+    """No more are counted for a turn, whose networks lose most arcs at once."""
     milp_margin: float = 2
     """It must have this many times what it is expected to take."""
     largest_front: float = 3e9
@@ -122,17 +124,19 @@ def _try_milp(problem: Problem, budget: Budget, start: Plan, by_subsets: bool) -
     return milp_stages(problem, allowed / budget.work_in_time) if likely else []
 
 
-def _milp_work(problem: Problem, budget: Budget, plan: Plan | None = None) -> float:
+def _milp_work(problem: Problem, budget: Budget, plan: Plan | None = None, most_arcs: float = math.inf) -> float:
     """An answer that must repeat cannot depend on how long HiGHS takes."""
     if not budget.may_follow_the_clock:
         return math.inf
-    return milp.expected_work(problem, lambda: plan or dispatch(problem, budget, 0.0), budget.work_in_time)
+    return milp.expected_work(problem, lambda: plan or dispatch(problem, budget, 0.0), budget.work_in_time, most_arcs)
 
 
 def proof_work(problem: Problem, budget: Budget) -> float:
     """A guess for the goal `PROOF`: that of the quicker exact method."""
     work = subsets.expected_work(problem)
-    return work if work <= PORTFOLIO.quick_turn else min(work, max(PORTFOLIO.quick_turn, _milp_work(problem, budget)))
+    if work <= PORTFOLIO.quick_turn:
+        return work
+    return min(work, max(PORTFOLIO.quick_turn, _milp_work(problem, budget, most_arcs=PORTFOLIO.turn_arcs)))
 
 
 def _before_bound(problem: Problem, budget: Budget, share: float = 1.0) -> Stage:

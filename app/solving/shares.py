@@ -24,7 +24,7 @@ class Shares:
     """Where the plan matters as much as its bound."""
 
     # Booking in turn, in `sequential.py`
-    proven_turns: float = 0.6
+    proven_turns: float = 0.7
     turn_reserve: float = 0.15
     """Of that, for searching the turns after a proof that fails."""
     searched_turns: float = 0.22

@@ -35,16 +35,21 @@ def _packed(table: Bools) -> list[bytes]:
     return packed.view(f"V{packed.shape[1]}").ravel().tolist() if packed.size else [b""] * len(packed)
 
 
+def lines_alike_but_for_rates(shop: Shop) -> list[int]:
+    """These differ at most in their speed, their costs and when they are ready. None has a reservation."""
+    return _first_alike(
+        zip(shop.lines["family"].tolist(), lines_with_the_same_jobs(shop), _unreserved(shop), strict=True)
+    )
+
+
 def like_lines(shop: Shop) -> list[int]:
     """On these a job takes as long and earns as much, if it starts at the same time."""
-    # A job that fits between one line's reservations may not fit on another.
-    return _first_alike(
-        zip(
-            lines_with_the_same_rates(shop),
-            _timelines(shop, lambda line: [line] * bool(len(reservations_on(shop, line)))),
-            strict=True,
-        )
-    )
+    return _first_alike(zip(lines_with_the_same_rates(shop), _unreserved(shop), strict=True))
+
+
+def _unreserved(shop: Shop) -> list[object]:
+    """A job that fits between one line's reservations may not fit on another."""
+    return _timelines(shop, lambda line: [line] * bool(len(reservations_on(shop, line))))
 
 
 def lines_with_the_same_rates(shop: Shop) -> list[int]:

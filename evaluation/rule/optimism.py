@@ -31,8 +31,12 @@ def regular_from(shop: Shop, line: int) -> float:
 
 
 def profit_ceiling(shop: Shop) -> float:
-    """What the jobs would earn without any loss or cost."""
-    return float(np.maximum(shop.jobs["volume"] * shop.jobs["price"], salvages(shop)).sum())
+    return float(job_ceilings(shop).sum())
+
+
+def job_ceilings(shop: Shop) -> Floats:
+    """What each job would earn without any loss or cost."""
+    return np.asarray(np.maximum(shop.jobs["volume"] * shop.jobs["price"], salvages(shop)))
 
 
 @routine
@@ -75,8 +79,14 @@ def time_to_spare(shop: Shop, job: int, line: int, end: float) -> float:
 
 def optimistic_profits(shop: Shop, line: int, jobs: Ints, times: Floats) -> Floats:
     """Times x jobs: no less than the job earns if it starts then or later. The times rise."""
-    profits = np.empty((len(times), len(jobs)))
-    _fill_optimistic(shop, line, jobs, times, waiting_pays_until(shop, line, jobs) > -np.inf, profits)
+    profits = optimistic_windows(shop, line, jobs, times, np.zeros(len(jobs), np.int64), np.full(len(jobs), len(times)))
+    return np.ascontiguousarray(profits.reshape(len(jobs), len(times)).T)
+
+
+def optimistic_windows(shop: Shop, line: int, jobs: Ints, times: Floats, firsts: Ints, stops: Ints) -> Floats:
+    """The same for each job at the times from its first to its stop, one job after another."""
+    profits = np.empty(int((stops - firsts).sum()))
+    _fill_optimistic(shop, line, jobs, times, firsts, stops, waiting_pays_until(shop, line, jobs) > -np.inf, profits)
     return profits
 
 
@@ -127,15 +137,18 @@ def _note_peaks(shop: Shop, job: int, line: int, times: Floats, profits: Floats)
 
 
 @kernel
-def _fill_optimistic(shop: Shop, line: int, jobs: Ints, times: Floats, may_wait: Bools, profits: Floats) -> None:
-    """Fill `profits`, times x jobs."""
-    for at, time in enumerate(times):
-        for column, job in enumerate(jobs):
-            profits[at, column] = profit_from(shop, job, line, time)
-    for column, job in enumerate(jobs):
-        if may_wait[column]:
-            own = profits[:, column]
-            _note_peaks(shop, job, line, times, own)
+def _fill_optimistic(
+    shop: Shop, line: int, jobs: Ints, times: Floats, firsts: Ints, stops: Ints, may_wait: Bools, profits: Floats
+) -> None:
+    """Fill `profits`."""
+    place = 0
+    for number, job in enumerate(jobs):
+        window = times[firsts[number] : stops[number]]
+        own, place = profits[place : place + len(window)], place + len(window)
+        for at, time in enumerate(window):
+            own[at] = profit_from(shop, job, line, time)
+        if may_wait[number] and len(window):
+            _note_peaks(shop, job, line, window, own)
             for at in range(len(own) - 2, -1, -1):
                 own[at] = max(own[at], own[at + 1])
 

@@ -1,114 +1,181 @@
 """A line's grid, laid out for the recursion over batches.
 
-A path runs a batch in order of due time wherever the other order of two neighbours would earn no more. So it seldom
-repeats a job within a batch. Time goes in blocks of as many cells as the shortest job has, which are worked at once.
+Time goes in blocks of as many cells as the shortest job has, which are worked at once. An entry is one job in one block
+of its window. A path runs a batch in order of due time wherever the other order of two neighbours would earn no more.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, by_reference, kernel, uint32
+from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, by_reference, kernel, step, uint32
 from coopsched.evaluation.compiled.lanes import LANES, padded
 from coopsched.exact.bound.grid import Grid
 
 NEVER = -1e37  # minus infinity would make a difference NaN
-CHANGE = np.dtype([("wait", "u4"), ("target", "u4"), ("cost", "f8")])
+MOST_INVERTED = 0.1  # of a family's starts: past this, its order rules out too little for what it costs
+CHANGE = np.dtype([("row", "i8"), ("cost", "f8")])
 
 
 @by_reference
 class Batches(NamedTuple):
-    """The setup within a family counts as part of the job before it."""
+    """The setup within a family counts as part of the job before it.
 
+    A path's states lie in rows of cells, and a row is known by the place of its cell 0. The first rows are for being
+    set up for each family, and for any family. The others are for having ended a job.
+    """
+
+    lanes: int
+    blocks: int
+    row_length: int
+    """Of a family's row, which reaches past the horizon."""
+    states: int
     jobs: Ints
     lengths: Ints
     releases: Ints
+    rows: Ints
+    """By job. Those of a family that is not ordered have one."""
+    last_rows: Ints
+    """Those of them that reach the horizon."""
     first_job: Ints
     ordered: Bools
     """By family: the order within its batches is restricted."""
     batch_costs: Floats
     """By family: of the setup within it."""
+    kinds: Ints
+    """By family, and then for the line as it stands at first. Those of one kind have the same changes."""
     first_change: Ints
-    """By family, and then for the line as it stands at first."""
+    """By kind."""
     changes: Array
-    """A CHANGE for each way to a family. The targets after the families stand for all but one of them."""
+    """A CHANGE for each way to another batch. Its row is moved along by the setup."""
+    first_entry: Ints
+    """By block and family, flat."""
+    entry_job: Ints
     profits: Array
-    """Blocks x jobs x cells, in single precision and rounded up."""
+    """Entries x lanes, in single precision and rounded up."""
     may_go_back: Array
     """The same: 1 if a job that ends then may be followed by an earlier one of its family."""
 
+    @property
+    def maxima(self) -> int:
+        """That a round takes, at most."""
+        by_block = 2 * len(self.ordered) + len(self.changes)
+        return len(self.jobs) + len(self.entry_job) + len(self.may_go_back) + self.blocks * by_block
 
-def batches_of(grid: Grid, tolerance: float, most_pairs: float) -> Batches:
+
+@by_reference
+class Windows(NamedTuple):
+    """The cells in which each job may start, from its release on, laid end to end."""
+
+    stops: Ints
+    places: Ints
+    """By job: where its cell 0 would lie."""
+    worths: Floats
+    """The most that the job earns if it starts then or later."""
+    inverted: Bools
+    """An earlier job of its family may follow it."""
+
+
+def batches_of(grid: Grid, windows: Windows, may_order: Bools, tolerance: float) -> Batches:
     """No set of jobs earns over a hundredth of the tolerance more in an order that they rule out."""
-    sizes, cells = np.diff(grid.first_job), len(grid.profits) - 1
-    within = grid.setups[:-1].min(axis=1)
-    lengths = np.where(grid.lengths > 0, grid.lengths + np.repeat(within, sizes), LANES).astype(np.uint32)
-    waits = grid.setups - np.append(within, 0)[:, None]
+    sizes, families, within = np.diff(grid.first_job), len(grid.first_job) - 1, grid.setups[:-1].min(axis=1)
+    lengths = np.where(grid.lengths > 0, grid.lengths + np.repeat(within, sizes), LANES)
+    waits, lanes = grid.setups - np.append(within, 0)[:, None], min(LANES, int(lengths.min()))
     # A setup within a family that is longer than one out of it counts as a change of family.
-    stays = waits.diagonal() == 0
-    ordered, lanes = stays & (sizes * len(grid.jobs) <= most_pairs), min(LANES, int(lengths.min()))
-    shape = -(-cells // lanes), len(grid.jobs), lanes
-    profits, may_go_back = padded(shape, np.float32), padded(shape if ordered.any() else (0, 0, 0), np.uint8)
+    stays, blocks = waits.diagonal() == 0, -(-grid.cells // lanes)
+    ordered, tie = stays & may_order, tolerance / (50 * float((sizes**2).sum()))
+    _find_inversions(windows, grid.first_job, grid.releases, lengths, lanes, tie, ordered)
+
+    own_row, used = np.repeat(ordered, sizes), windows.stops > grid.releases
+    firsts = grid.releases // lanes
+    stops = np.where(used, np.minimum((windows.stops - 1 + own_row * lengths) // lanes + 1, blocks), firsts)
+    row_length = (blocks + 1) * lanes + int(max(lengths.max(), waits.max()))
+    spans = own_row * used * (np.where(stops < blocks, stops * lanes + lengths, row_length) - firsts * lanes)
+    family_rows, shared = (families + 1 + np.arange(families)) * row_length, (2 * families + 1) * row_length
+    rows = np.where(own_row & used, shared + spans.cumsum() - spans - firsts * lanes, np.repeat(family_rows, sizes))
+    entries = int((stops - firsts).sum())
     batches = Batches(
-        *(grid.jobs, lengths, np.minimum(grid.releases, cells), grid.first_job, ordered),
-        *(np.where(stays, grid.costs.diagonal(), -NEVER), *_changes(waits, grid.costs), profits, may_go_back),
+        *(lanes, blocks, row_length, shared + int(spans.sum()), grid.jobs, lengths, grid.releases, rows),
+        *(np.unique(rows[~own_row | (stops == blocks)]), grid.first_job, ordered),
+        *(np.where(stays, grid.costs.diagonal(), -NEVER), *_changes(waits, grid.costs, row_length)),
+        *(np.zeros(blocks * families + 1, np.uint32), np.empty(entries, np.uint32)),
+        *(padded((entries, LANES), np.float32), padded((entries * ordered.any(), LANES), np.uint8)),
     )
-    _fill_blocks(grid.profits, batches)
-    _find_inversions(grid.profits, batches, tolerance / (50 * float((sizes**2).sum())))
+    _fill_entries(windows, firsts, stops, batches)
     return batches
 
 
-def _changes(waits: Ints, costs: Floats) -> tuple[Ints, Array]:
-    """The families behind a row's longest setup share one way, at the least of their costs."""
+def _changes(waits: Ints, costs: Floats, row_length: int) -> tuple[Ints, Ints, Array]:
+    """The families behind a row's longest setup share one way, to any family, at the least of their costs."""
     count = waits.shape[1]
     own = np.eye(count + 1, count, dtype=bool)
-    longest = np.where(own, -1, waits).max(axis=1)
-    usual = ~own & (waits == longest[:, None])
-    usual[-1] = False
-    rows, targets = np.nonzero(np.hstack([~usual & ~(own & (waits == 0)), own & usual.any(axis=1)[:, None]]))
-    changes, shared = np.empty(len(rows), CHANGE), targets >= count
-    changes["wait"], changes["target"] = np.where(shared, longest[rows], waits[rows, targets % count]), targets
-    changes["cost"] = np.where(shared, np.where(usual, costs, np.inf).min(axis=1)[rows], costs[rows, targets % count])
-    return np.searchsorted(rows, np.arange(count + 2)), changes
+    longest = np.where(own, -1, waits).max(axis=1, keepdims=True)
+    usual = ~own & (waits == longest)
+    waits = np.hstack([np.where(usual | (own & (waits == 0)), -1, waits), longest])
+    costs = np.where(waits < 0, 0, np.hstack([costs, np.where(usual, costs, np.inf).min(axis=1, keepdims=True)]))
+    alike: dict[bytes, int] = {}
+    firsts, kinds = np.unique(
+        [alike.setdefault(waits[row].tobytes() + costs[row].tobytes(), row) for row in range(count + 1)],
+        return_inverse=True,
+    )
+    rows, targets = np.nonzero(waits[firsts] >= 0)
+    changes = np.empty(len(rows), CHANGE)
+    changes["row"], changes["cost"] = targets * row_length + waits[firsts[rows], targets], costs[firsts[rows], targets]
+    return kinds, np.searchsorted(rows, np.arange(len(firsts) + 1)), changes
+
+
+@step
+def _invert(windows: Windows, job: int, other: int, releases: Ints, lengths: Ints, lanes: int, tie: float) -> None:
+    """Note the starts of a job after which an earlier one may follow, and going first would lose or is not possible."""
+    worths, own, others = windows.worths, windows.places[job], windows.places[other]
+    # If the other is released in a later block than the job ends, a path gets there by waiting.
+    first = max(releases[job], releases[other] // lanes * lanes - lengths[job])
+    stop = min(windows.stops[job], windows.stops[other] - lengths[job])
+    low = min(max(first, releases[other]), stop)
+    high = max(low, min(stop, windows.stops[job] - lengths[other]))
+    if first < stop:
+        windows.inverted[own + first : own + low], windows.inverted[own + high : own + stop] = True, True
+        for start in range(low, high):
+            # NaN or infinite if the other cannot follow
+            gain = worths[uint32(others + start)] - worths[uint32(others + start + lengths[job])]
+            loss = worths[uint32(own + start)] - worths[uint32(own + start + lengths[other])]
+            windows.inverted[uint32(own + start)] |= gain - loss < -tie
 
 
 @kernel
-def _fill_blocks(profits: Floats, batches: Batches) -> None:
-    """Fill the batches' `profits` from the grid's. No job starts at the horizon or later."""
-    blocks, count, lanes = batches.profits.shape
-    for block in range(blocks):
-        for lane in range(lanes):
-            cell = block * lanes + lane
-            for job in range(count):
-                profit = (
-                    profits[cell, job]
-                    if cell < len(profits) - 1 and batches.releases[job] < len(profits) - 1
-                    else NEVER
-                )
-                rounded = np.float32(max(profit, NEVER))
-                batches.profits[block, job, lane] = rounded + (
-                    abs(rounded) * 1.2e-7 + 1e-37 if rounded < profit else 0.0
-                )
+def _find_inversions(
+    windows: Windows, first_job: Ints, releases: Ints, lengths: Ints, lanes: int, tie: float, ordered: Bools
+) -> None:
+    """Fill the windows' `inverted`, and clear `ordered` for the families whose order would rule out little."""
+    for family in range(len(ordered)):
+        low, inverted, cells = first_job[family], 0, 0
+        for job in range(low + 1, first_job[family + 1] if ordered[family] else low):
+            for other in range(low, job):
+                if windows.stops[other] > releases[other]:
+                    _invert(windows, job, other, releases, lengths, lanes, tie)
+            for start in range(releases[job], windows.stops[job]):
+                inverted, cells = inverted + windows.inverted[windows.places[job] + start], cells + 1
+        ordered[family] &= inverted <= MOST_INVERTED * cells
 
 
 @kernel
-def _find_inversions(profits: Floats, batches: Batches, tie: float) -> None:
-    """Fill `may_go_back`: for some earlier job of the family, going first would lose, or is not possible."""
-    lengths, releases, last, lanes = batches.lengths, batches.releases, len(profits) - 1, batches.profits.shape[2]
-    for start in range(last):
-        for family in range(len(batches.ordered)):
-            low = batches.first_job[family]
-            for job in range(low + 1, batches.first_job[family + 1] if batches.ordered[family] else low):
-                end = start + lengths[job]
-                if end >= last or start < releases[job] or profits[start, job] == -np.inf:
+def _fill_entries(windows: Windows, firsts: Ints, stops: Ints, batches: Batches) -> None:
+    """Fill what the batches hold by entry. Each job has the blocks from its first to its stop."""
+    entry, families = 0, len(batches.ordered)
+    for block in range(batches.blocks):
+        for family in range(families):
+            for job in range(batches.first_job[family], batches.first_job[family + 1]):
+                if not firsts[uint32(job)] <= block < stops[uint32(job)]:
                     continue
-                for other in range(uint32(job - 1), low - 1, -1):
-                    swapped_end = start + lengths[other]
-                    if start < releases[other] or swapped_end >= last:
-                        needed = releases[other] < last
-                    else:
-                        gain = profits[start, other] - profits[end, other]  # NaN or infinite if it cannot follow
-                        needed = gain - (profits[start, job] - profits[uint32(swapped_end), job]) < -tie
-                    if needed:
-                        batches.may_go_back[end // lanes, job, end % lanes] = 1
-                        break
+                place, first, stop = windows.places[job], batches.releases[job], windows.stops[job]
+                for lane in range(LANES):
+                    cell = block * batches.lanes + lane
+                    profit = max(windows.worths[uint32(place + cell)], NEVER) if first <= cell < stop else NEVER
+                    rounded = np.float32(profit)
+                    batches.profits[entry, lane] = rounded + (
+                        abs(rounded) * 1.2e-7 + 1e-37 if rounded < profit else 0.0
+                    )
+                    if batches.ordered[family] and first <= cell - batches.lengths[job] < stop:
+                        batches.may_go_back[entry, lane] = windows.inverted[place + cell - batches.lengths[job]]
+                batches.entry_job[entry], entry = job, entry + 1
+            batches.first_entry[block * families + family + 1] = entry

@@ -4,7 +4,6 @@ Each maximum is smoothed by a parabola over a `width` of money, which can only r
 differentiable in the multipliers (Nesterov, 2005), and its gradient says how often the near-best paths run each job.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,34 +17,34 @@ LEAST_FLOW = 1e-12  # smaller ones would end as slow denormal numbers
 
 @by_reference
 class Paths(NamedTuple):
-    """Working space. It holds values on the way back through time, and flows on the way forward."""
+    """Working space, which lines share by turns. It holds values on the way back, and flows on the way forward."""
 
-    window: Floats
-    """Rows x cells, moved along as time is: the end of each job, then the start of each target of a change."""
-    lanes: Floats
-    """Rows x LANES, for one block: each job and then each family."""
-    waiting: Floats
-    """By job: for the cells before its release."""
+    states: Floats
+    """The batches' rows of cells."""
+    kept: Floats
+    """For one block: lanes for each job, two sets for each family, and one for each kind of changes."""
     weights: Array
-    """Blocks x maxima x cells: the share of each maximum that goes to its second term.
+    """For each maximum, the share that goes to its second term."""
+    events: Floats
+    """By event: its price on the way back, and how often it has happened on the way forward.
 
-    There are two maxima for each job, four for each family and one for each change.
+    The events are each job's start, then each family's beginning of a batch, and then its end of one.
     """
+    runs: Floats
+    """By entry: how often its job starts in its block."""
+    batches_before: Floats
+    """Blocks x the families' events, flat."""
 
 
-def new_paths(lines: list[Batches]) -> list[Paths]:
-    """The lines take turns, so they share their weights' memory."""
-    rows = [len(one.jobs) + 2 * len(one.ordered) for one in lines]
-    shapes = [
-        (len(one.profits), 2 * count + len(one.changes), one.profits.shape[2])
-        for one, count in zip(lines, rows, strict=True)
-    ]
-    weights, made = padded((max(map(math.prod, shapes), default=0),), np.float32), []
-    for one, count, shape in zip(lines, rows, shapes, strict=True):
-        reach = (int(max(one.lengths.max(), one.changes["wait"].max())) // shape[2] + 1) * shape[2]
-        own = weights[: math.prod(shape)].reshape(shape)
-        made.append(Paths(padded((count, 2 * reach)), np.empty((count, LANES)), np.empty(len(one.jobs)), own))
-    return made
+def new_paths(lines: list[Batches]) -> Paths:
+    def sizes(one: Batches) -> tuple[int, ...]:
+        families, events = len(one.ordered), len(one.jobs) + 2 * len(one.ordered)
+        kept, before = LANES * (events + len(one.first_change)), 2 * families * (one.blocks + 1)
+        return one.states, kept, LANES * one.maxima, events, len(one.entry_job), before
+
+    kinds = np.float64, np.float64, np.float32, np.float64, np.float64, np.float64
+    most = np.max([sizes(one) for one in lines], axis=0)
+    return Paths._make(padded((size,), kind) for size, kind in zip(most.tolist(), kinds, strict=True))
 
 
 class _Block(NamedTuple):
@@ -53,38 +52,44 @@ class _Block(NamedTuple):
 
     cell: int  # its first
     lanes: int
-    at: int  # in a row of the window
-    profits: int
-    weights: int
+    entries: int  # the first of its families in `first_entry`
+    maxima: int  # its own: two for each family, and one for each change
+    staying: int  # where the entries' second maxima begin; their first ones follow the jobs'
     width: float
     slope: float  # half the reciprocal of the width, or 0 if there is none
 
 
 @step
-def _block(batches: Batches, paths: Paths, block: int, width: float) -> _Block:
-    lanes, slope = batches.profits.shape[2], 0.5 / width if width > 0 else 0.0
-    first, half = block * lanes, paths.window.shape[1] // 2
-    return _Block(first, lanes, first % half, first * len(batches.jobs), first * paths.weights.shape[1], width, slope)
+def _block(batches: Batches, number: int, width: float) -> _Block:
+    families, shared = len(batches.ordered), len(batches.jobs) + len(batches.entry_job)
+    each, slope = 2 * families + len(batches.changes), 0.5 / width if width > 0 else 0.0
+    places = number * families, shared + number * each, shared + batches.blocks * each
+    return _Block(number * batches.lanes, batches.lanes, places[0], places[1], places[2], width, slope)
 
 
 @step
-def _read(paths: Paths, block: _Block, row: int, later: int) -> Lanes:
-    return load(paths.window, row * paths.window.shape[1] + block.at + later, block.lanes)
+def _read(paths: Paths, block: _Block, row: int) -> Lanes:
+    return load(paths.states, row + block.cell, block.lanes)
 
 
 @step
-def _write(paths: Paths, block: _Block, row: int, later: int, lanes: Lanes) -> None:
-    store(paths.window, row * paths.window.shape[1] + block.at + later, block.lanes, lanes)
+def _write(paths: Paths, block: _Block, row: int, lanes: Lanes) -> None:
+    store(paths.states, row + block.cell, block.lanes, lanes)
+
+
+@step
+def _add(paths: Paths, block: _Block, row: int, flow: Lanes) -> None:
+    _write(paths, block, row, _read(paths, block, row) + flow)
 
 
 @step
 def _kept(paths: Paths, row: int) -> Lanes:
-    return load(paths.lanes, row * LANES, LANES)
+    return load(paths.kept, row * LANES, LANES)
 
 
 @step
 def _keep(paths: Paths, row: int, lanes: Lanes) -> None:
-    store(paths.lanes, row * LANES, LANES, lanes)
+    store(paths.kept, row * LANES, LANES, lanes)
 
 
 @step
@@ -94,183 +99,176 @@ def _smooth_max(paths: Paths, block: _Block, maximum: int, one: Lanes, other: La
     overlap = spread(block.width) - (high - if_greater(other, one, one, other))
     overlap = if_greater(overlap, none, overlap, none)
     lesser = overlap * spread(block.slope)
-    share = if_greater(other, one, spread(1.0) - lesser, lesser)
-    store(paths.weights, block.weights + maximum * block.lanes, block.lanes, share)
+    store(paths.weights, maximum * LANES, LANES, if_greater(other, one, spread(1.0) - lesser, lesser))
     return high + overlap * (overlap * spread(0.5 * block.slope))
 
 
 @step
-def _share(paths: Paths, block: _Block, maximum: int, flow: Lanes) -> tuple[Lanes, Lanes]:
+def _share(paths: Paths, maximum: int, flow: Lanes) -> tuple[Lanes, Lanes]:
     """How a flow into a maximum divides between its terms."""
-    other = flow * load(paths.weights, block.weights + maximum * block.lanes, block.lanes)
+    other = flow * load(paths.weights, maximum * LANES, LANES)
     return flow - other, other
 
 
 @step
-def _may_go_back(batches: Batches, block: _Block, job: int, then: Lanes, otherwise: Lanes) -> Lanes:
-    flags = load(batches.may_go_back, block.profits + job * block.lanes, block.lanes)
-    return if_greater(flags, spread(0.0), then, otherwise)
+def _may_go_back(batches: Batches, entry: int, then: Lanes, otherwise: Lanes) -> Lanes:
+    return if_greater(load(batches.may_go_back, entry * LANES, LANES), spread(0.0), then, otherwise)
 
 
 @step
-def _starting(batches: Batches, paths: Paths, block: _Block, job: int, multiplier: float) -> Lanes:
-    """What a path earns from a job on. Before its release the job waits, and earns the same."""
-    early, length = batches.releases[job] - block.cell, int64(batches.lengths[job])
-    if early >= block.lanes:
-        return spread(paths.waiting[job])
-    profits = load(batches.profits, block.profits + job * block.lanes, block.lanes)
-    value = profits - spread(multiplier) + _read(paths, block, job, length)
-    if early >= 0:
-        profit = batches.profits[block.cell // block.lanes, job, early]
-        paths.waiting[job] = profit - multiplier + paths.window[job, block.at + early + length]
-        value = if_greater(spread(float(early)), positions(), spread(paths.waiting[job]), value)
-    return value
+def _entries(batches: Batches, block: _Block, family: int) -> tuple[int, int]:
+    at = uint32(block.entries + family)
+    return int64(batches.first_entry[at]), int64(batches.first_entry[uint32(at + 1)])
 
 
 @step
-def _all_but_one(batches: Batches, paths: Paths, block: _Block) -> None:
-    """For each family, the best of the others: of those before it, and of those after."""
-    count, families = len(batches.jobs), len(batches.ordered)
-    before, after = spread(NEVER), spread(NEVER)
-    for family in range(families):
-        mirrored = families - 1 - family
-        _keep(paths, count + family, before)
-        _keep(paths, count + families + mirrored, after)
-        before = _smooth_max(paths, block, 2 * count + 4 * family, before, _read(paths, block, count + family, 0))
-        after = _smooth_max(paths, block, 2 * count + 4 * mirrored + 1, after, _read(paths, block, count + mirrored, 0))
-    for family in range(families):
-        before, after = _kept(paths, count + family), _kept(paths, count + families + family)
-        best = _smooth_max(paths, block, 2 * count + 4 * family + 2, before, after)
-        _write(paths, block, count + families + family, 0, best)
+def _starting(batches: Batches, paths: Paths, block: _Block, family: int) -> Lanes:
+    """What a path earns from a job of the family on. It may wait for one that is released later."""
+    count, (first, stop) = len(batches.jobs), _entries(batches, block, family)
+    waiting, ordered = count + len(batches.ordered) + family, batches.ordered[family]
+    top = _kept(paths, waiting)
+    for entry in range(stop - 1, first - 1, -1):
+        job = batches.entry_job[uint32(entry)]
+        price, end, early = (
+            paths.events[job],
+            batches.rows[job] + batches.lengths[job],
+            batches.releases[job] - block.cell,
+        )
+        value = load(batches.profits, entry * LANES, LANES) - spread(price) + _read(paths, block, end)
+        if early >= 0:
+            released = spread(batches.profits[entry, early] - price + paths.states[end + block.cell + early])
+            value = if_greater(spread(float(early)), positions(), released, value)
+            _keep(paths, waiting, _smooth_max(paths, block, job, _kept(paths, waiting), released))
+        if ordered:
+            _keep(paths, job, top)
+        top = _smooth_max(paths, block, count + entry, top, value)
+    return top
 
 
 @step
-def _changing(batches: Batches, paths: Paths, block: _Block, family: int) -> Lanes:
-    """The best of stopping and the ways to other families."""
-    best, count = spread(0.0), len(batches.jobs)
-    for index in range(batches.first_change[family], batches.first_change[family + 1]):
-        change = batches.changes[uint32(index)]
-        value = _read(paths, block, count + change["target"], change["wait"]) - spread(change["cost"])
-        best = _smooth_max(paths, block, 2 * count + 4 * len(batches.ordered) + index, best, value)
-    return best
+def _ending(batches: Batches, paths: Paths, block: _Block, family: int, leaving: Lanes) -> None:
+    """Write what a path earns after a job of the family."""
+    top, cost = _kept(paths, len(batches.jobs) + family), spread(batches.batch_costs[family])
+    if not batches.ordered[family]:
+        best = _smooth_max(paths, block, block.maxima + len(batches.ordered) + family, leaving, top - cost)
+        _write(paths, block, batches.rows[batches.first_job[family]], best)
+        return
+    first, stop = _entries(batches, block, family)
+    for entry in range(first, stop):
+        job = batches.entry_job[uint32(entry)]
+        staying = _may_go_back(batches, entry, top, _kept(paths, job)) - cost
+        _write(paths, block, batches.rows[job], _smooth_max(paths, block, block.staying + entry, leaving, staying))
 
 
 @kernel
-def fill_paths(batches: Batches, paths: Paths, multipliers: Floats, width: float) -> float:
+def fill_paths(batches: Batches, terms: Array, paths: Paths, of_jobs: Floats, of_cuts: Floats, width: float) -> float:
     """Go back from the horizon, and fill the weights. Returns no less than the best path's reduced profit.
 
-    `multipliers` are by the line's jobs. With a `width` of 0 nothing is smoothed.
+    The multipliers are by the problem's jobs and by the line's cuts. With a `width` of 0 nothing is smoothed.
     """
-    count, families, half = len(batches.jobs), len(batches.ordered), paths.window.shape[1] // 2
-    paths.window[:count], paths.window[count:], paths.waiting[:] = 0.0, NEVER, NEVER
-    for number in range(len(batches.profits) - 1, -1, -1):
-        block = _block(batches, paths, number, width)
-        if block.at + block.lanes == half:
-            for row in range(len(paths.window)):
-                for at in range(0, half, block.lanes):
-                    place = 2 * half * row + at
-                    store(paths.window, place + half, block.lanes, load(paths.window, place, block.lanes))
+    count, families, term = len(batches.jobs), len(batches.ordered), len(terms) - 1
+    prices, kinds = paths.events, count + 2 * families
+    for row in range(families + 1):
+        paths.states[row * batches.row_length + batches.blocks * batches.lanes : (row + 1) * batches.row_length] = NEVER
+    for job in range(count):
+        prices[job] = of_jobs[batches.jobs[job]]
+    for row in batches.last_rows:
+        paths.states[row + batches.blocks * batches.lanes : row + batches.row_length] = 0.0
+    prices[count:kinds], paths.kept[LANES * count : LANES * kinds] = 0.0, NEVER
+    for number in range(batches.blocks - 1, -1, -1):
+        block, best = _block(batches, number, width), spread(NEVER)
+        while term >= 0 and terms[term]["before"] > number:
+            prices[terms[term]["event"]] += terms[term]["sign"] * of_cuts[terms[term]["cut"]]
+            term -= 1
         for family in range(families):
-            top = spread(NEVER)
-            for job in range(batches.first_job[family + 1] - 1, batches.first_job[family] - 1, -1):
-                _keep(paths, job, top)
-                top = _smooth_max(paths, block, job, top, _starting(batches, paths, block, job, multipliers[job]))
-            _write(paths, block, count + family, 0, top)
-        _all_but_one(batches, paths, block)
+            top = _starting(batches, paths, block, family)
+            _keep(paths, count + family, top)
+            _write(paths, block, family * batches.row_length, top - spread(prices[count + family]))
+            best = _smooth_max(paths, block, block.maxima + family, best, top - spread(prices[count + family]))
+        _write(paths, block, families * batches.row_length, best)
+        for kind in range(len(batches.first_change) - 1):
+            best = spread(0.0)
+            for index in range(batches.first_change[kind], batches.first_change[kind + 1]):
+                change = batches.changes[uint32(index)]
+                value = _read(paths, block, change["row"]) - spread(change["cost"])
+                best = _smooth_max(paths, block, block.maxima + 2 * families + index, best, value)
+            _keep(paths, kinds + kind, best)
         for family in range(families):
-            changing, cost = _changing(batches, paths, block, family), spread(batches.batch_costs[family])
-            top = _read(paths, block, count + family, 0)
-            best = _smooth_max(paths, block, 2 * count + 4 * family + 3, changing, top - cost)
-            for job in range(batches.first_job[family], batches.first_job[family + 1]):
-                if batches.ordered[family]:
-                    staying = _may_go_back(batches, block, job, top, _kept(paths, job))
-                    best = _smooth_max(paths, block, count + job, changing, staying - cost)
-                _write(paths, block, job, 0, best)
-    first = _changing(batches, paths, _block(batches, paths, 0, width), families)
-    return float(total(if_greater(positions(), spread(0.0), spread(0.0), first)))
+            leaving = _kept(paths, kinds + batches.kinds[family]) - spread(prices[count + families + family])
+            _ending(batches, paths, block, family, leaving)
+    return float(paths.kept[LANES * (kinds + batches.kinds[families])])
 
 
 @step
-def _add(paths: Paths, block: _Block, row: int, later: int, flow: Lanes) -> None:
-    _write(paths, block, row, later, _read(paths, block, row, later) + flow)
+def _end(batches: Batches, paths: Paths, block: _Block, family: int) -> tuple[Lanes, Lanes]:
+    """Of the flow after the family's jobs: what leaves the batch, and what goes on to any job of it."""
+    if not batches.ordered[family]:
+        flow = _read(paths, block, batches.rows[batches.first_job[family]])
+        return _share(paths, block.maxima + len(batches.ordered) + family, flow)
+    (first, stop), leaving, back, none = _entries(batches, block, family), spread(0.0), spread(0.0), spread(0.0)
+    for entry in range(first, stop):
+        job = batches.entry_job[uint32(entry)]
+        flow, staying = _share(paths, block.staying + entry, _read(paths, block, batches.rows[job]))
+        leaving, back = leaving + flow, back + _may_go_back(batches, entry, staying, none)
+        _keep(paths, job, _may_go_back(batches, entry, none, staying))
+    return leaving, back
 
 
 @step
-def _change(batches: Batches, paths: Paths, block: _Block, family: int, flow: Lanes) -> None:
-    """Divide the flow that leaves a family among the ways to others."""
-    count = len(batches.jobs)
-    for index in range(batches.first_change[family + 1] - 1, batches.first_change[family] - 1, -1):
-        change = batches.changes[uint32(index)]
-        flow, taken = _share(paths, block, 2 * count + 4 * len(batches.ordered) + index, flow)
-        _add(paths, block, count + change["target"], change["wait"], taken)
-
-
-@step
-def _to_all_but_one(batches: Batches, paths: Paths, block: _Block) -> None:
-    count, families = len(batches.jobs), len(batches.ordered)
-    for family in range(families):
-        flow = _read(paths, block, count + families + family, 0)
-        before, after = _share(paths, block, 2 * count + 4 * family + 2, flow)
-        _keep(paths, count + family, before)
-        _keep(paths, count + families + family, after)
-    before, after = spread(0.0), spread(0.0)
-    for family in range(families):
-        mirrored = families - 1 - family
-        after, taken = _share(paths, block, 2 * count + 4 * family + 1, after)
-        _add(paths, block, count + family, 0, taken)
-        before, taken = _share(paths, block, 2 * count + 4 * mirrored, before)
-        _add(paths, block, count + mirrored, 0, taken)
-        before, after = before + _kept(paths, count + mirrored), after + _kept(paths, count + families + family)
-
-
-@step
-def _run(batches: Batches, paths: Paths, block: _Block, job: int, flow: Lanes) -> float:
-    """Send a flow to the job's end. Returns how much it is."""
-    early, length, none = batches.releases[job] - block.cell, int64(batches.lengths[job]), spread(0.0)
-    flow = if_greater(flow, spread(LEAST_FLOW), flow, none)
-    visits = float(total(flow))
-    if early >= 0:
-        paths.waiting[job] += total(if_greater(spread(float(early)), positions(), flow, none))
-        if early >= block.lanes:
-            return visits
-        flow = if_greater(spread(float(early)), positions(), none, flow)
-        paths.window[job, block.at + early + length] += paths.waiting[job]
-    _add(paths, block, job, length, flow)
-    return visits
+def _start(batches: Batches, paths: Paths, block: _Block, family: int, flow: Lanes) -> None:
+    """Divide a flow among the family's jobs, and send it to their ends."""
+    count, (first, stop), none = len(batches.jobs), _entries(batches, block, family), spread(0.0)
+    waiting, ordered = count + len(batches.ordered) + family, batches.ordered[family]
+    for entry in range(first, stop):
+        job = batches.entry_job[uint32(entry)]
+        flow, taken = _share(paths, count + entry, flow)
+        end, early = batches.rows[job] + batches.lengths[job], batches.releases[job] - block.cell
+        if early >= 0:
+            still, waited = _share(paths, job, _kept(paths, waiting))
+            _keep(paths, waiting, still)
+            released = spread(total(waited + if_greater(spread(float(early)), positions(), taken, none)))
+            taken = if_greater(positions(), spread(float(early)), taken, released + taken)
+            taken = if_greater(spread(float(early)), positions(), none, taken)
+        taken = if_greater(taken, spread(LEAST_FLOW), taken, none)
+        _add(paths, block, end, taken)
+        paths.runs[uint32(entry)] = runs = total(taken)
+        paths.events[job] += runs
+        if ordered:
+            flow = flow + _kept(paths, job)
+    _keep(paths, waiting, _kept(paths, waiting) + flow)
 
 
 @kernel
-def count_visits(batches: Batches, paths: Paths, visits: Floats) -> None:
-    """Send one line along the weights, and add to `visits`, by the line's jobs, how often it runs each."""
-    count, families, half, none = len(batches.jobs), len(batches.ordered), paths.window.shape[1] // 2, spread(0.0)
-    paths.window[:], paths.waiting[:] = 0.0, 0.0
-    _change(batches, paths, _block(batches, paths, 0, 0.0), families, if_greater(positions(), none, none, spread(1.0)))
-    for number in range(len(batches.profits)):
-        block = _block(batches, paths, number, 0.0)
+def follow_paths(batches: Batches, terms: Array, paths: Paths, excess: Floats) -> None:
+    """Send one line along the weights, count its events, and add to `excess`, by cut, by how much it breaks each."""
+    count, families, term, none = len(batches.jobs), len(batches.ordered), 0, spread(0.0)
+    counts, kinds = paths.events, count + 2 * families
+    paths.states[: batches.states], counts[:kinds] = 0.0, 0.0
+    paths.kept[: LANES * (kinds + len(batches.first_change))] = 0.0
+    paths.kept[LANES * (kinds + batches.kinds[families])] = 1.0
+    for number in range(batches.blocks + 1):
+        while term < len(terms) and terms[term]["before"] <= number:
+            excess[terms[term]["cut"]] += terms[term]["sign"] * counts[terms[term]["event"]]
+            term += 1
+        for event in range(2 * families):
+            paths.batches_before[uint32(2 * families * number + event)] = counts[uint32(count + event)]
+        if number == batches.blocks:
+            break
+        block = _block(batches, number, 0.0)
         for family in range(families):
-            leaving, back = none, none
-            for job in range(batches.first_job[family], batches.first_job[family + 1]):
-                flow, staying = _read(paths, block, job, 0), none
-                if batches.ordered[family]:
-                    flow, staying = _share(paths, block, count + job, flow)
-                    back = back + _may_go_back(batches, block, job, staying, none)
-                    staying = _may_go_back(batches, block, job, none, staying)
-                _keep(paths, job, staying)
-                leaving = leaving + flow
-            if not batches.ordered[family]:
-                leaving, back = _share(paths, block, 2 * count + 4 * family + 3, leaving)
-            _add(paths, block, count + family, 0, back)
-            _change(batches, paths, block, family, leaving)
-        _to_all_but_one(batches, paths, block)
-        for family in range(families):
-            flow = _read(paths, block, count + family, 0)
-            for job in range(batches.first_job[family], batches.first_job[family + 1]):
-                flow, taken = _share(paths, block, job, flow)
-                visits[job] += _run(batches, paths, block, job, taken)
-                flow = flow + _kept(paths, job)
-        if block.at + block.lanes == half:
-            for row in range(len(paths.window)):
-                for at in range(0, half, block.lanes):
-                    place = 2 * half * row + at
-                    store(paths.window, place, block.lanes, load(paths.window, place + half, block.lanes))
-                    store(paths.window, place + half, block.lanes, none)
+            (leaving, back), kind = _end(batches, paths, block, family), kinds + batches.kinds[family]
+            _keep(paths, count + family, back)
+            _keep(paths, kind, _kept(paths, kind) + leaving)
+            counts[count + families + family] += total(leaving)
+        for kind in range(len(batches.first_change) - 1):
+            flow = _kept(paths, kinds + kind)
+            _keep(paths, kinds + kind, none)
+            for index in range(batches.first_change[kind + 1] - 1, batches.first_change[kind] - 1, -1):
+                flow, taken = _share(paths, block.maxima + 2 * families + index, flow)
+                _add(paths, block, batches.changes[uint32(index)]["row"], taken)
+        flow = _read(paths, block, families * batches.row_length)
+        for family in range(families - 1, -1, -1):
+            flow, entering = _share(paths, block.maxima + family, flow)
+            entering = entering + _read(paths, block, family * batches.row_length)
+            counts[count + family] += total(entering)
+            _start(batches, paths, block, family, entering + _kept(paths, count + family))

@@ -36,7 +36,7 @@ class Proof:
             incumbent.budget,
             backend,
         )
-        self.bound, self.multipliers = relaxation.bound, relaxation.multipliers
+        self.bound, self.multipliers, self.cuts = relaxation.bound, relaxation.multipliers, relaxation.cuts
         self.pricer, self.ranking = Pricer(self.problem, self.budget), tie_rule(self.problem)
         several = self.problem.wants_tie_range and len(self.problem.present) > 1
         self.with_ties = several or len(self.ranking.tolerances) > 1 or backend.is_asked_for
@@ -67,7 +67,7 @@ class Proof:
             arcs = arcs_by_line(problem, horizon, work) or arcs_by_line(problem, horizon, math.inf)
             if arcs is None:
                 raise TooLargeError("the lines' networks do not fit the memory")
-            root = root_node(self.pricer, horizon, arcs, self.multipliers, self.bound)
+            root = root_node(self.pricer, horizon, arcs, self.multipliers, self.cuts, self.bound)
             tree = Tree(self.pricer, self.incumbent, root, self.with_ties, self._solve_leaf)
             del root
             try:
@@ -117,14 +117,14 @@ def fits(problem: Problem, plan: Plan, work: float) -> bool:
     return quick and arcs_by_line(problem, horizon_after(problem, plan), work) is not None
 
 
-def expected_work(problem: Problem, plan: Callable[[], Plan], most: float) -> float:
+def expected_work(problem: Problem, plan: Callable[[], Plan], most: float, most_arcs: float = math.inf) -> float:
     """A guess, which hard instances exceed by far. It is infinite where the size alone asks for more than `most`."""
     jobs, lines = problem.job_count, max(1, problem.real_lines.sum())
     work = max(WORK.proof * jobs**2 * min(1, WORK.proof_lines / lines), WORK.master * jobs**3)
     if jobs > PRICE.most_jobs or work > most:
         return math.inf
     arcs = arcs_by_line(problem, horizon_after(problem, plan()), math.inf)
-    return math.inf if arcs is None else work + WORK.arc * sum(arcs.values())
+    return math.inf if arcs is None else work + WORK.arc * min(most_arcs, sum(arcs.values()))
 
 
 def check_size(problem: Problem) -> None:

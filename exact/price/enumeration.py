@@ -59,7 +59,7 @@ def list_schedules(
 ) -> list[Schedule]:
     """For a line of the group: each, or one that ranks as high, but not the empty one. Over `most` are refused."""
     problem, least = pricer.problem, solution.least(group, profit)
-    pricing = pricer.both_ways(solution, group, profit)[1]
+    pricing = pricer.pricing(group, pricer.fixed_line(solution, group, profit), solution.memory, solution.duals)
     rows, _, sets, scores, *_ = _label(pricer, pricing, line, ranking, least, min(PRICE.most_labels, 50 * most))
     kept = np.flatnonzero((rows["reduced"] >= least) & (pricing.network.job[rows["node"]] < problem.job_count))
     same_jobs = np.unique(sets[kept], axis=0, return_inverse=True)[1].reshape(-1)

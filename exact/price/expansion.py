@@ -17,8 +17,9 @@ from coopsched.evaluation.rule.optimism import optimistic_profits, profit_from
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import time_job
 from coopsched.evaluation.rule.timeline import reservations_on
-from coopsched.exact.bound.grid import arrival, line_grid
-from coopsched.exact.price.network import Network
+from coopsched.exact.bound.cuts import charges_by_end
+from coopsched.exact.bound.grid import Timing, arrival, line_grid
+from coopsched.exact.price.network import NO_CHARGES, Network
 from coopsched.exact.price.parameters import PRICE
 
 SAME_CELL = 4e-15  # of a time: a start further from its cell's shows that the unit does not fit
@@ -37,6 +38,7 @@ class _Cells(NamedTuple):
     families: Ints  # the rule's numbers; the last is the line's at first
     lengths: Ints
     releases: Ints  # if exact, the first cell in which a job cannot have waited for its release
+    times: Floats  # by cell
     profits: Floats  # cells x jobs, by the start
     setups: Ints  # of the grid, unless exact
     costs: Floats
@@ -93,7 +95,7 @@ def _open_horizon(shop: Shop, line: int, horizon: float) -> float:
     return max(end, float(shop.lines[line]["ready"]))
 
 
-def expand(problem: Problem, line: int, horizon: float, most_arcs: float) -> tuple[Network, Floats]:
+def expand(problem: Problem, line: int, horizon: float, most_arcs: float, cuts: Array | None) -> tuple[Network, Floats]:
     """The network, and by job the most that it earns on the line if it starts past the network's horizon."""
     shop, late = problem.shop, np.full(problem.job_count, -np.inf)
     network = None
@@ -105,6 +107,11 @@ def expand(problem: Problem, line: int, horizon: float, most_arcs: float) -> tup
         cells, last = _rounded_cells(shop, line, horizon, most_arcs)
         network = _network(shop, cells, _Interchange(np.zeros(len(cells.profits), bool), cells.jobs, False, 0.0, 0.0))
     assert network is not None
+    if cuts is not None and len(cuts):
+        own = np.full(problem.job_count + 1, -1)
+        own[cells.jobs], runs = np.arange(len(cells.jobs)), network.job < problem.job_count
+        charges = charges_by_end(cuts, cells.jobs, cells.first_job, cells.lengths, cells.times)
+        network = network._replace(charges=charges[own[network.job], network.cell] * runs[:, None])
     if _open_horizon(shop, line, horizon) < latest_start(shop, line):
         late[cells.jobs] = last
     return network, late
@@ -130,11 +137,10 @@ def _exact_cells(problem: Problem, line: int, horizon: float) -> tuple[_Cells, _
     allowed = times - ends[np.searchsorted(ends, times + unit / 2) - 1] > longest + unit / 2
     companies = terms["company"].astype(np.int64) * (problem.wants_tie_range or bool(problem.prefers))
     tie = problem.tolerance / (100 * float((sizes**2).sum()))  # all of a plan's interchanges lose next to nothing
-    cells = _Cells(
-        *(line, True, unit, jobs, np.append(0, np.cumsum(sizes))),
-        *(np.append(families, shop.lines[line]["family"]).astype(np.int64), np.rint(durations / unit).astype(np.int64)),
-        *(unhindered, profits, np.zeros((0, 0), np.int64), np.zeros((0, 0))),
-    )
+    first_job, lengths = np.append(0, np.cumsum(sizes)), np.rint(durations / unit).astype(np.int64)
+    families, none = np.append(families, shop.lines[line]["family"]).astype(np.int64), np.zeros((0, 0))
+    parts = lengths, unhindered, times, profits, none.astype(np.int64), none
+    cells = _Cells(line, True, unit, jobs, first_job, families, *parts)
     free_setups = shop.season is None or not shop.season.timelines[line]["setup_cost"]
     return cells, _Interchange(allowed, companies, free_setups, tie, problem.tolerance)
 
@@ -144,10 +150,11 @@ def _rounded_cells(shop: Shop, line: int, horizon: float, most_arcs: float) -> t
     cell = max(
         typical_duration(shop) / PRICE.cells_per_job[1], span / max(1, most_arcs / arcs_per_cell(shop, line) / 2)
     )
-    grid = line_grid(shop, line, _open_horizon(shop, line, horizon) + cell, cell, with_short_jobs=True)
+    grid = line_grid(Timing.of(shop, line, _open_horizon(shop, line, horizon) + cell), cell, with_short_jobs=True)
     families = np.append(shop.jobs["family"][grid.jobs[grid.first_job[:-1]]], 0).astype(np.int64)
-    parts = grid.lengths, grid.releases, grid.profits[:-1], grid.setups, grid.costs
-    return _Cells(line, False, cell, grid.jobs, grid.first_job, families, *parts), grid.profits[-1]
+    profits = optimistic_profits(shop, line, grid.jobs, grid.times)
+    parts = grid.lengths, grid.releases, grid.times[:-1], profits[:-1], grid.setups, grid.costs
+    return _Cells(line, False, cell, grid.jobs, grid.first_job, families, *parts), profits[-1]
 
 
 def _network(shop: Shop, cells: _Cells, interchange: _Interchange) -> Network | None:
@@ -165,7 +172,7 @@ def _network(shop: Shop, cells: _Cells, interchange: _Interchange) -> Network | 
     arcs = made.first_arc[top]
     head = numbers.reshape(-1).view(np.uint32)[made.head[:arcs]]
     kept = made.job[:top].copy(), made.cell[:top].copy(), made.profit[:top].copy()
-    return Network(cells.line, cells.exact, *kept, made.first_arc[: top + 1].copy(), head, made.cost[:arcs])
+    return Network(cells.line, cells.exact, *kept, made.first_arc[: top + 1].copy(), head, made.cost[:arcs], NO_CHARGES)
 
 
 @kernel

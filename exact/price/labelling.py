@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import Array, Floats, Ints, by_reference, int64, kernel, step, uint32
+from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, by_reference, int64, kernel, step, uint32
 from coopsched.evaluation.rule.dominance import Dominance, begins_as_well
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import run_in_time
@@ -46,7 +46,7 @@ class Pricing(NamedTuple):
 
 @by_reference
 class Labels(NamedTuple):
-    """Label 0 is the empty line."""
+    """Label 0 is the empty line, and the last is spare."""
 
     rows: Array
     """A LABEL each; one that has been dropped has a `reduced` of minus infinity."""
@@ -62,10 +62,6 @@ class Labelled(NamedTuple):
     """No path that earns the least that was asked for is better than all of them."""
     steps: int
 
-    def reached(self) -> Floats:
-        """By node: the best reduced profit."""
-        return np.where(self.labels.first >= 0, self.labels.rows["reduced"][self.labels.first], -np.inf)
-
 
 def label(shop: Shop, pricing: Pricing, least: float, per_node: int, most_steps: float, budget: Budget) -> Labelled:
     """The labels that may lead to a reduced profit of `least`, but at most `per_node` of a node."""
@@ -77,7 +73,8 @@ def label(shop: Shop, pricing: Pricing, least: float, per_node: int, most_steps:
         full = _extend(shop, pricing, least, per_node, Labels(rows, states, first), progress)
         done = state["node"] == len(first)
         if done or state["steps"] > most_steps:
-            labels = Labels(rows[: state["top"]], states, first)
+            rows["reduced"][state["top"]] = -np.inf
+            labels = Labels(rows[: state["top"] + 1], states, first)
             return Labelled(labels, bool(done and not state["dropped"]), int(state["steps"]))
         budget.check()
         if full:
@@ -133,17 +130,17 @@ def _trace(network: Network, nodes: Ints, parents: Ints, chosen: Ints, job_count
 
 
 @step
-def _dominates(pricing: Pricing, labels: Labels, one: int, other: int) -> bool:
-    """`one` has the greater reduced profit."""
+def _lead(pricing: Pricing, labels: Labels, one: int, other: int) -> float:
+    """The least by which `one` stays ahead, whatever follows. It dominates the other unless that is negative."""
     this, that = labels.rows[uint32(one)], labels.rows[uint32(other)]
     if not (pricing.network.exact or begins_as_well(pricing.dominance, this["end"], 0, that["end"], 0)):
-        return False
-    lead = this["reduced"] - that["reduced"]
+        return -1.0
+    lead: float = this["reduced"] - that["reduced"]
     for word in range(labels.states.shape[1]):
         lead -= price_of(word, labels.states[uint32(one), word] & ~labels.states[uint32(other), word], pricing.prices)
         if lead < 0:
-            return False
-    return True
+            break
+    return lead
 
 
 @step
@@ -153,7 +150,7 @@ def _insert(pricing: Pricing, labels: Labels, state: Array, new: int, per_node: 
     before, old, count = -1, int64(labels.first[node]), 0
     while old >= 0 and rows[uint32(old)]["reduced"] >= rows[new]["reduced"]:
         count += 1
-        if _dominates(pricing, labels, old, new):
+        if _lead(pricing, labels, old, new) >= 0:
             state["steps"] += count
             return _release(rows, state, new)
         before, old = old, int64(rows[uint32(old)]["next"])
@@ -166,7 +163,7 @@ def _insert(pricing: Pricing, labels: Labels, state: Array, new: int, per_node: 
         rows[before]["next"] = new
     before, count = new, count + 1
     while old >= 0:
-        later, dominated = int64(rows[uint32(old)]["next"]), _dominates(pricing, labels, new, old)
+        later, dominated = int64(rows[uint32(old)]["next"]), _lead(pricing, labels, new, old) >= 0
         if dominated or count >= per_node:
             state["dropped"] |= not dominated
             _release(rows, state, old)
@@ -183,10 +180,32 @@ def _release(rows: Array, state: Array, row: int) -> None:
     rows[row]["reduced"], rows[row]["next"], state["spare"] = -np.inf, state["spare"], row
 
 
+@step
+def _extended(shop: Shop, pricing: Pricing, labels: Labels, parent: int, arc: int, least: float, new: int) -> bool:
+    """Write a label's extension along an arc into a row, unless it cannot lead to `least`."""
+    network, old, states, head = pricing.network, labels.rows[uint32(parent)], labels.states, pricing.network.head[arc]
+    job, end, family = network.job[head], old["end"], int64(old["family"])
+    profit = network.profit[head] - network.cost[arc]
+    if not network.exact and job < len(shop.jobs):
+        end, family, profit = run_in_time(shop, job, network.line, end, family)
+    reduced = old["reduced"] + profit - pricing.multipliers[job]
+    for word in range(states.shape[1]):
+        reduced -= price_of(word, states[uint32(parent), word] & pricing.members[job, word], pricing.prices)
+    if reduced + pricing.completions.after[head] < least:
+        return False
+    made = labels.rows[uint32(new)]
+    made["reduced"], made["profit"], made["end"] = reduced, old["profit"] + profit, end
+    made["node"], made["family"], made["parent"] = head, family, parent
+    for word in range(states.shape[1]):
+        kept = states[uint32(parent), word] & pricing.keeps[job, word]
+        states[uint32(new), word] = (kept ^ pricing.members[job, word]) & pricing.ahead[head, word]
+    return True
+
+
 @kernel
 def _extend(shop: Shop, pricing: Pricing, least: float, per_node: int, labels: Labels, progress: Array) -> bool:
     """Extend the labels node by node for a while, and note how far in `progress`. Returns whether they need room."""
-    network, rows, states, first, state = pricing.network, labels.rows, labels.states, labels.first, progress[0]
+    network, rows, first, state = pricing.network, labels.rows, labels.first, progress[0]
     stop = state["steps"] + STEPS_PER_CALL
     for node in range(state["node"], len(first)):
         if first[uint32(node)] < 0:
@@ -194,35 +213,58 @@ def _extend(shop: Shop, pricing: Pricing, least: float, per_node: int, labels: L
         state["node"], count, row = node, 0, int64(first[node])
         while row >= 0:
             count, row = count + 1, int64(rows[row]["next"])
-        full = state["top"] + count * int64(network.first_arc[node + 1] - network.first_arc[node]) > len(rows)
+        full = state["top"] + count * int64(network.first_arc[node + 1] - network.first_arc[node]) >= len(rows)
         if full or state["steps"] > stop:
             return bool(full)
         for arc in range(network.first_arc[node], network.first_arc[node + 1]):
-            head, row = network.head[arc], int64(first[node])
-            needed, job = least - pricing.completions.including[head] + network.cost[arc], network.job[head]
+            needed, row = (
+                least - pricing.completions.including[network.head[arc]] + network.cost[arc],
+                int64(first[node]),
+            )
             while row >= 0 and rows[uint32(row)]["reduced"] >= needed:
-                old, parent = rows[uint32(row)], row
-                row, end, family = int64(old["next"]), old["end"], int64(old["family"])
-                profit = network.profit[head] - network.cost[arc]
-                if not network.exact and job < len(shop.jobs):
-                    end, family, profit = run_in_time(shop, job, network.line, end, family)
-                reduced = old["reduced"] + profit - pricing.multipliers[job]
-                for word in range(states.shape[1]):
-                    reduced -= price_of(word, states[uint32(parent), word] & pricing.members[job, word], pricing.prices)
+                new = state["spare"] if state["spare"] >= 0 else state["top"]
                 state["steps"] += 2
-                if reduced + pricing.completions.after[head] < least:
-                    continue
-                new = state["spare"]
-                if new >= 0:
-                    state["spare"] = rows[new]["next"]
-                else:
-                    new, state["top"] = state["top"], state["top"] + 1
-                made = rows[new]
-                made["reduced"], made["profit"], made["end"] = reduced, old["profit"] + profit, end
-                made["node"], made["family"], made["parent"] = head, family, parent
-                for word in range(states.shape[1]):
-                    kept = states[uint32(parent), word] & pricing.keeps[job, word]
-                    states[new, word] = (kept ^ pricing.members[job, word]) & pricing.ahead[head, word]
-                _insert(pricing, labels, state, new, per_node)
+                if _extended(shop, pricing, labels, row, arc, least, new):
+                    if new == state["top"]:
+                        state["top"] += 1
+                    else:
+                        state["spare"] = rows[new]["next"]
+                    _insert(pricing, labels, state, new, per_node)
+                row = int64(rows[uint32(row)]["next"])
     state["node"] = len(first)
     return False
+
+
+def useful_arcs(shop: Shop, pricing: Pricing, labelled: Labelled, least: float) -> Bools:
+    """By arc: whether a path through it may earn `least`, for which the labels are exhaustive.
+
+    Going back, each label learns the best path that begins with it. An extension that was dropped does no better than
+    the label that dominated it, less that one's lead.
+    """
+    labels, useful = labelled.labels, np.zeros(len(pricing.network.head), bool)
+    _mark_useful(shop, pricing, labels, least, np.empty(len(labels.rows)), useful)
+    return useful
+
+
+@kernel
+def _mark_useful(shop: Shop, pricing: Pricing, labels: Labels, least: float, best: Floats, useful: Bools) -> None:
+    """Fill `best`, by label, and `useful`. The last label is spare."""
+    network, rows, first, new = pricing.network, labels.rows, labels.first, len(labels.rows) - 1
+    for node in range(len(first) - 1, -1, -1):
+        row = int64(first[node])
+        while row >= 0:
+            best[row] = rows[row]["reduced"]
+            for arc in range(network.first_arc[node], network.first_arc[node + 1]):
+                head = network.head[arc]
+                most = rows[row]["reduced"] + pricing.completions.including[head] - network.cost[arc]
+                if most < least or not _extended(shop, pricing, labels, row, arc, least, new):
+                    continue
+                other = int64(first[head])
+                while other >= 0 and most >= least and rows[uint32(other)]["reduced"] >= rows[new]["reduced"]:
+                    lead = _lead(pricing, labels, other, new)
+                    if lead >= 0 and best[other] - lead < most:
+                        most = best[other] - lead
+                    other = int64(rows[uint32(other)]["next"])
+                best[row] = max(best[row], most)
+                useful[arc] |= most >= least
+            row = int64(rows[row]["next"])

@@ -29,6 +29,12 @@ class Memory:
     def empty(cls, jobs: int) -> "Memory":
         return cls(np.zeros((0, jobs + 1), bool), np.zeros((0, jobs + 1), bool))
 
+    @classmethod
+    def within_batches(cls, jobs: Ints, families: Ints) -> "Memory":
+        """No path repeats one of these jobs before it has run another family. `families` is by job."""
+        keeps = np.column_stack([families[jobs, None] == families, np.ones(len(jobs), bool)])
+        return cls(jobs[:, None] == np.arange(len(families) + 1), keeps, len(jobs))
+
     @property
     def cuts(self) -> int:
         return len(self.members) - self.ng_sets

@@ -29,6 +29,11 @@ class Network(NamedTuple):
     """By arc."""
     cost: Floats
     """By arc: of its setup."""
+    charges: Floats
+    """By node, or empty: what the bound's cuts charge its job, give a batch that it begins, and charge at its end."""
+
+
+NO_CHARGES = np.zeros((0, 3))
 
 
 @by_reference
@@ -43,7 +48,10 @@ class Completions(NamedTuple):
 def completions(network: Network, multipliers: Floats) -> Completions:
     """`multipliers` are by job, with a 0 at the end."""
     found = Completions(np.empty(len(network.job)), np.empty(len(network.job)))
-    _fill_backward(network, multipliers, found)
+    if len(network.charges):
+        _fill_backward_with_cuts(network, multipliers, np.empty(len(network.job)), found)
+    else:
+        _fill_backward(network, multipliers, found)
     return found
 
 
@@ -52,13 +60,6 @@ def beginnings(network: Network, multipliers: Floats) -> Floats:
     reached = np.full(len(network.job), -np.inf)
     _fill_forward(network, multipliers, reached)
     return reached
-
-
-def completions_from(network: Network, including: Floats, stopping: float = 0.0) -> Completions:
-    """Given a bound on each node with its own. A path earns `stopping` for going no further."""
-    after = np.full(len(including), stopping)
-    _fill_after(network, including, after)
-    return Completions(after, including)
 
 
 def profits_at(network: Network, jobs: Ints, cells: Ints) -> Floats:
@@ -70,36 +71,26 @@ def profits_at(network: Network, jobs: Ints, cells: Ints) -> Floats:
     return np.asarray(network.profit[order[after - (keys[order[after]] >> 32 > jobs)]])
 
 
-def backwards(network: Network) -> Network:
-    """Node 0 leads to every other, and node k is the k-th from the end. Its profits are taken as they stand."""
-    count, order = len(network.job), np.argsort(network.head, kind="stable")[::-1]
-    tails = np.repeat(np.arange(count, 0, -1), np.diff(network.first_arc))[order]
-    first_arc = np.cumsum([0, count, *np.bincount(network.head, minlength=count)[::-1]]).astype(np.uint32)
-    nodes = np.append(0, np.arange(count)[::-1])
-    parts = network.job[nodes], network.cell[nodes], network.profit[nodes]
-    head, cost = np.append(np.arange(1, count + 1), tails), np.append(np.zeros(count), network.cost[order])
-    return Network(network.line, True, *parts, first_arc, head.astype(np.uint32), cost)
-
-
 def without_poor_arcs(network: Network, reached: Floats, including: Floats, least: float) -> Network:
     """Reduced-cost fixing (Irnich and others, 2010): only the arcs through which a path can earn `least` stay."""
     kept = np.empty(len(network.head), bool)
     _mark_arcs(network, reached, including, least, kept)
-    return _with_arcs(network, kept)
+    return with_arcs(network, kept)
 
 
 def without_nodes(network: Network, banned: Bools) -> Network:
-    return _with_arcs(network, ~banned[network.head]) if banned.any() else network
+    return with_arcs(network, ~banned[network.head]) if banned.any() else network
 
 
-def _with_arcs(network: Network, kept: Bools) -> Network:
+def with_arcs(network: Network, kept: Bools) -> Network:
     """Nodes that no path reaches any more go too."""
     used, degrees = np.zeros(len(network.job), bool), np.zeros(len(network.job), np.uint32)
     _mark_nodes(network, kept, used, degrees)
     numbers, first_arc = np.cumsum(used, dtype=np.uint32) - np.uint32(1), np.zeros(used.sum() + 1, np.uint32)
     np.cumsum(degrees[used], out=first_arc[1:])
     nodes = network.job[used], network.cell[used], network.profit[used]
-    return Network(network.line, network.exact, *nodes, first_arc, numbers[network.head[kept]], network.cost[kept])
+    arcs, charges = (numbers[network.head[kept]], network.cost[kept]), network.charges[used[: len(network.charges)]]
+    return Network(network.line, network.exact, *nodes, first_arc, *arcs, charges)
 
 
 @kernel
@@ -114,11 +105,24 @@ def _fill_backward(network: Network, multipliers: Floats, found: Completions) ->
 
 
 @kernel
-def _fill_after(network: Network, including: Floats, after: Floats) -> None:
-    """Raise `after`, by node."""
-    for node in range(len(network.job)):
-        for arc in range(network.first_arc[node], network.first_arc[node + 1]):
-            after[node] = max(after[node], including[network.head[arc]] - network.cost[arc])
+def _fill_backward_with_cuts(network: Network, multipliers: Floats, charged: Floats, found: Completions) -> None:
+    """Fill `found` for paths that run no job twice in a batch. No part of such a batch pays the cuts more than it gets.
+
+    `charged` is filled with the same as `including`, for a path that pays them until its batch ends.
+    """
+    no_job = len(multipliers) - 1
+    for number in range(len(network.job) - 1, -1, -1):
+        node = uint32(number)
+        job, ended = network.job[node], network.charges[node, 2]
+        best, staying = 0.0, -ended
+        for arc in range(network.first_arc[node], network.first_arc[uint32(number + 1)]):
+            head = network.head[arc]
+            best = max(best, found.including[head] - network.cost[arc])
+            if job < no_job:
+                staying = max(staying, charged[head] - network.cost[arc] - ended * (network.job[head] == no_job))
+        own = network.profit[node] - multipliers[job]
+        charged[node] = own - network.charges[node, 0] + (staying if job < no_job else best)
+        found.after[node], found.including[node] = best, min(own + best, charged[node] + network.charges[node, 1])
 
 
 @kernel

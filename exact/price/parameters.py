@@ -9,9 +9,9 @@ class PriceParameters:
 
     most_jobs: int = 600
     """With more, the master takes minutes to converge."""
-    grid_work: float = 10_000
+    grid_work: float = 60_000
     """For each pair of jobs: the grid's bound gives the first multipliers."""
-    grid_settled: float = 0.1
+    grid_settled: float = 0.04
     most_arcs: float = 40e6
     """Of all networks."""
     rounded_arcs: float = 4e6
@@ -63,10 +63,10 @@ class PriceParameters:
     """A simplex iteration, for each entry of the master."""
     call_steps: float = 30_000
     """Pricing a line at all."""
-    refix: float = 0.85
+    refix: float = 0.7
     """Arcs are fixed again when the gap has shrunk to this."""
-    backward_arcs: float = 1e6
-    """A network with no more is labelled from both ends when its arcs are fixed."""
+    fixing_gap: float = 0.3
+    """Of a typical multiplier: with a wider gap, labels would fix too few arcs for what they cost."""
     dive_fraction: float = 0.15
     """Of the jobs that a mix divides among lines: one step of a dive places so many."""
     candidates: int = 12

@@ -8,19 +8,13 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Array, Floats
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.dominance import dominance_in_a_family
-from coopsched.exact.bound.lines import line_groups, with_margin
+from coopsched.exact.bound.groups import line_groups
+from coopsched.exact.bound.lines import with_margin
 from coopsched.exact.price.columns import Columns, joined
-from coopsched.exact.price.labelling import Labelled, Pricing, best_columns, label
+from coopsched.exact.price.labelling import Labelled, Pricing, best_columns, label, useful_arcs
 from coopsched.exact.price.master import Duals
 from coopsched.exact.price.memory import Memory, packed
-from coopsched.exact.price.network import (
-    Network,
-    backwards,
-    beginnings,
-    completions,
-    completions_from,
-    without_poor_arcs,
-)
+from coopsched.exact.price.network import Network, beginnings, completions, with_arcs, without_poor_arcs
 from coopsched.exact.price.parameters import PRICE
 
 ANY_NUMBER = 1 << 30
@@ -55,7 +49,7 @@ class Pricer:
         self.problem, self.budget, groups = problem, budget, line_groups(problem)
         self.lines, self.copies = list(groups), np.array(list(groups.values()), np.int64)
         self.dominances = [dominance_in_a_family(problem.shop, line) for line in self.lines]
-        self.steps = np.zeros(len(groups))  # of each line's latest exhaustive labelling
+        self.steps = np.full(len(groups), PRICE.cheap_steps + 1)  # of each line's latest exhaustive labelling
         self._ahead: dict[int, tuple[Network, Memory, Array]] = {}
 
     def reduced_profits(self, columns: Columns, memory: Memory, duals: Duals) -> Floats:
@@ -102,40 +96,25 @@ class Pricer:
         ahead, onward = self._ahead[group][2], completions(network, multipliers)
         return Pricing(network, onward, multipliers, prices, members, memory.bits[1], ahead, self.dominances[group])
 
-    def _label(self, pricing: Pricing, least: float, per_node: int, most_steps: float | None = None) -> Labelled:
-        labelled = label(self.problem.shop, pricing, least, per_node, most_steps or PRICE.most_steps, self.budget)
+    def _label(self, pricing: Pricing, least: float, per_node: int) -> Labelled:
+        labelled = label(self.problem.shop, pricing, least, per_node, PRICE.most_steps, self.budget)
         self.budget.count(labelled.steps)
         return labelled
 
-    def both_ways(self, solution: DualSolution, group: int, profit: float) -> tuple[Floats, Pricing]:
-        """For plans that earn this much: bounds up to each node and from it on, with the memory if that is cheap.
-
-        A path pays as much backwards as forwards, and no less than its two parts do.
-        """
-        network, least, memory = solution.networks[group], solution.least(group, profit), solution.memory
-        pricing = self.pricing(group, network, memory, solution.duals)
-        if len(pricing.prices) and self.steps[group] < PRICE.hard_steps:
-            labelled = self._label(pricing, least, ANY_NUMBER, 2 * PRICE.hard_steps)
-            if labelled.exhaustive:
-                reached = labelled.reached()
-                if len(network.head) <= PRICE.backward_arcs:
-                    back = backwards(network)
-                    onward = completions_from(back, np.append(np.inf, reached[::-1]), -np.inf)
-                    onward.after[-1] = 0.0
-                    other = pricing._replace(network=back, completions=onward, ahead=memory.ahead(back))
-                    labelled = self._label(other, least, ANY_NUMBER, 2 * PRICE.hard_steps)
-                    if labelled.exhaustive:
-                        pricing = pricing._replace(
-                            completions=completions_from(network, labelled.reached()[:0:-1].copy())
-                        )
-                return reached, pricing
-        return beginnings(network, pricing.multipliers), pricing
-
     def fixed(self, solution: DualSolution, profit: float) -> list[Network]:
         """The networks without the arcs that no plan uses which earns this much."""
-        networks = []
-        for group, network in enumerate(solution.networks):
-            reached, pricing = self.both_ways(solution, group, profit)
-            including, least = pricing.completions.including, solution.least(group, profit)
-            networks.append(without_poor_arcs(network, reached, including, least))
-        return networks
+        return [self.fixed_line(solution, group, profit) for group in range(len(solution.networks))]
+
+    def fixed_line(self, solution: DualSolution, group: int, profit: float) -> Network:
+        """By the network's own paths, and then by labels, which know the memory and the true times."""
+        network, memory, duals = solution.networks[group], solution.memory, solution.duals
+        pricing, least = self.pricing(group, network, memory, duals), solution.least(group, profit)
+        reached = beginnings(network, pricing.multipliers)
+        network = without_poor_arcs(network, reached, pricing.completions.including, least)
+        near = solution.bound - profit < PRICE.fixing_gap * np.abs(duals.jobs).mean()
+        if near and (len(pricing.prices) or not network.exact):
+            pricing = self.pricing(group, network, memory, duals)
+            if (labelled := self._label(pricing, least, ANY_NUMBER)).exhaustive:
+                self.budget.count(labelled.steps)
+                return with_arcs(network, useful_arcs(self.problem.shop, pricing, labelled, least))
+        return network

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Floats
+from coopsched.evaluation.compiled import Array, Floats
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.shop import salvages
 from coopsched.evaluation.work import WORK
-from coopsched.exact.bound.lines import line_groups
+from coopsched.exact.bound.groups import line_groups
 from coopsched.exact.price.columns import Columns
 from coopsched.exact.price.expansion import exact_arcs, expand, fewest_arcs
 from coopsched.exact.price.generation import Node
@@ -38,15 +38,18 @@ def arcs_by_line(problem: Problem, horizon: float, work: float) -> dict[int, flo
     return arcs
 
 
-def root_node(pricer: Pricer, horizon: float, arcs: dict[int, float], multipliers: Floats, bound: float) -> Node:
+def root_node(
+    pricer: Pricer, horizon: float, arcs: dict[int, float], multipliers: Floats, cuts: dict[int, Array], bound: float
+) -> Node:
     problem, networks, floors = pricer.problem, [], salvages(pricer.problem.shop)
     for line in pricer.lines:
         pricer.budget.check()
-        network, late = expand(problem, line, horizon, arcs[line])
+        network, late = expand(problem, line, horizon, arcs[line], cuts.get(line))
         networks.append(network)
         floors = np.maximum(floors, late)
-    memory, duals = Memory.empty(problem.job_count), Duals(multipliers, np.zeros(0))
-    return Node(networks, floors, memory, Columns.empty(), duals, bound)
+    repeated = np.unique([job for own in cuts.values() for job in own["job"].tolist()]).astype(np.int64)
+    memory = Memory.within_batches(repeated, problem.shop.jobs["family"])
+    return Node(networks, floors, memory, Columns.empty(), Duals(multipliers, np.zeros(0)), bound)
 
 
 def profit_unit(problem: Problem, root: Node) -> float:

@@ -1,5 +1,6 @@
-"""Proofs and certified gaps. All parts take about an hour."""
+"""Proofs and certified gaps. All parts take about an hour and a half."""
 
+import json
 import time
 from functools import partial
 from itertools import product
@@ -60,13 +61,53 @@ def _summary(runs: list[coopsched.Verification]) -> str:
 
 
 def bounds() -> None:
-    for size, seconds, gap in (("5x20", 60, 1e-3), ("10x20", 60, 1e-3), ("20x50", 120, 4e-3), ("50x200", 120, 0.02)):
+    for size, seconds, gap in (("5x20", 60, 1e-3), ("10x20", 60, 1e-3), ("20x50", 120, 25e-4), ("50x200", 120, 0.01)):
         run = command("verify", season(size), "--time-limit", seconds)
         found = run.answer
         assert found["bound"] >= best_profit(size) - 1e-6
         measured = f"{found['profit']:.1f}, gap {found['gap']:.3%}, {found['seconds']:.0f} s, {run.megabytes:.0f} MB"
         met = run.megabytes < 2000 and found["gap"] <= gap
-        row(f"{size}, `verify`, {seconds} s", f"gap {gap:.1%}, 2 GB", measured, met)
+        row(f"{size}, `verify`, {seconds} s", f"gap {gap:.2%}, 2 GB", measured, met)
+
+
+def _certified(name: str, data: dict, seconds: int, gap: float, best: float = -np.inf) -> None:
+    MADE.mkdir(parents=True, exist_ok=True)
+    (path := MADE / f"{name}.json").write_text(json.dumps(data))
+    run = command("verify", path, "--time-limit", seconds)
+    found = run.answer
+    assert found["bound"] >= best - 1e-6, f"a false bound on {name}"
+    measured, met = f"gap {found['gap']:.3%}, {run.megabytes:.0f} MB", run.megabytes < 2000 and found["gap"] <= gap
+    row(f"{name}, `verify`, {seconds} s", f"gap {gap:.2%}, 2 GB", measured, met)
+
+
+def threshing() -> None:
+    """The seasons that the bound was tuned on, and then others."""
+    sizes = ((6, 50, 60, 0.007), (10, 100, 120, 0.015), (20, 200, 120, 0.03))
+    for companies, jobs, seconds, gap in sizes:
+        data, best = packed("threshing")[name := f"threshing-{companies}x{jobs}-1"]
+        _certified(name, data, seconds, gap, best)
+    for companies, jobs, seconds, gap in sizes:
+        data = coopsched.generate(companies=companies, jobs=jobs, seed=11, kind="threshing").to_dict()
+        _certified(f"threshing-{companies}x{jobs}-11", data, seconds, gap)
+
+
+def speeds() -> None:
+    _certified("20,000 jobs on 1,000 lines with speeds", _many_lines("plain").to_dict(), 60, 0.1)
+
+
+def turns() -> None:
+    found = [coopsched.compare("threshing", seed=seed) for seed in range(5)]
+    certified = sum(one.gain_certified for one in found)
+    row("`compare threshing`, five seeds", "a certified gain", f"{certified} certified", certified == 5)
+    one = coopsched.compare("threshing", time_limit=60)
+    width = (one.gain_high - one.gain_low) / one.gain
+    measured = f"{one.gain_low:,.0f} to {one.gain_high:,.0f}: {width:.1%}"
+    row("`compare threshing`, 60 s", "certified, within 5% of the gain", measured, one.gain_certified and width <= 0.05)
+    seasons = [coopsched.generate(companies=6, jobs=50, seed=seed, kind="threshing") for seed in (11, 12)]
+    runs = [coopsched.verify(season, regime="sequential", time_limit=90) for season in seasons]
+    proven = sum(turn.gap == 0 for run in runs for turn in run.turns.values())
+    measured = f"{proven} of 12 proven, in {' and '.join(f'{run.seconds:.0f} s' for run in runs)}"
+    row("the turns of two seasons of 6x50, 90 s each", "all proven", measured, proven == 12)
 
 
 def harvest() -> None:
@@ -153,4 +194,4 @@ def commands() -> None:
 
 
 if __name__ == "__main__":
-    main(bounds, thesis, proofs, extended, harvest, parallel, validity, limits, commands)
+    main(bounds, threshing, speeds, turns, thesis, proofs, extended, harvest, parallel, validity, limits, commands)

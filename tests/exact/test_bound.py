@@ -1,4 +1,4 @@
-from concurrent.futures import ThreadPoolExecutor
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -10,27 +10,54 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.limits import Limits
 from coopsched.evaluation.rule.loads import typical_duration
 from coopsched.exact.bound import lines
+from coopsched.exact.bound.cuts import CUT, PRICED_CUT, charges_by_end, terms_of
+from coopsched.exact.bound.descent import VALUE
+from coopsched.exact.bound.groups import groups_within
 from coopsched.exact.bound.lagrangian import Relaxation
+from coopsched.exact.bound.line import Line
 from coopsched.exact.bound.parameters import BOUND
+from coopsched.exact.bound.paths import follow_paths
 from coopsched.gametheory.regimes.case import Case
 from coopsched.heuristics.dispatching.method import dispatch
 
 
-@pytest.mark.parametrize("seed", seeds(60))
-@pytest.mark.parametrize("make", KINDS)
-def test_no_grid_horizon_or_stop_puts_the_bound_below_the_optimum(make, seed, monkeypatch):
-    rng, problem = np.random.default_rng(seed), make(seed, 1 + seed % 11)
-    start, optimum = start_and_optimum(problem)
+def mistuned(problem, seed, monkeypatch):
+    rng = np.random.default_rng(seed)
     if seed % 2:
         typical, ready = typical_duration(problem.shop), problem.shop.lines["ready"].min()
-        monkeypatch.setattr(lines, "line_cell", lambda *_: typical * rng.choice([0.02, 0.1, 0.25, 1, 2, 30]))
+        monkeypatch.setattr(Line, "cell_near", lambda *_: typical * rng.choice([0.02, 0.1, 0.25, 1, 2, 30]))
         monkeypatch.setattr(lines, "horizon_after", lambda *_: ready + typical * rng.uniform(0, 15))
     limits = {name: rng.choice([-1, getattr(BOUND, name)]) for name in ("most_pairs", "most_changes")}
-    with settings(BOUND, **limits, stage_rounds=(10, 30)):
-        for checks in (0, rng.integers(1, 30), np.inf):
+    limits |= {"pair_work": rng.choice([1, 1e9]), "reach": rng.choice([0.1, 4]), "probes": rng.choice([2, 128])}
+    return settings(BOUND, **limits, stage_rounds=6, first_width=0.2)
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("make", KINDS)
+def test_no_grid_horizon_or_stop_puts_the_bound_below_the_optimum(make, seed, monkeypatch):
+    problem = make(seed, 1 + seed % (11 if seed < 40 else 16))
+    start, optimum = start_and_optimum(problem)
+    with mistuned(problem, seed, monkeypatch):
+        for checks in (0, 1 + 7 * seed % 90, np.inf):
             relaxation = Relaxation(problem, start)
-            relaxation.tighten(Budget(Limits(work=2e6), interrupt=StopAfter(checks)))
+            relaxation.tighten(Budget(Limits(work=4e6), interrupt=StopAfter(checks)))
             assert optimum.profit - problem.tolerance / 10 <= relaxation.bound < np.inf
+
+
+@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("make", KINDS)
+def test_no_sequence_beats_its_lines_best_path_at_the_multipliers_alone(make, seed, monkeypatch):
+    problem = make(seed, 4)
+    relaxation = Relaxation(problem, dispatch(problem, Budget(), 0.0))
+    with mistuned(problem, seed, monkeypatch):
+        relaxation.tighten(Budget(Limits(work=4e6)))
+    total, margin = relaxation.multipliers.sum() + relaxation.best_paths.sum(), problem.tolerance / 10
+    assert relaxation.bound == pytest.approx(total, abs=margin)
+    for line, best in enumerate(relaxation.best_paths):
+        jobs = np.flatnonzero(problem.shop.allowed[:, line]).tolist()[:5]
+        for sequence in (list(one) for size in range(len(jobs)) for one in permutations(jobs, size + 1)):
+            plan = [sequence if other == line else [] for other in range(problem.line_count)]
+            assert problem.profit(plan) - relaxation.multipliers[sequence].sum() <= best + margin
 
 
 def season_and_plan(**terms):
@@ -38,10 +65,67 @@ def season_and_plan(**terms):
     return problem, dispatch(problem, Budget())
 
 
+def laid_out(problem, plan, cell):
+    grids = lines.Lines(problem, plan, groups_within(problem, np.inf), Budget(Limits(work=1e9)), None, 1)
+    grids.lay_out(np.full(problem.job_count, -np.inf), cell)
+    return grids
+
+
 def test_the_bound_is_tight_on_a_season():
     relaxation = Relaxation(*season_and_plan(companies=2, jobs=8, seed=4))
     relaxation.tighten(Budget(Limits(work=1e8)))
     assert 0 <= relaxation.bound / coopsched.solve(coopsched.generate(companies=2, jobs=8, seed=4)).profit - 1 < 0.01
+
+
+def test_the_cuts_take_most_of_the_slack_of_a_threshing_season():
+    terms, gaps = {"companies": 2, "jobs": 40, "kind": "threshing"}, []
+    best = coopsched.solve(coopsched.generate(**terms), method="anneal", max_evaluations=1_000_000).profit
+    for least_excess in (BOUND.least_excess, np.inf):
+        relaxation = Relaxation(*season_and_plan(**terms))
+        with settings(BOUND, least_excess=least_excess):
+            relaxation.tighten(Budget(Limits(work=5e7)))
+        gaps.append(relaxation.bound + relaxation.problem.fixed_profit - best)
+    assert 0 < gaps[0] < gaps[1] / 2
+
+
+@pytest.mark.parametrize("seed", seeds(5))
+def test_no_batch_without_repeats_breaks_a_cut(seed):
+    rng, data = np.random.default_rng(seed), coopsched.generate(companies=1, jobs=6, families=2, seed=seed).to_dict()
+    for job in data["jobs"]:
+        job["duration"] = int(rng.choice([2, 3, 11]))
+    problem = Case(coopsched.Instance.from_dict(data)).problem
+    batches = laid_out(problem, dispatch(problem, Budget(), 0), 1).lines[0].batches
+    count, families, lengths = len(batches.jobs), len(batches.ordered), batches.lengths
+    cuts = np.array([(job, at, at + rng.integers(1, 20)) for job in range(count) for at in range(20)], CUT)
+    terms, tables = terms_of(cuts, batches, 1), []
+    for job, begins, ends in cuts.tolist():
+        priced = np.array([(batches.jobs[job], begins, ends, 1)], PRICED_CUT)
+        tables.append(charges_by_end(priced, batches.jobs, batches.first_job, lengths, np.arange(100.0)))
+    for _ in range(300):
+        family = rng.integers(families)
+        jobs = rng.permutation(range(*batches.first_job[family : family + 2]))[: rng.integers(1, 4)]
+        ends = rng.integers(25) + lengths[jobs].cumsum()
+        cells = dict(zip(jobs, ends - lengths[jobs], strict=True))
+        cells |= {count + family: cells[jobs[0]], count + families + family: ends[-1]}
+        counted = [cells.get(event, np.inf) < before * batches.lanes for before, event, *_ in terms.tolist()]
+        assert np.bincount(terms["cut"], terms["sign"] * counted).max() <= 0
+        charges = np.array([table[jobs, ends] for table in tables])
+        assert (charges[:, :, 0].sum(axis=1) <= charges[:, 0, 1] - charges[:, -1, 2]).all()
+
+
+def test_lines_of_many_speeds_share_a_few_grids():
+    data = coopsched.generate(companies=2, jobs=5, shared_lines=6).to_dict()
+    for at, line in enumerate(data["lines"]):
+        line["speed"], line["cost"] = 1 + at / 10, line["cost"] + at % 3
+    for job in data["jobs"]:
+        job["volume"] = job.pop("duration")
+    problem = Case(coopsched.Instance.from_dict(data)).problem
+    assert [group.members for group in groups_within(problem, 30)] == [[0], [1], [7, 6, 5], [4, 3, 2]]
+    start, optimum = start_and_optimum(problem)
+    relaxation = Relaxation(problem, start)
+    with settings(BOUND, pair_work=1e7 / 30):
+        relaxation.tighten(Budget(Limits(work=1e7)))
+    assert optimum.profit <= relaxation.bound < 1.2 * optimum.profit
 
 
 def test_the_bound_is_the_same_with_any_number_of_workers():
@@ -51,20 +135,28 @@ def test_the_bound_is_the_same_with_any_number_of_workers():
     assert relaxations[0].bound == relaxations[1].bound
 
 
+@pytest.mark.parametrize("kind", ["tobacco", "threshing"])
 @pytest.mark.parametrize("cell", [0.5, 1, 3])
-def test_the_visits_are_the_slope_of_the_smoothed_bound(cell):
-    problem, plan = season_and_plan(companies=2, jobs=9, seed=2)
-    relaxation, grids = (
-        Relaxation(problem, plan),
-        lines.Lines(problem, plan, lines.line_groups(problem), Budget(Limits(work=1e8))),
-    )
+def test_the_runs_and_the_cuts_excess_are_the_slopes_of_the_smoothed_bound(cell, kind):
+    problem, plan = season_and_plan(companies=2, jobs=9, families=3, seed=2, kind=kind)
+    relaxation, grids = Relaxation(problem, plan), laid_out(problem, plan, cell)
     relaxation.tighten(Budget(Limits(work=2e6)))
-    grids.lay_out(cell, 1)
-    with ThreadPoolExecutor(1) as threads:
-        bound, visits = grids.round(relaxation.multipliers, 20.0, threads)
-        nudged = [grids.round(relaxation.multipliers + step, 20.0, threads)[0] for step in 1e-3 * np.eye(18)]
-        assert grids.round(relaxation.multipliers, 0.0, threads)[0] <= bound
-    assert (np.array(nudged) - bound) / 1e-3 == pytest.approx(1 - visits, abs=0.02)
+    multipliers = relaxation.multipliers - 50
+    for _ in range(5):
+        grids.round(multipliers, 20.0, renews_cuts=True)
+    with settings(BOUND, rate=0.0):
+        bound, slopes = grids.round(multipliers, 20.0, False)
+        nudged = [grids.round(multipliers + step, 20.0, False)[0] for step in 1e-3 * np.eye(18)]
+        assert (np.array(nudged) - bound) / 1e-3 == pytest.approx(slopes, abs=0.02)
+        for line in grids.lines:
+            excess = np.zeros(len(line.cuts))
+            value = line.round(grids.paths[0], multipliers, 20.0, False)[0]
+            follow_paths(line.batches, line.terms, grids.paths[0], excess)
+            for cut in range(len(excess)):
+                line.multipliers[VALUE, cut] += 1e-3
+                before, value = value, line.round(grids.paths[0], multipliers, 20.0, False)[0]
+                assert (value - before) / 1e-3 == pytest.approx(-excess[cut], abs=0.02)
+    assert kind == "tobacco" or any(len(line.cuts) for line in grids.lines)
 
 
 @pytest.mark.parametrize(("families", "shared"), [(10, False), (1000, True)])
@@ -73,6 +165,5 @@ def test_the_changes_of_a_large_matrix_share_their_ways(families, shared):
     names = sorted({job["family"] for job in data["jobs"]})
     data["setups"] = {name: dict(zip(names, rng.integers(1, 9, len(names)).tolist(), strict=True)) for name in names}
     problem = Case(coopsched.Instance.from_dict(data)).problem
-    grids = lines.Lines(problem, dispatch(problem, Budget(), 0), lines.line_groups(problem), Budget(Limits(work=1e9)))
-    grids.lay_out(1, 1)
-    assert {len(one.changes) <= 3 * len(one.ordered) for _, one, _ in grids.shares[0]} == {shared}
+    grids = laid_out(problem, dispatch(problem, Budget(), 0), 1)
+    assert {len(line.batches.changes) <= 2 * len(line.batches.ordered) for line in grids.lines} == {shared}

@@ -7,19 +7,22 @@ from tiny import seeds
 
 import coopsched
 from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.limits import Limits
 from coopsched.evaluation.ties import scores_of, tie_rule
 from coopsched.exact.bound.lagrangian import Relaxation
+from coopsched.exact.bound.parameters import BOUND
 from coopsched.exact.milp.backend import Backend
 from coopsched.exact.milp.method import Proof
 from coopsched.exact.price.incumbent import Incumbent
 from coopsched.exact.price.parameters import PRICE
 from coopsched.exact.price.pricing import Pricer
+from coopsched.gametheory.regimes.case import Case
 
 # Small problems close at the root. These make them take the ways that large ones do.
 DETOURS = [
     {},
     {"hard_steps": -1},  # branching alone
-    {"farthest": 0, "cells_per_job": (1, 2)},  # rounded networks
+    {"farthest": 0, "cells_per_job": (1, 2), "fixing_gap": 1e9},  # rounded networks, fixed by labels
     {"cheap_steps": -1, "few_labels": 1, "cyclic": 2, "least_violation": 1e-3},  # cuts at once
     {"hard_steps": -1, "kept_arcs": 0},
     {"cyclic": 2, "least_violation": 1e-3, "stalled": (9, 9), "vain": 9, "uncut_levels": 1},  # cuts taken back
@@ -50,6 +53,20 @@ def test_proofs_equal_the_subset_program_and_no_stop_gives_a_false_bound(make, s
         assert found.tie_range[company] == pytest.approx(span, abs=2 * problem.tolerance)
     assert stopped.bound >= optimum.profit - problem.tolerance
     assert sorted(job for line in stopped.plan for job in line) == list(range(problem.job_count))
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_the_bounds_cuts_prune_no_best_plan(seed):
+    instance = coopsched.generate(companies=1, jobs=11, families=2 + seed % 2, seed=seed, kind="threshing")
+    problem = replace(Case(instance).problem, prefers=(), wants_tie_range=False)
+    start, optimum = start_and_optimum(problem)
+    relaxation = Relaxation(problem, start)
+    with settings(BOUND, most_pairs=-1):
+        relaxation.tighten(Budget(Limits(work=3e6)))
+    assert any(len(cuts) for cuts in relaxation.cuts.values())
+    with settings(PRICE, **DETOURS[seed % 3] | {"fixing_gap": 1e9}):
+        found = Proof(relaxation, Incumbent(problem, start, Budget()), Backend()).solution("milp")
+    assert (found.proven, found.profit) == (True, pytest.approx(optimum.profit))
 
 
 def test_pricing_that_is_too_hard_gives_up_memory_before_the_proof(monkeypatch):
