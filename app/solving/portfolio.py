@@ -18,6 +18,7 @@ from coopsched.exact.dp import subsets
 from coopsched.exact.dp.method import exact_front, solve_dp
 from coopsched.exact.milp import method as milp
 from coopsched.exact.milp.backend import Backend
+from coopsched.exact.price.parameters import PRICE
 from coopsched.heuristics.annealing.coolings import Refiner
 from coopsched.heuristics.annealing.search import anneal
 from coopsched.heuristics.dispatching.method import dispatch
@@ -182,7 +183,8 @@ class Portfolio:
             searches += stage.tool == "anneal"
             if new.bound is not None:
                 bound, bounded_by = min(bound, new.bound), stage.tool
-            if new.stopped_by == StopReason.MEMORY and self.goal in (Goal.BOUND, Goal.PLAN_AND_BOUND):
+            unsettled = new.stopped_by == StopReason.MEMORY and problem.job_count <= PRICE.few_jobs
+            if unsettled and self.goal in (Goal.BOUND, Goal.PLAN_AND_BOUND):
                 todo = [stage._replace(tool="bound"), *todo]
             found = replace(found, stopped_by=new.stopped_by) if new.method == "dp" and not new.proven else new
             if found.proven or budget.at_target or budget.expired() or bound <= found.profit + problem.tolerance:

@@ -76,15 +76,20 @@ class Windows(NamedTuple):
     """An earlier job of its family may follow it."""
 
 
-def batches_of(grid: Grid, windows: Windows, may_order: Bools, tolerance: float) -> Batches:
-    """No set of jobs earns over a hundredth of the tolerance more in an order that they rule out."""
+def batches_of(grid: Grid, windows: Windows, may_order: Bools, strict: bool, tolerance: float) -> Batches:
+    """No set of jobs earns over a hundredth of the tolerance more in an order that they rule out.
+
+    `strict` ones rule out a little more, for several times the work.
+    """
     sizes, families, within = np.diff(grid.first_job), len(grid.first_job) - 1, grid.setups[:-1].min(axis=1)
     lengths = np.where(grid.lengths > 0, grid.lengths + np.repeat(within, sizes), LANES)
     waits, lanes = grid.setups - np.append(within, 0)[:, None], min(LANES, int(lengths.min()))
     # A setup within a family that is longer than one out of it counts as a change of family.
     stays, blocks = waits.diagonal() == 0, -(-grid.cells // lanes)
     ordered, tie = stays & may_order, tolerance / (50 * float((sizes**2).sum()))
-    _find_inversions(windows, grid.first_job, grid.releases, lengths, lanes, tie, ordered)
+    _find_inversions(
+        windows, grid.first_job, grid.releases, lengths, lanes, tie, 1.0 if strict else MOST_INVERTED, ordered
+    )
 
     own_row, used = np.repeat(ordered, sizes), windows.stops > grid.releases
     firsts = grid.releases // lanes
@@ -97,7 +102,7 @@ def batches_of(grid: Grid, windows: Windows, may_order: Bools, tolerance: float)
     batches = Batches(
         *(lanes, blocks, row_length, shared + int(spans.sum()), grid.jobs, lengths, grid.releases, rows),
         *(np.unique(rows[~own_row | (stops == blocks)]), grid.first_job, ordered),
-        *(np.where(stays, grid.costs.diagonal(), -NEVER), *_changes(waits, grid.costs, row_length)),
+        *(np.where(stays, grid.costs.diagonal(), -NEVER), *_changes(waits, grid.costs, row_length, strict)),
         *(np.zeros(blocks * families + 1, np.uint32), np.empty(entries, np.uint32)),
         *(padded((entries, LANES), np.float32), padded((entries * ordered.any(), LANES), np.uint8)),
     )
@@ -105,11 +110,11 @@ def batches_of(grid: Grid, windows: Windows, may_order: Bools, tolerance: float)
     return batches
 
 
-def _changes(waits: Ints, costs: Floats, row_length: int) -> tuple[Ints, Ints, Array]:
-    """The families behind a row's longest setup share one way, to any family, at the least of their costs."""
+def _changes(waits: Ints, costs: Floats, row_length: int, strict: bool) -> tuple[Ints, Ints, Array]:
+    """Unless `strict`, the families behind a row's longest setup share one way, to any family, at the least of their costs."""
     count = waits.shape[1]
     own = np.eye(count + 1, count, dtype=bool)
-    longest = np.where(own, -1, waits).max(axis=1, keepdims=True)
+    longest = np.where(own | strict, -1, waits).max(axis=1, keepdims=True)
     usual = ~own & (waits == longest)
     waits = np.hstack([np.where(usual | (own & (waits == 0)), -1, waits), longest])
     costs = np.where(waits < 0, 0, np.hstack([costs, np.where(usual, costs, np.inf).min(axis=1, keepdims=True)]))
@@ -144,9 +149,16 @@ def _invert(windows: Windows, job: int, other: int, releases: Ints, lengths: Int
 
 @kernel
 def _find_inversions(
-    windows: Windows, first_job: Ints, releases: Ints, lengths: Ints, lanes: int, tie: float, ordered: Bools
+    windows: Windows,
+    first_job: Ints,
+    releases: Ints,
+    lengths: Ints,
+    lanes: int,
+    tie: float,
+    most: float,
+    ordered: Bools,
 ) -> None:
-    """Fill the windows' `inverted`, and clear `ordered` for the families whose order would rule out little."""
+    """Fill the windows' `inverted`, and clear `ordered` for families in which over `most` of the starts are."""
     for family in range(len(ordered)):
         low, inverted, cells = first_job[family], 0, 0
         for job in range(low + 1, first_job[family + 1] if ordered[family] else low):
@@ -155,7 +167,7 @@ def _find_inversions(
                     _invert(windows, job, other, releases, lengths, lanes, tie)
             for start in range(releases[job], windows.stops[job]):
                 inverted, cells = inverted + windows.inverted[windows.places[job] + start], cells + 1
-        ordered[family] &= inverted <= MOST_INVERTED * cells
+        ordered[family] &= inverted <= most * cells
 
 
 @kernel

@@ -37,7 +37,7 @@ class Relaxation:
         """By line: the latest PRICED_CUTs."""
 
     def tighten(self, budget: Budget, settled: float = 0.0) -> None:
-        """Until it has settled, or the budget's time or work is spent."""
+        """Until it has settled, or the budget's time or work is spent. With `settled`, it ends sooner."""
         with suppress(StoppedError), ThreadPoolExecutor(max(1, self.workers - 1)) as threads:
             budget.check()
             problem = self.problem
@@ -59,9 +59,12 @@ class Relaxation:
             while not self._closed and width > problem.tolerance / 100 and lines.work_left:
                 before = self.bound
                 smooth = self._level(lines, multipliers, width, cell)
-                if max(smooth, before) - self.bound < max(settled, BOUND.settled) * self._gap:
+                if max(smooth, before) - self.bound >= max(settled, BOUND.settled) * self._gap:
+                    width, cell = width / BOUND.narrowing, max(finest, lines.cell / BOUND.refining)
+                elif not settled and lines.become_strict():
+                    width *= BOUND.narrowing**2
+                else:
                     return
-                width, cell = width / BOUND.narrowing, max(finest, lines.cell / BOUND.refining)
 
     @property
     def _gap(self) -> float:

@@ -30,7 +30,7 @@ class Line:
         self.probes = np.linspace(0, timing.span, int(min(BOUND.probes, timing.span / typical + 2)))
         self.worths = optimistic_profits(self.shop, self.number, timing.jobs, timing.open_times(self.probes))
         self.may_trim, self.stops = timing.never_bridges(), np.full(len(timing.jobs), np.inf)
-        self.may_order = np.diff(timing.first_job) * len(timing.jobs) <= BOUND.most_pairs
+        self.ordered = self.may_order = np.diff(timing.first_job) * len(timing.jobs) <= BOUND.most_pairs
         self.units = [common_unit(self.shop, self.number, with_waiting) for with_waiting in (True, False)]
         self.cuts, self.multipliers, self.cell = np.zeros(0, CUT), new_multipliers(np.zeros(0)), 0.0
 
@@ -49,7 +49,7 @@ class Line:
             return wanted
         return unit / math.floor(unit / wanted) if unit >= wanted else unit * math.ceil(wanted / unit)
 
-    def lay_out(self, wanted: float, every_change: bool, tolerance: float) -> Floats:
+    def lay_out(self, wanted: float, every_change: bool, strict: bool, tolerance: float) -> Floats:
         """Returns the most that each of its jobs is worth if it starts past the horizon, or is too short."""
         self.cell = cell = self.cell_near(wanted)
         grid = line_grid(self.timing, cell)
@@ -58,8 +58,8 @@ class Line:
         stops = np.maximum(stops, grid.releases)
         worths = optimistic_windows(self.shop, self.number, grid.jobs, grid.times, grid.releases, stops)
         windows = Windows(stops, np.cumsum(stops - grid.releases) - stops, worths, np.zeros(len(worths), bool))
-        self.batches = batches_of(grid, windows, self.may_order, tolerance)
-        self.terms, self.may_order = terms_of(self.cuts, self.batches, cell), self.batches.ordered
+        self.batches = batches_of(grid, windows, self.may_order if strict else self.ordered, strict, tolerance)
+        self.terms, self.ordered = terms_of(self.cuts, self.batches, cell), self.batches.ordered
         off_grid: Floats = np.where(grid.lengths > 0, self.worths[-1], self.worths[0])
         return off_grid
 

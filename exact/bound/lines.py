@@ -47,7 +47,7 @@ class Lines:
         budget.count(WORK.grid_cell * sum(line.worths.size for line in self.lines))
         self.shortest = min(float(line.timing.durations.min()) for line in self.lines)
         self.changes = np.array([distinct_changes(line.timing) for line in self.lines])
-        self.floors, self.round_work, self.cell = salvages(problem.shop), 0.0, math.inf
+        self.floors, self.round_work, self.cell, self.strict = salvages(problem.shop), 0.0, math.inf, False
 
     @property
     def work_left(self) -> float:
@@ -92,13 +92,27 @@ class Lines:
         family_times = spans * [BOUND.family_entries * (len(line.timing.first_job) - 1) for line in lines]
         self.cell = self._affordable(job_times + family_times, wanted)
         every_change = self._changes_fit(self.changes * spans / self.cell)
-        off_grid = self._each(lambda at, _: lines[at].lay_out(self.cell, every_change, self.problem.tolerance))
+        off_grid = self._each(
+            lambda at, _: lines[at].lay_out(self.cell, every_change, self.strict, self.problem.tolerance)
+        )
         for line, worths in zip(lines, off_grid, strict=True):
             self.floors[line.timing.jobs] = np.maximum(self.floors[line.timing.jobs], worths)
         self._share(sizes := [line.batches.maxima for line in lines])
         self.paths = [new_paths([lines[at].batches for at in share]) for share in self.shares]
         self.round_work = WORK.grid_maximum * sum(sizes) + WORK.grid_round * (len(lines) + 3)
         self.budget.count(WORK.grid_cell * sum(len(line.batches.entry_job) * line.batches.lanes for line in lines))
+
+    def become_strict(self) -> bool:
+        """From the next layout on, if they are not yet, and time and memory allow. Returns whether they will be."""
+        batches = [line.batches for line in self.lines]
+        maxima = [2 * len(one.entry_job) + one.blocks * (len(one.ordered) + 2) ** 2 for one in batches]
+        fits = BOUND.strict_rounds * self.round_work * sum(maxima) <= self.work_left * sum(
+            one.maxima for one in batches
+        )
+        if self.strict or not fits or max(maxima) > BOUND.most_change_entries:
+            return False
+        self.strict = True
+        return True
 
     def _lanes(self, cell: float) -> float:
         return min(LANES, max(1.0, self.shortest / cell))

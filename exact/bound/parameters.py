@@ -26,6 +26,8 @@ class BoundParameters:
     """At most, on the first grid and on the last."""
     rounds: tuple[int, int] = (20, 300)
     """What the time must allow for a grid to be chosen: any, and one finer than fills the lanes."""
+    strict_rounds: int = 200
+    """And for strict batches, once the bound has settled without them."""
     most_pairs: float = 200_000
     """A family's size times its line's jobs, for its batches to be kept in order."""
     first_width: float = 0.05

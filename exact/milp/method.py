@@ -37,7 +37,7 @@ class Proof:
             backend,
         )
         self.bound, self.multipliers, self.cuts = relaxation.bound, relaxation.multipliers, relaxation.cuts
-        self.pricer, self.ranking = Pricer(self.problem, self.budget), tie_rule(self.problem)
+        self.pricer, self.ranking = Pricer(relaxation, self.budget), tie_rule(self.problem)
         several = self.problem.wants_tie_range and len(self.problem.present) > 1
         self.with_ties = several or len(self.ranking.tolerances) > 1 or backend.is_asked_for
         self.leaves, self.shorter_bound = list[Leaf](), math.inf
@@ -144,10 +144,13 @@ def solve_milp(
     workers: int = 1,
     grid_share: float = 1.0,
 ) -> Solution:
-    """The grid's bound gives the first multipliers, in at most `grid_share` of the time."""
+    """The grid's bound gives the first multipliers, in `grid_share` of the time, or twice that with many jobs."""
     check_size(problem)
-    relaxation, work = Relaxation(problem, start, workers), PRICE.grid_work * problem.job_count**2
-    if budget.may_follow_the_clock:
-        work = min(work, grid_share * budget.work_in_time)
-    relaxation.tighten(budget.portion(min(1, 2 * grid_share)).with_limits(work=work), PRICE.grid_settled)
+    relaxation, own = Relaxation(problem, start, workers), budget.portion(min(1, 2 * grid_share))
+    work = PRICE.grid_work * problem.job_count**2
+    if budget.may_follow_the_clock and problem.job_count > PRICE.few_jobs:
+        relaxation.tighten(own)
+    else:
+        work = min(work, grid_share * budget.work_in_time) if budget.may_follow_the_clock else work
+        relaxation.tighten(own.with_limits(work=work), PRICE.grid_settled)
     return Proof(relaxation, Incumbent(problem, start, budget, improve), backend).solution("milp")

@@ -110,6 +110,7 @@ class Generation:
     def _price(self, duals: Duals, thorough: bool, least: float) -> Priced:
         priced = self.pricer.price(self.networks, self.master.memory, duals, self.master.columns, thorough)
         if thorough and not priced.exhaustive:
+            self.node = replace(self.node, bound=min(self.node.bound, priced.bound))
             raise PricingTooHardError
         if priced.exhaustive and (self.solution is None or priced.solution.bound < self.solution.bound):
             self.solution = priced.solution

@@ -9,6 +9,8 @@ class PriceParameters:
 
     most_jobs: int = 600
     """With more, the master takes minutes to converge."""
+    few_jobs: int = 150
+    """With more a proof is unlikely, so the grid's bound runs until it has settled."""
     grid_work: float = 60_000
     """For each pair of jobs: the grid's bound gives the first multipliers."""
     grid_settled: float = 0.04
@@ -16,6 +18,8 @@ class PriceParameters:
     """Of all networks."""
     rounded_arcs: float = 4e6
     """Of all networks that are not exact."""
+    arcs_per_job: float = 70_000
+    """Where that gives them more."""
     cells_per_job: tuple[int, int] = (4, 30)
     """Of those, at least and at most."""
     coarsest_cells: int = 1000

@@ -6,9 +6,9 @@ import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Array, Floats
-from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.dominance import dominance_in_a_family
 from coopsched.exact.bound.groups import line_groups
+from coopsched.exact.bound.lagrangian import Relaxation
 from coopsched.exact.bound.lines import with_margin
 from coopsched.exact.price.columns import Columns, joined
 from coopsched.exact.price.labelling import Labelled, Pricing, best_columns, label, useful_arcs
@@ -40,13 +40,16 @@ class Priced(NamedTuple):
     solution: DualSolution
     exhaustive: bool
     """Otherwise the solution is only an estimate."""
+    bound: float
+    """Valid either way: the grid answers for a line whose labels do not."""
 
 
 class Pricer:
     """One for a whole proof."""
 
-    def __init__(self, problem: Problem, budget: Budget) -> None:
-        self.problem, self.budget, groups = problem, budget, line_groups(problem)
+    def __init__(self, relaxation: Relaxation, budget: Budget) -> None:
+        problem = self.problem = relaxation.problem
+        self.relaxation, self.budget, groups = relaxation, budget, line_groups(problem)
         self.lines, self.copies = list(groups), np.array(list(groups.values()), np.int64)
         self.dominances = [dominance_in_a_family(problem.shop, line) for line in self.lines]
         self.steps = np.full(len(groups), PRICE.cheap_steps + 1)  # of each line's latest exhaustive labelling
@@ -68,7 +71,7 @@ class Pricer:
     def price(self, networks: list[Network], memory: Memory, duals: Duals, known: Columns, thorough: bool) -> Priced:
         """Only paths that beat the known ones are sought."""
         best = self.best_known(known, memory, duals) + self.problem.tolerance / (10 * max(1, self.copies.sum()))
-        found, exhaustive = [Columns.empty()], True
+        found, exhaustive = [Columns.empty()], np.ones(len(networks), bool)
         for group, network in enumerate(networks):
             pricing = self.pricing(group, network, memory, duals)
             if pricing.completions.after[0] < best[group]:
@@ -82,9 +85,11 @@ class Pricer:
                 if labelled.exhaustive or per_node == ANY_NUMBER:
                     self.steps[group] = labelled.steps
                     break
-            exhaustive &= labelled.exhaustive
+            exhaustive[group] = labelled.exhaustive
         solution = DualSolution(networks, memory, duals, best, self.bound(duals, best))
-        return Priced(joined(found, self.problem.job_count), solution, exhaustive)
+        cheaper = np.maximum(self.relaxation.multipliers - duals.jobs, 0) @ self.problem.shop.allowed[:, self.lines]
+        bound = self.bound(duals, np.where(exhaustive, best, self.relaxation.best_paths[self.lines] + cheaper))
+        return Priced(joined(found, self.problem.job_count), solution, bool(exhaustive.all()), bound)
 
     def pricing(self, group: int, network: Network, memory: Memory, duals: Duals) -> Pricing:
         if group not in self._ahead or self._ahead[group][0] is not network or self._ahead[group][1] is not memory:

@@ -1,5 +1,7 @@
 """The root of the tree: every line's network up to a horizon, and what the jobs earn off them."""
 
+import math
+
 import numpy as np
 
 from coopsched.evaluation.compiled import Array, Floats
@@ -33,8 +35,11 @@ def arcs_by_line(problem: Problem, horizon: float, work: float) -> dict[int, flo
             arcs[line] = exact[line]
     rounded = [line for line in lines if arcs[line] < exact[line]]
     if rounded:
-        finer = max(1.0, min(PRICE.rounded_arcs, room) / sum(arcs[line] for line in rounded))
-        arcs |= {line: min(finer * arcs[line], 0.99 * exact[line]) for line in rounded}
+        # A line with fewer jobs gets finer cells for the same arcs, and its bound gains as much by them.
+        each = min(max(PRICE.rounded_arcs, PRICE.arcs_per_job * problem.job_count), room) / sum(
+            math.sqrt(arcs[line]) for line in rounded
+        )
+        arcs |= {line: min(max(arcs[line], each * math.sqrt(arcs[line])), 0.99 * exact[line]) for line in rounded}
     return arcs
 
 

@@ -115,9 +115,11 @@ class Tree:
             try:
                 return self._converge()
             except PricingTooHardError:
-                if not len(self._now.master.memory.members):
-                    raise
                 node = self._now.snapshot()
+                # Paths that repeat a batch's jobs would bound less tightly than the grid does.
+                needed = not node.memory.cuts and any(len(network.charges) for network in node.networks)
+                if needed or not len(node.memory.members):
+                    raise
                 node = node.without_cuts() if node.memory.cuts else replace(node, memory=Memory.empty(len(node.floors)))
                 self.generation = Generation(self.pricer, node, self.incumbent.profit)
 

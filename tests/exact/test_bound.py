@@ -29,6 +29,7 @@ def mistuned(problem, seed, monkeypatch):
         monkeypatch.setattr(lines, "horizon_after", lambda *_: ready + typical * rng.uniform(0, 15))
     limits = {name: rng.choice([-1, getattr(BOUND, name)]) for name in ("most_pairs", "most_changes")}
     limits |= {"pair_work": rng.choice([1, 1e9]), "reach": rng.choice([0.1, 4]), "probes": rng.choice([2, 128])}
+    limits |= {"settled": rng.choice([0.01, 1]), "strict_rounds": 0}
     return settings(BOUND, **limits, stage_rounds=6, first_width=0.2)
 
 
