@@ -36,7 +36,14 @@ from coopsched.solving.comparison import Comparison
 from coopsched.solving.pareto import Front
 from coopsched.solving.verification import Verification
 from coopsched.studies.gaps import Gaps
-from coopsched.studies.plots import plot_effects, plot_gain, plot_gap_curves, plot_interactions, plot_profiles
+from coopsched.studies.plots import (
+    plot_effects,
+    plot_gain,
+    plot_gap_curves,
+    plot_gap_sizes,
+    plot_interactions,
+    plot_profiles,
+)
 from coopsched.studies.sweeps import Sweep
 
 __all__ = [
@@ -79,6 +86,7 @@ __all__ = [
     "plot_gain",
     "plot_gantt",
     "plot_gap_curves",
+    "plot_gap_sizes",
     "plot_interactions",
     "plot_job_profits",
     "plot_payoffs",

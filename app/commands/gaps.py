@@ -20,7 +20,7 @@ from coopsched.files.tables.optima import read_optima
 from coopsched.files.text import PathLike
 from coopsched.gametheory.regimes.regime import SEQUENTIAL
 from coopsched.solving.methods import MethodChoice, method_name
-from coopsched.studies.gaps import Gaps, contrasts, doubts, gap_rows, overall, summarise
+from coopsched.studies.gaps import Gaps, by_size, contrasts, doubts, gap_rows, overall, summarise
 from coopsched.studies.runs import Output, Run, instance_digest, method_digest, peak_megabytes, reset_peak
 from coopsched.studies.settings import settings_of
 
@@ -139,7 +139,8 @@ def gaps(
     for at, (name, tolerance) in enumerate(zip(named, tolerances, strict=True)):
         span = range(at * len(chosen) * seeds, (at + 1) * len(chosen) * seeds)
         own = [(places[run][1], places[run][2], done.outputs[run]) for run in span if run in done.outputs]
-        rows += gap_rows(name, own, done.outputs.get(checks.get(name, -1), {}), known.get(name), tolerance)
+        check = done.outputs.get(checks.get(name, -1), {})
+        rows += gap_rows(name, len(named[name].jobs), own, check, known.get(name), tolerance)
         warnings += doubts(name, [output for *_, output in own], known[name], tolerance) if name in known else ()
     summary = summarise(rows)
     found = Gaps(
@@ -147,6 +148,7 @@ def gaps(
         rows=tuple(rows),
         summary=tuple(summary),
         overall=tuple(overall(list(chosen), rows, summary)),
+        by_size=tuple(by_size(list(chosen), rows)),
         warnings=tuple(warnings),
         tests=tuple(contrasts(list(chosen), rows, summary)),
         time_limit=time_limit,

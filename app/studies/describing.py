@@ -1,15 +1,16 @@
 """Studies in words, tables and plots."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import astuple, fields
+from dataclasses import fields
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from coopsched.reports.document import Cell, Chart, Document, Ratio, Table, describe, percent
 from coopsched.reports.money import Money, step_of
 from coopsched.studies import plots
 from coopsched.studies.factors import settings_text
-from coopsched.studies.gaps import Gaps, Overall, Summary
+from coopsched.studies.gaps import Contrast, Gaps, Overall, Summary
 from coopsched.studies.sweeps import MAIN_MEASURES, Sweep, own_measures
 
 _REFERENCES = {
@@ -18,6 +19,7 @@ _REFERENCES = {
     "bound": "a certified bound",
     "best": "the best plan seen",
 }
+_TEST_HEADER = ["method", "other", "paired_by", "pairs", "lead_percent", "p_value"]
 
 
 def _progress(study: Sweep | Gaps) -> str:
@@ -64,20 +66,11 @@ def _(sweep: Sweep) -> Document:
 
 @describe.register
 def _(gaps: Gaps) -> Document:
-    means = {one.method: one.mean_gap for one in gaps.overall}
-    kinds = " or ".join(
-        words for kind, words in _REFERENCES.items() if any(one.reference_kind == kind for one in gaps.summary)
-    )
-    ranking = ", ".join(f"{method} {percent(gap)}" for method, gap in sorted(means.items(), key=lambda pair: pair[1]))
-    headline = _progress(gaps) + (f" Mean gap to {kinds}: {ranking}." if means else "")
-    tests: list[list[Cell]] = [
-        [one.method, one.other, one.paired_by, one.pairs, Ratio(100 * one.lead), Ratio(one.p_value)]
-        for one in gaps.tests
-    ]
+    kinds = Counter({one.instance: one.reference_kind for one in gaps.summary}.values())
     rows = gaps.to_dict()["rows"]
     parts: list[str | Table | Chart] = [
-        _in_per_cent("summary", "By instance and method", Summary, gaps.summary),
-        _in_per_cent("overall", "By method, over all instances", Overall, gaps.overall),
+        _in_per_cent("summary", "By instance and method", gaps.summary, _names(Summary)),
+        _in_per_cent("overall", "By method, over all instances", gaps.overall, _names(Overall)),
         Table(
             "gaps",
             "Every run",
@@ -86,22 +79,60 @@ def _(gaps: Gaps) -> Document:
             detail=True,
         ),
     ]
-    if tests:
-        header = ["method", "other", "paired_by", "pairs", "lead_percent", "p_value"]
-        parts.append(
-            Table("tests", "Wilcoxon signed-rank tests, with Holm's correction", header, tests, for_papers=True)
+    several_sizes = len({one.jobs for one in gaps.by_size}) > 1
+    if several_sizes:
+        parts.insert(
+            2, _in_per_cent("by_size", "By number of jobs and method", gaps.by_size, ["jobs", *_names(Overall)])
         )
-    if means:
-        parts.append(Chart("profiles", "Performance profiles", partial(plots.plot_profiles, gaps)))
-        parts.append(Chart("convergence", "Convergence", partial(plots.plot_gap_curves, gaps)))
+    if gaps.tests:
+        title = "Wilcoxon signed-rank tests, with Holm's correction"
+        parts.append(Table("tests", title, _TEST_HEADER, list(map(_test_row, gaps.tests)), for_papers=True))
+        if several_sizes:
+            own = [
+                [one.jobs, *_test_row(test)] for one in gaps.by_size for test in one.tests if test.method == one.method
+            ]
+            parts.append(
+                Table("tests_by_size", "The same by number of jobs", ["jobs", *_TEST_HEADER], own, for_papers=True)
+            )
+    if gaps.overall:
+        against = " or ".join(_REFERENCES[kind] for kind in _REFERENCES if kind in kinds)
+        if several_sizes:
+            title = "Mean gap by size: from that to the best plan found, up to that to the reference"
+            parts.append(Chart("sizes", title, partial(plots.plot_gap_sizes, gaps)))
+        parts.append(Chart("profiles", f"Performance profiles, against {against}", partial(plots.plot_profiles, gaps)))
+        parts.append(Chart("convergence", f"Convergence, against {against}", partial(plots.plot_gap_curves, gaps)))
     failures = [f"{row.instance}, {row.method}, seed {row.seed}: {row.error}" for row in gaps.rows if row.error]
-    return Document("Methods and their gaps", headline, parts, [*gaps.warnings, *failures[:20]])
+    return Document(
+        "Methods and their gaps", _progress(gaps) + _mean_gaps(gaps, kinds), parts, [*gaps.warnings, *failures[:20]]
+    )
 
 
-def _in_per_cent(name: str, title: str, kind: Any, records: Sequence[Any]) -> Table:
-    header = [part.name.replace("gap", "gap_percent") for part in fields(kind)]
-    rows: list[list[Cell]] = [
-        [Ratio(100 * value) if "gap" in key else value for key, value in zip(header, astuple(one), strict=True)]
-        for one in records
-    ]
-    return Table(name, title, header, rows, for_papers=True)
+def _mean_gaps(gaps: Gaps, kinds: Counter[str]) -> str:
+    def ranking(key: str) -> str:
+        ranked = sorted(gaps.overall, key=lambda one: getattr(one, key))
+        return ", ".join(f"{one.method} {percent(getattr(one, key))}" for one in ranked)
+
+    if not gaps.overall:
+        return ""
+    counts = {kind: f" ({kinds[kind]:,} of {kinds.total():,} instances)" * (len(kinds) > 1) for kind in kinds}
+    against = " or ".join(words + counts[kind] for kind, words in _REFERENCES.items() if kind in kinds)
+    slack = f" A gap to a bound holds the bound's slack too. To the best plan found: {ranking('mean_gap_to_best')}."
+    return f" Mean gap to {against}: {ranking('mean_gap')}." + slack * ("bound" in kinds)
+
+
+def _test_row(one: Contrast) -> list[Cell]:
+    return [one.method, one.other, one.paired_by, one.pairs, Ratio(100 * one.lead), Ratio(one.p_value)]
+
+
+def _names(kind: Any) -> list[str]:
+    return [part.name for part in fields(kind)]
+
+
+def _in_per_cent(name: str, title: str, records: Sequence[Any], keys: list[str]) -> Table:
+    def cell(key: str, value: Any) -> Cell:
+        if isinstance(value, dict):
+            return ", ".join(f"{count} {kind}" for kind, count in value.items())
+        return Ratio(100 * value) if "gap" in key else cast(Cell, value)
+
+    rows = [[cell(key, getattr(one, key)) for key in keys] for one in records]
+    return Table(name, title, [f"{key}_percent" if "gap" in key else key for key in keys], rows, for_papers=True)

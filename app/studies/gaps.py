@@ -1,9 +1,10 @@
 """Methods against the optimum or a bound: the rows, their summary, and whether the differences are more than chance."""
 
 import statistics
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, groupby
 from typing import Literal
 
 from coopsched.evaluation.errors import quote
@@ -34,7 +35,11 @@ class GapRow:
     reference_kind
         `optimum` if that is proven, `known` if it was given, `bound` if it is certified, or `best`: the best plan seen.
     gap
-        The reference less the profit, over the larger of their sizes.
+        The reference less the profit, over the larger of their sizes. Against a bound, it holds the bound's slack too.
+    gap_to_best
+        The same against the best plan that any run or the reference found. The true gap is no smaller.
+    jobs
+        How many the instance has.
     evaluations
         Chromosomes priced and annealing moves tried.
     seconds
@@ -54,6 +59,8 @@ class GapRow:
     reference: float | None = None
     reference_kind: ReferenceKind | None = None
     gap: float | None = None
+    gap_to_best: float | None = None
+    jobs: int = 0
     evaluations: int | None = None
     seconds: float | None = None
     error: str | None = None
@@ -89,6 +96,8 @@ class Summary:
         The mean time.
     megabytes
         The process's peak memory, on Linux.
+    mean_gap_to_best
+        The mean of the gaps to the best plan found.
     """
 
     instance: str
@@ -102,6 +111,7 @@ class Summary:
     reference_kind: str
     seconds: float
     megabytes: float | None
+    mean_gap_to_best: float
 
 
 @dataclass(frozen=True)
@@ -126,6 +136,10 @@ class Overall:
         How many runs earn the reference or more.
     seconds
         The mean time of a run.
+    mean_gap_to_best
+        As `mean_gap`, but to the best plans found.
+    reference_kinds
+        How many of the instances have each kind of reference. With several kinds, `mean_gap` mixes them.
     """
 
     method: str
@@ -136,6 +150,8 @@ class Overall:
     worst_gap: float
     reached: int
     seconds: float
+    mean_gap_to_best: float
+    reference_kinds: dict[str, int]
 
 
 @dataclass(frozen=True)
@@ -166,6 +182,22 @@ class Contrast:
     p_value: float
 
 
+@dataclass(frozen=True)
+class BySize(Overall):
+    """One method over the instances of one size, with the fields of `overall`.
+
+    Attributes
+    ----------
+    jobs
+        Of each instance.
+    tests
+        Of this method against each other one on these instances, corrected over all tests of the size.
+    """
+
+    jobs: int
+    tests: tuple[Contrast, ...]
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Gaps(Answer):
     """Methods against the optimum or a bound.
@@ -180,6 +212,8 @@ class Gaps(Answer):
         One for each instance and method.
     overall
         One for each method, unless all its runs failed.
+    by_size
+        The same for each number of jobs.
     tests
         One for each pair of methods.
     time_limit
@@ -211,11 +245,12 @@ class Gaps(Answer):
     reused: int
     seconds: float
     overall: tuple[Overall, ...] = ()
+    by_size: tuple[BySize, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = ()
 
 
 def gap_rows(
-    name: str, runs: Sequence[tuple[str, int, Output]], check: Output, known: float | None, tolerance: float
+    name: str, jobs: int, runs: Sequence[tuple[str, int, Output]], check: Output, known: float | None, tolerance: float
 ) -> list[GapRow]:
     """One instance's rows, from its runs, and from `verify` or a known value."""
     outputs = [output for output in [*(output for *_, output in runs), check] if output.get("profit") is not None]
@@ -227,8 +262,9 @@ def gap_rows(
     kind = "optimum" if kind == "bound" and reference - best <= tolerance else kind
     if known is not None:
         reference, kind = known, "optimum" if kind == "optimum" and abs(reference - known) <= tolerance else "known"
+        best = max(best, known)
     return [
-        GapRow(instance=name, method=method, seed=seed, error=output["error"])
+        GapRow(instance=name, method=method, seed=seed, jobs=jobs, error=output["error"])
         if "error" in output
         else GapRow(
             instance=name,
@@ -237,6 +273,8 @@ def gap_rows(
             reference=reference,
             reference_kind=kind,
             gap=relative_gap(reference, output["profit"], tolerance),
+            gap_to_best=relative_gap(best, output["profit"], tolerance),
+            jobs=jobs,
             trace=_trace(output, tolerance),
             **{key: output[key] for key in ("profit", "evaluations", "seconds", "megabytes")},
         )
@@ -262,14 +300,29 @@ def doubts(name: str, runs: Sequence[Output], known: float, tolerance: float) ->
 
 def overall(methods: Sequence[str], rows: Sequence[GapRow], summaries: Sequence[Summary]) -> Iterator[Overall]:
     for method in methods:
-        means, own = (
-            [one.mean_gap for one in summaries if one.method == method],
-            [r for r in rows if r.method == method],
-        )
+        means, own = [one for one in summaries if one.method == method], [row for row in rows if row.method == method]
         if gaps := [row.gap for row in own if row.gap is not None]:
-            seconds = statistics.fmean(row.seconds for row in own if row.seconds is not None)
-            figures = statistics.fmean(means), max(gaps), sum(gap <= 0 for gap in gaps), seconds
-            yield Overall(method, len(means), len(gaps), len(own) - len(gaps), *figures)
+            yield Overall(
+                method=method,
+                instances=len(means),
+                runs=len(gaps),
+                failed=len(own) - len(gaps),
+                mean_gap=statistics.fmean(one.mean_gap for one in means),
+                worst_gap=max(gaps),
+                reached=sum(gap <= 0 for gap in gaps),
+                seconds=statistics.fmean(row.seconds for row in own if row.seconds is not None),
+                mean_gap_to_best=statistics.fmean(one.mean_gap_to_best for one in means),
+                reference_kinds=dict(Counter(one.reference_kind for one in means)),
+            )
+
+
+def by_size(methods: Sequence[str], rows: Sequence[GapRow]) -> Iterator[BySize]:
+    for jobs, group in groupby(sorted(rows, key=lambda row: row.jobs), lambda row: row.jobs):
+        summaries = summarise(own := list(group))
+        tests = contrasts(methods, own, summaries)
+        for one in overall(methods, own, summaries):
+            its = tuple(test for test in tests if one.method in (test.method, test.other))
+            yield BySize(**vars(one), jobs=jobs, tests=its)
 
 
 def summarise(rows: Sequence[GapRow]) -> list[Summary]:
@@ -284,9 +337,8 @@ def summarise(rows: Sequence[GapRow]) -> list[Summary]:
         figures = (statistics.fmean(profits), max(profits), spread, statistics.fmean(gaps), min(gaps))
         seconds = statistics.fmean(row.seconds or 0.0 for row in group)
         megabytes = max(row.megabytes or 0.0 for row in group) or None
-        summaries.append(
-            Summary(instance, method, len(group), *figures, str(group[0].reference_kind), seconds, megabytes)
-        )
+        kind, to_best = str(group[0].reference_kind), statistics.fmean(row.gap_to_best or 0.0 for row in group)
+        summaries.append(Summary(instance, method, len(group), *figures, kind, seconds, megabytes, to_best))
     return summaries
 
 

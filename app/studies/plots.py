@@ -171,6 +171,40 @@ def plot_profiles(gaps: Gaps) -> "Figure":
     return figure
 
 
+def plot_gap_sizes(gaps: Gaps) -> "Figure":
+    """For each method and number of jobs, the band in which its true mean gap lies.
+
+    The line is the gap to the best plans found. The band reaches up to the gap to the references, and is left out where
+    one of those is only the best plan seen.
+
+    Parameters
+    ----------
+    gaps
+        As `gaps` returns it.
+
+    Returns
+    -------
+    Figure
+        A Matplotlib figure.
+    """
+    figure = new_figure(3.4)
+    axes, lines = figure.subplots(), []
+    for at, method in enumerate(gaps.methods):
+        own = [one for one in gaps.by_size if one.method == method]
+        jobs, low = [one.jobs for one in own], [100 * one.mean_gap_to_best for one in own]
+        high = [np.nan if "best" in one.reference_kinds else 100 * one.mean_gap for one in own]
+        axes.fill_between(jobs, low, high, color=colour(at), alpha=0.18, linewidth=0)
+        axes.vlines(jobs, low, high, color=colour(at), alpha=0.5)
+        lines += axes.plot(jobs, low, color=colour(at), linestyle=_DASHES[at % 4], marker="o")
+    axes.set(xscale="log", xlabel="jobs", ylabel="mean gap, %")
+    axes.xaxis.set_major_formatter("{x:,g}")
+    axes.xaxis.set_minor_formatter("")
+    if len(sizes := sorted({one.jobs for one in gaps.by_size})) <= 10:
+        axes.set_xticks(sizes)
+    legend(figure, lines, gaps.methods)
+    return figure
+
+
 def plot_gap_curves(gaps: Gaps) -> "Figure":
     """Each method's mean gap over time, or over evaluations where only those were limited.
 

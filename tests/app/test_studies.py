@@ -72,6 +72,27 @@ def test_each_row_names_its_reference():
     assert min(row.gap for row in unchecked.rows) == 0
 
 
+def test_a_methods_error_is_told_from_the_bounds_slack(tmp_path):
+    twin = coopsched.generate(companies=2, jobs=22, seed=1)
+    found = coopsched.gaps([SEASON, "tobacco", twin], "dispatch,anneal", seeds=2, max_evaluations=20_000, out=tmp_path)
+    for name in (SEASON.name, twin.name):
+        rows = [row for row in found.rows if row.instance == name]
+        best = rows[0].profit / (1 - rows[0].gap_to_best)
+        assert max(row.profit for row in rows) - 1e-6 <= best < rows[0].reference
+        assert [row.gap_to_best for row in rows] == close([1 - row.profit / best for row in rows])
+    assert all(row.gap_to_best == row.gap for row in found.rows if row.instance == "tobacco")
+    sizes = [(one.jobs, one.method, one.reference_kinds, one.tests[0].pairs) for one in found.by_size]
+    assert sizes[::2] == [(10, "dispatch", {"optimum": 1}, 2), (44, "dispatch", {"bound": 2}, 4)]
+    own = [row.gap_to_best for row in found.rows if (row.jobs, row.method) == (44, "anneal")]
+    assert found.by_size[-1].mean_gap_to_best == close(sum(own) / 4)
+    assert found.overall[0].reference_kinds == {"bound": 2, "optimum": 1}
+    page = (tmp_path / "report.html").read_text()
+    assert "optimum (1 of 3 instances) or a certified bound (2 of 3 instances)" in page
+    assert (tmp_path / "by_size.csv").read_text().count("2 bound") == 2
+    band = coopsched.plot_gap_sizes(found).axes[0].collections[1].get_segments()[1]
+    assert band[:, 1] == close([100 * found.by_size[2].mean_gap_to_best, 100 * found.by_size[2].mean_gap])
+
+
 def test_a_failed_run_is_recorded_and_ends_nothing():
     def broken(evaluator, stop, rng, start):
         raise ZeroDivisionError("oops")
