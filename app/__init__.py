@@ -35,15 +35,9 @@ from coopsched.reports.plots.schedules import plot_convergence, plot_job_profits
 from coopsched.solving.comparison import Comparison
 from coopsched.solving.pareto import Front
 from coopsched.solving.verification import Verification
+from coopsched.studies.gap_plots import plot_gap_curves, plot_gap_sizes, plot_profiles
 from coopsched.studies.gaps import Gaps
-from coopsched.studies.plots import (
-    plot_effects,
-    plot_gain,
-    plot_gap_curves,
-    plot_gap_sizes,
-    plot_interactions,
-    plot_profiles,
-)
+from coopsched.studies.sweep_plots import plot_anarchy, plot_effects, plot_gain, plot_interactions, plot_toll
 from coopsched.studies.sweeps import Sweep
 
 __all__ = [
@@ -80,6 +74,7 @@ __all__ = [
     "model",
     "pareto",
     "plan_of",
+    "plot_anarchy",
     "plot_convergence",
     "plot_effects",
     "plot_front",
@@ -92,6 +87,7 @@ __all__ = [
     "plot_payoffs",
     "plot_profiles",
     "plot_split",
+    "plot_toll",
     "precompile",
     "pymoo_problem",
     "share",

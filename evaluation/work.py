@@ -61,6 +61,8 @@ class WorkModel:
     grid_round: float = 5000
     """What each line adds to a round."""
 
+    cell_proof: float = 1e7
+    """What `milp` takes for the smallest cell of a game, with its tie rule."""
     distinct_bookings: int = 2000
     """How many different earlier bookings a company meets in a sequential game."""
     slot_booking: float = 20_000

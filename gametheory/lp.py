@@ -35,15 +35,27 @@ class LinearProgram:
         columns = np.flatnonzero(row)
         self._highs.addRow(value, value, len(columns), columns.astype(np.int32), row[columns])
 
+    def add_limits(self, rows: Array) -> None:
+        """None of these rows may sum to more than 0."""
+        self._highs.addRows(len(rows), np.full(len(rows), -np.inf), np.zeros(len(rows)), *_sparse(rows))
+
+    def add_columns(self, costs: Array, columns: Array) -> None:
+        """Their variables are not negative."""
+        self._highs.addCols(len(costs), costs, np.zeros(len(costs)), np.full(len(costs), np.inf), *_sparse(columns.T))
+
+    def change_cost(self, column: int, cost: float) -> None:
+        self._highs.changeColCost(column, cost)
+
     def drop_rows(self, rows: Array) -> None:
         """The others keep their numbers."""
         for row in rows.tolist():
             self._highs.changeRowBounds(row, -np.inf, np.inf)
 
-    def minimise(self) -> Optimum | None:
-        """None if HiGHS finds no optimum."""
+    def minimise(self, seconds: float = np.inf) -> Optimum | None:
+        """None if HiGHS finds no optimum in the time."""
         import highspy
 
+        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds + 0.01)
         self._highs.run()
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             self._highs.clearSolver()  # an old basis may have become unsound
@@ -52,6 +64,16 @@ class LinearProgram:
             return None
         solution = self._highs.getSolution()
         return Optimum(np.array(solution.col_value), np.array(solution.row_dual))
+
+
+def _sparse(rows: Array) -> tuple[int, Array, Array, Array]:
+    at, columns = np.nonzero(rows)
+    return (
+        len(at),
+        np.searchsorted(at, np.arange(len(rows))).astype(np.int32),
+        columns.astype(np.int32),
+        rows[at, columns],
+    )
 
 
 def minimise(costs: Array, rows: Array, row_bounds: tuple[Array, Array], least: Array) -> Optimum | None:

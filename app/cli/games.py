@@ -24,6 +24,13 @@ def game(
         ),
     ] = "optimal",
     fill: o.Fill = "auto",
+    seek: Annotated[
+        str, Option(metavar="WHAT", help="first: one equilibrium; extremes: the worst and the best.")
+    ] = "first",
+    toll: Annotated[
+        float | None, Option(metavar="AMOUNT", help="Charge this for each unit of volume that is sent.")
+    ] = None,
+    start: o.Start = None,
     method: Annotated[str | None, Option(metavar="METHOD", help="Fill the cells by this method, as in solve.")] = None,
     check: Annotated[bool, Option("--check", help="Work out the true regret, if the game is small enough.")] = False,
     matrix: Annotated[str | None, Option(metavar="OUT", help="Write the payoff table as .nfg or .csv.")] = None,

@@ -25,6 +25,7 @@ def sweep(
     regime: Annotated[str | None, Option(metavar="REGIME", help="As in game.")] = None,
     rule: Annotated[str | None, Option(metavar="RULE", help="As in game.")] = None,
     fill: Annotated[str | None, Option(metavar="FILL", help="As in game.")] = None,
+    seek: Annotated[str | None, Option(metavar="WHAT", help="As in game.")] = None,
     coalition: Annotated[str | None, Option(metavar="RULE", help="As in share.")] = None,
     time_limit: Seconds = None,
     max_evaluations: o.MaxEvaluations = None,

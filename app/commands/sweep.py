@@ -24,7 +24,7 @@ from coopsched.files.instances import Source
 from coopsched.files.text import PathLike
 from coopsched.gametheory.coalitions.sharing import CoalitionRule
 from coopsched.gametheory.outsourcing.rules import RuleChoice, imported, rule_name
-from coopsched.solving.game import Fill
+from coopsched.solving.game import Fill, Seek
 from coopsched.solving.methods import MethodChoice
 from coopsched.studies.factors import GENERATE, OPTIONS, Factors
 from coopsched.studies.own_function import OwnFunction, keywords_of
@@ -33,7 +33,12 @@ from coopsched.studies.settings import settings_of
 from coopsched.studies.sweeps import Sweep, SweptCommand
 
 _COMMANDS: dict[str, Callable[..., Answer]] = {"compare": compare, "game": game, "share": share}
-_OWN_OPTIONS = {"regime": ("game", GameRegime), "fill": ("game", Fill), "coalition": ("share", CoalitionRule)}
+_OWN_OPTIONS = {
+    "regime": ("game", GameRegime),
+    "fill": ("game", Fill),
+    "seek": ("game", Seek),
+    "coalition": ("share", CoalitionRule),
+}
 
 
 def sweep(
@@ -45,6 +50,7 @@ def sweep(
     regime: GameRegime | None = None,
     rule: RuleChoice | None = None,
     fill: Fill | None = None,
+    seek: Seek | None = None,
     coalition: CoalitionRule | None = None,
     time_limit: float | None = None,
     max_evaluations: int | None = None,
@@ -73,6 +79,8 @@ def sweep(
     rule
         As in `game`.
     fill
+        As in `game`.
+    seek
         As in `game`.
     coalition
         As in `share`.
@@ -112,9 +120,15 @@ def sweep(
     options = Options.among(locals())
     budget = options.budget()
     bases, (command, function) = _bases(instances, factors), _function(run)
-    own = {key: value for key, value in {"regime": regime, "fill": fill, "coalition": coalition}.items() if value}
+    own = {
+        key: value
+        for key, value in {"regime": regime, "fill": fill, "seek": seek, "coalition": coalition}.items()
+        if value
+    }
     if command in _COMMANDS:
         _check_options(command, own, rule is not None or "rule" in factors)
+        if "toll" in factors and command != "game":
+            raise InputError("vary: toll applies only where run is 'game'")
     arguments = own | {
         "time_limit": time_limit,
         "max_evaluations": max_evaluations,

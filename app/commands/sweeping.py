@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from coopsched.commands.game import tolls_of
 from coopsched.commands.generate import generate
 from coopsched.commands.options import check_whole
 from coopsched.evaluation.errors import InputError, quote, unknown
@@ -58,8 +59,8 @@ class Swept:
         check_whole("vary: seed", options.get("seed", 0), 0)
         if faults := [key for key in ("order", "ties") if not isinstance(options.get(key, ""), str | list)]:
             raise InputError(f"vary: {faults[0]} must name companies, as in B+A, not {quote(options[faults[0]])}")
-        if "order" in options or "ties" in options:
-            Case(instance, options.get("order"), options.get("ties"))
+        if options.keys() & {"order", "ties", "toll"}:
+            tolls_of(Case(instance, options.get("order"), options.get("ties")), options.get("toll"))
 
     def __call__(self, settings: Settings) -> Output:
         found = self.function(self.instance(settings), **{**self.arguments, **self.options(settings)})

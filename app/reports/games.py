@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
-from coopsched.gametheory.equilibria.answer import Equilibrium, Game
+from coopsched.gametheory.equilibria.answer import Game
+from coopsched.gametheory.equilibria.plays import Equilibrium
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.reports.document import Cell, Chart, Document, Part, Ratio, Table, describe, strategy_words
 from coopsched.reports.money import Money, rounding_words, step_of
@@ -35,10 +36,19 @@ def _(game: Game) -> Document:
     if play := game.stackelberg:
         rows = [[name, strategy_words(play.strategies[name]), money.cell(play.payoffs[name])] for name in game.players]
         parts.append(Table("stackelberg", "Choosing in turn (Stackelberg play)", ["Player", verb, "Payoff"], rows))
-    parts += [*_response_words(game), *_price_words(game, money), *filter(None, [rounding_words(money).strip()])]
+    parts += [
+        *_response_words(game),
+        *_price_words(game, money),
+        *_toll_words(game, money),
+        *filter(None, [rounding_words(money).strip()]),
+    ]
     title = f"{game.name or 'Game'}: {f'the {game.regime} game' if game.regime else 'equilibria'}"
     title += f", under the rule {game.rule}" * (game.rule not in (None, "optimal"))
     opening = " ".join([_verdict(game, money), *loss_words(game, money)])
+    if game.equilibria and not game.equilibria[0].approximate:
+        opening = " ".join([opening, *_range_words(game, money)])
+    else:  # an opening that found no equilibrium must not seem to speak of one
+        parts += _range_words(game, money)
     return Document(title, opening, parts, game.warnings, _GAME_WORDS, money.currency)
 
 
@@ -61,6 +71,10 @@ def _verdict(game: Game, money: Money) -> str:
     if first.approximate:
         return _unproven_verdict(first, money)
     kind = "pure" if first.pure else "mixed"
+    if game.fill == "search" and len(game.equilibria) > 1:
+        mixed = sum(not one.pure for one in game.equilibria)
+        counts = f"{len(game.equilibria) - mixed:,} pure and {mixed:,} mixed"
+        return f"Equilibria were found and certified, {counts}: no company gains by deviating. There may be others."
     if game.fill == "search":
         return f"One {kind} equilibrium was found, and certified: no company gains by deviating. There may be others."
     pure, true = game.pure_equilibria or 0, [one for one in game.equilibria if not one.approximate]
@@ -131,10 +145,11 @@ def _response_words(game: Game) -> Iterator[str]:
 
 
 def _price_words(game: Game, money: Money) -> Iterator[str]:
-    if game.best_total is None or game.fill == "search":
+    if game.best_total is None or (game.fill == "search" and game.anarchy_loss is None):
         return
-    where = " in this game's table" * bool(game.regime)
-    words = f"The best total{'' if game.exact else ' found'}{where} is {money(game.best_total)}."
+    listed = game.fill != "search"
+    where = " in this game's table" * bool(game.regime and listed)
+    words = f"The best total{'' if game.exact and listed else ' found'}{where} is {money(game.best_total)}."
     for which, name, loss, ratio in (
         ("best", "stability", game.stability_loss, game.price_of_stability),
         ("worst", "anarchy", game.anarchy_loss, game.price_of_anarchy),
@@ -142,4 +157,27 @@ def _price_words(game: Game, money: Money) -> Iterator[str]:
         if loss is not None:
             price = "" if ratio is None else f" (price of {name} {ratio:.3f})"
             words += f" The {which} equilibrium{'' if game.complete else ' found'} earns {money(loss)} less{price}."
-    yield words
+    yield words + " Those not found may be worse, or better." * (not game.complete and game.anarchy_loss is not None)
+
+
+def _range_words(game: Game, money: Money) -> Iterator[str]:
+    """Only where that says more than the loss of the first play does."""
+    if game.anarchy is None:
+        return
+    low, high = game.anarchy.loss_low, game.anarchy.loss_high
+    exact = Money(money.currency)
+    if low is not None and low == high:
+        if low != game.equilibria[0].loss:
+            yield f"In the worst equilibrium they earn {exact(low)} less."
+    elif low is not None or high is not None:
+        ends = [f"{word} {exact(end)}" for word, end in (("at least", low), ("at most", high)) if end is not None]
+        yield f"The worst equilibrium, found or not, loses {' and '.join(ends)} against the best joint plan."
+
+
+def _toll_words(game: Game, money: Money) -> Iterator[str]:
+    if game.toll and game.equilibria:
+        first = game.equilibria[0]
+        yield (
+            f"Payoffs are after the toll, which comes to {money(first.charges)} with the first choices listed. It only "
+            f"moves money, so losses are of welfare: what the companies earn before it, there {money(first.welfare)}."
+        )

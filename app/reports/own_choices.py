@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from coopsched.evaluation.result import Result, Status
-from coopsched.gametheory.equilibria.answer import Game, PlayedStrategy, Temptation
+from coopsched.gametheory.equilibria.answer import Game
+from coopsched.gametheory.equilibria.plays import PlayedStrategy, Temptation
 from coopsched.reports.document import Cell, Part, Shortened, Table, percent, shown, strategy_words
 from coopsched.reports.money import Money
 
@@ -19,7 +20,8 @@ def loss_words(game: Game, money: Money) -> Iterator[str]:
     part = f" ({percent(abs(loss) / total)})" if total > 0 else ""
     than = f"{money.about(abs(loss))}{part} {'less' if loss > 0 else 'more'} than" if loss else "as much as"
     average = "" if game.equilibria[0].pure else "on average "
-    yield f"With {play} the companies earn {average}{than} in {_joint_words(game.joint)}."
+    before = ", before the toll" if game.equilibria[0].charges else ""
+    yield f"With {play} the companies earn {average}{than} in {_joint_words(game.joint)}{before}."
 
 
 def against_joint_plan(game: Game, money: Money) -> Iterator[Part]:
@@ -37,7 +39,9 @@ def against_joint_plan(game: Game, money: Money) -> Iterator[Part]:
         for name in game.players:
             own, together = play.payoffs[name], joint.profits[name] or 0.0
             rows.append([name, _mix_words(play.mix[name]), *map(money.cell, (own, together, together - own))])
-        rows.append(["Total", "", *map(money.cell, (sum(play.payoffs.values()), joint.profit, play.loss))])
+        if play.charges:
+            rows.append(["The toll", "", *map(money.cell, (play.charges, 0.0, -play.charges))])
+        rows.append(["Total", "", *map(money.cell, (play.welfare, joint.profit, play.loss))])
         header = ["Company", "Would send", "Earns", "In the joint plan", "Loses"]
         yield Table("own_choices", "If each company chose for itself", header, rows)
     if game.temptations is not None:

@@ -7,23 +7,26 @@ from typing import Literal
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.limits import StoppedError
-from coopsched.gametheory.equilibria.analysis import equilibrium_of, mix_of
 from coopsched.gametheory.equilibria.answer import Game
+from coopsched.gametheory.equilibria.responses import TableResponder
 from coopsched.gametheory.outsourcing.model import Model
+from coopsched.solving.anarchy import anarchy_of
 from coopsched.solving.joint_plan import JointPlan
-from coopsched.solving.listed_game import Listed
+from coopsched.solving.listed_game import Listed, Wish
 from coopsched.solving.methods import Solvers
 from coopsched.solving.shares import SHARES
 from coopsched.solving.unlisted_game import Unlisted
 
 Fill = Literal["auto", "exact", "heuristic", "search"]
+Seek = Literal["first", "extremes"]
 LEAST_WORK = 1e8  # for certificates, however few the evaluations
 
 
-def play(model: Model, solvers: Solvers, fill: Fill, check: bool, budget: Budget) -> Game:
+def play(model: Model, solvers: Solvers, fill: Fill, check: bool, wish: Wish, whole: Budget) -> Game:
     """`solvers` fill the cells that are not exact."""
-    budget = budget.with_limits(work=max(budget.limits.work, LEAST_WORK))
-    listed, table = Listed(model, solvers, budget), None
+    whole = whole.with_limits(work=max(whole.limits.work, LEAST_WORK))
+    budget = whole.portion(SHARES.before_anarchy)
+    listed, table = Listed(model, solvers, wish, budget), None
     if fill == "exact" and (limit := listed.fill.limit()):
         raise TooLargeError(f"too large for the fill 'exact': {limit}; use the fill 'auto' or 'heuristic'")
     if fill == "exact" or (fill == "auto" and listed.exact_work() < SHARES.exact_table * budget.work_in_time):
@@ -40,25 +43,33 @@ def play(model: Model, solvers: Solvers, fill: Fill, check: bool, budget: Budget
         game = _checked(game, listed) if check else game
         if fill == "exact":
             game = replace(game, warnings=(*game.warnings, "The exact fill was cut short, so these are estimates."))
+    last = whole.portion(SHARES.before_answer).with_limits(work=max(whole.work_left, LEAST_WORK))
+    joint = joint.bounded(last.portion(SHARES.anarchy_bound))
+    exact = listed.known_table or (game._table if game.exact else None)
     return replace(
         game,
+        anarchy=anarchy_of(game, model, joint, exact, last, solvers.seed),
         name=model.case.instance.name,
         regime=model.regime.name,
         rule=model.rule_name,
-        equilibria=tuple(replace(one, loss=joint.loss(sum(one.payoffs.values()))) for one in game.equilibria),
+        equilibria=tuple(replace(one, loss=joint.loss(one.welfare)) for one in game.equilibria),
         joint=joint.result,
         warnings=(*model.case.warnings, *game.warnings),
         seed=solvers.seed,
-        evaluations=budget.evaluations,
-        seconds=budget.seconds,
+        evaluations=whole.evaluations,
+        seconds=whole.seconds,
     )
 
 
 def _without_table(listed: Listed, fill: Fill, budget: Budget) -> tuple[Game, JointPlan]:
     if fill != "search" and listed.fits_by_cells(budget):
         return listed.by_cells(budget)
-    unlisted = Unlisted(listed.model, listed.solvers)
-    return unlisted.in_turn(budget) if listed.model.regime.books_in_turn else unlisted.by_best_responses(budget)
+    model, unlisted = listed.model, Unlisted(listed.model, listed.solvers, listed.wish)
+    return (
+        unlisted.in_turn(budget)
+        if model.regime.books_in_turn and not model.is_charged
+        else unlisted.by_best_responses(budget)
+    )
 
 
 def _checked(game: Game, listed: Listed) -> Game:
@@ -69,8 +80,10 @@ def _checked(game: Game, listed: Listed) -> Game:
         except (StoppedError, TooLargeError):
             reason = "its exact table did not fit the time or the memory"
         else:
+            exact = replace(game, _respond=TableResponder(table, True))
             plays = (
-                replace(one, true_regret=equilibrium_of(table, mix_of(table, one)).regret) for one in game.equilibria
+                replace(one, true_regret=max(best.gain for best in exact.regret(one).values()))
+                for one in game.equilibria
             )
             return replace(game, equilibria=tuple(plays))
     certified = game.equilibria and all(one.certified for one in game.equilibria)

@@ -1,17 +1,19 @@
 """The best known joint plan, against which a game's losses are taken."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Plan
-from coopsched.evaluation.result import Result, Status
+from coopsched.evaluation.result import Result, Status, relative_gap
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.gametheory.regimes.results import priced_result
 from coopsched.gametheory.regimes.turns import SolveCache, one_by_one, plan_of_turns
 from coopsched.solving.methods import find_solver
+from coopsched.solving.portfolio import bound_of
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class JointPlan:
     method: str = "game"
     proven: bool = False
     settled: bool = False
+    ceiling: float = math.inf
+    """No plan earns more."""
 
     @staticmethod
     def solved(case: Case, seed: int, budget: Budget, start: Plan | None = None) -> "JointPlan":
@@ -31,12 +35,33 @@ class JointPlan:
         turn = SolveCache(case.problem, one_by_one(find_solver("auto"), seed)).turn(subproblem, budget, start)
         found, plan = turn.solution, plan_of_turns(case.problem, [turn])
         settled = found.proven or found.stopped_by == StopReason.CONVERGED
-        return JointPlan(case, plan, found.method or "none", found.proven, settled)
+        return JointPlan(
+            case, plan, found.method or "none", found.proven, settled, math.inf if found.bound is None else found.bound
+        )
+
+    def bounded(self, budget: Budget) -> "JointPlan":
+        if self.proven:
+            return self
+        budget.progress.begin("bounding")
+        problem = self.case.problem
+        ceiling = bound_of(problem, problem.narrow(self.plan), budget) + problem.fixed_profit
+        return replace(self, ceiling=min(self.ceiling, ceiling))
+
+    @property
+    def bound(self) -> float:
+        return self.total if self.proven else max(self.total, self.ceiling)
 
     @cached_property
     def result(self) -> Result:
         result = replace(priced_result(self.case, JOINT, self.plan), method=self.method, warnings=())
-        return replace(result, status=Status.OPTIMAL, bound=result.profit, gap=0.0) if self.proven else result
+        if self.proven:
+            return replace(result, status=Status.OPTIMAL, bound=result.profit, gap=0.0)
+        bound, tolerance = max(self.ceiling, result.profit or 0.0), self.case.problem.tolerance
+        return (
+            replace(result, bound=bound, gap=relative_gap(bound, result.profit or 0.0, tolerance))
+            if math.isfinite(bound)
+            else result
+        )
 
     @property
     def total(self) -> float:
@@ -49,4 +74,8 @@ class JointPlan:
     def or_better(self, plan: Plan) -> "JointPlan":
         problem = self.case.problem
         lead = problem.profit(problem.narrow(plan)) - problem.profit(problem.narrow(self.plan))
-        return JointPlan(self.case, plan) if lead > len(self.case.order) * problem.tolerance else self
+        return (
+            JointPlan(self.case, plan, ceiling=self.ceiling)
+            if lead > len(self.case.order) * problem.tolerance
+            else self
+        )

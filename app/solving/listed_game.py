@@ -3,21 +3,24 @@
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.limits import StoppedError
+from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.work import WORK
-from coopsched.gametheory.equilibria.analysis import analyse, equilibrium_of, index_of, play_of, with_prices
+from coopsched.gametheory.equilibria.analysis import analyse, equilibrium_of, play_of, with_prices
 from coopsched.gametheory.equilibria.answer import Game
 from coopsched.gametheory.equilibria.nash import NashEquilibria, find_equilibria, supports
 from coopsched.gametheory.equilibria.normal_form import MOST_PLAYERS, Mix, NormalForm, Profile, deviations
+from coopsched.gametheory.equilibria.plays import Temptation
 from coopsched.gametheory.equilibria.pure import pure_equilibria
+from coopsched.gametheory.equilibria.responses import TableResponder, best_response, index_of
 from coopsched.gametheory.outsourcing.cells import Cells, Lookup
 from coopsched.gametheory.outsourcing.exact import ExactFill
-from coopsched.gametheory.outsourcing.mixture import Assessed, Deviation, Mixture
 from coopsched.gametheory.outsourcing.model import Model
 from coopsched.gametheory.outsourcing.searched_oracle import DECIDING
 from coopsched.gametheory.outsourcing.strategies import Sends, cell_count, job_names, table_of
@@ -33,11 +36,28 @@ REFILLS = 3
 MOST_REFILLED_PLAYS = 20
 
 
+class Wish(NamedTuple):
+    """What a user asks of the search for equilibria."""
+
+    extremes: bool = False
+    start: Plan | None = None
+    """Of the joint plan's search, and of the play."""
+
+
 class Listed:
-    def __init__(self, model: Model, solvers: Solvers, budget: Budget) -> None:
-        self.model, self.solvers, self.case, self.budget = model, solvers, model.case, budget
+    def __init__(self, model: Model, solvers: Solvers, wish: Wish, budget: Budget) -> None:
+        self.model, self.solvers, self.case, self.wish, self.budget = model, solvers, model.case, wish, budget
         self.fill = ExactFill(model)
         self._tables: dict[tuple[int, ...] | None, NormalForm] = {}  # exact ones by tie rule; None is `even`
+
+    @property
+    def _extremes_seed(self) -> int | None:
+        return self.solvers.seed if self.wish.extremes else None
+
+    @property
+    def known_table(self) -> NormalForm | None:
+        """The exact one, if it has been filled."""
+        return self._tables.get(None if len(self.model.tie_rules) > 1 else self.case.prefers)
 
     def exact_work(self) -> float:
         return len(self.model.tie_rules) * self.fill.expected_work()
@@ -53,14 +73,14 @@ class Listed:
                 payoffs = sum(self._table_under(one, budget).payoffs for one in rotations) / len(rotations)
             else:
                 payoffs = self.fill.payoffs(ties, budget)
-            self._tables[ties] = table_of(self.case, self.fill.strategies, np.asarray(payoffs))
+            self._tables[ties] = table_of(self.case, self.model.players, self.fill.strategies, np.asarray(payoffs))
         return self._tables[ties]
 
     def exactly(self, table: NormalForm) -> tuple[Game, JointPlan]:
         lookup = exact_lookup(self.model, self.solvers.seed, table)
         joint = self._joint(table, lookup)
         self.budget.progress.begin("finding equilibria")
-        found = find_equilibria(table, self.budget.portion(SHARES.equilibria))
+        found = find_equilibria(table, self.budget.portion(SHARES.equilibria), self._extremes_seed)
         game = replace(self._analysed(table, found, self.budget.portion(1), exact=True), fill="exact")
         with suppress(StoppedError, TooLargeError):
             game = replace(game, tie_sensitive=self.model.ties_matter and self._tie_sensitive(table, found))
@@ -88,34 +108,32 @@ class Listed:
 
     def _joint(self, table: NormalForm, lookup: Lookup) -> JointPlan:
         """From the best cell. Under the rule `optimal`, no joint plan earns more than its cell."""
-        payoffs = self._tables.get(self.case.prefers, table).payoffs.reshape(-1, len(table.players))
-        cells, values = np.arange(len(payoffs)), payoffs.sum(axis=1)
+        first = self._tables.get(self.case.prefers, table)
+        cells, values, charges = np.arange(first.welfare.size), first.welfare.ravel(), first.charges
         for company in self.case.prefers:
             cells = cells[values >= values.max() - table.tolerance]
-            values = payoffs[cells, self.case.order.index(company)]
+            places, player = np.unravel_index(cells, table.shape), self.case.order.index(company)
+            values = first.payoffs[(*places, player)] + charges[player][places[player]]
         plan = lookup.plan_of(self._sends(tuple(map(int, np.unravel_index(cells[0], table.shape)))))
         if self.model.ties_matter and lookup.exact and lookup.cells.proven:
             return JointPlan(self.case, plan, "dp", proven=True)
         plan = in_order_of_time(self.case, plan) if self.model.regime.books_in_turn else plan
-        return JointPlan.solved(self.case, self.solvers.seed, self.budget.portion(SHARES.game_joint), plan).or_better(
-            plan
-        )
+        start = self.case.richest(filter(None, [plan, self.wish.start]))
+        solved = JointPlan.solved(self.case, self.solvers.seed, self.budget.portion(SHARES.game_joint), start)
+        return solved.or_better(plan)
 
     def _tempted(self, game: Game, table: NormalForm, joint: JointPlan, certified: bool = True) -> Game:
+        game = replace(game, _table=table, _respond=TableResponder(table, certified))
         if not self.model.regime.plans_as_one:
             return game
-        sends = self.model.sends_in(joint.plan)
-        profile, found = self._profile(table, sends), {}
-        for at, strategies in enumerate(self.fill.strategies):
-            earned = deviations(table.payoffs, table.pure(profile), at)
-            if (gain := float(earned.max() - earned[profile[at]])) > 0:
-                found[at] = Deviation(strategies[earned.argmax()], gain)
-        play = Assessed(Mixture.pure(sends), table.payoffs[profile], found)
-        return replace(game, temptations=self.model.temptations(play, certified))
+        mix = table.pure(self._profile(table, self.model.sends_in(joint.plan)))
+        best = {name: best_response(table, mix, at, certified) for at, name in enumerate(table.players)}
+        temptations = {name: Temptation(one.strategy, one.gain, certified) for name, one in best.items()}
+        return replace(game, temptations=temptations)
 
     def _analysed(self, table: NormalForm, found: NashEquilibria, budget: Budget, exact: bool) -> Game:
         game = analyse(table, found, self.budget)
-        if self.model.regime.plans_as_one:
+        if self.model.regime.plans_as_one or self.model.is_charged:
             return game
         # The table does not hold the ends of the bookings, which settle a company's ties.
         search, seed = self.solvers.search, self.solvers.seed
@@ -140,6 +158,8 @@ class Listed:
     def by_cells(self, budget: Budget) -> tuple[Game, JointPlan]:
         cells = Cells(self.model, self.solvers.for_cells())
         table, found = self._searched_table(cells, budget)
+        if self.wish.extremes:
+            found = find_equilibria(table, budget.portion(SHARES.searched_equilibria), self._extremes_seed)
         lookup = Lookup(cells.without_workers(), False, table)
         game = self._analysed(table, found, budget.portion(SHARES.searched_equilibria), cells.proven)
         game, joint = replace(game, fill="heuristic", _plan=lookup.result), self._joint(table, lookup)
@@ -151,14 +171,20 @@ class Listed:
                 exact = self.exact_table(budget)
                 joint = self._joint(exact, exact_lookup(self.model, self.solvers.seed, exact))
                 return self._tempted(_certified(game, found, exact, budget), exact, joint), joint
-        plays = tuple(replace(one, certified=False, approximate=True) for one in game.equilibria)
         count = self.model.strategy_count - len(self.model.players)
+        plays = tuple(
+            replace(one, certified=False, approximate=True, deviations_tried=every, deviations=every)
+            for one in game.equilibria
+            for every in [count + sum(len(part) > 1 for part in one.mix.values())]
+        )
         estimated = (
             f"Every cell is the best plan that a search found, so payoffs and regrets are estimates. {count:,} of "
             f"{count:,} deviations were tried, and those that decide were searched again."
         )
         game = replace(game, equilibria=plays, pure_equilibria=None, estimated=estimated)
-        return self._tempted(with_prices(game, table), table, joint, certified=False), joint
+        return self._tempted(
+            with_prices(game, float(table.welfare.max()), table.tolerance), table, joint, certified=False
+        ), joint
 
     def _searched_table(self, cells: Cells, budget: Budget) -> tuple[NormalForm, NashEquilibria]:
         """The cells that decide its equilibria are searched again, until that changes none of them."""
@@ -168,7 +194,7 @@ class Listed:
             payoffs = cells.payoffs(
                 list(product(*strategies)), budget.portion(SHARES.deciding_cells if level else SHARES.searched_table)
             )
-            table = table_of(self.case, strategies, payoffs.reshape(*map(len, strategies), -1))
+            table = table_of(self.case, self.model.players, strategies, payoffs.reshape(*map(len, strategies), -1))
             found, level = find_equilibria(table, budget.portion(SHARES.searched_equilibria)), level + 1
             deciding = {cell for mix in found.mixes[:MOST_REFILLED_PLAYS] for cell in _deciding_cells(table, mix)}
             profiles = [self._sends(cell) for cell in sorted(deciding)]
@@ -200,7 +226,8 @@ def _certified(game: Game, found: NashEquilibria, exact: NormalForm, budget: Bud
         "the exact table, so their payoffs and regrets are exact."
     )
     pure = len(pure_equilibria(exact.payoffs))
-    return with_prices(replace(game, equilibria=tuple(plays), pure_equilibria=pure, estimated=estimated), exact)
+    game = replace(game, equilibria=tuple(plays), pure_equilibria=pure, estimated=estimated)
+    return with_prices(game, float(exact.welfare.max()), exact.tolerance)
 
 
 def exact_lookup(model: Model, seed: int, table: NormalForm | None = None) -> Lookup:

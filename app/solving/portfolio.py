@@ -209,6 +209,17 @@ class Portfolio:
         return replace(found, bound=relaxation.bound, stopped_by=budget.expired() or StopReason.DONE)
 
 
+def bound_of(problem: Problem, plan: Plan, budget: Budget) -> float:
+    """The grid's, without the fixed jobs."""
+    relaxation = Relaxation(problem, plan)
+    relaxation.tighten(
+        budget.with_limits(
+            work=math.inf if budget.may_follow_the_clock else _exact_work(budget.with_limits(seconds=math.inf))
+        )
+    )
+    return relaxation.bound
+
+
 def prove_front(problem: Problem, budget: Budget) -> list[Plan] | None:
     """The whole Pareto front, if it fits the budget."""
     if WORK.optima_per_front * subsets.expected_work(problem) < min(budget.work_in_time / 2, PORTFOLIO.largest_front):

@@ -49,6 +49,12 @@ class Shares:
     """Of that."""
 
     # `game`
+    before_anarchy: float = 0.9
+    """For the game itself. The rest is for the range of its loss."""
+    anarchy_bound: float = 0.5
+    """Of that, for a bound on the joint plan."""
+    correlated_floor: float = 0.8
+    """And of the rest, for the worst correlated equilibrium."""
     exact_table: float = 0.7
     """It must be expected to fit this."""
     exact_table_limit: float = 0.8
@@ -67,6 +73,8 @@ class Shares:
     """For the joint plan, from which the search for an equilibrium begins."""
     game_joint_by_rule: float = 0.1
     """The same under a priority rule, where that search can certify its play, and mostly ends early."""
+    extremes: float = 0.85
+    """For further starts, where the extremes are sought."""
     joint_again: float = 0.8
     """For it again, if that search ends early. The rest prices the temptations to leave it."""
     first_certificate: float = 0.7

@@ -8,7 +8,7 @@ from typing import Any, cast
 
 from coopsched.reports.document import Cell, Chart, Document, Ratio, Table, describe, percent
 from coopsched.reports.money import Money, step_of
-from coopsched.studies import plots
+from coopsched.studies import gap_plots, sweep_plots
 from coopsched.studies.factors import settings_text
 from coopsched.studies.gaps import Contrast, Gaps, Overall, Summary
 from coopsched.studies.sweeps import MAIN_MEASURES, Sweep, own_measures
@@ -40,20 +40,30 @@ def _(sweep: Sweep) -> Document:
         )
     every = list(dict.fromkeys(key for record in records for key in record)) or ["instance"]
     main = ["instance", *sweep.factors, *MAIN_MEASURES.get(sweep.run, own_measures(sweep, records)[:8])]
+    main += [
+        key for key in every if "toll" in sweep.factors and key.endswith(("_welfare", "_charges")) and key not in main
+    ]
     parts: list[str | Table | Chart] = [
         Table(name, title, keys, [[record.get(key) for key in keys] for record in records], detail, not detail)
         for name, title, keys, detail in (("summary", "The runs", main, False), ("sweep", "Every figure", every, True))
     ]
-    if plots.varying(sweep) and len(records) > sweep.failed and plots.usual_measures(sweep, records):
-        parts.append(Chart("main_effects", "Main effects", partial(plots.plot_effects, sweep)))
-        if len(plots.varying(sweep)) > 1:
-            parts.append(Chart("interactions", "Interactions", partial(plots.plot_interactions, sweep)))
+    if sweep_plots.varying(sweep) and len(records) > sweep.failed and sweep_plots.usual_measures(sweep, records):
+        parts.append(Chart("main_effects", "Main effects", partial(sweep_plots.plot_effects, sweep)))
+        if len(sweep_plots.varying(sweep)) > 1:
+            parts.append(Chart("interactions", "Interactions", partial(sweep_plots.plot_interactions, sweep)))
+        if sweep.run == "game":
+            title = "The mean loss at the worst equilibrium: at least the line, and at most the band's upper edge"
+            parts.append(Chart("anarchy", title, partial(sweep_plots.plot_anarchy, sweep)))
+        if sweep.run == "game" and "toll" in sweep_plots.varying(sweep):
+            parts.append(
+                Chart("toll", "Welfare and charges at the equilibria found", partial(sweep_plots.plot_toll, sweep))
+            )
         if sweep.run == "compare":
             parts.append(
                 Chart(
                     "gain_percent",
                     "The gain in per cent, over the runs with a positive sequential profit",
-                    partial(plots.plot_gain, sweep),
+                    partial(sweep_plots.plot_gain, sweep),
                 )
             )
     failures = [
@@ -98,9 +108,11 @@ def _(gaps: Gaps) -> Document:
         against = " or ".join(_REFERENCES[kind] for kind in _REFERENCES if kind in kinds)
         if several_sizes:
             title = "Mean gap by size: from that to the best plan found, up to that to the reference"
-            parts.append(Chart("sizes", title, partial(plots.plot_gap_sizes, gaps)))
-        parts.append(Chart("profiles", f"Performance profiles, against {against}", partial(plots.plot_profiles, gaps)))
-        parts.append(Chart("convergence", f"Convergence, against {against}", partial(plots.plot_gap_curves, gaps)))
+            parts.append(Chart("sizes", title, partial(gap_plots.plot_gap_sizes, gaps)))
+        parts.append(
+            Chart("profiles", f"Performance profiles, against {against}", partial(gap_plots.plot_profiles, gaps))
+        )
+        parts.append(Chart("convergence", f"Convergence, against {against}", partial(gap_plots.plot_gap_curves, gaps)))
     failures = [f"{row.instance}, {row.method}, seed {row.seed}: {row.error}" for row in gaps.rows if row.error]
     return Document(
         "Methods and their gaps", _progress(gaps) + _mean_gaps(gaps, kinds), parts, [*gaps.warnings, *failures[:20]]

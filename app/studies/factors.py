@@ -18,7 +18,7 @@ _FIELDS = {
         *("salvage", "latest_end", "fixed_line", "fixed_start"),
     ),
 }
-OPTIONS = ("order", "ties", "seed", "rule")  # factors that change the command, and not the instance
+OPTIONS = ("order", "ties", "seed", "rule", "toll")  # factors that change the command, and not the instance
 GENERATE = "generate."
 Factors = Mapping[str, Sequence[Any]]
 

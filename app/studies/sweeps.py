@@ -50,7 +50,10 @@ class Sweep(Answer):
         """A flat record for each row: the instance, the settings and the main figures."""
         return [
             {"instance": row["instance"]}
-            | {name: level_text(level) if isinstance(level, list) else level for name, level in row["settings"].items()}
+            | {
+                name: level_text(level) if isinstance(level, list | dict) else level
+                for name, level in row["settings"].items()
+            }
             | ({"error": row["error"]} if "error" in row else dict(_MEASURES.get(self.run, _of_own)(row)))
             for row in self.rows
         ]
@@ -94,6 +97,12 @@ def _of_game(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     yield from ((key, plays[0].get(key) if plays else None) for key in ("certified", "regret", "loss"))
     keys = ("pure_equilibria", "complete", "exact", "tie_sensitive", "best_total", "anarchy_loss", "stability_loss")
     yield from ((key, row[key]) for key in (*keys, "price_of_anarchy", "price_of_stability"))
+    yield from (
+        (key, (row.get("anarchy") or {}).get(key)) for key in ("loss_low", "loss_high", "ratio_low", "ratio_high")
+    )
+    true = sorted((one for one in plays if "welfare" in one and not one["approximate"]), key=lambda one: one["welfare"])
+    for end, at in (("worst", 0), ("best", -1)):
+        yield from ((f"{end}_{key}", true[at][key] if true else None) for key in ("welfare", "charges"))
     for player, payoff in (row["stackelberg"] or {"payoffs": {}})["payoffs"].items():
         yield f"stackelberg:{player}", payoff
 
@@ -109,6 +118,15 @@ def _of_sharing(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
 _MEASURES = {"compare": _of_comparison, "game": _of_game, "share": _of_sharing}
 MAIN_MEASURES = {
     "compare": ("sequential_total", "joint_total", "gain", "gain_percent", "gain_proven"),
-    "game": ("equilibria", "pure_equilibria", "complete", "tie_sensitive", "anarchy_loss", "loss"),
+    "game": (
+        "equilibria",
+        "pure_equilibria",
+        "complete",
+        "tie_sensitive",
+        "anarchy_loss",
+        "loss",
+        "loss_low",
+        "loss_high",
+    ),
     "share": ("gain", "core_empty", "fee_low", "fee_high", "proven"),
 }

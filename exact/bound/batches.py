@@ -111,7 +111,7 @@ def batches_of(grid: Grid, windows: Windows, may_order: Bools, strict: bool, tol
 
 
 def _changes(waits: Ints, costs: Floats, row_length: int, strict: bool) -> tuple[Ints, Ints, Array]:
-    """Unless `strict`, the families behind a row's longest setup share one way, to any family, at the least of their costs."""
+    """Unless `strict`, those behind a longest setup share one way, to any family, at the least of their costs."""
     count = waits.shape[1]
     own = np.eye(count + 1, count, dtype=bool)
     longest = np.where(own | strict, -1, waits).max(axis=1, keepdims=True)

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.errors import InputError, quote
 from coopsched.gametheory.equilibria import pure
-from coopsched.gametheory.equilibria.answer import Equilibrium, Game, Play, PlayedStrategy, Response, Responses
+from coopsched.gametheory.equilibria.answer import Game
 from coopsched.gametheory.equilibria.nash import NashEquilibria, is_pure
-from coopsched.gametheory.equilibria.normal_form import Mix, NormalForm, Profile, expected_and_regret, widened
+from coopsched.gametheory.equilibria.normal_form import Mix, NormalForm, Profile, expected_and_regret
+from coopsched.gametheory.equilibria.plays import Equilibrium, Play, PlayedStrategy, Response, Responses
+from coopsched.gametheory.equilibria.responses import TableResponder, best_response, index_of
 
 
 def analyse(table: NormalForm, found: NashEquilibria, budget: Budget) -> Game:
@@ -27,67 +28,52 @@ def analyse(table: NormalForm, found: NashEquilibria, budget: Budget) -> Game:
         strategies=dict(zip(table.players, table.strategies, strict=True)),
         payoffs=table.payoffs,
         _cell=_Lookup(table),
+        _table=table,
+        _respond=TableResponder(table, True),
     )
-    return with_prices(game, table)
+    return with_prices(game, float(table.welfare.max()), table.tolerance)
 
 
-def with_prices(game: Game, table: NormalForm) -> Game:
-    """Of anarchy and stability, against the table's best total. Approximate plays do not count."""
-    totals = [sum(one.payoffs.values()) for one in game.equilibria if not one.approximate]
-    best = float(table.payoffs.sum(axis=-1).max())
+def with_prices(game: Game, best: float, tolerance: float) -> Game:
+    """Of anarchy and stability, against the best total. Approximate plays do not count."""
+    totals = [one.welfare for one in game.equilibria if not one.approximate]
 
     def loss(total: float) -> float:
-        return best - total if best - total > len(table.players) * table.tolerance else 0.0
+        return best - total if best - total > len(game.players) * tolerance else 0.0
 
     return replace(
         game,
         best_total=best,
-        price_of_anarchy=best / min(totals) if totals and min(totals) > table.tolerance else None,
+        price_of_anarchy=best / min(totals) if totals and min(totals) > tolerance else None,
         anarchy_loss=loss(min(totals)) if totals else None,
-        price_of_stability=best / max(totals) if totals and max(totals) > table.tolerance else None,
+        price_of_stability=best / max(totals) if totals and max(totals) > tolerance else None,
         stability_loss=loss(max(totals)) if totals else None,
     )
 
 
 def equilibrium_of(table: NormalForm, mix: Mix) -> Equilibrium:
     """Certified, as the table is taken to be exact."""
-    expected, regret = expected_and_regret(table.payoffs, mix)
+    expected = expected_and_regret(table.payoffs, mix)[0]
+    regret = max(best_response(table, mix, player, True).gain for player in range(len(mix)))
     chances = {
         player: tuple(PlayedStrategy(strategies[at], float(part[at])) for at in np.flatnonzero(part))
         for player, strategies, part in zip(table.players, table.strategies, mix, strict=True)
     }
-    scaled = regret if table.scaled is table.payoffs else expected_and_regret(table.scaled, mix)[1]
-    gains = scaled > (table.tolerance if is_pure(mix) else table.rounding)
     return Equilibrium(
         pure=is_pure(mix),
         mix=chances,
         payoffs=dict(zip(table.players, expected, strict=True)),
-        regret=regret if gains else 0.0,
-        approximate=gains,
+        welfare=sum(expected) + table.charges_of(mix),
+        charges=table.charges_of(mix),
+        regret=regret,
+        approximate=regret > 0,
         certified=True,
     )
-
-
-def mix_of(table: NormalForm, equilibrium: Equilibrium) -> Mix:
-    parts = list(equilibrium.mix.values())
-    kept = [[index_of(table, player, chance.strategy) for chance in part] for player, part in enumerate(parts)]
-    return widened([np.array([chance.probability for chance in part]) for part in parts], kept, table.shape)
 
 
 def play_of(table: NormalForm, profile: Profile) -> Play:
     chosen = {player: some[at] for player, some, at in zip(table.players, table.strategies, profile, strict=True)}
     return Play(chosen, dict(zip(table.players, table.payoffs[profile].tolist(), strict=True)))
-
-
-def index_of(table: NormalForm, player: int, given: object) -> int:
-    strategies = table.strategies[player]
-    if isinstance(given, int | np.integer) and 0 <= given < len(strategies):
-        return int(given)
-    wanted = set(map(str, given)) if isinstance(given, list | tuple | set | frozenset) else given
-    for at, strategy in enumerate(strategies):
-        if wanted == (strategy if isinstance(strategy, str) else set(strategy)):
-            return at
-    raise InputError(f"profile: player {quote(table.players[player])} has no strategy {given!r}")
 
 
 @dataclass(frozen=True)

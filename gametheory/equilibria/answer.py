@@ -1,133 +1,19 @@
 """The answer for a game."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
-from typing import Literal
+from itertools import product
+from typing import Any, Literal
 
+from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
-from coopsched.evaluation.errors import InputError, quote
+from coopsched.evaluation.errors import InputError, quote, unknown
 from coopsched.evaluation.result import UNSTORED, Answer, RegimeName, Result
-from coopsched.gametheory.equilibria.normal_form import Strategy
-
-
-@dataclass(frozen=True)
-class PlayedStrategy:
-    """A part of a player's mix.
-
-    Attributes
-    ----------
-    strategy
-        The names of the jobs that it sends out, or a label.
-    probability
-        Above 0.
-    """
-
-    strategy: Strategy
-    probability: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class Equilibrium:
-    """A Nash equilibrium, unless `approximate` says otherwise.
-
-    Attributes
-    ----------
-    pure
-        Every player has one strategy.
-    mix
-        Each player's strategies.
-    payoffs
-        Expected, by player.
-    regret
-        The most that any player gains by deviating. Unless it is `certified`, it is an estimate.
-    approximate
-        It is not known to be an equilibrium: its regret is above 0, or is not certified.
-    true_regret
-        The regret in the exact table, if it was checked.
-    certified
-        `regret` is exact: every deviation of every player was priced exactly, or ruled out by a bound.
-    loss
-        The best known joint total, less this play's total. None for a game without an instance.
-    """
-
-    pure: bool
-    mix: dict[str, tuple[PlayedStrategy, ...]]
-    payoffs: dict[str, float]
-    regret: float
-    approximate: bool = False
-    true_regret: float | None = None
-    certified: bool = False
-    loss: float | None = None
-
-
-@dataclass(frozen=True)
-class Temptation:
-    """A company's best response where the others send what they do in the joint plan.
-
-    Attributes
-    ----------
-    strategy
-        The jobs that it would send.
-    gain
-        Over sending as in the joint plan, under the subcontractor's rule. 0 if it is not tempted.
-    certified
-        The gain is exact, and no other deviation gains more.
-    """
-
-    strategy: Strategy
-    gain: float
-    certified: bool
-
-
-@dataclass(frozen=True)
-class Play:
-    """One strategy for each player.
-
-    Attributes
-    ----------
-    strategies
-        By player.
-    payoffs
-        By player.
-    """
-
-    strategies: dict[str, Strategy]
-    payoffs: dict[str, float]
-
-
-@dataclass(frozen=True)
-class Response:
-    """One player's change to its best response.
-
-    Attributes
-    ----------
-    player
-        Who changes.
-    strategy
-        To what.
-    payoffs
-        After that, by player.
-    """
-
-    player: str
-    strategy: Strategy
-    payoffs: dict[str, float]
-
-
-@dataclass(frozen=True)
-class Responses:
-    """Best-response dynamics, from each player's first strategy.
-
-    Attributes
-    ----------
-    path
-        The changes, in turn.
-    cycle_from
-        Where the path begins to repeat. None if it ends at an equilibrium.
-    """
-
-    path: tuple[Response, ...]
-    cycle_from: int | None
+from coopsched.gametheory.equilibria.correlated import Correlated, correlated
+from coopsched.gametheory.equilibria.normal_form import NormalForm, Strategy
+from coopsched.gametheory.equilibria.plays import Anarchy, Equilibrium, MixedProfile, Play, Responses, Temptation
+from coopsched.gametheory.equilibria.responses import BestResponse, Chances, Responder, chances_of, index_of, mix_of
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -142,6 +28,8 @@ class Game(Answer):
         How the sent jobs are planned. None for a game without an instance.
     rule
         The subcontractor's, by name. None but in the joint game.
+    toll
+        As it was given.
     players
         In booking order.
     fill
@@ -151,7 +39,7 @@ class Game(Answer):
     complete
         `equilibria` is proven to hold every extreme equilibrium.
     equilibria
-        The pure ones first, and of each kind the best total first. Plays that are `approximate` come last.
+        The pure ones first, and of each kind the greatest welfare first. Plays that are `approximate` come last.
     pure_equilibria
         How many there are, listed or not. None if that is not known.
     joint
@@ -163,13 +51,16 @@ class Game(Answer):
     best_responses
         Where best responses lead, in a listed game.
     best_total
-        The greatest known sum of the payoffs.
+        The greatest known welfare.
+    anarchy
+        What the worst of all equilibria loses, as a range. None for a game without an instance.
     price_of_anarchy
-        `best_total` over the worst listed equilibrium's total. None if that is not positive, or the game is not listed.
+        `best_total` over the welfare of the worst equilibrium found, so too low if a worse one is missing. None if that
+        is not positive, or if only one equilibrium was sought in a game that is not listed.
     anarchy_loss
         Their difference.
     price_of_stability
-        The same ratio for the best listed equilibrium.
+        The same ratio for the best equilibrium found.
     stability_loss
         Their difference.
     tie_sensitive
@@ -195,6 +86,7 @@ class Game(Answer):
     name: str | None = None
     regime: RegimeName | None = None
     rule: str | None = None
+    toll: float | dict[str, float] | None = None
     players: tuple[str, ...]
     fill: Literal["given", "exact", "heuristic", "search"] = "given"
     exact: bool = True
@@ -206,6 +98,7 @@ class Game(Answer):
     stackelberg: Play | None = None
     best_responses: Responses | None = None
     best_total: float | None = None
+    anarchy: Anarchy | None = None
     price_of_anarchy: float | None = None
     anarchy_loss: float | None = None
     price_of_stability: float | None = None
@@ -222,6 +115,8 @@ class Game(Answer):
     _plan: Callable[[Sequence[object]], Result] | None = field(
         default=None, metadata=UNSTORED, repr=False, compare=False
     )
+    _table: NormalForm | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
+    _respond: Responder = field(metadata=UNSTORED, repr=False, compare=False)
 
     def payoff(self, profile: Mapping[str, object] | Sequence[object]) -> dict[str, float]:
         """Each player's payoff in one cell. In a game that is not listed, the cell is solved now.
@@ -250,11 +145,112 @@ class Game(Answer):
         Returns
         -------
         Result
-            Its `profits` are the cell's payoffs.
+            Its `profits` are the cell's payoffs before any charges.
         """
         if self._plan is None:
             raise InputError("plan: this game has no instance, so no plan lies behind its cells")
         return self._plan(self._in_order(profile))
+
+    def best_response(self, player: str, profile: MixedProfile) -> BestResponse:
+        """What a player does best to choose. In a game that is not listed, the cells are solved now.
+
+        Parameters
+        ----------
+        player
+            Its name.
+        profile
+            As in `payoff`, or an `Equilibrium`. In place of a strategy there may be a mix: as `Equilibrium.mix` has it,
+            as a dict of probabilities by strategy, or in a listed game as a vector of them.
+
+        Returns
+        -------
+        BestResponse
+            Its `strategy`, `payoff`, `gain`, and whether they are `certified`.
+        """
+        if player not in self.players:
+            raise InputError(unknown("player", player, self.players))
+        return self._respond([self.players.index(player)], self._chances(profile))[0]
+
+    def regret(self, profile: MixedProfile) -> dict[str, BestResponse]:
+        """Every player's best response.
+
+        Parameters
+        ----------
+        profile
+            As in `best_response`.
+
+        Returns
+        -------
+        dict
+            By player. Each `gain` is that player's regret.
+        """
+        return dict(zip(self.players, self._respond(range(len(self.players)), self._chances(profile)), strict=True))
+
+    def correlated(self, coarse: bool = False, worst: bool = False) -> Correlated:
+        """The correlated equilibrium of a listed game with the greatest welfare. It is exact if the game's table is.
+
+        Parameters
+        ----------
+        coarse
+            A player may only decline to listen, and then plays one strategy. No-regret learning ends in these.
+        worst
+            The least welfare instead.
+
+        Returns
+        -------
+        Correlated
+            Its `cells`, `payoffs`, `welfare` and `loss`.
+        """
+        best = self.joint.profit if self.joint else self.best_total
+        return correlated(self._listed("correlated"), coarse, worst, best or 0.0, Budget())
+
+    def probabilities(self, profile: MixedProfile) -> dict[str, Floats]:
+        """A profile of a listed game as vectors.
+
+        Parameters
+        ----------
+        profile
+            As in `best_response`.
+
+        Returns
+        -------
+        dict
+            By player: a probability for each of its `strategies`.
+        """
+        return dict(zip(self.players, mix_of(self._listed("probabilities"), self._chances(profile)), strict=True))
+
+    def expectation(self, profile: MixedProfile, function: Callable[[dict[str, Any]], Any]) -> Any:
+        """The mean of a function over the cells in which a profile may end.
+
+        Parameters
+        ----------
+        profile
+            As in `best_response`.
+        function
+            It gets a cell as `payoff` and `plan` take it, and returns a number or an array.
+
+        Returns
+        -------
+        float or array
+            Each cell weighted by its probability.
+        """
+        chances, table = self._chances(profile), self._table
+        if table is not None:
+            chances = [
+                [(table.strategies[at][index_of(table, at, given)], chance) for given, chance in own]
+                for at, own in enumerate(chances)
+            ]
+        cells = (zip(*cell, strict=True) for cell in product(*chances))
+        return sum(math.prod(odds) * function(dict(zip(self.players, cell, strict=True))) for cell, odds in cells)
+
+    def _listed(self, what: str) -> NormalForm:
+        if self._table is None:
+            raise InputError(f"{what}: this needs a listed game, but the fill was 'search'; try the fill 'exact'")
+        return self._table
+
+    def _chances(self, profile: MixedProfile) -> list[Chances]:
+        given = self._in_order(profile.mix if isinstance(profile, Equilibrium) else profile)
+        return [chances_of(name, own) for name, own in zip(self.players, given, strict=True)]
 
     def _in_order(self, profile: Mapping[str, object] | Sequence[object]) -> Sequence[object]:
         if isinstance(profile, Mapping) and set(profile) == set(self.players):

@@ -1,7 +1,8 @@
 """One mixed Nash equilibrium of any number of players, where not all can be listed."""
 
+import math
 from collections.abc import Iterator
-from itertools import chain, repeat
+from itertools import chain, islice, repeat
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from coopsched.gametheory.equilibria.pure import best_responses, pure_equilibria
 
 ACCURACY = 1e-11  # of the payoffs' range
 NEWTON_STEPS = 25
+MOST_NEARBY_CELLS = 20_000
 BLURS = (0.05, 0.3)
 
 
@@ -26,20 +28,50 @@ def one_equilibrium(payoffs: Array, tolerance: float, budget: Budget) -> Mix:
     kept = [sorted(set(choices)) for choices in zip(*met, strict=True)]
     while True:
         mix = widened(next(filter(None, attempts(restricted(payoffs, kept), tolerance, rng, budget))), kept, shape)
-        grew = False
-        for player, some in enumerate(kept):
-            options = deviations(payoffs, mix, player)
-            if options.max() > options[some].max() + tolerance:
-                some.append(int(options.argmax()))
-                grew = True
-        if not grew:
+        if not _grow(payoffs, mix, kept, tolerance):
             return mix
 
 
+def nearby_equilibrium(
+    payoffs: Array, kept: list[list[int]], tolerance: float, rng: np.random.Generator, budget: Budget
+) -> Mix | None:
+    """The same from a mix of these strategies at random, by steps that stay near it. None if they fail."""
+    mix = widened([rng.dirichlet(np.full(len(some), 2.0)) for some in kept], kept, payoffs.shape[:-1])
+    while math.prod(map(len, kept)) <= MOST_NEARBY_CELLS:
+        budget.spend(WORK.call * len(kept))
+        near = [part[some] for part, some in zip(mix, kept, strict=True)]
+        tries = attempts(restricted(payoffs, kept), tolerance, rng, budget, near, stays_near=True)
+        if (found := next(filter(None, islice(tries, 3)), None)) is None:
+            break
+        if not _grow(payoffs, mix := widened(found, kept, payoffs.shape[:-1]), kept, tolerance):
+            return mix
+    return None
+
+
+def _grow(payoffs: Array, mix: Mix, kept: list[list[int]], tolerance: float) -> bool:
+    """Add the best responses that are not among the kept strategies. Returns whether there were any."""
+    before = sum(map(len, kept))
+    for player, some in enumerate(kept):
+        options = deviations(payoffs, mix, player)
+        if options.max() > options[some].max() + tolerance:
+            some.append(int(options.argmax()))
+    return sum(map(len, kept)) > before
+
+
 def attempts(
-    payoffs: Array, tolerance: float, rng: np.random.Generator, budget: Budget, near: Mix | None = None
+    payoffs: Array,
+    tolerance: float,
+    rng: np.random.Generator,
+    budget: Budget,
+    near: Mix | None = None,
+    stays_near: bool = False,
 ) -> Iterator[Mix | None]:
-    """An equilibrium, or None, for each attempt. The first ones set out from `near`, ever more blurred."""
+    """An equilibrium, or None, for each attempt. The first ones set out from `near`, ever more blurred.
+
+    With `stays_near`, Newton's method goes first. It also reaches the unstable equilibria, to which no path leads.
+    """
+    if near and stays_near and len(near) > 1:
+        yield _newton(Jacobian(payoffs), np.concatenate([0.95 * part + 0.05 / len(part) for part in near]), budget)
     shape = payoffs.shape[:-1]
     if len(pure := pure_equilibria(payoffs)):
         yield widened([np.ones(1)] * len(shape), pure[0][:, None].tolist(), shape)

@@ -10,6 +10,7 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.limits import StoppedError
 from coopsched.gametheory.equilibria.bimatrix import MOST_EQUILIBRIA, extreme_equilibria
 from coopsched.gametheory.equilibria.dominance import undominated
+from coopsched.gametheory.equilibria.extremes import mixed_extremes
 from coopsched.gametheory.equilibria.mixed import one_equilibrium
 from coopsched.gametheory.equilibria.normal_form import Mix, NormalForm, expected_and_regret, restricted, widened
 from coopsched.gametheory.equilibria.pure import pure_equilibria
@@ -20,17 +21,19 @@ UNTIMED_WORK = 1e10  # where no time limit is set: listing every equilibrium can
 class NashEquilibria(NamedTuple):
     """Those that were found, each checked by its regret."""
 
-    mixes: list[Mix]  # pure ones first, then by their total
+    mixes: list[Mix]  # pure ones first, then by their welfare
     complete: bool
     pure_count: int  # all of them, listed or not
 
 
-def find_equilibria(table: NormalForm, budget: Budget) -> NashEquilibria:
+def find_equilibria(table: NormalForm, budget: Budget, extremes_seed: int | None = None) -> NashEquilibria:
+    """With a seed for the extremes, a list that is not complete gets the mixed ones that many starts lead to."""
     payoffs, tolerance, budget = table.scaled, table.tolerance, budget.portion(1)
     budget = budget.with_limits(work=math.inf if budget.is_timed else UNTIMED_WORK)
     pure = pure_equilibria(payoffs)
-    pure = pure[np.argsort(-table.payoffs[tuple(pure.T)].sum(axis=-1), kind="stable")]
-    mixes = [table.pure(profile) for profile in pure[: min(MOST_EQUILIBRIA, 20_000_000 // sum(table.shape))]]
+    pure = pure[np.argsort(-table.welfare[tuple(pure.T)], kind="stable")]
+    most = min(MOST_EQUILIBRIA, 20_000_000 // sum(table.shape))
+    mixes = [table.pure(profile) for profile in (pure if len(pure) <= most else [*pure[: most - 1], pure[-1]])]
     mixed: list[Mix] = []
     complete = False
     if not mixes:
@@ -48,10 +51,11 @@ def find_equilibria(table: NormalForm, budget: Budget) -> NashEquilibria:
             ]
             mixed = [mix for mix in every if not is_pure(mix)]
         complete = len(choosers) <= 2 and len(mixes) == len(pure)
-    checked = [(expected_and_regret(payoffs, mix), mix) for mix in mixed]
-    sound = [(-sum(expected / table.scales), mix) for (expected, regret), mix in checked if regret <= table.rounding]
-    mixes += [mix for _, mix in sorted(sound, key=lambda pair: pair[0])]
-    return NashEquilibria(mixes, complete and len(sound) == len(checked), len(pure))
+    sound = [mix for mix in mixed if expected_and_regret(payoffs, mix)[1] <= table.rounding]
+    complete = complete and len(sound) == len(mixed)
+    if extremes_seed is not None and not complete:
+        sound = mixed_extremes(table, mixes + sound, budget, extremes_seed)
+    return NashEquilibria(mixes + sorted(sound, key=lambda mix: -table.welfare_of(mix)), complete, len(pure))
 
 
 def is_pure(mix: Mix) -> bool:

@@ -25,6 +25,8 @@ class NormalForm:
     tolerance: float
     scales: Array
     """By player: a power of ten that brings its payoffs to the size for which the tolerance holds."""
+    charges: tuple[Array, ...] = ()
+    """By player and strategy, if there are any. The payoffs are after them."""
 
     @staticmethod
     def of(
@@ -52,6 +54,23 @@ class NormalForm:
     def rounding(self) -> float:
         """The regret that rounding may leave in a mixed equilibrium."""
         return 4 * self.tolerance + 1e-9 * float(np.ptp(self.scaled))
+
+    @cached_property
+    def welfare(self) -> Array:
+        """By cell: the total before any charges."""
+        return np.asarray(self.payoffs.sum(axis=-1) + sum(np.meshgrid(*self.charges, indexing="ij", sparse=True)))
+
+    @cached_property
+    def numbers(self) -> list[dict[str | frozenset[str], int]]:
+        """By player and strategy, as a label or a set of jobs. Of equal labels the first counts."""
+        keys = ([one if isinstance(one, str) else frozenset(one) for one in own] for own in self.strategies)
+        return [{key: at for at, key in reversed(list(enumerate(own)))} for own in keys]
+
+    def charges_of(self, mix: Mix) -> float:
+        return float(sum(own @ part for own, part in zip(self.charges, mix, strict=False)))
+
+    def welfare_of(self, mix: Mix) -> float:
+        return float(deviations(self.welfare[..., None], mix, 0) @ mix[0])
 
     def pure(self, profile: Sequence[int]) -> Mix:
         return [(np.arange(count) == choice).astype(float) for count, choice in zip(self.shape, profile, strict=True)]

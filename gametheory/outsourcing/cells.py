@@ -12,8 +12,8 @@ from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.result import Result
 from coopsched.evaluation.solver import ListSolver
 from coopsched.evaluation.ties import best_of
-from coopsched.gametheory.equilibria.analysis import index_of
 from coopsched.gametheory.equilibria.normal_form import NormalForm
+from coopsched.gametheory.equilibria.responses import index_of
 from coopsched.gametheory.outsourcing.model import Model
 from coopsched.gametheory.outsourcing.strategies import Sends
 from coopsched.gametheory.regimes.booking import NO_BOOKING
@@ -58,6 +58,10 @@ class Cells:
         if model.ties_matter:
             profits[len(model.players) :] /= len(model.tie_rules)
         payoffs: Floats = profits.sum(axis=0)[:, self.case.order]
+        if model.is_charged:
+            payoffs -= [
+                [one.charge(sent) for one, sent in zip(model.players, sends, strict=True)] for sends in profiles
+            ]
         return payoffs + model.rule.profits(profiles) if model.rule else payoffs
 
     def plan(self, sends: Sends, budget: Budget) -> Plan:

@@ -1,24 +1,29 @@
 """An instance's outsourcing game: its players, how their sent jobs are planned, and plays by name."""
 
 import copy
+import math
 from collections.abc import Sequence
 
-from coopsched.evaluation.errors import InputError, quote
+from coopsched.evaluation.errors import InputError, TooLargeError, quote
 from coopsched.evaluation.problem import Plan
-from coopsched.gametheory.equilibria.answer import Equilibrium, PlayedStrategy, Temptation
-from coopsched.gametheory.outsourcing.mixture import Assessed
+from coopsched.gametheory.equilibria.plays import Equilibrium, PlayedStrategy, Temptation
+from coopsched.gametheory.equilibria.responses import BestResponse, Chances
+from coopsched.gametheory.outsourcing.mixture import Assessed, Deviation, Mixture
 from coopsched.gametheory.outsourcing.priority import PriorityRule
 from coopsched.gametheory.outsourcing.rules import OPTIMAL, RuleChoice, priority_order, rule_name
-from coopsched.gametheory.outsourcing.strategies import Sends, job_names, players_of
+from coopsched.gametheory.outsourcing.strategies import Sends, Sent, charges_of, job_names, players_of, welfare_of
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import Regime
 
+MOST_MIXED_CELLS = 100_000
+
 
 class Model:
-    """`rule` is None unless a priority rule has jobs to place."""
+    """`rule` is None unless a priority rule has jobs to place. `tolls` are by job of the instance."""
 
-    def __init__(self, case: Case, regime: Regime, rule: RuleChoice = OPTIMAL) -> None:
-        self.case, self.regime, self.players = case, regime, players_of(case)
+    def __init__(self, case: Case, regime: Regime, rule: RuleChoice = OPTIMAL, tolls: Sequence[float] = ()) -> None:
+        self.case, self.regime, self.players = case, regime, players_of(case, tolls)
+        self.is_charged = any(player.tolls for player in self.players)
         self.rule_name = rule_name(rule) if regime.plans_as_one else None
         jobs = [job for player in self.players for job in player.sendable]
         order = [] if rule == OPTIMAL else priority_order(case.terms, jobs, rule)
@@ -43,17 +48,39 @@ class Model:
         return tuple(player.forced | away.intersection(player.optional) for player in self.players)
 
     def sends_named(self, profile: Sequence[object]) -> Sends:
-        sends = []
-        for name, player, given in zip(self.case.names, self.players, profile, strict=True):
-            listed = given if isinstance(given, list | tuple | set | frozenset) else [""]
-            sent = frozenset(self.case.terms.job_index.get(str(job), -1) for job in listed)
-            if not player.forced <= sent <= player.forced.union(player.optional):
-                raise InputError(f"profile: player {quote(name)} has no strategy {given!r}")
-            sends.append(sent)
-        return tuple(sends)
+        return tuple(self._sent_named(at, given) for at, given in enumerate(profile))
+
+    def _sent_named(self, at: int, given: object) -> Sent:
+        player, listed = self.players[at], given if isinstance(given, list | tuple | set | frozenset) else [""]
+        sent = frozenset(self.case.terms.job_index.get(str(job), -1) for job in listed)
+        if not player.forced <= sent <= player.forced.union(player.optional):
+            raise InputError(f"profile: player {quote(self.case.names[at])} has no strategy {given!r}")
+        return sent
+
+    def mixture_named(self, profile: Sequence[Chances]) -> Mixture:
+        parts: list[dict[Sent, float]] = [{} for _ in profile]
+        for at, (part, own) in enumerate(zip(parts, profile, strict=True)):
+            for given, chance in own:
+                sent = self._sent_named(at, given)
+                part[sent] = part.get(sent, 0.0) + chance
+        if math.prod(map(len, parts)) > MOST_MIXED_CELLS:
+            raise TooLargeError(f"profile: its mixes may end in more cells than the limit of {MOST_MIXED_CELLS:,}")
+        return Mixture.of(parts)
+
+    def welfare(self, play: Assessed) -> float:
+        return welfare_of(self.players, play.mixture.parts, play.payoffs)
+
+    def response(
+        self, player: int, mixture: Mixture, payoff: float, best: Deviation | None, certified: bool
+    ) -> BestResponse:
+        """`payoff` is what the mixture gives the player."""
+        sent, gain = best or (mixture.likeliest[player], 0.0)
+        return BestResponse(job_names(self.case, sent), payoff + gain, gain, certified)
 
     def equilibrium(self, play: Assessed, certified: bool) -> Equilibrium:
         names = self.case.names
+        # A player who does not mix cannot deviate to its own strategy.
+        every = self.strategy_count - sum(len(part) == 1 for part in play.mixture.parts)
         return Equilibrium(
             pure=len(play.mixture.cells) == 1,
             mix={
@@ -64,6 +91,10 @@ class Model:
             regret=play.regret,
             approximate=play.regret > 0 or not certified,
             certified=certified,
+            welfare=self.welfare(play),
+            charges=charges_of(self.players, play.mixture.parts),
+            deviations_tried=None if certified else play.tried or 0,
+            deviations=None if certified or every > 1e300 else every,
         )
 
     def temptations(self, play: Assessed, certified: bool) -> dict[str, Temptation]:

@@ -1,4 +1,7 @@
-"""A subcontractor that plans the sent jobs for their greatest total, exactly. Cells share their subset tables."""
+"""A subcontractor that plans the sent jobs for their greatest total, exactly.
+
+Cells share their subset tables. Where those would take longer, each cell is proven by itself.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,27 +11,54 @@ import numpy as np
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats, Ints
 from coopsched.evaluation.errors import TooLargeError
-from coopsched.evaluation.rule.optimism import optimistic_anywhere, without_help
+from coopsched.evaluation.rule.optimism import without_help
+from coopsched.evaluation.work import WORK
 from coopsched.gametheory.outsourcing import tables
 from coopsched.gametheory.outsourcing.strategies import Player, Sends, Sent
 from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.turns import Lines, SolveCache, Subproblem
 
 ENTRIES_PER_CELL = 1 << 14  # a table that is emptier than this is slower than two smaller ones
 MOST_REMEMBERED = 1 << 25  # deviations
+MOST_BITS = 40  # of a set; no table has as many jobs
+FEW_JOBS = 14  # a table of no more is quicker than one proof
+PRICED = 0.2  # of the deviations, at the least, have a ceiling that might gain
 
 
 class OptimalRule:
-    def __init__(self, case: Case, players: list[Player]) -> None:
-        self.case, self.players = case, players
+    """A `Subcontractor`. `proofs` solves single cells."""
+
+    def __init__(self, case: Case, players: list[Player], proofs: SolveCache) -> None:
+        self.case, self.players, self.proofs = case, players, proofs
         self.tie_rules = case.rotations() if case.even else [case.prefers]
         self._cells: dict[Sent, Floats] = {}
+        self._ceilings: dict[int, Floats] = {}
         self._deviations: dict[tuple[int, Sent], Floats] = {}  # by mask, NaN if not priced
 
     def least_work(self, sends: Sends) -> float:
         """A low guess for one best response of each player: it tries one job more."""
         sent = tables.on_shared_lines(self.case, sorted(frozenset[int]().union(*sends)))
         choosers = sum(bool(player.optional) for player in self.players)
-        return 2 * max(1, choosers) * len(self.tie_rules) * tables.expected_work(sent, every_set=True)
+        by_tables = 2 * max(1, choosers) * tables.expected_work(sent, every_set=True)
+        cells = 1 + PRICED * sum(2.0 ** min(len(player.optional), 100) - 1 for player in self.players)
+        return len(self.tie_rules) * min(by_tables, cells * _proof_work(sent.job_count))
+
+    def _by_proofs(self, jobs: list[int], sets: Ints, budget: Budget) -> bool:
+        """An answer that must repeat cannot depend on how long a proof takes."""
+        if len(jobs) <= FEW_JOBS or not budget.may_follow_the_clock:
+            return False
+        problem = tables.on_shared_lines(self.case, jobs)
+        return bool(tables.size_limit(problem)) or len(sets) * _proof_work(len(jobs)) < tables.expected_work_for(
+            problem, sets
+        )
+
+    def _proven(self, sent: Sent, budget: Budget) -> Floats:
+        """By player."""
+        if sent not in self._cells:
+            wanted = (Subproblem(sent, Lines.SHARED, prefers=rule) for rule in self.tie_rules)
+            profits = np.mean([tables.proven_turn(self.proofs, one, budget).profits for one in wanted], axis=0)
+            self._cells[sent] = profits.take(self.case.order)
+        return self._cells[sent]
 
     def _solve(self, jobs: list[int], sets: Ints, budget: Budget) -> Floats:
         """Sets x players."""
@@ -57,17 +87,24 @@ class OptimalRule:
             self._fill(cells[: len(cells) // 2], budget)
             self._fill(cells[len(cells) // 2 :], budget)
         elif cells:
-            bits = {job: 1 << at for at, job in enumerate(jobs)}
+            bits = {job: 1 << min(at, MOST_BITS) for at, job in enumerate(jobs)}
             sets = np.array([sum(bits[job] for job in sent) for sent in cells])
-            self._cells.update(zip(cells, self._solve(jobs, sets, budget), strict=True))
+            if self._by_proofs(jobs, sets, budget):
+                self._cells.update({sent: self._proven(sent, budget) for sent in cells})
+            else:
+                self._cells.update(zip(cells, self._solve(jobs, sets, budget), strict=True))
 
     def ceilings(self, player: int, budget: Budget) -> Floats:
+        self._ceilings[player] = self._by_itself(player, budget)
+        return self._ceilings[player]
+
+    def _by_itself(self, player: int, budget: Budget) -> Floats:
         """What its sent jobs would earn with the shared lines to themselves."""
         own, everyone = self.players[player], [job for one in self.players for job in one.sendable]
         problem = tables.on_shared_lines(self.case, own.sendable)
         whole = self.case.problem.cut(np.array(everyone), np.isin(self.case.problem.line_ids, problem.line_ids))
         if (shop := without_help(problem.shop, whole.shop)) is None:
-            return own.sums(dict(zip(own.sendable, optimistic_anywhere(problem.shop, np.zeros(1))[0], strict=True)))
+            return tables.optimistic_sums(problem, own)
         if limit := tables.size_limit(problem):
             raise TooLargeError(limit)
         budget.admit(tables.expected_work(problem, every_set=True))
@@ -82,6 +119,25 @@ class OptimalRule:
         if len(masks):
             used = own.sent(int(np.bitwise_or.reduce(masks)))
             bits = {job: 1 << at for at, job in enumerate(sorted(used))}
-            sets = own.sums(dict.fromkeys(own.optional, 0) | bits)[masks] | (1 << len(others)) - 1 << len(used)
-            away[masks] = self._solve([*bits, *sorted(others)], sets, budget)[:, player]
+            theirs, jobs = (1 << min(len(others), MOST_BITS - len(used))) - 1, [*bits, *sorted(others)]
+            sets = own.sums(dict.fromkeys(own.optional, 0) | bits)[masks] | theirs << len(used)
+            if self._by_proofs(jobs, sets, budget):
+                self._prove_deviations(player, others, leads, rising, away, budget)
+            else:
+                away[masks] = self._solve(jobs, sets, budget)[:, player]
         return np.where(np.isnan(away), -np.inf, away)
+
+    def _prove_deviations(
+        self, player: int, others: Sent, leads: Floats, rising: bool, away: Floats, budget: Budget
+    ) -> None:
+        """Fill `away`, the most promising first, for as long as one may be the best."""
+        hopes, floor = leads + self._ceilings[player], 0.0
+        for mask in np.argsort(-hopes, kind="stable").tolist():
+            if not hopes[mask] >= floor:
+                break
+            away[mask] = self._proven(others | self.players[player].sent(mask), budget)[player]
+            floor = max(floor, leads[mask] + away[mask] - self.case.problem.tolerance) if rising else floor
+
+
+def _proof_work(jobs: int) -> float:
+    return WORK.cell_proof + WORK.proof * jobs**2

@@ -18,10 +18,13 @@ ATTEMPTS = 5
 
 
 class RestrictedGame:
-    """`mixture` is an equilibrium of it, or at first the play from which it grows."""
+    """`mixture` is an equilibrium of it, or at first the play from which it grows.
 
-    def __init__(self, oracle: Oracle, start: Mixture, rng: np.random.Generator) -> None:
-        self.oracle, self.mixture, self.rng = oracle, start, rng
+    With `stays_near`, each equilibrium is sought near the last, where otherwise a pure one would come first.
+    """
+
+    def __init__(self, oracle: Oracle, start: Mixture, rng: np.random.Generator, stays_near: bool = False) -> None:
+        self.oracle, self.mixture, self.rng, self.stays_near = oracle, start, rng, stays_near
         self.strategies = [list(part) for part in start.parts]  # each player's, those played longest ago first
 
     def grow(self, deviations: dict[int, Deviation]) -> bool:
@@ -29,7 +32,7 @@ class RestrictedGame:
         added = [
             self._add(player, deviations[player]) for player in sorted(deviations, key=lambda at: -deviations[at].gain)
         ]
-        return any(added) and self._solve()
+        return any(added) and self.solve()
 
     def _add(self, player: int, deviation: Deviation) -> bool:
         if deviation.sent in self.strategies[player]:
@@ -49,13 +52,13 @@ class RestrictedGame:
         counts = [len(own) for own in strategies if len(own) > 1]
         return len(counts) <= MOST_CHOOSERS and math.prod(counts) <= self.oracle.most_cells
 
-    def _solve(self) -> bool:
+    def solve(self) -> bool:
         strategies, old, tolerance = self.strategies, self.mixture.parts, self.oracle.tolerance
         choosers = [player for player, own in enumerate(strategies) if len(own) > 1]
         payoffs = self.oracle.payoffs(list(product(*strategies)))[:, choosers]
         payoffs = snapped(payoffs.reshape(*(len(strategies[at]) for at in choosers), -1), tolerance)
         near = [np.array([old[at].get(sent, 0.0) for sent in strategies[at]]) for at in choosers]
-        for mix in islice(attempts(payoffs, tolerance, self.rng, self.oracle.budget, near), ATTEMPTS):
+        for mix in islice(attempts(payoffs, tolerance, self.rng, self.oracle.budget, near, self.stays_near), ATTEMPTS):
             if mix is not None:
                 parts = [{own[0]: 1.0} for own in strategies]
                 for player, chances in zip(choosers, mix, strict=True):

@@ -5,6 +5,7 @@ threshold moves, and the threshold falls whenever nobody does; where play goes r
 random. From the plays where that pauses, restricted games look for mixed equilibria.
 """
 
+import math
 from dataclasses import dataclass
 from itertools import product
 
@@ -25,6 +26,10 @@ class SearchParameters:
     """For each company, before mixed play is tried. After that the two get equal work."""
     most_growth: int = 60
     """Steps of one restricted game."""
+    nearby_growth: int = 6
+    """The same near a mix of two plays, where the extremes are sought."""
+    start_work: float = 5e5
+    """For each company: each further start may take this, or twice what the first equilibrium took."""
 
 
 SEARCH = SearchParameters()
@@ -43,9 +48,9 @@ class EquilibriumSearch:
     def _work(self) -> float:
         return self.oracle.budget.recorder.work
 
-    def run(self) -> None:
-        """Until no deviation gains. Raises if the budget is spent first."""
-        met = {self.best.mixture.cells[0]}
+    def run(self, most_work: float = math.inf) -> None:
+        """Until no deviation gains, or about this much work is done. Raises if the budget is spent first."""
+        until, met = self._work + most_work, {self.best.mixture.cells[0]}
         for _ in range(self.oracle.rounds):
             if self.best.regret:
                 self.respond_in_turn()
@@ -53,12 +58,12 @@ class EquilibriumSearch:
                 break
             met.add(self.current.cells[0])
             self._note(self.oracle.assess(self.current))
-        work, grown = SEARCH.pure_work * len(self.choosers), None
-        while self.best.regret:
+        work, grown = min(SEARCH.pure_work * len(self.choosers), most_work / 2), None
+        while self.best.regret and self._work < until:
             self._search_pure(self._work + work)
             began, start = self._work, self.current if grown is self.best_pure else self.best_pure.mixture
             grown = self.best_pure
-            self._search_mixed(start)
+            self._search_mixed(RestrictedGame(self.oracle, start, self.rng), SEARCH.most_growth, until)
             work = self._work - began
 
     def respond_in_turn(self) -> None:
@@ -94,11 +99,19 @@ class EquilibriumSearch:
         jobs = self.rng.choice(self.oracle.players[player].optional, 2).tolist()[: self.rng.integers(1, 3)]
         self._move(player, Deviation(self.current.cells[0][player] ^ set(jobs), 0.0))
 
-    def _search_mixed(self, start: Mixture) -> None:
-        game = RestrictedGame(self.oracle, start, self.rng)
-        for _ in range(SEARCH.most_growth):
+    def nearby_equilibrium(self, start: Mixture) -> Assessed:
+        """One that mixes much as this play does, or else some play with a regret."""
+        game = RestrictedGame(self.oracle, start, self.rng, stays_near=True)
+        game.solve()
+        self.best = self.oracle.assess(game.mixture)
+        if self.best.regret and len(game.mixture.cells) > 1:
+            self._search_mixed(game, SEARCH.nearby_growth)
+        return self.best
+
+    def _search_mixed(self, game: RestrictedGame, steps: int, until: float = math.inf) -> None:
+        for _ in range(steps):
             found = self._deviations(game.mixture)
-            if not self.best.regret or not game.grow(found):
+            if not self.best.regret or self._work > until or not game.grow(found):
                 return
 
     def _deviations(self, mixture: Mixture) -> dict[int, Deviation]:

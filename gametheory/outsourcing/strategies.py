@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -23,6 +23,11 @@ class Player:
     jobs: Ints
     forced: Sent  # fit none of its own lines
     optional: tuple[int, ...]
+    tolls: Mapping[int, float]
+    """What it is charged for each job that it sends; empty if nothing."""
+
+    def charge(self, sent: Sent) -> float:
+        return math.fsum(self.tolls[job] for job in sent) if self.tolls else 0.0
 
     def strategies(self) -> list[Sent]:
         """Fewer jobs first, then earlier-listed ones."""
@@ -50,14 +55,18 @@ class Player:
         return np.array([job for job in self.jobs.tolist() if job not in sent], int)
 
 
-def players_of(case: Case) -> list[Player]:
-    """In booking order. A job that may be declined may always be kept, and fixed jobs belong to no strategy."""
+def players_of(case: Case, tolls: Sequence[float] = ()) -> list[Player]:
+    """In booking order. A job that may be declined may always be kept, and fixed jobs belong to no strategy.
+
+    `tolls` are by job of the instance.
+    """
     shop, players = case.problem.shop, []
     away, at_home = (shop.allowed @ (shop.lines["shared"] == shared) for shared in (True, False))
     for company in case.order:
         own, ids = shop.jobs["company"] == company, case.problem.job_ids
         jobs, forced, optional = ids[own], ids[own & ~at_home], ids[own & at_home & away]
-        players.append(Player(company, jobs, frozenset(forced.tolist()), tuple(optional.tolist())))
+        charged = {job: tolls[job] for job in [*forced.tolist(), *optional.tolist()]} if any(tolls) else {}
+        players.append(Player(company, jobs, frozenset(forced.tolist()), tuple(optional.tolist()), charged))
     return players
 
 
@@ -70,9 +79,23 @@ def job_names(case: Case, sent: Sent) -> tuple[str, ...]:
     return tuple(case.terms.jobs[job].name for job in sorted(sent))
 
 
-def table_of(case: Case, strategies: list[list[Sent]], payoffs: Array) -> NormalForm:
+def table_of(case: Case, players: list[Player], strategies: list[list[Sent]], payoffs: Array) -> NormalForm:
     names = [[job_names(case, sent) for sent in some] for some in strategies]
-    return NormalForm.of(case.names, names, payoffs, case.problem.tolerance)
+    charges = [np.array(list(map(player.charge, own))) for player, own in zip(players, strategies, strict=True)]
+    return replace(NormalForm.of(case.names, names, payoffs, case.problem.tolerance), charges=tuple(charges))
+
+
+def charges_of(players: list[Player], parts: Sequence[Mapping[Sent, float]]) -> float:
+    """Expected, where each player's strategies have these probabilities."""
+    return sum(
+        chance * player.charge(sent)
+        for player, part in zip(players, parts, strict=True)
+        for sent, chance in part.items()
+    )
+
+
+def welfare_of(players: list[Player], parts: Sequence[Mapping[Sent, float]], payoffs: Array) -> float:
+    return float(payoffs.sum()) + charges_of(players, parts)
 
 
 def nearest_strategies(sent: Sent, optional: Sequence[int], count: int, rng: np.random.Generator) -> list[Sent]:

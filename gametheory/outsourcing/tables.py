@@ -6,11 +6,15 @@ import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats, Ints
+from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.problem import Plan, Problem
+from coopsched.evaluation.rule.optimism import optimistic_anywhere
 from coopsched.evaluation.ties import tie_rule
+from coopsched.evaluation.work import WORK
 from coopsched.exact.dp.subsets import MOST_LINE_JOBS, SubsetTables, expected_work, expected_work_for, size_limit
 from coopsched.gametheory.outsourcing.strategies import Player
 from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.turns import SolveCache, Subproblem, Turn
 
 __all__ = ["MOST_LINE_JOBS", "expected_work", "expected_work_for", "size_limit"]
 
@@ -36,10 +40,26 @@ def best_totals(problem: Problem, budget: Budget) -> Floats:
 
 
 def kept_profits(case: Case, player: Player, budget: Budget) -> Floats:
-    """By mask: what its kept jobs earn at best, and its fixed ones."""
+    """By mask: what its kept jobs earn at best, and its fixed ones, less its charges for the others."""
     problem = at_home(case, player)
     profits: Floats = best_totals(problem, budget)[::-1][sets_of(problem, player)]
+    profits = profits - player.sums(player.tolls) if player.tolls else profits
     return profits + float(case.problem.fixed_profits[player.company])
+
+
+def optimistic_sums(problem: Problem, player: Player) -> Floats:
+    """By mask: the most that its sent jobs earn, each by itself. The problem has those that it may send."""
+    return player.sums(dict(zip(player.sendable, optimistic_anywhere(problem.shop, np.zeros(1))[0], strict=True)))
+
+
+def proven_turn(proofs: SolveCache, subproblem: Subproblem, budget: Budget) -> Turn:
+    """Raises if the budget or the memory ends before the proof."""
+    budget.spend(WORK.call)
+    if not (turn := proofs.turn(subproblem, budget.portion(1), None)).solution.proven:
+        del proofs.known[subproblem]
+        budget.check()
+        raise TooLargeError("a cell could not be proven")
+    return turn
 
 
 def ranked(problem: Problem, sets: Ints, budget: Budget) -> tuple[Floats, Callable[[int], Plan]]:

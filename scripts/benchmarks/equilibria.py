@@ -1,4 +1,4 @@
-"""Equilibria of games that are too large to list, on generated seasons. All parts take about a quarter of an hour."""
+"""Equilibria of games that are too large to list, on generated seasons. All parts take about an hour."""
 
 import statistics
 from collections.abc import Callable, Iterable
@@ -13,12 +13,12 @@ from coopsched.solving.shares import SHARES
 SEEDS = range(1, 6)
 
 
-def played(size: str, rule: str, seconds: int) -> list[Process]:
+def played(size: str, rule: str, seconds: int, *options: str) -> list[Process]:
     (companies, jobs), runs = map(int, size.split("x")), []
     MADE.mkdir(parents=True, exist_ok=True)
     for seed in SEEDS:
         coopsched.generate(path := MADE / f"generated-{size}-{seed}.json", companies=companies, jobs=jobs, seed=seed)
-        runs.append(command("game", path, "--rule", rule, "--time-limit", seconds))
+        runs.append(command("game", path, "--rule", rule, "--time-limit", seconds, *options))
     return runs
 
 
@@ -53,6 +53,59 @@ def many() -> None:
     report("200x10", "spt", 120, "certified, regret at most 1% of the mean payoff, 2 GB", statistics.mean, 0.01)
 
 
+def extremes() -> None:
+    """A hundred games that the exact table can check, forced through the search."""
+    sizes, rules = [(3, 4), (4, 3), (5, 2), (2, 6), (4, 4), (6, 2), (3, 5)], ["optimal", "edd", "fcfs", "spt"]
+    wrong = outside = with_pure = worst_pure = worse_mixed = found_mixed = 0
+    for seed in range(100):
+        (companies, jobs), kind = sizes[seed % 7], "threshing" if seed % 5 == 4 else "tobacco"
+        season = coopsched.generate(companies=companies, jobs=jobs, seed=100 + seed, kind=kind)
+        options = {"rule": rules[seed % 4], "seek": "extremes", "time_limit": 2}
+        table, game = (coopsched.game(season, fill=fill, **options) for fill in ("exact", "search"))
+        profile = {name: own[seed % len(own)] for name, own in table.strategies.items()}
+        pairs = zip(table.regret(profile).values(), game.regret(profile).values(), strict=True)
+        wrong += any(abs(one.payoff - other.payoff) > 1e-6 for one, other in pairs)
+        worst = max(one.loss for one in table.equilibria)
+        outside += game.anarchy.loss_high is not None and worst > game.anarchy.loss_high + 1e-6
+        if table.pure_equilibria:
+            pure = [
+                max((one.loss for one in some.equilibria if one.pure and not one.approximate), default=-1)
+                for some in (table, game)
+            ]
+            with_pure, worst_pure = with_pure + 1, worst_pure + (abs(pure[0] - pure[1]) < 1e-6)
+            if worst > pure[0] + 1e-6:
+                worse_mixed, found_mixed = worse_mixed + 1, found_mixed + (game.anarchy.loss_low > worst - 1e-6)
+    row("100 games, best responses", "the table's", f"{wrong} differ", not wrong)
+    row("the range", "holds the table's worst", f"{outside} outside", not outside)
+    row("the worst pure equilibrium", "found in 90%", f"{worst_pure} of {with_pure}", worst_pure >= 0.9 * with_pure)
+    row("a mixed one that is worse than all pure ones", "", f"{found_mixed} of {worse_mixed}", True)
+
+
+def _ranges(size: str, rule: str, seconds: int) -> None:
+    runs = played(size, rule, seconds, "--seek", "extremes")
+    ends = [(run.answer["anarchy"]["ratio_low"], run.answer["anarchy"]["ratio_high"]) for run in runs]
+    lows, highs = ([end for end in some if end] or [0] for some in zip(*ends, strict=True))
+    found, memory = sum(all(pair) for pair in ends), max(run.megabytes for run in runs)
+    counts = [sum(not one["approximate"] for one in run.answer["equilibria"]) for run in runs]
+    measured = (
+        f"{found} of 5; at least {min(lows):.3f} to {max(lows):.3f}, at most {min(highs):.2f} to {max(highs):.2f}; "
+        f"equilibria {counts}; {max(run.answer['seconds'] for run in runs):.0f} s, {memory:.0f} MB"
+    )
+    row(f"{size}, `{rule}`, {seconds} s", "an equilibrium and a range", measured, found == 5 and memory < 2000)
+
+
+def anarchy() -> None:
+    _ranges("10x5", "optimal", 60)
+    for rule in ("edd", "fcfs", "spt"):
+        _ranges("20x10", rule, 60)
+
+
+def anarchy_of_many() -> None:
+    for rule in ("edd", "fcfs", "spt"):
+        _ranges("50x10", rule, 60)
+    _ranges("200x10", "fcfs", 120)
+
+
 def searched() -> None:
     """Games that the exact table can check, with cells by annealing."""
     sizes = [(2, 8)] * 5 + [(3, 5)] * 5 + [(4, 4)] * 4
@@ -77,4 +130,4 @@ def searched() -> None:
 
 
 if __name__ == "__main__":
-    main(optimal, rules, many, searched)
+    main(optimal, rules, many, extremes, anarchy, anarchy_of_many, searched)

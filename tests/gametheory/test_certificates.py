@@ -5,7 +5,8 @@ from itertools import product
 
 import numpy as np
 import pytest
-from tiny import both_kinds, close, seeds, tiny_season
+from small_games import RULES, by_strategy, chances_of, gains, small_game
+from tiny import both_kinds, close, seeds
 
 import coopsched
 from coopsched import Instance
@@ -18,34 +19,6 @@ from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.reports.document import describe
 from coopsched.solving.shares import SHARES
-
-RULES = ["optimal", "edd", "optimal", "fcfs", "optimal", "spt", "optimal"]
-
-
-def by_strategy(table, chances, player):
-    """What each of a player's strategies earns against the others' chances."""
-    payoffs = table.payoffs[..., player]
-    for other in reversed(range(len(chances))):
-        if other != player:
-            payoffs = np.tensordot(payoffs, chances[other], (other, 0))
-    return payoffs
-
-
-def gains(table, chances):
-    earned = [by_strategy(table, chances, at) for at in range(len(chances))]
-    return [own.max() - own @ mix for own, mix in zip(earned, chances, strict=True)]
-
-
-def chances_of(table, play):
-    mixes = {name: {one.strategy: one.probability for one in mix} for name, mix in play.mix.items()}
-    return [np.array([mixes[name].get(one, 0) for one in own]) for name, own in table.strategies.items()]
-
-
-def small_game(seed):
-    companies, jobs = [(2, 5), (3, 3), (4, 2), (2, 6), (3, 4)][seed % 5]
-    if seed % 3 == 2:
-        return Instance.from_dict(tiny_season(seed, jobs=7, companies=min(companies, 3)))
-    return coopsched.generate(companies=companies, jobs=jobs, shared_lines=1 + seed % 2, seed=seed)
 
 
 def opening(game):
@@ -107,7 +80,7 @@ def test_no_bound_rules_out_the_best_response(rule, make, seed):
     instance, rng = Instance.from_dict(make(seed, jobs=7, companies=2 + seed % 2)), np.random.default_rng(seed)
     table = coopsched.game(instance, rule=rule, fill="exact", max_evaluations=1000)
     model = Model(Case(instance), JOINT, rule)
-    subcontractor = model.rule or OptimalRule(model.case, model.players)
+    subcontractor = model.rule or OptimalRule(model.case, model.players, None)
     oracle = ExactOracle(model.case, model.players, subcontractor, Budget())
     for most in (1, 1, 1, 2, 3):
         parts, chances = [], [np.zeros(len(own)) for own in table.strategies.values()]

@@ -16,6 +16,7 @@ MANY_SHAPES = 1500  # past this, shapes are drawn as pixels, to keep files small
 LATE, SETUP = "#c1121f", "#98a1ac"
 # Apart also for the colour-blind, and from the colours of lateness and setups.
 COLOURS = ("#3b76af", "#e69f00", "#009e73", "#8e6bbf", "#56b4e9", "#8c6d31", "#cc79a7", "#9aa832", "#264653", "#f0c987")
+DASHES = ("-", "--", ":", "-.")
 
 
 def colour(at: int) -> str:

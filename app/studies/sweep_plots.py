@@ -1,4 +1,4 @@
-"""Plots of sweeps and of gap studies."""
+"""Plots of sweeps."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from coopsched.evaluation.errors import InputError, unknown
-from coopsched.reports.plots.canvas import colour, label, legend, new_figure
-from coopsched.studies.gaps import Gaps
+from coopsched.reports.plots.canvas import DASHES, colour, label, legend, new_figure
 from coopsched.studies.sweeps import Sweep, own_measures
 
 if TYPE_CHECKING:
@@ -17,7 +16,6 @@ if TYPE_CHECKING:
 
 Records = list[dict[str, Any]]
 _USUAL = {"compare": ("sequential_total", "joint_total"), "game": ("anarchy_loss",), "share": ("gain",)}
-_DASHES = ("-", "--", ":", "-.")
 MOST_FACTORS, MOST_SERIES = 6, 8
 
 
@@ -109,7 +107,7 @@ def plot_interactions(sweep: Sweep, measures: Sequence[str] | None = None) -> "F
         for at, level in enumerate(levels):
             some = [record for record in records if record[other] == level]
             lines = [
-                _draw_means(axes, some, factor, name, color=colour(at), linestyle=_DASHES[kind % 4], markersize=3)
+                _draw_means(axes, some, factor, name, color=colour(at), linestyle=DASHES[kind % 4], markersize=3)
                 for kind, name in enumerate(measures)
             ]
             firsts.append(lines[0])
@@ -141,99 +139,75 @@ def plot_gain(sweep: Sweep) -> "Figure":
     return figure
 
 
-def plot_profiles(gaps: Gaps) -> "Figure":
-    """For each method, the fraction of its runs that come within each gap.
+def plot_anarchy(sweep: Sweep) -> "Figure":
+    """The range of the loss at the worst equilibrium, at each value of each factor.
+
+    The line is the mean of `loss_low`, and the band reaches up to that of `loss_high`. An end that some run lacks is
+    left out at that value.
 
     Parameters
     ----------
-    gaps
-        As `gaps` returns it.
+    sweep
+        Of `game`.
 
     Returns
     -------
     Figure
         A Matplotlib figure.
     """
-    figure = new_figure(3.4)
-    axes, lines = figure.subplots(), []
-    widest = 105 * max((row.gap or 0.0 for row in gaps.rows), default=0) or 1.0
-    for at, method in enumerate(gaps.methods):
-        own = np.sort(
-            [np.inf if row.gap is None else 100 * max(row.gap, 0) for row in gaps.rows if row.method == method]
+    records, figure, factors = _of_games(sweep, "loss_low"), new_figure(3.2), varying(sweep)
+    for axes, factor in zip(figure.subplots(1, len(factors), sharey=True, squeeze=False)[0], factors, strict=True):
+        low = _draw_means(axes, _whole(records, factor, "loss_low"), factor, "loss_low", color=colour(0))
+        high = _draw_means(
+            axes,
+            _whole(records, factor, "loss_high"),
+            factor,
+            "loss_high",
+            color=colour(0),
+            linestyle=":",
+            markersize=3,
         )
-        steps = np.unique([0, *own[np.isfinite(own)], widest])
-        within = 100 * np.searchsorted(own, steps, side="right") / max(1, len(own))
-        lines += axes.step(steps, within, where="post", color=colour(at), linestyle=_DASHES[at % 4])
-    axes.set_xscale("symlog", linthresh=0.01)
-    axes.xaxis.set_major_formatter("{x:g}")
-    axes.set(xlim=(0, widest), ylim=(-2, 102), xlabel="gap, %", ylabel="runs within it, %")
-    legend(figure, lines, gaps.methods)
+        axes.fill_between(*low.get_data(), high.get_ydata(), color=colour(0), alpha=0.15, linewidth=0)
+    figure.axes[0].set_ylabel("mean loss")
+    legend(figure, [low, high], ["the worst equilibrium found", "no equilibrium is worse"])
     return figure
 
 
-def plot_gap_sizes(gaps: Gaps) -> "Figure":
-    """For each method and number of jobs, the band in which its true mean gap lies.
-
-    The line is the gap to the best plans found. The band reaches up to the gap to the references, and is left out where
-    one of those is only the best plan seen.
+def plot_toll(sweep: Sweep) -> "Figure":
+    """Mean welfare and charges against the toll, at the worst and the best equilibrium found.
 
     Parameters
     ----------
-    gaps
-        As `gaps` returns it.
+    sweep
+        Of `game`, with the factor `toll`.
 
     Returns
     -------
     Figure
         A Matplotlib figure.
     """
-    figure = new_figure(3.4)
-    axes, lines = figure.subplots(), []
-    for at, method in enumerate(gaps.methods):
-        own = [one for one in gaps.by_size if one.method == method]
-        jobs, low = [one.jobs for one in own], [100 * one.mean_gap_to_best for one in own]
-        high = [np.nan if "best" in one.reference_kinds else 100 * one.mean_gap for one in own]
-        axes.fill_between(jobs, low, high, color=colour(at), alpha=0.18, linewidth=0)
-        axes.vlines(jobs, low, high, color=colour(at), alpha=0.5)
-        lines += axes.plot(jobs, low, color=colour(at), linestyle=_DASHES[at % 4], marker="o")
-    axes.set(xscale="log", xlabel="jobs", ylabel="mean gap, %")
-    axes.xaxis.set_major_formatter("{x:,g}")
-    axes.xaxis.set_minor_formatter("")
-    if len(sizes := sorted({one.jobs for one in gaps.by_size})) <= 10:
-        axes.set_xticks(sizes)
-    legend(figure, lines, gaps.methods)
+    records, figure = _of_games(sweep, "worst_welfare"), new_figure(3.2)
+    if "toll" not in varying(sweep):
+        raise InputError("this plot needs a sweep in which the factor 'toll' varies")
+    for axes, key in zip(figure.subplots(1, 2), ("welfare", "charges"), strict=True):
+        ends = enumerate((f"worst_{key}", f"best_{key}"))
+        lines = [
+            _draw_means(axes, _whole(records, "toll", end), "toll", end, color=colour(at), linestyle=DASHES[at])
+            for at, end in ends
+        ]
+        axes.set_ylabel(f"mean {key}")
+    legend(figure, lines, ["the worst equilibrium found", "the best"])
     return figure
 
 
-def plot_gap_curves(gaps: Gaps) -> "Figure":
-    """Each method's mean gap over time, or over evaluations where only those were limited.
+def _of_games(sweep: Sweep, measure: str) -> Records:
+    if sweep.run != "game":
+        raise InputError(f"this plot needs a sweep of 'game', not of {sweep.run!r}")
+    _measures(sweep, records := sweep.tidy(), [measure], 1)
+    return records
 
-    Parameters
-    ----------
-    gaps
-        As `gaps` returns it.
 
-    Returns
-    -------
-    Figure
-        A Matplotlib figure.
-    """
-    figure = new_figure(3.4)
-    axes, lines, column = figure.subplots(), [], int(gaps.time_limit is None)
-    limit = gaps.time_limit or gaps.max_evaluations or 1
-    moments = np.geomspace(limit / 1000, limit * 1.05, 200)
-    for at, method in enumerate(gaps.methods):
-        curves = []
-        for row in gaps.rows:
-            if row.method == method and row.trace and row.reference is not None:
-                trace = np.array(row.trace)
-                reached = np.searchsorted(trace[:, column], moments, side="right") - 1
-                profits = np.where(reached >= 0, trace[reached, 2], np.nan)
-                curves.append(
-                    100 * (row.reference - profits) / np.maximum(max(abs(row.reference), 1e-300), abs(profits))
-                )
-        means = np.mean(curves, axis=0) if curves else np.full(len(moments), np.nan)
-        lines += axes.plot(moments, means, color=colour(at), linestyle=_DASHES[at % 4])
-    axes.set(xscale="log", xlim=moments[[0, -1]], xlabel=("seconds", "evaluations")[column], ylabel="mean gap, %")
-    legend(figure, lines, gaps.methods)
-    return figure
+def _whole(records: Records, factor: str, measure: str) -> Records:
+    """Without the measure at any value where some run lacks it, since a mean of the others would mislead."""
+    lacking = [one[factor] for one in records if one.get(measure) is None]
+    return [one | {measure: None} if one[factor] in lacking else one for one in records]
