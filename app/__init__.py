@@ -12,6 +12,7 @@ from coopsched.commands.freeze import freeze
 from coopsched.commands.game import game
 from coopsched.commands.gaps import gaps
 from coopsched.commands.generate import generate
+from coopsched.commands.market import market
 from coopsched.commands.model import model, plan_of
 from coopsched.commands.pareto import pareto
 from coopsched.commands.precompile import precompile
@@ -28,9 +29,11 @@ from coopsched.evaluation.result import Result, Status
 from coopsched.files.instances import load
 from coopsched.gametheory.coalitions.sharing import Sharing
 from coopsched.gametheory.equilibria.answer import Game
+from coopsched.gametheory.market.answer import Market
 from coopsched.heuristics.genetic import Genetic
 from coopsched.reports.plots.games import plot_front, plot_payoffs, plot_split
 from coopsched.reports.plots.gantt import plot_gantt
+from coopsched.reports.plots.markets import plot_places
 from coopsched.reports.plots.schedules import plot_convergence, plot_job_profits
 from coopsched.solving.comparison import Comparison
 from coopsched.solving.pareto import Front
@@ -54,6 +57,7 @@ __all__ = [
     "Interrupted",
     "Job",
     "Line",
+    "Market",
     "Result",
     "Sharing",
     "Status",
@@ -71,6 +75,7 @@ __all__ = [
     "gaps",
     "generate",
     "load",
+    "market",
     "model",
     "pareto",
     "plan_of",
@@ -85,6 +90,7 @@ __all__ = [
     "plot_interactions",
     "plot_job_profits",
     "plot_payoffs",
+    "plot_places",
     "plot_profiles",
     "plot_split",
     "plot_toll",

@@ -35,9 +35,9 @@ class LinearProgram:
         columns = np.flatnonzero(row)
         self._highs.addRow(value, value, len(columns), columns.astype(np.int32), row[columns])
 
-    def add_limits(self, rows: Array) -> None:
-        """None of these rows may sum to more than 0."""
-        self._highs.addRows(len(rows), np.full(len(rows), -np.inf), np.zeros(len(rows)), *_sparse(rows))
+    def add_limits(self, rows: Array, most: float = 0.0) -> None:
+        """None of these rows may sum to more."""
+        self._highs.addRows(len(rows), np.full(len(rows), -np.inf), np.full(len(rows), most), *_sparse(rows))
 
     def add_columns(self, costs: Array, columns: Array) -> None:
         """Their variables are not negative."""

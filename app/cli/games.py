@@ -74,3 +74,26 @@ def share(
 ) -> None:
     """Would cooperation hold, and how should the gain be split?"""
     answer(coopsched.share, locals())
+
+
+@commands.command()
+def market(
+    file: o.File,
+    vcg: Annotated[bool, Option("--vcg", help="Also work out payments under which honesty pays.")] = False,
+    method: o.Method = "auto",
+    start: o.Start = None,
+    time_limit: Seconds = None,
+    max_evaluations: o.MaxEvaluations = None,
+    seed: o.Seed = 0,
+    workers: o.Workers = 1,
+    scheduler: o.Scheduler = None,
+    order: o.Order = None,
+    ties: o.Ties = None,
+    settings: o.Settings = None,
+    json: o.Json = False,
+    out: o.Out = None,
+    for_: o.For = None,
+    quiet: o.Quiet = False,
+) -> None:
+    """At what prices would each company keep to the joint plan?"""
+    answer(coopsched.market, locals())

@@ -20,7 +20,9 @@ _SWEPT = "One instance or many; none if factors of generate make them."
 def sweep(
     vary: Annotated[list[str], Option(metavar="FACTOR=VALUES", help=_VARY, show_default=False)],
     file: Annotated[list[str] | None, Argument(metavar="FILE", help=_SWEPT, show_default=False)] = None,
-    run: Annotated[str, Option(metavar="COMMAND", help="compare, game, share, or module:function.")] = "compare",
+    run: Annotated[
+        str, Option(metavar="COMMAND", help="compare, game, share, market, or module:function.")
+    ] = "compare",
     method: Annotated[str | None, Option(metavar="METHOD", help="As in that command.")] = None,
     regime: Annotated[str | None, Option(metavar="REGIME", help="As in game.")] = None,
     rule: Annotated[str | None, Option(metavar="RULE", help="As in game.")] = None,

@@ -9,6 +9,7 @@ from typing import Any, get_args
 from coopsched.commands.compare import compare
 from coopsched.commands.game import game
 from coopsched.commands.levels import ALL, check_levels, named_rules, read_factors, with_all_orders
+from coopsched.commands.market import market
 from coopsched.commands.options import GameRegime, Options, check_choice
 from coopsched.commands.share import share
 from coopsched.commands.studying import check_count, finished, named_instances, portable, run_all, run_seconds
@@ -32,7 +33,7 @@ from coopsched.studies.runs import Run, instance_digest, method_digest
 from coopsched.studies.settings import settings_of
 from coopsched.studies.sweeps import Sweep, SweptCommand
 
-_COMMANDS: dict[str, Callable[..., Answer]] = {"compare": compare, "game": game, "share": share}
+_COMMANDS: dict[str, Callable[..., Answer]] = {"compare": compare, "game": game, "share": share, "market": market}
 _OWN_OPTIONS = {
     "regime": ("game", GameRegime),
     "fill": ("game", Fill),
@@ -70,7 +71,7 @@ def sweep(
     vary
         Such as `{"setup": [3, 7]}` or `["lines.Subcontractor.cost=20,35"]`. docs/studies.md lists the factors.
     run
-        `compare`, `game` or `share`; or your own function, which gets the instance, and
+        `compare`, `game`, `share` or `market`; or your own function, which gets the instance, and
         those of the options and factors that it names as arguments. It returns a dict, a number or an answer.
     method
         As in that command.

@@ -10,7 +10,7 @@ from coopsched.evaluation.errors import InputError, quote, some_of
 from coopsched.evaluation.result import Answer
 from coopsched.files.tables.writing import DIGITS, Page, csv_bytes, workbook_bytes
 from coopsched.files.text import PathLike, json_text, parse_json, read_text, write_files
-from coopsched.reports import comparisons, games, schedules, splits, verdicts, work_lists  # noqa: F401 (most only register)
+from coopsched.reports import comparisons, games, markets, schedules, splits, verdicts, work_lists  # noqa: F401 (most only register)
 from coopsched.reports.document import Chart, Document, describe
 from coopsched.reports.markup import latex_text, markdown_text
 from coopsched.reports.page import page_text, work_lists_text
@@ -20,7 +20,7 @@ from coopsched.studies import describing  # noqa: F401
 
 _STATEMENT_FILES = {"result.json", "report.html", "tables.xlsx", "gantt.svg", "work_lists.html"}
 _STATEMENT_FILES |= {
-    f"{name}.csv" for name in ("profits", "payments", "baseline_payments", "declined", "plan", "work_lists")
+    f"{name}.csv" for name in ("profits", "prices", "payments", "baseline_payments", "declined", "plan", "work_lists")
 }
 
 

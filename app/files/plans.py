@@ -94,6 +94,8 @@ def _unwrap(data: Any, source: str, regime: str | None) -> GivenPlan:
             return _unwrap(data[key], source, regime)
     if not isinstance(data.get("plan"), Mapping):
         return GivenPlan(data, source)
+    if isinstance(data["plan"].get("plan"), Mapping):  # a market's is a whole result
+        return _unwrap(data["plan"], source, regime)
     stated, order = data.get("regime"), data.get("order")
     if not isinstance(stated, str | None) or not isinstance(order, list | tuple | None):
         raise InputError(f"{source}: regime must be a name, and order a list of companies")

@@ -4,6 +4,7 @@ Each figure is picked, and none filtered out, so that a new field stays private.
 partner would have the other's profit by a subtraction.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -12,7 +13,8 @@ from coopsched.evaluation.result import UNSTORED, Answer, RegimeName, Result, St
 from coopsched.evaluation.rule.pricer import DeclinedJob, PricedJob
 from coopsched.gametheory.coalitions.deals import payments_for
 from coopsched.gametheory.coalitions.sharing import Payment, Sharing
-from coopsched.reports import comparisons, splits
+from coopsched.gametheory.market.answer import Market
+from coopsched.reports import comparisons, markets, splits
 from coopsched.reports.document import Cell, Chart, Document, Part, Table, describe
 from coopsched.reports.money import Money, rounding_words
 from coopsched.reports.plots.gantt import plot_gantt
@@ -57,9 +59,25 @@ class Statement(Answer):
     split_note: str = field(default="", metadata=UNSTORED)
 
 
+@dataclass(frozen=True, kw_only=True)
+class MarketStatement(Statement):
+    """Its `profit` is before prices. The prices and places are those of its own jobs."""
+
+    prices: dict[str, float]
+    places: dict[str, float]
+    payoff: float
+    regret: float
+    clears: bool
+    vcg_payment: float | None
+    vcg_proven: bool | None
+    price_list: Table = field(metadata=UNSTORED)
+
+
 def statement_for(answer: Answer, company: str) -> Statement:
     if isinstance(answer, Result | Verification):
         return _of_result(answer if isinstance(answer, Result) else answer.best, company)
+    if isinstance(answer, Market):
+        return _of_market(_of_result(answer.plan, company), answer)
     if isinstance(answer, Sharing) and answer.joint is not None:
         statement = _with_split(_of_result(answer.joint, company), answer)
         worth = f"The joint plan gains the companies {statement.money.about(splits.gain_of(answer))}."
@@ -67,7 +85,7 @@ def statement_for(answer: Answer, company: str) -> Statement:
         return replace(statement, gain=splits.gain_of(answer), gain_proven=answer.proven, opening=" ".join(opening))
     if isinstance(answer, Comparison) and answer.split is not None:
         return _of_comparison(_with_split(_of_result(answer.joint, company), answer.split), answer)
-    raise InputError("for: only a plan, a comparison or an instance's split has a part for one company")
+    raise InputError("for: only a plan, a comparison, a market or an instance's split has a part for one company")
 
 
 def _of_result(result: Result, company: str) -> Statement:
@@ -103,6 +121,38 @@ def _of_result(result: Result, company: str) -> Statement:
         own=own,
         money=money,
     )
+
+
+def _of_market(statement: Statement, market: Market) -> MarketStatement:
+    company, money, vcg = statement.for_, statement.money, market.vcg
+    own, regret = {job.name for job in market.plan.instance.jobs if job.company == company}, market.regrets[company]
+    prices, places = (
+        {job: amount for job, amount in some.items() if job in own} for some in (market.prices, market.places)
+    )
+    other = f"It could gain {'' if market.exact else 'at most '}{money(regret)} by sending otherwise."
+    opening = [f"At these prices {company} earns {money(market.payoffs[company])} in the joint plan."]
+    opening += [other if regret else "No other choice of jobs to send earns it more.", *_caveats(market.warnings)]
+    return MarketStatement(
+        **vars(replace(statement, opening=" ".join(opening))),
+        prices=prices,
+        places=places,
+        payoff=market.payoffs[company],
+        regret=regret,
+        clears=market.clears,
+        vcg_payment=vcg.payments[company] if vcg else None,
+        vcg_proven=vcg.proven if vcg else None,
+        price_list=markets.price_table(market, prices),
+    )
+
+
+def _market_parts(statement: MarketStatement) -> Iterator[Part]:
+    money, profit, paid = statement.money, statement.profit or 0.0, sum(statement.places.values())
+    yield markets.HOW_IT_WORKS
+    yield f"The jobs of {statement.for_} earn {money(profit)}, and their places cost {money(paid)}."
+    yield statement.price_list
+    if (payment := statement.vcg_payment) is not None:
+        keeps = f"{statement.for_} pays {money(payment)}, and keeps {money(profit - payment)}."
+        yield f"{markets.vcg_words(bool(statement.vcg_proven))} {keeps}"
 
 
 def _caveats(warnings: tuple[str, ...]) -> list[str]:
@@ -174,6 +224,7 @@ def _(statement: Statement) -> Document:
         )
     if statement.first_place is not None:
         parts.append(f"Booking first is worth {money.about(statement.first_place)} to {company}, on average.")
+    parts += _market_parts(statement) if isinstance(statement, MarketStatement) else ()
     parts += declined_table(own)
     if own.jobs:
         parts.append(Chart("gantt", f"The jobs of {company}, over time", partial(plot_gantt, own)))

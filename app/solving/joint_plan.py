@@ -13,7 +13,7 @@ from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.gametheory.regimes.results import priced_result
 from coopsched.gametheory.regimes.turns import SolveCache, one_by_one, plan_of_turns
 from coopsched.solving.methods import find_solver
-from coopsched.solving.portfolio import bound_of
+from coopsched.solving.portfolio import on_the_grid
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class JointPlan:
             return self
         budget.progress.begin("bounding")
         problem = self.case.problem
-        ceiling = bound_of(problem, problem.narrow(self.plan), budget) + problem.fixed_profit
+        ceiling = on_the_grid(problem, problem.narrow(self.plan), 1, budget).bound + problem.fixed_profit
         return replace(self, ceiling=min(self.ceiling, ceiling))
 
     @property

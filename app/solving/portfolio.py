@@ -19,6 +19,7 @@ from coopsched.exact.dp.method import exact_front, solve_dp
 from coopsched.exact.milp import method as milp
 from coopsched.exact.milp.backend import Backend
 from coopsched.exact.price.parameters import PRICE
+from coopsched.exact.price.prices import tighten_by_labels
 from coopsched.heuristics.annealing.coolings import Refiner
 from coopsched.heuristics.annealing.search import anneal
 from coopsched.heuristics.dispatching.method import dispatch
@@ -209,15 +210,20 @@ class Portfolio:
         return replace(found, bound=relaxation.bound, stopped_by=budget.expired() or StopReason.DONE)
 
 
-def bound_of(problem: Problem, plan: Plan, budget: Budget) -> float:
-    """The grid's, without the fixed jobs."""
-    relaxation = Relaxation(problem, plan)
-    relaxation.tighten(
-        budget.with_limits(
-            work=math.inf if budget.may_follow_the_clock else _exact_work(budget.with_limits(seconds=math.inf))
-        )
-    )
-    return relaxation.bound
+def on_the_grid(problem: Problem, plan: Plan, workers: int, budget: Budget) -> Relaxation:
+    """The bound by itself, without the fixed jobs."""
+    relaxation, untimed = Relaxation(problem, plan, workers), budget.with_limits(seconds=math.inf)
+    relaxation.tighten(budget.with_limits(work=math.inf if budget.may_follow_the_clock else _exact_work(untimed)))
+    return relaxation
+
+
+def relaxed(problem: Problem, plan: Plan, workers: int, budget: Budget) -> Relaxation:
+    """With multipliers that serve as prices. Labels tighten them wherever `milp` can begin."""
+    labels = budget.may_follow_the_clock and milp.fits(problem, plan, budget.work_in_time)
+    relaxation = on_the_grid(problem, plan, workers, budget.portion(SHARES.before_labels if labels else 1))
+    if labels:
+        tighten_by_labels(relaxation, budget)
+    return relaxation
 
 
 def prove_front(problem: Problem, budget: Budget) -> list[Plan] | None:

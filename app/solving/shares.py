@@ -84,6 +84,17 @@ class Shares:
     rotations: float = 0.2
     """One cell must be expected to fit this under all rotations of the tie rule."""
 
+    # `market`
+    before_vcg: float = 0.5
+    market_joint: float = 0.3
+    """For the plan from which the prices begin."""
+    prices: float = 0.8
+    """The rest, and what they leave, goes to the plan again."""
+    market_tables: float = 0.7
+    """Of that: the tables over job sets must be expected to fit this."""
+    before_labels: float = 0.5
+    """And of the rest, for the grid's multipliers."""
+
     before_answer: float = 0.97
     """For a search whose outcome must still be priced."""
     on_a_worker: float = 0.85

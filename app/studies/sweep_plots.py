@@ -15,7 +15,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Records = list[dict[str, Any]]
-_USUAL = {"compare": ("sequential_total", "joint_total"), "game": ("anarchy_loss",), "share": ("gain",)}
+_USUAL = {
+    "compare": ("sequential_total", "joint_total"),
+    "game": ("anarchy_loss",),
+    "share": ("gain",),
+    "market": ("rent", "regret"),
+}
 MOST_FACTORS, MOST_SERIES = 6, 8
 
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from coopsched.evaluation.result import Answer
 from coopsched.studies.factors import level_text
 
-SweptCommand = Literal["compare", "game", "share"]
+SweptCommand = Literal["compare", "game", "share", "market"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -115,7 +115,14 @@ def _of_sharing(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
         yield from ((f"{key}:{player}", (row[key] or {}).get(player)) for player in row["players"])
 
 
-_MEASURES = {"compare": _of_comparison, "game": _of_game, "share": _of_sharing}
+def _of_market(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    yield from (("joint_total", row["plan"]["profit"]), ("regret", sum(row["regrets"].values()) + row["pool_regret"]))
+    yield from ((key, row[key]) for key in ("rent", "pool_regret", "clears", "least_rent", "exact"))
+    for key in ("payoffs", "regrets", "extra_lines"):
+        yield from ((f"{key}:{name}", amount) for name, amount in row[key].items())
+
+
+_MEASURES = {"compare": _of_comparison, "game": _of_game, "share": _of_sharing, "market": _of_market}
 MAIN_MEASURES = {
     "compare": ("sequential_total", "joint_total", "gain", "gain_percent", "gain_proven"),
     "game": (
@@ -128,5 +135,6 @@ MAIN_MEASURES = {
         "loss_low",
         "loss_high",
     ),
+    "market": ("joint_total", "rent", "regret", "clears", "least_rent"),
     "share": ("gain", "core_empty", "fee_low", "fee_high", "proven"),
 }

@@ -45,7 +45,7 @@ class Relaxation:
             groups = groups_within(problem, work / BOUND.pair_work)
             # With each job's highest profit as its multiplier, every line stays empty.
             highest = highest_profits(problem, groups, budget)
-            self._offer(highest, np.zeros(problem.line_count))
+            self.offer(highest, np.zeros(problem.line_count))
             if not groups or self._closed:
                 return
             first = first_multipliers(problem, self.plan, groups, budget)
@@ -74,7 +74,8 @@ class Relaxation:
     def _closed(self) -> bool:
         return self._gap <= self.problem.tolerance
 
-    def _offer(self, multipliers: Floats, best_paths: Floats) -> float:
+    def offer(self, multipliers: Floats, best_paths: Floats) -> float:
+        """Keep them if their bound, which is returned, is the tighter."""
         bound = with_margin(self.problem, multipliers, float(best_paths.sum()))
         if bound < self.bound:
             self.bound, self.multipliers, self.best_paths = bound, multipliers.copy(), best_paths
@@ -88,7 +89,7 @@ class Relaxation:
                 floors = multipliers[VALUE] - BOUND.reach * width
                 lines.lay_out(floors, cell)
             smoothed.append(self._stage(lines, multipliers, width))
-            bound = self._offer(multipliers[AVERAGE], lines.best_paths(multipliers[AVERAGE]))
+            bound = self.offer(multipliers[AVERAGE], lines.best_paths(multipliers[AVERAGE]))
             self.cuts = {line.members[0]: line.priced_cuts() for line in lines.lines}
             held = float(np.mean(multipliers[VALUE] <= floors))
             stalled = min(smoothed[:-2]) - min(smoothed) <= BOUND.stalled * abs(smoothed[-1] - bound)

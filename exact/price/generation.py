@@ -107,10 +107,13 @@ class Generation:
                 self.centre, estimate, box = priced.solution.duals, priced.solution.bound, box * PRICE.widening
         return None
 
+    def _priced(self, duals: Duals, thorough: bool) -> Priced:
+        return self.pricer.price(self.networks, self.master.memory, duals, self.master.columns, thorough)
+
     def _price(self, duals: Duals, thorough: bool, least: float) -> Priced:
-        priced = self.pricer.price(self.networks, self.master.memory, duals, self.master.columns, thorough)
+        priced = self._priced(duals, thorough)
         if thorough and not priced.exhaustive:
-            self.node = replace(self.node, bound=min(self.node.bound, priced.bound))
+            self.node = replace(self.node, bound=min(self.node.bound, self.pricer.bound(duals, priced.ceilings)))
             raise PricingTooHardError
         if priced.exhaustive and (self.solution is None or priced.solution.bound < self.solution.bound):
             self.solution = priced.solution

@@ -40,8 +40,8 @@ class Priced(NamedTuple):
     solution: DualSolution
     exhaustive: bool
     """Otherwise the solution is only an estimate."""
-    bound: float
-    """Valid either way: the grid answers for a line whose labels do not."""
+    ceilings: Floats
+    """By group, and valid either way: the grid answers for a line whose labels do not."""
 
 
 class Pricer:
@@ -88,8 +88,8 @@ class Pricer:
             exhaustive[group] = labelled.exhaustive
         solution = DualSolution(networks, memory, duals, best, self.bound(duals, best))
         cheaper = np.maximum(self.relaxation.multipliers - duals.jobs, 0) @ self.problem.shop.allowed[:, self.lines]
-        bound = self.bound(duals, np.where(exhaustive, best, self.relaxation.best_paths[self.lines] + cheaper))
-        return Priced(joined(found, self.problem.job_count), solution, bool(exhaustive.all()), bound)
+        ceilings = np.where(exhaustive, best, self.relaxation.best_paths[self.lines] + cheaper)
+        return Priced(joined(found, self.problem.job_count), solution, bool(exhaustive.all()), ceilings)
 
     def pricing(self, group: int, network: Network, memory: Memory, duals: Duals) -> Pricing:
         if group not in self._ahead or self._ahead[group][0] is not network or self._ahead[group][1] is not memory:

@@ -75,12 +75,12 @@ def plot_gantt(result: Result, until: float | None = None) -> "Figure":
     )
     marks: dict[str, Artist] = {"setup": Patch(color=SETUP), "past its due time": Patch(color=LATE)}
     if closed := _closed_time(terms, rows, until * 1.01):
-        axes.add_collection(_boxes(closed, (-0.5, 0.5), facecolors=CLOSED, edgecolors="none"))
+        axes.add_collection(boxes(closed, (-0.5, 0.5), facecolors=CLOSED, edgecolors="none"))
         marks["closed"] = Patch(color=CLOSED)
     if fixed := [
         (job.start, job.end, rows[job.line]) for job in jobs if terms.jobs[terms.job_index[job.name]].fixed_line
     ]:
-        axes.add_collection(_boxes(fixed, (-0.36, 0.3), facecolors="none", edgecolors=INK, linewidths=1.2))
+        axes.add_collection(boxes(fixed, (-0.36, 0.3), facecolors="none", edgecolors=INK, linewidths=1.2))
         marks["fixed"] = Patch(facecolor="none", edgecolor=INK, linewidth=1.2)
     if terms.present_moment:
         for one in (above, axes):
@@ -97,7 +97,7 @@ def plot_gantt(result: Result, until: float | None = None) -> "Figure":
     note = f" ({len(rows)} of {len(result.plan)} lines shown)" if len(rows) < len(result.plan) else ""
     if any(line.weekly for line in terms.lines) and not _shows_weeks(terms, until * 1.01):
         note += " (too many weeks to show the opening hours)"
-    _name_time(axes, terms, note)
+    name_time(axes, terms, note)
     legend(figure, [*(Patch(color=colour(at)) for at in range(len(names))), *marks.values()], [*names, *marks])
     return figure
 
@@ -115,7 +115,7 @@ def _closed_time(terms: Terms, rows: Mapping[str, int], until: float) -> list[Ba
     return bars
 
 
-def _boxes(bars: Sequence[Bar], edges: tuple[float, float], **style: Any) -> "PolyCollection":
+def boxes(bars: Sequence[Bar], edges: tuple[float, float], **style: Any) -> "PolyCollection":
     from matplotlib.collections import PolyCollection
 
     top, bottom = edges
@@ -128,7 +128,7 @@ def _boxes(bars: Sequence[Bar], edges: tuple[float, float], **style: Any) -> "Po
 def _bars(axes: "Axes", bars: Sequence[Bar], edges: tuple[float, float], colours: list[str]) -> None:
     # White edges part neighbouring jobs, but would swallow a thin mark.
     edge = LATE if colours == [LATE] else "white" if len(bars) <= MANY_SHAPES / 5 else "none"
-    axes.add_collection(_boxes(bars, edges, facecolors=colours, edgecolors=edge, linewidths=0.6))
+    axes.add_collection(boxes(bars, edges, facecolors=colours, edgecolors=edge, linewidths=0.6))
 
 
 def _draw_job_yields(axes: "Axes", jobs: Sequence[PricedJob], colours: list[str]) -> None:
@@ -154,7 +154,7 @@ def _draw_yield_curves(axes: "Axes", terms: Terms, until: float) -> None:
     axes.margins(y=0.15)
 
 
-def _name_time(axes: "Axes", terms: Terms, note: str) -> None:
+def name_time(axes: "Axes", terms: Terms, note: str) -> None:
     calendar = terms.calendar
     if calendar is not None:
         hour, span = 3600 / calendar.unit, axes.get_xlim()[1]

@@ -1,0 +1,1 @@
+"""Prices for the jobs, at which each party chooses its part of the joint plan for itself."""
