@@ -39,7 +39,8 @@ def public():
 
 @pytest.mark.parametrize("one", public(), ids=lambda one: one.__qualname__)
 def test_every_public_parameter_and_field_is_documented(one):
-    text = inspect.cleandoc(one.__doc__)
+    bases = [base for base in getattr(one, "__mro__", ())[1:] if dataclasses.is_dataclass(base)]
+    text = "\n".join(inspect.cleandoc(part.__doc__) for part in (one, *bases))
     names = fields_of(one) if inspect.isclass(one) else inspect.signature(one).parameters.keys() - {"self"}
     assert text
     assert not text.startswith(f"{one.__name__}(")  # what a dataclass writes for itself

@@ -99,6 +99,7 @@ def batches_of(grid: Grid, windows: Windows, may_order: Bools, strict: bool, tol
     family_rows, shared = (families + 1 + np.arange(families)) * row_length, (2 * families + 1) * row_length
     rows = np.where(own_row & used, shared + spans.cumsum() - spans - firsts * lanes, np.repeat(family_rows, sizes))
     entries = int((stops - firsts).sum())
+    strict |= bool(2 * families**2 * blocks <= entries * (1 + ordered.any()))  # where that costs little
     batches = Batches(
         *(lanes, blocks, row_length, shared + int(spans.sum()), grid.jobs, lengths, grid.releases, rows),
         *(np.unique(rows[~own_row | (stops == blocks)]), grid.first_job, ordered),

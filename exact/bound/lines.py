@@ -24,6 +24,7 @@ from coopsched.exact.bound.groups import Group
 from coopsched.exact.bound.line import Line
 from coopsched.exact.bound.parameters import BOUND
 from coopsched.exact.bound.paths import Paths, new_paths
+from coopsched.exact.bound.short_line import ShortLine
 
 Found = TypeVar("Found")
 
@@ -39,13 +40,20 @@ class Lines:
     def __init__(
         self, problem: Problem, plan: Plan, groups: list[Group], budget: Budget, threads: Executor, workers: int
     ) -> None:
-        self.problem, self.budget, self.threads, self.workers = problem, budget, threads, min(workers, len(groups))
+        self.problem, self.budget, self.threads = problem, budget, threads
+        work = budget.work_left if math.isfinite(budget.limits.work) else budget.work_in_time
+        most = min(BOUND.short_line, math.log2(1 + work / len(groups) / BOUND.set_work))
+        is_short = problem.shop.allowed.sum(axis=0) <= most
+        tabled = [one.shop is problem.shop and is_short[one.line] for one in groups]
+        self.short = [ShortLine(problem, one, budget) for one, short in zip(groups, tabled, strict=True) if short]
+        groups = [one for one, short in zip(groups, tabled, strict=True) if not short]
+        self.workers = max(1, min(workers, len(groups)))
         self.by_clock, self.typical = math.isinf(budget.limits.work), typical_duration(problem.shop)
         horizon, self.paths = horizon_after(problem, plan), list[Paths]()
         self._share([len(group.shop.jobs) for group in groups])
         self.lines = self._each(lambda at, _: Line(groups[at], horizon, self.typical))
         budget.count(WORK.grid_cell * sum(line.worths.size for line in self.lines))
-        self.shortest = min(float(line.timing.durations.min()) for line in self.lines)
+        self.shortest = min(float(line.timing.durations.min()) for line in self.lines) if groups else self.typical
         self.changes = np.array([distinct_changes(line.timing) for line in self.lines])
         self.floors, self.round_work, self.cell, self.strict = salvages(problem.shop), 0.0, math.inf, False
 
@@ -98,8 +106,9 @@ class Lines:
         for line, worths in zip(lines, off_grid, strict=True):
             self.floors[line.timing.jobs] = np.maximum(self.floors[line.timing.jobs], worths)
         self._share(sizes := [line.batches.maxima for line in lines])
-        self.paths = [new_paths([lines[at].batches for at in share]) for share in self.shares]
+        self.paths = [new_paths([lines[at].batches for at in share]) for share in self.shares if share]
         self.round_work = WORK.grid_maximum * sum(sizes) + WORK.grid_round * (len(lines) + 3)
+        self.round_work += sum(WORK.grid_round / 5 + len(line.profits) for line in self.short)
         self.budget.count(WORK.grid_cell * sum(len(line.batches.entry_job) * line.batches.lanes for line in lines))
 
     def become_strict(self) -> bool:
@@ -109,7 +118,7 @@ class Lines:
         fits = BOUND.strict_rounds * self.round_work * sum(maxima) <= self.work_left * sum(
             one.maxima for one in batches
         )
-        if self.strict or not fits or max(maxima) > BOUND.most_change_entries:
+        if self.strict or not maxima or not fits or max(maxima) > BOUND.most_change_entries:
             return False
         self.strict = True
         return True
@@ -132,7 +141,7 @@ class Lines:
     def _changes_fit(self, cells: Floats) -> bool:
         """Under a matrix of setups, a round works most pairs of families in every cell. `cells` counts them by line."""
         entries = cells / self._lanes(self.cell)
-        in_memory = entries.max() <= BOUND.most_change_entries and self.changes.sum() <= BOUND.most_changes
+        in_memory = entries.max(initial=0) <= BOUND.most_change_entries and self.changes.sum() <= BOUND.most_changes
         return bool(in_memory and BOUND.change_rounds * WORK.grid_maximum * entries.sum() <= self.work_left)
 
     def best_paths(self, multipliers: Floats) -> Floats:
@@ -142,6 +151,8 @@ class Lines:
         best = np.zeros(self.problem.line_count)
         for line, value in zip(self.lines, found, strict=True):
             best[line.members] = value
+        for short in self.short:
+            best[short.members] = short.best_path(multipliers)[0]
         return best
 
     def round(self, multipliers: Floats, width: float, renews_cuts: bool) -> tuple[float, Floats]:
@@ -151,6 +162,10 @@ class Lines:
         for line, (value, runs) in zip(self.lines, found, strict=True):  # in one order, whatever the workers
             total += line.copies * value
             slopes[line.timing.jobs] -= line.copies * runs
+        for short in self.short:
+            value, runs = short.best_path(multipliers, width)
+            total += short.copies * value
+            slopes[short.jobs] -= short.copies * runs
         self.budget.count(self.round_work)
         if self.by_clock and not renews_cuts:
             self.round_work = max(1.0, self.workers * work_in(self.budget.seconds - began))

@@ -20,6 +20,10 @@ class BoundParameters:
     """That the time must allow."""
     pair_work: float = 20_000
     """For each pair of a job and a line. Where there is less, lines of much the same speed share a grid."""
+    short_line: int = 12
+    """Jobs. A line that may run no more has a table of their sets in place of a grid."""
+    set_work: float = 1000
+    """For each of those sets."""
     probes: int = 128
     """The times on each line at which a job's window may close."""
     cells_per_job: tuple[int, int] = (25, 500)

@@ -88,7 +88,7 @@ class Pricer:
             exhaustive[group] = labelled.exhaustive
         solution = DualSolution(networks, memory, duals, best, self.bound(duals, best))
         cheaper = np.maximum(self.relaxation.multipliers - duals.jobs, 0) @ self.problem.shop.allowed[:, self.lines]
-        ceilings = np.where(exhaustive, best, self.relaxation.best_paths[self.lines] + cheaper)
+        ceilings = np.minimum(np.where(exhaustive, best, np.inf), self.relaxation.best_paths[self.lines] + cheaper)
         return Priced(joined(found, self.problem.job_count), solution, bool(exhaustive.all()), ceilings)
 
     def pricing(self, group: int, network: Network, memory: Memory, duals: Duals) -> Pricing:

@@ -21,7 +21,7 @@ def run(*arguments, cwd=None):
 
 def test_every_command_is_a_function_with_the_same_options():
     commands = typer.main.get_command(app).commands
-    assert len(commands) == 14
+    assert len(commands) == 15
     for name, command in commands.items():
         own = {option.name for option in command.params} - {"file", "settings", "json", "out", "for_", "quiet"}
         assert own <= set(inspect.signature(getattr(coopsched, name)).parameters)

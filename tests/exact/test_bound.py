@@ -29,7 +29,7 @@ def mistuned(problem, seed, monkeypatch):
         monkeypatch.setattr(lines, "horizon_after", lambda *_: ready + typical * rng.uniform(0, 15))
     limits = {name: rng.choice([-1, getattr(BOUND, name)]) for name in ("most_pairs", "most_changes")}
     limits |= {"pair_work": rng.choice([1, 1e9]), "reach": rng.choice([0.1, 4]), "probes": rng.choice([2, 128])}
-    limits |= {"settled": rng.choice([0.01, 1]), "strict_rounds": 0}
+    limits |= {"settled": rng.choice([0.01, 1]), "strict_rounds": 0, "short_line": rng.choice([0, 0, 3, 12])}
     return settings(BOUND, **limits, stage_rounds=6, first_width=0.2)
 
 
@@ -67,7 +67,8 @@ def season_and_plan(**terms):
 
 
 def laid_out(problem, plan, cell):
-    grids = lines.Lines(problem, plan, groups_within(problem, np.inf), Budget(Limits(work=1e9)), None, 1)
+    with settings(BOUND, short_line=0):
+        grids = lines.Lines(problem, plan, groups_within(problem, np.inf), Budget(Limits(work=1e9)), None, 1)
     grids.lay_out(np.full(problem.job_count, -np.inf), cell)
     return grids
 

@@ -61,7 +61,7 @@ def test_the_bounds_cuts_prune_no_best_plan(seed):
     problem = replace(Case(instance).problem, prefers=(), wants_tie_range=False)
     start, optimum = start_and_optimum(problem)
     relaxation = Relaxation(problem, start)
-    with settings(BOUND, most_pairs=-1):
+    with settings(BOUND, most_pairs=-1, short_line=0):
         relaxation.tighten(Budget(Limits(work=3e6)))
     assert any(len(cuts) for cuts in relaxation.cuts.values())
     with settings(PRICE, **DETOURS[seed % 3] | {"fixing_gap": 1e9}):
