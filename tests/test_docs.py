@@ -27,7 +27,14 @@ def printed_by(command, arguments):
     return done.stdout
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if "```text" in page.read_text()], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem == "researchers"))
+        for page in PAGES
+        if "```text" in page.read_text()
+    ],
+)
 def test_the_examples_print_what_they_show(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names, printed = {}, ""

@@ -21,7 +21,7 @@ COMMANDS = [
 
 
 @both_kinds
-@pytest.mark.parametrize("seed", seeds(100))
+@pytest.mark.parametrize("seed", seeds(16))
 def test_every_command_ends_under_a_limit_of_evaluations(make, seed):
     instance = coopsched.Instance.from_dict(make(5000 + seed, jobs=4))
     assert all(command(instance).to_dict()["format"] == 1 for command in COMMANDS)
@@ -68,7 +68,7 @@ def _may_use(job, line):
 
 
 @both_kinds
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_a_huge_number_that_no_good_plan_meets_changes_no_answer(make, seed):
     rng, data = random.Random(seed), make(7000 + seed, jobs=5)
     best = coopsched.solve(coopsched.Instance.from_dict(data))

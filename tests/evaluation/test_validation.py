@@ -54,6 +54,7 @@ def test_all_faults_come_at_once_with_the_file(tmp_path):
     assert [fault.startswith(str(path)) for fault in error.value.faults] == [True] * 3
 
 
+@pytest.mark.slow
 def test_any_value_in_any_place_gives_a_result_or_a_clear_error():
     def paths(value):
         keys = value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ()

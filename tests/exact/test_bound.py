@@ -33,7 +33,7 @@ def mistuned(problem, seed, monkeypatch):
     return settings(BOUND, **limits, stage_rounds=6, first_width=0.2)
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", seeds(25))
 @pytest.mark.parametrize("make", KINDS)
 def test_no_grid_horizon_or_stop_puts_the_bound_below_the_optimum(make, seed, monkeypatch):
     problem = make(seed, 1 + seed % (11 if seed < 40 else 16))

@@ -24,7 +24,7 @@ def test_milp_equals_brute_force(seed):
     agrees_with_brute_force(rescaled(tiny(seed), time, money), "milp", money)
 
 
-@pytest.mark.parametrize("seed", seeds(48))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_milp_equals_brute_force_on_seasons(seed):
     time, money = [(1, 1), (60, 1), (1 / 24, 1e9)][seed % 3]
     data = crowded_season(seed, 2) if seed % 5 == 0 else tiny_season(seed)

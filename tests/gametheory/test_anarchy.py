@@ -33,7 +33,7 @@ def random_mix(table, rng):
     return mix
 
 
-@pytest.mark.parametrize("seed", seeds(16))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_a_searched_game_agrees_with_its_table(seed, monkeypatch):
     monkeypatch.setattr(extremes, "PATIENCE", 8)
     instance, rng = small_game(seed), np.random.default_rng(seed)

@@ -73,6 +73,7 @@ def test_games_full_of_ties_agree_with_lrsnash(seed, tmp_path):
 
 
 @pytest.mark.parametrize("seed", seeds(15))
+@pytest.mark.slow
 def test_games_without_ties_agree_with_quantecon(seed):
     from quantecon.game_theory import NormalFormGame, vertex_enumeration
 

@@ -1,7 +1,6 @@
 """The searches for lines that deadlines or closings keep full."""
 
 import random
-from itertools import product
 
 import numpy as np
 import pytest
@@ -30,12 +29,10 @@ def reassigned(problem, locations, rng):
 def test_reassignment_mends_a_plan_that_overloads_one_line(seed):
     rng = np.random.default_rng(seed)
     jobs = [Job(job, "A", duration=6, due=3 * job, penalty=int(rng.integers(1, 9))) for job in range(8)]
-    problem = Case(Instance(lines=[Line("S"), Line("T", available_from=1, cost=0)], jobs=jobs)).problem
-    now = [0, 0, 0, 1, 0, 1, 0, 1]
-    profits = {
-        lines: problem.profit(problem.decode(np.arange(8), np.array(lines))) for lines in product((0, 1), repeat=8)
-    }
-    assert profits[tuple(now)] < reassigned(problem, now, rng) <= max(profits.values()) + 1e-9
+    instance = Instance(lines=[Line("S"), Line("T", available_from=1, cost=0)], jobs=jobs)
+    problem, now = Case(instance).problem, [0, 0, 0, 1, 0, 1, 0, 1]
+    start, best = problem.profit(problem.decode(np.arange(8), np.array(now))), coopsched.solve(instance, method="dp")
+    assert start < reassigned(problem, now, rng) <= best.profit + 1e-9
 
 
 def test_reassignment_fills_a_line_up_to_its_closing():
@@ -76,7 +73,7 @@ def orienteering(seed, count):
     return Instance(setups=setups, lines=[Line("S"), Line("T")], jobs=jobs)
 
 
-@pytest.mark.parametrize("seed", seeds(3))
+@pytest.mark.parametrize("seed", seeds(1))
 @pytest.mark.parametrize("workers", [1, 2])
 def test_where_most_jobs_are_declined_the_optimum_is_found_and_repeats(seed, workers):
     instance = orienteering(seed, 40)

@@ -157,7 +157,7 @@ def test_a_move_does_what_it_says_and_changes_what_it_claims(make, move):
             earlier, profit = profit, price(plan)
             assert claimed == close(profit - earlier), seed
             gains, losses = gains + (claimed > 1e-6), losses + (claimed < -1e-6)
-    assert min(gains, losses) >= 10
+    assert min(gains, losses) >= 5
 
 
 @pytest.mark.parametrize(

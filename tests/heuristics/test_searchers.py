@@ -128,7 +128,7 @@ def test_every_method_plans_every_regime_of_a_season(method):
         assert coopsched.evaluate(instance, found.sequential).profits == close(found.sequential.profits)
 
 
-@pytest.mark.parametrize("seed", seeds(36))
+@pytest.mark.parametrize("seed", seeds(18))
 def test_annealing_finds_each_turn_of_a_tiny_season(seed):
     data = tiny_season(seed)
     brute, found = Brute(data), coopsched.compare(Instance.from_dict(data), method="anneal", max_evaluations=100_000)

@@ -18,6 +18,7 @@ def lost(facts, beginning):
     return {fact for fact in RELEASED if fact.startswith(beginning)} - set(facts)
 
 
+@pytest.mark.slow
 def test_everything_released_is_still_there():
     assert len(RELEASED) > 2000
     assert sorted(RELEASED - surface.facts()) == []
