@@ -4,6 +4,7 @@ Temperatures are multiples of the fitted one, moves are counted for each job unl
 range to draw from.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -85,6 +86,8 @@ class ShapeParameters:
     """Of the budget, for the first members."""
     memetic_needs: float = 250
     """Moves for each pair of jobs."""
+    memetic_lines: float = math.inf
+    """With more lines, those grow as their square: a child that mends one line mostly spoils another."""
     most_heat: float = 1
     """On short lines a first cooling is up to this many times hotter, so that whole batches change lines."""
 
@@ -102,6 +105,7 @@ def _by_shape() -> dict[Shape, ShapeParameters]:
             ("crossover", "perturbation", "perturbation", "window"),
             120,
             0.2,
+            memetic_lines=15,
             most_heat=5,
         ),
     }
@@ -228,6 +232,8 @@ class AnnealingParameters:
     """Moves for each job and each job on its line. Past that, a single cooling's heat grows as their square root."""
     long_line: float = 38
     """Jobs on a line that gains nothing by that. Shorter lines take more heat, in proportion."""
+    single_heat: float = 0.4
+    """A single cooling takes this power of that heat, and divides the melting temperature by it."""
     quench: float = 0.15
     """The temperature of its last moments, as a fraction of the last one."""
     cooling_fraction: float = 0.88

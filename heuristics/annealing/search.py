@@ -74,7 +74,8 @@ def _search(coolings: Coolings, threads: Threads) -> None:
     coolings.fit_temperature()
     work = (parts.workers[0].learners[-1] if parts else annealer.learner).work_per_move
     moves = expected_moves(problem, budget, threads.count, work)
-    if moves < annealer.parameters.memetic_needs * jobs**2:
+    many_lines = max(1, problem.line_count / annealer.parameters.memetic_lines)
+    if moves < annealer.parameters.memetic_needs * (many_lines * jobs) ** 2:
         _cool_once(coolings, parts, moves)
         if not annealer.must_stop():
             _reheat(Team(coolings, threads))
@@ -93,12 +94,12 @@ def _cool_once(coolings: Coolings, parts: Decomposition | None, moves: float) ->
     annealer, budget, jobs = coolings.annealer, coolings.budget, coolings.problem.job_count
     fraction = 1.0 if moves < ANNEALING.reheating_needs * jobs**2 else ANNEALING.cooling_fraction
     ample = moves * coolings.problem.line_count / (ANNEALING.heat_needs * jobs**2)
-    heat = min(max(1, math.sqrt(ample)), annealer.heat)
+    heat = min(max(1, math.sqrt(ample)), annealer.heat) ** ANNEALING.single_heat
     hot, cold = (coolings.fitted * multiple for multiple in ANNEALING.long_cooling)
     long_lines = jobs > 2 * ANNEALING.long_line * coolings.problem.line_count
     hot *= max(heat, long_lines * min(moves / jobs / ANNEALING.ample_moves, ANNEALING.most_heat))
     cold = heat * min(cold, coolings.frozen)
-    hot = max(hot, _melting(annealer))
+    hot = max(hot, _melting(annealer) / heat)
     reassignment = Reassignment(coolings.problem) if annealer.shape is Shape.LIKE_LINES else None
     each = 1 + int(max(moves / ANNEALING.temperatures, min(moves / 30, ANNEALING.moves_per_temperature)))
     while not annealer.must_stop():
@@ -108,12 +109,7 @@ def _cool_once(coolings: Coolings, parts: Decomposition | None, moves: float) ->
         quenched = done >= 0.97 or not cold
         temperature = cold * ANNEALING.quench if quenched else hot * (cold / hot) ** done**ANNEALING.lingering
         if parts:
-            parts.walk(
-                each,
-                temperature,
-                at_once=quenched,
-                alone=done >= 0.985,
-            )
+            parts.walk(each, temperature, at_once=quenched, alone=done >= 0.985)
         else:
             annealer.cool(each, temperature, temperature)
         while (
