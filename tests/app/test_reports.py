@@ -59,7 +59,7 @@ def test_names_stay_text_in_plots_latex_and_markdown(tmp_path):
     assert r"| a_b\\c \& \$\| | dispatch" in (tmp_path / "summary.md").read_text()
 
 
-@pytest.mark.parametrize("seed", [0, 5])
+@pytest.mark.parametrize("seed", [0, 2, 5])
 @pytest.mark.parametrize("make", [tiny, tiny_season])
 @pytest.mark.slow
 def test_odd_instances_get_their_reports(make, seed, tmp_path):

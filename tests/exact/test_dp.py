@@ -36,7 +36,7 @@ def test_a_late_turn_of_six_jobs_in_the_gaps_equals_brute_force(seed):
     )
 
 
-@pytest.mark.parametrize("time", [1 / 24])
+@pytest.mark.parametrize("time", [60, 1 / 24])
 @pytest.mark.slow
 def test_units_leave_a_seasons_plan_the_same(time):
     for data in map(tiny_season, seeds(60)):

@@ -35,7 +35,7 @@ def prove(problem, start, checks=np.inf):
     return Proof(relaxation, Incumbent(problem, start, Budget(interrupt=stop)), Backend()).solution("milp"), stop.asked
 
 
-@pytest.mark.parametrize("seed", seeds(25))
+@pytest.mark.parametrize("seed", seeds(29))
 @pytest.mark.parametrize("make", KINDS)
 def test_proofs_equal_the_subset_program_and_no_stop_gives_a_false_bound(make, seed):
     rng, problem = np.random.default_rng(seed), make(seed, 14 + seed % 3 if seed % 29 == 28 else 2 + seed % 11)

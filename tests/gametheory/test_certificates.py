@@ -49,7 +49,7 @@ def test_a_searched_play_is_an_equilibrium_only_if_the_table_agrees(seed):
     hold_against(table, game)
 
 
-@pytest.mark.parametrize("seed", seeds(1))
+@pytest.mark.parametrize("seed", seeds(2))
 @pytest.mark.parametrize("regime", ["joint", "sequential"])
 @pytest.mark.slow
 def test_poorly_searched_cells_make_no_false_equilibrium(regime, seed):

@@ -133,7 +133,7 @@ DEFINITIONS = {
 @pytest.mark.slow
 def test_a_move_does_what_it_says_and_changes_what_it_claims(make, move):
     gains = losses = 0
-    for seed in seeds(30):
+    for seed in seeds(40):
         case, rng = Case(Instance.from_dict(with_like_lines(make, seed))), np.random.default_rng(seed)
         problem, price = case.problem, partial(joint_profit, case)
         if seed % 2 and len(case.order) > 1:
@@ -157,7 +157,7 @@ def test_a_move_does_what_it_says_and_changes_what_it_claims(make, move):
             earlier, profit = profit, price(plan)
             assert claimed == close(profit - earlier), seed
             gains, losses = gains + (claimed > 1e-6), losses + (claimed < -1e-6)
-    assert min(gains, losses) >= 5
+    assert min(gains, losses) >= 10
 
 
 @pytest.mark.parametrize(
