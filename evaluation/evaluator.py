@@ -15,7 +15,7 @@ from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.plans import Names, index_plan, ranked_companies
 from coopsched.evaluation.problem import Chromosome, Problem, decode, encode
 from coopsched.evaluation.result import RegimeName
-from coopsched.evaluation.rule.pricer import price_plan
+from coopsched.evaluation.rule.pricer import price_declined, price_plan
 from coopsched.evaluation.rule.shop import Shop, with_handover
 from coopsched.evaluation.rule.step import run_chromosomes, run_in_turns
 from coopsched.evaluation.rule.tabulate import build_problem, plain_shop
@@ -26,7 +26,7 @@ class InTurns:
 
     def __init__(self, terms: Terms, problem: Problem, order: Sequence[int]) -> None:
         self.terms, self.problem, self.names = terms, problem, [terms.companies[company] for company in order]
-        self.turn_of, self.shop = np.argsort(order).astype(np.uint8), with_handover(problem.shop, terms.handover)
+        self.turn_of, self.shop = np.argsort(order).astype(np.uint8), with_handover(problem.shop, terms.handover or 0)
 
     def sorted(self, orders: Ints, companies: Ints) -> Ints:
         """Turn by turn. `companies` are by job."""
@@ -37,9 +37,12 @@ class InTurns:
         if self.terms.slots or self.terms.fixed_jobs:
             for order, places, own in zip(orders, locations, profits, strict=True):
                 self._price_plainly(order, places, own)
+            return
+        shop, orders = self.shop, self.sorted(orders, self.shop.jobs["company"])
+        if self.terms.handover is None:
+            run_chromosomes(shop, orders, locations, shop.lines.copy(), profits)
         else:
-            shop, booked = self.shop, np.empty(len(self.shop.lines), np.int64)
-            run_in_turns(shop, self.sorted(orders, shop.jobs["company"]), locations, shop.lines.copy(), booked, profits)
+            run_in_turns(shop, orders, locations, shop.lines.copy(), np.empty(len(shop.lines), np.int64), profits)
 
     def _price_plainly(self, order: Ints, locations: Ints, profits: Floats) -> None:
         """Each turn's reservations depend on the turns before it, and no kernel makes them."""
@@ -47,7 +50,8 @@ class InTurns:
         plan = [by_line.get(line, []) for line in range(len(terms.lines))]
         earned = {job.name: job.profit for job in price_plan(terms, plan, self.names)}
         free = (terms.jobs[at] for at in self.problem.job_ids.tolist())
-        np.add.at(profits, self.shop.jobs["company"], [earned.get(job.name, job.salvage) or 0.0 for job in free])
+        own = [earned[job.name] if job.name in earned else price_declined(terms, job).profit for job in free]
+        np.add.at(profits, self.shop.jobs["company"], own)
 
 
 class Evaluator:

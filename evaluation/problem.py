@@ -65,7 +65,8 @@ class Problem:
     companies: tuple[str, ...]
     fixed_profits: Floats
     """By company: what the fixed jobs of those who plan here earn. Methods leave it out, and their solver adds it."""
-    handover: float
+    handover: float | None
+    """None where the setups hold between companies too."""
     slots: bool
     """Later companies may use the gaps of a booking."""
     grain: float
@@ -84,6 +85,11 @@ class Problem:
     @property
     def time_tolerance(self) -> float:
         return self.precision.time
+
+    @property
+    def shows_jobs(self) -> bool:
+        """Whether later companies see more of a booking than its end: its gaps, or its families."""
+        return self.slots or self.handover is None
 
     @property
     def job_count(self) -> int:

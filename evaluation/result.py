@@ -84,6 +84,34 @@ def plain(value: Any) -> Any:
     return [plain(entry) for entry in value]
 
 
+@dataclass(frozen=True, slots=True)
+class Change:
+    """A job that is moved from its planned place.
+
+    Attributes
+    ----------
+    name
+        The job's.
+    company
+        Whose it is.
+    from_line
+        Its planned line.
+    from_start
+        Its planned start, if it has one.
+    line
+        Where it runs now. None if it is declined.
+    start
+        And when.
+    """
+
+    name: str
+    company: str
+    from_line: str
+    from_start: float | None
+    line: str | None
+    start: float | None
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result(Answer):
     """A plan, what it earns, and what is known of how good it is.
@@ -116,6 +144,8 @@ class Result(Answer):
         Each job's times and money, line by line and in order of time.
     declined
         The jobs that are not run. Their salvage counts in the profits.
+    changes
+        The jobs that are moved from their planned places, in the instance's order.
     subcontractor_revenue
         The processing costs paid on the shared lines.
     reason
@@ -153,6 +183,7 @@ class Result(Answer):
     setups: int
     jobs: tuple[PricedJob, ...] = field(repr=False)
     declined: tuple[DeclinedJob, ...] = field(default=(), repr=False)
+    changes: tuple[Change, ...] = field(default=(), repr=False)
     subcontractor_revenue: float = 0.0
     reason: str | None = None
     warnings: tuple[str, ...] = ()

@@ -14,8 +14,8 @@ from coopsched.evaluation.rule.calendar import ENDING, clock_times, on_clock
 from coopsched.evaluation.rule.shop import Shop, duration_on
 
 NOISE = 1e-3  # of a tolerance: differences this small are rounding
-SPAN_SCORES = 3  # the last of a ranking, and the only ones that weigh spans
-_NO_SPANS = np.zeros((0, 0, 2))
+SPAN_SCORES = 4  # at most; the last of a ranking, and the only ones that weigh spans
+_NO_SPANS = np.zeros((0, 0, 3))
 
 
 @by_reference
@@ -29,7 +29,7 @@ class Ranking(NamedTuple):
     tolerances: Floats
     """By score: the largest difference that is a tie."""
     by_span: Floats = _NO_SPANS
-    """Lines x scores x 2, or empty: the weights of each job's duration on a line, and of its end on the clock."""
+    """Lines x scores x 3, or empty: the weights of a job's duration, its end on the clock, and that by its family."""
     pareto: bool = False
     """All scores count alike, in place of one after another."""
 
@@ -49,15 +49,16 @@ def tie_rule(problem: Problem) -> Ranking:
     if not problem.frees_lines or not len(shared):
         # With the total, the other companies' profits settle the last one's.
         return ranking_by(problem, [company for company in problem.prefers if company in problem.present][:-1])
-    # With slots, later companies see more of a booking than its end, so three scores follow those of the ends.
-    count = 2 + len(shared) + SPAN_SCORES * problem.slots
+    # Where later companies see more of a booking than its end, further scores follow those of the ends.
+    spans = 2 + len(shared)
+    count = spans + (4 if problem.handover is None else 3 * problem.slots)
     by_profit, by_booking = np.zeros((len(problem.companies), count)), np.zeros((problem.line_count, count))
     by_profit[:, 0] = 1
     by_booking[shared, 1] = by_booking[shared, 2 + np.arange(len(shared))] = -1
-    by_span = np.zeros((problem.line_count, count, 2)) if problem.slots else _NO_SPANS
-    if problem.slots:
-        by_span[shared, -3, 0] = by_span[shared, -2, 1] = -1
-        by_span[shared, -1, 1] = -1.0 - problem.line_ids[shared]
+    by_span = np.zeros((problem.line_count, count, 3)) if problem.shows_jobs else _NO_SPANS
+    if problem.shows_jobs:
+        by_span[shared, spans, 0] = by_span[shared, spans + 1, 1] = by_span[shared, spans + 3 :, 2] = -1
+        by_span[shared, spans + 2, 1] = -1.0 - problem.line_ids[shared]
     return Ranking(
         by_profit, by_booking, np.array([problem.tolerance] + [problem.time_tolerance] * (count - 1)), by_span
     )
@@ -68,7 +69,8 @@ def scores_of(problem: Problem, ranking: Ranking, plan: Plan) -> Floats:
     scores: Floats = profits @ ranking.by_profit + until @ ranking.by_booking
     if len(ranking.by_span):
         lines, starts, ends = problem.times(plan)
-        spans = np.column_stack([ends - starts, clock_times(problem.shop.season, lines, ends, ENDING)])
+        clock = clock_times(problem.shop.season, lines, ends, ENDING)
+        spans = np.column_stack([ends - starts, clock, clock * problem.shop.jobs["family"]])
         scores += np.einsum("jsk,jk->s", ranking.by_span[lines], np.where(np.isnan(starts)[:, None], 0, spans))
     return scores
 
@@ -130,7 +132,8 @@ def job_score(shop: Shop, ranking: Ranking, job: int, line: int, end: float, pro
     score: float = profit * ranking.by_profit[shop.jobs[job]["company"], column]
     if len(ranking.by_span):
         score += duration_on(shop, job, line) * ranking.by_span[line, column, 0]
-        score += on_clock(shop, line, end, ENDING) * ranking.by_span[line, column, 1]
+        weight = ranking.by_span[line, column, 1] + ranking.by_span[line, column, 2] * shop.jobs[job]["family"]
+        score += on_clock(shop, line, end, ENDING) * weight
     return score
 
 

@@ -36,7 +36,7 @@ def open_stretches(data, line):
 
 
 class Brute:
-    """A booking is, for each shared line, the earlier companies' free jobs there, as (start, end, duration)."""
+    """A booking is, for each shared line, the earlier companies' free jobs there, as (start, end, duration, name)."""
 
     def __init__(self, data):
         self.data = data
@@ -47,6 +47,7 @@ class Brute:
         self.slots = data.get("booking") == "slots"
         setups = [time for row in data.get("setups", {}).values() for time in row.values()]
         self.handover = data.get("handover", max([data.get("setup", 0), *setups]))
+        self.by_setup = self.handover == "setup"
         self.run = cache(self._run)
         dearest = max(line.get("cost", 0) for line in self.lines)
         longest = [max(self.duration(job, line) for line in self.lines) for job in data["jobs"]]
@@ -71,7 +72,16 @@ class Brute:
         return job.get("volume", job.get("duration"))
 
     def salvage(self, job):
-        return job.get("salvage", 0 if "latest_end" in job else None)
+        salvage = job.get("salvage", 0 if "latest_end" in job else None)
+        return None if salvage is None else salvage - self.move_cost(job, None, None)
+
+    def move_cost(self, job, line, start):
+        day = 24 / HOURS_IN[self.data["time_unit"]] if "time_unit" in self.data else math.inf
+        stays = job.get("planned_line", line) == line and (
+            "planned_start" not in job
+            or abs(start - job["planned_start"]) <= self.data.get("move_tolerance", day) + self.noise
+        )
+        return 0 if stays else self.data.get("move_cost", 0)
 
     def duration(self, job, line):
         usual = job.get("duration", self.volume(job) / line.get("speed", 1))
@@ -124,10 +134,11 @@ class Brute:
     def timed(self, at, names, booked=()):
         """`{job: (start, end, profit)}` of the jobs that run."""
         line, times = self.lines[at], {}
-        ahead = self.fixed[at] + [(start, end, "booked") for start, end, _ in booked]
+        earlier = [(start, end, self.jobs[name] if self.by_setup else "booked") for start, end, _, name in booked]
+        ahead = self.fixed[at] + earlier
         if booked and not self.slots:
             last = booked[-1][1]
-            ahead = [(-math.inf, last, "booked"), *(one for one in self.fixed[at] if one[0] >= last - self.noise)]
+            ahead = [(-math.inf, *earlier[-1][1:]), *(one for one in self.fixed[at] if one[0] >= last - self.noise)]
         state = (line.get("available_from", 0), None, True, sorted(ahead, key=lambda one: one[0]))
         for job in map(self.jobs.get, names):
             (free, before, first, ahead), release = state, job.get("release", max(0, job.get("ages_from", 0)))
@@ -141,11 +152,10 @@ class Brute:
                 free, before, first, ahead = max(free, ahead[0][1]), ahead[0][2], True, ahead[1:]
             if end <= job.get("latest_end", math.inf) + self.noise:
                 paid = setup + (onward if first and ahead and ahead[0][2] == "booked" else 0)
-                times[job["name"]] = (
-                    parts[0][0],
-                    end,
-                    self.profit(job, line, parts) - paid * line.get("setup_cost", 0),
-                )
+                if self.by_setup and ahead and "fixed_line" not in ahead[0][2]:
+                    paid += onward - self.setup(line, before, ahead[0][2])
+                paid = paid * line.get("setup_cost", 0) + self.move_cost(job, line["name"], parts[0][0])
+                times[job["name"]] = (parts[0][0], end, self.profit(job, line, parts) - paid)
                 state = (end, job, False, ahead)
         return times
 
@@ -156,7 +166,10 @@ class Brute:
             profits[self.companies.index(job["company"])] += (
                 times[job["name"]][2] if job["name"] in times else self.salvage(job)
             )
-        own = [(start, end, self.duration(self.jobs[name], self.lines[at])) for name, (start, end, _) in times.items()]
+        own = [
+            (start, end, self.duration(self.jobs[name], self.lines[at]), name)
+            for name, (start, end, _) in times.items()
+        ]
         return profits, tuple(sorted([*(booked or ()), *own]))
 
     def outcomes(self, names, where="any", booked=None):
@@ -204,14 +217,20 @@ class Brute:
         places = {line["name"]: at + 1 for at, line in enumerate(self.lines)}
 
         def until(booking, line):
-            return max((end for _, end, _ in booking[line]), default=0)
+            return max((end for _, end, *_ in booking[line]), default=0)
 
         keys = [lambda booking: sum(until(booking, line) for line in booking)]
         keys += [lambda booking, line=line: until(booking, line) for line in reversed(self.shared)]
-        if self.slots:
-            keys.append(lambda booking: sum(time for jobs in booking.values() for *_, time in jobs))
-            keys.append(lambda booking: sum(end for jobs in booking.values() for _, end, _ in jobs))
-            keys.append(lambda booking: sum(places[line] * end for line in booking for _, end, _ in booking[line]))
+        if self.slots or self.by_setup:
+            keys.append(lambda booking: sum(time for jobs in booking.values() for _, _, time, _ in jobs))
+            keys.append(lambda booking: sum(end for jobs in booking.values() for _, end, *_ in jobs))
+            keys.append(lambda booking: sum(places[line] * end for line in booking for _, end, *_ in booking[line]))
+        if self.by_setup:
+            families = list(dict.fromkeys([None, *(job.get("family") for job in self.data["jobs"])]))
+            number = {name: families.index(job.get("family")) for name, job in self.jobs.items()}
+            keys.append(
+                lambda booking: sum(number[name] * end for jobs in booking.values() for _, end, _, name in jobs)
+            )
         tied = self.tied(self.outcomes(names, where, booked))
         for key in keys:
             tied = self.tied(tied, lambda outcome, key=key: -key(outcome[1]), self.noise)

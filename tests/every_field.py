@@ -13,6 +13,8 @@ EVERY_FIELD = {
     "booking_fee": 120,
     "booking": "slots",
     "anticipatory_setups": False,
+    "move_cost": 40.5,
+    "move_tolerance": 6,
     "yield": [{"from": 0, "rate": 0.96}, {"from": 10.5, "rate": 0.57}],
     "family_yields": {"Burley": [{"from": 0, "rate": 0.5}, {"from": 6, "rate": 1}]},
     "season_start": "2026-03-13T06:00",
@@ -37,6 +39,7 @@ EVERY_FIELD = {
         {"name": "x y", "company": "Öz & Co", "family": "Burley", "volume": 6, "durations": {"South": 2.75}},
         {"name": "5", "company": "Şahin", "duration": 4, "price": 60, "lines": ["North", "Hired, big"]},
         {"name": "6", "company": "Şahin", "duration": 3, "salvage": -20.5, "latest_end": "2026-03-14T10:00"},
+        {"name": "8", "company": "Şahin", "duration": 1, "planned_line": "North", "planned_start": "2026-03-13T09:00"},
         {
             "name": "7",
             "company": "Öz & Co",

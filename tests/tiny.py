@@ -62,12 +62,13 @@ def tiny(seed, jobs=None, companies=None):
         job |= some(0.25, ages_from=min(number(-6, 6), job.get("release", 6)))
         rows.append(job)
     setups = {before: {after: number(0, 10) for after in rng.sample(FAMILIES, 2)} for before in rng.sample(FAMILIES, 2)}
-    return (
+    data = (
         {"companies": rng.sample(names, len(names)), "price": number(0, 20), "lines": lines, "jobs": rows}
         | some(1.4 if coarse else 0.8, penalty=number(0, 8), setup=number(0, 6), **{"yield": curve()})
         | some(0.4, setups=setups, initial_setups={"F": number(0, 4)}, handover=number(0, 8), booking_fee=number(0, 9))
         | some(0.4, family_yields={"G": curve()})
     )
+    return data | ({"handover": "setup"} if seed % 3 == 1 else {})
 
 
 HOURS = ("Mon-Fri 06:00-22:00; Sat 06:00-14:00", "Mon-Sun 22:00-06:00", "Mon-Sun 08:00-12:00; Mon-Sat 13:00-17:30")
@@ -110,7 +111,19 @@ def tiny_season(seed, jobs=None, companies=None):
             data["jobs"].append(job | {"fixed_line": line["name"], "fixed_start": start})
             reference = Brute(data)
             start = reference.fixed[data["lines"].index(line)][-1][1] + rng.choice([0, number(0, 20)])
-    return data
+    return with_planned_places(data, seed) if seed % 2 else data
+
+
+def with_planned_places(data, seed):
+    """Most free jobs get one, and now and then on a line that they may not use."""
+    rng = random.Random(f"planned {seed}")
+    for job in data["jobs"]:
+        usable = [line["name"] for line in data["lines"] if Brute.may_run(None, job, line) or rng.random() < 0.1]
+        if rng.random() < 0.8:
+            job["planned_line"] = rng.choice(usable)
+            job |= {"planned_start": job.get("release", 0) + rng.randint(0, 14)} if rng.random() < 0.8 else {}
+    data |= {"move_cost": rng.choice([0, 5, 20, 20, 90])}
+    return data | ({"move_tolerance": rng.choice([0, 1, 2, 4, 8])} if rng.random() < 0.8 else {})
 
 
 def crowded_season(seed, jobs):
@@ -118,6 +131,8 @@ def crowded_season(seed, jobs):
     data, rng = tiny_season(seed, jobs=jobs + 3, companies=2), random.Random(seed)
     [line] = data["lines"] = [{key: value for key, value in data["lines"][-1].items() if key != "owner"}]
     data["jobs"] = [job for job in data["jobs"] if job.get("fixed_line", line["name"]) == line["name"]]
+    for job in data["jobs"]:
+        job |= {"planned_line": line["name"]} if "planned_line" in job else {}
     for at, job in enumerate(data["jobs"][: jobs + 3]):
         job.pop("lines", None), job.pop("durations", None)
         job |= {"company": "A", "release": 6 + 17 * at + rng.randint(0, 6)} if at < 3 else {"company": "B"}
@@ -134,11 +149,11 @@ def rescaled(data, time=1.0, money=1.0):
         data["time_unit"] = {60: "minutes", 1: "hours", 1 / 24: "days"}[time]
 
     def scale(record, factor, *keys):
-        record.update({key: record[key] * factor for key in keys if key in record})
+        record.update({key: record[key] * factor for key in keys if record.get(key, "setup") != "setup"})
 
     for job in data["jobs"]:
         job.setdefault("volume", job.get("duration"))
-        scale(job, time, "duration", "ages_from", "release", "due", "latest_end", "fixed_start")
+        scale(job, time, "duration", "ages_from", "release", "due", "latest_end", "fixed_start", "planned_start")
         scale(job, money, "salvage")
         scale(job.get("durations", {}), time, *job.get("durations", {}))
     for line in data["lines"]:
@@ -152,9 +167,9 @@ def rescaled(data, time=1.0, money=1.0):
             else {}
         )
     for record in [data, *data["jobs"]]:
-        scale(record, money, "price", "booking_fee")
+        scale(record, money, "price", "booking_fee", "move_cost")
         scale(record, money / time, "penalty")
-    scale(data, time, "setup", "handover")
+    scale(data, time, "setup", "handover", "move_tolerance")
     for row in [*data.get("setups", {}).values(), data.get("initial_setups", {})]:
         scale(row, time, *row)
     for steps in [data.get("yield", []), *data.get("family_yields", {}).values()]:

@@ -19,6 +19,7 @@ from coopsched.heuristics.annealing.search import anneal
 from coopsched.heuristics.dispatching.method import dispatch, keep_start
 from coopsched.heuristics.genetic import Genetic, evolve, genetic_name
 from coopsched.heuristics.own import OwnMethod, Searcher, import_searcher
+from coopsched.heuristics.planned import planned_plans
 from coopsched.solving.multistart import Multistart
 from coopsched.solving.pooled import PooledSolver, WorkerPool
 from coopsched.solving.portfolio import Goal, Portfolio, bound_stages, milp_stages
@@ -53,9 +54,12 @@ class NamedSolver:
                 problem
             )
         self.check(problem)
-        given, before = start, budget.evaluations
+        given, before, planned = start, budget.evaluations, planned_plans(problem, budget)
+        floors = [*([given] if given and self.trusts_start else []), *planned]  # a tie goes to these
         if self.name == "dispatch":
-            start = best_of(problem, [*filter(None, [start]), dispatch(problem, budget)])
+            start = best_of(problem, [*filter(None, [start]), *planned, dispatch(problem, budget)])
+        elif planned:
+            start = best_of(problem, [*filter(None, [start]), *planned])
         elif start is None:
             proves = self.name in ("auto", "dp") and problem.job_count <= FEW_JOBS
             start = dispatch(problem, budget, 0.0 if proves else self.dispatch_share)
@@ -65,12 +69,14 @@ class NamedSolver:
         if self.keeps_start:
             budget.record(problem, first_profit, lambda: first)
         solution = self.method(problem, budget, problem.seed(seed), start)
-        if given and self.trusts_start and best_of(problem, [given, solution.plan]) is given:
-            solution = replace(solution, plan=given, profit=problem.profit(given))
+        if (best := best_of(problem, [*floors, solution.plan])) is not solution.plan:
+            solution = replace(solution, plan=best, profit=problem.profit(best))
         budget.record(problem, solution.profit, lambda: solution.plan)
         idle = solution.stopped_by in _CUT_SHORT and budget.evaluations == before and not solution.proven
         if idle and abs(solution.profit - first_profit) <= problem.tolerance:
-            solution = replace(solution, searched=False, method=solution.method if start is given else "dispatch")
+            solution = replace(
+                solution, searched=False, method=solution.method if planned or start is given else "dispatch"
+            )
         if abs(solution.profit) > problem.precision.most_money:
             solution = replace(solution, proven=False, bound=None, tie_range=None)
         return solution.with_fixed_jobs(problem)

@@ -12,7 +12,7 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Bools
 from coopsched.evaluation.errors import quote
-from coopsched.evaluation.instance.dates import Calendar
+from coopsched.evaluation.instance.dates import Calendar, unit_seconds
 from coopsched.evaluation.instance.opening_hours import DAY, WEEK, Span, merged, read_opening_hours, shifted
 from coopsched.evaluation.rule.open_time import OpenTime
 
@@ -56,6 +56,8 @@ class JobTerms:
     latest_end: float
     fixed_line: str | None
     fixed_start: float
+    planned_line: str | None  # None if it is fixed
+    planned_start: float | None
 
     def duration_on(self, line: LineTerms) -> float:
         return float(self.durations.get(line.name) or self.duration or self.volume / line.speed)
@@ -81,7 +83,15 @@ class Terms:
         self.setups = instance.setups or {}
         self.initial_setups = instance.initial_setups or {}
         self.longest_setup = float(max([self.setup, *(max(row.values(), default=0) for row in self.setups.values())]))
-        self.handover = self.longest_setup if instance.handover is None else float(instance.handover)
+        handover = self.longest_setup if instance.handover is None else instance.handover
+        self.handover = None if handover == "setup" else float(handover)  # None: the setups hold between companies too
+        day = DAY / (unit_seconds(instance.time_unit) or 1) if instance.time_unit else math.inf
+        # Outputs show dates to the second, and planners copy them.
+        self.second = 1 / self.calendar.unit if self.calendar and self.calendar.unit > 1 else 0.0
+        self.move_cost = float(instance.move_cost or 0)
+        self.move_tolerance = (
+            day if instance.move_tolerance is None else max(float(instance.move_tolerance), self.second)
+        )
         self.slots, self.anticipatory = instance.booking == "slots", instance.anticipatory_setups is not False
         self.week = WEEK / self.calendar.unit if self.calendar else 0.0
         # Dates are written to the microsecond, and one that is read again counts as the same time.
@@ -132,6 +142,10 @@ class Terms:
         for job in sorted((job for job in self.jobs if job.fixed_line), key=lambda job: job.fixed_start):
             by_line.setdefault(str(job.fixed_line), []).append(job)
         return by_line
+
+    @cached_property
+    def has_planned_places(self) -> bool:
+        return any(job.planned_line for job in self.jobs)
 
     @cached_property
     def must_be_planned(self) -> Bools:
@@ -222,6 +236,8 @@ class Terms:
             latest_end=math.inf if fixed else self._time(job.latest_end, math.inf),
             fixed_line=job.fixed_line,
             fixed_start=self._time(job.fixed_start, 0.0),
+            planned_line=None if fixed else job.planned_line,
+            planned_start=None if fixed or job.planned_start is None else self._time(job.planned_start, 0.0),
         )
 
 
@@ -231,8 +247,6 @@ def _curve(steps: Steps) -> Curve:
 
 def fixed_job_faults(terms: Terms) -> Iterator[tuple[int, str]]:
     """What is wrong with fixed jobs once their times are worked out: each fault's job and cause."""
-    # Outputs show dates to the second, and planners copy them.
-    second = 1 / terms.calendar.unit if terms.calendar and terms.calendar.unit > 1 else 0.0
     for line in terms.lines:
         open_time, busy_until, busy_with = terms.open_time(line), 0.0, ""
         for job in terms.fixed_jobs.get(line.name, ()):
@@ -240,7 +254,7 @@ def fixed_job_faults(terms: Terms) -> Iterator[tuple[int, str]]:
             slack = open_time.slack(job.fixed_start)
             if job.fixed_start < job.release - slack:
                 yield at, f"must not be before the job's release, {terms.moment_text(job.release)}"
-            if start < busy_until - slack - second * isinstance(terms.instance.jobs[at].fixed_start, str):
+            if start < busy_until - slack - terms.second * isinstance(terms.instance.jobs[at].fixed_start, str):
                 until = terms.moment_text(open_time.end_at(busy_until))
                 cause = (
                     f"it overlaps the fixed job {quote(busy_with)}, which is on line {quote(line.name)} until {until}"

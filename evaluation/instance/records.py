@@ -97,6 +97,10 @@ class Job:
         With `fixed_start`: it runs on this line, in every regime.
     fixed_start
         And at this time.
+    planned_line
+        Its line in the plan that was issued. If it is declined or runs elsewhere, it pays the `move_cost`.
+    planned_start
+        Its start in that plan. It also pays if it starts further from this than the `move_tolerance`.
     """
 
     name: str
@@ -116,6 +120,8 @@ class Job:
     latest_end: Moment | None = None
     fixed_line: str | None = None
     fixed_start: Moment | None = None
+    planned_line: str | None = None
+    planned_start: Moment | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -141,13 +147,18 @@ class Instance:
     initial_setups
         `{family: time}` before a line's first job. Default: 0.
     handover
-        The time between two companies' bookings of a shared line. Default: the longest setup.
+        The time between two companies' bookings of a shared line. With `setup`, the setup between their jobs'
+        families holds, as in the joint plan. Default: the longest setup.
     booking_fee
         The fixed cost of booking first. Default: 0.
     booking
         With `blocks`, the default, a later company starts after the earlier ones. With `slots` it may use their gaps.
     anticipatory_setups
         Whether a setup may begin before its job's release. Default: true.
+    move_cost
+        What a job pays if it is moved from its planned place. Default: 0.
+    move_tolerance
+        How far its start may shift without that. Default: one day with a `time_unit`, else any.
     yield_
         The file's `yield`: steps `{"from": age, "rate": fraction}`, the first from 0. Default: 1 throughout.
     family_yields
@@ -176,10 +187,12 @@ class Instance:
     setup: float | None = None
     setups: Mapping[str, Mapping[str, float]] | None = None
     initial_setups: Mapping[str, float] | None = None
-    handover: float | None = None
+    handover: float | Literal["setup"] | None = None
     booking_fee: float | None = None
     booking: Literal["blocks", "slots"] | None = None
     anticipatory_setups: bool | None = None
+    move_cost: float | None = None
+    move_tolerance: float | None = None
     yield_: Steps | None = None
     family_yields: Mapping[str, Steps] | None = None
     season_start: str | date | None = None

@@ -73,6 +73,12 @@ def _amount(value: object) -> float:
     return number
 
 
+def _handover(value: object) -> float | str:
+    if isinstance(value, str) and value != "setup":
+        raise ValueError(f"must be a number or the word 'setup', not {quote(value)}")
+    return "setup" if value == "setup" else _amount(value)
+
+
 def _positive(value: object) -> float:
     number = read_signed(value)
     if number < SMALLEST:
@@ -175,6 +181,8 @@ class JobData(TypedDict, total=False):
     latest_end: Moment
     fixed_line: Name
     fixed_start: Moment
+    planned_line: Name
+    planned_start: Moment
 
 
 SettingsData = TypedDict(
@@ -188,10 +196,12 @@ SettingsData = TypedDict(
         "setup": Amount,
         "setups": dict[Name, dict[Name, Amount]],
         "initial_setups": dict[Name, Amount],
-        "handover": Amount,
+        "handover": Annotated[float | str, PlainValidator(_handover)],
         "booking_fee": Amount,
         "booking": Literal["blocks", "slots"],
         "anticipatory_setups": Annotated[bool, PlainValidator(_flag)],
+        "move_cost": Amount,
+        "move_tolerance": Amount,
         "yield": list[StepData],
         "family_yields": dict[Name, list[StepData]],
         "season_start": Annotated[str, PlainValidator(_date)],

@@ -22,6 +22,7 @@ Data = dict[str, Any]
 KeyPath = tuple[str | int, ...]
 Locator = Callable[[KeyPath], str]
 
+_NEEDED_WITH = (("fixed_line", "fixed_start"), ("fixed_start", "fixed_line"), ("planned_line", "planned_start"))
 _EXPECTED = {"list_type": "a list", "dict_type": "an object"}
 
 
@@ -203,9 +204,9 @@ class _Checks:
             sized = "duration" in job or "volume" in job
             if not sized and not self.dropped & {path, (*path, "duration"), (*path, "volume")}:
                 self.refuse(path, "needs a duration or a volume")
-            for key in ("due", "latest_end", "fixed_start"):
+            for key in ("due", "latest_end", "fixed_start", "planned_start"):
                 self.time(job, path, key)
-            for key, other in (("fixed_line", "fixed_start"), ("fixed_start", "fixed_line")):
+            for key, other in _NEEDED_WITH:
                 if other in job and key not in job and (*path, key) not in self.dropped:
                     self.refuse((*path, key), f"is required where {other} is given")
             ages_from, release = self.time(job, path, "ages_from", True), self.time(job, path, "release")
@@ -224,11 +225,12 @@ class _Checks:
             ("lines", job.get("lines", ())),
             ("durations", job.get("durations", ())),
             ("fixed_line", fixed),
+            ("planned_line", [job["planned_line"]] if "planned_line" in job else []),
         ):
             for line in lines:
                 if line not in owners:
                     self.refuse((*path, key), unknown("line", line, owners))
-                elif key != "durations" and owners[line] not in (None, job["company"]):
+                elif key in ("lines", "fixed_line") and owners[line] not in (None, job["company"]):
                     self.refuse((*path, key), f"line {quote(line)} belongs to company {quote(owners[line])}")
                 elif key == "fixed_line" and line not in job.get("lines", fixed):
                     self.refuse((*path, key), f"line {quote(line)} is not among the job's lines")

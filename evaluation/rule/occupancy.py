@@ -15,8 +15,9 @@ def setup_spans(terms: Terms, jobs: Sequence[PricedJob], in_turn: bool) -> Itera
     """
     for line, before, job in _neighbours(terms, jobs):
         open_time, free = terms.open_time(line), _is_free(terms, before) and _is_free(terms, job)
-        handed_over = in_turn and free and before is not None and before.company != job.company
-        setup, start = terms.handover * line.setup_factor if handed_over else job.setup, open_time.before(job.start)
+        setup, start = job.setup, open_time.before(job.start)
+        if terms.handover is not None and in_turn and free and before is not None and before.company != job.company:
+            setup = terms.handover * line.setup_factor
         if setup > 0:
             first = max(start - setup, open_time.before(before.end) if before else 0.0)
             yield line.name, open_time.start_at(first), open_time.end_at(start)

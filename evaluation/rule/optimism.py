@@ -8,13 +8,13 @@ import numpy as np
 from coopsched.evaluation.compiled import Bools, Floats, Ints, kernel, routine, step, uint32
 from coopsched.evaluation.rule.calendar import open_time, open_times
 from coopsched.evaluation.rule.likeness import identical_lines
-from coopsched.evaluation.rule.profit import job_profit, margin, net_price
+from coopsched.evaluation.rule.profit import job_profit, margin, move_cost, net_price
 from coopsched.evaluation.rule.shop import Shop, duration_on, in_season, salvages
 from coopsched.evaluation.rule.timeline import only_times_count, reservations_on, setup_table
 
 
 def waiting_pays_until(shop: Shop, line: int, jobs: Ints) -> Floats:
-    """For each job, the last time at which it may gain by starting later on the line; minus infinity if never."""
+    """For each job, the last time at which its yield may gain by a later start on the line, or minus infinity."""
     terms, steps, firsts = shop.jobs[jobs], shop.yield_steps, shop.step_at[:, 0]
     rises, falls = (
         np.maximum.reduceat(np.where(sign * steps["rise"] > 0, steps["until"], -np.inf), firsts)[terms["curve"]]
@@ -25,9 +25,20 @@ def waiting_pays_until(shop: Shop, line: int, jobs: Ints) -> Floats:
     return np.full(len(jobs), -np.inf) if shop.lines[line]["declines"] else open_times(shop.season, line, until)
 
 
+def planned_waiting_until(shop: Shop, line: int) -> float:
+    """The last time at which a job on the line would be moved by starting too early; minus infinity if never."""
+    if shop.season is None or not len(planned := shop.season.planned):
+        return -np.inf
+    own = shop.allowed[:, line] & (planned["line"] == shop.season.timelines[line]["number"])
+    releases = shop.season.windows["release"][:, shop.season.timelines[line]["calendar"]]
+    early = planned["earliest"] > np.maximum(releases, shop.lines[line]["ready"])
+    return float(planned["earliest"].max(initial=-np.inf, where=own & early))
+
+
 def regular_from(shop: Shop, line: int) -> float:
     """The time from which no job gains by starting later on the line."""
-    return float(waiting_pays_until(shop, line, np.flatnonzero(shop.allowed[:, line])).max(initial=-np.inf))
+    by_yield = waiting_pays_until(shop, line, np.flatnonzero(shop.allowed[:, line]))
+    return float(by_yield.max(initial=planned_waiting_until(shop, line)))
 
 
 def profit_ceiling(shop: Shop) -> float:
@@ -36,11 +47,12 @@ def profit_ceiling(shop: Shop) -> float:
 
 def job_ceilings(shop: Shop) -> Floats:
     """What each job would earn without any loss or cost."""
-    return np.asarray(np.maximum(shop.jobs["volume"] * shop.jobs["price"], salvages(shop)))
+    rebate = 0.0 if shop.season is None else shop.season.timelines["rebate"].max(initial=0)
+    return np.asarray(np.maximum(shop.jobs["volume"] * shop.jobs["price"] + rebate, salvages(shop)))
 
 
 @routine
-def _season_profit_from(shop: Shop, job: int, line: int, time: float) -> float:
+def _season_profit_at(shop: Shop, job: int, line: int, time: float) -> float:
     if shop.lines[line]["declines"]:
         return float(shop.season.salvage[job])
     window = shop.season.windows[job, shop.season.timelines[line]["calendar"]]
@@ -49,14 +61,28 @@ def _season_profit_from(shop: Shop, job: int, line: int, time: float) -> float:
     return job_profit(shop, job, line, start) if in_time else -np.inf
 
 
+@in_season(_season_profit_at)
+@step
+def profit_at(shop: Shop, job: int, line: int, time: float) -> float:
+    """If the job starts as soon after a time as it could without a setup; minus infinity past its latest end."""
+    return job_profit(shop, job, line, max(time, shop.jobs[job]["release"]))
+
+
+@step
+def _season_profit_from(shop: Shop, job: int, line: int, time: float) -> float:
+    season, profit = shop.season, profit_at(shop, job, line, time)
+    if len(season.planned) and not shop.lines[line]["declines"]:
+        start = max(time, season.windows[job, season.timelines[line]["calendar"]]["release"])
+        in_time = max(start, season.planned[job]["earliest"])
+        profit += move_cost(shop, job, line, start) - move_cost(shop, job, line, in_time)
+    return float(profit + season.timelines[line]["rebate"])
+
+
 @in_season(_season_profit_from)
 @step
 def profit_from(shop: Shop, job: int, line: int, time: float) -> float:
-    """If the job starts as soon after a time as it could without a setup. If profit is regular, no start beats it.
-
-    Minus infinity if it would miss its latest end.
-    """
-    return job_profit(shop, job, line, max(time, shop.jobs[job]["release"]))
+    """The same with any rebate, and no cost for starting too early. No later start beats it but by its yield."""
+    return profit_at(shop, job, line, time)
 
 
 @step

@@ -49,7 +49,7 @@ def precision_of(terms: Terms, shop: Shop) -> Precision:
     least, lateness = volume * (jobs["price"] + cheapest), jobs["penalty"] * longest
     if not (typical := _median(least)):  # most jobs earn nothing and pay nothing, so take the least that anything costs
         rates = volume.min() * np.array([*costs, *(line.setup_cost for line in terms.lines)])
-        amounts = np.abs([*least, *lateness, *rates, *(job.salvage or 0 for job in terms.jobs)])
+        amounts = np.abs([*least, *lateness, *rates, terms.move_cost, *(job.salvage or 0 for job in terms.jobs)])
         typical = min(amounts[amounts > 0], default=0.0)
     costs = np.sort([0.0, *costs])
     dearest = costs[np.searchsorted(costs, NEVER * typical / volume, side="right") - 1]

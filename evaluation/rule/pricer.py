@@ -9,7 +9,7 @@ from operator import attrgetter, itemgetter
 from coopsched.evaluation.instance.defaults import JobTerms, LineTerms, Terms
 from coopsched.evaluation.instance.opening_hours import Span
 
-MONEY = ("revenue", "cost", "penalty", "setup_cost")  # the parts of a priced job's profit
+MONEY = ("revenue", "cost", "penalty", "setup_cost", "move_cost")  # the parts of a priced job's profit
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +50,8 @@ class PricedJob:
         The end, likewise.
     setup_cost
         What it pays for its setup, and for any handover back to an earlier company.
+    move_cost
+        What it pays for being moved from its planned place.
     """
 
     name: str
@@ -68,6 +70,7 @@ class PricedJob:
     start_date: str | None = None
     end_date: str | None = None
     setup_cost: float = 0.0
+    move_cost: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,12 +84,20 @@ class DeclinedJob:
     company
         Whose it is.
     salvage
-        What it earns in all.
+        What it earns, as the instance has it.
+    move_cost
+        What it pays for not being run, if it has a planned place.
     """
 
     name: str
     company: str
     salvage: float
+    move_cost: float = 0.0
+
+    @property
+    def profit(self) -> float:
+        """Its salvage less its move cost."""
+        return self.salvage - self.move_cost
 
 
 @dataclass(slots=True)
@@ -127,6 +138,18 @@ def price_fixed_jobs(terms: Terms) -> list[PricedJob]:
     return price_plan(terms, [()] * len(terms.lines)) if terms.fixed_jobs else []
 
 
+def price_declined(terms: Terms, job: JobTerms) -> DeclinedJob:
+    return DeclinedJob(job.name, job.company, job.salvage or 0.0, terms.move_cost if job.planned_line else 0.0)
+
+
+def is_moved(terms: Terms, job: JobTerms, line: str | None, start: float) -> bool:
+    """From its planned place. A declined job has no line."""
+    if job.planned_line is None or line != job.planned_line or job.planned_start is None:
+        return job.planned_line not in (None, line)
+    slack = terms.open_time(terms.lines[terms.line_index[line]]).slack(job.planned_start + terms.move_tolerance)
+    return abs(start - job.planned_start) > terms.move_tolerance + slack
+
+
 def price_between(
     terms: Terms, line: LineTerms, job: JobTerms, gap: Span, around: tuple[JobTerms | None, JobTerms]
 ) -> PricedJob | None:
@@ -151,7 +174,7 @@ class _Line:
             booked = list(self.book(jobs, standing, blocked=block is not None))
             held = sorted(held + booked, key=_start) if held else booked
             block = booked[-1] if booked and not self.terms.slots else block
-        if starts:
+        if starts or self.terms.handover is None:
             held = [self._with_setup(one, held[at - 1] if at else None) for at, one in enumerate(held)]
         return list(map(self.price, held))
 
@@ -160,7 +183,7 @@ class _Line:
         return _Held(start, start + duration, job, setup, setup_cost, clock, start + self.open.slack(clock))
 
     def _setup(self, before: JobTerms | None, after: JobTerms, handover: bool = False) -> float:
-        if handover:
+        if handover and self.terms.handover is not None:
             setup = self.terms.handover
         elif before is None:
             setup = self.terms.first_setup(self.line, after.family)
@@ -176,9 +199,8 @@ class _Line:
             release, duration, before, at = self.open.before(job.release), job.duration_on(self.line), last, passed
             while True:
                 first, previous = before is None, before or (reservations[at - 1] if at else None)
-                setup = self._setup(
-                    previous.job if previous else None, job, first and previous is not None and _is_free(previous)
-                )
+                ran = previous.job if previous else None
+                setup = self._setup(ran, job, first and previous is not None and _is_free(previous))
                 free = max(self.available, previous.end if previous else 0.0)
                 start = max(free + setup, release) if self.terms.anticipatory else max(free, release) + setup
                 if at == count:
@@ -186,7 +208,8 @@ class _Line:
                     break
                 following = reservations[at]
                 onward = self._setup(job, following.job, _is_free(following))
-                back = onward * (first and _is_free(following))
+                back = onward * first if self.terms.handover is not None else onward - self._setup(ran, following.job)
+                back *= _is_free(following)
                 if start + duration + onward <= following.limit:
                     break
                 before, at = None, max(at + 1, bisect_right(reservations, release, key=_start))
@@ -199,9 +222,11 @@ class _Line:
                 yield last
 
     def _with_setup(self, held: _Held, before: _Held | None) -> _Held:
-        """A fixed job pays for no setup, and has as much of one as there is room for."""
+        """A fixed job has as much of a setup as there is room for. Without handovers, a later job may change one."""
         if _is_free(held):
-            return held
+            if before is None or self.terms.handover is not None:
+                return held
+            return replace(held, setup=self._setup(before.job, held.job))
         room = max(0.0, held.start - (before.end if before else 0.0))
         setup = self._setup(before.job if before else None, held.job)
         slack = self.open.slack(held.job.fixed_start)
@@ -216,10 +241,11 @@ class _Line:
         revenue = job.price * output
         cost = line.cost * (output if line.pays_on_output else job.volume)
         penalty = job.penalty * lateness
-        profit = revenue - cost - penalty - held.setup_cost
+        move_cost = self.terms.move_cost if job.planned_line and is_moved(self.terms, job, line.name, start) else 0.0
+        profit = revenue - cost - penalty - held.setup_cost - move_cost
         dates = (calendar.date(start), calendar.date(end)) if calendar else (None, None)
         figures = (held.setup, start, end, rate, output, lateness, revenue, cost, penalty, profit)
-        return PricedJob(job.name, job.company, line.name, *figures, *dates, held.setup_cost)
+        return PricedJob(job.name, job.company, line.name, *figures, *dates, held.setup_cost, move_cost)
 
     def _mean_rate(self, held: _Held, age: float) -> float:
         """Over the moments when the job runs."""

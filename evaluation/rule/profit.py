@@ -111,15 +111,26 @@ def _clock_end(shop: Shop, line: int, start: float, end: float) -> float:
 
 
 @step
+def move_cost(shop: Shop, job: int, line: int, start: float) -> float:
+    """In a season, what a job pays for not keeping its planned place."""
+    if not len(shop.season.planned):
+        return 0.0
+    planned = shop.season.planned[job]
+    in_time = (planned["earliest"] <= start) & (start <= planned["latest"])
+    return 0.0 if in_time & (planned["line"] == shop.season.timelines[line]["number"]) else float(planned["cost"])
+
+
+@step
 def _season_profit(shop: Shop, job: int, line: int, start: float) -> float:
     if np.isnan(start):
         return float(shop.season.salvage[job])
-    return margin(shop, job, line, start) - lateness_cost(shop, job, late_end(shop, job, line, start))
+    penalty = lateness_cost(shop, job, late_end(shop, job, line, start))
+    return margin(shop, job, line, start) - penalty - move_cost(shop, job, line, start)
 
 
 @in_season(_season_profit)
 @step
 def job_profit(shop: Shop, job: int, line: int, start: float) -> float:
-    """The margin less the penalty for lateness, before any setup cost. A start of NaN is that of a declined job."""
+    """The margin less the costs of lateness and of a move, before any setup cost. A declined job starts at NaN."""
     penalty = lateness_cost(shop, job, start + duration_on(shop, job, line))
     return margin(shop, job, line, start) - penalty

@@ -7,30 +7,47 @@ from coopsched.evaluation.rule.calendar import STARTING, clock_times, open_times
 from coopsched.evaluation.rule.shop import RESERVATION, Shop, duration_on, handover_row
 
 
-def reserved_until(shop: Shop, ends: Floats, handover: float) -> Shop:
-    """Each line after a booking of all the time up to its entry of `ends`, on the clock; 0 leaves a line as it is."""
+def reserved_until(shop: Shop, ends: Floats, handover: float | None, families: Ints | None = None) -> Shop:
+    """Each line after a booking of all the time up to its entry of `ends`, on the clock; 0 leaves a line as it is.
+
+    Without a handover, each line that is booked has its last job's entry of `families`.
+    """
     used = np.flatnonzero(ends > 0)
     if shop.season is not None and len(used):
         blocks = np.column_stack([np.full(len(used), -np.inf), open_times(shop.season, used, ends[used])])
-        return booked(shop, used, blocks, ends)
+        return booked(shop, used, blocks, ends, families)
     lines = shop.lines.copy()
     lines["booked_until"][used] = ends[used]
-    lines["ready"][used] = ends[used] + handover
-    lines["family"][used] = handover_row(shop)
+    lines["ready"][used] = ends[used] + (handover or 0.0)
+    lines["family"][used] = handover_row(shop) if families is None else families
     return shop._replace(lines=lines)
 
 
-def booked(shop: Shop, lines: Ints, spans: Floats, ends: Floats) -> Shop:
+def booked(shop: Shop, lines: Ints, spans: Floats, ends: Floats, families: Ints | None) -> Shop:
     """A shop with a season, after earlier companies' jobs. Each has its entry of `lines`, and its start and end.
 
-    On the clock, the bookings end at `ends`.
+    On the clock, the bookings end at `ends`. The jobs have `families` where no handover is needed.
     """
     added = np.zeros(len(spans), RESERVATION)
     added["start"], added["end"] = spans.T
-    added["out"], added["booked"] = handover_row(shop), True
+    if families is None:
+        added["out"], added["booked"] = handover_row(shop), True
+    else:
+        added["into"], added["out"], added["charged"] = families, families, True
+        shop = with_charges(shop, lines[np.isfinite(added["start"])])
     shop = reserved(shop, lines, added)
     shop.lines["booked_until"] = ends
     return shop
+
+
+def with_charges(shop: Shop, lines: Ints) -> Shop:
+    """As the rule's properties must see it if these lines have `charged` reservations."""
+    if shop.season is None:
+        return shop
+    timelines = shop.season.timelines.copy()
+    prices = timelines["setup_cost"][lines] * timelines["setup_factor"][lines]
+    timelines["charges"][lines], timelines["rebate"][lines] = prices > 0, prices * shop.season.shortcut
+    return shop._replace(season=shop.season._replace(timelines=timelines))
 
 
 def reserved(shop: Shop, lines: Ints, added: Array) -> Shop:

@@ -7,7 +7,7 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Floats, step, uint32
 from coopsched.evaluation.rule.calendar import ENDING, STARTING, clock_time, on_clock
-from coopsched.evaluation.rule.profit import job_profit, late_end, lateness_cost, lateness_slopes, margin
+from coopsched.evaluation.rule.profit import job_profit, late_end, lateness_cost, lateness_slopes, margin, move_cost
 from coopsched.evaluation.rule.shop import Shop, duration_on, in_season
 from coopsched.evaluation.rule.step import ready_time, setup_into
 from coopsched.evaluation.rule.timeline import reservation_after
@@ -55,6 +55,8 @@ def _season_shifted_profit(shop: Shop, job: int, line: int, start: float, setup:
     window, end = season.windows[job, uint32(own["calendar"])], start + duration_on(shop, job, line)
     if not (start >= window["release"] + (0.0 if season.anticipatory else setup) and end <= window["latest_end"]):
         return np.nan
+    if own["charges"]:  # its setup cost depends on the reservation that follows
+        return np.nan
     # The job before may end where a reservation starts, or by rounding a little later.
     at = reservation_after(season, line, start - setup)
     if at > own["first_reservation"] and season.reservations[uint32(at - 1)]["end"] > start - setup:
@@ -83,7 +85,7 @@ def _season_slopes(shop: Shop, job: int, line: int, start: float, profit: float,
     terms, own = shop.jobs[job], shop.season.timelines[line]
     ended, gain, loss = late_end(shop, job, line, start), 0.0, 0.0
     if terms["buckets_per_age"]:
-        now = profit + lateness_cost(shop, job, ended)
+        now = profit + lateness_cost(shop, job, ended) + move_cost(shop, job, line, start)
         earlier = max(start - span, shop.season.windows[job, uint32(own["calendar"])]["release"])
         gain = (margin(shop, job, line, earlier) - now) / span
         loss = (now - margin(shop, job, line, start + span)) / span
@@ -93,6 +95,10 @@ def _season_slopes(shop: Shop, job: int, line: int, start: float, profit: float,
         end = start + duration_on(shop, job, line)
         pace = (ended - clock_time(shop.season, line, end - span / 8, ENDING)) * 8 / span
         pace = max(pace, own["week"] * own["weeks_per_open"])
+    if own["number"] and shop.season.planned[job]["line"] == own["number"]:
+        planned = shop.season.planned[job]  # a shift back to its planned start saves the move cost
+        gain += (start > planned["latest"]) * planned["cost"] / max(start - planned["latest"], span / 8)
+        loss -= (start < planned["earliest"]) * planned["cost"] / max(planned["earliest"] - start, span / 8)
     return gain, loss, pace * before, after
 
 

@@ -40,15 +40,27 @@ YIELD_STEP = np.dtype([(name, "f8") for name in ("until", "rate", "rise", "next_
 TIMELINE = np.dtype(
     [
         *((name, "f8") for name in ("setup_factor", "setup_cost")),
+        ("rebate", "f8"),  # the most that a job can be paid for the setups that it saves an earlier company
         *(
             (name, "f8") for name in ("week", "open_per_week", "weeks_per_open", "weeks_per_time")
         ),  # 0 without weekly hours
         ("calendar", "i4"),  # a column of the windows
         *((f"{edge}_{rows}", "i4") for rows in ("span", "closure", "reservation") for edge in ("first", "stop")),
+        ("number", "u2"),  # in the instance, from 1; 0 if no job pays for leaving it
+        ("charges", "?"),  # it has a setup cost, and `charged` reservations
     ],
     align=True,
 )
 WINDOW = np.dtype([("release", "f8"), ("latest_end", "f8")])  # the latter with room for rounding
+# A job's place in the plan that was issued. It is not moved if it starts there from `earliest` to `latest`.
+PLANNED = np.dtype(
+    [
+        *((name, "f8") for name in ("cost", "earliest", "latest")),
+        ("start", "f8"),  # on the clock; NaN if it has none
+        ("line", "u2"),  # in the instance, from 1; 0 if it has none
+    ],
+    align=True,
+)
 SPAN = np.dtype([(name, "f8") for name in ("start", "length", "opened")])  # `opened` before it, in its week
 # A closure's start and length are in the open time that the weekly hours alone would give.
 CLOSURE = np.dtype(
@@ -65,7 +77,8 @@ RESERVATION = np.dtype(
         ("limit", "f8"),  # its start, with room for rounding
         ("into", "u2"),  # the family that it begins with, unless it is `booked`
         ("out", "u2"),  # the row of the setups that it leaves
-        ("booked", "?"),  # it begins with an earlier company's free job
+        ("booked", "?"),  # it begins with an earlier company's free job, and needs a handover
+        ("charged", "?"),  # the same without handovers: a job before it pays for the setup time that it adds
     ],
     align=True,
 )
@@ -85,13 +98,17 @@ class Season(NamedTuple):
     They spare pricing it any lookup in the calendar. Where they would be too many, the last axis is empty.
     """
     salvage: Floats
-    """By job; minus infinity if it must run."""
+    """By job, less any move cost; minus infinity if it must run."""
+    planned: Array
+    """A PLANNED for each job, or empty."""
     spans: Array
     """The open SPANs of a week, from time 0."""
     closures: Array
     reservations: Array
     """Fixed jobs and earlier companies' jobs that start after the line is ready."""
     handover: float
+    shortcut: float
+    """The most setup time that a job between two others can save, where reservations may be `charged`."""
     grain: float
     """A difference of time that never counts."""
     anticipatory: bool
@@ -132,7 +149,8 @@ def part_of(shop: Shop, jobs: Ints, lines: Ints) -> Shop:
     rows = slice(jobs[0], jobs[-1] + 1) if len(jobs) and (jobs[1:] - jobs[:-1] == 1).all() else jobs
     if season is not None:
         by_job = {"windows": season.windows[rows], "corners": season.corners[rows], "salvage": season.salvage[jobs]}
-        season = season._replace(timelines=season.timelines[lines], **by_job)
+        planned = season.planned[rows] if len(season.planned) else season.planned
+        season = season._replace(timelines=season.timelines[lines], planned=planned, **by_job)
     return shop._replace(
         season=season,
         jobs=shop.jobs[jobs],
@@ -154,7 +172,9 @@ def with_weights(shop: Shop, weights: Floats) -> Shop:
     jobs = shop.jobs.copy()
     for key in AMOUNTS:
         jobs[key] *= weights
-    season = shop.season and shop.season._replace(salvage=shop.season.salvage * weights)
+    if (season := shop.season) is not None:
+        season = season._replace(salvage=season.salvage * weights, planned=season.planned.copy())
+        season.planned["cost"] *= weights[: len(season.planned)]
     return shop._replace(jobs=jobs, season=season)
 
 

@@ -78,7 +78,10 @@ def _among_reservations(shop: Shop, job: int, line: int, free: float, family: in
         following = season.reservations[uint32(at)]
         onward = setup_into(shop, line, next_family, following)
         if start + duration + onward <= following["limit"]:
-            back = onward if first & following["booked"] else 0.0
+            if following["charged"]:
+                back = onward - setup_time(shop, line, before, following["into"])
+            elif first & following["booked"]:
+                back = onward
             break
         at += 1
     return start, setup + back, direct & (start <= since + setup)

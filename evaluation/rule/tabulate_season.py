@@ -7,18 +7,19 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.instance.defaults import Terms
-from coopsched.evaluation.rule.calendar import open_times, slack_at
+from coopsched.evaluation.rule.calendar import STARTING, clock_times, open_times, slack_at
 from coopsched.evaluation.rule.reservations import reserved
-from coopsched.evaluation.rule.shop import CLOSURE, RESERVATION, SPAN, TIMELINE, WINDOW, Season, Shop
+from coopsched.evaluation.rule.shop import CLOSURE, PLANNED, RESERVATION, SPAN, TIMELINE, WINDOW, Season, Shop
 from coopsched.evaluation.rule.timeline import plain_season
 
 MOST_CORNERS, MOST_STEPS = 4_000_000, 16
+MOST_COMPARED = 200  # families, whose setups are compared three at a time
 
 
 def needs_season(terms: Terms) -> bool:
     """Whether the plain rule would be wrong. Bookings by slots bring a season of their own."""
     lines = any(line.weekly or line.closures or line.setup_cost or line.setup_factor != 1 for line in terms.lines)
-    return lines or not terms.anticipatory or not terms.must_be_planned.all()
+    return lines or not terms.anticipatory or terms.has_planned_places or not terms.must_be_planned.all()
 
 
 def with_season(shop: Shop, terms: Terms, families: Mapping[str | None, int]) -> Shop:
@@ -34,6 +35,10 @@ def with_season(shop: Shop, terms: Terms, families: Mapping[str | None, int]) ->
     season = _with_closures(_with_hours(season, terms, calendars), terms, calendars)
     for key in set(TIMELINE.names or ()) - {"setup_factor", "setup_cost"}:
         real[key] = real[key][first_alike]
+    if terms.has_planned_places:
+        season = _with_planned_places(season, terms)
+    if terms.handover is None and terms.slots and real["setup_cost"].any():
+        season = season._replace(shortcut=_shortcut(shop.setups[:-1]))
     windows, latest = (
         np.zeros((len(terms.jobs), len(calendars)), WINDOW),
         np.array([job.latest_end for job in terms.jobs]),
@@ -47,6 +52,32 @@ def with_season(shop: Shop, terms: Terms, families: Mapping[str | None, int]) ->
         lines=lines, season=season._replace(windows=windows, corners=_corners(shop, season, calendars))
     )
     return _with_fixed_jobs(shop, terms, families) if terms.fixed_jobs else shop
+
+
+def _shortcut(setups: Floats) -> float:
+    if setups.shape[1] > MOST_COMPARED:
+        return float(setups.max())
+    return max(0.0, *(float((setups - setups[:, at, None] - setups[at]).max()) for at in range(setups.shape[1])))
+
+
+def _with_planned_places(season: Season, terms: Terms) -> Season:
+    """Changes the salvages and the timelines."""
+    planned = np.zeros(len(terms.jobs), PLANNED)
+    planned["line"] = [terms.line_index.get(job.planned_line or "", -1) + 1 for job in terms.jobs]
+    planned["start"] = [np.nan if job.planned_start is None else job.planned_start for job in terms.jobs]
+    planned["cost"], planned["earliest"], planned["latest"] = terms.move_cost * (planned["line"] > 0), -np.inf, np.inf
+    if terms.move_cost:
+        numbers = planned["line"][planned["line"] > 0]
+        season.timelines["number"][numbers - 1] = numbers
+        season.salvage[:] -= planned["cost"]
+        timed = np.flatnonzero(np.isfinite(planned["start"] + terms.move_tolerance))
+        lines, starts = planned["line"][timed].astype(int) - 1, planned["start"][timed]
+        first, last = starts - terms.move_tolerance, starts + terms.move_tolerance
+        slack, latest = slack_at(season, lines, last), open_times(season, lines, last)
+        closed = clock_times(season, lines, latest, STARTING) > last + slack  # such a start comes after the pause
+        planned["earliest"][timed] = open_times(season, lines, first.clip(0)) - slack
+        planned["latest"][timed] = latest + np.where(closed, -2 * slack, slack)
+    return season._replace(planned=planned)
 
 
 def _corners(shop: Shop, season: Season, calendars: list[int]) -> Floats:

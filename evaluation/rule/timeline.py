@@ -6,6 +6,7 @@ from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, int64, ste
 from coopsched.evaluation.rule.calendar import ENDING, clock_time, clock_times
 from coopsched.evaluation.rule.shop import (
     CLOSURE,
+    PLANNED,
     RESERVATION,
     SPAN,
     TIMELINE,
@@ -49,13 +50,14 @@ def only_times_count(shop: Shop, line: int) -> bool:
     return bool(shop.season.anticipatory and not shop.season.timelines[line]["setup_cost"])
 
 
-def plain_season(shop: Shop, handover: float, grain: float) -> Season:
+def plain_season(shop: Shop, handover: float | None, grain: float) -> Season:
     """One under which the shop's jobs run as they do by the plain rule."""
     timelines, windows = np.zeros(len(shop.lines), TIMELINE), np.zeros((len(shop.jobs), 1), WINDOW)
     timelines["setup_factor"], windows["release"][:, 0], windows["latest_end"] = 1, shop.jobs["release"], np.inf
     corners = np.zeros((len(shop.jobs), 1, 0))
-    nothing = (np.zeros(0, SPAN), np.zeros(0, CLOSURE), np.zeros(0, RESERVATION))
-    return Season(timelines, windows, corners, np.full(len(shop.jobs), -np.inf), *nothing, handover, grain, True)
+    nothing = (np.zeros(0, PLANNED), np.zeros(0, SPAN), np.zeros(0, CLOSURE), np.zeros(0, RESERVATION))
+    salvage = np.full(len(shop.jobs), -np.inf)
+    return Season(timelines, windows, corners, salvage, *nothing, handover or 0.0, 0.0, grain, True)
 
 
 @step

@@ -148,6 +148,7 @@ def _least_setups(shop: Shop, line: int, families: Ints) -> tuple[Floats, Floats
         if rows["booked"].any():
             into = np.minimum(into, setup_table(shop, line, np.array([handover_row(shop)]), families[:1]).item())
         times, paid = np.minimum(times, np.append(into, 0)[:, None] + out), np.minimum(paid, out)
+        paid = paid * (not rows["charged"].any())  # what a job adds there may be nothing
     return times, paid * (0.0 if shop.season is None else shop.season.timelines[line]["setup_cost"])
 
 

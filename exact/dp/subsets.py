@@ -15,6 +15,7 @@ from coopsched.evaluation.compiled import Array, Bools, Floats, Ints
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.rule.dominance import orderly_from
+from coopsched.evaluation.rule.optimism import planned_waiting_until
 from coopsched.evaluation.rule.timeline import booking_ends
 from coopsched.evaluation.ties import Ranking, ranking_by
 from coopsched.evaluation.work import WORK
@@ -54,7 +55,7 @@ def expected_work(problem: Problem, every_set: bool = False) -> float:
     allowed = problem.shop.allowed[:, _line_order(problem)]
     lines = [line for line in set(problem.identical) if problem.real_lines[line]]
     sizes = problem.shop.allowed.sum(axis=0)[lines]
-    disorderly = np.array([orderly_from(problem.shop, line) > -np.inf for line in lines], bool)
+    disorderly = np.array([_is_disorderly(problem, line) for line in lines], bool)
     seen = np.cumsum(allowed, axis=1)
     later = every_set | (seen < seen[:, -1:])
     # A job is left for later, or run before, or run here: each choice that it has multiplies the splits.
@@ -72,13 +73,18 @@ def expected_work_for(problem: Problem, sets: Ints) -> float:
     below = np.flatnonzero(with_subsets(_flags(problem, sets)))
     extensions, splits = (float(some(np.bitwise_count(below), dtype=float).sum()) for some in (np.positive, np.exp2))
     real, kinds = problem.real_lines, len(set(np.array(problem.identical)[problem.real_lines]))
-    if any(orderly_from(problem.shop, line) > -np.inf for line in np.flatnonzero(real).tolist()):
+    if any(_is_disorderly(problem, line) for line in np.flatnonzero(real).tolist()):
         extensions *= WORK.disorderly_growth**problem.job_count
     splits = splits * max(0, real.sum() - 2) + np.exp2(np.bitwise_count(sets), dtype=float).sum() * (real.sum() > 1)
     pace = 1 if problem.shop.season is None else WORK.season_extension
     entries = problem.line_count << problem.job_count
     labels = WORK.label_extension * pace * kinds * extensions
     return float(WORK.subset_tables + labels + WORK.split * splits + WORK.table_entry * entries)
+
+
+def _is_disorderly(problem: Problem, line: int) -> bool:
+    """An earlier state may be the worse one, so that few labels are dropped."""
+    return max(orderly_from(problem.shop, line), planned_waiting_until(problem.shop, line)) > -np.inf
 
 
 def _flags(problem: Problem, sets: Ints) -> Bools:

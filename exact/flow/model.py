@@ -5,7 +5,7 @@ from typing import Any
 
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.defaults import Terms
-from coopsched.evaluation.rule.pricer import price_fixed_jobs
+from coopsched.evaluation.rule.pricer import price_declined, price_fixed_jobs
 from coopsched.evaluation.rule.tabulate import build_problem
 from coopsched.exact.flow.network import MOST_ARCS, Arc, line_arcs
 
@@ -45,7 +45,7 @@ def flow_model(terms: Terms) -> Any:
         if job.salvage is None:
             model.declined[job.name].setub(0)
         else:
-            profits[job.company].append(job.salvage * model.declined[job.name])
+            profits[job.company].append(price_declined(terms, job).profit * model.declined[job.name])
 
     states, total = list(leaving), pyo.quicksum
     model.flow = pyo.Constraint(

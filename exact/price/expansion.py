@@ -13,7 +13,7 @@ from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, by_referen
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.calendar import open_times
 from coopsched.evaluation.rule.loads import common_unit, latest_start, longest_setup, typical_duration
-from coopsched.evaluation.rule.optimism import optimistic_profits, profit_from
+from coopsched.evaluation.rule.optimism import optimistic_profits, profit_at
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import time_job
 from coopsched.evaluation.rule.timeline import reservations_on
@@ -122,7 +122,7 @@ def _exact_cells(problem: Problem, line: int, horizon: float) -> tuple[_Cells, _
     unit, ready = common_unit(shop, line) or 1.0, shop.lines[line]["ready"]
     terms, durations = shop.jobs[jobs], shop.durations[jobs, shop.lines[line]["pace"]]
     # Of tied orders the tie rule of slots wants the shorter job first. Elsewhere, due times leave the fewest cycles.
-    by_length = problem.slots and problem.frees_lines and shop.lines[line]["shared"]
+    by_length = problem.shows_jobs and problem.frees_lines and shop.lines[line]["shared"]
     order = np.lexsort((durations, terms["due"], durations * by_length, terms["family"]))
     jobs, terms, durations = jobs[order], terms[order], durations[order]
     families, sizes = np.unique(terms["family"], return_counts=True)
@@ -180,7 +180,7 @@ def _fill_profits(shop: Shop, line: int, jobs: Ints, times: Floats, profits: Flo
     """Fill `profits`, times x jobs."""
     for at, time in enumerate(times):
         for column, job in enumerate(jobs):
-            profits[at, column] = profit_from(shop, job, line, time)
+            profits[at, column] = profit_at(shop, job, line, time)
 
 
 @step

@@ -28,6 +28,8 @@ _WITHOUT_EFFECT: dict[str, Callable[[Terms, Any], bool]] = {
     "initial_setups": lambda terms, _: not any(terms.initial_setups.values()),
     "booking": lambda terms, _: not terms.slots,
     "anticipatory_setups": lambda terms, _: terms.anticipatory,
+    "move_cost": lambda terms, _: not terms.has_planned_places,
+    "move_tolerance": lambda terms, _: not terms.has_planned_places,
     "closures": lambda _, line: not line.closures,
     "setup_cost": lambda _, line: not line.setup_cost,
     "setup_factor": lambda _, line: line.setup_factor == 1,

@@ -45,8 +45,8 @@ class ExactFill:
         for turn, problem in enumerate(self.away):
             bookings = cell_count(self.players[:turn])
             each = WORK.subset_tables + expected_work(problem, every_set=True)
-            if problem.slots and self.regime.books_in_turn:  # hardly any two strategies book the same slots
-                each *= WORK.season_extension * WORK.disorderly_growth**problem.job_count if turn else 1
+            if problem.shows_jobs and self.regime.books_in_turn:  # hardly any two strategies book alike
+                each *= WORK.season_extension * WORK.disorderly_growth**problem.job_count if turn * problem.slots else 1
                 each += WORK.slot_booking * cell_count([self.players[turn]]) * (turn + 1 < len(self.away))
             else:
                 bookings = min(bookings, WORK.distinct_bookings)
@@ -95,7 +95,7 @@ class ExactFill:
                 faced = replace(booking.applied_to(problem), frees_lines=not last)
                 scores, plan_for = tables.ranked(faced, sets, budget)
                 earned[row] = scores[:, 0]
-                if problem.slots and not last:
+                if problem.shows_jobs and not last:
                     places[row] = [later.setdefault(booking.after(faced, plan_for(jobs)), len(later)) for jobs in sets]
                 elif not last:  # the tie rule's last scores are the ends of the bookings
                     ends, ends_of = np.unique(-scores[:, :1:-1], axis=0, return_inverse=True)

@@ -1,12 +1,14 @@
 """Shared lines that the companies book in turn, exactly: a company's part depends only on the earlier ones' booking."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.errors import TooLargeError
+from coopsched.evaluation.rule.reservations import with_charges
 from coopsched.gametheory.outsourcing import tables
 from coopsched.gametheory.outsourcing.strategies import Player, Sends
 from coopsched.gametheory.regimes.booking import NO_BOOKING, Booking
@@ -36,7 +38,9 @@ class InTurn:
         return np.array([[turn.profits.sum() for turn in self._turns(sends, budget)] for sends in profiles])
 
     def ceilings(self, player: int, budget: Budget) -> Floats:
-        return tables.optimistic_sums(self.away[player], self.players[player])
+        away = self.away[player]
+        charged = replace(away, shop=with_charges(away.shop, np.flatnonzero(away.real_lines)))
+        return tables.optimistic_sums(charged, self.players[player])
 
     def deviations(self, player: int, sends: Sends, leads: Floats, rising: bool, budget: Budget) -> Floats:
         booking = self._turns(sends[:player], budget)[-1].booking if player else NO_BOOKING

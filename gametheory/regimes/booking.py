@@ -10,7 +10,7 @@ from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.rule.reservations import booked, reserved_until
 from coopsched.evaluation.rule.timeline import plain_season
 
-SLOT_BYTES = 16  # two floats
+SLOT_BYTES = 24  # three floats
 
 
 @dataclass(frozen=True)
@@ -20,32 +20,41 @@ class Booking:
     ends: bytes = b""
     """For each line of the instance, up to the last that is booked: until when on the clock, or 0."""
     slots: tuple[bytes, ...] = ()
-    """Where gaps may be used, for the same lines: the start and end of each job, in open time and in order."""
+    """For the same lines, where later companies see jobs: each one's start and end in open time, and its family.
+
+    They are in order. With blocks only the last counts, and with a handover no family does.
+    """
 
     def applied_to(self, problem: Problem) -> Problem:
         """The problem as a later company finds it."""
         shop, until = problem.shop, self._ends_of(problem.line_ids)[problem.line_ids]
         if not (self.slots and until.any()):
             return replace(problem, shop=reserved_until(shop, until, problem.handover))
+        lines, slots = self._slots_on(problem.line_ids)
+        families = slots[:, 2].astype(int) if problem.handover is None else None
+        if not problem.slots:
+            return replace(problem, shop=reserved_until(shop, until, None, families))
         shop = shop._replace(season=shop.season or plain_season(shop, problem.handover, problem.grain))
-        return replace(problem, shop=booked(shop, *self._slots_on(problem.line_ids), until))
+        return replace(problem, shop=booked(shop, lines, slots[:, :2], until, families))
 
     def after(self, problem: Problem, plan: Plan, until: Floats | None = None) -> "Booking":
         """With a plan's jobs added. The problem is one that this booking was applied to; `until` is its `run`'s."""
         shared, until = problem.shop.lines["shared"], problem.run(plan)[1] if until is None else until
         [later] = self.until(problem.line_ids, (until * shared)[None])
-        if not problem.slots:
+        if not problem.shows_jobs:
             return later
         lines, starts, ends = problem.times(plan)
         own = ~np.isnan(starts) & shared[lines]
         used, places = np.unique(problem.line_ids[lines[own]], return_inverse=True)
         held, spans = self._slots_on(used)
-        places, spans = np.append(held, places), np.concatenate([spans, np.column_stack([starts[own], ends[own]])])
-        packed = spans[np.lexsort([spans[:, 0], places])].tobytes()
+        added = np.column_stack([starts, ends, problem.shop.jobs["family"] * (problem.handover is None)])[own]
+        added[:, 0] *= problem.slots  # so that blocks which end alike are equal
+        places, spans = np.append(held, places), np.concatenate([spans, added])
+        packed = spans[np.lexsort([spans[:, 1], places])].tobytes()
         cuts = pairwise([0, *(SLOT_BYTES * np.bincount(places).cumsum()).tolist()])
         slots = [*self.slots, *[b""] * (used.max(initial=-1) + 1 - len(self.slots))]
         for line, (first, stop) in zip(used.tolist(), cuts, strict=True):
-            slots[line] = packed[first:stop]
+            slots[line] = packed[first if problem.slots else stop - SLOT_BYTES : stop]
         return replace(later, slots=tuple(slots))
 
     def until(self, lines: Ints, ends: Floats) -> list["Booking"]:
@@ -60,10 +69,10 @@ class Booking:
         return np.frombuffer(self.ends.ljust(8 * (lines[-1] + 1) if len(lines) else 0, b"\0"))
 
     def _slots_on(self, lines: Ints) -> tuple[Ints, Floats]:
-        """For each job on these lines of the instance: its line's place among them, and its start and end."""
+        """For each job on these lines of the instance: its line's place among them, and its slot."""
         packed = [self.slots[line] for line in lines[lines < len(self.slots)].tolist()]
         counts = np.fromiter(map(len, packed), int, len(packed)) // SLOT_BYTES
-        return np.arange(len(packed)).repeat(counts), np.frombuffer(b"".join(packed)).reshape(-1, 2)
+        return np.arange(len(packed)).repeat(counts), np.frombuffer(b"".join(packed)).reshape(-1, 3)
 
 
 NO_BOOKING = Booking()

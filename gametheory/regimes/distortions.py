@@ -7,7 +7,7 @@ import numpy as np
 from coopsched.evaluation.errors import InflatedGain, quote
 from coopsched.evaluation.instance.defaults import JobTerms
 from coopsched.evaluation.rule.occupancy import Gap, gaps_in_bookings, profit_in_gap
-from coopsched.evaluation.rule.pricer import PricedJob
+from coopsched.evaluation.rule.pricer import PricedJob, price_declined
 from coopsched.gametheory.regimes.case import Case
 
 MOST_FITTING, MOST_TRIED = 20, 30_000  # jobs that are priced in one gap, and that are tried in all
@@ -17,7 +17,7 @@ def distortions(case: Case, jobs: Sequence[PricedJob]) -> Iterator[str]:
     terms = case.terms
     if len(case.order) == 1 or all(line.owner is not None for line in terms.lines):
         return
-    if terms.handover < terms.longest_setup:
+    if terms.handover is not None and terms.handover < terms.longest_setup:
         yield (
             f"The handover ({terms.handover:g}) is shorter than a setup ({terms.longest_setup:g}). Booking in turn "
             "can then skip setups that a joint plan must make, which understates the gain."
@@ -55,7 +55,7 @@ def _most_wanted_gap(case: Case, jobs: Sequence[PricedJob]) -> tuple[Gap, JobTer
         for job in (terms.jobs[at] for at in problem.job_ids[latest_first[later[latest_first]]]):
             tried += 1
             if (profit := profit_in_gap(terms, gap, job)) is not None:
-                found.append((gap, job, profit - earned.get(job.name, job.salvage or 0.0)))
+                found.append((gap, job, profit - earned.get(job.name, price_declined(terms, job).profit)))
                 fitting += 1
             if fitting == MOST_FITTING or tried > MOST_TRIED:
                 break

@@ -77,11 +77,12 @@ class _Sequential(Regime):
     books_in_turn = True
 
     def faults(self, case: Case, plan: Plan) -> Iterator[str]:
-        if case.terms.slots or case.terms.fixed_jobs:
-            return  # in order of time the companies mix, so only each one's own order counts
+        terms = case.terms
+        if terms.slots or terms.fixed_jobs or terms.has_planned_places or terms.handover is None:
+            return  # such a season's plans may mix the companies, so only each one's own order counts
         place = {company: at for at, company in enumerate(case.names)}
-        for line, jobs in zip(case.terms.lines, plan, strict=True):
-            for before, after in pairwise(case.terms.jobs[job] for job in jobs):
+        for line, jobs in zip(terms.lines, plan, strict=True):
+            for before, after in pairwise(terms.jobs[job] for job in jobs):
                 if place[after.company] < place[before.company]:
                     yield (
                         f"line {quote(line.name)}: job {quote(after.name)} runs after job {quote(before.name)}, "

@@ -1,12 +1,13 @@
 """From a plan to a result, by the plain pricer."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from coopsched.evaluation.errors import quote
+from coopsched.evaluation.instance.defaults import Terms
 from coopsched.evaluation.problem import Plan
-from coopsched.evaluation.result import Result, Status
-from coopsched.evaluation.rule.pricer import DeclinedJob, PricedJob, price_plan
+from coopsched.evaluation.result import Change, Result, Status
+from coopsched.evaluation.rule.pricer import PricedJob, is_moved, price_declined, price_plan
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.distortions import distortions
 from coopsched.gametheory.regimes.regime import Regime
@@ -28,9 +29,9 @@ def priced_result(case: Case, regime: Regime, plan: Plan) -> Result:
         earned[job.company].append(job.profit)
     running = {job.name for job in jobs}
     left_out = (job for job in terms.jobs if job.name not in running and job.company not in stranded)
-    declined = [DeclinedJob(job.name, job.company, job.salvage) for job in left_out if job.salvage is not None]
+    declined = [price_declined(terms, job) for job in left_out if job.salvage is not None]
     for one in declined:
-        earned[one.company].append(one.salvage)
+        earned[one.company].append(one.profit)
     shared = {line.name for line in terms.lines if line.owner is None}
     reasons = [
         f"Company {quote(name)} cannot work alone: job {quote(stranded[name])} fits none of its own lines."
@@ -48,11 +49,20 @@ def priced_result(case: Case, regime: Regime, plan: Plan) -> Result:
         setups=sum(job.setup > 0 for job in jobs),
         jobs=tuple(jobs),
         declined=tuple(declined),
+        changes=tuple(one for one in _changes(terms, jobs) if one.company not in stranded),
         subcontractor_revenue=math.fsum(job.cost for job in jobs if job.line in shared),
         reason=" ".join(reasons) or None,
         warnings=(*case.warnings, *(distortions(case, jobs) if regime.books_in_turn else ())),
         instance=case.instance,
     )
+
+
+def _changes(terms: Terms, jobs: Sequence[PricedJob]) -> Iterator[Change]:
+    places = {job.name: (job.line, job.start) for job in jobs} if terms.has_planned_places else {}
+    for job in terms.jobs:
+        line, start = places.get(job.name, (None, None))
+        if job.planned_line and is_moved(terms, job, line, start or 0.0):
+            yield Change(job.name, job.company, job.planned_line, job.planned_start, line, start)
 
 
 def in_order_of_time(case: Case, plan: Plan, priced: Sequence[PricedJob] | None = None) -> Plan:

@@ -108,8 +108,8 @@ def _with_bound(case: Case, regime: Regime, solutions: list[Solution], result: R
 def _check_claims(case: Case, solutions: list[Solution], result: Result) -> None:
     claimed, priced = sum(solution.profit for solution in solutions), sum(filter(None, result.profits.values()))
     rates = {job.name: job.penalty for job in case.terms.jobs}
-    handled = sum(getattr(job, key) for job in result.jobs for key in MONEY)
-    handled += sum(abs(job.salvage) for job in result.declined)
+    handled = sum(abs(getattr(job, key)) for job in result.jobs for key in MONEY)
+    handled += sum(abs(job.salvage) + job.move_cost for job in result.declined)
     on_the_dot = ROUNDING * sum(rates[job.name] * job.end for job in result.jobs)  # the pricers round an end apart
     if not abs(claimed - priced) <= 2 * case.problem.tolerance + 1e-9 * handled + on_the_dot:
         raise RuntimeError(f"a fault in coopsched: a method claims a profit of {claimed}, but its plan earns {priced}")

@@ -151,7 +151,9 @@ def test_evaluate_names_each_listed_job_that_misses_its_latest_end():
     jobs = [Job(name, "A", duration=2, latest_end=3, salvage=-1) for name in ("a", "b", "c", "unlisted")]
     found = coopsched.evaluate(Instance(lines=[Line("L")], jobs=jobs), {"L": ["a", "b", "c"]})
     assert [warning.split("'")[1] for warning in found.warnings] == ["b", "c"]
-    assert found.to_dict()["declined"] == [{"name": job.name, "company": "A", "salvage": -1} for job in jobs[1:]]
+    assert found.to_dict()["declined"] == [
+        {"name": job.name, "company": "A", "salvage": -1, "move_cost": 0} for job in jobs[1:]
+    ]
 
 
 @pytest.mark.parametrize("seed", seeds(20))

@@ -1,4 +1,4 @@
-"""The worked cases of ../shared/real."""
+"""The worked cases of ../shared/real and ../shared/campaign."""
 
 import json
 
@@ -10,20 +10,19 @@ from tiny import SHARED, close, needs_shared
 import coopsched
 from coopsched import Evaluator, Instance
 
-PATH = SHARED / "real/cases.jsonl"
 pytestmark = [needs_shared, pytest.mark.parametrize("number", range(60))]
 
 
-@pytest.fixture
-def case(number):
-    return json.loads(PATH.read_text().splitlines()[number])
+@pytest.fixture(params=["real", "campaign"])
+def case(request, number):
+    return json.loads((SHARED / request.param / "cases.jsonl").read_text().splitlines()[number])
 
 
 @pytest.mark.parametrize("regime", ["joint", "sequential"])
 def test_every_time_and_profit(case, regime):
     found = coopsched.evaluate(Instance.from_dict(case["instance"]), case["plan"], regime=regime)
     ours = {job.name: [job.start, job.end, job.profit] for job in found.jobs}
-    ours |= {job.name: [None, None, job.salvage] for job in found.declined}
+    ours |= {job.name: [None, None, job.profit] for job in found.declined}
     assert ours == {name: close(figures) for name, figures in case[regime].items()}
     assert found.profit == close(sum(profit for *_, profit in case[regime].values()))
 

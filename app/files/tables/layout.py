@@ -9,6 +9,7 @@ class Field(NamedTuple):
     also: tuple[str, ...] = ()  # other headings that mean it
     added: bool = False  # after the first release, so a stored file may use its heading for notes
     per_time: bool = False
+    words: tuple[str, ...] = ()  # that may stand in place of a value
 
 
 JOBS = {
@@ -35,6 +36,8 @@ JOBS = {
     "latest_end": Field("moment", "A hard deadline: if it would end later, it is not run.", added=True),
     "fixed_line": Field("name", "With fixed_start: it runs on this line, whatever the plan.", added=True),
     "fixed_start": Field("moment", "With fixed_line: it starts at this time.", added=True),
+    "planned_line": Field("name", "Its line in the plan that was issued. freeze fills it in.", added=True),
+    "planned_start": Field("moment", "Its start in that plan.", added=True),
 }
 LINES = {
     "name": Field("name", "Required. The line's name.", ("line", "line name")),
@@ -55,7 +58,11 @@ SETTINGS = {
     "price": Field("number", "Per unit of output."),
     "penalty": Field("number", "Per unit of time late.", per_time=True),
     "setup": Field("span", "The time between jobs of different families."),
-    "handover": Field("span", "The time between two companies' bookings of a shared line. Default: longest setup."),
+    "handover": Field(
+        "span",
+        "Between two companies on a shared line: a time, or the word setup for the usual one. Default: longest setup.",
+        words=("setup",),
+    ),
     "booking_fee": Field("number", "What it costs to book the shared lines first."),
     "season_start": Field("date", "Time 0 as a date. With time_unit, any point in time may be a date."),
     "time_unit": Field("word", "seconds, minutes, hours, days or weeks: the unit of every time and speed."),
@@ -68,6 +75,8 @@ SETTINGS = {
     "anticipatory_setups": Field(
         "flag", "no: a setup cannot begin before its job's release. Default: yes.", added=True
     ),
+    "move_cost": Field("number", "What a job pays if it is moved from its planned place. Default: 0.", added=True),
+    "move_tolerance": Field("span", "How far its start may shift without that. Default: one day.", added=True),
 }
 # These help to read a file, or stand in for a table that it lacks.
 HELPERS = {

@@ -164,9 +164,13 @@ class _Reader:
             self.faults += [f"{self.given[key].place}: it only stands in for a table of lines" for key in unused]
         lines = lines or self._usual_lines(values, listed if isinstance(listed, list) else _column(jobs, "company"))
         line = Spelling("line", _column(lines, "name"))
-        if holds_notes(self.tables["jobs"], "jobs", ["fixed_line"], set(), set(), line):
-            jobs = [{key: value for key, value in job.items() if key != "fixed_line"} for job in jobs]
-        _respell(jobs, lines=line, fixed_line=line)
+        for named in ("fixed_line", "planned_line"):
+            if holds_notes(self.tables["jobs"], "jobs", [named], set(), set(), line):
+                jobs = [{key: value for key, value in job.items() if key != named} for job in jobs]
+        if not _column(jobs, "planned_line") and _column(jobs, "planned_start"):  # planners keep such a column
+            warn(f"{self.tables['jobs'].locate(None, 'planned_start')}: this is skipped, as no job has a planned_line.")
+            jobs = [{key: value for key, value in job.items() if key != "planned_start"} for job in jobs]
+        _respell(jobs, lines=line, fixed_line=line, planned_line=line)
         tell_jobs_apart(jobs)
         self._durations(jobs, line)
         self._closures(lines, line)

@@ -68,7 +68,10 @@ def units_of(given: Mapping[str, Given], faults: list[str], time_unit: object = 
 def read_settings(given: Mapping[str, Given], orders: set[str], units: Units) -> dict[str, Any]:
     numeric = (one.cell for key, one in given.items() if _KINDS[key].kind in NUMERIC)
     marks = stated(given, "decimal") or decimal_marks(numeric)
-    values = {key: read_cell(one.cell, _KINDS[key].kind, marks, orders) for key, one in given.items()}
+    kinds = {
+        key: "word" if folded(str(one.cell)) in _KINDS[key].words else _KINDS[key].kind for key, one in given.items()
+    }
+    values = {key: read_cell(one.cell, kinds[key], marks, orders) for key, one in given.items()}
     values = {key: units.converted(value, given[key].unit, _KINDS[key]) for key, value in values.items()}
     if isinstance(steps := values.get("yield"), str):
         parts = re.split(r"[;\s]+" if ";" in steps else r"[,\s]+", steps.strip())

@@ -1,0 +1,34 @@
+"""The plan that was issued, as the start of a search."""
+
+import numpy as np
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.problem import Plan, Problem
+from coopsched.evaluation.rule.calendar import STARTING, clock_times
+from coopsched.heuristics.dispatching.method import dispatch
+
+
+def planned_plans(problem: Problem, budget: Budget) -> list[Plan]:
+    """Plans that keep the jobs' planned lines and order; none if no job has a planned place here.
+
+    The other jobs go where dispatching puts them. In a second plan they are declined, or else come last.
+    """
+    shop = problem.shop
+    if shop.season is None or not len(planned := shop.season.planned):
+        return []
+    wanted, jobs = planned["line"].astype(int) - 1, np.arange(problem.job_count)
+    lines = np.searchsorted(problem.line_ids, wanted).clip(max=problem.line_count - 1)
+    kept = (problem.line_ids[lines] == wanted) & shop.allowed[jobs, lines]
+    if not kept.any():
+        return []
+    starts = np.where(np.isnan(planned["start"]), shop.jobs["release"], planned["start"])
+    if kept.all():
+        return [problem.decode(np.argsort(starts, kind="stable"), lines)]
+    other_lines, other_starts, _ = problem.times(dispatch(problem, budget, 0.0))
+    other_starts = clock_times(shop.season, other_lines, other_starts, STARTING)
+    declinable = shop.allowed[:, -1] & shop.lines[-1]["declines"]
+    last = np.where(declinable, problem.line_count - 1, other_lines)
+    return [
+        problem.decode(np.argsort(np.where(kept, starts, later), kind="stable"), np.where(kept, lines, elsewhere))
+        for later, elsewhere in ((np.inf, last), (other_starts, other_lines))
+    ]
