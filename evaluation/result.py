@@ -10,6 +10,7 @@ from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.schema import FORMAT
 from coopsched.evaluation.limits import Keyword, StopReason
 from coopsched.evaluation.recorder import Improvement
+from coopsched.evaluation.risk import Risk
 from coopsched.evaluation.rule.pricer import DeclinedJob, PricedJob
 from coopsched.evaluation.stored import stored_fields
 
@@ -146,6 +147,8 @@ class Result(Answer):
         The jobs that are not run. Their salvage counts in the profits.
     changes
         The jobs that are moved from their planned places, in the instance's order.
+    risk
+        The plan in scenarios, if any were asked for.
     subcontractor_revenue
         The processing costs paid on the shared lines.
     reason
@@ -184,6 +187,7 @@ class Result(Answer):
     jobs: tuple[PricedJob, ...] = field(repr=False)
     declined: tuple[DeclinedJob, ...] = field(default=(), repr=False)
     changes: tuple[Change, ...] = field(default=(), repr=False)
+    risk: Risk | None = field(default=None, repr=False)
     subcontractor_revenue: float = 0.0
     reason: str | None = None
     warnings: tuple[str, ...] = ()

@@ -51,7 +51,8 @@ def tie_rule(problem: Problem) -> Ranking:
         return ranking_by(problem, [company for company in problem.prefers if company in problem.present][:-1])
     # Where later companies see more of a booking than its end, further scores follow those of the ends.
     spans = 2 + len(shared)
-    count = spans + (4 if problem.handover is None else 3 * problem.slots)
+    span_scores = SPAN_SCORES if problem.handover is None else 3 * problem.slots
+    count = spans + span_scores
     by_profit, by_booking = np.zeros((len(problem.companies), count)), np.zeros((problem.line_count, count))
     by_profit[:, 0] = 1
     by_booking[shared, 1] = by_booking[shared, 2 + np.arange(len(shared))] = -1

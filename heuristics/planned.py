@@ -1,11 +1,16 @@
-"""The plan that was issued, as the start of a search."""
+"""The plan that was issued: as the start of a search, and with jobs that have come since."""
 
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.compiled import Floats, Ints
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.rule.calendar import STARTING, clock_times
+from coopsched.evaluation.rule.shop import Shop, part_of
+from coopsched.evaluation.rule.step import run_chromosomes
 from coopsched.heuristics.dispatching.method import dispatch
+
+MOST_POSITIONS = 100  # that are tried on a line
 
 
 def planned_plans(problem: Problem, budget: Budget) -> list[Plan]:
@@ -32,3 +37,19 @@ def planned_plans(problem: Problem, budget: Budget) -> list[Plan]:
         problem.decode(np.argsort(np.where(kept, starts, later), kind="stable"), np.where(kept, lines, elsewhere))
         for later, elsewhere in ((np.inf, last), (other_starts, other_lines))
     ]
+
+
+def best_insertion(shop: Shop, line: int, jobs: list[int], job: int) -> tuple[float, int]:
+    """What a line gains at most by one more job, if the others keep their order; and that job's position."""
+    own, count = part_of(shop, np.array([*jobs, job]), np.array([line])), len(jobs)
+    positions = np.unique(np.linspace(0, count, MOST_POSITIONS).round().astype(int))
+    orders = np.array([np.insert(np.arange(count), at, count) for at in positions], np.uint32)
+
+    def totals(orders: Ints) -> Floats:
+        profits = np.zeros((len(orders), own.jobs["company"].max() + 1))
+        run_chromosomes(own, orders, np.zeros((len(orders), count + 1), np.uint32), own.lines.copy(), profits)
+        return np.asarray(profits.sum(axis=1))
+
+    gains = totals(orders) - totals(np.arange(count, dtype=np.uint32)[None])
+    best = len(gains) - 1 - int(gains[::-1].argmax())  # of equal places the last delays the fewest
+    return float(gains[best]), int(positions[best])

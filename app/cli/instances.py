@@ -41,6 +41,7 @@ def freeze(
     plan: o.Plan,
     out: o.Target,
     now: Annotated[str, Option(metavar="TIME", help="The present moment: a number, or a date.", show_default=False)],
+    move_cost: Annotated[float | None, Option(metavar="MONEY", help="What a job pays if a new plan moves it.")] = None,
     regime: o.PlanRegime = None,
     order: o.Order = None,
     settings: o.Settings = None,
@@ -49,7 +50,7 @@ def freeze(
 ) -> None:
     """Fix what a plan has begun, to plan the rest again."""
     with telling_warnings(quiet):
-        given: dict[str, Any] = {"now": now, "regime": regime, "order": order}
+        given: dict[str, Any] = {"now": now, "move_cost": move_cost, "regime": regime, "order": order}
         instance = coopsched.freeze(with_settings(file, settings), plan, **given)
     save_instance(instance, out, input_paths(file, plan))
     made(instance, out, json, quiet)

@@ -47,6 +47,9 @@ Goal = Annotated[float | None, Option("--target", metavar="PROFIT", help="Stop a
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Give or override a setting, such as price=50.")
 ]
+Scenarios = Annotated[int | None, Option(metavar="N", help="Also price the plan in N scenarios of delay and noise.")]
+Delay = Annotated[float | None, Option(metavar="TIME", help="In a scenario, each job arrives up to this much later.")]
+Noise = Annotated[float | None, Option(metavar="SHARE", help="And takes up to this share more or less time, as 0.2.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Out = Annotated[str | None, Option(metavar="DIR", help="Write the result, its tables and a report into this folder.")]
 Quiet = Annotated[bool, Option("--quiet", help="No progress and no warnings.")]

@@ -26,6 +26,12 @@ def compare(
         str | None, Option(metavar="all|N", help="Also try all booking orders, or N random ones. It then takes 60 s.")
     ] = None,
     baseline: Annotated[str | None, Option(metavar="PLAN", help=f"The plan in use today. {o.PLAN}")] = None,
+    start: Annotated[
+        str | None, Option(metavar="PLAN", help="The joint plan that was issued, to report on it.")
+    ] = None,
+    scenarios: o.Scenarios = None,
+    delay: o.Delay = None,
+    noise: o.Noise = None,
     settings: o.Settings = None,
     json: o.Json = False,
     out: o.Out = None,
@@ -54,6 +60,9 @@ def solve(
         str | None, Option(metavar="NAME", help="For the Pyomo models: a solver other than HiGHS, such as cbc.")
     ] = None,
     write_model: Annotated[str | None, Option(metavar="FILE", help="Write the Pyomo model as .lp or .mps.")] = None,
+    scenarios: o.Scenarios = None,
+    delay: o.Delay = None,
+    noise: o.Noise = None,
     settings: o.Settings = None,
     json: o.Json = False,
     out: o.Out = None,
@@ -70,6 +79,13 @@ def evaluate(
     plan: o.Plan,
     regime: o.PlanRegime = None,
     order: o.Order = None,
+    scenarios: o.Scenarios = None,
+    delay: o.Delay = None,
+    noise: o.Noise = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="For planning scenarios again. Default: 1.5.")
+    ] = None,
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same scenarios.")] = 0,
     settings: o.Settings = None,
     json: o.Json = False,
     out: o.Out = None,

@@ -21,10 +21,10 @@ def sweep(
     vary: Annotated[list[str], Option(metavar="FACTOR=VALUES", help=_VARY, show_default=False)],
     file: Annotated[list[str] | None, Argument(metavar="FILE", help=_SWEPT, show_default=False)] = None,
     run: Annotated[
-        str, Option(metavar="COMMAND", help="compare, game, share, market, or module:function.")
+        str, Option(metavar="COMMAND", help="compare, solve, game, share, market, or module:function.")
     ] = "compare",
     method: Annotated[str | None, Option(metavar="METHOD", help="As in that command.")] = None,
-    regime: Annotated[str | None, Option(metavar="REGIME", help="As in game.")] = None,
+    regime: Annotated[str | None, Option(metavar="REGIME", help="As in solve or game.")] = None,
     rule: Annotated[str | None, Option(metavar="RULE", help="As in game.")] = None,
     fill: Annotated[str | None, Option(metavar="FILL", help="As in game.")] = None,
     seek: Annotated[str | None, Option(metavar="WHAT", help="As in game.")] = None,

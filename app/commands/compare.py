@@ -1,6 +1,7 @@
 """The command `compare`."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from coopsched.commands.evaluate import evaluated
@@ -11,11 +12,13 @@ from coopsched.evaluation.plans import Names
 from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource, read_plan
 from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.gametheory.regimes.turns import Group
 from coopsched.solving.comparison import Baseline, Comparison, compare_regimes
 from coopsched.solving.compiling import compiling_ahead
 from coopsched.solving.methods import MethodChoice
 from coopsched.solving.orders import MOST_ORDERS, Orders, choose_orders
+from coopsched.solving.scenarios import before_scenarios, risk_of
 
 
 def compare(
@@ -31,6 +34,10 @@ def compare(
     ties: Names = None,
     orders: Orders | None = None,
     baseline: PlanSource | None = None,
+    start: PlanSource | None = None,
+    scenarios: int | None = None,
+    delay: float | None = None,
+    noise: float | None = None,
 ) -> Comparison:
     """What is cooperating worth, and to whom? Solves all three regimes.
 
@@ -59,6 +66,15 @@ def compare(
         Also solve the sequential regime in `all` booking orders, or in this many random ones.
     baseline
         The plan in use today, to measure the gain against too: a `Result`, `{line: [job names]}`, or a path.
+    start
+        The joint plan that was issued, in the same forms. The answer describes it, and tells of any better one. Only
+        if it earns less than booking in turn is it replaced.
+    scenarios
+        Also price both plans in this many seeded scenarios, which gives `risk`.
+    delay
+        In a scenario each free job arrives later, by a time of up to this.
+    noise
+        And its duration changes, by a fraction of up to this.
 
     Returns
     -------
@@ -76,9 +92,18 @@ def compare(
     case = options.case(instance)
     solvers, chosen = solvers_for(case, method, options.seed, options.workers), _orders(case, orders, options.seed)
     in_use = None if baseline is None else _baseline(case, baseline)
+    issued = None if start is None else read_plan(start, JOINT.name).as_start(case, JOINT)
     budget = options.budget(max(default_seconds(method), GAME_SECONDS * bool(chosen)))
+
+    def work() -> Comparison:
+        found = compare_regimes(case, solvers, chosen, in_use, issued, before_scenarios(budget, options.risk))
+        if options.risk is None:
+            return found
+        risk = risk_of(case, options.risk, budget, found.joint, found.sequential)
+        return replace(found, risk=risk, seconds=budget.seconds)
+
     with compiling_ahead(case.problem, method, bounds=True):
-        return interruptible(budget, lambda: compare_regimes(case, solvers, chosen, in_use, budget))
+        return interruptible(budget, work)
 
 
 def _orders(case: Case, orders: Any, seed: int) -> list[Group]:
@@ -100,7 +125,7 @@ def _orders(case: Case, orders: Any, seed: int) -> list[Group]:
 def _baseline(case: Case, source: PlanSource) -> Baseline:
     given = read_plan(source)
     own, regime = Case(case.instance, given.order or case.names), regime_named(given.regime_or(None))
-    result = evaluated(own, regime, given.checked(own, regime))
+    result = evaluated(own, regime, *given.up_to_date(own, regime))
     if result.profit is None:
         raise InputError(f"{given.source}: this cannot be the baseline. {result.reason}")
     return Baseline(result, regime.checked(own, result.plan, given.source))

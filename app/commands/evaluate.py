@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from coopsched.commands.options import Options, regime_named
+from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import quote
 from coopsched.evaluation.plans import Names
 from coopsched.evaluation.problem import Plan
@@ -12,9 +13,23 @@ from coopsched.files.plans import PlanSource, read_plan
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import Regime
 from coopsched.gametheory.regimes.results import priced_result
+from coopsched.solving.scenarios import risk_of
+
+REPLANNING_SECONDS = 1.5
 
 
-def evaluate(instance: Source, plan: PlanSource, *, regime: RegimeName | None = None, order: Names = None) -> Result:
+def evaluate(
+    instance: Source,
+    plan: PlanSource,
+    *,
+    regime: RegimeName | None = None,
+    order: Names = None,
+    scenarios: int | None = None,
+    delay: float | None = None,
+    noise: float | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+) -> Result:
     """Check and price a plan that you bring.
 
     Parameters
@@ -22,11 +37,22 @@ def evaluate(instance: Source, plan: PlanSource, *, regime: RegimeName | None = 
     instance
         An `Instance`, the path of an instance in any form, or the name of a built-in example.
     plan
-        A `Result`, `{line: [job names]}`, or the path of either or of a plan table.
+        A `Result`, `{line: [job names]}`, or the path of either or of a plan table. An old one may lack jobs that
+        have come since, and hold some that have gone; the warnings say what was done with those.
     regime
         Default: that of the result or the table, else `joint`.
     order
         The booking order, as a list or as `B,A`. Default: that of the result or the table, else the instance's.
+    scenarios
+        Also price the plan in this many seeded scenarios, which gives `risk`.
+    delay
+        In a scenario each free job arrives later, by a time of up to this.
+    noise
+        And its duration changes, by a fraction of up to this.
+    time_limit
+        Seconds after which no more scenarios are planned again. Default: 1.5.
+    seed
+        The same seed gives the same scenarios.
 
     Returns
     -------
@@ -38,10 +64,15 @@ def evaluate(instance: Source, plan: PlanSource, *, regime: RegimeName | None = 
     InputError
         If an argument or a file is not sound.
     """
-    return evaluated(*case_with_plan(instance, plan, regime, Options(order=order)))
+    options = Options.among(locals())
+    case, rules, listed, notes = case_with_plan(instance, plan, regime, options)
+    result, wanted, budget = evaluated(case, rules, listed, notes), options.risk, options.budget(REPLANNING_SECONDS)
+    if wanted is None:
+        return result
+    return interruptible(budget, lambda: replace(result, risk=risk_of(case, wanted, budget, result)))
 
 
-def evaluated(case: Case, regime: Regime, listed: Plan) -> Result:
+def evaluated(case: Case, regime: Regime, listed: Plan, notes: list[str]) -> Result:
     result, jobs = priced_result(case, regime, listed), case.terms.jobs
     names = {jobs[job].name for line in listed for job in line}
     missed = [
@@ -49,14 +80,14 @@ def evaluated(case: Case, regime: Regime, listed: Plan) -> Result:
         for job in result.declined
         if job.name in names
     ]
-    return replace(result, warnings=(*result.warnings, *missed))
+    return replace(result, warnings=(*notes, *result.warnings, *missed))
 
 
 def case_with_plan(
     instance: Source, plan: PlanSource, regime: str | None, options: Options
-) -> tuple[Case, Regime, Plan]:
+) -> tuple[Case, Regime, Plan, list[str]]:
     """A result's own regime and booking order hold unless others are given."""
     loaded, given = as_instance(instance), read_plan(plan, regime)
     rules = regime_named(given.regime_or(regime))
     case = Case(loaded, options.order or given.order, options.ties)
-    return case, rules, given.checked(case, rules)
+    return case, rules, *given.up_to_date(case, rules)

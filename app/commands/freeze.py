@@ -1,15 +1,17 @@
 """The command `freeze`."""
 
-from coopsched.commands.options import Options, regime_named
+from dataclasses import replace
+
+from coopsched.commands.options import Options, check_number, regime_named
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.defaults import Terms, companies_of
 from coopsched.evaluation.instance.records import Instance, Moment
-from coopsched.evaluation.instance.schema import Unreadable, read_moment
 from coopsched.evaluation.plans import Names
 from coopsched.evaluation.result import RegimeName
 from coopsched.files.instances import Source, as_instance, save_instance
 from coopsched.files.plans import PlanSource, read_plan
 from coopsched.files.tables.cells import read_cell
+from coopsched.files.tables.cleaning import with_doubtful_dates
 from coopsched.files.tables.sheets import warn
 from coopsched.files.text import PathLike, input_paths
 from coopsched.gametheory.regimes.case import Case
@@ -22,6 +24,7 @@ def freeze(
     out: PathLike | None = None,
     *,
     now: Moment,
+    move_cost: float | None = None,
     regime: RegimeName | None = None,
     order: Names = None,
 ) -> Instance:
@@ -33,11 +36,14 @@ def freeze(
         The season as it now stands, with any new closures and jobs: an `Instance`, a path, or an example's name.
     plan
         The one that was followed: a `Result`, `{line: [job names]}`, or the path of either or of a plan table. Jobs
-        that it lacks stay free. Those that the instance lacks are dropped, with a warning.
+        that it lacks stay free. Those that the instance lacks are dropped, with a warning. Its times count, if it has
+        any.
     out
         Where to write the new instance too: `NAME.json`, `NAME.xlsx`, or `FOLDER/` for CSV files.
     now
         The present moment: a time, or a date if the instance has dates.
+    move_cost
+        What a job is to pay if a new plan moves it. Default: the instance's.
     regime
         In which the plan is timed. Default: that of the result or the table, else `joint`.
     order
@@ -47,6 +53,7 @@ def freeze(
     -------
     Instance
         Each job that has begun before `now`, or whose setup has had to, is fixed, and no line is available earlier.
+        The plan's other jobs have their planned places.
 
     Raises
     ------
@@ -55,31 +62,41 @@ def freeze(
     """
     options, loaded, given = Options(order=order), as_instance(instance), read_plan(plan, regime)
     rules = regime_named(given.regime_or(regime))
+    if move_cost is not None:
+        check_number("move_cost", move_cost, 0)
+        loaded = replace(loaded, move_cost=move_cost)
     companies = companies_of(loaded)
     case = Case(loaded, options.order or [name for name in given.order or () if str(name) in companies])
     time = _time(now, case.terms)
-    replanned = frozen(case, rules, given.outdated(case, rules), time)
+    listed, notes = given.outdated(case, rules)
+    starts = given.times(case)
+    for line, jobs in zip(case.terms.lines, listed, strict=True):
+        names = [name for job in jobs if (name := case.terms.jobs[job].name) in starts]
+        if names != sorted(names, key=starts.__getitem__):
+            notes.append(
+                f"{given.source}: the starts on line {quote(line.name)} are not in its order, and are skipped."
+            )
+            for name in names:
+                del starts[name]
+    for note in notes:
+        warn(note)
+    replanned = frozen(case, rules, listed, time, starts)
     if time < (present := case.terms.present_moment or 0.0) and case.terms.fixed_jobs:
         warn(f"now: the instance is frozen already until {case.terms.moment_text(present)}, and stays so.")
-    if all(job.fixed_line or job.salvage is not None or job.latest_end is not None for job in replanned.jobs):
-        warn(f"now: by {case.terms.moment_text(time)} every job that must run has begun. Check this time.")
+    if any(listed) and not any(job.planned_line for job in replanned.jobs):
+        warn(f"now: by {case.terms.moment_text(time)} every job of the plan has begun. Check this time.")
     if out is not None:
         save_instance(replanned, out, input_paths(instance, plan))
     return replanned
 
 
 def _time(now: object, terms: Terms) -> float:
-    value = read_cell(now.strip(), "moment", {"."}, set()) if isinstance(now, str) else now
+    if isinstance(now, str) and terms.calendar:
+        [now] = with_doubtful_dates([now.strip()], terms.calendar.start, terms.calendar.unit == 1, "now")
     try:
-        if isinstance(value, Unreadable):
-            raise ValueError(value.cause.partition(", or give the setting")[0])
-        moment = read_moment(value)
-        if isinstance(moment, str):
-            if terms.calendar is None:
-                raise ValueError("a date needs both season_start and time_unit in the instance; else give a number")
-            moment = terms.calendar.time(moment)
-        if moment < 0:
+        time = terms.time_of(read_cell(now.strip(), "moment", {"."}, set()) if isinstance(now, str) else now)
+        if time < 0:
             raise ValueError(f"{quote(now)} is before the season begins, at {terms.moment_text(0)}")
     except ValueError as error:
         raise InputError(f"now: {error}") from None
-    return float(moment)
+    return time

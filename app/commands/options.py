@@ -10,6 +10,7 @@ from typing import Any, Literal, Self, get_args
 from coopsched.commands.running import LISTENER
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.errors import InputError, quote, unknown
+from coopsched.evaluation.instance.schema import LARGEST
 from coopsched.evaluation.limits import Limits
 from coopsched.evaluation.plans import Names
 from coopsched.evaluation.recorder import Progress
@@ -23,10 +24,11 @@ from coopsched.gametheory.regimes.regime import REGIMES, Regime
 from coopsched.solving.cluster import worker_pool
 from coopsched.solving.methods import EXACT, MethodChoice, NamedSolver, Solvers, find_solver
 from coopsched.solving.pooled import WorkerPool
+from coopsched.solving.scenarios import Scenarios
 
 DEFAULT_SECONDS = 10.0
 GAME_SECONDS = 60.0  # by default, for games and splits, which need many solves
-MOST_WORKERS = 1024
+MOST_WORKERS, MOST_SCENARIOS = 1024, 100_000
 GameRegime = Literal["sequential", "joint"]
 
 
@@ -43,6 +45,9 @@ class Options:
     scheduler: str | None = None
     order: Names = None
     ties: Names = None
+    scenarios: int | None = None
+    delay: float | None = None
+    noise: float | None = None
 
     def __post_init__(self) -> None:
         if self.time_limit is not None:
@@ -61,6 +66,25 @@ class Options:
         for name in ("order", "ties"):
             if not isinstance(getattr(self, name), Iterable | None):
                 raise InputError(f"{name} must name companies, as in 'B,A' or a list, not {quote(getattr(self, name))}")
+        self._check_scenarios()
+
+    def _check_scenarios(self) -> None:
+        for name in (name for name in ("delay", "noise") if getattr(self, name) is not None):
+            check_number(name, getattr(self, name), 0)
+            if self.scenarios is None:
+                raise InputError(f"{name} needs scenarios, as in --scenarios 1000")
+        if self.scenarios is not None:
+            check_whole("scenarios", self.scenarios, 1, MOST_SCENARIOS)
+        if (self.delay or 0) > LARGEST:
+            raise InputError(f"delay must be at most {LARGEST:g}, not {quote(self.delay)}")
+        if (self.noise or 0) >= 1:
+            raise InputError(f"noise must be a fraction below 1, such as 0.2 for 20%, not {quote(self.noise)}")
+
+    @property
+    def risk(self) -> Scenarios | None:
+        if self.scenarios is None:
+            return None
+        return Scenarios(int(self.scenarios), float(self.delay or 0), float(self.noise or 0), self.seed)
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> Self:

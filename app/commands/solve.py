@@ -16,6 +16,7 @@ from coopsched.files.text import PathLike, input_paths, write_files
 from coopsched.gametheory.regimes.solving import solve_regime
 from coopsched.solving.compiling import compiling_ahead
 from coopsched.solving.methods import MethodChoice
+from coopsched.solving.scenarios import before_scenarios, risk_of
 from coopsched.solving.shares import SHARES
 
 
@@ -36,6 +37,9 @@ def solve(
     solver: str | None = None,
     write_model: PathLike | None = None,
     callback: Callback | None = None,
+    scenarios: int | None = None,
+    delay: float | None = None,
+    noise: float | None = None,
 ) -> Result:
     """The best plan that a method finds in one regime.
 
@@ -73,6 +77,12 @@ def solve(
     callback
         Called with a `BetterPlan` for each better plan. Where companies plan apart, or a searcher in Python runs on
         several cores, it hears of no plan between the first and the last. Its time counts, and its errors end the call.
+    scenarios
+        Also price the plan in this many seeded scenarios, which gives `risk`.
+    delay
+        In a scenario each free job arrives later, by a time of up to this.
+    noise
+        And its duration changes, by a fraction of up to this.
 
     Returns
     -------
@@ -98,8 +108,13 @@ def solve(
     first = None if start is None else read_plan(start, regime).as_start(case, rules)
     budget = options.budget(default_seconds(method))
     caller = budget.recorder.listener = None if callback is None else Caller(callback, case.problem.tolerance)
+
+    def work() -> Result:
+        found = solve_regime(case, rules, chosen, before_scenarios(budget, options.risk), options.seed, first)
+        return replace(found, risk=risk_of(case, options.risk, budget, found)) if options.risk else found
+
     with compiling_ahead(case.problem, method):
-        result = interruptible(budget, lambda: solve_regime(case, rules, chosen, budget, options.seed, first))
+        result = interruptible(budget, work)
     if caller is not None:
         caller.conclude(result)
     if write_model is None:

@@ -12,13 +12,14 @@ from coopsched.commands.levels import ALL, check_levels, named_rules, read_facto
 from coopsched.commands.market import market
 from coopsched.commands.options import GameRegime, Options, check_choice
 from coopsched.commands.share import share
+from coopsched.commands.solve import solve
 from coopsched.commands.studying import check_count, finished, named_instances, portable, run_all, run_seconds
 from coopsched.commands.sweeping import Settings, Swept, terms_of
 from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.importing import import_function
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.plans import Names
-from coopsched.evaluation.result import Answer
+from coopsched.evaluation.result import Answer, RegimeName
 from coopsched.evaluation.work import seconds_for
 from coopsched.exact.dp.subsets import expected_work
 from coopsched.files.instances import Source
@@ -33,12 +34,18 @@ from coopsched.studies.runs import Run, instance_digest, method_digest
 from coopsched.studies.settings import settings_of
 from coopsched.studies.sweeps import Sweep, SweptCommand
 
-_COMMANDS: dict[str, Callable[..., Answer]] = {"compare": compare, "game": game, "share": share, "market": market}
-_OWN_OPTIONS = {
-    "regime": ("game", GameRegime),
-    "fill": ("game", Fill),
-    "seek": ("game", Seek),
-    "coalition": ("share", CoalitionRule),
+_COMMANDS: dict[str, Callable[..., Answer]] = {
+    "compare": compare,
+    "solve": solve,
+    "game": game,
+    "share": share,
+    "market": market,
+}
+_OWN_OPTIONS: dict[str, dict[str, Any]] = {
+    "regime": {"game": GameRegime, "solve": RegimeName},
+    "fill": {"game": Fill},
+    "seek": {"game": Seek},
+    "coalition": {"share": CoalitionRule},
 }
 
 
@@ -48,7 +55,7 @@ def sweep(
     *,
     run: SweptCommand | OwnFunction = "compare",
     method: MethodChoice | None = None,
-    regime: GameRegime | None = None,
+    regime: RegimeName | None = None,
     rule: RuleChoice | None = None,
     fill: Fill | None = None,
     seek: Seek | None = None,
@@ -71,12 +78,12 @@ def sweep(
     vary
         Such as `{"setup": [3, 7]}` or `["lines.Subcontractor.cost=20,35"]`. docs/studies.md lists the factors.
     run
-        `compare`, `game`, `share` or `market`; or your own function, which gets the instance, and
+        `compare`, `solve`, `game`, `share` or `market`; or your own function, which gets the instance, and
         those of the options and factors that it names as arguments. It returns a dict, a number or an answer.
     method
         As in that command.
     regime
-        As in `game`.
+        As in `solve` or `game`.
     rule
         As in `game`.
     fill
@@ -178,9 +185,9 @@ def sweep(
 
 def _check_options(command: str, own: Settings, has_rule: bool) -> None:
     for key, value in own.items():
-        check_choice(key, value, get_args(_OWN_OPTIONS[key][1]))
-        if command != _OWN_OPTIONS[key][0]:
-            raise InputError(f"{key} applies only where run is {_OWN_OPTIONS[key][0]!r}")
+        if command not in _OWN_OPTIONS[key]:
+            raise InputError(f"{key} applies only where run is {' or '.join(map(repr, _OWN_OPTIONS[key]))}")
+        check_choice(key, value, get_args(_OWN_OPTIONS[key][command]))
     if has_rule and (command != "game" or own.get("regime") == "sequential"):
         raise InputError("rule applies only where run is 'game', in the regime 'joint'")
 
@@ -211,7 +218,7 @@ def _function(run: object) -> tuple[str, OwnFunction]:
         return run, import_function("run", run, "mystudy:measure")
     if callable(run):
         name = str(getattr(run, "__name__", type(run).__name__))
-        return name + "()" * (name in (*_COMMANDS, "solve", "verify")), run
+        return name + "()" * (name in (*_COMMANDS, "verify")), run
     check_choice("run", run, _COMMANDS)
     return str(run), _COMMANDS[str(run)]
 

@@ -1,5 +1,7 @@
 """The command `verify`."""
 
+from dataclasses import replace
+
 from coopsched.commands.evaluate import case_with_plan
 from coopsched.commands.options import Options, regime_named
 from coopsched.commands.running import interruptible
@@ -63,9 +65,10 @@ def verify(
     """
     options = Options.among(locals())
     if plan is None:
-        case, rules, given = options.case(instance), regime_named(regime or JOINT.name), None
+        case, rules, given, notes = options.case(instance), regime_named(regime or JOINT.name), None, list[str]()
     else:
-        case, rules, given = case_with_plan(instance, plan, regime, options)
+        case, rules, given, notes = case_with_plan(instance, plan, regime, options)
     budget = options.budget(DEFAULT_SECONDS)
     with compiling_ahead(case.problem, "auto", bounds=True):
-        return interruptible(budget, lambda: verify_plan(case, rules, given, options.workers, budget, options.seed))
+        found = interruptible(budget, lambda: verify_plan(case, rules, given, options.workers, budget, options.seed))
+    return replace(found, best=replace(found.best, warnings=(*notes, *found.best.warnings)))

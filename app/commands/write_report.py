@@ -21,7 +21,7 @@ from coopsched.studies import describing  # noqa: F401
 _STATEMENT_FILES = {"result.json", "report.html", "tables.xlsx", "gantt.svg", "work_lists.html"}
 _STATEMENT_FILES |= {
     f"{name}.csv" for name in ("profits", "prices", "payments", "baseline_payments", "declined", "plan", "work_lists")
-}
+} | {f"{name}.csv" for name in ("derivation", "baseline_derivation", "changes", "bills")}
 
 
 def write_report(answer: Answer, out: PathLike, *, keep: Iterable[PathLike] = (), for_: str | None = None) -> Path:
@@ -85,9 +85,9 @@ def write_document(answer: Answer, document: Document, folder: Path, keep: Itera
         contents[f"{table.name}.csv"] = csv_bytes(table.header, table.rows, DIGITS)
         if table.for_papers:
             contents |= {f"{table.name}.md": markdown_text(table), f"{table.name}.tex": latex_text(table)}
-    if lists := work_lists.work_lists(document.work) if document.work else []:
-        table, name = work_lists.as_one(lists), document.work and document.work.instance.name
+    if document.work and (lists := work_lists.work_lists(document.work)):
+        table = work_lists.as_one(lists)
         contents[f"{table.name}.csv"] = csv_bytes(table.header, table.rows, DIGITS)
-        contents[f"{table.name}.html"] = work_lists_text(name or "Instance", lists, document.private)
+        contents[f"{table.name}.html"] = work_lists_text(work_lists.heading(document.work), lists, document.private)
     write_files({folder / name: content for name, content in contents.items()}, map(Path, keep))
     return folder / "report.html"

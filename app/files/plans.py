@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from coopsched.evaluation.errors import InputError, quote, unknown
+from coopsched.evaluation.errors import InputError, quote, some_of, unknown
 from coopsched.evaluation.instance.schema import FORMAT, other_format
 from coopsched.evaluation.plans import Places
 from coopsched.evaluation.problem import Plan
@@ -18,8 +18,11 @@ from coopsched.files.tables.sheets import warn
 from coopsched.files.text import PathLike, parse_json, read_text
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT, REGIMES, Regime
+from coopsched.solving.replanning import with_new_jobs
 
+MOST_NAMED = 20  # jobs in a note
 PlanSource = Answer | Mapping[str, Any] | PathLike
+Starts = Mapping[str, tuple[object, object]]  # by job: as a time, and as a date
 
 
 @dataclass(frozen=True)
@@ -29,38 +32,67 @@ class GivenPlan:
     regime: str | None = None
     order: Sequence[str] | None = None
     rows: Sequence[PlanRow] | None = None  # in place of the lines, from a table
+    starts: Starts = field(default_factory=dict)
 
-    def checked(self, case: Case, regime: Regime) -> Plan:
-        lines, places = self._named(case)
-        return regime.checked(case, lines, self.source, places)
-
-    def outdated(self, case: Case, regime: Regime) -> Plan:
-        """Of an earlier state of the instance: it may lack jobs, and those that have gone are dropped."""
-        (lines, places), gone = self._named(case), list[str]()
+    def outdated(self, case: Case, regime: Regime) -> tuple[Plan, list[str]]:
+        """Of an earlier state of the instance: it may lack jobs. Those that have gone are dropped, with a note."""
+        (lines, places, _), gone = self._named(case), list[str]()
         plan = regime.checked(case, lines, self.source, places, gone)
-        if gone:
-            warn(f"{self.source}: the instance lacks these jobs, so they are dropped: {', '.join(map(quote, gone))}.")
-        return plan
+        note = f"{self.source}: the instance lacks these jobs, so they are dropped: {some_of(gone, MOST_NAMED)}."
+        return plan, [note] * bool(gone)
+
+    def up_to_date(self, case: Case, regime: Regime) -> tuple[Plan, list[str]]:
+        """With notes on the jobs that were cancelled or added since.
+
+        Before the season, a plan that was typed must be whole: there a job too many or too few is a slip.
+        """
+        (lines, places, starts), terms = self._named(case), case.terms
+        issued = isinstance(lines, Mapping) and not terms.job_index.keys().isdisjoint(starts)
+        if not (terms.fixed_jobs or terms.present_moment or terms.has_planned_places or issued):
+            return regime.checked(case, lines, self.source, places), []
+        plan, notes = self.outdated(case, regime)
+        plan, added = with_new_jobs(case, regime, plan, self.source)
+        if added:
+            named = [f"{quote(job)} on {quote(line)}" for job, line in added.items()]
+            where = ", ".join(named[:MOST_NAMED]) + ", ..." * (len(named) > MOST_NAMED)
+            notes.append(f"{self.source}: the plan lacks these jobs, so each is put where it earns the most: {where}.")
+        return plan, notes
 
     def as_start(self, case: Case, regime: Regime) -> Plan:
-        """A season that is being re-planned takes its old plan."""
-        under_way = case.terms.fixed_jobs or case.terms.present_moment
-        return self.outdated(case, regime) if under_way else self.checked(case, regime)
+        plan, notes = self.up_to_date(case, regime)
+        for note in notes:
+            warn(note)
+        return plan
 
-    def _named(self, case: Case) -> tuple[object, Places | None]:
+    def times(self, case: Case) -> dict[str, float]:
+        """The starts that the file gives, by job. A date counts before a time that differs from it."""
+        terms, times = case.terms, {}
+        for job, (time, date) in self._named(case)[2].items():
+            try:
+                given = [terms.time_of(one) for one in (date if terms.calendar else None, time) if one is not None]
+            except ValueError as error:
+                raise InputError(f"{self.source}: the start of job {quote(job)}: {error}") from None
+            if given:
+                times[job] = given[-1] if abs(given[0] - given[-1]) <= terms.second else given[0]
+        return times
+
+    def _named(self, case: Case) -> tuple[object, Places | None, Starts]:
         terms = case.terms
         if self.rows is None:
-            return self.lines, None
+            return self.lines, None, self.starts
         line_of, job_of = Spelling("line", terms.line_index), Spelling("job", terms.job_index)
         lines: dict[str, list[str]] = {}
         places: dict[tuple[str, int], str] = {}
+        starts = {}
         for row in self.rows:
             line, with_company = line_of(row.line), f"{row.company}-{row.job}"
             renamed = row.job not in terms.job_index and with_company in terms.job_index
             lines.setdefault(line, []).append(with_company if renamed else job_of(row.job))
             places.setdefault((line, 0), row.line_place)
             places[line, len(lines[line])] = row.job_place
-        return lines, places
+            if (row.start, row.start_date) != (None, None):
+                starts[lines[line][-1]] = row.start, row.start_date
+        return lines, places, starts
 
     def regime_or(self, named: str | None) -> str:
         """Its own holds unless another is named."""
@@ -72,7 +104,8 @@ class GivenPlan:
 def read_plan(plan: PlanSource, regime: str | None = None) -> GivenPlan:
     """`regime` picks among the plans of a comparison."""
     if isinstance(plan, Result):
-        return GivenPlan(plan.plan, "plan", plan.regime, plan.order)
+        starts = {job.name: (job.start, job.start_date) for job in plan.jobs}
+        return GivenPlan(plan.plan, "plan", plan.regime, plan.order, starts=_unless_edited(plan.plan, starts))
     if not isinstance(plan, str | os.PathLike):
         return _unwrap(plan.to_dict() if isinstance(plan, Answer) else plan, "plan", regime)
     if os.path.exists(plan) and holds_tables(Path(plan)):
@@ -99,4 +132,12 @@ def _unwrap(data: Any, source: str, regime: str | None) -> GivenPlan:
     stated, order = data.get("regime"), data.get("order")
     if not isinstance(stated, str | None) or not isinstance(order, list | tuple | None):
         raise InputError(f"{source}: regime must be a name, and order a list of companies")
-    return GivenPlan(data["plan"], source, stated, order)
+    jobs = [job for job in data["jobs"] if isinstance(job, Mapping)] if isinstance(data.get("jobs"), list) else []
+    starts = {str(job.get("name")): (job.get("start"), job.get("start_date")) for job in jobs}
+    return GivenPlan(data["plan"], source, stated, order, starts=_unless_edited(data["plan"], starts))
+
+
+def _unless_edited(lines: Mapping[str, Any], starts: Starts) -> Starts:
+    """A result's times belong to its plan only as that was written."""
+    listed = [job for jobs in lines.values() if isinstance(jobs, list | tuple) for job in jobs]
+    return starts if listed == list(starts) else {}

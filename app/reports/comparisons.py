@@ -4,10 +4,15 @@ from collections.abc import Iterator
 from functools import partial
 
 from coopsched.evaluation.errors import NoSearch
+from coopsched.evaluation.instance.defaults import Terms
 from coopsched.gametheory.coalitions.deals import payments_for
+from coopsched.reports.changes import changes_table
 from coopsched.reports.document import Cell, Chart, Document, Part, Table, describe, list_cell, listing, percent
+from coopsched.reports.line_use import bills_table, load_table
 from coopsched.reports.money import Money, money_by_company, rounding_words, step_for_range, step_of
+from coopsched.reports.plots.gains import plot_sources
 from coopsched.reports.plots.gantt import plot_gantt
+from coopsched.reports.risks import risk_parts, risk_words
 from coopsched.reports.schedules import declined_table, jobs_table, plan_charts, plan_table, plan_words
 from coopsched.reports.splits import MOST_NAMED, payment_parts, split_note, split_parts, with_caveat
 from coopsched.solving.comparison import Comparison
@@ -17,6 +22,14 @@ REGIMES_EXPLAINED = (
     "another, each for its own profit. Together (joint): one plan for the greatest total. Profits are before any "
     "booking fee."
 )
+_SOURCES = {
+    "yield": "on yield",
+    "processing": "on processing costs",
+    "lateness": "on lateness",
+    "setups": "on setup costs",
+    "moves": "on move costs",
+    "declined": "on jobs that either plan declines",
+}
 AGAINST_BASELINE = "Or, to share equally what is gained against the plan in use today"
 
 
@@ -38,7 +51,8 @@ def _(comparison: Comparison) -> Document:
     parts: list[Part] = [*unsearched, _regime_table(comparison, money), REGIMES_EXPLAINED + rounding_words(money)]
     if comparison.alone.reason:
         parts.append(comparison.alone.reason)
-    parts += _order_parts(comparison, money)
+    parts += [*_source_parts(comparison, money), *risk_parts(comparison.joint, comparison.risk, comparison.gain)]
+    parts += [*_order_parts(comparison, money), *changes_table(comparison.joint)]
     parts += [plan_table(comparison.joint), *declined_table(*results[:2]), *_tie_words(comparison, money)]
     if comparison.split is not None and len(comparison.joint.order) > 1:
         parts += split_parts(comparison.split, brief=True)
@@ -49,13 +63,14 @@ def _(comparison: Comparison) -> Document:
         for one, end in zip(results, (until, until, None), strict=True)
         if one.jobs
     ]
-    parts += plan_charts(comparison.joint)[1:]
+    parts += [*plan_charts(comparison.joint)[1:], *load_table(comparison.joint), *bills_table(comparison.joint)]
     parts += [jobs_table(result, f"plan_{result.regime}", on_page=result is comparison.joint) for result in results]
     parts += declined_table(comparison.alone, name="declined_alone", detail=True)
     title = f"{comparison.instance.name or 'Instance'}: what is cooperating worth?"
     warnings = [warning for warning in comparison.warnings if warning not in unsearched]
     note = split_note(comparison.split)
-    return with_caveat(Document(title, _verdict(comparison), parts, warnings, note, money.currency, comparison.joint))
+    opening = _verdict(comparison) + under_way_words(comparison) + risk_words(comparison.joint, comparison.risk)
+    return with_caveat(Document(title, opening, parts, warnings, note, money.currency, comparison.joint))
 
 
 def gain_words(comparison: Comparison) -> str:
@@ -66,14 +81,50 @@ def gain_words(comparison: Comparison) -> str:
         comparison.gain_low,
         comparison.gain_high,
     )
+    fixed, jobs = _fixed_count(comparison), len(comparison.instance.jobs)
+    if fixed == jobs:
+        return "Every job is fixed, so nothing is left to plan"
+    opening = f"For the {jobs - fixed:,} of {jobs:,} jobs that are still free, cooperating" if fixed else "Cooperating"
     if comparison.gain_certified and low == high:
-        return (
-            f"Cooperating {'is worth' if gain > 0 else 'loses'} {money(abs(gain))}"
-            if gain
-            else "Cooperating gains nothing"
-        )
+        nothing = "earns as much as booking in turn" if fixed else "gains nothing"
+        return f"{opening} {'is worth' if gain > 0 else 'loses'} {money(abs(gain))}" if gain else f"{opening} {nothing}"
     words = money_of(comparison).about(gain) if low == high else money.between(low, high)
-    return f"Cooperating is worth {words}{'' if comparison.gain_certified else ', as an estimate'}"
+    return f"{opening} is worth {words}{'' if comparison.gain_certified else ', as an estimate'}"
+
+
+def _fixed_count(comparison: Comparison) -> int:
+    """Of a season that is under way or mostly fixed; else 0."""
+    instance = comparison.instance
+    fixed = sum(job.fixed_line is not None for job in instance.jobs)
+    return fixed and fixed * (2 * fixed >= len(instance.jobs) or Terms(instance).present_moment is not None)
+
+
+def under_way_words(comparison: Comparison) -> str:
+    """What the opening lines add there. It tells no total."""
+    if not _fixed_count(comparison):
+        return ""
+    words = " What the fixed jobs have gained by cooperating is not counted, as they run alike in both."
+    if (gain := comparison.baseline_gain) is None:
+        return words
+    more = f"{Money(comparison.instance.currency)(abs(gain))} {'less' if gain < 0 else 'more'}"
+    return f"{words} Against the plan in use today, the joint plan earns {more}."
+
+
+def _source_parts(comparison: Comparison, money: Money) -> Iterator[Part]:
+    ranked = sorted(comparison.gain_sources.items(), key=lambda source: -source[1])
+    if not (sources := {key: amount for key, amount in ranked if money(abs(amount)) != money(0)}):
+        return
+    clauses = {
+        verb: ", ".join(f"{money(abs(amount))} {_SOURCES[key]}" for key, amount in sources.items() if amount * sign > 0)
+        for verb, sign in (("gains", 1), ("loses", -1))
+    }
+    words = "; it ".join(f"{verb} {what}" for verb, what in clauses.items() if what)
+    yield f"Against booking in turn, the joint plan {words}."
+    yield Chart(
+        "gain_sources", "Where the gain comes from", partial(plot_sources, sources, [*map(money, sources.values())])
+    )
+    rows: list[list[Cell]] = [[key, amount] for key, amount in comparison.gain_sources.items()]
+    yield Table("gain_sources", "Where the gain comes from", ["Source", "Gain"], rows, detail=True, on_page=False)
 
 
 def range_words(comparison: Comparison) -> str:

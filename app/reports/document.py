@@ -1,10 +1,13 @@
 """An answer as words and tables, which the terminal, the page and the spreadsheets all show."""
 
+import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import singledispatch
 from typing import TYPE_CHECKING
 
+from coopsched.evaluation.instance.dates import Calendar
 from coopsched.evaluation.result import Result
 from coopsched.reports.money import Estimate, amount, rounded
 
@@ -122,6 +125,16 @@ def date_cell(date: str | None) -> Shortened | None:
     if date is None:
         return None
     return Shortened(date[:19].replace("T", " ").removesuffix(":00") + date[19:], [date[:16].replace("T", " ")])
+
+
+def moment_cell(calendar: Calendar | None, time: float | None, wraps: bool = False) -> Cell:
+    """With its weekday, where it is a date. If it `wraps`, its time of day may stand below that."""
+    if time is None or time == math.inf:
+        return "" if calendar else None
+    if calendar is None or (cell := date_cell(date := calendar.date(time))) is None:
+        return time
+    text = f"{datetime.fromisoformat(str(date)):%a} {cell.pieces[0]}"
+    return Shortened(cell, text.rsplit(" ", 1) if wraps else [text])
 
 
 def strategy_words(strategy: str | Sequence[str]) -> str:

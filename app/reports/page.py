@@ -11,11 +11,9 @@ from coopsched.reports.money import amount
 
 ALL_ROWS, SOME_ROWS, MOST_COLUMNS = 250, 60, 20  # a table is shown whole up to the first, and else cut to the second
 UNBROKEN = 30  # letters: a longer text may wrap
-UPRIGHT, SMALL, SIDEWAYS = (
-    85,
-    115,
-    165,
-)  # letters that fit across a page: in usual type, in small, and when it is turned
+UPRIGHT, SIDEWAYS, SCREEN = 505, 750, 715  # points across the text of a page, and of the page on a screen
+_EMS = dict.fromkeys(" .,:-iljtfr", 0.41) | dict.fromkeys("mwMW%@", 1.0)
+USUAL, SMALLEST_UPRIGHT = 9, 7  # sizes of type, in points
 
 
 def page_text(document: Document, images: dict[str, bytes]) -> str:
@@ -34,8 +32,10 @@ def notebook_text(document: Document) -> str:
     return _rendered("notebook.html", document=document, tables=tables)
 
 
-def work_lists_text(name: str, lists: Sequence[Table], private: bool) -> str:
-    return _rendered("work_lists.html", name=name, private=private, lists=[table.for_readers() for table in lists])
+def work_lists_text(heading: str, lists: Sequence[Table], private: bool) -> str:
+    return _rendered(
+        "work_lists.html", heading=heading, private=private, lists=[table.for_readers() for table in lists]
+    )
 
 
 def _rendered(template: str, **values: object) -> str:
@@ -80,9 +80,23 @@ def _widest(column: Sequence[Cell]) -> list[Cell]:
     return [*numbers[:1], *numbers[-1:], *{cell for cell in column if type(cell) is not float}]
 
 
-def _fit(table: Table) -> str:
-    """The style in which its widest row fits across a page."""
-    rows = [[max(name.replace("_", " ").split() or [""], key=len) for name in table.header], *table.rows[:ALL_ROWS]]
-    columns = map(_widest, zip(*rows, strict=True))
-    width = sum(2 + min(UNBROKEN, max(len(piece) for cell in column for piece in _pieces(cell))) for column in columns)
-    return "" if width <= UPRIGHT else "small" if width <= SMALL else "small wide" + " crowded" * (width > SIDEWAYS)
+def _ems(text: str) -> float:
+    """About its width in DejaVu Sans, which is as wide as system fonts come. A long text wraps."""
+    if len(text) > UNBROKEN:
+        return 0.0
+    return sum(_EMS.get(one) or (1.02 if one > "\u2e7f" else 0.79 if one.isupper() else 0.64) for one in text)
+
+
+def _fit(table: Table) -> dict[str, str]:
+    """The attributes under which its widest row fits across a page: it is turned, and then set smaller."""
+    width, columns = 0.0, list(zip(*table.rows[:ALL_ROWS], strict=True)) or [()] * len(table.header)
+    for name, column in zip(table.header, columns, strict=True):
+        cells = [_pieces(cell) for cell in _widest(column)]
+        widths = [1.15 * _ems(word[:UNBROKEN]) for word in name.replace("_", " ").split()]
+        widths += [_ems(piece) for pieces in cells for piece in pieces]
+        widths += [8.0] * any(len(pieces) != 1 or len(pieces[0]) > UNBROKEN for pieces in cells)
+        width += 1 + max(widths, default=0)
+    turned = table.name == "work_lists" or width * SMALLEST_UPRIGHT > UPRIGHT
+    paper, screen = min(USUAL, (SIDEWAYS if turned else UPRIGHT) / width), max(7.5, min(12, SCREEN / width))
+    classes = ["work"] * (table.name == "work_lists") + ["wide"] * turned + ["short"] * (len(table.rows) <= 15)
+    return {"class": " ".join(classes), "style": f"--paper: {paper:.2f}pt; --screen: {screen:.2f}pt"}

@@ -1,15 +1,35 @@
 """A result in words and tables."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
+from coopsched.evaluation.instance.defaults import Terms
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.result import Result, Status
-from coopsched.reports.document import Cell, Chart, Document, Part, Table, date_cell, describe, list_cell, percent
+from coopsched.evaluation.rule.pricer import is_late
+from coopsched.reports.changes import changes_table, changes_words
+from coopsched.reports.document import (
+    Cell,
+    Chart,
+    Document,
+    Part,
+    Ratio,
+    Table,
+    date_cell,
+    describe,
+    list_cell,
+    percent,
+)
+from coopsched.reports.line_use import bills_table, load_table, weeks_of
 from coopsched.reports.money import Money, amount
-from coopsched.reports.plots.gantt import is_late, plot_gantt
+from coopsched.reports.plots.gantt import draw_gantt, plot_gantt
 from coopsched.reports.plots.schedules import plot_convergence, plot_job_profits
+from coopsched.reports.risks import risk_parts, risk_words
 
+MOST_FORTNIGHTS, MOST_LINES_BY_DAY = 4, 25
 REGIME_WORDS = {"alone": "Working alone", "sequential": "Booking in turn", "joint": "Planning together"}
+_CELLS: dict[str, Callable[[Any], Cell]] = {"start_date": date_cell, "end_date": date_cell, "yield_": Ratio}
 _STOP_WORDS = {
     StopReason.INTERRUPT: "it was interrupted",
     StopReason.TIME_LIMIT: "its time ran out",
@@ -33,7 +53,8 @@ def _(result: Result) -> Document:
         who = "the companies earn" if len(result.order) > 1 else "the company earns"
         headline = f"{REGIME_WORDS[result.regime]}, {who} {money(result.profit)}. {standing(result)}"
     title = f"{result.instance.name or 'Instance'}: {plan_words(result)}"
-    parts: list[Part] = [profit_table(result), *plan_parts(result)]
+    headline += changes_words(result) + risk_words(result, result.risk)
+    parts: list[Part] = [profit_table(result), *risk_parts(result, result.risk), *plan_parts(result)]
     return Document(title, headline, parts, result.warnings, currency=money.currency, work=result)
 
 
@@ -43,7 +64,8 @@ def plan_words(result: Result) -> str:
 
 
 def plan_parts(result: Result) -> list[Part]:
-    return [plan_table(result), *declined_table(result), *plan_charts(result), jobs_table(result, "plan")]
+    tables = [*changes_table(result), plan_table(result), *declined_table(result)]
+    return [*tables, *plan_charts(result), *load_table(result), *bills_table(result), jobs_table(result, "plan")]
 
 
 def declined_table(*results: Result, name: str = "declined", detail: bool = False) -> list[Table]:
@@ -60,9 +82,27 @@ def plan_charts(result: Result) -> list[Chart]:
         Chart("gantt", f"{plan_words(result).capitalize()}, over time", partial(plot_gantt, result)),
         Chart("job_profits", f"Profit by job in {plan_words(result)}", partial(plot_job_profits, result)),
     ]
+    charts[1:1] = _fortnights(result)
     if result.evaluations and len(result.trace) > 1:
         charts.append(Chart("convergence", "How the search went", partial(plot_convergence, result)))
     return charts if result.jobs else []
+
+
+def _fortnights(result: Result) -> list[Chart]:
+    """The next weeks of a long plan, at a scale on which days and jobs can be read."""
+    terms, end = Terms(result.instance), max((job.end for job in result.jobs), default=0.0)
+    days = weeks_of(terms, terms.present_moment or 0.0, end)[:-1:2]
+    if terms.calendar is None or end < 2.1 * terms.week or len(terms.lines) > MOST_LINES_BY_DAY:
+        return []
+    return [
+        Chart(
+            f"gantt_weeks_{at}",
+            f"The two weeks from {day:%A %d %B %Y}",
+            partial(draw_gantt, result, since, since + 2 * terms.week),
+        )
+        for at, day in enumerate(days[:MOST_FORTNIGHTS], 1)
+        for since in [max(0.0, terms.calendar.local_time(day))]
+    ]
 
 
 def standing(result: Result) -> str:
@@ -106,7 +146,8 @@ def jobs_table(result: Result, name: str, on_page: bool = True) -> Table:
     dated = bool(result.jobs) and result.jobs[0].start_date is not None
     times = ["start_date", "end_date"] if dated else ["start", "end"]
     keys = ["setup", *times, "yield_", "output", "lateness", "revenue", "cost", "penalty"]
-    keys += ["setup_cost"] * any(line.setup_cost for line in result.instance.lines) + ["profit"]
+    keys += ["setup_cost"] * any(line.setup_cost for line in result.instance.lines)
+    keys += ["move_cost"] * any(job.move_cost for job in result.jobs) + ["profit"]
     keys += ["start", "end"] * dated
     families = {job.name: job.family for job in result.instance.jobs}
     positions = {job: at for jobs in result.plan.values() for at, job in enumerate(jobs, 1)}
@@ -114,7 +155,7 @@ def jobs_table(result: Result, name: str, on_page: bool = True) -> Table:
     rows: list[list[Cell]] = [
         [
             *(job.line, positions[job.name], job.name, job.company, families[job.name]),
-            *(date_cell(getattr(job, key)) if "date" in key else getattr(job, key) for key in keys),
+            *(_CELLS[key](getattr(job, key)) if key in _CELLS else getattr(job, key) for key in keys),
             *(result.regime, order[job.company], result.format),
         ]
         for job in result.jobs

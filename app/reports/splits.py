@@ -7,7 +7,9 @@ from functools import partial
 
 from coopsched.evaluation.errors import InflatedGain
 from coopsched.gametheory.coalitions.sharing import Payment, Sharing
+from coopsched.reports.changes import changes_table
 from coopsched.reports.document import Cell, Chart, Document, Part, Table, describe, list_cell, listing
+from coopsched.reports.line_use import bills_table
 from coopsched.reports.money import Money, money_by_company, step_of
 from coopsched.reports.plots.games import plot_split
 from coopsched.reports.schedules import declined_table, jobs_table, plan_charts, plan_table
@@ -48,10 +50,10 @@ def _(sharing: Sharing) -> Document:
     )
     parts: list[Part] = [*(note for note in (sharing.estimated, sharing.left_out) if note), worths]
     if joint is not None:
-        parts += [plan_table(joint), *declined_table(joint)]
+        parts += [*changes_table(joint), plan_table(joint), *declined_table(joint)]
     parts += split_parts(sharing)
     if joint is not None:
-        parts += [*plan_charts(joint)[:1], jobs_table(joint, "plan")]
+        parts += [*plan_charts(joint)[:1], *bills_table(joint), jobs_table(joint, "plan")]
     title = f"{sharing.name or 'Game'}: a fair split"
     return with_caveat(
         Document(title, stability(sharing), parts, sharing.warnings, split_note(sharing), money.currency, joint)

@@ -9,13 +9,15 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from coopsched.evaluation.errors import InflatedGain, InputError, NoSearch, unknown
-from coopsched.evaluation.result import UNSTORED, Answer, RegimeName, Result, Status
+from coopsched.evaluation.result import UNSTORED, Answer, Change, RegimeName, Result, Status
 from coopsched.evaluation.rule.pricer import DeclinedJob, PricedJob
 from coopsched.gametheory.coalitions.deals import payments_for
 from coopsched.gametheory.coalitions.sharing import Payment, Sharing
 from coopsched.gametheory.market.answer import Market
 from coopsched.reports import comparisons, markets, splits
+from coopsched.reports.changes import changes_table
 from coopsched.reports.document import Cell, Chart, Document, Part, Table, describe
+from coopsched.reports.line_use import bills_table
 from coopsched.reports.money import Money, rounding_words
 from coopsched.reports.plots.gantt import plot_gantt
 from coopsched.reports.schedules import declined_table, jobs_table, plan_words
@@ -52,6 +54,7 @@ class Statement(Answer):
     plan: dict[str, list[str]]
     jobs: tuple[PricedJob, ...]
     declined: tuple[DeclinedJob, ...]
+    changes: tuple[Change, ...]
     opening: str
     order: tuple[str, ...]
     own: Result = field(metadata=UNSTORED)
@@ -106,6 +109,7 @@ def _of_result(result: Result, company: str) -> Statement:
         setups=sum(job.setup > 0 for job in jobs),
         jobs=jobs,
         declined=declined,
+        changes=tuple(one for one in result.changes if one.company == company),
     )
     earns = "cannot work alone" if profit is None else f"earns {money(profit)} in {plan_words(result)}"
     return Statement(
@@ -116,6 +120,7 @@ def _of_result(result: Result, company: str) -> Statement:
         plan=plan,
         jobs=jobs,
         declined=declined,
+        changes=own.changes,
         opening=" ".join([f"{company} {earns}.", *_caveats(result.warnings)]),
         order=result.order,
         own=own,
@@ -182,7 +187,7 @@ def _of_comparison(statement: Statement, comparison: Comparison) -> Statement:
     company, baseline, transfers = statement.for_, comparison.baseline, comparison.baseline_transfers
     opening = [
         f"{comparisons.gain_words(comparison)}, for all companies together.",
-        comparisons.range_words(comparison),
+        comparisons.range_words(comparison) + comparisons.under_way_words(comparison),
     ]
     profits = {"alone": comparison.alone.profits[company]} | (
         {"baseline": baseline.profits[company]} if baseline else {}
@@ -198,6 +203,21 @@ def _of_comparison(statement: Statement, comparison: Comparison) -> Statement:
         else None,
         opening=" ".join(opening + _caveats(comparison.warnings)),
     )
+
+
+def _derivation(statement: Statement, against: str, received: float, name: str) -> Table:
+    """From the company's own figures to its payment."""
+    before, joint = statement.profits[against] or 0.0, statement.profits["joint"] or 0.0
+    steps = {
+        _PROFIT_WORDS[against]: before,
+        "Plus its share of the gain against that": joint + received - before,
+        "Is what it should end with": joint + received,
+        "Less what its jobs earn in the joint plan": joint,
+        "Is what it receives" + (", and so it pays" if received < 0 else ""): received,
+    }
+    rows: list[list[Cell]] = [[words, statement.money.cell(amount)] for words, amount in steps.items()]
+    yardstick = "booking in turn" if against == "sequential" else "the plan in use today"
+    return Table(name, f"How the payment comes about, against {yardstick}", ["Step", "Amount"], rows)
 
 
 @describe.register
@@ -217,15 +237,18 @@ def _(statement: Statement) -> Document:
             "This holds only with the joint plan, whose jobs are below. The payments bring each company to its fair "
             "share of the total."
         )
+        parts.append(_derivation(statement, "sequential", statement.transfer or 0.0, "derivation"))
         parts += splits.payment_parts(statement.payments, money, f"Payments of {company}", "payments", ending)
     if statement.baseline_payments is not None:
+        received = sum(one.amount if one.to == company else -one.amount for one in statement.baseline_payments)
+        parts.append(_derivation(statement, "baseline", received, "baseline_derivation"))
         parts += splits.payment_parts(
             statement.baseline_payments, money, comparisons.AGAINST_BASELINE, "baseline_payments"
         )
     if statement.first_place is not None:
         parts.append(f"Booking first is worth {money.about(statement.first_place)} to {company}, on average.")
     parts += _market_parts(statement) if isinstance(statement, MarketStatement) else ()
-    parts += declined_table(own)
+    parts += [*changes_table(own), *declined_table(own), *bills_table(own)]
     if own.jobs:
         parts.append(Chart("gantt", f"The jobs of {company}, over time", partial(plot_gantt, own)))
     parts.append(replace(jobs_table(own, "plan"), title=f"The jobs of {company} in {plan_words(own)}"))

@@ -1,39 +1,73 @@
 """What each line's crew needs of a plan: jobs and times, and no money."""
 
 from dataclasses import replace
+from datetime import datetime
+from functools import partial
 
 from coopsched.evaluation.instance.defaults import Terms
 from coopsched.evaluation.result import Result
-from coopsched.evaluation.rule.pricer import PricedJob
-from coopsched.reports.document import Cell, Table, date_cell
-from coopsched.reports.plots.gantt import is_late
+from coopsched.evaluation.rule.open_time import SAME_TIME
+from coopsched.evaluation.rule.pricer import PricedJob, is_late
+from coopsched.reports.document import Cell, Shortened, Table, moment_cell, shown
 
 NAME = "work_lists"
 
 
-def work_lists(result: Result) -> list[Table]:
-    """One for each line that has work."""
+def heading(result: Result) -> str:
+    """So that a crew can tell the newest list."""
     terms = Terms(result.instance)
+    words = f"{result.instance.name or 'Instance'}. Issued on {datetime.now():%a %Y-%m-%d at %H:%M}."
+    if terms.present_moment is None:
+        return words
+    return (
+        f"{words} Jobs that were finished by {shown(moment_cell(terms.calendar, terms.present_moment))} are left out."
+    )
+
+
+def work_lists(result: Result) -> list[Table]:
+    """One for each line that has work left, or has lost some. Jobs that are taken off a line come last."""
+    terms, changes = Terms(result.instance), {one.name: one for one in result.changes}
     unit = f" ({result.instance.time_unit})" if result.instance.time_unit else ""
-    header = ["Line", "Position", "Job", "Company", "Family", "Volume", f"Setup before{unit}", "Start", "End", "Due"]
-    header += ["Latest end", "Note"]
+    header = [
+        "Line",
+        "Position",
+        "Job",
+        "Company",
+        "Family",
+        "Volume",
+        "Arrives",
+        f"Setup before{unit}",
+        "Start",
+        "End",
+    ]
+    header += ["Due", "Latest end", "Note"]
+    moment, rows = partial(moment_cell, terms.calendar), {line: list[list[Cell]]() for line in result.plan}
 
-    def moment(time: float) -> Cell:
-        if time == float("inf"):
-            return "" if terms.calendar else None
-        return (terms.calendar and date_cell(terms.calendar.date(time))) or time
+    def add(line: str, name: str, job: PricedJob | None, *notes: str) -> None:
+        own = terms.jobs[terms.job_index[name]]
+        setup, start, end = (job.setup, job.start, job.end) if job else (None, None, None)
+        rows.setdefault(line, []).append(
+            [
+                *(line, len(rows.get(line, ())) + 1 if job else None, name, own.company, own.family or "", own.volume),
+                *(moment(own.release, True), setup, moment(start), moment(end)),
+                *(moment(own.due, True), moment(own.latest_end, True)),
+                Shortened(note := ", ".join(filter(None, notes)), note.split(" ")),
+            ]
+        )
 
-    def row(position: int, job: PricedJob) -> list[Cell]:
-        own = terms.jobs[terms.job_index[job.name]]
-        note = ", ".join(word for word, holds in (("fixed", own.fixed_line), ("late", is_late(job))) if holds)
-        times = map(moment, (job.start, job.end, own.due, own.latest_end))
-        return [job.line, position, job.name, job.company, own.family or "", own.volume, job.setup, *times, note]
-
-    rows: dict[str, list[list[Cell]]] = {}
-    for job in result.jobs:
-        rows.setdefault(job.line, []).append(row(len(rows.get(job.line, ())) + 1, job))
+    for job in (job for job in result.jobs if job.end > (terms.present_moment or 0.0) * (1 + SAME_TIME)):
+        fixed = terms.jobs[terms.job_index[job.name]].fixed_line is not None
+        moved = ""
+        if change := changes.get(job.name):
+            moved = (
+                f"moved from {shown(moment(change.from_start)) if change.from_line == job.line else change.from_line}"
+            )
+        add(job.line, job.name, job, "fixed" * fixed, "late" * is_late(job), moved)
+    for change in (change for change in result.changes if change.line != change.from_line):
+        add(change.from_line, change.name, None, f"taken off: {f'now on {change.line}' if change.line else 'declined'}")
     hidden = ["Line"] + ["Latest end"] * all(job.latest_end is None for job in result.instance.jobs)
-    return [Table(NAME, f"Work list: {line}", header, own, hidden=hidden) for line, own in rows.items()]
+    hidden += ["Arrives"] * all(not job.release for job in terms.jobs)
+    return [Table(NAME, f"Work list: {line}", header, own, hidden=hidden) for line, own in rows.items() if own]
 
 
 def as_one(lists: list[Table]) -> Table:

@@ -8,16 +8,19 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import UNSTORED, Answer, Result, Status, relative_gap
+from coopsched.evaluation.risk import Risk
 from coopsched.evaluation.rule.optimism import profit_ceiling
+from coopsched.evaluation.ties import best_of
 from coopsched.evaluation.work import WORK
 from coopsched.exact.dp.subsets import expected_work
 from coopsched.gametheory.coalitions.deals import Coalitions, split_gain
 from coopsched.gametheory.coalitions.sharing import Allocation, Sharing
 from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.gain import gain_sources, unpaid_handover
 from coopsched.gametheory.regimes.regime import ALONE, JOINT
 from coopsched.gametheory.regimes.results import priced_result
 from coopsched.gametheory.regimes.solving import result_of, solve_regime, solve_turns
-from coopsched.gametheory.regimes.turns import Group, Turn
+from coopsched.gametheory.regimes.turns import Group, Turn, solved_turn
 from coopsched.solving.methods import Solvers
 from coopsched.solving.orders import OrderOutcome, book_in_orders, first_place
 from coopsched.solving.sequential import Booked, book_in_turn, searched_again
@@ -42,6 +45,9 @@ class Comparison(Answer):
         A certified bound on the joint profit, less the sequential total; of several searches, the least.
     gain_certified
         Every sequential turn is proven, so the true gain lies in that range. Otherwise the range is an estimate.
+    gain_sources
+        What the joint plan earns more by `yield`, `processing`, `lateness`, `setups` and `moves`, over the jobs that
+        both plans run, and by those that either has `declined`. They add up to the gain.
     alone
         Each company without the shared lines.
     sequential
@@ -60,6 +66,8 @@ class Comparison(Answer):
         What the joint plan earns more.
     baseline_transfers
         What each company receives in the joint plan, so that all gain equally against the baseline.
+    risk
+        Both plans in scenarios, if any were asked for.
     warnings
         Those of the three results, and what was left out.
     seconds
@@ -75,6 +83,7 @@ class Comparison(Answer):
     gain_low: float
     gain_high: float
     gain_certified: bool
+    gain_sources: dict[str, float] = field(default_factory=dict)
     alone: Result
     sequential: Result
     joint: Result
@@ -84,6 +93,7 @@ class Comparison(Answer):
     baseline: Result | None = None
     baseline_gain: float | None = None
     baseline_transfers: Allocation | None = None
+    risk: Risk | None = field(default=None, repr=False)
     warnings: tuple[str, ...] = ()
     seconds: float
     instance: Instance = field(metadata=UNSTORED, repr=False, compare=False)
@@ -98,7 +108,7 @@ class Baseline(NamedTuple):
 
 
 def compare_regimes(
-    case: Case, solvers: Solvers, orders: list[Group], in_use: Baseline | None, budget: Budget
+    case: Case, solvers: Solvers, orders: list[Group], in_use: Baseline | None, issued: Plan | None, budget: Budget
 ) -> Comparison:
     """The joint plan is the hardest, so it comes last but for the split, and gets what the others leave."""
 
@@ -110,7 +120,10 @@ def compare_regimes(
     own = budget.portion(SHARES.alone * (1 - SHARES.orders * bool(orders)))
     alone = solve_regime(case, ALONE, solvers.search, own, solvers.seed, None)
     by_order = book_in_orders(case, orders, apart, solvers, budget.portion(SHARES.orders))
-    turn, joint = _joint(case, solvers, case.richest(one.plan for one in (*searches, in_use) if one), budget)
+    start = case.richest(filter(None, [issued, *(one.plan for one in (*searches, in_use) if one)]))
+    turn, joint = _joint(case, solvers, start, budget)
+    if issued:
+        turn, joint = _as_issued(case, issued, apart.total, turn, joint)
     assert joint.profit is not None
     assert joint.bound is not None
     totals, total = [search.total for search in searches], joint.profit
@@ -121,6 +134,7 @@ def compare_regimes(
         for profits, proven in by_order
     )
     warnings = [warning for result in (alone, apart.result, joint) for warning in result.warnings]
+    warnings += unpaid_handover(case, apart.result, joint)
     if len(outcomes) < len(orders):
         warnings.append(f"The time allowed only {len(outcomes):,} of the {len(orders):,} booking orders.")
     baseline = in_use.result if in_use else None
@@ -130,6 +144,7 @@ def compare_regimes(
         gain_low=tidy(total - max(totals)),
         gain_high=tidy(joint.bound - min(totals)),
         gain_certified=apart.proven,
+        gain_sources=gain_sources(apart.result, joint, case.problem.tolerance),
         alone=alone,
         sequential=apart.result,
         joint=joint,
@@ -159,6 +174,27 @@ def _joint(case: Case, solvers: Solvers, start: Plan, budget: Budget) -> tuple[T
     return turn, joint
 
 
+def _as_issued(case: Case, issued: Plan, apart: float, turn: Turn, found: Result) -> tuple[Turn, Result]:
+    """The issued plan in place of the one that was found, with that one's bound; unless it gains nothing to share."""
+    problem, given = case.problem, priced_result(case, JOINT, issued)
+    plan, profit, best, bound = problem.narrow(issued), given.profit or 0.0, found.profit or 0.0, found.bound or 0.0
+    if given.plan == found.plan:
+        return turn, found
+    if profit < apart - problem.tolerance:
+        note = f"The start earns {apart - profit:,.2f} less than booking in turn, so a better joint plan is shown."
+        return turn, replace(found, warnings=(*found.warnings, note))
+    proven = turn.solution.proven and best_of(turn.subproblem.of(problem), [plan, turn.solution.plan]) is plan
+    note = f"The joint plan shown is the start. One that earns {best - profit:,.2f} more turned up; solve can seek it."
+    solution = replace(turn.solution, plan=plan, profit=profit, proven=proven)
+    return solved_turn(turn.subproblem, problem, solution), replace(
+        given,
+        status=found.status if proven else given.status,
+        bound=max(bound, profit),
+        gap=relative_gap(bound, profit, problem.tolerance),
+        warnings=(*given.warnings, *[note] * (best > profit + problem.tolerance)),
+    )
+
+
 def _split(case: Case, apart: Booked, turn: Turn, joint: Result, solvers: Solvers, budget: Budget) -> Sharing:
     count, proven = len(case.order), apart.proven and turn.solution.proven
     solver = Solvers("auto", solvers.seed).for_coalitions()
@@ -184,6 +220,7 @@ def share_gain(case: Case, coalitions: Coalitions, solvers: Solvers, start: Plan
     joint = result_of(case, JOINT, [turn], own, solvers.seed)
     sharing = split_gain(case, coalitions, apart.turns, turn, joint, budget.portion(SHARES.before_answer))
     warnings = [*apart.result.warnings, *joint.warnings, *sharing.warnings]
+    warnings += unpaid_handover(case, apart.result, sharing.joint or joint)
     if start is not None and priced_result(case, JOINT, start).plan != sharing.plan:
         warnings.append("A better plan than the start turned up. The transfers belong to that, and not to the start.")
     return replace(

@@ -1,25 +1,46 @@
 """A season under way: what has begun stands, and the rest is free."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from operator import attrgetter
 
+import numpy as np
+
+from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.instance.defaults import Terms
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.problem import Plan
-from coopsched.evaluation.rule.occupancy import has_begun
+from coopsched.evaluation.rule.occupancy import as_issued, has_begun
 from coopsched.evaluation.rule.pricer import PricedJob, price_plan
 from coopsched.gametheory.regimes.case import Case
-from coopsched.gametheory.regimes.regime import Regime
+from coopsched.gametheory.regimes.regime import ALONE, Regime
+from coopsched.heuristics.planned import best_insertion
+
+MOST_NEW_JOBS, MOST_LINES_TRIED = 1000, 20
+_line = attrgetter("line")
 
 
-def frozen(case: Case, regime: Regime, plan: Plan, now: float) -> Instance:
-    """The instance with the jobs fixed that the plan has begun by then, and no line available earlier."""
+def frozen(case: Case, regime: Regime, plan: Plan, now: float, starts: Mapping[str, float]) -> Instance:
+    """The instance with the jobs fixed that the plan has begun by then, and no line available earlier.
+
+    The plan's other jobs get their planned places. `starts` are those that its file gives, by job.
+    """
     terms, data = case.terms, case.instance.to_dict()
     order = case.names if regime.books_in_turn else None
     timed = _timed(case.instance, plan, order)
+    timed = [job for job in timed if terms.jobs[terms.job_index[job.name]].fixed_line is None]
+    if starts:
+        on_lines = (sorted(jobs, key=lambda job: starts.get(job.name, job.start)) for _, jobs in groupby(timed, _line))
+        timed = [job for jobs in on_lines for job in as_issued(terms, jobs, starts)]
     begun = {job.name: job for job in timed if has_begun(terms, job, now)}
     for job in data["jobs"]:
-        if job["name"] in begun and "fixed_line" not in job:
-            job |= {"fixed_line": begun[job["name"]].line, "fixed_start": terms.moment(begun[job["name"]].start)}
+        job.pop("planned_line", None), job.pop("planned_start", None)
+    for job in timed:
+        record = data["jobs"][terms.job_index[job.name]]
+        if job.name in begun:
+            record |= {"fixed_line": job.line, "fixed_start": terms.moment(job.start)}
+        else:
+            record |= {"planned_line": job.line, "planned_start": terms.rounded_moment(starts.get(job.name, job.start))}
     for line, own in zip(data["lines"], terms.lines, strict=True):
         if own.available_from < now:
             line["available_from"] = terms.moment(now)
@@ -40,3 +61,26 @@ def _timed(instance: Instance, plan: Plan, order: Sequence[str] | None) -> list[
     for job in data["jobs"]:
         job.pop("latest_end", None)
     return price_plan(Terms(Instance.from_dict(data)), plan, order)
+
+
+def with_new_jobs(case: Case, regime: Regime, plan: Plan, source: str) -> tuple[Plan, dict[str, str]]:
+    """An old plan with each job that must run put where it earns the most; and those jobs' lines, by name."""
+    terms, problem, stranded = case.terms, case.problem, regime.stranded(case)
+    lacking = set(np.flatnonzero(terms.must_be_planned).tolist()).difference(*plan)
+    new = sorted(
+        (job for job in lacking if terms.jobs[job].company not in stranded), key=lambda job: (terms.jobs[job].due, job)
+    )
+    if len(new) > MOST_NEW_JOBS:
+        raise TooLargeError(
+            f"{source}: the plan lacks {len(new):,} jobs that must run, past the limit of {MOST_NEW_JOBS:,}"
+        )
+    own, added = [np.searchsorted(problem.job_ids, jobs).tolist() for jobs in plan], {}
+    shared = problem.shop.lines["shared"]
+    for job in np.searchsorted(problem.job_ids, new).tolist():
+        lines = np.flatnonzero(problem.shop.allowed[job] & ~(shared & (regime is ALONE))).tolist()
+        lines = sorted(lines, key=lambda line: (shared[line], len(own[line])))[:MOST_LINES_TRIED]
+        places = {line: best_insertion(problem.shop, line, own[line], job) for line in lines}
+        line = max(places, key=lambda line: places[line][0])
+        own[line].insert(places[line][1], job)
+        added[problem.job_names[job]] = problem.line_names[line]
+    return [problem.job_ids[jobs].tolist() for jobs in own], added

@@ -95,6 +95,8 @@ class Shares:
     before_labels: float = 0.5
     """And of the rest, for the grid's multipliers."""
 
+    scenarios: float = 0.2
+    """For the risk of a plan, where that is asked for."""
     before_answer: float = 0.97
     """For a search whose outcome must still be priced."""
     on_a_worker: float = 0.85

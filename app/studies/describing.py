@@ -6,6 +6,7 @@ from dataclasses import fields
 from functools import partial
 from typing import Any, cast
 
+from coopsched.gametheory.regimes.gain import UNPAID_HANDOVER
 from coopsched.reports.document import Cell, Chart, Document, Ratio, Table, describe, percent
 from coopsched.reports.money import Money, step_of
 from coopsched.studies import gap_plots, sweep_plots
@@ -38,6 +39,10 @@ def _(sweep: Sweep) -> Document:
         headline += (
             f" The gain from cooperating ranges {span}; {'every gain is proven' if proven else 'not all are proven'}."
         )
+        if any(one.startswith(UNPAID_HANDOVER) for row in sweep.rows for one in row.get("warnings", ())):
+            headline += " In some runs it holds a handover that the joint plan does not pay; see handover=setup."
+    if sweep.run == "solve":
+        headline = _against_first(sweep, records) + headline
     every = list(dict.fromkeys(key for record in records for key in record)) or ["instance"]
     main = ["instance", *sweep.factors, *MAIN_MEASURES.get(sweep.run, own_measures(sweep, records)[:8])]
     main += [
@@ -72,6 +77,29 @@ def _(sweep: Sweep) -> Document:
         if "error" in row
     ]
     return Document(f"A sweep of {sweep.run}", headline, parts, [*sweep.warnings, *failures[:20]])
+
+
+def _against_first(sweep: Sweep, records: list[dict[str, Any]]) -> str:
+    """Of each instance, the first row is the season as it is."""
+    first = [at for at, record in enumerate(records) if not at or record["instance"] != records[at - 1]["instance"]]
+    others = [at for at, record in enumerate(records) if at not in first and record["against_first"] is not None]
+    if not others:
+        return ""
+    proven = all(record.get("proven", True) for record in records)
+    changes = {at: records[at]["against_first"] for at in others}
+    money = Money() if proven else Money().estimated(step_of(max(map(abs, changes.values()))), 0.0)
+    ends = (pick(changes, key=changes.__getitem__) for pick in (max, min))
+    clauses = [
+        f"{settings_text(sweep.rows[at]['settings'])}{(' in ' + records[at]['instance']) * (len(first) > 1)} earns "
+        + (f"{money.about(abs(changes[at]))} {'more' if changes[at] > 0 else 'less'}" if changes[at] else "the same")
+        for at in (others if len(others) <= 3 else dict.fromkeys(ends))
+    ]
+    against = f"Against the first row, {settings_text(sweep.rows[0]['settings'])}"
+    doubt = (
+        "Every profit is proven." if proven else "These are the best plans found, so a small difference may be chance."
+    )
+    listed = "; ".join(clauses) if len(others) <= 3 else f"at best {'; at worst '.join(clauses)}"
+    return f"{against}: {listed}. {doubt} "
 
 
 @describe.register

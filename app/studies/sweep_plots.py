@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 Records = list[dict[str, Any]]
 _USUAL = {
     "compare": ("sequential_total", "joint_total"),
+    "solve": ("profit",),
     "game": ("anarchy_loss",),
     "share": ("gain",),
     "market": ("rent", "regret"),

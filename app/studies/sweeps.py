@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from coopsched.evaluation.result import Answer
+from coopsched.evaluation.rule.pricer import LATE_ROUNDING
 from coopsched.studies.factors import level_text
 
-SweptCommand = Literal["compare", "game", "share", "market"]
+SweptCommand = Literal["compare", "solve", "game", "share", "market"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -48,7 +49,7 @@ class Sweep(Answer):
 
     def tidy(self) -> list[dict[str, Any]]:
         """A flat record for each row: the instance, the settings and the main figures."""
-        return [
+        records: list[dict[str, Any]] = [
             {"instance": row["instance"]}
             | {
                 name: level_text(level) if isinstance(level, list | dict) else level
@@ -57,6 +58,12 @@ class Sweep(Answer):
             | ({"error": row["error"]} if "error" in row else dict(_MEASURES.get(self.run, _of_own)(row)))
             for row in self.rows
         ]
+        firsts: dict[str, float | None] = {}
+        for record in records if self.run == "solve" else ():
+            profit = record.get("profit")
+            first = firsts.setdefault(record["instance"], profit)
+            record["against_first"] = None if first is None or profit is None else profit - first
+        return records
 
 
 def own_measures(sweep: Sweep, records: list[dict[str, Any]]) -> list[str]:
@@ -88,6 +95,13 @@ def _of_comparison(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
         low, high = (row["joint"]["tie_range"] or {}).get(company, (None, None))
         yield from ((f"joint_low:{company}", low), (f"joint_high:{company}", high))
         yield f"gain_percent:{company}", _percent(row["joint"]["profits"][company] - apart, apart)
+
+
+def _of_result(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    yield from (("profit", row["profit"]), ("proven", row["status"] == "optimal"))
+    yield "late_jobs", sum(job["lateness"] > LATE_ROUNDING * job["end"] for job in row["jobs"])
+    yield from (("declined_jobs", len(row["declined"])), ("moved_jobs", len(row["changes"])))
+    yield from ((f"profit:{company}", profit) for company, profit in row["profits"].items())
 
 
 def _of_game(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
@@ -122,9 +136,16 @@ def _of_market(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
         yield from ((f"{key}:{name}", amount) for name, amount in row[key].items())
 
 
-_MEASURES = {"compare": _of_comparison, "game": _of_game, "share": _of_sharing, "market": _of_market}
+_MEASURES = {
+    "compare": _of_comparison,
+    "solve": _of_result,
+    "game": _of_game,
+    "share": _of_sharing,
+    "market": _of_market,
+}
 MAIN_MEASURES = {
     "compare": ("sequential_total", "joint_total", "gain", "gain_percent", "gain_proven"),
+    "solve": ("profit", "against_first", "late_jobs", "declined_jobs", "proven"),
     "game": (
         "equilibria",
         "pure_equilibria",

@@ -31,6 +31,18 @@ class Calendar:
             raise ValueError("this date and season_start must both have a time zone, or neither")
         return (moment - self.start).total_seconds() / self.unit
 
+    def local_time(self, moment: datetime) -> float:
+        """Of what the season's clock shows."""
+        return (moment.replace(tzinfo=self.start.tzinfo) - self.start).total_seconds() / self.unit
+
+    def mondays(self, since: float, until: float) -> list[datetime]:
+        """From the last one by a time to the first one from another on."""
+        day = datetime.fromisoformat(str(self.date(since))[:10])
+        mondays = [day - timedelta(day.weekday())]
+        while self.local_time(mondays[-1]) < until:
+            mondays.append(mondays[-1] + timedelta(7))
+        return mondays
+
     def date(self, time: float) -> str | None:
         """To the second; None past the year 9999."""
         try:

@@ -14,6 +14,7 @@ from coopsched.evaluation.compiled import Bools
 from coopsched.evaluation.errors import quote
 from coopsched.evaluation.instance.dates import Calendar, unit_seconds
 from coopsched.evaluation.instance.opening_hours import DAY, WEEK, Span, merged, read_opening_hours, shifted
+from coopsched.evaluation.instance.schema import Unreadable, read_moment
 from coopsched.evaluation.rule.open_time import OpenTime
 
 if TYPE_CHECKING:  # an instance checks itself by its terms
@@ -131,6 +132,20 @@ class Terms:
         if self.calendar and date and abs(self.calendar.time(date) - time) <= DATE_ERROR:
             return date
         return int(time) if time == int(time) and time < 1e15 else time
+
+    def rounded_moment(self, time: float) -> float | str:
+        """The same to the second, as outputs show it."""
+        return self.moment(round(time / self.second) * self.second if self.second else time)
+
+    def time_of(self, given: object) -> float:
+        """The reverse, for a value that is not checked yet. Raises a ValueError with the cause."""
+        if isinstance(given, Unreadable):
+            raise ValueError(given.cause.partition(", or give the setting")[0])
+        if not isinstance(moment := read_moment(given), str):
+            return float(moment)
+        if self.calendar is None:
+            raise ValueError("a date needs both season_start and time_unit in the instance; else give a number")
+        return self.calendar.time(moment)
 
     def moment_text(self, time: float) -> str:
         return (self.calendar.date(time) if self.calendar else None) or f"{time:.12g}"

@@ -10,6 +10,7 @@ from coopsched.evaluation.instance.defaults import JobTerms, LineTerms, Terms
 from coopsched.evaluation.instance.opening_hours import Span
 
 MONEY = ("revenue", "cost", "penalty", "setup_cost", "move_cost")  # the parts of a priced job's profit
+LATE_ROUNDING = 1e-12  # of its end: a job that is late by no more is in time
 
 
 @dataclass(frozen=True, slots=True)
@@ -140,6 +141,10 @@ def price_fixed_jobs(terms: Terms) -> list[PricedJob]:
 
 def price_declined(terms: Terms, job: JobTerms) -> DeclinedJob:
     return DeclinedJob(job.name, job.company, job.salvage or 0.0, terms.move_cost if job.planned_line else 0.0)
+
+
+def is_late(job: PricedJob) -> bool:
+    return job.lateness > LATE_ROUNDING * job.end
 
 
 def is_moved(terms: Terms, job: JobTerms, line: str | None, start: float) -> bool:

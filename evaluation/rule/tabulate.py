@@ -28,9 +28,10 @@ def plain_shop(terms: Terms) -> tuple[Shop, dict[str | None, int]]:
     return shop, families
 
 
-def build_problem(terms: Terms) -> Problem:
-    """Of all the free jobs. The fixed ones are reservations in it."""
+def build_problem(terms: Terms, scale: float = 1.0) -> Problem:
+    """Of all the free jobs, with their durations multiplied by `scale`. The fixed ones are reservations in it."""
     shop, families = plain_shop(terms)
+    shop.durations[:] *= scale
     jobs, precision = shop.jobs, precision_of(terms, shop)
     line_names = [line.name for line in terms.lines]
     if (may_decline := np.array([job.salvage is not None for job in terms.jobs])).any():

@@ -33,10 +33,16 @@ def test_an_old_joint_plan_earns_what_it_did_and_the_past_stands(seed):
     begun = {
         job.name for job in old.jobs if reference.done(lines.index(job.line), now, job.setup + 1e-7) > job.start + 2e-7
     }
-    assert fixed(new) == begun | fixed(instance)
+    coming = {job["name"] for job in data["jobs"] if job.get("release", job.get("ages_from", 0)) > now + 1e-7}
+    assert fixed(new) == (begun - coming) | fixed(instance)
+    assert {job.name for job in new.jobs if job.planned_line} == {job.name for job in old.jobs} - fixed(new)
+    if (begun & coming) - fixed(instance):
+        return  # the setup of a job that has not arrived begins anew, and may delay it
     again = coopsched.evaluate(new, old)
+    moves = sum(job.move_cost for job in (*old.jobs, *old.declined))
+    assert again.changes == ()
     assert places(again) == {job.name: (job.line, job.start, job.end) for job in old.jobs}
-    assert again.profit == close(old.profit + sum(job.setup_cost for job in old.jobs if job.name in begun))
+    assert again.profit == close(old.profit + moves + sum(job.setup_cost for job in old.jobs if job.name in begun))
     replanned = coopsched.solve(new, start=old)
     assert replanned.profit >= again.profit - 1e-6
     assert all(job.start >= now - 1e-6 for job in replanned.jobs if job.name not in fixed(new))
@@ -86,7 +92,7 @@ def test_a_bad_present_moment_is_refused(now, cause):
 
 def test_a_doubtful_present_moment_is_told():
     plan = coopsched.solve("tobacco")
-    with pytest.warns(InputWarning, match="every job that must run has begun"):
+    with pytest.warns(InputWarning, match="every job of the plan has begun"):
         coopsched.freeze("tobacco", plan, now=20260915)
     with pytest.warns(InputWarning, match="frozen already until 9"):
         coopsched.freeze(coopsched.freeze("tobacco", plan, now=9), plan, now=5)

@@ -54,7 +54,7 @@ def test_a_misspelt_choice_fails_a_users_type_check(tmp_path):
         'coopsched.game("tobacco", regime="alone")',
         'coopsched.game("tobacco", fill="exakt")',
         'coopsched.share("tobacco", coalition="que")',
-        'coopsched.sweep("tobacco", [], run="solve")',
+        'coopsched.sweep("tobacco", [], run="solv")',
         'coopsched.gaps("tobacco", regime="sequential")',
         'coopsched.Line("A", cost_basis="in")',
     ]

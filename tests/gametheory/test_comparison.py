@@ -59,7 +59,7 @@ def test_a_regime_without_a_search_says_so():
     found = coopsched.compare(instance, time_limit=0)
     assert (found.alone.method, found.gain_low <= found.gain <= found.gain_high) == ("dispatch", True)
     assert "The regime alone got no search" in describe(found).parts[0]
-    assert not coopsched.compare(instance, max_evaluations=20_000).warnings
+    assert not [one for one in coopsched.compare(instance, max_evaluations=20_000).warnings if "no search" in one]
 
 
 @pytest.mark.parametrize("seed", seeds(15))

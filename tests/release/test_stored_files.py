@@ -28,7 +28,10 @@ def test_plans_earn_what_they_did(folder, plan):
 def test_a_result_and_a_frozen_season_open_whole():
     for name, read in (("result", coopsched.Result.from_dict), ("frozen", coopsched.Instance.from_dict)):
         stored = json.loads((STORED_SEASON / f"{name}.json").read_text())
-        assert read(stored).to_dict().items() >= stored.items()
+        again = read(stored).to_dict()
+        for job in [*again["jobs"], *again.get("declined", ())] * (name == "result"):
+            assert job.pop("move_cost") == 0
+        assert again.items() >= stored.items()
 
 
 @pytest.mark.filterwarnings("ignore:Saved runs")

@@ -123,6 +123,8 @@ PLAN = {
     "position": Field("number"),
     "job": Field("name", also=("name",)),
     "company": Field("name"),
+    "start": Field("number", added=True),
+    "start_date": Field("moment", added=True),
     "regime": Field("word"),
     "turn": Field("number"),
     "format": Field("number"),

@@ -11,7 +11,7 @@ from coopsched.files.tables.finding import sheets_in
 from coopsched.files.tables.headings import folded, misspelt
 from coopsched.files.tables.layout import PLAN
 from coopsched.files.tables.sheets import Records, read_records, warn
-from coopsched.files.tables.values import decimal_marks
+from coopsched.files.tables.values import date_orders, decimal_marks
 
 
 class PlanRow(NamedTuple):
@@ -20,6 +20,8 @@ class PlanRow(NamedTuple):
     company: str | None
     line_place: str
     job_place: str
+    start: object
+    start_date: object
 
 
 class PlanTable(NamedTuple):
@@ -30,8 +32,9 @@ class PlanTable(NamedTuple):
 
 def read_plan_table(path: Path, regime: str | None) -> PlanTable:
     records = _records(path, regime)
-    marks = decimal_marks(records.cells("position"))
-    columns = {key: [read_cell(cell, PLAN[key].kind, marks, set()) for cell in records.cells(key)] for key in PLAN}
+    marks = decimal_marks([*records.cells("position"), *records.cells("start")])
+    orders = date_orders(records.cells("start_date"))
+    columns = {key: [read_cell(cell, PLAN[key].kind, marks, orders) for cell in records.cells(key)] for key in PLAN}
     if faults := [f"{records.locate(row, key)}: {cause}" for key in PLAN for row, cause in _faults(key, columns[key])]:
         raise InputError(*faults)
     lines, jobs, companies = columns["line"], columns["job"], columns["company"]
@@ -46,7 +49,10 @@ def read_plan_table(path: Path, regime: str | None) -> PlanTable:
     turns = {company: turn for company, turn in zip(companies, columns["turn"], strict=True) if company and turn}
     return PlanTable(
         [
-            PlanRow(lines[row], jobs[row], companies[row], records.locate(row, "line"), records.locate(row, "job"))
+            PlanRow(
+                *(lines[row], jobs[row], companies[row], records.locate(row, "line"), records.locate(row, "job")),
+                *(columns["start"][row], columns["start_date"][row]),
+            )
             for row in rows
         ],
         next(filter(None, columns["regime"]), None),
@@ -64,7 +70,7 @@ def _records(path: Path, regime: str | None) -> Records:
     faults += [f"{records.locate()}: no column {key!r}" for key in ("line", "job") if key not in records.columns]
     if folded(str(records.header[1][0])) == "plan" and len(set(records.cells_at(0))) > 1:
         faults.append(f"{records.locate(None, 0)}: this table holds several plans; keep only the rows of one")
-    absent = [key for key in PLAN if key not in records.columns]
+    absent = [key for key, column in PLAN.items() if key not in records.columns and not column.added]
     for at, heading in enumerate(records.header[1][:200]):
         if meant := misspelt(str(heading), absent):
             faults.append(f"{records.locate(None, at)}: unknown column {quote(heading)}; did you mean {meant!r}?")
@@ -76,7 +82,7 @@ def _records(path: Path, regime: str | None) -> Records:
 def _faults(key: str, values: list[Any]) -> list[tuple[int, str]]:
     faults = []
     for row, value in enumerate(values):
-        if isinstance(value, Unreadable):
+        if isinstance(value, Unreadable) and not PLAN[key].added:  # only freeze needs the times
             faults.append((row, value.cause))
         elif value is None and key in ("line", "job"):
             faults.append((row, "is required"))

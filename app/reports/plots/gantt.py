@@ -1,15 +1,17 @@
 """The Gantt chart of a plan."""
 
 from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from coopsched.evaluation.instance.dates import Calendar
 from coopsched.evaluation.instance.defaults import Terms
 from coopsched.evaluation.instance.opening_hours import merged
 from coopsched.evaluation.result import Result
 from coopsched.evaluation.rule.occupancy import setup_spans
-from coopsched.evaluation.rule.pricer import PricedJob
+from coopsched.evaluation.rule.pricer import PricedJob, is_late
 from coopsched.gametheory.regimes.regime import REGIMES
 from coopsched.reports.plots.canvas import COLOURS, LATE, MANY_SHAPES, SETUP, colour, label, legend, new_figure
 
@@ -21,12 +23,9 @@ if TYPE_CHECKING:
 
 Bar = tuple[float, float, int]  # from, to, and its row
 MOST_LINES, MOST_CURVES, MOST_WEEKS = 70, 6, 60
+TICK_HOURS, MOST_TICKS = (1, 3, 6, 12, 24, 168, 336, 672), 15
 LETTERS_ACROSS = 115  # that fit the width of a chart
-CLOSED, INK = "#e4e7ebd0", "#1c2430"  # work that pauses shows through the former
-
-
-def is_late(job: PricedJob) -> bool:
-    return job.lateness > 1e-12 * job.end
+CLOSED, INK = "#e4e7ebb8", "#1c2430"  # work that pauses shows through the former
 
 
 def plot_gantt(result: Result, until: float | None = None) -> "Figure":
@@ -46,6 +45,11 @@ def plot_gantt(result: Result, until: float | None = None) -> "Figure":
     Figure
         A Matplotlib figure.
     """
+    return draw_gantt(result, 0.0, until)
+
+
+def draw_gantt(result: Result, since: float, until: float | None) -> "Figure":
+    from matplotlib.colors import to_rgb
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
@@ -56,6 +60,8 @@ def plot_gantt(result: Result, until: float | None = None) -> "Figure":
     rows = {name: at for at, name in enumerate(name for name in result.plan if name in kept)}
     jobs = [job for job in result.jobs if job.line in rows]
     until = until or max([terms.present_moment or 0.0, *(job.end for job in jobs)]) or 1.0
+    setups = setup_spans(terms, jobs, REGIMES[result.regime].books_in_turn)
+    jobs, width = [job for job in jobs if job.end > since and job.start < until], until - since
     height = max(1.0, min(0.38 * len(rows), 1.5 + 0.125 * len(rows)))
     figure = new_figure(height + 1.9)
     above, axes = figure.subplots(2, 1, sharex=True, height_ratios=[0.8, height])
@@ -67,9 +73,11 @@ def plot_gantt(result: Result, until: float | None = None) -> "Figure":
         _draw_job_yields(above, jobs, colours)
     else:
         _draw_yield_curves(above, terms, until)
-    setups, late = setup_spans(terms, jobs, REGIMES[result.regime].books_in_turn), [job for job in jobs if is_late(job)]
+    late, spans = [job for job in jobs if is_late(job)], [(job.start, job.end, rows[job.line]) for job in jobs]
+    # Every other bar is darker, so that neighbours of one company can be told apart.
+    shades = [tuple(part * (0.72 if at % 2 else 1) for part in to_rgb(tint)) for at, tint in enumerate(colours)]
     _bars(axes, [(start, end, rows[line]) for line, start, end in setups], (-0.18, 0.18), [SETUP])
-    _bars(axes, [(job.start, job.end, rows[job.line]) for job in jobs], (-0.36, 0.3), colours)
+    _bars(axes, spans, (-0.36, 0.3), shades)
     _bars(
         axes, [(max(job.start, job.end - job.lateness), job.end, rows[job.line]) for job in late], (0.24, 0.48), [LATE]
     )
@@ -77,6 +85,8 @@ def plot_gantt(result: Result, until: float | None = None) -> "Figure":
     if closed := _closed_time(terms, rows, until * 1.01):
         axes.add_collection(boxes(closed, (-0.5, 0.5), facecolors=CLOSED, edgecolors="none"))
         marks["closed"] = Patch(color=CLOSED)
+    if closed and len(spans) <= MANY_SHAPES / 5:  # a job that pauses is still one bar
+        axes.add_collection(boxes(spans, (-0.36, 0.3), facecolors="none", edgecolors=shades, linewidths=0.7))
     if fixed := [
         (job.start, job.end, rows[job.line]) for job in jobs if terms.jobs[terms.job_index[job.name]].fixed_line
     ]:
@@ -86,14 +96,15 @@ def plot_gantt(result: Result, until: float | None = None) -> "Figure":
         for one in (above, axes):
             one.axvline(terms.present_moment, color=INK, linestyle="--", linewidth=1.2)
         marks["now"] = Line2D([], [], color=INK, linestyle="--", linewidth=1.2)
-    for job, tint in zip(jobs, colours, strict=True) if len(rows) <= 25 else ():
+    for job, tint in zip(jobs, shades, strict=True) if len(rows) <= 25 else ():
         name = job.name.removeprefix(f"{job.company}-") if by_company else job.name  # its colour says whose it is
-        if len(name) + 0.5 < (job.end - job.start) / until * LETTERS_ACROSS:
-            place = (job.start + job.end) / 2, rows[job.line] - 0.03
+        first, last = max(job.start, since), min(job.end, until)
+        if len(name) + 0.5 < (last - first) / width * LETTERS_ACROSS:
+            place = (first + last) / 2, rows[job.line] - 0.03
             ground = {"facecolor": tint, "edgecolor": "none", "pad": 0.8} if closed else None
             axes.text(*place, label(name), ha="center", va="center", fontsize=8, color="white", bbox=ground)
     axes.set_yticks(range(len(rows)), [label(name) for name in rows], fontsize=9 if len(rows) <= 25 else 7)
-    axes.set(xlim=(0, until * 1.01), ylim=(len(rows) - 0.4, -0.6))
+    axes.set(xlim=(since, until + width / 100), ylim=(len(rows) - 0.4, -0.6))
     note = f" ({len(rows)} of {len(result.plan)} lines shown)" if len(rows) < len(result.plan) else ""
     if any(line.weekly for line in terms.lines) and not _shows_weeks(terms, until * 1.01):
         note += " (too many weeks to show the opening hours)"
@@ -125,7 +136,7 @@ def boxes(bars: Sequence[Bar], edges: tuple[float, float], **style: Any) -> "Pol
     return PolyCollection(shapes, rasterized=len(shapes) > MANY_SHAPES, **style)
 
 
-def _bars(axes: "Axes", bars: Sequence[Bar], edges: tuple[float, float], colours: list[str]) -> None:
+def _bars(axes: "Axes", bars: Sequence[Bar], edges: tuple[float, float], colours: Sequence[Any]) -> None:
     # White edges part neighbouring jobs, but would swallow a thin mark.
     edge = LATE if colours == [LATE] else "white" if len(bars) <= MANY_SHAPES / 5 else "none"
     axes.add_collection(boxes(bars, edges, facecolors=colours, edgecolors=edge, linewidths=0.6))
@@ -155,13 +166,30 @@ def _draw_yield_curves(axes: "Axes", terms: Terms, until: float) -> None:
 
 
 def name_time(axes: "Axes", terms: Terms, note: str) -> None:
-    calendar = terms.calendar
-    if calendar is not None:
-        hour, span = 3600 / calendar.unit, axes.get_xlim()[1]
-        steps = [hours * hour for hours in (1, 3, 6, 12, 24, 48, 168, 336, 672) if span / 9 <= hours * hour <= span]
-        if steps:
-            midnight = (calendar.start.hour + calendar.start.minute / 60) * hour
-            axes.set_xticks(np.arange(-midnight % min(steps[0], 24 * hour), span, steps[0]))
-        axes.xaxis.set_major_formatter(lambda time, _: (calendar.date(time) or "")[:16].replace("T", "\n"))
-        axes.tick_params(axis="x", labelsize=8)
+    if (calendar := terms.calendar) is not None:
+        _mark_dates(axes, calendar)
     axes.set_xlabel(("" if calendar else terms.instance.time_unit or "time") + note)
+
+
+def _mark_dates(axes: "Axes", calendar: Calendar) -> None:
+    """Hours, days or Mondays, with a line down from each."""
+    (since, until), hour = axes.get_xlim(), 3600 / calendar.unit
+    hours = next((hours for hours in TICK_HOURS if (until - since) / MOST_TICKS <= hours * hour <= until - since), None)
+    if hours is None or calendar.date(until + 2 * hours * hour + 200 * hour) is None:
+        axes.xaxis.set_major_formatter(lambda time, _: (calendar.date(time) or "").replace("T", "\n"))
+    else:
+        day = datetime.fromisoformat(str(calendar.date(since))[:10])
+        first, count = (
+            day - timedelta(day.weekday() * (hours > 24)),
+            int((until - since) / hour / hours + 168 / hours) + 2,
+        )
+        moments = [first + timedelta(hours=hours * at) for at in range(count)]
+        form = "%H:%M\n%a %d" if hours < 24 else "%a\n%d %b"
+        ticks = {calendar.local_time(one): format(one, form) for one in moments}
+        ticks = {time: text for time, text in ticks.items() if since <= time <= until}
+        axes.set_xticks(list(ticks), list(ticks.values()))
+        if 24 < hours <= 168:
+            days = (calendar.local_time(first + timedelta(at)) for at in range(count * hours // 24))
+            axes.set_xticks([time for time in days if since <= time <= until], minor=True)
+        axes.grid(axis="x", color=INK, linewidth=0.4, alpha=0.35)
+    axes.tick_params(axis="x", labelsize=8)

@@ -1,0 +1,19 @@
+"""A shop in which jobs arrive later, and take more or less time."""
+
+from coopsched.evaluation.compiled import Floats
+from coopsched.evaluation.rule.calendar import open_times
+from coopsched.evaluation.rule.shop import Shop
+
+
+def in_scenario(shop: Shop, delays: Floats, factors: Floats) -> Shop:
+    """By job: how much later it is harvested and released, and by what its durations are multiplied."""
+    jobs, season = shop.jobs.copy(), shop.season
+    jobs["release"] += delays
+    jobs["ages_from"] += delays
+    if season is not None:
+        windows = season.windows.copy()
+        real = season.timelines["calendar"][~shop.lines["declines"]].tolist()
+        for calendar, line in {own: line for line, own in enumerate(real)}.items():
+            windows["release"][:, calendar] = open_times(season, line, jobs["release"])
+        season = season._replace(windows=windows, corners=season.corners[:, :, :0].copy())
+    return shop._replace(jobs=jobs, durations=shop.durations * factors[:, None], season=season)

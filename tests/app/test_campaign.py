@@ -1,0 +1,186 @@
+"""A season under way: moves, old plans, where the gain comes from, and what the reports say of these."""
+
+import csv
+import json
+from dataclasses import replace
+
+import pytest
+from brute import Brute
+from tiny import close, seeds, tiny_season
+
+import coopsched
+from coopsched import InputError, InputWarning, Instance, Job, Line, Result
+from coopsched.reports.document import describe
+from coopsched.reports.statements import statement_for
+
+DATED = {"season_start": "2026-09-07", "time_unit": "hours", "price": 10, "penalty": 1}
+
+
+def table(answer, name):
+    return next(one for one in describe(answer).tables if one.name == name)
+
+
+def four_jobs(**terms):
+    jobs = [Job(name, "Hill", duration=4, due=30) for name in "abcd"]
+    return Instance(lines=[Line("North"), Line("South", cost=1)], jobs=jobs, **DATED | terms)
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_changes_are_the_jobs_that_the_reference_moves_and_sources_add_up(seed):
+    data = tiny_season(2 * seed + 1) | {"move_cost": 7}
+    found, reference = coopsched.compare(Instance.from_dict(data)), Brute(data)
+    assert sum(found.gain_sources.values()) == close(found.gain)
+    for result in (found.sequential, found.joint):
+        places = {job.name: (job.line, job.start) for job in result.jobs}
+        moved = [name for name, job in reference.jobs.items() if reference.move_cost(job, *places.get(name, (None, 0)))]
+        assert [one.name for one in result.changes] == moved
+        assert sum(job.move_cost for job in (*result.jobs, *result.declined)) == 7 * len(moved)
+        assert Result.from_dict(json.loads(json.dumps(result.to_dict()))).changes == result.changes
+
+
+def test_each_source_of_the_gain():
+    jobs = [Job("a", "A", duration=2, due=4, penalty=1), Job("b", "B", duration=2, due=2, penalty=3, price=10)]
+    instance = Instance(lines=[Line("S")], jobs=jobs, yield_=[{"from": 0, "rate": 1}, {"from": 2, "rate": 0.5}])
+    found = coopsched.compare(replace(instance, jobs=jobs))
+    assert found.gain_sources == {"yield": 10, "processing": 0, "lateness": 6, "setups": 0, "moves": 0, "declined": 0}
+    assert "gains 10.00 on yield, 6.00 on lateness." in " ".join(map(str, describe(found).parts))
+
+
+@pytest.mark.parametrize("command", [coopsched.compare, coopsched.share])
+@pytest.mark.parametrize(("handover", "told"), [(None, True), (3, True), ("setup", False), (0, False)])
+def test_the_opening_lines_tell_of_a_handover_that_the_joint_plan_does_not_pay(command, handover, told):
+    jobs = [Job(name, name.upper(), family="F", duration=2, due=0, penalty=at) for at, name in enumerate("ab", 1)]
+    found = command(Instance(lines=[Line("S")], jobs=jobs, setup=5, handover=handover))
+    for answer in (found, statement_for(found, "B")):
+        assert ("handover=setup" in describe(answer).headline) == told
+
+
+def test_a_later_company_is_paid_for_a_setup_that_it_saves():
+    jobs = [Job("a", "A", family="F", duration=1, release=20), Job("b", "B", family="G", duration=1)]
+    line = Line("S", last_family="H", setup_cost=2)
+    instance = Instance(
+        lines=[line], jobs=jobs, setups={"H": {"F": 9, "G": 1}, "G": {"F": 2}}, booking="slots", handover="setup"
+    )
+    for method in ("dp", "milp", "anneal"):
+        found = coopsched.solve(instance, regime="sequential", method=method, max_evaluations=1000)
+        assert [(job.name, job.setup, job.setup_cost) for job in found.jobs] == [("b", 1, -12), ("a", 2, 18)]
+
+
+@pytest.mark.parametrize("method", ["auto", "dispatch", "anneal", "genetic-plain"])
+def test_a_search_returns_no_less_than_the_planned_places(method):
+    old = coopsched.solve("threshing", max_evaluations=100_000)
+    today = coopsched.freeze("threshing", old, now=168, move_cost=20_000)
+    kept, found = coopsched.evaluate(today, old), coopsched.solve(today, method=method, max_evaluations=3000)
+    assert kept.changes == ()
+    assert found.profit >= kept.profit - 1e-6
+
+
+@pytest.mark.parametrize("form", ["result", "result.json", "plan.csv", "tables.xlsx"])
+def test_deleting_a_finished_job_does_not_move_the_past(form, tmp_path):
+    old = coopsched.evaluate(four_jobs(), {"North": list("abcd")})
+    coopsched.write_report(old, tmp_path)
+    with pytest.warns(InputWarning, match="dropped: 'a'"):
+        new = coopsched.freeze(
+            replace(old.instance, jobs=old.instance.jobs[1:]), old if form == "result" else tmp_path / form, now=9
+        )
+    assert [job.fixed_start for job in new.jobs] == ["2026-09-07T04:00", "2026-09-07T08:00", None]
+    assert (new.jobs[2].planned_line, new.jobs[2].planned_start) == ("North", "2026-09-07T12:00")
+
+
+def test_a_closure_holds_up_what_the_file_says_has_begun_and_the_issued_start_stays_planned():
+    old = coopsched.evaluate(four_jobs(), {"North": list("abcd")})
+    lines = [Line("North", closures=[{"from": 2, "to": 12}]), Line("South")]
+    new = coopsched.freeze(replace(old.instance, lines=lines), old, now=9)
+    assert [job.fixed_start or job.planned_start for job in new.jobs] == [
+        f"2026-09-07T{hour:02}:00" for hour in (0, 4, 8, 12)
+    ]
+    assert [job.name for job in new.jobs if job.fixed_line] == ["a"]
+
+
+def test_stale_times_of_an_edited_plan_are_skipped(tmp_path):
+    (tmp_path / "plan.csv").write_text("line,job,start\nNorth,b,4\nNorth,a,0\nSouth,c,1.5\n")
+    with pytest.warns(InputWarning, match="line 'North' are not in its order"):
+        new = coopsched.freeze(four_jobs(), tmp_path / "plan.csv", now=2)
+    assert [job.fixed_start for job in new.jobs] == [None, "2026-09-07T00:00", "2026-09-07T01:30", None]
+
+
+def test_a_job_that_has_not_arrived_stays_free():
+    lines = [Line("Own", owner="A", cost=5, closures=[{"from": 8, "to": 56}]), Line("Hired", cost=8)]
+    jobs = [Job("1", "A", duration=4), Job("2", "A", duration=4, release=13, due=20)]
+    instance = Instance(lines=lines, jobs=jobs, price=100, penalty=20, setup=1)
+    assert coopsched.solve(coopsched.freeze(instance, {"Own": ["1", "2"]}, now=8)).profit == 748
+
+
+def test_an_old_plan_is_priced_after_jobs_came_and_went():
+    old = coopsched.evaluate(four_jobs(), {"North": list("abcd")})
+    now = replace(old.instance, jobs=[*old.instance.jobs[:3], Job("rush", "Hill", duration=1, due=1, penalty=9)])
+    answers = coopsched.evaluate(now, old), coopsched.verify(now, old).best, coopsched.compare(now, baseline=old)
+    for found in answers:
+        assert ["dropped: 'd'" in found.warnings[0], "'rush' on 'North'" in found.warnings[1]] == [True, True]
+    assert answers[0].plan["North"] == ["rush", "a", "b", "c"]
+    with pytest.raises(InputError, match="unknown job 'd'"):
+        coopsched.evaluate(now, old.plan)
+
+
+def test_compare_describes_the_plan_that_was_issued():
+    best = coopsched.compare("template")
+    issued = best.sequential.plan
+    found = coopsched.compare("template", start=issued)
+    assert (found.joint.plan, found.split.plan, found.joint.status) == (issued, issued, "feasible")
+    assert (found.gain_low, found.gain_high) == (found.gain, close(best.gain))
+    assert "turned up" in found.warnings[0]
+    assert coopsched.compare("template", start=best).gain_proven
+    poor = coopsched.compare("template", start=best.alone.plan)
+    assert (poor.gain, "less than booking in turn" in poor.warnings[0]) == (best.gain, True)
+
+
+@pytest.mark.parametrize("now", [40, 1000])
+@pytest.mark.filterwarnings("ignore:now")
+def test_a_season_that_is_mostly_fixed_is_not_told_that_cooperating_gains_nothing(now):
+    found = coopsched.compare(coopsched.freeze("template", coopsched.solve("template"), now=now))
+    assert found.gain == 0
+    assert "gains nothing" not in describe(found).headline
+    assert "is not counted" in describe(found).headline
+
+
+def test_a_partners_page_derives_its_payment():
+    found = coopsched.compare("template", baseline=coopsched.solve("template", regime="alone"))
+    statement = statement_for(found, "Valley")
+    for name, received in (
+        ("derivation", statement.transfer),
+        ("baseline_derivation", found.baseline_transfers["Valley"]),
+    ):
+        before, share, end, joint, payment = (amount for _, amount in table(statement, name).rows)
+        assert (before + share, end - joint, payment) == close((end, received, received))
+
+
+def test_load_bills_and_work_lists(tmp_path):
+    lines = [Line("North", owner="Hill", opening_hours="Mon-Fri 8-16"), Line("Hired", cost=2, setup_cost=3)]
+    jobs = [
+        Job("done", "Hill", duration=8, fixed_line="North", fixed_start=8),
+        Job("long", "Hill", duration=40, release=30, planned_line="North"),
+        Job("sent", "Hill", family="F", duration=20, planned_line="North"),
+    ]
+    lines = [replace(line, available_from=24) for line in lines]
+    instance = Instance(lines=lines, jobs=jobs, initial_setups={"F": 1}, move_cost=5, **DATED)
+    found = coopsched.evaluate(instance, {"North": ["long"], "Hired": ["sent"]})
+    assert table(found, "load").rows == [["North", 100, 20], ["Hired", 12, 0]]
+    assert table(found, "bills").rows == [["Hill", "Hired", 1, 20, 20, 40, 3, 43]]
+    assert "It moves 1 of the 2 planned jobs, which costs 5.00." in describe(found).headline
+    coopsched.write_report(found, tmp_path)
+    rows = list(csv.DictReader((tmp_path / "work_lists.csv").read_text().splitlines()))
+    assert [(row["Job"], row["Note"]) for row in rows] == [
+        ("long", ""),
+        ("sent", "taken off: now on Hired"),
+        ("sent", "moved from North"),
+    ]
+    assert rows[0]["Arrives"] == "2026-09-08 06:00"
+    page = (tmp_path / "work_lists.html").read_text()
+    assert ["Issued on" in page, "Tue 2026-09-08 08:00" in page] == [True, True]
+
+
+def test_a_sweep_of_solve_tells_what_another_shift_earns():
+    instance = replace(four_jobs(), lines=[Line("North")])
+    found = coopsched.sweep(instance, ["lines.North.opening_hours=daily 8-16,daily 8-24"], run="solve")
+    assert [record["against_first"] for record in found.tidy()] == [0, 16]
+    assert "daily 8-24 earns 16.00 more. Every profit is proven." in describe(found).headline
