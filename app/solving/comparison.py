@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 from coopsched.evaluation.budget import Budget
@@ -23,7 +24,7 @@ from coopsched.gametheory.regimes.solving import result_of, solve_regime, solve_
 from coopsched.gametheory.regimes.turns import Group, Turn, solved_turn
 from coopsched.solving.methods import Solvers
 from coopsched.solving.orders import OrderOutcome, book_in_orders, first_place
-from coopsched.solving.sequential import Booked, book_in_turn, searched_again
+from coopsched.solving.sequential import Booked, book_in_turn, like_for_like, searched_again
 from coopsched.solving.shares import SHARES
 
 CHEAP_SPLIT = 3e8  # of work: the most for proving every coalition's worth
@@ -134,7 +135,7 @@ def compare_regimes(
         for profits, proven in by_order
     )
     warnings = [warning for result in (alone, apart.result, joint) for warning in result.warnings]
-    warnings += unpaid_handover(case, apart.result, joint)
+    warnings += unpaid_handover(case, apart.result, joint, partial(like_for_like, case, apart, budget))
     if len(outcomes) < len(orders):
         warnings.append(f"The time allowed only {len(outcomes):,} of the {len(orders):,} booking orders.")
     baseline = in_use.result if in_use else None
@@ -220,7 +221,7 @@ def share_gain(case: Case, coalitions: Coalitions, solvers: Solvers, start: Plan
     joint = result_of(case, JOINT, [turn], own, solvers.seed)
     sharing = split_gain(case, coalitions, apart.turns, turn, joint, budget.portion(SHARES.before_answer))
     warnings = [*apart.result.warnings, *joint.warnings, *sharing.warnings]
-    warnings += unpaid_handover(case, apart.result, sharing.joint or joint)
+    warnings += unpaid_handover(case, apart.result, sharing.joint or joint, partial(like_for_like, case, apart, budget))
     if start is not None and priced_result(case, JOINT, start).plan != sharing.plan:
         warnings.append("A better plan than the start turned up. The transfers belong to that, and not to the start.")
     return replace(

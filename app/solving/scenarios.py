@@ -65,9 +65,10 @@ class _Kept:
             ends, runs = clock_times(turn.shop.season, lines, ends, ENDING), ~np.isnan(starts)
             self.late[turn.job_ids] += runs & (ends - turn.shop.jobs["due"] > LATE_ROUNDING * ends)
             self.declined[turn.job_ids] += ~runs
-            total += turn.profit(plan) + turn.fixed_profit
+            profits, until = turn.run(plan)
+            total += float(profits.sum()) + turn.fixed_profit
             if self.regime.books_in_turn and plan is not self.parts[-1]:
-                booking = booking.after(turn, plan)
+                booking = booking.after(turn, plan, until)
         return total
 
 

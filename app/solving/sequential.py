@@ -12,19 +12,21 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Result, Status
 from coopsched.evaluation.work import WORK
+from coopsched.exact.dp.subsets import expected_work
 from coopsched.gametheory.regimes.booking import NO_BOOKING
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import SEQUENTIAL
 from coopsched.gametheory.regimes.results import in_order_of_time
-from coopsched.gametheory.regimes.solving import result_of
+from coopsched.gametheory.regimes.solving import result_of, solve_regime
 from coopsched.gametheory.regimes.turns import SolveCache, Subproblem, Turn, one_by_one, plan_of_turns
-from coopsched.solving.methods import NamedSolver, Solvers
+from coopsched.solving.methods import FEW_JOBS, NamedSolver, Solvers, find_solver
 from coopsched.solving.pooled import SEED_STEP
 from coopsched.solving.portfolio import Goal, Portfolio, proof_work
 from coopsched.solving.shares import SHARES
 
 PATIENCE = 4  # a proof may take this many times its part of the time
 SEARCHES = 3
+MOST_WORK_BESIDE = 1e7  # for a side figure, outside the budget
 PROVER = NamedSolver("auto", Portfolio(Goal.PROOF))
 
 
@@ -92,3 +94,14 @@ def searched_again(case: Case, first: Booked, solvers: Solvers, budget: Budget) 
             others = replace(solvers, seed=solvers.seed + SEED_STEP * repeat, proves_turns=False)
             found.append(book_in_turn(case, others, budget.portion(SHARES.repeated_turns), proven, whole=True))
     return found
+
+
+def like_for_like(case: Case, apart: Booked, budget: Budget) -> float | None:
+    """The total with the handover `setup`, if that is proven in next to no time."""
+    if not apart.proven or budget.interrupt.requested or case.problem.job_count > FEW_JOBS * len(case.order):
+        return None
+    work = sum(WORK.solve + expected_work(turn.subproblem.of(case.problem)) for turn in apart.turns)
+    if work > MOST_WORK_BESIDE:
+        return None
+    other = Case(replace(case.instance, handover="setup"), case.names)
+    return solve_regime(other, SEQUENTIAL, find_solver("dp"), Budget(), 0, None).profit

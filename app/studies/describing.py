@@ -40,7 +40,7 @@ def _(sweep: Sweep) -> Document:
             f" The gain from cooperating ranges {span}; {'every gain is proven' if proven else 'not all are proven'}."
         )
         if any(one.startswith(UNPAID_HANDOVER) for row in sweep.rows for one in row.get("warnings", ())):
-            headline += " In some runs it holds a handover that the joint plan does not pay; see handover=setup."
+            headline += " In some runs it may hold a handover that the joint plan does not pay; see handover=setup."
     if sweep.run == "solve":
         headline = _against_first(sweep, records) + headline
     every = list(dict.fromkeys(key for record in records for key in record)) or ["instance"]

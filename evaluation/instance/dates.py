@@ -1,10 +1,23 @@
 """Points in time as ISO dates."""
 
+import math
+import re
+from bisect import bisect_left
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone
+from difflib import get_close_matches
+from functools import cached_property, lru_cache
+from zoneinfo import ZoneInfo, available_timezones
+
+from coopsched.evaluation.errors import quote
 
 TIME_UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400, "weeks": 604800}
 _SPELLINGS = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"} | {unit[:-1]: unit for unit in TIME_UNITS}
+YEARS_OF_CHANGES = 30  # for which opening hours follow a zone's clock
+_DAY, _OFFSET = r"(\d{4}-\d\d-\d\d)[^\d]", r"(Z|[-+][\d:]+)?"
+_END_OF_DAY = re.compile(rf"{_DAY}24(?:[:.]00){{0,2}}{_OFFSET}")
+_DOTTED = re.compile(rf"{_DAY}(\d\d\.\d\d(?:\.\d\d)?){_OFFSET}")
+_FRACTION_OF_MINUTES = re.compile(r"[^\d:.,](\d\d|\d\d:?\d\d)[.,]")
 
 
 def unit_seconds(time_unit: str) -> int | None:
@@ -13,27 +26,56 @@ def unit_seconds(time_unit: str) -> int | None:
     return TIME_UNITS.get(_SPELLINGS.get(name, name))
 
 
+def read_iso(text: str) -> datetime:
+    """Raises ValueError. Pythons differ in what they take, so the unusual forms are settled here."""
+    if match := _END_OF_DAY.fullmatch(text):
+        return datetime.fromisoformat(f"{match[1]}T00:00{match[2] or ''}") + timedelta(days=1)
+    if match := _DOTTED.fullmatch(text):
+        return datetime.fromisoformat(f"{match[1]}T{match[2].replace('.', ':')}{match[3] or ''}")
+    if _FRACTION_OF_MINUTES.search(text):
+        raise ValueError("only seconds may have a fraction")
+    return datetime.fromisoformat(text)
+
+
+@lru_cache(maxsize=20)
+def zone_named(name: str) -> ZoneInfo:
+    """In any letter case. Raises ValueError with the cause."""
+    names = {one.casefold(): one for one in sorted(available_timezones() - {"localtime"})}
+    if (key := name.strip().casefold().replace(" ", "_")) not in names:
+        near = [one for folded, one in names.items() if folded.endswith(f"/{key}")] or get_close_matches(
+            name[:60], names.values(), 1
+        )
+        raise ValueError(f"unknown time zone {quote(name)}; write one such as {(near or ['Europe/Madrid'])[0]!r}")
+    return ZoneInfo(names[key])
+
+
 @dataclass(frozen=True)
 class Calendar:
     """Translates between dates and times since the season's start."""
 
     start: datetime
+    """As the season's clock shows it. With a zone, it has that moment's offset."""
     unit: int
+    zone: ZoneInfo | None = None
+    shows_offsets: bool = False
 
     @staticmethod
-    def of(season_start: str | None, time_unit: str | None) -> "Calendar | None":
-        unit = unit_seconds(time_unit) if time_unit else None
-        return Calendar(datetime.fromisoformat(season_start), unit) if season_start and unit else None
+    def of(season_start: str | None, time_unit: str | None, time_zone: str | None = None) -> "Calendar | None":
+        """Raises ValueError if the zone's clock skips the start."""
+        if not (season_start and time_unit and (unit := unit_seconds(time_unit))):
+            return None
+        start, zone = read_iso(season_start), zone_named(time_zone) if time_zone else None
+        return Calendar(_at_its_offset(start, zone) if zone else start, unit, zone, start.tzinfo is not None)
 
     def time(self, date: str) -> float:
-        moment = datetime.fromisoformat(date)
+        moment = _at_its_offset(read_iso(date), self.zone) if self.zone else read_iso(date)
         if (moment.tzinfo is None) != (self.start.tzinfo is None):
-            raise ValueError("this date and season_start must both have a time zone, or neither")
+            raise ValueError("this date and season_start must both have an offset, or neither; or give a time_zone")
         return (moment - self.start).total_seconds() / self.unit
 
     def local_time(self, moment: datetime) -> float:
         """Of what the season's clock shows."""
-        return (moment.replace(tzinfo=self.start.tzinfo) - self.start).total_seconds() / self.unit
+        return (moment.replace(tzinfo=self.zone or self.start.tzinfo) - self.start).total_seconds() / self.unit
 
     def mondays(self, since: float, until: float) -> list[datetime]:
         """From the last one by a time to the first one from another on."""
@@ -45,15 +87,54 @@ class Calendar:
 
     def date(self, time: float) -> str | None:
         """To the second; None past the year 9999."""
-        try:
-            return (self.start + timedelta(seconds=round(time * self.unit))).isoformat()
-        except OverflowError:
-            return None
+        moment = self._moment(round(time * self.unit)) if abs(time) < math.inf else None
+        return moment.isoformat() if moment else None
 
     def exact_date(self, time: float) -> str | None:
         """To the microsecond, and without seconds where there are none."""
-        try:
-            moment = self.start + timedelta(seconds=time * self.unit)
-        except OverflowError:
+        if (moment := self._moment(time * self.unit)) is None:
             return None
         return moment.isoformat(timespec="auto" if moment.second or moment.microsecond else "minutes")
+
+    def _moment(self, seconds: float) -> datetime | None:
+        """It has an offset if the season's start is written with one, or the clock shows it for the second time."""
+        try:
+            moment = self.start + timedelta(seconds=seconds)
+            moment = moment.astimezone(self.zone) if self.zone else moment
+        except OverflowError:
+            return None
+        return moment if self.shows_offsets or moment.fold else moment.replace(tzinfo=None)
+
+    @cached_property
+    def clock_changes(self) -> tuple[tuple[float, float], ...]:
+        """Each one's time, and by how much the clock is from then on ahead of the one at the start."""
+
+        def ahead(seconds: int) -> float:
+            offset = (self.start + timedelta(seconds=seconds)).astimezone(self.zone).utcoffset()
+            return ((offset or timedelta()) - (self.start.utcoffset() or timedelta())).total_seconds()
+
+        week, changes = TIME_UNITS["weeks"], []
+        for first in range(0, min(YEARS_OF_CHANGES, 9997 - self.start.year) * 52 * week, week) if self.zone else ():
+            if (later := ahead(first + week)) != ahead(first):
+                second = first + bisect_left(range(first, first + week), True, key=lambda at: ahead(at) == later)
+                changes.append(((second - self.start.microsecond / 1e6) / self.unit, later / self.unit))
+        return tuple(changes)
+
+    @property
+    def clock_words(self) -> str:
+        """Which clock outputs show."""
+        if self.zone:
+            return f"Times are local times in {self.zone.key}."
+        clock = self.start.tzname() or "the clock of the season's start"
+        return f"Times follow {clock}, with no change for summer time."
+
+
+def _at_its_offset(moment: datetime, zone: ZoneInfo) -> datetime:
+    """Python subtracts two dates of one zone by their clock faces, so each gets a plain offset."""
+    try:
+        local = moment.replace(tzinfo=moment.tzinfo or zone).astimezone(UTC).astimezone(zone)
+    except OverflowError:
+        raise ValueError("this date is too near the year 1 or 9999 for a time_zone") from None
+    if moment.tzinfo is None and local.replace(tzinfo=None) != moment:
+        raise ValueError(f"the clock in {zone.key} skips {moment:%H:%M} on {moment.date()}")
+    return local.replace(tzinfo=timezone(local.utcoffset() or timedelta()))

@@ -78,7 +78,7 @@ class Terms:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.calendar = Calendar.of(str(instance.season_start or ""), instance.time_unit)
+        self.calendar = Calendar.of(str(instance.season_start or ""), instance.time_unit, instance.time_zone)
         self.companies = companies_of(instance)
         self.setup = float(instance.setup or 0)
         self.setups = instance.setups or {}
@@ -121,10 +121,13 @@ class Terms:
 
     def open_time(self, line: LineTerms) -> OpenTime:
         if line.name not in self._open_times:
-            self._open_times[line.name] = OpenTime(
-                self.week if line.weekly else 0.0, line.weekly, line.closures, self.grain
-            )
+            week, changes = (self.week, self.clock_changes) if line.weekly else (0.0, ())
+            self._open_times[line.name] = OpenTime(week, line.weekly, line.closures, self.grain, changes)
         return self._open_times[line.name]
+
+    @property
+    def clock_changes(self) -> tuple[Span, ...]:
+        return self.calendar.clock_changes if self.calendar else ()
 
     def moment(self, time: float) -> float | str:
         """As a user would write it: a date, where one is the same time."""

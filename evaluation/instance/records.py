@@ -167,6 +167,8 @@ class Instance:
         The date of time 0. With `time_unit`, any point in time may be a date.
     time_unit
         `seconds`, `minutes`, `hours`, `days` or `weeks`.
+    time_zone
+        Such as `Europe/Madrid`. Dates and opening hours follow its clock. Default: the clock never changes.
     currency
         Such as `EUR`. Reports name it, and nothing is converted.
     lines
@@ -197,6 +199,7 @@ class Instance:
     family_yields: Mapping[str, Steps] | None = None
     season_start: str | date | None = None
     time_unit: str | None = None
+    time_zone: str | None = None
     currency: str | None = None
     lines: Sequence[Line]
     jobs: Sequence[Job]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 from numbers import Real
 from typing import Annotated, Any, Literal
 
@@ -11,7 +11,7 @@ from pydantic import ConfigDict, PlainValidator, with_config
 from typing_extensions import TypedDict
 
 from coopsched.evaluation.errors import quote, unknown
-from coopsched.evaluation.instance.dates import TIME_UNITS, unit_seconds
+from coopsched.evaluation.instance.dates import TIME_UNITS, read_iso, unit_seconds, zone_named
 from coopsched.evaluation.instance.opening_hours import read_opening_hours
 
 FORMAT = 1
@@ -96,8 +96,8 @@ def _rate(value: object) -> float:
 def _date(value: object) -> str:
     text: Any = value.isoformat() if isinstance(value, date) else value
     try:
-        datetime.fromisoformat(text)
-    except (TypeError, ValueError):
+        read_iso(text)
+    except (TypeError, ValueError, OverflowError):
         raise ValueError(f"must be an ISO date such as 2026-03-01T08:00, not {quote(value)}") from None
     return str(text)
 
@@ -115,6 +115,11 @@ def _time_unit(value: object) -> str:
     if not isinstance(value, str) or unit_seconds(value) is None:
         raise ValueError(unknown("time unit", value, TIME_UNITS))
     return value
+
+
+def _time_zone(value: object) -> str:
+    zone_named(name := read_name(value))
+    return name
 
 
 def _opening_hours(value: object) -> str:
@@ -206,6 +211,7 @@ SettingsData = TypedDict(
         "family_yields": dict[Name, list[StepData]],
         "season_start": Annotated[str, PlainValidator(_date)],
         "time_unit": Annotated[str, PlainValidator(_time_unit)],
+        "time_zone": Annotated[str, PlainValidator(_time_zone)],
         "currency": Name,
         "lines": list[Any],
         "jobs": list[Any],

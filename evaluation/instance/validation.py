@@ -88,7 +88,13 @@ class _Checks:
                 self.refuse((key,), "must not be empty")
             data[key] = [self.record(row, schema, (key, at), required) for at, row in enumerate(data.get(key, ()))]
             self.unique([(row["name"], (key, at, "name")) for at, row in enumerate(data[key]) if "name" in row])
-        self.calendar = Calendar.of(data.get("season_start"), data.get("time_unit"))
+        try:
+            self.calendar = Calendar.of(data.get("season_start"), data.get("time_unit"), data.get("time_zone"))
+        except ValueError as error:
+            self.refuse(("season_start",), str(error))
+            self.dropped.add(("season_start",))
+        if "time_zone" in data and self.calendar is None:
+            self.need_calendar(("time_zone",), "a time zone needs")
         self.companies(data)
         self.families(data)
         for path, steps in yield_curves(data):

@@ -22,14 +22,28 @@ def _span_at(season: Season, line: int, fraction: float, key: float, by_clock: b
 
 
 @step
+def _change_at(season: Season, line: int, key: float, by_clock: bool) -> tuple[float, float]:
+    """How far the clock is ahead by a key, and the open time that its changes have gained."""
+    ahead, gained = 0.0, 0.0
+    for at in range(season.timelines[line]["first_change"], season.timelines[line]["stop_change"]):
+        change = season.changes[uint32(at)]
+        if (change["start"] if by_clock else change["reached"]) > key:
+            break
+        ahead, gained = change["ahead"], change["gained"]
+    return ahead, gained
+
+
+@step
 def open_time(season: Season, line: int, clock: float) -> float:
     """How long a line has been open before a finite time on the clock."""
     own, time = season.timelines[line], clock
     if own["week"]:
-        weeks = np.floor(clock * own["weeks_per_time"])
-        rest = clock - weeks * own["week"]
+        ahead, gained = _change_at(season, line, clock, True)
+        weeks = np.floor((clock + ahead) * own["weeks_per_time"])
+        rest = clock + ahead - weeks * own["week"]
         span = _span_at(season, line, rest * own["weeks_per_time"], rest, True)
         time = weeks * own["open_per_week"] + span["opened"] + max(0.0, min(rest - span["start"], span["length"]))
+        time += gained
     low, high = int64(own["first_closure"]), int64(own["stop_closure"])
     while low < high:
         middle = (low + high) >> 1
@@ -53,10 +67,12 @@ def clock_time(season: Season, line: int, time: float, side: float) -> float:
         time += season.closures[uint32(low - 1)]["lost"]
     if own["week"]:
         key = time + side * (SAME_TIME * (time + own["week"]) + season.grain)
+        ahead, gained = _change_at(season, line, key, False)
+        time, key = time - gained, key - gained
         weeks = np.floor(key * own["weeks_per_open"])
         opened = weeks * own["open_per_week"]
         span = _span_at(season, line, (key - opened) * own["weeks_per_open"], key - opened, False)
-        time = weeks * own["week"] + span["start"] + (time - opened - span["opened"])
+        time = weeks * own["week"] + span["start"] + (time - opened - span["opened"]) - ahead
     return time
 
 

@@ -3,6 +3,7 @@
 Open time counts the time for which a line has been open since time 0. In it, work never pauses.
 """
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
@@ -13,13 +14,24 @@ SAME_TIME = 1e-11  # of a time: two that differ by less are equal, as sums of ma
 
 
 class OpenTime:
-    """`weekly` holds the open spans of a `week`, or nothing. `grain` is a difference that never counts."""
+    """`weekly` holds the open spans of a `week`, or nothing. `grain` is a difference that never counts.
 
-    def __init__(self, week: float, weekly: Sequence[Span], closures: Sequence[Span], grain: float) -> None:
+    The weekly hours follow the `changes` of the clock: each is a time, and how far the clock is ahead from then on.
+    """
+
+    def __init__(
+        self, week: float, weekly: Sequence[Span], closures: Sequence[Span], grain: float, changes: Sequence[Span]
+    ) -> None:
         self.week, self.weekly, self.closures, self.grain = week, weekly, closures, grain
         self.always = not weekly and not closures
         self._openings = [start for start, _ in weekly]
         self._opened = [0.0, *accumulate(end - start for start, end in weekly)]  # before each span, and in a whole week
+        self._changes, self._ahead = [0.0, *(time for time, _ in changes)], [0.0, *(ahead for _, ahead in changes)]
+        self._gained, self._changed_at = [0.0], [-math.inf]  # against the clock's face; the open time before each
+        for at in range(1, len(self._changes)):
+            before, after = (self._by_face(self._changes[at] + self._ahead[side]) for side in (at - 1, at))
+            self._changed_at.append(before + self._gained[-1])
+            self._gained.append(self._changed_at[-1] - after)
         self._closings = [start for start, _ in closures]
         lost = [self._by_hours(end) - self._by_hours(start) for start, end in closures]
         self._lost = [0.0, *accumulate(lost)]  # to the closures before each, and to all
@@ -39,6 +51,11 @@ class OpenTime:
         """The open time before a time, if there were no closures."""
         if not self.weekly:
             return time
+        at = max(0, bisect_right(self._changes, time) - 1)
+        return self._by_face(time + self._ahead[at]) + self._gained[at]
+
+    def _by_face(self, time: float) -> float:
+        """The same if the clock never changed."""
         weeks, rest = divmod(time, self.week)
         at = bisect_right(self._openings, rest) - 1
         within = self._opened[at] + min(rest, self.weekly[at][1]) - self.weekly[at][0] if at >= 0 else 0.0
@@ -65,20 +82,24 @@ class OpenTime:
         count, passed = len(self.closures), bisect_right(self._passed_from[side], open_time)
         time = open_time + self._lost[passed]
         if self.weekly:
-            weeks, rest = divmod(time + side * self.slack(time), self._opened[-1])
+            slack = side * self.slack(time)
+            changed = bisect_right(self._changed_at, time + slack) - 1
+            time -= self._gained[changed]
+            weeks, rest = divmod(time + slack, self._opened[-1])
             at = bisect_right(self._opened, rest, hi=len(self.weekly)) - 1
             start, end = self.weekly[at]
             time = weeks * self.week + min(end, start + max(0.0, time - weeks * self._opened[-1] - self._opened[at]))
+            time -= self._ahead[changed]
         earliest = self.closures[passed - 1][1] if passed else 0.0
         return max(earliest, min(time, self._closings[passed]) if passed < count else time)
 
     def closed_spans(self, first: float, last: float) -> Iterator[Span]:
         """Those that reach between two times on the clock. Weekly ones and closures may overlap."""
         yield from (span for span in self.closures[: bisect_left(self._closings, last)] if span[1] > first)
-        for week in range(int(first // self.week), int(last // self.week) + 1) if self.weekly else ():
-            edges = [
-                week * self.week + edge for edge in (0.0, *(edge for span in self.weekly for edge in span), self.week)
-            ]
-            yield from (
-                span for span in zip(edges[::2], edges[1::2], strict=True) if max(span[0], first) < min(span[1], last)
-            )
+        for since, until, ahead in zip(self._changes, [*self._changes[1:], math.inf], self._ahead, strict=True):
+            low, high = max(first, since), min(last, until)
+            weeks = range(int((low + ahead) // self.week), int((high + ahead) // self.week) + 1) if self.weekly else ()
+            for week in weeks:
+                edges = (0.0, *(edge for span in self.weekly for edge in span), self.week)
+                times = [min(max(week * self.week + edge - ahead, low), high) for edge in edges]
+                yield from (span for span in zip(times[::2], times[1::2], strict=True) if span[0] < span[1])

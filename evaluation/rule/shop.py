@@ -45,7 +45,11 @@ TIMELINE = np.dtype(
             (name, "f8") for name in ("week", "open_per_week", "weeks_per_open", "weeks_per_time")
         ),  # 0 without weekly hours
         ("calendar", "i4"),  # a column of the windows
-        *((f"{edge}_{rows}", "i4") for rows in ("span", "closure", "reservation") for edge in ("first", "stop")),
+        *(
+            (f"{edge}_{rows}", "i4")
+            for rows in ("span", "change", "closure", "reservation")
+            for edge in ("first", "stop")
+        ),
         ("number", "u2"),  # in the instance, from 1; 0 if no job pays for leaving it
         ("charges", "?"),  # it has a setup cost, and `charged` reservations
     ],
@@ -62,6 +66,14 @@ PLANNED = np.dtype(
     align=True,
 )
 SPAN = np.dtype([(name, "f8") for name in ("start", "length", "opened")])  # `opened` before it, in its week
+CLOCK_CHANGE = np.dtype(
+    [
+        ("start", "f8"),
+        ("ahead", "f8"),  # how far the clock's face is from then on
+        ("gained", "f8"),  # the open time that the weekly hours then give more than that face would
+        ("reached", "f8"),  # the open time that they give before it
+    ]
+)
 # A closure's start and length are in the open time that the weekly hours alone would give.
 CLOSURE = np.dtype(
     [
@@ -103,6 +115,8 @@ class Season(NamedTuple):
     """A PLANNED for each job, or empty."""
     spans: Array
     """The open SPANs of a week, from time 0."""
+    changes: Array
+    """A CLOCK_CHANGE for each of a calendar with weekly hours."""
     closures: Array
     reservations: Array
     """Fixed jobs and earlier companies' jobs that start after the line is ready."""

@@ -9,7 +9,17 @@ from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.instance.defaults import Terms
 from coopsched.evaluation.rule.calendar import STARTING, clock_times, open_times, slack_at
 from coopsched.evaluation.rule.reservations import reserved
-from coopsched.evaluation.rule.shop import CLOSURE, PLANNED, RESERVATION, SPAN, TIMELINE, WINDOW, Season, Shop
+from coopsched.evaluation.rule.shop import (
+    CLOCK_CHANGE,
+    CLOSURE,
+    PLANNED,
+    RESERVATION,
+    SPAN,
+    TIMELINE,
+    WINDOW,
+    Season,
+    Shop,
+)
 from coopsched.evaluation.rule.timeline import plain_season
 
 MOST_CORNERS, MOST_STEPS = 4_000_000, 16
@@ -32,7 +42,8 @@ def with_season(shop: Shop, terms: Terms, families: Mapping[str | None, int]) ->
     firsts: dict[object, int] = {}
     first_alike = [firsts.setdefault((line.weekly, line.closures), at) for at, line in enumerate(terms.lines)]
     calendars = list(firsts.values())
-    season = _with_closures(_with_hours(season, terms, calendars), terms, calendars)
+    season = _with_hours(season, terms, calendars)
+    season = _with_closures(_with_changes(season, terms, calendars), terms, calendars)
     for key in set(TIMELINE.names or ()) - {"setup_factor", "setup_cost"}:
         real[key] = real[key][first_alike]
     if terms.has_planned_places:
@@ -107,6 +118,23 @@ def _with_hours(season: Season, terms: Terms, calendars: list[int]) -> Season:
             own["week"], own["weeks_per_time"] = terms.week, 1 / terms.week
             own["open_per_week"], own["weeks_per_open"] = opened[-1], 1 / opened[-1]
     return season._replace(spans=np.array(spans, SPAN))
+
+
+def _with_changes(season: Season, terms: Terms, calendars: list[int]) -> Season:
+    lines = [line for line in calendars if terms.lines[line].weekly]
+    if not (lines and terms.clock_changes):
+        return season
+    rows = np.zeros((len(lines), len(terms.clock_changes)), CLOCK_CHANGE)
+    starts, ahead = np.array(terms.clock_changes).T
+    for at, (line, own) in enumerate(zip(lines, rows, strict=True)):
+        before, after = (open_times(season, line, starts + side) for side in (np.append(0.0, ahead[:-1]), ahead))
+        own["start"], own["ahead"], own["gained"] = starts, ahead, np.cumsum(before - after)
+        own["reached"] = after + own["gained"]
+        season.timelines[line]["first_change"], season.timelines[line]["stop_change"] = (
+            at * len(own),
+            (at + 1) * len(own),
+        )
+    return season._replace(changes=rows.ravel())
 
 
 def _with_closures(season: Season, terms: Terms, calendars: list[int]) -> Season:

@@ -5,6 +5,7 @@ import numpy as np
 from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, int64, step, uint32
 from coopsched.evaluation.rule.calendar import ENDING, clock_time, clock_times
 from coopsched.evaluation.rule.shop import (
+    CLOCK_CHANGE,
     CLOSURE,
     PLANNED,
     RESERVATION,
@@ -55,9 +56,9 @@ def plain_season(shop: Shop, handover: float | None, grain: float) -> Season:
     timelines, windows = np.zeros(len(shop.lines), TIMELINE), np.zeros((len(shop.jobs), 1), WINDOW)
     timelines["setup_factor"], windows["release"][:, 0], windows["latest_end"] = 1, shop.jobs["release"], np.inf
     corners = np.zeros((len(shop.jobs), 1, 0))
-    nothing = (np.zeros(0, PLANNED), np.zeros(0, SPAN), np.zeros(0, CLOSURE), np.zeros(0, RESERVATION))
+    nothing = [np.zeros(0, kind) for kind in (PLANNED, SPAN, CLOCK_CHANGE, CLOSURE, RESERVATION)]
     salvage = np.full(len(shop.jobs), -np.inf)
-    return Season(timelines, windows, corners, salvage, *nothing, handover or 0.0, 0.0, grain, True)
+    return Season._make([timelines, windows, corners, salvage, *nothing, handover or 0.0, 0.0, grain, True])
 
 
 @step

@@ -1,6 +1,7 @@
 """Where the gain from cooperating comes from."""
 
 import math
+from collections.abc import Callable
 from itertools import pairwise
 
 from coopsched.evaluation.errors import InflatedGain
@@ -10,7 +11,7 @@ from coopsched.evaluation.rule.pricer import MONEY
 from coopsched.gametheory.regimes.case import Case
 
 SOURCES = dict(zip(("yield", "processing", "lateness", "setups", "moves"), MONEY, strict=True))
-UNPAID_HANDOVER = "Part of the gain is a handover that only booking in turn must make."
+UNPAID_HANDOVER = "Part of the gain"
 
 
 def gain_sources(apart: Result, joint: Result, tolerance: float) -> dict[str, float]:
@@ -30,16 +31,21 @@ def gain_sources(apart: Result, joint: Result, tolerance: float) -> dict[str, fl
     return {source: amount if abs(amount) > tolerance / 10 else 0.0 for source, amount in sources.items()}
 
 
-def unpaid_handover(case: Case, apart: Result, joint: Result) -> list[str]:
-    """Where either plan changes between companies on a shared line, and the handover is longer than that setup."""
-    terms = case.terms
-    neighbours = (pair for result in (apart, joint) for pair in pairwise(result.jobs))
-    gains = (joint.profit or 0.0) > (apart.profit or 0.0) + case.problem.tolerance
-    if not (gains and any(handover_excess(terms, *pair) > 0 for pair in neighbours)):
+def unpaid_handover(case: Case, apart: Result, joint: Result, like_for_like: Callable[[], float | None]) -> list[str]:
+    """`like_for_like` gives the sequential total under the handover `setup`, where that is quickly proven.
+
+    Without it, the signs are changes between companies on a shared line whose setup is shorter than the handover.
+    """
+    terms, tolerance, total = case.terms, case.problem.tolerance, apart.profit or 0.0
+    gain = (joint.profit or 0.0) - total
+    made, spared = (any(handover_excess(terms, *pair) > 0 for pair in pairwise(one.jobs)) for one in (apart, joint))
+    if gain <= tolerance or not (made or spared):
         return []
-    evidence = (
-        f"It takes {terms.handover:g} {terms.instance.time_unit or 'units of time'} between two companies, where the "
-        "joint plan has a shorter setup or none."
-    )
-    advice = "The setting handover=setup compares like with like."
-    return [InflatedGain.of(UNPAID_HANDOVER, f"{evidence} {advice}", advice)]
+    if (other := like_for_like()) is not None and other <= total + tolerance:
+        return []
+    verb = "is" if made or other is not None else "may be"
+    opening = f"{UNPAID_HANDOVER} {verb} a handover that only booking in turn must make."
+    evidence = f"It takes {terms.handover:g} {terms.instance.time_unit or 'units of time'} between two companies."
+    advice = "The setting handover=setup compares like with like"
+    advice += "." if other is None else f": this joint plan then gains {round(gain + total - other, 2) + 0.0:,.2f}."
+    return [InflatedGain.of(opening, f"{evidence} {advice}", advice)]

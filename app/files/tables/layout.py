@@ -66,6 +66,7 @@ SETTINGS = {
     "booking_fee": Field("number", "What it costs to book the shared lines first."),
     "season_start": Field("date", "Time 0 as a date. With time_unit, any point in time may be a date."),
     "time_unit": Field("word", "seconds, minutes, hours, days or weeks: the unit of every time and speed."),
+    "time_zone": Field("name", "Such as Europe/Madrid, if the season crosses a change of the clock.", added=True),
     "currency": Field("name", "Such as EUR. Reports name it.", added=True),
     "booking": Field(
         "word",
