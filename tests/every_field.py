@@ -19,6 +19,7 @@ EVERY_FIELD = {
     "family_yields": {"Burley": [{"from": 0, "rate": 0.5}, {"from": 6, "rate": 1}]},
     "season_start": "2026-03-13T06:00",
     "time_unit": "hours",
+    "time_zone": "Europe/Istanbul",
     "currency": "€",
     "lines": [
         {"name": "North", "owner": "Şahin", "cost": 15.25, "speed": 2.5, "last_family": "İzmir"},

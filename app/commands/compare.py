@@ -125,7 +125,8 @@ def _orders(case: Case, orders: Any, seed: int) -> list[Group]:
 def _baseline(case: Case, source: PlanSource) -> Baseline:
     given = read_plan(source)
     own, regime = Case(case.instance, given.order or case.names), regime_named(given.regime_or(None))
-    result = evaluated(own, regime, *given.up_to_date(own, regime))
+    listed, notes = given.up_to_date(own, regime)
+    result = evaluated(own, regime, listed, notes + given.left_out(own, listed))
     if result.profit is None:
         raise InputError(f"{given.source}: this cannot be the baseline. {result.reason}")
     return Baseline(result, regime.checked(own, result.plan, given.source))

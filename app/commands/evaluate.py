@@ -90,4 +90,5 @@ def case_with_plan(
     loaded, given = as_instance(instance), read_plan(plan, regime)
     rules = regime_named(given.regime_or(regime))
     case = Case(loaded, options.order or given.order, options.ties)
-    return case, rules, *given.up_to_date(case, rules)
+    listed, notes = given.up_to_date(case, rules)
+    return case, rules, listed, notes + given.left_out(case, listed)

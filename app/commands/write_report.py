@@ -1,9 +1,11 @@
 """An answer as a folder of files."""
 
 import os
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from zlib import crc32
 
 from coopsched.commands.running import few_full_collections
 from coopsched.evaluation.errors import InputError, quote, some_of
@@ -89,5 +91,21 @@ def write_document(answer: Answer, document: Document, folder: Path, keep: Itera
         table = work_lists.as_one(lists)
         contents[f"{table.name}.csv"] = csv_bytes(table.header, table.rows, DIGITS)
         contents[f"{table.name}.html"] = work_lists_text(work_lists.heading(document.work), lists, document.private)
-    write_files({folder / name: content for name, content in contents.items()}, map(Path, keep))
+    files = {name: content.encode() if isinstance(content, str) else content for name, content in contents.items()}
+    listed = " ".join(f"{name}:{crc32(content)}" for name, content in files.items() if name != "report.html")
+    files["report.html"] += f"\n<!-- beside this page: {listed} -->\n".encode()
+    inputs = [Path(path) for path in keep if os.path.exists(path)]
+    outdated = [
+        path for path in _earlier_files(folder) if path.name not in files and not any(map(path.samefile, inputs))
+    ]
+    write_files({folder / name: content for name, content in files.items()}, inputs, outdated)
     return folder / "report.html"
+
+
+def _earlier_files(folder: Path) -> Iterator[Path]:
+    """Those of the folder's last report that nobody has edited. Left there, they would describe another plan."""
+    with suppress(OSError):
+        listed = (folder / "report.html").read_bytes().rpartition(b"<!-- beside this page:")
+        for name, checksum in re.findall(r" (\w+\.\w+):(\d+)", listed[2].decode(errors="replace") * bool(listed[1])):
+            if (path := folder / name).is_file() and str(crc32(path.read_bytes())) == checksum:
+                yield path

@@ -1,7 +1,7 @@
 """Plans as users bring them: alone or inside a result, in a file or in memory."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -33,6 +33,7 @@ class GivenPlan:
     order: Sequence[str] | None = None
     rows: Sequence[PlanRow] | None = None  # in place of the lines, from a table
     starts: Starts = field(default_factory=dict)
+    declined: Collection[str] | None = None  # where it says which jobs it declines
 
     def outdated(self, case: Case, regime: Regime) -> tuple[Plan, list[str]]:
         """Of an earlier state of the instance: it may lack jobs. Those that have gone are dropped, with a note."""
@@ -48,7 +49,7 @@ class GivenPlan:
         """
         (lines, places, starts), terms = self._named(case), case.terms
         issued = isinstance(lines, Mapping) and not terms.job_index.keys().isdisjoint(starts)
-        if not (terms.fixed_jobs or terms.present_moment or terms.has_planned_places or issued):
+        if not (terms.is_under_way or issued):
             return regime.checked(case, lines, self.source, places), []
         plan, notes = self.outdated(case, regime)
         plan, added = with_new_jobs(case, regime, plan, self.source)
@@ -57,6 +58,19 @@ class GivenPlan:
             where = ", ".join(named[:MOST_NAMED]) + ", ..." * (len(named) > MOST_NAMED)
             notes.append(f"{self.source}: the plan lacks these jobs, so each is put where it earns the most: {where}.")
         return plan, notes
+
+    def left_out(self, case: Case, plan: Plan) -> list[str]:
+        """A note on the jobs with a salvage that it lacks, where these may be new."""
+        if self.declined is None and not case.terms.is_under_way:
+            return []
+        listed, known = {job for jobs in plan for job in jobs}, set(self.declined or ())
+        jobs = (job for at, job in enumerate(case.terms.jobs) if job.salvage is not None and at not in listed)
+        names = [job.name for job in jobs if job.name not in known]
+        advice = "If one is new and would be run, add it to the plan"
+        note = (
+            f"{self.source}: the plan lacks these jobs, so they are declined: {some_of(names, MOST_NAMED)}. {advice}."
+        )
+        return [note] * bool(names)
 
     def as_start(self, case: Case, regime: Regime) -> Plan:
         plan, notes = self.up_to_date(case, regime)
@@ -105,7 +119,15 @@ def read_plan(plan: PlanSource, regime: str | None = None) -> GivenPlan:
     """`regime` picks among the plans of a comparison."""
     if isinstance(plan, Result):
         starts = {job.name: (job.start, job.start_date) for job in plan.jobs}
-        return GivenPlan(plan.plan, "plan", plan.regime, plan.order, starts=_unless_edited(plan.plan, starts))
+        return GivenPlan(
+            plan.plan,
+            "plan",
+            plan.regime,
+            plan.order,
+            None,
+            _unless_edited(plan.plan, starts),
+            [job.name for job in plan.declined],
+        )
     if not isinstance(plan, str | os.PathLike):
         return _unwrap(plan.to_dict() if isinstance(plan, Answer) else plan, "plan", regime)
     if os.path.exists(plan) and holds_tables(Path(plan)):
@@ -132,9 +154,14 @@ def _unwrap(data: Any, source: str, regime: str | None) -> GivenPlan:
     stated, order = data.get("regime"), data.get("order")
     if not isinstance(stated, str | None) or not isinstance(order, list | tuple | None):
         raise InputError(f"{source}: regime must be a name, and order a list of companies")
-    jobs = [job for job in data["jobs"] if isinstance(job, Mapping)] if isinstance(data.get("jobs"), list) else []
-    starts = {str(job.get("name")): (job.get("start"), job.get("start_date")) for job in jobs}
-    return GivenPlan(data["plan"], source, stated, order, starts=_unless_edited(data["plan"], starts))
+    starts: Starts = {name: (job.get("start"), job.get("start_date")) for name, job in _records(data, "jobs").items()}
+    starts, declined = _unless_edited(data["plan"], starts), _records(data, "declined") if "declined" in data else None
+    return GivenPlan(data["plan"], source, stated, order, None, starts, declined)
+
+
+def _records(result: Mapping[str, Any], key: str) -> dict[str, Mapping[str, Any]]:
+    listed = result[key] if isinstance(result.get(key), list) else []
+    return {str(record.get("name")): record for record in listed if isinstance(record, Mapping)}
 
 
 def _unless_edited(lines: Mapping[str, Any], starts: Starts) -> Starts:

@@ -6,6 +6,7 @@ import os
 import uuid
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +14,7 @@ from coopsched.evaluation.errors import InputError, quote
 
 MOST_BYTES = 50_000_000
 PathLike = str | os.PathLike[str]
-_MARKS = (
-    *((mark, "utf-32") for mark in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)),
-    *((mark, "utf-16") for mark in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)),
-)
+_UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -31,21 +29,21 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def unicode_encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows by the zeros that pad its Latin letters.
-    even, odd = content[0:200:2].count(0), content[1:200:2].count(0)
-    if 4 * max(even, odd) > len(content[:200]):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8-sig"
+def encoding_of(content: bytes, *code_pages: str) -> str:
+    """A form of Unicode, or else the likeliest of the code pages."""
+    import chardet
+
+    known = [*_UNICODE, *code_pages]
+    found = chardet.detect(
+        content, max_bytes=MOST_BYTES, include_encodings=known, no_match_encoding=known[-1] if code_pages else "utf-8"
+    )
+    return codecs.lookup(found["encoding"] or "utf-8").name
 
 
 def read_text(path: Path) -> str:
     content = read_bytes(path)
     try:
-        return content.decode(unicode_encoding(content))
+        return content.decode(encoding_of(content))
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}: line {line}: this is not Unicode text; save the file as UTF-8") from None
@@ -105,23 +103,31 @@ def refuse_inputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
             raise InputError(f"{output}: this is an input, and is never overwritten; choose another place")
 
 
-def write_files(contents: dict[Path, str | bytes], inputs: Iterable[Path] = ()) -> None:
-    """Every file is drafted beside its place before any takes it."""
+def write_files(contents: dict[Path, str | bytes], inputs: Iterable[Path] = (), outdated: Iterable[Path] = ()) -> None:
+    """All files change, and the `outdated` ones go; or else nothing does."""
     refuse_inputs(contents, inputs)
     drafts: dict[Path, Path] = {}
     try:
-        for path, content in contents.items():
-            if path.is_dir():
-                raise InputError(f"{path}: cannot be written: it is a folder")
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft = path.with_name(f".{uuid.uuid4().hex}.part")
-            with draft.open("wb") as file:
-                drafts[path] = draft
-                file.write(content.encode() if isinstance(content, str) else content)
-        for path, draft in drafts.items():
-            draft.replace(path)
+        with ExitStack() as undo:
+            for path, content in contents.items():
+                if path.is_dir():
+                    raise InputError(f"{path}: cannot be written: it is a folder")
+                path.parent.mkdir(parents=True, exist_ok=True)
+                drafts[path] = path.with_name(f".{uuid.uuid4().hex}.part")
+                drafts[path].write_bytes(content.encode() if isinstance(content, str) else content)
+            changed, old = [*contents, *outdated], []
+            for path in changed:
+                if len(changed) > 1 and os.path.lexists(path):
+                    old.append(path.replace(path.with_name(f".{uuid.uuid4().hex}.{path.name}")))
+                    undo.callback(old[-1].replace, path)
+                if path in drafts:
+                    drafts[path].replace(path)
+                    undo.callback(path.unlink)
+            undo.pop_all()
+        drafts |= {one: one for one in old}
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
     finally:
         for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                draft.unlink()

@@ -31,6 +31,11 @@ _SOURCES = {
     "declined": "on jobs that either plan declines",
 }
 AGAINST_BASELINE = "Or, to share equally what is gained against the plan in use today"
+CARRYING_ON = "To share equally what is gained against the plan in use today, on top of any payments agreed before"
+IN_ITS_PLACE = (
+    "What follows is another deal, and not to be added. It is measured against booking in turn from now on, and serves "
+    "companies that have agreed on none yet."
+)
 
 
 def noise_of(comparison: Comparison) -> float:
@@ -54,9 +59,12 @@ def _(comparison: Comparison) -> Document:
     parts += [*_source_parts(comparison, money), *risk_parts(comparison.joint, comparison.risk, comparison.gain)]
     parts += [*_order_parts(comparison, money), *changes_table(comparison.joint)]
     parts += [plan_table(comparison.joint), *declined_table(*results[:2]), *_tie_words(comparison, money)]
-    if comparison.split is not None and len(comparison.joint.order) > 1:
-        parts += split_parts(comparison.split, brief=True)
-    parts += _baseline_parts(comparison, money)
+    several = len(comparison.joint.order) > 1
+    split = list(split_parts(comparison.split, brief=True)) if comparison.split and several else []
+    if carries_on(comparison):
+        parts += [*_baseline_parts(comparison, money, CARRYING_ON), *[IN_ITS_PLACE] * several, *split]
+    else:
+        parts += [*split, *_baseline_parts(comparison, money, AGAINST_BASELINE)]
     until = max((job.end for result in results[:2] for job in result.jobs), default=None)
     parts += [
         Chart(f"gantt_{one.regime}", f"{plan_words(one).capitalize()}, over time", partial(plot_gantt, one, end))
@@ -97,6 +105,11 @@ def _fixed_count(comparison: Comparison) -> int:
     instance = comparison.instance
     fixed = sum(job.fixed_line is not None for job in instance.jobs)
     return fixed and fixed * (2 * fixed >= len(instance.jobs) or Terms(instance).present_moment is not None)
+
+
+def carries_on(comparison: Comparison) -> bool:
+    """Whether it measures a new plan against the old one, in a season whose deal was made before."""
+    return comparison.baseline is not None and bool(_fixed_count(comparison))
 
 
 def under_way_words(comparison: Comparison) -> str:
@@ -209,7 +222,7 @@ def _order_parts(comparison: Comparison, money: Money) -> Iterator[Part]:
     yield Table("orders", "The gain by booking order", header, rows, detail=len(rows) > 24, hidden=hidden)
 
 
-def _baseline_parts(comparison: Comparison, money: Money) -> Iterator[Part]:
+def _baseline_parts(comparison: Comparison, money: Money, opening: str) -> Iterator[Part]:
     baseline, gain, transfers = comparison.baseline, comparison.baseline_gain, comparison.baseline_transfers
     if baseline is None or gain is None or transfers is None:
         return
@@ -224,6 +237,4 @@ def _baseline_parts(comparison: Comparison, money: Money) -> Iterator[Part]:
         for name, profit in comparison.joint.profits.items()
     ]
     yield Table("baseline", "Against the plan in use today", ["Company", "Today", "Joint", "Receives", "Gains"], rows)
-    yield from payment_parts(
-        payments_for(transfers, noise_of(comparison)), money, AGAINST_BASELINE, "baseline_payments"
-    )
+    yield from payment_parts(payments_for(transfers, noise_of(comparison)), money, opening, "baseline_payments")

@@ -115,7 +115,8 @@ def listing(names: Iterable[str]) -> str:
 
 
 def list_cell(names: Sequence[str], most: int = 40) -> Shortened:
-    pieces = [f"{name}," for name in names[: min(most, len(names)) - 1]] + list(names[:most][-1:])
+    mark = ";" if any("," in name for name in names[:most]) else ","
+    pieces = [f"{name}{mark}" for name in names[: min(most, len(names)) - 1]] + list(names[:most][-1:])
     more = [f"and {len(names) - most:,} more"] * (len(names) > most)
     return Shortened(listing(names), pieces + more or ["nothing"])
 
@@ -128,13 +129,13 @@ def date_cell(date: str | None) -> Shortened | None:
 
 
 def moment_cell(calendar: Calendar | None, time: float | None, wraps: bool = False) -> Cell:
-    """With its weekday, where it is a date. If it `wraps`, its time of day may stand below that."""
+    """With its weekday, where it is a date. If it `wraps`, it is short, and its time may stand below its day."""
     if time is None or time == math.inf:
         return "" if calendar else None
     if calendar is None or (cell := date_cell(date := calendar.date(time))) is None:
         return time
-    text = f"{datetime.fromisoformat(str(date)):%a} {cell.pieces[0]}"
-    return Shortened(cell, text.rsplit(" ", 1) if wraps else [text])
+    day = datetime.fromisoformat(str(date))
+    return Shortened(cell, [f"{day:%a %d %b}", f"{day:%H:%M}"] if wraps else [f"{day:%a} {cell.pieces[0]}"])
 
 
 def strategy_words(strategy: str | Sequence[str]) -> str:

@@ -56,4 +56,6 @@ def bills_table(result: Result) -> list[Table]:
         rows += [[company, line, *bill] for line, bill in own.items()]
         rows += [[company, "(all)", *map(sum, zip(*own.values(), strict=True))]] * (len(own) > 1)
     header = ["Company", "Line", "Jobs", "Input", "Output", "Processing", "Setups", "Bill"]
-    return [Table("bills", "Each company's bill for the shared lines", header, rows, detail=True)] if rows else []
+    title = "Each company's bill for the shared lines"
+    title += ", without the setups of fixed jobs" * any(job.fixed_line in shared for job in result.instance.jobs)
+    return [Table("bills", title, header, rows, detail=True)] if rows else []

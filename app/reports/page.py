@@ -5,12 +5,13 @@ import html
 from collections.abc import Sequence
 from pathlib import Path
 
+from coopsched.evaluation.instance.dates import Calendar
 from coopsched.evaluation.instance.schema import FORMAT
 from coopsched.reports.document import Cell, Document, Part, Shortened, Table, printable, shown
 from coopsched.reports.money import amount
 
 ALL_ROWS, SOME_ROWS, MOST_COLUMNS = 250, 60, 20  # a table is shown whole up to the first, and else cut to the second
-UNBROKEN = 30  # letters: a longer text may wrap
+UNBROKEN = 22  # letters: a longer text may wrap
 UPRIGHT, SIDEWAYS, SCREEN = 505, 750, 715  # points across the text of a page, and of the page on a screen
 _EMS = dict.fromkeys(" .,:-iljtfr", 0.41) | dict.fromkeys("mwMW%@", 1.0)
 USUAL, SMALLEST_UPRIGHT = 9, 7  # sizes of type, in points
@@ -22,8 +23,11 @@ def page_text(document: Document, images: dict[str, bytes]) -> str:
     details = [part for part in parts if isinstance(part, Table) and part.detail]
     parts = [part for part in parts if not (isinstance(part, Table) and part.detail)]
     parts += [table for table in details if len(table.header) <= MOST_COLUMNS]
+    season = document.work.instance if document.work else None
+    calendar = season and Calendar.of(str(season.season_start or ""), season.time_unit, season.time_zone)
+    clock = calendar.clock_words if calendar else ""
     encoded = {name: base64.b64encode(image).decode() for name, image in images.items()}
-    return _rendered("page.html", document=document, parts=parts, images=encoded)
+    return _rendered("page.html", document=document, parts=parts, images=encoded, clock=clock)
 
 
 def notebook_text(document: Document) -> str:
@@ -71,7 +75,11 @@ def _cell(cell: Cell) -> str:
     if len(pieces) == 1 and len(pieces[0]) <= UNBROKEN:
         return f"<td>{html.escape(pieces[0])}</td>"
     spans = (f"<span>{html.escape(one)}</span>" if len(one) <= UNBROKEN else html.escape(one) for one in pieces)
-    return f'<td class="list">{" ".join(spans)}</td>'
+    return f'<td class="{"list" if _is_long(pieces) else "wraps"}">{" ".join(spans)}</td>'
+
+
+def _is_long(pieces: list[str]) -> bool:
+    return sum(map(len, pieces)) > UNBROKEN
 
 
 def _widest(column: Sequence[Cell]) -> list[Cell]:
@@ -94,7 +102,7 @@ def _fit(table: Table) -> dict[str, str]:
         cells = [_pieces(cell) for cell in _widest(column)]
         widths = [1.15 * _ems(word[:UNBROKEN]) for word in name.replace("_", " ").split()]
         widths += [_ems(piece) for pieces in cells for piece in pieces]
-        widths += [8.0] * any(len(pieces) != 1 or len(pieces[0]) > UNBROKEN for pieces in cells)
+        widths += [8.0] * any(map(_is_long, cells))
         width += 1 + max(widths, default=0)
     turned = table.name == "work_lists" or width * SMALLEST_UPRIGHT > UPRIGHT
     paper, screen = min(USUAL, (SIDEWAYS if turned else UPRIGHT) / width), max(7.5, min(12, SCREEN / width))

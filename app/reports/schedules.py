@@ -98,10 +98,10 @@ def _fortnights(result: Result) -> list[Chart]:
         Chart(
             f"gantt_weeks_{at}",
             f"The two weeks from {day:%A %d %B %Y}",
-            partial(draw_gantt, result, since, since + 2 * terms.week),
+            partial(draw_gantt, result, max(0.0, since), since + 2 * terms.week),
         )
         for at, day in enumerate(days[:MOST_FORTNIGHTS], 1)
-        for since in [max(0.0, terms.calendar.local_time(day))]
+        for since in [terms.calendar.local_time(day)]
     ]
 
 

@@ -60,6 +60,7 @@ class Statement(Answer):
     own: Result = field(metadata=UNSTORED)
     money: Money = field(metadata=UNSTORED)
     split_note: str = field(default="", metadata=UNSTORED)
+    carries_on: bool = field(default=False, metadata=UNSTORED)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -197,6 +198,7 @@ def _of_comparison(statement: Statement, comparison: Comparison) -> Statement:
         **{key: getattr(comparison, key) for key in ("gain", "gain_low", "gain_high", "gain_proven", "gain_certified")},
         profits=profits | statement.profits,
         first_place=(comparison.first_place or {}).get(company),
+        carries_on=comparisons.carries_on(comparison),
         baseline_gain=comparison.baseline_gain,
         baseline_payments=_own(payments_for(transfers, comparisons.noise_of(comparison)), company)
         if transfers
@@ -205,15 +207,22 @@ def _of_comparison(statement: Statement, comparison: Comparison) -> Statement:
     )
 
 
+def _baseline_parts(statement: Statement, opening: str) -> Iterator[Part]:
+    if (payments := statement.baseline_payments) is not None:
+        received = sum(one.amount if one.to == statement.for_ else -one.amount for one in payments)
+        yield from splits.payment_parts(payments, statement.money, opening, "baseline_payments")
+        yield _derivation(statement, "baseline", received, "baseline_derivation")
+
+
 def _derivation(statement: Statement, against: str, received: float, name: str) -> Table:
     """From the company's own figures to its payment."""
     before, joint = statement.profits[against] or 0.0, statement.profits["joint"] or 0.0
     steps = {
         _PROFIT_WORDS[against]: before,
         "Plus its share of the gain against that": joint + received - before,
-        "Is what it should end with": joint + received,
-        "Less what its jobs earn in the joint plan": joint,
-        "Is what it receives" + (", and so it pays" if received < 0 else ""): received,
+        "It should end with": joint + received,
+        "Its jobs earn in the joint plan": joint,
+        f"So it {'pays' if received < 0 else 'receives'} the difference": abs(received),
     }
     rows: list[list[Cell]] = [[words, statement.money.cell(amount)] for words, amount in steps.items()]
     yardstick = "booking in turn" if against == "sequential" else "the plan in use today"
@@ -226,6 +235,8 @@ def _(statement: Statement) -> Document:
     rows: list[list[Cell]] = [
         [words, money.cell(statement.profits[key])] for key, words in _PROFIT_WORDS.items() if key in statement.profits
     ]
+    if statement.carries_on:
+        parts += [*_baseline_parts(statement, comparisons.CARRYING_ON), comparisons.IN_ITS_PLACE]
     if rows:
         parts.append(Table("profits", f"What {company} earns", ["Way of working", "Profit"], rows))
         turn = statement.order.index(company) + 1
@@ -239,12 +250,8 @@ def _(statement: Statement) -> Document:
         )
         parts.append(_derivation(statement, "sequential", statement.transfer or 0.0, "derivation"))
         parts += splits.payment_parts(statement.payments, money, f"Payments of {company}", "payments", ending)
-    if statement.baseline_payments is not None:
-        received = sum(one.amount if one.to == company else -one.amount for one in statement.baseline_payments)
-        parts.append(_derivation(statement, "baseline", received, "baseline_derivation"))
-        parts += splits.payment_parts(
-            statement.baseline_payments, money, comparisons.AGAINST_BASELINE, "baseline_payments"
-        )
+    if not statement.carries_on:
+        parts += _baseline_parts(statement, comparisons.AGAINST_BASELINE)
     if statement.first_place is not None:
         parts.append(f"Booking first is worth {money.about(statement.first_place)} to {company}, on average.")
     parts += _market_parts(statement) if isinstance(statement, MarketStatement) else ()

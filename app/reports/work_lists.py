@@ -17,6 +17,7 @@ def heading(result: Result) -> str:
     """So that a crew can tell the newest list."""
     terms = Terms(result.instance)
     words = f"{result.instance.name or 'Instance'}. Issued on {datetime.now():%a %Y-%m-%d at %H:%M}."
+    words += f" {terms.calendar.clock_words}" if terms.calendar else ""
     if terms.present_moment is None:
         return words
     return (
@@ -56,8 +57,9 @@ def work_lists(result: Result) -> list[Table]:
         )
 
     for job in (job for job in result.jobs if job.end > (terms.present_moment or 0.0) * (1 + SAME_TIME)):
-        fixed = terms.jobs[terms.job_index[job.name]].fixed_line is not None
-        moved = ""
+        own = terms.jobs[terms.job_index[job.name]]
+        fixed = own.fixed_line is not None
+        moved = "new" * (terms.has_planned_places and not fixed and own.planned_line is None)
         if change := changes.get(job.name):
             moved = (
                 f"moved from {shown(moment(change.from_start)) if change.from_line == job.line else change.from_line}"
@@ -67,7 +69,12 @@ def work_lists(result: Result) -> list[Table]:
         add(change.from_line, change.name, None, f"taken off: {f'now on {change.line}' if change.line else 'declined'}")
     hidden = ["Line"] + ["Latest end"] * all(job.latest_end is None for job in result.instance.jobs)
     hidden += ["Arrives"] * all(not job.release for job in terms.jobs)
-    return [Table(NAME, f"Work list: {line}", header, own, hidden=hidden) for line, own in rows.items() if own]
+    owned = {line.name for line in terms.lines if line.owner}
+    return [
+        Table(NAME, f"Work list: {line}", header, own, hidden=hidden + ["Company"] * (line in owned))
+        for line, own in rows.items()
+        if own
+    ]
 
 
 def as_one(lists: list[Table]) -> Table:

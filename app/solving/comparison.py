@@ -136,6 +136,10 @@ def compare_regimes(
     )
     warnings = [warning for result in (alone, apart.result, joint) for warning in result.warnings]
     warnings += unpaid_handover(case, apart.result, joint, partial(like_for_like, case, apart, budget))
+    if issued and not apart.proven:
+        warnings.append(
+            "Booking in turn is searched anew, so the gain and the payments may differ from an earlier report's."
+        )
     if len(outcomes) < len(orders):
         warnings.append(f"The time allowed only {len(outcomes):,} of the {len(orders):,} booking orders.")
     baseline = in_use.result if in_use else None

@@ -38,7 +38,7 @@ def frozen(case: Case, regime: Regime, plan: Plan, now: float, starts: Mapping[s
     for job in timed:
         record = data["jobs"][terms.job_index[job.name]]
         if job.name in begun:
-            record |= {"fixed_line": job.line, "fixed_start": terms.moment(job.start)}
+            record |= {"fixed_line": job.line, "fixed_start": _readable(terms, job)}
         else:
             record |= {"planned_line": job.line, "planned_start": terms.rounded_moment(starts.get(job.name, job.start))}
     for line, own in zip(data["lines"], terms.lines, strict=True):
@@ -53,6 +53,14 @@ def frozen(case: Case, regime: Regime, plan: Plan, now: float, starts: Mapping[s
         if job.name in later and job.start < awaited[job.line]:
             data["lines"][terms.line_index[job.line]]["available_from"] = terms.moment(awaited[job.line])
     return Instance.from_dict(data) if later else instance
+
+
+def _readable(terms: Terms, job: PricedJob) -> float | str:
+    """To the second, unless that would be before the job's release."""
+    rounded = terms.rounded_moment(job.start)
+    return (
+        rounded if terms.time_of(rounded) >= terms.jobs[terms.job_index[job.name]].release else terms.moment(job.start)
+    )
 
 
 def _timed(instance: Instance, plan: Plan, order: Sequence[str] | None) -> list[PricedJob]:

@@ -1,11 +1,14 @@
 """The factors of a sweep: a place in the instance, and the values that it takes."""
 
 import copy
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from coopsched.evaluation.errors import InputError, quote, unknown
+from coopsched.evaluation.instance.defaults import Terms
 from coopsched.evaluation.instance.records import Instance, build_instance
+from coopsched.evaluation.instance.schema import MOMENTS
 from coopsched.evaluation.instance.validation import Data, by_key_path
 from coopsched.files.tables.cells import FLAGS
 
@@ -44,6 +47,8 @@ def _takes_names(factor: str) -> bool:
 def _level(factor: str, text: str) -> Any:
     if _takes_names(factor) or factor.endswith((".fixed_line", ".opening_hours")) or factor == "rule":
         return text
+    if _shift(factor, text) is not None:
+        return text
     if factor == "anticipatory_setups":
         return FLAGS.get(text.casefold(), text)
     for kind in (int, float):
@@ -52,6 +57,26 @@ def _level(factor: str, text: str) -> Any:
         except ValueError:
             continue
     return text  # a date, or for the validator to refuse
+
+
+def _shift(factor: str, level: object) -> float | None:
+    """A signed text for a point in time. A harvest may lie before the season, so there a minus is just a number's."""
+    key = factor.rpartition(".")[2]
+    is_moment = factor.startswith(("jobs.", "lines.")) and key in (*MOMENTS, "available_from", "from", "to")
+    signs = "+" if key == "ages_from" else "-+"
+    return (
+        float(level) if is_moment and isinstance(level, str) and re.fullmatch(rf"[{signs}]\d*\.?\d+", level) else None
+    )
+
+
+def _shift_time(terms: Terms, record: Data, key: str, shift: float) -> None:
+    """A time that is left out and means never stays so. A release follows a harvest that passes it."""
+    usual = {"ages_from": 0, "available_from": 0, "release": max(0, terms.time_of(record.get("ages_from", 0)))}
+    if (given := record.get(key, usual.get(key))) is not None:
+        time = terms.time_of(given) + shift
+        record[key] = terms.moment(time if key == "ages_from" or terms.calendar else max(0, time))
+        if key == "ages_from" and "release" in record and terms.time_of(record["release"]) < time:
+            record["release"] = record[key]
 
 
 def names_of(level: Any) -> Any:
@@ -67,8 +92,13 @@ def varied(instance: Instance, settings: Mapping[str, Any]) -> Instance:
                 places = _places(data, factor)
             except ValueError as error:
                 raise InputError(f"{instance.name}: vary {quote(factor)}: {error}") from None
+            shift = _shift(factor, level)
+            terms = None if shift is None else Terms(instance)
             for record, key in places:
-                record[key] = names_of(level) if _takes_names(factor) else copy.copy(level)
+                if terms and shift is not None:
+                    _shift_time(terms, record, key, shift)
+                else:
+                    record[key] = names_of(level) if _takes_names(factor) else copy.copy(level)
     return build_instance(data, by_key_path(data, f"{instance.name} with {settings_text(settings)}"))
 
 

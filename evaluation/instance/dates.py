@@ -17,7 +17,7 @@ YEARS_OF_CHANGES = 30  # for which opening hours follow a zone's clock
 _DAY, _OFFSET = r"(\d{4}-\d\d-\d\d)[^\d]", r"(Z|[-+][\d:]+)?"
 _END_OF_DAY = re.compile(rf"{_DAY}24(?:[:.]00){{0,2}}{_OFFSET}")
 _DOTTED = re.compile(rf"{_DAY}(\d\d\.\d\d(?:\.\d\d)?){_OFFSET}")
-_FRACTION_OF_MINUTES = re.compile(r"[^\d:.,](\d\d|\d\d:?\d\d)[.,]")
+_DISPUTED = re.compile(r"[^\d:.,](\d\d|\d\d:?\d\d)[.,]|\d[T ]24")
 
 
 def unit_seconds(time_unit: str) -> int | None:
@@ -32,8 +32,8 @@ def read_iso(text: str) -> datetime:
         return datetime.fromisoformat(f"{match[1]}T00:00{match[2] or ''}") + timedelta(days=1)
     if match := _DOTTED.fullmatch(text):
         return datetime.fromisoformat(f"{match[1]}T{match[2].replace('.', ':')}{match[3] or ''}")
-    if _FRACTION_OF_MINUTES.search(text):
-        raise ValueError("only seconds may have a fraction")
+    if _DISPUTED.search(text):
+        raise ValueError("only seconds may have a fraction, and hour 24 nothing after it")
     return datetime.fromisoformat(text)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from coopsched.evaluation.compiled import Bools
-from coopsched.evaluation.errors import quote
 from coopsched.evaluation.instance.dates import Calendar, unit_seconds
+from coopsched.evaluation.instance.fixed_jobs import restore_fractions
 from coopsched.evaluation.instance.opening_hours import DAY, WEEK, Span, merged, read_opening_hours, shifted
 from coopsched.evaluation.instance.schema import Unreadable, read_moment
 from coopsched.evaluation.rule.open_time import OpenTime
@@ -104,6 +104,8 @@ class Terms:
         self.jobs = tuple(self._job(job) for job in instance.jobs)
         self.line_index = {line.name: at for at, line in enumerate(self.lines)}
         self.job_index = {job.name: at for at, job in enumerate(self.jobs)}
+        if self.second:
+            restore_fractions(self)
 
     def setup_between(self, before: str | None, after: str | None) -> float:
         """None is a job without a family: it is like no other."""
@@ -165,6 +167,10 @@ class Terms:
     def has_planned_places(self) -> bool:
         return any(job.planned_line for job in self.jobs)
 
+    @property
+    def is_under_way(self) -> bool:
+        return bool(self.fixed_jobs or self.present_moment or self.has_planned_places)
+
     @cached_property
     def must_be_planned(self) -> Bools:
         """By job: it is not fixed, and may not be declined."""
@@ -209,7 +215,7 @@ class Terms:
             cost=float(line.cost or 0),
             pays_on_output=line.cost_basis == "output" if line.cost_basis else line.owner is None,
             speed=float(line.speed or 1),
-            available_from=self._time(line.available_from, 0.0),
+            available_from=max(0.0, self._time(line.available_from, 0.0)),
             last_family=line.last_family,
             weekly=self._weekly(line.opening_hours),
             closures=merged(self._closure(closure) for closure in line.closures or ()),
@@ -241,7 +247,7 @@ class Terms:
             duration=job.duration,
             durations=job.durations or {},
             ages_from=ages_from,
-            release=self._time(job.release, max(0.0, ages_from)),
+            release=max(0.0, self._time(job.release, ages_from)),
             due=self._time(job.due, math.inf),
             price=float((self.instance.price or 0) if job.price is None else job.price),
             penalty=float((self.instance.penalty or 0) if job.penalty is None else job.penalty),
@@ -251,7 +257,7 @@ class Terms:
             if job.lines is None
             else frozenset(job.lines),
             salvage=float(job.salvage or 0) if may_decline else None,
-            latest_end=math.inf if fixed else self._time(job.latest_end, math.inf),
+            latest_end=math.inf if fixed else max(0.0, self._time(job.latest_end, math.inf)),
             fixed_line=job.fixed_line,
             fixed_start=self._time(job.fixed_start, 0.0),
             planned_line=None if fixed else job.planned_line,
@@ -261,21 +267,3 @@ class Terms:
 
 def _curve(steps: Steps) -> Curve:
     return tuple((float(step["from"]), float(step["rate"])) for step in steps)
-
-
-def fixed_job_faults(terms: Terms) -> Iterator[tuple[int, str]]:
-    """What is wrong with fixed jobs once their times are worked out: each fault's job and cause."""
-    for line in terms.lines:
-        open_time, busy_until, busy_with = terms.open_time(line), 0.0, ""
-        for job in terms.fixed_jobs.get(line.name, ()):
-            at, start = terms.job_index[job.name], open_time.before(job.fixed_start)
-            slack = open_time.slack(job.fixed_start)
-            if job.fixed_start < job.release - slack:
-                yield at, f"must not be before the job's release, {terms.moment_text(job.release)}"
-            if start < busy_until - slack - terms.second * isinstance(terms.instance.jobs[at].fixed_start, str):
-                until = terms.moment_text(open_time.end_at(busy_until))
-                cause = (
-                    f"it overlaps the fixed job {quote(busy_with)}, which is on line {quote(line.name)} until {until}"
-                )
-                yield at, f"{cause}; if that ended sooner, give it the duration that it took"
-            busy_until, busy_with = max((busy_until, busy_with), (start + job.duration_on(line), job.name))

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from coopsched.evaluation.errors import quote
 
 DAY = 86_400
 WEEK = 7 * DAY
+LONGEST_BREAK = 3 * 3600  # within a shift
 Span = tuple[float, float]  # from, to
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -69,6 +71,24 @@ def _doubt(plain: str, typed: list[Span]) -> str | None:
             return (
                 f"run overnight in {quote(match[0].strip())}. If the afternoon is meant, write {int(match[6]) + 12}:00"
             )
+    for one, later in pairwise(_HOURS.finditer(plain)):
+        if one.end() == later.start() and (doubt := _doubt_of_second_span(one, later)):
+            return doubt
+    return None
+
+
+def _doubt_of_second_span(one: re.Match[str], later: re.Match[str]) -> str | None:
+    """It has the same days as the first, and is typed after it, but begins before it."""
+    start, end, second = _seconds(*one.groups()[:4]), _seconds(*one.groups()[5:]), _seconds(*later.groups()[:4])
+    if second >= start:
+        return None
+    if end <= start and 0 <= second - end <= LONGEST_BREAK:
+        return (
+            f"count {quote(later[0].strip())} from the morning of the days named, and not from the next. If it ends "
+            "the night shift, give it the days after, as in 'Mon-Fri 22:00-02:00; Tue-Sat 02:30-06:00'"
+        )
+    if len(later[1]) == 1 and not later[4] and start < end <= second + DAY // 2 < end + LONGEST_BREAK:
+        return f"run overnight in {quote(later[0].strip())}. If the afternoon is meant, write {int(later[1]) + 12}:00"
     return None
 
 

@@ -7,7 +7,8 @@ from datetime import date
 from typing import Any, Literal
 
 from coopsched.evaluation.errors import InputError
-from coopsched.evaluation.instance.defaults import Implied, Terms, companies_of, fixed_job_faults
+from coopsched.evaluation.instance.defaults import Implied, Terms, companies_of
+from coopsched.evaluation.instance.fixed_jobs import fixed_job_faults
 from coopsched.evaluation.instance.schema import FORMAT
 from coopsched.evaluation.instance.validation import Locator, by_key_path, validate
 

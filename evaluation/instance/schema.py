@@ -23,6 +23,7 @@ LIMITS = {
     "yield steps": 1_000,
     "closures": 100_000,
 }
+MOMENTS = ("ages_from", "release", "due", "latest_end", "fixed_start", "planned_start")  # of a job
 # Products and quotients of numbers in this range cannot overflow.
 SMALLEST, LARGEST = 1e-30, 1e30
 

@@ -110,8 +110,7 @@ class _Checks:
             self.need_calendar((*path, "opening_hours"), "opening hours need")
         for at, closure in enumerate(line.get("closures", ())):
             place = (*path, "closures", at)
-            # A closure that is given by dates may have begun before the season.
-            start, end = (self.time(closure, place, key, isinstance(closure[key], str)) for key in ("from", "to"))
+            start, end = (self.time(closure, place, key) for key in ("from", "to"))
             if start is not None and end is not None and end <= start:
                 hint = "; a date alone means 00:00" if isinstance(closure["to"], str) and start == end else ""
                 self.refuse((*place, "to"), f"must be later than from, {closure['from']}{hint}")
@@ -183,8 +182,8 @@ class _Checks:
             if steps[at]["from"] <= steps[at - 1]["from"]:
                 self.refuse((*path, at, "from"), f"must be later than the step before, from {steps[at - 1]['from']}")
 
-    def time(self, row: Data, path: KeyPath, key: str, may_be_early: bool = False) -> float | None:
-        """A point in time as a number, if it is given and sound."""
+    def time(self, row: Data, path: KeyPath, key: str) -> float | None:
+        """A point in time as a number, if it is given and sound. A date may lie before the season."""
         value = row.get(key)
         if isinstance(value, str):
             if self.calendar is None:
@@ -195,6 +194,7 @@ class _Checks:
             except ValueError as error:
                 self.refuse((*path, key), str(error))
                 return None
+        may_be_early = key == "ages_from" or (isinstance(row.get(key), str) and key != "fixed_start")
         if value is not None and value < 0 and not may_be_early:
             early = "is before season_start" if isinstance(row[key], str) else f"must not be negative, but is {value}"
             self.refuse((*path, key), early)
@@ -215,12 +215,12 @@ class _Checks:
             for key, other in _NEEDED_WITH:
                 if other in job and key not in job and (*path, key) not in self.dropped:
                     self.refuse((*path, key), f"is required where {other} is given")
-            ages_from, release = self.time(job, path, "ages_from", True), self.time(job, path, "release")
+            ages_from, release = self.time(job, path, "ages_from"), self.time(job, path, "release")
             if ages_from is not None and release is not None and ages_from > release:
                 self.refuse((*path, "ages_from"), f"must be at most the release, {job['release']}")
             if lines_known and "company" in job:
                 self.eligibility(job, path, owners)
-                if "lines" not in job and not served & {None, job["company"]}:
+                if not job.keys() & {"lines", "salvage", "latest_end"} and not served & {None, job["company"]}:
                     self.refuse(path, f"has no line: company {quote(job['company'])} owns none, and none is shared")
 
     def eligibility(self, job: Data, path: KeyPath, owners: dict[str, str | None]) -> None:

@@ -2,25 +2,38 @@
 
 from collections.abc import Iterator
 from difflib import get_close_matches
+from itertools import islice
+
+import numpy as np
 
 from coopsched.evaluation.errors import quote, some_of
+from coopsched.evaluation.instance.dates import read_iso
 from coopsched.evaluation.instance.defaults import Implied, Terms
-from coopsched.evaluation.instance.opening_hours import read_opening_hours
+from coopsched.evaluation.instance.fixed_jobs import fixed_room
+from coopsched.evaluation.instance.names import caseless, twins
+from coopsched.evaluation.instance.opening_hours import DAY, read_opening_hours
+from coopsched.evaluation.instance.schema import MOMENTS
 from coopsched.evaluation.rule.loads import expected_load
 
+A_DAY_OF_WORK = (
+    "a day of work counts as 24 open hours, so on a line with opening hours it takes several working days. If working "
+    "days are meant, give hours."
+)
 FAR_OFF = 30  # times the length of all jobs together
 
 
 def likely_slips(terms: Terms) -> Iterator[str]:
     """A warning for each."""
     yield from _unused_families(terms)
-    yield from _misspelt_companies(terms)
+    yield from _misspelt_names(terms)
     yield from _season_slips(terms)
+    yield from _fixed_slips(terms)
+    yield from _mixed_offsets(terms)
     jobs = terms.jobs
     if all(job.due == float("inf") for job in jobs):
         if any(job.penalty for job in jobs):
             yield "A penalty for lateness is given, but no job has a due time."
-    elif terms.calendar and not any(job.release for job in jobs):
+    elif terms.calendar and not any(job.release or job.fixed_line for job in jobs):
         first = min(job.due for job in jobs)
         if first > FAR_OFF * sum(
             expected_load(job.duration_on(terms.lines[0]), terms.longest_setup, 1) for job in jobs
@@ -34,8 +47,41 @@ def _season_slips(terms: Terms) -> Iterator[str]:
     for line in terms.instance.lines:
         if line.opening_hours and (doubt := read_opening_hours(line.opening_hours).doubt):
             yield f"The opening hours of line {quote(line.name)} {doubt}."
+    if terms.calendar and terms.calendar.unit >= DAY and any(line.weekly for line in terms.lines):
+        yield f"Times are in {terms.instance.time_unit}, and {A_DAY_OF_WORK}"
+    if homeless := [terms.jobs[at].name for at in np.flatnonzero(~terms.allowed.any(axis=1))]:
+        yield f"These jobs have no line that they may use, and are declined: {some_of(homeless)}."
     if hopeless := [job.name for job in terms.jobs if job.latest_end <= job.release]:
         yield f"These jobs can never run, as their latest_end is not after their release: {some_of(hopeless)}."
+
+
+def _fixed_slips(terms: Terms) -> Iterator[str]:
+    closed, crowded = [], []
+    for line in (line for line in terms.lines if line.name in terms.fixed_jobs):
+        for job, room in fixed_room(terms, line):
+            open_time = terms.open_time(line)
+            slack = open_time.slack(job.fixed_start) + terms.second
+            closed += [job.name] * (open_time.start_at(open_time.before(job.fixed_start)) > job.fixed_start + slack)
+            crowded += [job.name] * (room < -slack)
+    if closed:
+        yield f"These jobs are fixed at a time when their line is closed, and start when it opens: {some_of(closed)}."
+    if crowded:
+        yield f"These fixed jobs have no room for the setup after the fixed job before them: {some_of(crowded)}."
+
+
+def _mixed_offsets(terms: Terms) -> Iterator[str]:
+    instance, calendar = terms.instance, terms.calendar
+    if calendar is None or calendar.zone or not calendar.shows_offsets:
+        return
+    times = [line.available_from for line in instance.lines]
+    times += [time for line in instance.lines for closure in line.closures or () for time in closure.values()]
+    times += [getattr(job, key) for job in instance.jobs for key in MOMENTS]
+    dates = (time for time in times if isinstance(time, str))
+    if other := next((date for date in dates if read_iso(date).utcoffset() != calendar.start.utcoffset()), None):
+        yield (
+            f"The offset of {other} differs from that of season_start. Opening hours and all outputs keep to "
+            f"{calendar.start.tzname()}. To follow a clock that changes, give the setting time_zone, as Europe/Madrid."
+        )
 
 
 def _unused_families(terms: Terms) -> Iterator[str]:
@@ -46,8 +92,12 @@ def _unused_families(terms: Terms) -> Iterator[str]:
         yield f"Setups or yields are given for families that no job has: {some_of(unused)}. Check their spelling."
 
 
-def _misspelt_companies(terms: Terms) -> Iterator[str]:
-    owners = [line.owner[:50] for line in terms.lines if line.owner is not None]
+def _misspelt_names(terms: Terms) -> Iterator[str]:
+    families = [*(job.family for job in terms.jobs), *(line.last_family for line in terms.lines)]
+    for kind, names in (("companies", terms.companies), ("families", filter(None, families))):
+        for name, other in islice(twins(names), 5):
+            yield f"The {kind} {quote(other)} and {quote(name)} differ only in case or spacing, and count as two."
+    owners = {caseless(line.owner[:50]): line.owner for line in terms.lines if line.owner is not None}
     for name in terms.companies if isinstance(terms.instance.companies, Implied) else ():
-        if name[:50] not in owners and (near := get_close_matches(name[:50], owners, n=1, cutoff=0.85)):
-            yield f"Company {quote(name)} owns no line. Is it a misspelling of {quote(near[0])}?"
+        if (own := caseless(name[:50])) not in owners and (near := get_close_matches(own, owners, n=1, cutoff=0.85)):
+            yield f"Company {quote(name)} owns no line. Is it a misspelling of {quote(owners[near[0]])}?"

@@ -40,7 +40,9 @@ def precision_of(terms: Terms, shop: Shop) -> Precision:
     for line, (pace, ready) in enumerate(shop.lines[["pace", "ready"]].tolist()):
         for least, own in ((shortest, shop.durations[:, pace]), (cheapest, costs[line]), (earliest, ready)):
             np.minimum(least, own, out=least, where=shop.allowed[:, line])
-    usual_duration, longest = _median(shortest), np.zeros(len(jobs))
+    homeless = np.isinf(shortest)  # it can only be declined
+    shortest[homeless], cheapest[homeless], earliest[homeless] = shop.durations[homeless, 0], 0, 0
+    usual_duration, longest = _median(shortest), shortest * homeless
     for line, pace in enumerate(shop.lines["pace"]):
         own = shop.durations[:, pace]
         np.maximum(longest, own, out=longest, where=shop.allowed[:, line] & (own <= NEVER * usual_duration))

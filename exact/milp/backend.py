@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.errors import InputError, quote
+from coopsched.evaluation.errors import InputError, TooLargeError, quote
 from coopsched.evaluation.limits import StopReason
 
 MODEL_FORMATS = (".lp", ".mps")
@@ -177,5 +177,9 @@ def _pass_model(model: Any, highs: Any) -> list[Any]:
     lp.a_matrix_.start_ = np.cumsum([0, *(len(row.linear_vars) for row in rows)])
     lp.a_matrix_.index_ = [index[id(variable)] for row in rows for variable in row.linear_vars]
     lp.a_matrix_.value_ = [float(value) for row in rows for value in row.linear_coefs]
-    highs.passModel(lp)
+    if highs.passModel(lp) == highspy.HighsStatus.kError:
+        raise TooLargeError(
+            "HiGHS refuses the model, as a time or an amount in it is too large beside the others; use the method "
+            "'dp' or 'auto', or rule things out by a job's `lines` in place of a huge number"
+        )
     return variables

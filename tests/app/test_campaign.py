@@ -122,6 +122,24 @@ def test_an_old_plan_is_priced_after_jobs_came_and_went():
         coopsched.evaluate(now, old.plan)
 
 
+def test_a_new_job_with_a_salvage_is_named_as_declined():
+    old = coopsched.evaluate(four_jobs(), {"North": list("abcd")})
+    now = replace(old.instance, jobs=[*old.instance.jobs, Job("new", "Hill", duration=1, salvage=2)])
+    found = coopsched.evaluate(now, old)
+    assert "so they are declined: 'new'" in found.warnings[0]
+    assert coopsched.evaluate(now, found).warnings == ()
+
+
+def test_in_a_season_under_way_the_payments_against_the_old_plan_come_first():
+    old = coopsched.solve("template", regime="sequential")
+    found = coopsched.compare(coopsched.freeze("template", old, now=2), baseline=old)
+    for answer in (found, statement_for(found, "Hill")):
+        assert [one.name for one in describe(answer).tables if "payments" in one.name] == [
+            "baseline_payments",
+            "payments",
+        ]
+
+
 def test_compare_describes_the_plan_that_was_issued():
     best = coopsched.compare("template")
     issued = best.sequential.plan
@@ -151,7 +169,7 @@ def test_a_partners_page_derives_its_payment():
         ("baseline_derivation", found.baseline_transfers["Valley"]),
     ):
         before, share, end, joint, payment = (amount for _, amount in table(statement, name).rows)
-        assert (before + share, end - joint, payment) == close((end, received, received))
+        assert (before + share, end - joint, payment) == close((end, received, abs(received)))
 
 
 def test_load_bills_and_work_lists(tmp_path):

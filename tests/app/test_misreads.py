@@ -2,13 +2,12 @@
 
 import re
 import warnings
-import zipfile
 from dataclasses import replace
 from datetime import time, timedelta
 from pathlib import Path
 
-import openpyxl
 import pytest
+from made_files import folder, with_xml, workbook
 from tiny import SHARED, close, needs_shared
 
 import coopsched
@@ -17,33 +16,6 @@ from coopsched import InputError, InputWarning, Instance, Job, Line
 pytestmark = pytest.mark.filterwarnings("ignore:No price is given")
 SAMPLES = Path(__file__).with_name("workbooks")
 DATED = {"season_start": "2026-09-01", "time_unit": "hours"}
-JOBS = "name,company,family,duration\na,Ak,F,4\nb,Ak,G,5\n"
-
-
-def folder(place, **tables):
-    for name, text in ({"jobs": JOBS} | tables).items():
-        (place / (name if "." in name else f"{name}.csv")).write_text(text)
-    return place
-
-
-def workbook(place, rows, change=lambda sheet: None):
-    book = openpyxl.Workbook()
-    for row in rows:
-        book.active.append(row)
-    change(book.active)
-    book.save(place / "book.xlsx")
-    return place / "book.xlsx"
-
-
-def with_xml(path, *changes):
-    with zipfile.ZipFile(path) as archive:
-        parts = {name: archive.read(name).decode() for name in archive.namelist()}
-    with zipfile.ZipFile(path, "w") as archive:
-        for name, text in parts.items():
-            for old, new in changes:
-                text = re.sub(old, new, text)
-            archive.writestr(name, text)
-    return path
 
 
 def test_units_are_converted_wherever_they_stand(tmp_path):

@@ -8,6 +8,7 @@ from source import MODULES
 SETUPS = {"setup", "setups", "initial_setups", "handover", "longest_setup", "setup_between", "first_setup"}
 MAY_TIME = (
     "coopsched.evaluation.rule.",
+    "coopsched.evaluation.instance.fixed_jobs",
     "coopsched.exact.thesis.",
     "coopsched.exact.bound.batches",
     "coopsched.exact.bound.grid",

@@ -29,7 +29,7 @@ def changed(path, value):
         (["time_unit"], None, "needs both season_start and time_unit"),
         (["jobs", 0, "volume"], 0, r"jobs\[0\].volume \(job '1'\): must be above 0"),
         (["jobs", 0, "volume"], None, "needs a duration or a volume"),
-        (["jobs", 0, "due"], "2020-01-01", "is before season_start"),
+        (["jobs", -1, "fixed_start"], "2020-01-01", "is before season_start"),
         (["jobs", 0, "lines"], ["South"], "belongs to company"),
         (["jobs", 0, "durations"], {"Nort": 1}, "unknown line 'Nort'; the nearest is 'North'"),
         (["jobs", 1, "name"], 1, "the name '1' is used twice"),

@@ -46,7 +46,8 @@ def holds_notes(
                 first = first or f"{records.locate(row, key)}: {cause}"
     if first:
         what = f"column {quote(*keys)}" if len(keys) == 1 else f"table {quote(table)}"
-        warn(f"{first}. No cell of the {what} can be read, so it is skipped.")
+        outcome = " and every line is always open" * ("opening_hours" in keys)
+        warn(f"{first}. No cell of the {what} can be read, so it is skipped{outcome}.")
     return first is not None
 
 

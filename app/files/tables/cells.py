@@ -5,10 +5,10 @@ from datetime import date, time, timedelta
 from typing import Any
 
 from coopsched.evaluation.errors import quote
+from coopsched.evaluation.instance.names import caseless
 from coopsched.evaluation.instance.schema import Unreadable, read_name
 from coopsched.files.tables.escapes import Literal, from_cell, list_from_cell
-from coopsched.files.tables.grids import Percentage
-from coopsched.files.tables.headings import caseless
+from coopsched.files.tables.formats import Percentage, bare, unit_shown
 from coopsched.files.tables.sheets import warn
 from coopsched.files.tables.units import read_elapsed
 from coopsched.files.tables.values import read_date, read_number
@@ -21,6 +21,7 @@ FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0":
 def read_cell(cell: Any, kind: str, marks: set[str], orders: set[str], in_percent: bool = False) -> Any:
     if cell is None or isinstance(cell, Unreadable) or kind == "any":
         return cell
+    cell, in_percent = bare(cell), in_percent or unit_shown(cell) == "%"
     if kind not in ("name", "list") and cell in DASHES:
         return None
     if kind in ("moment", "date"):

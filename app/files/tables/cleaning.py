@@ -8,6 +8,7 @@ from contextlib import suppress
 from datetime import date, datetime
 
 from coopsched.evaluation.errors import quote
+from coopsched.evaluation.instance.dates import read_iso
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.schema import Unreadable
 from coopsched.evaluation.instance.validation import Data, KeyPath, Locator
@@ -24,7 +25,7 @@ def warn_of_day_numbers(instance: Instance, locate: Locator) -> None:
     """A date that has lost its cell's format shows as its number of days since 1900, or since 1904."""
     if instance.season_start is None:
         return
-    start = datetime.fromisoformat(str(instance.season_start)).toordinal() - date(1899, 12, 30).toordinal()
+    start = read_iso(str(instance.season_start)).toordinal() - date(1899, 12, 30).toordinal()
     for path, value in _moments(instance):
         if isinstance(value, int | float) and any(-60 < value + days - start < 400 for days in (0, 1462)):
             cause = f"{value} is read as a time since season_start; if it is a date, format its cell as one"

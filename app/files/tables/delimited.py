@@ -14,10 +14,12 @@ from coopsched.files.tables.escapes import unguarded
 from coopsched.files.tables.headings import spellings
 from coopsched.files.tables.layout import Field
 from coopsched.files.tables.sheets import Row, Sheet, recognised, warn
-from coopsched.files.text import read_bytes, unicode_encoding
+from coopsched.files.text import encoding_of, read_bytes
 
 SUFFIXES = (".csv", ".tsv")
 MOST_SEPARATORS = 15_000_000
+# Small files are guessed well only among few. The Turkish page holds nearly all of the Western one.
+_CODE_PAGES = ("cp1254", "cp1251")
 _SEPARATORS = ",;\t|"
 
 
@@ -34,27 +36,16 @@ def _decoded(path: Path, encoding: str | None) -> str:
     content = read_bytes(path)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: this is a workbook, not CSV text; save it as CSV, or name it .xlsx")
-    usual = unicode_encoding(content)
-    with suppress(UnicodeDecodeError):
-        return content.decode(usual)
+    found = encoding_of(content, *_CODE_PAGES)
+    given = encoding if found in _CODE_PAGES else None  # a folder's other files may well be Unicode
     try:
-        text = content.decode(encoding or (_code_page(content) if usual == "utf-8-sig" else usual))
+        text = content.decode(given or found)
     except (LookupError, ValueError):
-        cause = f"is not in the encoding {quote(encoding)}" if encoding else "has an encoding that is not known"
+        cause = f"is not in the encoding {quote(given)}" if given else "has an encoding that is not known"
         raise InputError(f"{path}: the text {cause}; save it as CSV UTF-8") from None
-    if encoding is None:
-        warn(f"{path} is read as {_code_page(content)}. If names look wrong, use --set encoding=..., or save as UTF-8.")
+    if found in _CODE_PAGES and not given:
+        warn(f"{path} is read as {found}. If names look wrong, use --set encoding=..., or save as UTF-8.")
     return text
-
-
-def _code_page(content: bytes) -> str:
-    """Turkish differs from Western in a few letters. A wrong page can spoil the spelling of names, but no number."""
-    if re.search(rb"[\xc0-\xff]{5}", content):
-        return "cp1251"
-    turkish = re.search(rb"[\xd0\xdd\xde\xf0\xfd\xfe]", content) and not re.search(
-        rb"[\x8e\x9e\xe1\xed\xf3\xfa]", content
-    )
-    return "cp1254" if turkish else "cp1252"
 
 
 def _rows(path: Path, encoding: str | None, columns: Mapping[str, Field]) -> Iterator[Row]:

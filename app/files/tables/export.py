@@ -1,15 +1,14 @@
 """From an instance to its tables, with nothing lost."""
 
-from collections import Counter
 from collections.abc import Iterator
-from datetime import datetime
 from typing import Any
 
+from coopsched.evaluation.instance.dates import read_iso
+from coopsched.evaluation.instance.names import twins
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.validation import Data
 from coopsched.files.tables.cleaning import is_total
 from coopsched.files.tables.escapes import Literal, list_to_cell
-from coopsched.files.tables.headings import caseless
 from coopsched.files.tables.layout import SETTINGS, TABLES
 from coopsched.files.tables.values import AMBIGUOUS, iso
 from coopsched.files.tables.writing import Page, Verbatim
@@ -40,8 +39,8 @@ def instance_pages(instance: Instance, for_workbook: bool) -> list[Page]:
     }
     named |= {("family", row[key]) for row in records["setups"] for key in ("from", "to") if key in row}
     named |= {("company", name) for name in data.get("companies", ())}
-    counts = Counter((kind, caseless(name)) for kind, name in named)
-    clashing = {name for kind, name in named if counts[kind, caseless(name)] > 1}
+    of_a_kind = ([name for kind, name in named if kind == wanted] for wanted in ("company", "family"))
+    clashing = {name for names in of_a_kind for pair in twins(names) for name in pair}
 
     clashing |= {line["name"] for line in data["lines"][-1:] if is_total(line["name"])}
 
@@ -82,7 +81,7 @@ def _records(data: Data) -> Iterator[tuple[str, list[Data]]]:
 
 def _date_cell(text: str) -> object:
     """A real date, where a workbook can hold it just as it is written."""
-    moment = datetime.fromisoformat(text)
+    moment = read_iso(text)
     return moment if iso(moment) == text and not (moment.tzinfo or moment.microsecond or moment.year < 1901) else text
 
 

@@ -18,10 +18,6 @@ UNCALCULATED = Unreadable("this formula has no saved value; open the workbook, a
 Place = tuple[int, int]  # a row from 1, and a column from 0
 
 
-class Percentage(float):
-    """A number that its cell shows in per cent, and so is a share already."""
-
-
 @dataclass
 class Layout:
     """What a sheet says beside its values. A reader may add to it as it goes."""

@@ -1,22 +1,13 @@
 """Recognising headings, whatever their case and spacing."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
 from difflib import SequenceMatcher
-from functools import lru_cache
 
+from coopsched.evaluation.instance.names import caseless
 from coopsched.files.tables.layout import Field
 
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-
-
-@lru_cache(maxsize=50_000)
-def caseless(text: str) -> str:
-    """Turkish has two letters i, and capitalises them its own way."""
-    return " ".join(
-        unicodedata.normalize("NFKC", text).casefold().replace("i\u0307", "i").replace("\u0131", "i").split()
-    )
 
 
 def folded(heading: str) -> str:

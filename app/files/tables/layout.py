@@ -9,6 +9,7 @@ class Field(NamedTuple):
     also: tuple[str, ...] = ()  # other headings that mean it
     added: bool = False  # after the first release, so a stored file may use its heading for notes
     per_time: bool = False
+    is_work: bool = False  # it counts a line's open time
     words: tuple[str, ...] = ()  # that may stand in place of a value
 
 
@@ -16,7 +17,9 @@ JOBS = {
     "name": Field("name", "Required. The job's name or number.", ("job", "job name", "job id", "id", "lot")),
     "company": Field("name", "Required. Whose job it is."),
     "family": Field("name", "The kind of product. Jobs of one family need no setup between them.", ("variety",)),
-    "duration": Field("span", "Its time on a line. Give this, or a volume, or both.", ("processing time",)),
+    "duration": Field(
+        "span", "Its time on a line. Give this, or a volume, or both.", ("processing time",), is_work=True
+    ),
     "volume": Field(
         "number",
         "The input, such as tonnes. Without a duration it takes volume / speed.",
@@ -44,7 +47,9 @@ LINES = {
     "owner": Field("name", "The company that owns it. Leave it empty for a shared line.", ("company",)),
     "cost": Field("number", "Per unit of volume. Default: 0."),
     "cost_basis": Field("word", "input or output: what the cost is paid on. Default: input if owned, else output."),
-    "speed": Field("number", "Volume per unit of time, such as tonnes an hour. Default: 1.", per_time=True),
+    "speed": Field(
+        "number", "Volume per unit of time, such as tonnes an hour. Default: 1.", per_time=True, is_work=True
+    ),
     "available_from": Field("moment", "When it is first free. Default: 0."),
     "last_family": Field("name", "The family that it is set up for at first."),
     "opening_hours": Field("hours", "As in: Mon-Fri 06:00-22:00; Sat 06:00-14:00. Default: always open.", added=True),
@@ -57,7 +62,7 @@ SETTINGS = {
     "companies": Field("list", "In booking order, the leader first, as in: A; B. Default: by their first jobs."),
     "price": Field("number", "Per unit of output."),
     "penalty": Field("number", "Per unit of time late.", per_time=True),
-    "setup": Field("span", "The time between jobs of different families."),
+    "setup": Field("span", "The time between jobs of different families.", is_work=True),
     "handover": Field(
         "span",
         "Between two companies on a shared line: a time, or the word setup for the usual one. Default: longest setup.",
@@ -106,12 +111,14 @@ TABLES = {
     "setups": {
         "from": Field("name", "The family before. Leave it empty for a line's first job.", ("from to",)),
         "to": Field("name", "The family after."),
-        "time": Field("span", "The setup between them, in place of the usual one.", ("setup", "setup time")),
+        "time": Field(
+            "span", "The setup between them, in place of the usual one.", ("setup", "setup time"), is_work=True
+        ),
     },
     "durations": {
         "job": Field("name", "A job that takes its own time on one line."),
         "line": Field("name", "That line."),
-        "duration": Field("span", "The time that it takes there."),
+        "duration": Field("span", "The time that it takes there.", is_work=True),
     },
     "closures": {
         "line": Field("name", "A line that is closed once, as for a holiday or a repair.", added=True),

@@ -5,7 +5,8 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 
-from coopsched.files.tables.headings import caseless, spellings, unit_of
+from coopsched.evaluation.instance.names import caseless
+from coopsched.files.tables.headings import spellings, unit_of
 from coopsched.files.tables.layout import Field
 from coopsched.files.tables.sheets import TITLE_ROWS, Row, Sheet, recognised, warn
 

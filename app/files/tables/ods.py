@@ -4,16 +4,18 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator, Mapping
-from datetime import datetime, timedelta
+from datetime import timedelta
 from functools import partial
 from xml.etree.ElementTree import Element, fromstring
 
 from coopsched.evaluation.errors import quote
+from coopsched.evaluation.instance.dates import read_iso
+from coopsched.files.tables.escapes import ERROR_TEXT
+from coopsched.files.tables.formats import shown_number, shown_time
 from coopsched.files.tables.grids import (
     MOST_COLUMNS,
     UNCALCULATED,
     Layout,
-    Percentage,
     check_limits,
     error_cell,
     reading,
@@ -27,7 +29,7 @@ OFFICE, TABLE, TEXT, STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
 )
 CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
-_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_DURATION = re.compile(r"(-?)P(?:0+Y)?(?:0+M)?(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
 def ods_sheets(content: bytes, source: str) -> list[Sheet]:
@@ -84,16 +86,18 @@ def _cells(row: Element, number: int, layout: Layout) -> list[object]:
 
 def _value(cell: Element) -> object:
     kind, text = cell.get(f"{OFFICE}value-type"), "\n".join(map(_text, cell.iterfind(f"{TEXT}p")))
-    if cell.get(f"{CALC}value-type") == "error":
+    if cell.get(f"{CALC}value-type") == "error" or (f"{TABLE}formula" in cell.attrib and ERROR_TEXT.fullmatch(text)):
         return error_cell(text)
     if kind in ("float", "currency", "percentage"):
         number = float(cell.attrib[f"{OFFICE}value"])
-        return Percentage(number) if kind == "percentage" else whole_if_it_is(number)
+        return shown_number(whole_if_it_is(number), re.sub(r"^.*\d", "", text[:100]), kind == "percentage")
+    fraction_of_second = bool(re.search(r":\d\d[.,]\d", text))
     if kind == "date":
-        return datetime.fromisoformat(cell.attrib[f"{OFFICE}date-value"])
+        return shown_time(read_iso(cell.attrib[f"{OFFICE}date-value"]), fraction_of_second)
     if kind == "time" and (match := _DURATION.fullmatch(cell.attrib[f"{OFFICE}time-value"])):
         days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
-        return timedelta(days, seconds, minutes=minutes, hours=hours) * (-1 if match[1] else 1)
+        span = timedelta(days, seconds, minutes=minutes, hours=hours)
+        return shown_time(-span if match[1] else span, fraction_of_second)
     if kind == "boolean":
         return cell.get(f"{OFFICE}boolean-value") == "true"
     if kind is None and f"{TABLE}formula" in cell.attrib and cell.find(f"{TEXT}p") is None:

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from coopsched.evaluation.errors import InputError, quote, unknown
+from coopsched.evaluation.instance.dates import read_iso
 from coopsched.evaluation.instance.records import Instance, build_instance
 from coopsched.evaluation.instance.schema import LIMITS, Unreadable
 from coopsched.evaluation.instance.validation import Data, KeyPath
+from coopsched.evaluation.instance.warnings import A_DAY_OF_WORK
 from coopsched.files.tables import settings
 from coopsched.files.tables.additions import has_its_headings, holds_notes
 from coopsched.files.tables.cells import NUMERIC, Spelling, read_cell
@@ -23,6 +25,7 @@ from coopsched.files.tables.cleaning import (
 )
 from coopsched.files.tables.escapes import ERROR_TEXT
 from coopsched.files.tables.finding import by_table, sheets_in
+from coopsched.files.tables.formats import unit_shown
 from coopsched.files.tables.layout import ADDED_TABLES, HELPERS, TABLES
 from coopsched.files.tables.matrices import with_corner
 from coopsched.files.tables.sheets import Records, read_records, warn
@@ -43,6 +46,8 @@ def read_tables(path: Path, options: Mapping[str, Any]) -> Instance:
     if reader.faults:
         raise InputError(*reader.faults)
     warn_of_day_numbers(instance, reader.locate)
+    if reader.units.in_days and any(line.opening_hours for line in instance.lines):
+        warn(f"{reader.units.in_days}: {A_DAY_OF_WORK}")
     return instance
 
 
@@ -78,9 +83,10 @@ class _Reader:
                 drop_total(records, name, self._marks(name) if name == "lines" else set())
             for key in records.columns:
                 is_corner = name == "setups" and list(records.columns) == ["from"]
-                self.units.note(
-                    records.unit(key), TABLES[name]["time" if is_corner else key], records.locate(None, key)
-                )
+                for unit in dict.fromkeys(
+                    [records.unit(key), *map(unit_shown, records.cells(key) * (not records.is_text))]
+                ):
+                    self.units.note(unit, TABLES[name]["time" if is_corner else key], records.locate(None, key))
 
     def _date_orders(self) -> set[str]:
         moments = [
@@ -131,7 +137,8 @@ class _Reader:
                 cells = [self._unless_error(cell, records, row, key) for row, cell in enumerate(cells)]
             for row, cell in zip(rows, cells, strict=True):
                 if (value := read_cell(cell, column.kind, marks, self.orders, unit == "%")) is not None:
-                    row[key] = self.units.converted(value, unit, column) if unit or column.kind == "span" else value
+                    own = unit if records.is_text else self.units.of_cell(cell, unit, column)
+                    row[key] = self.units.converted(value, own, column) if own or column.kind == "span" else value
         return rows
 
     def _unless_error(self, cell: object, records: Records, row: int, key: str) -> object:
@@ -146,7 +153,7 @@ class _Reader:
     def data(self) -> Data:
         values = settings.read_settings(self.given, self.orders, self.units)
         with suppress(ValueError):  # the validator tells what is wrong with it
-            self.start = datetime.fromisoformat(str(values.get("season_start")))
+            self.start = read_iso(str(values.get("season_start")))
         data = {key: value for key, value in values.items() if key not in HELPERS}
         data.setdefault("name", self.path.resolve().stem.strip() or "instance")
         jobs, lines = self._rows("jobs"), self._rows("lines")
@@ -255,7 +262,15 @@ class _Reader:
             afters = {at: read_cell(table.header[1][at], "name", marks, set()) for at in columns}
             unit, span = table.unit("from"), TABLES["setups"]["time"]
             entries = [
-                (row, record | {"to": afters[at], "time": self.units.converted(time, unit, span)}, at)
+                (
+                    row,
+                    record
+                    | {
+                        "to": afters[at],
+                        "time": self.units.converted(time, self.units.of_cell(cells[row], unit, span), span),
+                    },
+                    at,
+                )
                 for row, record, _ in entries
                 for at, cells in columns.items()
                 if (time := read_cell(cells[row], "span", marks, set())) is not None

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from coopsched.evaluation.errors import InputError, quote, unknown
 from coopsched.files.tables.cells import NUMERIC, read_cell
+from coopsched.files.tables.formats import unit_shown
 from coopsched.files.tables.headings import folded, misspelt, resembled, spellings, unit_of
 from coopsched.files.tables.layout import HELPERS, SETTINGS, TABLES
 from coopsched.files.tables.sheets import Records, warn
@@ -40,7 +41,9 @@ def from_table(table: Records, faults: list[str]) -> dict[str, Given]:
         if key in given and cell is not None:
             faults.append(f"{place}: the setting {key!r} stands twice")
         elif key is not None and cell is not None:
-            given[key] = Given(cell, f"{table.locate(row, table.columns['value'])} ({key})", unit_of(str(name)))
+            given[key] = Given(
+                cell, f"{table.locate(row, table.columns['value'])} ({key})", unit_shown(cell) or unit_of(str(name))
+            )
         elif key is None and (meant := misspelt(str(name), [key for key, one in _KINDS.items() if not one.added])):
             faults.append(f"{place}: unknown setting {quote(name)}; did you mean {meant!r}?")
         elif key is None and cell is not None:

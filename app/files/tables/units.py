@@ -8,7 +8,9 @@ from typing import Any
 
 from coopsched.evaluation.errors import quote
 from coopsched.evaluation.instance.dates import unit_seconds
+from coopsched.evaluation.instance.opening_hours import DAY
 from coopsched.evaluation.instance.schema import Unreadable
+from coopsched.files.tables.formats import unit_shown
 from coopsched.files.tables.layout import Field
 from coopsched.files.tables.sheets import warn
 from coopsched.files.tables.values import whole_if_it_is
@@ -56,9 +58,12 @@ class Units:
         self.name, self.faults = str(time_unit), faults
         self.seconds = unit_seconds(time_unit) if isinstance(time_unit, str) else None
         self.converts = self.seconds is not None
+        self.in_days: str | None = None  # the first place at which work is given in days or weeks, and converted
 
     def note(self, unit: str, column: Field, place: str) -> None:
         """Every heading comes here before any value is converted."""
+        if column.is_work and (_seconds(unit, column) or 0) >= DAY > (self.seconds or DAY):
+            self.in_days = self.in_days or place
         if (column.per_time or column.kind in ("span", "moment")) and _UNEVEN.search(unit.casefold()):
             warn(f"{place}: {quote(unit)} is no fixed time, so it is not converted.")
         elif (seconds := _seconds(unit, column)) and self.seconds is None:
@@ -66,6 +71,10 @@ class Units:
         elif seconds and seconds != self.seconds and not self.converts:
             cause = f"this is in {quote(unit)}, but other times are in {quote(self.name)}"
             self.faults.append(f"{place}: {cause}; use one unit for all, or give the setting time_unit to convert them")
+
+    def of_cell(self, cell: object, heading: str, column: Field) -> str:
+        """The unit that a cell shows counts before its heading's."""
+        return unit if (unit := unit_shown(cell)) and _seconds(unit, column) else heading
 
     def converted(self, value: Any, unit: str, column: Field) -> Any:
         if isinstance(value, Elapsed):

@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from coopsched.evaluation.errors import quote
+from coopsched.evaluation.instance.dates import read_iso
 from coopsched.evaluation.instance.schema import Unreadable
 
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", **dict.fromkeys("$€£¥₺%")})
@@ -21,13 +22,8 @@ _NUMBER = {
 }
 AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([./-])(\d{1,2})\2(\d{1,4})\.?(?:[ ,T]+(.*))?", re.ASCII)
-_WORDED_DATES = [
-    f"{day}{clock}"
-    for month in ("%b", "%B")
-    for day in (f"%d {month} %Y", f"{month} %d %Y")
-    for clock in ("", " %H:%M", " %H:%M:%S")
-]
-_CLOCKS = ("%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p")
+_WORDED_DATES = ("%d %b %Y", "%b %d %Y", "%d %B %Y", "%B %d %Y")
+_CLOCKS = ("%H:%M", "%H:%M:%S", "%H.%M", "%H.%M.%S", "%I:%M %p", "%I:%M:%S %p", "%I.%M %p")
 
 
 def _readings(text: str) -> dict[str, str]:
@@ -94,14 +90,15 @@ def read_date(cell: object, orders: set[str]) -> object | None:
         return cell.isoformat()
     if not isinstance(cell, str) or not 6 <= len(cell) < 60 or _readings(cell):
         return None
-    with suppress(ValueError):
-        datetime.fromisoformat(cell)
+    with suppress(ValueError, OverflowError):
+        read_iso(cell)
         return cell
     if match := _NUMERIC_DATE.fullmatch(cell):
         return _numeric_date(match, orders)
+    words = re.split(r"[\s,-]+", cell, maxsplit=3)
     for pattern in _WORDED_DATES:
         with suppress(ValueError):
-            return iso(datetime.strptime(" ".join(re.split(r"[\s,-]+", cell)), pattern))
+            return _at_time(datetime.strptime(" ".join(words[:3]), pattern).date(), "".join(words[3:]))
     return None
 
 
@@ -121,7 +118,17 @@ def _numeric_date(match: re.Match[str], orders: set[str]) -> object:
             "date_order (--set date_order=dmy, or mdy)",
             ambiguous=True,
         )
+    with suppress(ValueError):
+        if moment := _at_time(date(year, month, day), match[5]):
+            return moment
+    return Unreadable(f"{quote(cell)} is not a date and time that exists")
+
+
+def _at_time(day: date, clock: str | None) -> str | None:
+    with suppress(ValueError, OverflowError):
+        if clock and clock.startswith("24"):
+            return iso(read_iso(f"{day}T{clock}"))
     for pattern in _CLOCKS:
         with suppress(ValueError):
-            return iso(datetime.combine(date(year, month, day), datetime.strptime(match[5] or "0:00", pattern).time()))
-    return Unreadable(f"{quote(cell)} is not a date and time that exists")
+            return iso(datetime.combine(day, datetime.strptime(clock or "0:00", pattern).time()))
+    return None

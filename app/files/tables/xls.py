@@ -1,14 +1,14 @@
 """Reading the .xls workbooks of Excel 97 to 2003, by xlrd."""
 
 import io
-import re
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from functools import partial
 from typing import Any
 
 from coopsched.evaluation.errors import quote
-from coopsched.files.tables.grids import Layout, Percentage, error_cell, reading, shown_rows
+from coopsched.files.tables.formats import read_format, shown_number, shown_time
+from coopsched.files.tables.grids import Layout, error_cell, reading, shown_rows
 from coopsched.files.tables.layout import Field
 from coopsched.files.tables.sheets import Row, Sheet
 from coopsched.files.tables.values import whole_if_it_is
@@ -42,8 +42,8 @@ def _value(book: Any, cell: Any) -> object:
         return value.strip() or None
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return bool(value)
-    form = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or "d"
-    if cell.ctype == xlrd.XL_CELL_DATE:
-        is_date = re.search("[dy]", form.lower())
-        return xlrd.xldate_as_datetime(value, book.datemode) if is_date else timedelta(seconds=round(value * 86400, 3))
-    return Percentage(value) if "%" in form else whole_if_it_is(value)
+    form = read_format(book.format_map[book.xf_list[cell.xf_index].format_key].format_str or "")
+    if cell.ctype != xlrd.XL_CELL_DATE:
+        return shown_number(whole_if_it_is(value), form.unit, form.percentage)
+    time = xlrd.xldate_as_datetime(value, book.datemode)
+    return shown_time(time if form.day or time.year >= 1905 else timedelta(days=value), form.fraction_of_second)

@@ -6,16 +6,16 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping
-from datetime import datetime
+from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import Any
 from xml.etree.ElementTree import fromstring, iterparse
 
 from coopsched.evaluation.errors import quote
+from coopsched.files.tables.formats import read_format, shown_number, shown_time
 from coopsched.files.tables.grids import (
     UNCALCULATED,
     Layout,
-    Percentage,
     Place,
     check_limits,
     error_cell,
@@ -25,10 +25,13 @@ from coopsched.files.tables.grids import (
 from coopsched.files.tables.layout import Field
 from coopsched.files.tables.sheets import Row, Sheet
 
-_STRICT = {
+# Forms that openpyxl cannot read: the namespaces of Strict Open XML, and a fill without a pattern.
+_REWRITTEN = {
     b"http://purl.oclc.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
     b"http://purl.oclc.org/ooxml/officeDocument/": b"http://schemas.openxmlformats.org/officeDocument/2006/",
+    **dict.fromkeys((b"<fill/>", b"<fill />", b"<fill></fill>"), b"<fill><patternFill/></fill>"),
 }
+_LOCAL_DATES = {*range(27, 37), *range(50, 59), *range(71, 82)}  # built-in formats of East Asia, which openpyxl lacks
 _BESIDE_VALUES = re.compile(rb"<(?:\w+:)?(?:f|mergeCell)\b|hidden=")
 _CONTROL = re.compile("_x(00[01][0-9A-Fa-f])_")
 
@@ -39,24 +42,25 @@ def xlsx_sheets(content: bytes, source: str) -> list[Sheet]:
     check_limits(content, source)
     warnings.filterwarnings("ignore", module=r"openpyxl\.")  # about features that it would drop on saving
     with reading(source):
-        content = _transitional(content)
+        content = _usual_form(content)
         book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
         package = _Package(content)
     places = {sheet: f"{source}: sheet {quote(sheet.title)}" for sheet in book.worksheets}
     return [Sheet(sheet.title, place, partial(_rows, package, sheet, place), False) for sheet, place in places.items()]
 
 
-def _transitional(content: bytes) -> bytes:
-    """Strict Open XML differs by its namespaces, under which openpyxl finds no cells."""
+def _usual_form(content: bytes) -> bytes:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        heads = (archive.read(name) for name in archive.namelist() if name.endswith((".rels", "workbook.xml")))
-        if not any(b"purl.oclc.org/ooxml" in head for head in heads):
+        heads = (
+            archive.read(name) for name in archive.namelist() if name.endswith((".rels", "workbook.xml", "styles.xml"))
+        )
+        if not any(form in head for head in heads for form in _REWRITTEN):
             return content
         with zipfile.ZipFile(copy := io.BytesIO(), "w") as target:
             for name in archive.namelist():
                 part = archive.read(name)
-                for strict, usual in _STRICT.items():
-                    part = part.replace(strict, usual)
+                for form, usual in _REWRITTEN.items():
+                    part = part.replace(form, usual)
                 target.writestr(name, part)
     return copy.getvalue()
 
@@ -136,6 +140,17 @@ def _value(cell: Any, epoch: datetime) -> object:
         return error_cell(value)
     if isinstance(value, str):
         return (_CONTROL.sub(lambda code: chr(int(code[1], 16)), value) if "_x" in value else value).strip() or None
-    if isinstance(value, datetime) and value.year < 1905 and not re.search("[dy]", cell.number_format.lower()):
-        return value - (epoch if epoch.year > 1900 or value >= datetime(1900, 3, 1) else datetime(1899, 12, 31))
-    return Percentage(value) if type(value) in (int, float) and "%" in cell.number_format else value
+    if value is None or isinstance(value, bool):
+        return value
+    form = read_format(cell.number_format)
+    if isinstance(value, int | float) and cell.style_array.numFmtId in _LOCAL_DATES and 0 <= value < 2e6:
+        from openpyxl.utils.datetime import from_excel
+
+        value = from_excel(value, epoch)
+    if isinstance(value, time):
+        value = datetime.combine(date.min, value) - datetime.min
+    elif isinstance(value, datetime) and value.year < 1905 and not form.day:
+        value -= epoch if epoch.year > 1900 or value >= datetime(1900, 3, 1) else datetime(1899, 12, 31)
+    if isinstance(value, datetime | timedelta):
+        return shown_time(value, form.fraction_of_second)
+    return shown_number(value, form.unit, form.percentage) if isinstance(value, int | float) else value

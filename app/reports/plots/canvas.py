@@ -12,10 +12,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 WIDTH = 9.0  # inches
+LETTERS_ACROSS = 115  # that fit it
 MANY_SHAPES = 1500  # past this, shapes are drawn as pixels, to keep files small
 LATE, SETUP = "#c1121f", "#98a1ac"
 # Apart also for the colour-blind, and from the colours of lateness and setups.
-COLOURS = ("#3b76af", "#e69f00", "#009e73", "#8e6bbf", "#56b4e9", "#8c6d31", "#cc79a7", "#9aa832", "#264653", "#f0c987")
+COLOURS = ("#3b76af", "#e69f00", "#009e73", "#8e6bbf", "#cc79a7", "#8c6d31", "#56b4e9", "#9aa832", "#264653", "#f0c987")
 DASHES = ("-", "--", ":", "-.")
 
 
@@ -36,16 +37,22 @@ def _svg_text(figure: "Figure") -> str:
 
 
 def label(text: str, most: int = 24) -> str:
-    """A user's text, short, and not read as mathematics."""
+    """A user's text, not read as mathematics. A long one keeps both its ends, as names often differ at the last."""
     text = printable(text)
-    return (text if len(text) <= most else text[: most - 1] + "…").replace("$", r"\$")
+    return (text if len(text) <= most else f"{text[: (most - 1) // 2]}…{text[-(most // 2) :]}").replace("$", r"\$")
 
 
 def legend(figure: "Figure", handles: Sequence[Any], names: Sequence[str]) -> None:
     texts = [label(name, 30) for name in names]
+    columns = max(1, min(6, LETTERS_ACROSS // (8 + max(map(len, texts), default=0))))
     # Older Matplotlib hides an entry whose text starts with an underscore.
     box = figure.legend(
-        handles, ["-" * len(text) for text in texts], loc="outside lower center", ncols=6, frameon=False, fontsize=9
+        handles,
+        ["-" * len(text) for text in texts],
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+        fontsize=9,
     )
     for entry, text in zip(box.get_texts(), texts, strict=True):
         entry.set_text(text)

@@ -1,5 +1,6 @@
 """The Gantt chart of a plan."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
@@ -13,7 +14,17 @@ from coopsched.evaluation.result import Result
 from coopsched.evaluation.rule.occupancy import setup_spans
 from coopsched.evaluation.rule.pricer import PricedJob, is_late
 from coopsched.gametheory.regimes.regime import REGIMES
-from coopsched.reports.plots.canvas import COLOURS, LATE, MANY_SHAPES, SETUP, colour, label, legend, new_figure
+from coopsched.reports.plots.canvas import (
+    COLOURS,
+    LATE,
+    LETTERS_ACROSS,
+    MANY_SHAPES,
+    SETUP,
+    colour,
+    label,
+    legend,
+    new_figure,
+)
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -24,7 +35,6 @@ if TYPE_CHECKING:
 Bar = tuple[float, float, int]  # from, to, and its row
 MOST_LINES, MOST_CURVES, MOST_WEEKS = 70, 6, 60
 TICK_HOURS, MOST_TICKS = (1, 3, 6, 12, 24, 168, 336, 672), 15
-LETTERS_ACROSS = 115  # that fit the width of a chart
 CLOSED, INK = "#e4e7ebb8", "#1c2430"  # work that pauses shows through the former
 
 
@@ -63,7 +73,7 @@ def draw_gantt(result: Result, since: float, until: float | None) -> "Figure":
     setups = setup_spans(terms, jobs, REGIMES[result.regime].books_in_turn)
     jobs, width = [job for job in jobs if job.end > since and job.start < until], until - since
     height = max(1.0, min(0.38 * len(rows), 1.5 + 0.125 * len(rows)))
-    figure = new_figure(height + 1.9)
+    figure = new_figure(height + 1.9 + 0.4 * (max(map(len, result.order)) > 12))
     above, axes = figure.subplots(2, 1, sharex=True, height_ratios=[0.8, height])
     # With more companies than colours, what matters is what goes out.
     by_company = len(result.order) <= len(COLOURS)
@@ -75,7 +85,7 @@ def draw_gantt(result: Result, since: float, until: float | None) -> "Figure":
         _draw_yield_curves(above, terms, until)
     late, spans = [job for job in jobs if is_late(job)], [(job.start, job.end, rows[job.line]) for job in jobs]
     # Every other bar is darker, so that neighbours of one company can be told apart.
-    shades = [tuple(part * (0.72 if at % 2 else 1) for part in to_rgb(tint)) for at, tint in enumerate(colours)]
+    shades = [tuple(part * (0.78 if at % 2 else 1) for part in to_rgb(tint)) for at, tint in enumerate(colours)]
     _bars(axes, [(start, end, rows[line]) for line, start, end in setups], (-0.18, 0.18), [SETUP])
     _bars(axes, spans, (-0.36, 0.3), shades)
     _bars(
@@ -96,10 +106,13 @@ def draw_gantt(result: Result, since: float, until: float | None) -> "Figure":
         for one in (above, axes):
             one.axvline(terms.present_moment, color=INK, linestyle="--", linewidth=1.2)
         marks["now"] = Line2D([], [], color=INK, linestyle="--", linewidth=1.2)
+    endings = Counter(word for job in result.jobs for word in job.name.split()[-1:])  # such as a lot's number
     for job, tint in zip(jobs, shades, strict=True) if len(rows) <= 25 else ():
-        name = job.name.removeprefix(f"{job.company}-") if by_company else job.name  # its colour says whose it is
         first, last = max(job.start, since), min(job.end, until)
-        if len(name) + 0.5 < (last - first) / width * LETTERS_ACROSS:
+        whole = job.name.removeprefix(f"{job.company}-") if by_company else job.name  # its colour says whose it is
+        ending = [word for word in whole.split()[-1:] if endings[word] == 1]
+        room = (last - first) / width * LETTERS_ACROSS - 0.5
+        if name := next((one for one in (whole, *ending) if len(one) < room), None):
             place = (first + last) / 2, rows[job.line] - 0.03
             ground = {"facecolor": tint, "edgecolor": "none", "pad": 0.8} if closed else None
             axes.text(*place, label(name), ha="center", va="center", fontsize=8, color="white", bbox=ground)
