@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -80,14 +81,18 @@ class GivenPlan:
 
     def times(self, case: Case) -> dict[str, float]:
         """The starts that the file gives, by job. A date counts before a time that differs from it."""
-        terms, times = case.terms, {}
+        terms, times, unread = case.terms, {}, []
         for job, (time, date) in self._named(case)[2].items():
-            try:
-                given = [terms.time_of(one) for one in (date if terms.calendar else None, time) if one is not None]
-            except ValueError as error:
-                raise InputError(f"{self.source}: the start of job {quote(job)}: {error}") from None
-            if given:
-                times[job] = given[-1] if abs(given[0] - given[-1]) <= terms.second else given[0]
+            given = []
+            for one in (date if isinstance(date, str) else None, time):  # a date that has lost its format is a number
+                with suppress(ValueError):
+                    given.append(terms.time_of(one))
+            if given:  # spreadsheets save dates to the minute
+                times[job] = given[-1] if abs(given[0] - given[-1]) <= 60 * terms.second else given[0]
+            else:
+                unread.append(job)
+        if unread:
+            warn(f"{self.source}: these jobs' starts cannot be read, so they are worked out anew: {some_of(unread)}.")
         return times
 
     def _named(self, case: Case) -> tuple[object, Places | None, Starts]:

@@ -104,6 +104,15 @@ def test_stale_times_of_an_edited_plan_are_skipped(tmp_path):
     assert [job.fixed_start for job in new.jobs] == [None, "2026-09-07T00:00", "2026-09-07T01:30", None]
 
 
+@pytest.mark.parametrize("date", ["07/09/2026 01:30", "46272.0625", "2026-09-07 01:30", ""])
+def test_a_plan_that_a_spreadsheet_has_saved_again_keeps_its_times(date, tmp_path):
+    (tmp_path / "plan.csv").write_text(f"line,job,start_date,start\nNorth,a,{date},1.51\nNorth,b,,soon\nTotal,,,1\n")
+    with pytest.warns(InputWarning) as told:
+        new = coopsched.freeze(four_jobs(), tmp_path / "plan.csv", now=2)
+    assert new.jobs[0].fixed_start == "2026-09-07T01:30:36"
+    assert ["totals" in str(told[0].message), "anew: 'b'" in str(told[1].message)] == [True, True]
+
+
 def test_a_job_that_has_not_arrived_stays_free():
     lines = [Line("Own", owner="A", cost=5, closures=[{"from": 8, "to": 56}]), Line("Hired", cost=8)]
     jobs = [Job("1", "A", duration=4), Job("2", "A", duration=4, release=13, due=20)]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.schema import FORMAT, LIMITS, Unreadable, other_format
 from coopsched.files.tables.cells import read_cell
+from coopsched.files.tables.cleaning import is_total
 from coopsched.files.tables.finding import sheets_in
 from coopsched.files.tables.headings import folded, misspelt
 from coopsched.files.tables.layout import PLAN
@@ -32,6 +33,9 @@ class PlanTable(NamedTuple):
 
 def read_plan_table(path: Path, regime: str | None) -> PlanTable:
     records = _records(path, regime)
+    if records.rows and is_total(records.cells("line")[-1]) and records.cells("job")[-1] is None:
+        warn(f"{records.locate(len(records.rows) - 1)}: this row of totals is skipped.")
+        records.rows.pop()
     marks = decimal_marks([*records.cells("position"), *records.cells("start")])
     orders = date_orders(records.cells("start_date"))
     columns = {key: [read_cell(cell, PLAN[key].kind, marks, orders) for cell in records.cells(key)] for key in PLAN}
