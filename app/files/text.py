@@ -1,6 +1,5 @@
 """Bytes to text and JSON, and back to files that are written whole or not at all."""
 
-import codecs
 import json
 import os
 import uuid
@@ -14,7 +13,6 @@ from coopsched.evaluation.errors import InputError, quote
 
 MOST_BYTES = 50_000_000
 PathLike = str | os.PathLike[str]
-_UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -29,21 +27,10 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def encoding_of(content: bytes, *code_pages: str) -> str:
-    """A form of Unicode, or else the likeliest of the code pages."""
-    import chardet
-
-    known = [*_UNICODE, *code_pages]
-    found = chardet.detect(
-        content, max_bytes=MOST_BYTES, include_encodings=known, no_match_encoding=known[-1] if code_pages else "utf-8"
-    )
-    return codecs.lookup(found["encoding"] or "utf-8").name
-
-
 def read_text(path: Path) -> str:
     content = read_bytes(path)
     try:
-        return content.decode(encoding_of(content))
+        return content.decode(json.detect_encoding(content))
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}: line {line}: this is not Unicode text; save the file as UTF-8") from None

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Floats, Ints, Record, int64, kernel, step, uint32
+from coopsched.evaluation.compiled import Floats, Ints, Record, int64, kernel, routine, step, uint32
 from coopsched.evaluation.rule.open_time import SAME_TIME
 from coopsched.evaluation.rule.shop import Season, Shop, in_season
 
@@ -38,7 +38,7 @@ def open_time(season: Season, line: int, clock: float) -> float:
     """How long a line has been open before a finite time on the clock."""
     own, time = season.timelines[line], clock
     if own["week"]:
-        ahead, gained = _change_at(season, line, clock, True)
+        ahead, gained = _change_at(season, line, clock, True) if len(season.changes) else (0.0, 0.0)
         weeks = np.floor((clock + ahead) * own["weeks_per_time"])
         rest = clock + ahead - weeks * own["week"]
         span = _span_at(season, line, rest * own["weeks_per_time"], rest, True)
@@ -55,6 +55,22 @@ def open_time(season: Season, line: int, clock: float) -> float:
 
 
 @step
+def _by_face(season: Season, line: int, time: float, key: float) -> float:
+    """When the weekly hours have given an open time, if the clock never changed. The key settles a pause."""
+    own = season.timelines[line]
+    weeks = np.floor(key * own["weeks_per_open"])
+    opened = weeks * own["open_per_week"]
+    span = _span_at(season, line, (key - opened) * own["weeks_per_open"], key - opened, False)
+    return float(weeks * own["week"] + span["start"] + (time - opened - span["opened"]))
+
+
+@routine
+def _by_changing_clock(season: Season, line: int, time: float, key: float) -> float:
+    ahead, gained = _change_at(season, line, key, False)
+    return _by_face(season, line, time - gained, key - gained) - ahead
+
+
+@step
 def clock_time(season: Season, line: int, time: float, side: float) -> float:
     """A finite open time on the clock, for work that is STARTING or ENDING then."""
     own = season.timelines[line]
@@ -67,12 +83,7 @@ def clock_time(season: Season, line: int, time: float, side: float) -> float:
         time += season.closures[uint32(low - 1)]["lost"]
     if own["week"]:
         key = time + side * (SAME_TIME * (time + own["week"]) + season.grain)
-        ahead, gained = _change_at(season, line, key, False)
-        time, key = time - gained, key - gained
-        weeks = np.floor(key * own["weeks_per_open"])
-        opened = weeks * own["open_per_week"]
-        span = _span_at(season, line, (key - opened) * own["weeks_per_open"], key - opened, False)
-        time = weeks * own["week"] + span["start"] + (time - opened - span["opened"]) - ahead
+        time = _by_changing_clock(season, line, time, key) if len(season.changes) else _by_face(season, line, time, key)
     return time
 
 

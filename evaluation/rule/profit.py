@@ -113,8 +113,11 @@ def _clock_end(shop: Shop, line: int, start: float, end: float) -> float:
 @step
 def move_cost(shop: Shop, job: int, line: int, start: float) -> float:
     """In a season, what a job pays for not keeping its planned place."""
-    if not len(shop.season.planned):
-        return 0.0
+    return _move_cost(shop, job, line, start) if len(shop.season.planned) else 0.0
+
+
+@routine
+def _move_cost(shop: Shop, job: int, line: int, start: float) -> float:
     planned = shop.season.planned[job]
     in_time = (planned["earliest"] <= start) & (start <= planned["latest"])
     return 0.0 if in_time & (planned["line"] == shop.season.timelines[line]["number"]) else float(planned["cost"])
@@ -124,8 +127,8 @@ def move_cost(shop: Shop, job: int, line: int, start: float) -> float:
 def _season_profit(shop: Shop, job: int, line: int, start: float) -> float:
     if np.isnan(start):
         return float(shop.season.salvage[job])
-    penalty = lateness_cost(shop, job, late_end(shop, job, line, start))
-    return margin(shop, job, line, start) - penalty - move_cost(shop, job, line, start)
+    moved = move_cost(shop, job, line, start)
+    return margin(shop, job, line, start) - lateness_cost(shop, job, late_end(shop, job, line, start)) - moved
 
 
 @in_season(_season_profit)

@@ -1,5 +1,6 @@
 """CSV files: any usual separator and encoding."""
 
+import codecs
 import csv
 import io
 import re
@@ -14,10 +15,11 @@ from coopsched.files.tables.escapes import unguarded
 from coopsched.files.tables.headings import spellings
 from coopsched.files.tables.layout import Field
 from coopsched.files.tables.sheets import Row, Sheet, recognised, warn
-from coopsched.files.text import encoding_of, read_bytes
+from coopsched.files.text import read_bytes
 
 SUFFIXES = (".csv", ".tsv")
 MOST_SEPARATORS = 15_000_000
+_UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 # Small files are guessed well only among few. The Turkish page holds nearly all of the Western one.
 _CODE_PAGES = ("cp1254", "cp1251")
 _SEPARATORS = ",;\t|"
@@ -33,10 +35,14 @@ def text_sheet(path: Path, encoding: str | None) -> Sheet:
 
 
 def _decoded(path: Path, encoding: str | None) -> str:
+    import chardet
+
     content = read_bytes(path)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: this is a workbook, not CSV text; save it as CSV, or name it .xlsx")
-    found = encoding_of(content, *_CODE_PAGES)
+    known = [*_UNICODE, *_CODE_PAGES]
+    guess = chardet.detect(content, max_bytes=len(content) + 1, include_encodings=known, no_match_encoding=known[-1])
+    found = codecs.lookup(guess["encoding"] or "utf-8").name
     given = encoding if found in _CODE_PAGES else None  # a folder's other files may well be Unicode
     try:
         text = content.decode(given or found)
