@@ -24,7 +24,7 @@ def table() -> None:
     coopsched.game("tobacco")  # loads the kernels
     case, began = Case(coopsched.load(season("2x10"))), time.perf_counter()
     fill = ExactFill(Model(case, JOINT))
-    shape = table_of(case, fill.strategies, fill.payoffs(case.prefers, Budget())).shape
+    shape = table_of(case, fill.players, fill.strategies, fill.payoffs(case.prefers, Budget())).shape
     seconds = time.perf_counter() - began
     row(f"the exact {shape[0]} x {shape[1]} joint table of 2x10", "3 s", f"{seconds:.1f} s", seconds <= 3)
     run = command("game", season("2x10"))
