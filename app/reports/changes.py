@@ -1,6 +1,6 @@
 """What a plan moves, against the one that was issued."""
 
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import calendar_of
 from coopsched.evaluation.result import Result
 from coopsched.reports.document import Cell, Table, moment_cell
 from coopsched.reports.money import Money
@@ -24,7 +24,7 @@ def changes_table(result: Result) -> list[Table]:
     """Nothing if no job is moved."""
     if not result.changes:
         return []
-    calendar = Terms(result.instance).calendar
+    calendar = calendar_of(result.instance)
     rows: list[list[Cell]] = [
         [
             *(one.name, one.company, one.from_line, moment_cell(calendar, one.from_start)),

@@ -5,7 +5,7 @@ import html
 from collections.abc import Sequence
 from pathlib import Path
 
-from coopsched.evaluation.instance.dates import Calendar
+from coopsched.evaluation.instance.defaults import calendar_of
 from coopsched.evaluation.instance.schema import FORMAT
 from coopsched.reports.document import Cell, Document, Part, Shortened, Table, printable, shown
 from coopsched.reports.money import amount
@@ -24,7 +24,7 @@ def page_text(document: Document, images: dict[str, bytes]) -> str:
     parts = [part for part in parts if not (isinstance(part, Table) and part.detail)]
     parts += [table for table in details if len(table.header) <= MOST_COLUMNS]
     season = document.work.instance if document.work else None
-    calendar = season and Calendar.of(str(season.season_start or ""), season.time_unit, season.time_zone)
+    calendar = season and calendar_of(season)
     clock = calendar.clock_words if calendar else ""
     encoded = {name: base64.b64encode(image).decode() for name, image in images.items()}
     return _rendered("page.html", document=document, parts=parts, images=encoded, clock=clock)

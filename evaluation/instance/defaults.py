@@ -73,12 +73,16 @@ def companies_of(instance: Instance) -> tuple[str, ...]:
     return tuple(instance.companies or dict.fromkeys(job.company for job in instance.jobs))
 
 
+def calendar_of(instance: Instance) -> Calendar | None:
+    return Calendar.of(str(instance.season_start or ""), instance.time_unit, instance.time_zone)
+
+
 class Terms:
     """What the plain pricer and the compiled problem both read."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.calendar = Calendar.of(str(instance.season_start or ""), instance.time_unit, instance.time_zone)
+        self.calendar = calendar_of(instance)
         self.companies = companies_of(instance)
         self.setup = float(instance.setup or 0)
         self.setups = instance.setups or {}
