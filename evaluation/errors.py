@@ -75,15 +75,3 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
 
 class NoSearch(str):
     """An answer's warning that a regime got none. Reports put it first."""
-
-
-class InflatedGain(str):
-    """An answer's warning that belongs in a report's opening lines. `for_partners` names nobody's jobs."""
-
-    for_partners: str
-
-    @classmethod
-    def of(cls, opening: str, evidence: str, advice: str) -> "InflatedGain":
-        warning = cls(f"{opening} {evidence}")
-        warning.for_partners = f"{opening} {advice}"
-        return warning

@@ -34,7 +34,7 @@ class InTurns:
 
     def price(self, orders: Ints, locations: Ints, profits: Floats) -> None:
         """Add to `profits` what the free jobs earn."""
-        if self.terms.slots or self.terms.fixed_jobs:
+        if self.problem.slots or self.terms.fixed_jobs:
             for order, places, own in zip(orders, locations, profits, strict=True):
                 self._price_plainly(order, places, own)
             return
@@ -63,7 +63,8 @@ class Evaluator:
         Such as `load` returns.
     regime
         With `alone`, no shared line is allowed. With `sequential`, the companies book in turn, each in the order of its
-        own jobs. With `slots` or fixed jobs that is priced in plain Python, one chromosome at a time.
+        own jobs. Where jobs are fixed, or may fit into the gaps of an earlier booking, that is priced in plain Python,
+        one chromosome at a time.
     order
         The booking order, as a list or as `B,A`. Companies that are not named follow in the instance's order.
 

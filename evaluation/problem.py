@@ -68,7 +68,7 @@ class Problem:
     handover: float | None
     """None where the setups hold between companies too."""
     slots: bool
-    """Later companies may use the gaps of a booking."""
+    """A booking may have gaps, and later companies may use them."""
     grain: float
     """A difference of time that never counts."""
     precision: Precision

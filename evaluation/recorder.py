@@ -7,7 +7,8 @@ from typing import NamedTuple
 from coopsched.evaluation.compiled.clock import clock
 
 NamedPlan = Callable[[], dict[str, list[str]]]  # it is made only for whoever wants it
-Listener = Callable[[str, float | None], None]  # takes the activity, and its best profit so far
+# It takes the activity, its best profit so far, and the fraction of the whole budget that is used, if that is followed.
+Listener = Callable[[str, float | None, float | None], None]
 
 
 class Improvement(NamedTuple):
@@ -33,13 +34,18 @@ class Progress:
 
     def __init__(self, listener: Listener | None = None) -> None:
         self._listener, self._activity = listener, ""
+        self._used: Callable[[], float] | None = None
+
+    def follow(self, used: Callable[[], float]) -> None:
+        """From now on, also tell how much of a budget is used."""
+        self._used = used
 
     def begin(self, activity: str) -> None:
         self._activity = activity
 
     def report(self, profit: float | None = None) -> None:
         if self._listener is not None:
-            self._listener(self._activity, profit)
+            self._listener(self._activity, profit, self._used() if self._used else None)
 
     def __reduce__(self) -> tuple[type["Progress"], tuple[()]]:
         return Progress, ()  # the listener stays in its own process

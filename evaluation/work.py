@@ -26,6 +26,10 @@ class WorkModel:
     solve: float = 200_000
     """A solve that has no budget at all."""
     solve_per_job: float = 1500
+    annealer: float = 500_000
+    """A search sets itself up."""
+    booked_job: float = 100
+    """What each job of the instance adds to a turn, as a reservation and in the price of its order."""
     run: float = 400_000
     """A run of neighbours gets its start."""
     starting_workers: float = 3e8

@@ -36,17 +36,27 @@ def open_stretches(data, line):
 
 
 class Brute:
-    """A booking is, for each shared line, the earlier companies' free jobs there, as (start, end, duration, name)."""
+    """A booking is, for each shared line, the earlier companies' free jobs there, as (start, end, duration, name).
 
-    def __init__(self, data):
+    With `by_lot`, the tie rules go by names.
+    """
+
+    def __init__(self, data, by_lot=False):
+        families = list(dict.fromkeys(job["family"] for job in data["jobs"] if "family" in job))
+        self.families = [None, *(sorted(families) if by_lot else families)]
+        if by_lot:
+            data = data | {table: sorted(data[table], key=lambda row: row["name"]) for table in ("lines", "jobs")}
+            data["companies"] = sorted({job["company"] for job in data["jobs"]})
         self.data = data
         self.lines = data["lines"]
         self.jobs = {job["name"]: job for job in data["jobs"] if "fixed_line" not in job}
         self.companies = data.get("companies") or list(dict.fromkeys(job["company"] for job in data["jobs"]))
         self.shared = [line["name"] for line in self.lines if "owner" not in line]
-        self.slots = data.get("booking") == "slots"
+        self.slots = data.get("booking", "slots") == "slots"
         setups = [time for row in data.get("setups", {}).values() for time in row.values()]
-        self.handover = data.get("handover", max([data.get("setup", 0), *setups]))
+        self.handover = data.get("handover", "setup")
+        if self.handover == "longest":
+            self.handover = max([data.get("setup", 0), *setups])
         self.by_setup = self.handover == "setup"
         self.run = cache(self._run)
         dearest = max(line.get("cost", 0) for line in self.lines)
@@ -226,8 +236,7 @@ class Brute:
             keys.append(lambda booking: sum(end for jobs in booking.values() for _, end, *_ in jobs))
             keys.append(lambda booking: sum(places[line] * end for line in booking for _, end, *_ in booking[line]))
         if self.by_setup:
-            families = list(dict.fromkeys([None, *(job.get("family") for job in self.data["jobs"])]))
-            number = {name: families.index(job.get("family")) for name, job in self.jobs.items()}
+            number = {name: self.families.index(job.get("family")) for name, job in self.jobs.items()}
             keys.append(
                 lambda booking: sum(number[name] * end for jobs in booking.values() for _, end, _, name in jobs)
             )
@@ -251,6 +260,21 @@ class Brute:
     def sequential(self, order=None):
         order = order or self.companies
         return dict(zip(order, self.in_turn([[company] for company in order]), strict=True))
+
+    def mean_in_turn(self):
+        by_order = [self.sequential(order) for order in permutations(self.companies)]
+        return {name: sum(profits[name] for profits in by_order) / len(by_order) for name in self.companies}
+
+    def finals(self, before, rule="equal"):
+        """What each ends with, if the partners split what the joint plan earns more than these profits."""
+        shared = [line for line in self.lines if "owner" not in line]
+        partners = {job["company"] for job in self.jobs.values() if any(self.may_run(job, line) for line in shared)}
+        weights = {name: float(name in partners) for name in self.companies}
+        if rule == "volume":
+            for name in partners:
+                weights[name] = sum(self.volume(job) for job in self.data["jobs"] if job["company"] == name)
+        gain = sum(self.joint().values()) - sum(before.values())
+        return {name: before[name] + gain * weights[name] / (sum(weights.values()) or 1) for name in self.companies}
 
     def together(self, names, prefers=None, where="any"):
         tied = self.tied(self.outcomes(names, where))

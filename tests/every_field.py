@@ -12,6 +12,7 @@ EVERY_FIELD = {
     "handover": 3.5,
     "booking_fee": 120,
     "booking": "slots",
+    "split": "volume",
     "anticipatory_setups": False,
     "move_cost": 40.5,
     "move_tolerance": 6,

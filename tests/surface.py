@@ -21,6 +21,7 @@ BY_USERS_NAMES = {
     *("profits", "tie_range", "plan", "mix", "payoffs", "strategies", "turns", "shares", "settings", "factors"),
     *("shapley", "nucleolus", "prenucleolus", "sequential_profits", "joint_profits", "transfers", "split_fee"),
     *("setups", "initial_setups", "family_yields", "durations", "first_place", "baseline_transfers", "temptations"),
+    *("finals", "errors"),
 }
 STORED = Path(__file__).with_name("release") / "format1"  # by the first release
 STORED_SEASON = STORED.with_name("ab040b7")  # with the keys that the second added
@@ -82,7 +83,11 @@ def answers():
     real, plan = coopsched.load(STORED_SEASON / "season.json"), STORED_SEASON / "result.json"
     searched = {"method": "anneal", "max_evaluations": 20_000}
     return {
-        "compare": [coopsched.compare(season), coopsched.compare(real, orders="all", baseline=plan)],
+        "compare": [
+            coopsched.compare(season),
+            coopsched.compare(real, orders="all", baseline=plan),
+            coopsched.compare("tobacco", split="nucleolus"),
+        ],
         "solve": [
             coopsched.solve(season),
             coopsched.solve(coopsched.generate(companies=3, jobs=9), **searched),
@@ -96,7 +101,7 @@ def answers():
             coopsched.share(real, coalition="neighbours"),
         ],
         "pareto": [coopsched.pareto("tobacco")],
-        "sweep": [coopsched.sweep("tobacco", {"setup": [3, 7], "penalty": [8, 16]})],
+        "sweep": [coopsched.sweep("tobacco", {"setup": [3, 7], "penalty": [8, 16], "split": ["nucleolus"]})],
         "gaps": [coopsched.gaps("tobacco", "dispatch,dp", seeds=2)],
         "convert": [season, real, coopsched.freeze(real, plan, now=5)],
     }
@@ -167,7 +172,7 @@ def _figures(named):
 
 
 def proven_facts():
-    """Only what is proven: a search may find better plans in a later release."""
+    """Only what is proven, since a later release may search better. It follows the changelog's upgrade steps."""
     seasons = [coopsched.generate(companies=3, jobs=3, seed=seed) for seed in (1, 2)]
     stored = [coopsched.load(folder / "season.json") for folder in (STORED, STORED_SEASON)]
     for instance in (coopsched.load("tobacco"), *stored, *seasons):
@@ -175,9 +180,10 @@ def proven_facts():
         for result in (found.alone, found.sequential, found.joint):
             yield f"{instance.name}, {result.regime}: {result.status}, {_figures(result.profits)}"
         for rule in ("queue", "first", "last"):
-            sharing = coopsched.share(instance, coalition=rule)
+            sharing = coopsched.share(instance, coalition=rule, split="nucleolus")
+            transfers = {name: final - sharing.joint_profits[name] for name, final in sharing.finals.items()}
             yield f"{instance.name}, Shapley value by {rule}: {_figures(sharing.shapley)}"
-            yield f"{instance.name}, transfers by {rule}: {_figures(sharing.transfers)}"
+            yield f"{instance.name}, transfers by {rule}: {_figures(transfers)}"
         for regime in ("sequential", "joint"):
             game = coopsched.game(instance, regime=regime, fill="exact")
             yield f"{instance.name}, {regime} game: {game.pure_equilibria} pure equilibria"

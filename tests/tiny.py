@@ -68,7 +68,21 @@ def tiny(seed, jobs=None, companies=None):
         | some(0.4, setups=setups, initial_setups={"F": number(0, 4)}, handover=number(0, 8), booking_fee=number(0, 9))
         | some(0.4, family_yields={"G": curve()})
     )
-    return data | ({"handover": "setup"} if seed % 3 == 1 else {})
+    if seed % 3 == 0:
+        data.setdefault("handover", "longest")
+    data |= {"handover": "setup"} if seed % 3 == 1 else {}
+    return data | ({"booking": "blocks"} if seed % 4 < 2 else {})
+
+
+def by_lot(data):
+    """The same instance without a booking order."""
+    return {key: value for key, value in data.items() if key != "companies"}
+
+
+def as_in_thesis(data):
+    """An instance of the known answers that take the thesis's three settings for granted."""
+    companies = list(dict.fromkeys(job["company"] for job in data["jobs"]))
+    return {"companies": companies, "booking": "blocks", "handover": "longest"} | data
 
 
 HOURS = ("Mon-Fri 06:00-22:00; Sat 06:00-14:00", "Mon-Sun 22:00-06:00", "Mon-Sun 08:00-12:00; Mon-Sat 13:00-17:30")
@@ -86,7 +100,8 @@ def tiny_season(seed, jobs=None, companies=None):
         return fields if rng.random() < rate[kind] else {}
 
     data |= {"season_start": f"2026-08-{rng.randint(3, 9):02}T{rng.choice([6, 14, 21]):02}:00", "time_unit": "hours"}
-    data |= rng.choice([{"booking": "slots"}] * 3 + [{"booking": "blocks"}, {}])
+    data.pop("booking", None)
+    data |= rng.choice([{"booking": "slots"}, {}, {}, {"booking": "blocks"}, {"booking": "blocks"}])
     data |= {"anticipatory_setups": False} if rng.random() < 0.3 else {}
     terms = {}
     for line in data["lines"]:
@@ -149,7 +164,7 @@ def rescaled(data, time=1.0, money=1.0):
         data["time_unit"] = {60: "minutes", 1: "hours", 1 / 24: "days"}[time]
 
     def scale(record, factor, *keys):
-        record.update({key: record[key] * factor for key in keys if record.get(key, "setup") != "setup"})
+        record.update({key: record[key] * factor for key in keys if not isinstance(record.get(key, ""), str)})
 
     for job in data["jobs"]:
         job.setdefault("volume", job.get("duration"))

@@ -55,7 +55,9 @@ def share(
     file: Annotated[str, Argument(metavar="FILE", help="An instance, or a coalition game.", show_default=False)],
     coalition: o.Coalition = "queue",
     method: o.Method = "auto",
-    start: o.Start = None,
+    split: o.Split = None,
+    orders: o.Orders = None,
+    start: o.Issued = None,
     samples: Annotated[
         int | None, Option(metavar="N", help="Sample the Shapley value from this many orders of joining.")
     ] = None,
@@ -64,7 +66,7 @@ def share(
     seed: o.Seed = 0,
     workers: o.Workers = 1,
     scheduler: o.Scheduler = None,
-    order: o.Order = None,
+    order: o.DrawnOrder = None,
     ties: o.Ties = None,
     settings: o.Settings = None,
     json: o.Json = False,
@@ -72,7 +74,7 @@ def share(
     for_: o.For = None,
     quiet: o.Quiet = False,
 ) -> None:
-    """Would cooperation hold, and how should the gain be split?"""
+    """Would every group of companies keep to the deal?"""
     answer(coopsched.share, locals())
 
 

@@ -24,6 +24,19 @@ PlanRegime = Annotated[
 ]
 Order = Annotated[str | None, Option(metavar="A,B", help="The booking order, such as B,A.")]
 Ties = Annotated[str | None, Option(metavar="A,B", help="Whom tied joint plans favour, such as B,A; or 'even'.")]
+DrawnOrder = Annotated[
+    str | None, Option(metavar="A,B", help="The booking order, such as B,A. Default: the file's, or else by lot.")
+]
+Orders = Annotated[
+    str | None, Option(metavar="all|N", help="All booking orders, or a sample of N. Default: what the time allows.")
+]
+Split = Annotated[
+    str | None, Option(metavar="RULE", help="How partners share the gain: equal (default), volume, shapley, nucleolus.")
+]
+Issued = Annotated[str | None, Option(metavar="PLAN", help="The joint plan that was issued, to report on it.")]
+DealSeconds = Annotated[
+    float | None, Option(metavar="SECONDS", help="Default: up to 60, until the deal is proven or steady.")
+]
 Method = Annotated[
     str,
     Option(

@@ -17,6 +17,7 @@ from coopsched.commands.write_report import check_private, write_document
 from coopsched.evaluation.errors import InputError, InputWarning, Interrupted, quote, unknown
 from coopsched.evaluation.instance.defaults import Terms, companies_of
 from coopsched.evaluation.instance.records import Instance
+from coopsched.evaluation.instance.schema import FORMAT
 from coopsched.evaluation.result import Answer
 from coopsched.files.instances import Source, as_instance, load
 from coopsched.files.text import input_paths, json_text, refuse_inputs
@@ -66,9 +67,21 @@ def answer(command: Callable[..., Answer], arguments: dict[str, Any]) -> None:
             write_document(found, replace(document, warnings=[*told, *document.warnings]), Path(out), inputs)
     finally:  # the answer is not lost with its files
         with printing():
-            print_json(found.to_dict()) if json else print_document(document)
+            if json and len(companies) > 1:
+                print_json({"format": FORMAT, "parts": [statement.to_dict() for statement in statements.values()]})
+            elif json:
+                print_json(found.to_dict())
+            elif len(companies) > 1:
+                for statement in statements.values():
+                    print_document(describe(statement))
+                    print()
+            else:
+                print_document(document)
     for folder in () if out is None or quiet else folders.values() or [Path(out)]:
-        tell(f"Wrote {folder / 'report.html'}, with its tables beside it.")
+        beside = "agreement.html to sign, and its tables" if document.agreement else "its tables"
+        tell(f"Wrote {folder / 'report.html'}, with {beside} beside it.")
+    if out is None and document.opening_parts is not None and not (quiet or json):
+        tell(f"Add --out DIR for the plans and the report{', and an agreement to sign' if document.agreement else ''}.")
     raise typer.Exit(status)
 
 

@@ -15,20 +15,17 @@ commands = Typer()
 def compare(
     file: o.File,
     method: o.Method = "auto",
-    time_limit: o.TimeLimit = None,
+    time_limit: o.DealSeconds = None,
     max_evaluations: o.MaxEvaluations = None,
     stagnation: o.Stagnation = None,
     seed: o.Seed = 0,
     workers: o.Workers = 1,
-    order: o.Order = None,
+    order: o.DrawnOrder = None,
     ties: o.Ties = None,
-    orders: Annotated[
-        str | None, Option(metavar="all|N", help="Also try all booking orders, or N random ones. It then takes 60 s.")
-    ] = None,
+    orders: o.Orders = None,
+    split: o.Split = None,
     baseline: Annotated[str | None, Option(metavar="PLAN", help=f"The plan in use today. {o.PLAN}")] = None,
-    start: Annotated[
-        str | None, Option(metavar="PLAN", help="The joint plan that was issued, to report on it.")
-    ] = None,
+    start: o.Issued = None,
     scenarios: o.Scenarios = None,
     delay: o.Delay = None,
     noise: o.Noise = None,
@@ -38,7 +35,7 @@ def compare(
     for_: o.For = None,
     quiet: o.Quiet = False,
 ) -> None:
-    """What is cooperating worth, and to whom?"""
+    """What is cooperating worth, and who pays whom?"""
     answer(coopsched.compare, locals())
 
 
@@ -126,7 +123,7 @@ def pareto(
     stagnation: o.Stagnation = None,
     seed: o.Seed = 0,
     workers: o.Workers = 1,
-    order: o.Order = None,
+    order: o.DrawnOrder = None,
     settings: o.Settings = None,
     json: o.Json = False,
     out: o.Out = None,

@@ -5,8 +5,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from rich.console import Console
+from rich.console import Console, RenderableType
+from rich.progress_bar import ProgressBar
 from rich.status import Status
+from rich.table import Table
 from rich.text import Text
 
 from coopsched.commands.running import LISTENER
@@ -16,6 +18,7 @@ from coopsched.reports.document import printable
 from coopsched.reports.money import amount
 
 QUIET_SECONDS = 2.0  # short runs show nothing
+BAR_WIDTH = 24
 LOG_SECONDS = 5.0  # between lines, where there is no terminal to redraw
 
 
@@ -27,16 +30,28 @@ class _Progress(threading.Thread):
         self.done = threading.Event()
         self.began, self.work_began = time.monotonic(), clock()
         self.latest: tuple[str, float | None] = ("loading", None)
+        self.used: float | None = None
 
-    def listen(self, activity: str, profit: float | None) -> None:
-        self.latest = activity, profit
+    def listen(self, activity: str, profit: float | None, used: float | None) -> None:
+        self.latest, self.used = (activity, profit), used
 
     def line(self) -> Text:
         # Once it names an activity, there is enough work for Ctrl-C to wait for its answer.
         loading = is_loading() or clock() - self.work_began < 1.2 * LITTLE_WORK
         activity, profit = ("loading, and on a first run compiling", None) if loading else self.latest
-        best = "" if profit is None else f", best profit {amount(profit)}"
-        return Text(printable(f"{time.monotonic() - self.began:.0f} s: {activity}{best}"))
+        words = f"{time.monotonic() - self.began:.0f} s: {activity}"
+        if self.used is not None:  # of many solves, one's profit says nothing
+            words += f", {self.used:.0%} of the limit"
+        elif profit is not None:
+            words += f", best profit {amount(profit)}"
+        return Text(printable(words))
+
+    def with_bar(self) -> RenderableType:
+        if self.used is None:
+            return self.line()
+        row = Table.grid(padding=(0, 1))
+        row.add_row(ProgressBar(total=1, completed=self.used, width=BAR_WIDTH), self.line())
+        return row
 
     def run(self) -> None:
         if self.done.wait(QUIET_SECONDS):
@@ -45,7 +60,7 @@ class _Progress(threading.Thread):
         if console.is_terminal:
             with Status(self.line(), console=console) as status:
                 while not self.done.wait(0.2):
-                    status.update(self.line())
+                    status.update(self.with_bar())
             return
         console.print(self.line(), soft_wrap=True)
         while not self.done.wait(LOG_SECONDS):

@@ -1,23 +1,24 @@
 """The command `compare`."""
 
-import math
 from dataclasses import replace
-from typing import Any
 
+from coopsched.commands.deals import ask, deal_budget, split_rule
 from coopsched.commands.evaluate import evaluated
-from coopsched.commands.options import GAME_SECONDS, Options, check_whole, default_seconds, regime_named, solvers_for
+from coopsched.commands.options import Options, regime_named
 from coopsched.commands.running import interruptible
-from coopsched.evaluation.errors import InputError, TooLargeError, quote
+from coopsched.evaluation.errors import InputError
+from coopsched.evaluation.instance.schema import SplitRule
 from coopsched.evaluation.plans import Names
+from coopsched.evaluation.result import Result
 from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource, read_plan
+from coopsched.gametheory.coalitions.deals import NEEDS_COALITIONS
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT
-from coopsched.gametheory.regimes.turns import Group
-from coopsched.solving.comparison import Baseline, Comparison, compare_regimes
+from coopsched.solving.comparison import Comparison, compare_regimes
 from coopsched.solving.compiling import compiling_ahead
 from coopsched.solving.methods import MethodChoice
-from coopsched.solving.orders import MOST_ORDERS, Orders, choose_orders
+from coopsched.solving.orders import Orders
 from coopsched.solving.scenarios import before_scenarios, risk_of
 
 
@@ -33,13 +34,14 @@ def compare(
     order: Names = None,
     ties: Names = None,
     orders: Orders | None = None,
+    split: SplitRule | None = None,
     baseline: PlanSource | None = None,
     start: PlanSource | None = None,
     scenarios: int | None = None,
     delay: float | None = None,
     noise: float | None = None,
 ) -> Comparison:
-    """What is cooperating worth, and to whom? Solves all three regimes.
+    """What is cooperating worth, and who pays whom?
 
     Parameters
     ----------
@@ -48,8 +50,8 @@ def compare(
     method
         A built-in method's name, a `Genetic`, your own searcher, or `module:function` for one.
     time_limit
-        Seconds for the whole call, after loading and compiling. Default: 10, or 60 with `orders`; none if evaluations
-        or stagnation are limited or an exact method is named.
+        Seconds for the whole call, after loading and compiling. Default: up to 60, until the deal is proven or steady;
+        none if evaluations or stagnation are limited or an exact method is named.
     max_evaluations
         The most chromosomes to price, or annealing moves to try.
     stagnation
@@ -60,15 +62,19 @@ def compare(
         How many cores to use. Annealing shares one search among them, and other searches run once on each.
     order
         The booking order, as a list or as `B,A`. Companies that are not named follow in the instance's order.
+        Default: the instance's `companies`, or else it is drawn by lot.
     ties
-        Whose profits tied joint plans favour in turn, in the same form, or `even`. Default: the booking order.
+        Whose profits tied joint plans favour in turn, in the same form, or `even`. Default: the booking order, or
+        under the lot the companies' names.
     orders
-        Also solve the sequential regime in `all` booking orders, or in this many random ones.
+        The orders of the lot: `all`, or a sample of this many. Default: as many as the budget allows. Beside a stated
+        order they are only shown.
+    split
+        How the partners share the gain, in place of the instance's `split`. Default: `equal`.
     baseline
-        The plan in use today, to measure the gain against too: a `Result`, `{line: [job names]}`, or a path.
+        The plan in use today, against which the deal is then measured: a `Result`, `{line: [job names]}`, or a path.
     start
-        The joint plan that was issued, in the same forms. The answer describes it, and tells of any better one. Only
-        if it earns less than booking in turn is it replaced.
+        The joint plan that was issued, in the same forms. The answer describes it, and only tells of any better one.
     scenarios
         Also price both plans in this many seeded scenarios, which gives `risk`.
     delay
@@ -79,7 +85,7 @@ def compare(
     Returns
     -------
     Comparison
-        The three results, the gain with its range, and a fair split.
+        The three results, the gain with its range, and the deal.
 
     Raises
     ------
@@ -89,44 +95,35 @@ def compare(
         On Ctrl-C, with the best answer so far.
     """
     options = Options.among(locals())
-    case = options.case(instance)
-    solvers, chosen = solvers_for(case, method, options.seed, options.workers), _orders(case, orders, options.seed)
+    case = options.case(instance, may_draw=True)
+    rule = split_rule(case, split)
+    if baseline is not None and rule in NEEDS_COALITIONS and len(case.order) > 2:
+        raise InputError(f"split: {rule!r} is measured against booking in turn; with a baseline, use equal or volume")
     in_use = None if baseline is None else _baseline(case, baseline)
-    issued = None if start is None else read_plan(start, JOINT.name).as_start(case, JOINT)
-    budget = options.budget(max(default_seconds(method), GAME_SECONDS * bool(chosen)))
+    budget = deal_budget(options, method)
+    own = before_scenarios(budget, options.risk)
+    question, other_orders = ask(case, options, method, rule, orders, start, own)
+    if in_use is not None:
+        question = replace(question, in_use=JOINT.checked(case, in_use.plan, "baseline"))
 
     def work() -> Comparison:
-        found = compare_regimes(case, solvers, chosen, in_use, issued, before_scenarios(budget, options.risk))
+        found = compare_regimes(question, rule, other_orders, in_use, own)
         if options.risk is None:
             return found
-        risk = risk_of(case, options.risk, budget, found.joint, found.sequential)
+        booked = case.in_order([case.terms.companies.index(name) for name in found.sequential.order])
+        risk = risk_of(booked, options.risk, budget, found.joint, found.sequential, found.in_turn.profit)
         return replace(found, risk=risk, seconds=budget.seconds)
 
     with compiling_ahead(case.problem, method, bounds=True):
         return interruptible(budget, work)
 
 
-def _orders(case: Case, orders: Any, seed: int) -> list[Group]:
-    if orders is None:
-        return []
-    orders = int(orders) if isinstance(orders, str) and orders.isdecimal() and len(orders) < 20 else orders
-    if isinstance(orders, str) and orders != "all":
-        raise InputError(f"orders must be 'all' or a whole number, not {quote(orders)}")
-    if orders != "all":
-        check_whole("orders", orders, 1, MOST_ORDERS)
-    elif math.factorial(len(case.order)) > MOST_ORDERS:
-        raise TooLargeError(
-            f"orders: {len(case.order)} companies have more orders than the limit of {MOST_ORDERS:,}; give a number of "
-            "random ones, as in --orders 50"
-        )
-    return choose_orders(case, orders, seed)
-
-
-def _baseline(case: Case, source: PlanSource) -> Baseline:
+def _baseline(case: Case, source: PlanSource) -> Result:
     given = read_plan(source)
-    own, regime = Case(case.instance, given.order or case.names), regime_named(given.regime_or(None))
+    own = Case(case.instance, given.order or (None if case.by_lot else case.names))
+    regime = regime_named(given.regime_or(None))
     listed, notes = given.up_to_date(own, regime)
     result = evaluated(own, regime, listed, notes + given.left_out(own, listed))
     if result.profit is None:
         raise InputError(f"{given.source}: this cannot be the baseline. {result.reason}")
-    return Baseline(result, regime.checked(own, result.plan, given.source))
+    return result

@@ -91,8 +91,8 @@ class Options:
         """From all of a command's arguments."""
         return cls(**{field.name: arguments[field.name] for field in fields(cls) if field.name in arguments})
 
-    def case(self, instance: Source) -> Case:
-        case = Case(as_instance(instance), self.order, self.ties)
+    def case(self, instance: Source, may_draw: bool = False) -> Case:
+        case = Case(as_instance(instance), self.order, self.ties, may_draw)
         if fault := case.problem.precision.fault:
             raise InputError(fault)
         return case

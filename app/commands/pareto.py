@@ -42,6 +42,7 @@ def pareto(
         How many cores to use. Annealing shares one search among them, and other searches run once on each.
     order
         The booking order, as a list or as `B,A`. Companies that are not named follow in the instance's order.
+        Default: the instance's `companies`, or else it is drawn by lot.
 
     Returns
     -------
@@ -56,7 +57,7 @@ def pareto(
         On Ctrl-C, with the best answer so far.
     """
     options = Options.among(locals())
-    case = options.case(instance)
+    case = options.case(instance, may_draw=True)
     solvers = Solvers("auto", options.seed, options.workers)
     first = None if start is None else read_plan(start, JOINT.name).as_start(case, JOINT)
     budget = options.budget()

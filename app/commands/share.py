@@ -8,19 +8,22 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any, get_args
 
-from coopsched.commands.options import GAME_SECONDS, Options, check_choice, check_whole, solvers_for
+from coopsched.commands.deals import ask, deal_budget, split_rule
+from coopsched.commands.options import Options, check_choice, check_whole
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import InputError
+from coopsched.evaluation.instance.schema import SplitRule
 from coopsched.evaluation.plans import Names
 from coopsched.files.coalition_games import read_coalition_game
 from coopsched.files.instances import Source
-from coopsched.files.plans import PlanSource, read_plan
+from coopsched.files.plans import PlanSource
 from coopsched.files.text import parse_json, read_text
-from coopsched.gametheory.coalitions.deals import Coalitions
+from coopsched.gametheory.coalitions.game import Coalitions
 from coopsched.gametheory.coalitions.sharing import CoalitionRule, Sharing, solve_coalitions
-from coopsched.gametheory.regimes.regime import JOINT
-from coopsched.solving.comparison import share_gain
+from coopsched.solving.compiling import compiling_ahead
+from coopsched.solving.deal import share_gain
 from coopsched.solving.methods import MethodChoice
+from coopsched.solving.orders import Orders
 from coopsched.solving.shares import SHARES
 
 _BIT_ORDER = (
@@ -41,10 +44,12 @@ def share(
     scheduler: str | None = None,
     order: Names = None,
     ties: Names = None,
+    orders: Orders | None = None,
+    split: SplitRule | None = None,
     start: PlanSource | None = None,
     samples: int | None = None,
 ) -> Sharing:
-    """Fair splits of an instance's joint profit, or of a coalition game that you bring.
+    """Would groups of companies keep to the deal? It also solves a coalition game that you bring.
 
     Parameters
     ----------
@@ -53,7 +58,7 @@ def share(
         its path.
     coalition
         Where a coalition books: in its members' own places, or before or after all the others. With `neighbours`,
-        only runs of neighbours count, which serves any number of companies.
+        only runs of neighbours count, which serves any number of companies, and needs a stated order.
     method
         A built-in method's name, a `Genetic`, your own searcher, or `module:function` for one.
     time_limit
@@ -68,17 +73,24 @@ def share(
         The address of a Dask scheduler, whose workers are then used.
     order
         The booking order, as a list or as `B,A`. Companies that are not named follow in the instance's order.
+        Default: the instance's `companies`, or else it is drawn by lot.
     ties
-        Whose profits tied joint plans favour in turn, in the same form, or `even`. Default: the booking order.
+        Whose profits tied joint plans favour in turn, in the same form, or `even`. Default: the booking order, or
+        under the lot the companies' names.
+    orders
+        The orders of the lot: `all`, or a sample of this many. Default: as many as the budget allows.
+    split
+        How the partners share the gain, in place of the instance's `split`. Default: `equal`.
     start
-        A joint plan to begin from, such as the one that `compare` found: its answer, a `Result`, a plan, or a path.
+        The joint plan that was issued, such as the one that `compare` found: its answer, a `Result`, a plan, or a
+        path. The answer describes it, and only tells of any better one.
     samples
         Sample the Shapley value from this many orders of joining. Default: only past ten companies, by the budget.
 
     Returns
     -------
     Sharing
-        The worths, the Shapley value, the nucleolus, the core, and who pays whom.
+        The deal of `compare`, the group that would gain most by leaving it, and the solutions of the coalition game.
 
     Raises
     ------
@@ -97,19 +109,28 @@ def share(
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".json" and os.path.isfile(source):
         data = parse_json(read_text(Path(source)), str(source))
     if isinstance(data, Mapping) and ("values" in data or "worths" in data):
-        if start is not None or samples or coalition == "neighbours":
-            raise InputError("start, samples and the rule 'neighbours' need an instance, not a list of worths")
+        if start is not None or samples or orders or split or coalition == "neighbours":
+            raise InputError(
+                "start, samples, orders, split and the rule 'neighbours' need an instance, not a list of worths"
+            )
         given = read_coalition_game(data, "game" if data is source else str(source))
         sharing = solve_coalitions(given.players, [(value, True) for value in given.values], given.kind)
         in_doubt = "values" in data and len(given.players) > 2 and _looks_sorted_by_size(given.values)
         return replace(sharing, name=given.name, warnings=(*sharing.warnings, *[_BIT_ORDER] * in_doubt))
-    case = options.case(source)  # type: ignore[arg-type]
-    solvers = solvers_for(case, method, options.seed)
-    first = None if start is None else read_plan(start, JOINT.name).as_start(case, JOINT)
-    with options.pool() as pool:
-        pooled, budget = replace(solvers, pool=pool).for_coalitions(), options.budget(GAME_SECONDS)
-        coalitions = Coalitions(coalition, pooled, SHARES.first_pass, samples and int(samples), improves_joint=True)
-        return interruptible(budget, lambda: share_gain(case, coalitions, solvers, first, budget))
+    case = options.case(source, may_draw=True)  # type: ignore[arg-type]
+    if coalition == "neighbours" and case.by_lot and len(case.order) > 1:
+        raise InputError(
+            "coalition: 'neighbours' needs a booking order; give --order, or the setting companies, as in A,B,C"
+        )
+    if orders is not None and not case.by_lot:
+        raise InputError("orders: the booking order is stated, so no orders are drawn; leave one of them out")
+    rule = split_rule(case, split)
+    with options.pool() as pool, compiling_ahead(case.problem, method, bounds=True):
+        budget = deal_budget(options, method)
+        question, _ = ask(case, replace(options, workers=1), method, rule, orders, start, budget)
+        pooled = replace(question.solvers, pool=pool).for_coalitions()
+        coalitions = Coalitions(coalition, pooled, SHARES.first_pass, samples and int(samples), start is None)
+        return interruptible(budget, lambda: share_gain(question, rule, coalitions, budget))
 
 
 def _looks_sorted_by_size(values: list[float]) -> bool:

@@ -150,7 +150,8 @@ def sweep(
     if command not in _COMMANDS:
         content["function"] = method_digest(function, "run")
         keywords, passed = _for_own(function, factors, passed)
-    runs, labels, noted = list[Run](), [], settings_of(command, chosen.get("method", "auto"))
+    books_in_turn = command not in ("solve", "market") or regime == "sequential"
+    runs, labels, noted = list[Run](), [], settings_of(command, chosen.get("method", "auto"), books_in_turn)
     codes, orders = {name: method_digest(one, "rule") for name, one in rules.items()}, []
     for name, base in bases.items():
         swept = Swept(base, function, passed, rules, keywords)

@@ -15,19 +15,19 @@ from coopsched.files.text import PathLike, json_text, parse_json, read_text, wri
 from coopsched.reports import comparisons, games, markets, schedules, splits, verdicts, work_lists  # noqa: F401 (most only register)
 from coopsched.reports.document import Chart, Document, describe
 from coopsched.reports.markup import latex_text, markdown_text
-from coopsched.reports.page import page_text, work_lists_text
+from coopsched.reports.page import agreement_text, page_text, work_lists_text
 from coopsched.reports.plots.canvas import svg_bytes
 from coopsched.reports.statements import statement_for
 from coopsched.studies import describing  # noqa: F401
 
-_STATEMENT_FILES = {"result.json", "report.html", "tables.xlsx", "gantt.svg", "work_lists.html"}
+_STATEMENT_FILES = {"result.json", "report.html", "tables.xlsx", "gantt.svg", "work_lists.html", "agreement.html"}
 _STATEMENT_FILES |= {
     f"{name}.csv" for name in ("profits", "prices", "payments", "baseline_payments", "declined", "plan", "work_lists")
 } | {f"{name}.csv" for name in ("derivation", "baseline_derivation", "changes", "bills")}
 
 
 def write_report(answer: Answer, out: PathLike, *, keep: Iterable[PathLike] = (), for_: str | None = None) -> Path:
-    """Write an answer as result.json, tables.xlsx, CSV files, plots, report.html and work lists.
+    """Write an answer as result.json, tables.xlsx, CSV files, plots, report.html, work lists and any agreement.
 
     Parameters
     ----------
@@ -91,6 +91,8 @@ def write_document(answer: Answer, document: Document, folder: Path, keep: Itera
         table = work_lists.as_one(lists)
         contents[f"{table.name}.csv"] = csv_bytes(table.header, table.rows, DIGITS)
         contents[f"{table.name}.html"] = work_lists_text(work_lists.heading(document.work), lists, document.private)
+    if document.agreement:
+        contents["agreement.html"] = agreement_text(document.agreement)
     files = {name: content.encode() if isinstance(content, str) else content for name, content in contents.items()}
     listed = " ".join(f"{name}:{crc32(content)}" for name, content in files.items() if name != "report.html")
     files["report.html"] += f"\n<!-- beside this page: {listed} -->\n".encode()

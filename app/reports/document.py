@@ -1,7 +1,7 @@
 """An answer as words and tables, which the terminal, the page and the spreadsheets all show."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import singledispatch
@@ -71,6 +71,20 @@ Part = str | Table | Chart
 
 
 @dataclass(frozen=True)
+class Agreement:
+    """The text of the page that the parties to a deal sign."""
+
+    title: str
+    parties: Sequence[str]
+    rule: Sequence[str]
+    payments: Sequence[str]
+    amounts: Table
+    note: str
+    assumptions: Sequence[str]
+    fingerprint: Mapping[str, str]
+
+
+@dataclass(frozen=True)
 class Document:
     title: str
     headline: str
@@ -80,6 +94,8 @@ class Document:
     currency: str | None = None
     work: Result | None = None  # the plan whose work lists go with it
     private: bool = False  # they hold only one company's jobs
+    opening_parts: int | None = None  # if given, a terminal shows only so many parts, as one screen
+    agreement: Agreement | None = None
 
     @property
     def tables(self) -> list[Table]:

@@ -35,7 +35,9 @@ def _(game: Game) -> Document:
         parts.append(Chart("payoffs", f"Payoffs of each pair of choices{others}", partial(plot_payoffs, game)))
     if play := game.stackelberg:
         rows = [[name, strategy_words(play.strategies[name]), money.cell(play.payoffs[name])] for name in game.players]
-        parts.append(Table("stackelberg", "Choosing in turn (Stackelberg play)", ["Player", verb, "Payoff"], rows))
+        parts.append(
+            Table("stackelberg", "Choosing in turn, in this order (Stackelberg play)", ["Player", verb, "Payoff"], rows)
+        )
     parts += [
         *_response_words(game),
         *_price_words(game, money),

@@ -4,11 +4,20 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from coopsched.gametheory.coalitions.payments import decimals_of
+
 
 class Estimate(float):
     """A table's cell that a reader sees as a multiple of `step`. Files hold all its digits."""
 
     step: float
+
+
+class Payable(Estimate):
+    """A table's cell in the currency's least unit. Files hold it to that unit too, however large it is."""
+
+    def __format__(self, _: str) -> str:
+        return rounded(self, self.step).replace(",", "")
 
 
 def amount(value: float) -> str:
@@ -42,25 +51,36 @@ class Money:
     currency: str | None = None
     step: float | None = None
     """Where they are estimates."""
+    payable: bool = False
+    """The step is the currency's least unit, and the amounts are exact."""
+
+    @property
+    def decimals(self) -> int:
+        """The decimals of the currency's least unit."""
+        return decimals_of(self.currency)
 
     def estimated(self, step: float, total: float) -> "Money":
         """In this step. Where that is infinite, to four digits of a total."""
         return replace(self, step=next(one for one in (step, step_of(total, 4), 1.0) if one < math.inf))
 
     def __call__(self, value: float, direction: Callable[[float], int] = round) -> str:
-        text = amount(value) if self.step is None else rounded(value, self.step, direction)
+        text = amount(value) if self._shown_step is None else rounded(value, self._shown_step, direction)
         if self.currency is not None and len(self.currency) == 1 and not self.currency.isalpha():
             return f"{'-' * text.startswith('-')}{self.currency}{text.removeprefix('-')}"
         return f"{text} {self.currency}" if self.currency else text
+
+    @property
+    def _shown_step(self) -> float | None:
+        return self.step or (None if self.decimals == 2 else 10.0**-self.decimals)
 
     def about(self, value: float) -> str:
         return self(value) if self.step is None else f"about {self(value)}"
 
     def cell(self, value: float | None) -> float | None:
-        if value is None or self.step is None:
+        if value is None or self._shown_step is None:
             return value
-        cell = Estimate(value)
-        cell.step = self.step
+        cell = Payable(value) if self.payable else Estimate(value)
+        cell.step = self._shown_step
         return cell
 
     def between(self, low: float, high: float) -> str:
@@ -69,6 +89,11 @@ class Money:
         # A loose upper end must not blur the lower one.
         lower, upper = (self.estimated(min(step, step_of(end)), high) for end in (low, high))
         return f"between {lower(low, math.floor)} and {upper(high, math.ceil)}"
+
+
+def in_least_units(currency: str | None) -> Money:
+    """Amounts as they are paid, however small they are."""
+    return Money(currency, 10.0 ** -decimals_of(currency), payable=True)
 
 
 def money_by_company(currency: str | None, proven: bool, gain: float, total: float, companies: int) -> Money:

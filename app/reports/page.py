@@ -7,7 +7,7 @@ from pathlib import Path
 
 from coopsched.evaluation.instance.defaults import calendar_of
 from coopsched.evaluation.instance.schema import FORMAT
-from coopsched.reports.document import Cell, Document, Part, Shortened, Table, printable, shown
+from coopsched.reports.document import Agreement, Cell, Document, Part, Shortened, Table, printable, shown
 from coopsched.reports.money import amount
 
 ALL_ROWS, SOME_ROWS, MOST_COLUMNS = 250, 60, 20  # a table is shown whole up to the first, and else cut to the second
@@ -33,13 +33,18 @@ def page_text(document: Document, images: dict[str, bytes]) -> str:
 def notebook_text(document: Document) -> str:
     """Its words and main tables, with no style of their own."""
     tables = [table.for_readers() for table in document.tables if table.on_page and not table.detail]
-    return _rendered("notebook.html", document=document, tables=tables)
+    opening = [part for part in document.parts[: document.opening_parts or 0] if isinstance(part, str)]
+    return _rendered("notebook.html", document=document, opening=opening, tables=tables)
 
 
 def work_lists_text(heading: str, lists: Sequence[Table], private: bool) -> str:
     return _rendered(
         "work_lists.html", heading=heading, private=private, lists=[table.for_readers() for table in lists]
     )
+
+
+def agreement_text(agreement: Agreement) -> str:
+    return _rendered("agreement.html", agreement=agreement)
 
 
 def _rendered(template: str, **values: object) -> str:

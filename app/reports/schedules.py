@@ -1,6 +1,6 @@
 """A result in words and tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -8,6 +8,7 @@ from coopsched.evaluation.instance.defaults import Terms
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.result import Result, Status
 from coopsched.evaluation.rule.pricer import is_late
+from coopsched.gametheory.regimes.regime import REGIME_WORDS
 from coopsched.reports.changes import changes_table, changes_words
 from coopsched.reports.document import (
     Cell,
@@ -19,6 +20,7 @@ from coopsched.reports.document import (
     date_cell,
     describe,
     list_cell,
+    listing,
     percent,
 )
 from coopsched.reports.line_use import bills_table, load_table, weeks_of
@@ -28,7 +30,7 @@ from coopsched.reports.plots.schedules import plot_convergence, plot_job_profits
 from coopsched.reports.risks import risk_parts, risk_words
 
 MOST_FORTNIGHTS, MOST_LINES_BY_DAY = 4, 25
-REGIME_WORDS = {"alone": "Working alone", "sequential": "Booking in turn", "joint": "Planning together"}
+MOST_NAMED = 6  # companies in a sentence
 _CELLS: dict[str, Callable[[Any], Cell]] = {"start_date": date_cell, "end_date": date_cell, "yield_": Ratio}
 _STOP_WORDS = {
     StopReason.INTERRUPT: "it was interrupted",
@@ -52,6 +54,8 @@ def _(result: Result) -> Document:
     else:
         who = "the companies earn" if len(result.order) > 1 else "the company earns"
         headline = f"{REGIME_WORDS[result.regime]}, {who} {money(result.profit)}. {standing(result)}"
+    if result.regime == "sequential" and len(result.order) > 1:
+        headline += f" {order_words(result.order)}"
     title = f"{result.instance.name or 'Instance'}: {plan_words(result)}"
     headline += changes_words(result) + risk_words(result, result.risk)
     parts: list[Part] = [profit_table(result), *risk_parts(result, result.risk), *plan_parts(result)]
@@ -61,6 +65,12 @@ def _(result: Result) -> Document:
 def plan_words(result: Result) -> str:
     names = {"alone": "the plan for working alone", "sequential": "the plan for booking in turn"}
     return "your plan" if result.method == "given" else names.get(result.regime, "the joint plan")
+
+
+def order_words(order: Sequence[str]) -> str:
+    """A sentence that names a booking order."""
+    rest = listing(order[1:MOST_NAMED]) + (", and so on" if len(order) > MOST_NAMED else "")
+    return f"{order[0]} books first, then {rest}."
 
 
 def plan_parts(result: Result) -> list[Part]:

@@ -8,17 +8,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from coopsched.evaluation.errors import InflatedGain, InputError, NoSearch, unknown
+from coopsched.evaluation.errors import InputError, NoSearch, unknown
 from coopsched.evaluation.result import UNSTORED, Answer, Change, RegimeName, Result, Status
 from coopsched.evaluation.rule.pricer import DeclinedJob, PricedJob
-from coopsched.gametheory.coalitions.deals import payments_for
-from coopsched.gametheory.coalitions.sharing import Payment, Sharing
+from coopsched.gametheory.coalitions.payments import Payment
+from coopsched.gametheory.coalitions.sharing import Sharing
 from coopsched.gametheory.market.answer import Market
-from coopsched.reports import comparisons, markets, splits
+from coopsched.reports import comparisons, deals, markets, splits
+from coopsched.reports.agreement import agreement_of
 from coopsched.reports.changes import changes_table
 from coopsched.reports.document import Cell, Chart, Document, Part, Table, describe
 from coopsched.reports.line_use import bills_table
-from coopsched.reports.money import Money, rounding_words
+from coopsched.reports.money import Money, step_of
 from coopsched.reports.plots.gantt import plot_gantt
 from coopsched.reports.schedules import declined_table, jobs_table, plan_words
 from coopsched.solving.comparison import Comparison
@@ -46,6 +47,7 @@ class Statement(Answer):
     gain_high: float | None = None
     gain_proven: bool | None = None
     gain_certified: bool | None = None
+    error: float | None = None
     transfer: float | None = None
     payments: tuple[Payment, ...] | None = None
     first_place: float | None = None
@@ -59,8 +61,8 @@ class Statement(Answer):
     order: tuple[str, ...]
     own: Result = field(metadata=UNSTORED)
     money: Money = field(metadata=UNSTORED)
-    split_note: str = field(default="", metadata=UNSTORED)
-    carries_on: bool = field(default=False, metadata=UNSTORED)
+    deal: Sharing | None = field(default=None, metadata=UNSTORED, repr=False)
+    """It holds every company's figures, of which the report picks only this one's."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,12 +85,11 @@ def statement_for(answer: Answer, company: str) -> Statement:
     if isinstance(answer, Market):
         return _of_market(_of_result(answer.plan, company), answer)
     if isinstance(answer, Sharing) and answer.joint is not None:
-        statement = _with_split(_of_result(answer.joint, company), answer)
-        worth = f"The joint plan gains the companies {statement.money.about(splits.gain_of(answer))}."
-        opening = [splits.stability(answer), worth, *_caveats(answer.warnings)]
-        return replace(statement, gain=splits.gain_of(answer), gain_proven=answer.proven, opening=" ".join(opening))
-    if isinstance(answer, Comparison) and answer.split is not None:
-        return _of_comparison(_with_split(_of_result(answer.joint, company), answer.split), answer)
+        opening = " ".join([splits.opening_words(answer, company), *_caveats(answer.warnings)])
+        statement = _with_deal(_of_result(answer.joint, company), answer)
+        return replace(statement, gain=answer.gain, gain_proven=answer.proven, opening=opening)
+    if isinstance(answer, Comparison):
+        return _of_comparison(_of_result(answer.joint, company), answer)
     raise InputError("for: only a plan, a comparison, a market or an instance's split has a part for one company")
 
 
@@ -162,104 +163,109 @@ def _market_parts(statement: MarketStatement) -> Iterator[Part]:
 
 
 def _caveats(warnings: tuple[str, ...]) -> list[str]:
-    """Without the other companies' jobs that they name."""
-    inflated = dict.fromkeys(one.for_partners for one in warnings if isinstance(one, InflatedGain))
-    return [*inflated, *(one for one in warnings if isinstance(one, NoSearch))]
+    """The warnings that name no other company's jobs."""
+    return [one for one in warnings if isinstance(one, NoSearch)]
 
 
-def _own(payments: tuple[Payment, ...], company: str) -> tuple[Payment, ...]:
-    return tuple(one for one in payments if company in (one.from_, one.to))
-
-
-def _with_split(statement: Statement, sharing: Sharing) -> Statement:
+def _with_deal(statement: Statement, deal: Sharing) -> Statement:
     company = statement.for_
-    apart, joint = (sharing.sequential_profits or {})[company], (sharing.joint_profits or {})[company]
-    statement = replace(statement, profits={"sequential": apart, "joint": joint}, money=splits.money_of(sharing))
-    statement = replace(statement, split_note=splits.split_note(sharing))
-    if sharing.transfers is None or sharing.payments is None:
-        return statement
-    transfer, payments = sharing.transfers[company], _own(sharing.payments, company)
+    before, joint = (deal.sequential_profits or {})[company], (deal.joint_profits or {})[company]
+    profits = statement.profits | {"sequential" if deal.in_turn else "baseline": before, "joint": joint}
+    if deal.finals is None or deal.transfers is None or deal.payments is None or deal.errors is None:
+        return replace(statement, profits=profits)
     return replace(
-        statement, profits=statement.profits | {"share": joint + transfer}, transfer=transfer, payments=payments
+        statement,
+        profits=profits | {"share": deal.finals[company]},
+        error=deal.errors[company],
+        transfer=deal.transfers[company],
+        payments=tuple(one for one in deal.payments if company in (one.from_, one.to)),
+        deal=deal,
     )
 
 
 def _of_comparison(statement: Statement, comparison: Comparison) -> Statement:
-    company, baseline, transfers = statement.for_, comparison.baseline, comparison.baseline_transfers
-    opening = [
-        f"{comparisons.gain_words(comparison)}, for all companies together.",
-        comparisons.range_words(comparison) + comparisons.under_way_words(comparison),
-    ]
-    profits = {"alone": comparison.alone.profits[company]} | (
-        {"baseline": baseline.profits[company]} if baseline else {}
-    )
+    company, opening = statement.for_, [comparisons.gain_words(comparison)]
+    profits = {key: way.profits[company] for key, way in comparisons.ways_of(comparison).items()}
+    statement = replace(statement, profits=profits)
+    if comparison.split is not None:
+        statement = _with_deal(statement, comparison.split)
+    elif comparison.no_deal and comparison.no_deal not in opening:
+        opening.append(comparison.no_deal)
     return replace(
         statement,
         **{key: getattr(comparison, key) for key in ("gain", "gain_low", "gain_high", "gain_proven", "gain_certified")},
-        profits=profits | statement.profits,
         first_place=(comparison.first_place or {}).get(company),
-        carries_on=comparisons.carries_on(comparison),
         baseline_gain=comparison.baseline_gain,
-        baseline_payments=_own(payments_for(transfers, comparisons.noise_of(comparison)), company)
-        if transfers
-        else None,
+        baseline_payments=statement.payments if comparison.baseline else None,
         opening=" ".join(opening + _caveats(comparison.warnings)),
     )
 
 
-def _baseline_parts(statement: Statement, opening: str) -> Iterator[Part]:
-    if (payments := statement.baseline_payments) is not None:
-        received = sum(one.amount if one.to == statement.for_ else -one.amount for one in payments)
-        yield from splits.payment_parts(payments, statement.money, opening, "baseline_payments")
-        yield _derivation(statement, "baseline", received, "baseline_derivation")
+def _profits_table(statement: Statement) -> Table:
+    profits, money = statement.profits, statement.money
+    if statement.deal is not None:
+        account, money = deals.accounts_of(statement.deal)[statement.for_], deals.money_of(statement.deal)
+        before = "sequential" if statement.deal.in_turn else "baseline"
+        profits = profits | {before: account.before, "joint": account.joint, "share": account.final}
+    rows: list[list[Cell]] = [
+        [words, money.cell(profits[key])] for key, words in _PROFIT_WORDS.items() if key in profits
+    ]
+    return Table("profits", f"What {statement.for_} earns", ["Way of working", "Profit"], rows)
 
 
-def _derivation(statement: Statement, against: str, received: float, name: str) -> Table:
+def _deal_parts(statement: Statement, deal: Sharing) -> Iterator[Part]:
+    company, money = statement.for_, deals.money_of(deal)
+    gain = deals.accounts_of(deal)[company].gain
+    yield from deals.payment_parts(statement.payments or (), money, f"{company} neither pays nor is paid.")
+    yield _profits_table(statement)
+    change = f"{'loses' if gain < 0 else 'gains'} {money(abs(gain))}"
+    yield f"So {company} {change} against {deals.yardstick_words(deal)}. {deals.certainty_words(deal, company)}"
+    yield deals.basis_words(deal, company)
+
+
+def _derivation(statement: Statement, deal: Sharing) -> Table:
     """From the company's own figures to its payment."""
-    before, joint = statement.profits[against] or 0.0, statement.profits["joint"] or 0.0
+    account, money = deals.accounts_of(deal)[statement.for_], deals.money_of(deal)
     steps = {
-        _PROFIT_WORDS[against]: before,
-        "Plus its share of the gain against that": joint + received - before,
-        "It should end with": joint + received,
-        "Its jobs earn in the joint plan": joint,
-        f"So it {'pays' if received < 0 else 'receives'} the difference": abs(received),
+        _PROFIT_WORDS["sequential" if deal.in_turn else "baseline"]: account.before,
+        "Plus its share of the gain against that": account.gain,
+        "It should end with": account.final,
+        "Its jobs earn in the joint plan": account.joint,
+        f"So it {'pays' if account.transfer < 0 else 'receives'} the difference": abs(account.transfer),
     }
-    rows: list[list[Cell]] = [[words, statement.money.cell(amount)] for words, amount in steps.items()]
-    yardstick = "booking in turn" if against == "sequential" else "the plan in use today"
-    return Table(name, f"How the payment comes about, against {yardstick}", ["Step", "Amount"], rows)
+    rows: list[list[Cell]] = [[words, money.cell(amount)] for words, amount in steps.items()]
+    title = f"How the payment comes about, against {deals.yardstick_words(deal)}"
+    return Table("derivation", title, ["Step", "Amount"], rows)
 
 
 @describe.register
 def _(statement: Statement) -> Document:
-    company, money, own, parts = statement.for_, statement.money, statement.own, list[Part]()
-    rows: list[list[Cell]] = [
-        [words, money.cell(statement.profits[key])] for key, words in _PROFIT_WORDS.items() if key in statement.profits
-    ]
-    if statement.carries_on:
-        parts += [*_baseline_parts(statement, comparisons.CARRYING_ON), comparisons.IN_ITS_PLACE]
-    if rows:
-        parts.append(Table("profits", f"What {company} earns", ["Way of working", "Profit"], rows))
-        turn = statement.order.index(company) + 1
-        parts.append(f"In turn, {company} books as number {turn} of {len(statement.order)}.{rounding_words(money)}")
-    if statement.payments is not None:
-        change = (statement.profits["share"] or 0.0) - (statement.profits["sequential"] or 0.0)
-        ending = (
-            f" Then {company} {'loses' if change < 0 else 'gains'} {money.about(abs(change))} against booking in turn. "
-            "This holds only with the joint plan, whose jobs are below. The payments bring each company to its fair "
-            "share of the total."
-        )
-        parts.append(_derivation(statement, "sequential", statement.transfer or 0.0, "derivation"))
-        parts += splits.payment_parts(statement.payments, money, f"Payments of {company}", "payments", ending)
-    if not statement.carries_on:
-        parts += _baseline_parts(statement, comparisons.AGAINST_BASELINE)
-    if statement.first_place is not None:
-        parts.append(f"Booking first is worth {money.about(statement.first_place)} to {company}, on average.")
-    parts += _market_parts(statement) if isinstance(statement, MarketStatement) else ()
+    company, money, own, deal = statement.for_, statement.money, statement.own, statement.deal
+    parts: list[Part] = []
+    if deal is not None:
+        parts += _deal_parts(statement, deal)
+    elif statement.profits:
+        parts.append(_profits_table(statement))
+    opening_parts = len(parts) or None
+    if deal is not None:
+        parts.append(_derivation(statement, deal))
+    if statement.first_place is not None and statement.gain is not None:
+        rough = money if statement.gain_certified else money.estimated(step_of(statement.first_place), 0.0)
+        parts.append(f"By booking first, {company} would earn {rough.about(statement.first_place)} more, on average.")
+    if isinstance(statement, MarketStatement):
+        parts += _market_parts(statement)
     parts += [*changes_table(own), *declined_table(own), *bills_table(own)]
     if own.jobs:
         parts.append(Chart("gantt", f"The jobs of {company}, over time", partial(plot_gantt, own)))
     parts.append(replace(jobs_table(own, "plan"), title=f"The jobs of {company} in {plan_words(own)}"))
-    title = f"{own.instance.name or 'Instance'}: for {company}"
-    note = "This report holds no other company's jobs or profits. Profits are before any booking fee."
-    note = f"{note} {statement.split_note}".strip()
-    return Document(title, statement.opening, parts, (), note, money.currency, own, private=True)
+    return Document(
+        f"{own.instance.name or 'Instance'}: for {company}",
+        statement.opening,
+        parts,
+        glossary="This report holds no other company's jobs or profits.",
+        currency=money.currency,
+        work=own,
+        private=True,
+        opening_parts=opening_parts,
+        agreement=agreement_of(deal, company),
+    )

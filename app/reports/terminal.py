@@ -5,37 +5,54 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
-from coopsched.reports.document import Document, Table, printable, shown
+from coopsched.reports.document import Document, Shortened, Table, printable, shown
 
-MOST_ROWS = 60
+MOST_ROWS, OPENING_ROWS = 60, 8  # of a table, and of one on a first screen
+SCREEN_WIDTH, FILE_WIDTH = 80, 160
 
 
 def print_document(document: Document) -> None:
-    console = Console(highlight=False)
+    console, one_screen = Console(highlight=False), document.opening_parts is not None
     if not console.is_terminal:
-        console.width = 160
+        console.width = SCREEN_WIDTH if one_screen else FILE_WIDTH
     with console:  # in one write, which a reader such as `head` takes whole
-        _print_parts(console, document)
+        _print_parts(console, document, one_screen)
 
 
-def _print_parts(console: Console, document: Document) -> None:
-    console.print(Text(printable(document.headline), style="bold"), soft_wrap=not console.is_terminal)
-    for part in document.parts:
+def _print_parts(console: Console, document: Document, one_screen: bool) -> None:
+    def say(words: str, style: str = "") -> None:
+        text = Text(printable(words), style=style)
+        if not (console.is_terminal or one_screen):
+            console.print(text, soft_wrap=True)
+            return
+        for line in text.wrap(console, console.width):
+            line.rstrip()
+            console.print(line)
+
+    say(document.headline, "bold")
+    for part in document.parts[: document.opening_parts]:
         if isinstance(part, str):
             console.print()
-            console.print(Text(printable(part)), soft_wrap=not console.is_terminal)
+            for sentence in part.pieces if isinstance(part, Shortened) else [part]:
+                say(sentence)
         elif isinstance(part, Table) and not part.detail:
             console.print()
-            console.print(Text(printable(part.title), style="italic"), soft_wrap=True)
-            console.print(_grid(part.for_readers()))
+            say(part.title, "italic")
+            console.print(_grid(part.for_readers(), OPENING_ROWS if one_screen else MOST_ROWS))
 
 
-def _grid(table: Table) -> Grid:
+def _grid(table: Table, most_rows: int) -> Grid:
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for at, name in enumerate(table.header):
-        grid.add_column(Text(printable(name)), justify="right" if table.is_numeric(at) else "left", overflow="fold")
-    hidden = len(table.rows) - MOST_ROWS
-    for row in table.shortened(MOST_ROWS):
+        numeric = table.is_numeric(at)
+        widest = max(
+            (len(shown(row[at])) for row in table.shortened(most_rows) if numeric and at < len(row)), default=0
+        )
+        # A name may be folded, but an amount stays on one line where the screen has room for that.
+        least = widest if len(table.header) <= 5 else None
+        grid.add_column(Text(printable(name)), justify="right" if numeric else "left", overflow="fold", min_width=least)
+    hidden = len(table.rows) - most_rows
+    for row in table.shortened(most_rows):
         grid.add_row(*(Text(printable(shown(cell))) for cell in row))
     if hidden > 0:
         grid.caption = f"{hidden:,} more rows with --out or --json"

@@ -4,6 +4,7 @@ from functools import partial
 
 from coopsched.evaluation.result import Status
 from coopsched.gametheory.regimes.regime import REGIMES
+from coopsched.reports.deals import in_turn_words
 from coopsched.reports.document import Cell, Chart, Document, Part, Table, describe, percent
 from coopsched.reports.money import Money
 from coopsched.reports.plots.games import plot_front
@@ -72,9 +73,10 @@ def _(found: Front) -> Document:
     if len(names) > 1:
         which = f"Plan {fair[0]} has the best total of those that leave" if fair else "None leaves"
         headline += f" {which} every company at least as well off as booking in turn does, without payments."
-        if found.sequential.status != Status.OPTIMAL:
-            headline += " That is an estimate, as the plan for booking in turn is the best found, and not proven."
-    apart: list[list[Cell]] = [[*found.sequential.profits.values(), found.sequential.profit]]
+        if not (found.in_turn.proven and found.in_turn.all_orders):
+            headline += " That is an estimate, as what the companies earn in turn is not proven."
+        headline += f" {in_turn_words(found.in_turn, found.sequential.order)}"
+    apart: list[list[Cell]] = [[*found.in_turn.profits.values(), found.in_turn.profit]]
     tables: list[Part] = [
         Chart("front", "The front", partial(plot_front, found)),
         Table(

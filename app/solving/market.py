@@ -118,7 +118,7 @@ def _vcg(case: Case, market: Market, plan: Plan, solvers: Solvers, budget: Budge
     budget.progress.begin("without each company")
     groups = [tuple(other for other in case.order if other != company) for company in case.order]
     wanted = [Subproblem(case.jobs_of(others), Lines.ALL, prefers=case.order[:1], fixed=others) for others in groups]
-    turns = SolveCache(case.problem, solvers.for_coalitions()).turns(wanted, budget, lambda part: part.narrow(plan))
+    turns = SolveCache(case.problem, solvers.for_coalitions()).turns(wanted, budget, lambda _, part: part.narrow(plan))
     payments, joint = {}, market.plan
     for name, turn in zip(case.names, turns, strict=True):
         payment = turn.solution.profit - ((joint.profit or 0.0) - (joint.profits[name] or 0.0))

@@ -132,8 +132,11 @@ class Solvers:
     seed: int = 0
     workers: int = 1
     pool: WorkerPool | None = None
-    proves_turns: bool = True
-    """With `auto`, wherever all of them are expected to fit."""
+
+    @property
+    def is_annealing(self) -> bool:
+        """Whether it is a method whose errors are known to shrink as its budget grows."""
+        return self.method in ("auto", "anneal")
 
     @cached_property
     def search(self) -> NamedSolver:

@@ -1,28 +1,21 @@
-"""How far the gain depends on the booking order, and what it is worth to book first."""
+"""Booking orders: a balanced sample of them, and what each company earns in each."""
 
 import math
 import random
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import permutations
 from typing import Literal
 
-from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.work import seconds_for
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.turns import Group
-from coopsched.solving.methods import Solvers
-from coopsched.solving.sequential import Booked, book_in_turn, least_work
 
 Orders = int | Literal["all"]
 MOST_ORDERS = 5040  # all those of seven companies
-OVERTIME = 0.5  # seconds past their part of the budget, by which a further order must be expected to end
 
 
 @dataclass(frozen=True)
 class OrderOutcome:
-    """The sequential regime in one booking order.
+    """What booking in turn earns in one order.
 
     Attributes
     ----------
@@ -45,40 +38,39 @@ class OrderOutcome:
     gain: float
 
 
-def choose_orders(case: Case, orders: Orders, seed: int) -> list[Group]:
-    """Random ones all differ, and the companies take turns to lead them."""
-    if orders == "all" or orders >= math.factorial(len(case.order)):
-        return list(permutations(case.order))
-    rng, chosen = random.Random(seed), dict[Group, None]()
+def balanced_orders(companies: Group, count: int, seed: int) -> list[Group]:
+    """Different random orders. In any first few, each company has each place equally often, give or take one.
 
-    def shuffled(companies: Sequence[int]) -> list[int]:
-        return sorted(companies, key=lambda _: rng.random())  # random() alone repeats in every Python
+    They are the rows of Latin squares (Williams, 1949). Each square seats the companies in another circle, and a row
+    starts from one seat and takes its neighbours on both sides by turns. Opposite seats give opposite orders.
+    """
+    size, rng = len(companies), random.Random(seed)
+    count = min(count, math.factorial(size))
+    offsets = [(place + 1) // 2 * (1 if place % 2 else -1) for place in range(size)]
+    circles: dict[Group, None] = {}
+    while len(circles) * size < count:
+        shuffled = sorted(companies, key=lambda _: rng.random())  # random() alone repeats in every Python
+        if not circles:
+            anchor = shuffled[0]
+        shuffled.remove(anchor)
+        circles[anchor, *shuffled] = None
+    seats = _spread_out(size)
+    orders = [tuple(circle[(seat + offset) % size] for offset in offsets) for circle in circles for seat in seats]
+    return orders[:count]
 
-    leaders = shuffled(case.order)
-    while len(chosen) < orders:
-        leader = leaders[len(chosen) % len(leaders)]
-        chosen[leader, *shuffled([company for company in case.order if company != leader])] = None
-    return list(chosen)
 
-
-def book_in_orders(
-    case: Case, orders: list[Group], usual: Booked, solvers: Solvers, budget: Budget
-) -> list[tuple[dict[str, float], bool]]:
-    """Each order's profits and whether they are proven. Orders share turns."""
-    known, found = {turn.subproblem: turn for turn in usual.turns}, []
-    least = seconds_for(least_work(usual.turns))
-    for at, order in enumerate(orders):
-        if at and (budget.interrupt.requested or budget.seconds + least > budget.limits.seconds + OVERTIME):
-            break
-        booked = book_in_turn(case.in_order(order), solvers, budget.portion(1 / (len(orders) - at)), known, whole=True)
-        found.append(({name: profit or 0.0 for name, profit in booked.result.profits.items()}, booked.proven))
-    return found
+def _spread_out(size: int) -> list[int]:
+    """The numbers below `size`, each as far as can be from those before it: van der Corput's sequence."""
+    bits = size.bit_length()
+    mirrored = (int(f"{number:0{bits}b}"[::-1], 2) for number in range(1 << bits))
+    return list(dict.fromkeys(size * number >> bits for number in mirrored))
 
 
 def first_place(companies: Sequence[str], outcomes: Sequence[OrderOutcome]) -> dict[str, float | None]:
     """Each company's mean profit when it books first, less its mean when it does not."""
-    worth: dict[str, float | None] = {}
+    advantages: dict[str, float | None] = {}
     for name in companies:
-        first, later = ([one.profits[name] for one in outcomes if (one.order[0] == name) == leads] for leads in (1, 0))
-        worth[name] = statistics.fmean(first) - statistics.fmean(later) if first and later else None
-    return worth
+        first = [one.profits[name] for one in outcomes if one.order[0] == name]
+        later = [one.profits[name] for one in outcomes if one.order[0] != name]
+        advantages[name] = statistics.fmean(first) - statistics.fmean(later) if first and later else None
+    return advantages

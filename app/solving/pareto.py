@@ -15,14 +15,17 @@ from coopsched.evaluation.result import UNSTORED, Answer, Result
 from coopsched.evaluation.rule.shop import with_weights
 from coopsched.evaluation.solver import Solver
 from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.gain import InTurn
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.gametheory.regimes.results import priced_result
 from coopsched.gametheory.regimes.solving import solve_turns
-from coopsched.gametheory.regimes.turns import plan_of_turns, whole_plan
+from coopsched.gametheory.regimes.turns import merged, plan_of_turns, whole_plan
 from coopsched.heuristics.nsga2 import searched_front
+from coopsched.solving.in_turn import priced_in_turn
 from coopsched.solving.methods import Solvers
 from coopsched.solving.portfolio import prove_front
-from coopsched.solving.sequential import book_in_turn
+from coopsched.solving.rounds import choose_orders, solve_in_rounds
+from coopsched.solving.sequential import TurnSearch
 from coopsched.solving.shares import SHARES
 
 MOST_LEADERS = 20
@@ -37,7 +40,7 @@ class FrontPoint:
     profits
         By company.
     suits_all
-        No company earns less than in the sequential plan.
+        No company earns less than in turn.
     plan
         `{line: [job names]}`.
     """
@@ -57,8 +60,10 @@ class Front(Answer):
         The front is proven whole.
     front
         Its plans, the best total first.
+    in_turn
+        What `suits_all` compares with, as in `compare`.
     sequential
-        What `suits_all` compares with. It is solved as `compare` solves it, and its `status` says if it is proven.
+        The plan of one booking order: the stated one, or the one whose total is nearest to the mean.
     seed
         As it was given.
     evaluations
@@ -75,6 +80,7 @@ class Front(Answer):
 
     exact: bool
     front: tuple[FrontPoint, ...]
+    in_turn: InTurn
     sequential: Result
     seed: int
     evaluations: int
@@ -84,8 +90,13 @@ class Front(Answer):
 
 
 def pareto_front(case: Case, solvers: Solvers, budget: Budget, start: Plan | None) -> Front:
-    solver, seed, sequential = solvers.search, solvers.seed, book_in_turn(case, solvers, budget)
-    apart = [(profit or 0.0) - case.problem.tolerance for profit in sequential.result.profits.values()]
+    solver, seed, own = solvers.search, solvers.seed, budget.portion(SHARES.turns_before_front)
+    turns = TurnSearch(case, solvers, choose_orders(case, solvers, own))
+    solve_in_rounds(turns, None, own)
+    booked = priced_in_turn(turns)
+    apart = [profit - case.problem.tolerance for profit in booked.in_turn.profits.values()]
+    in_turn = merged(case.problem, *(turn.timetable for turn in turns.turns_of(turns.orders[0])))
+    in_turn = whole_plan(case.problem, [case.problem.widen(in_turn)])
     budget.progress.begin("the front")
     plans: Iterable[Plan] | None = (
         prove_front(case.problem, budget)
@@ -94,8 +105,8 @@ def pareto_front(case: Case, solvers: Solvers, budget: Budget, start: Plan | Non
     )
     exact, stopped_by = plans is not None, StopReason.PROOF
     if plans is None:
-        starts = _good_plans(case, solver, budget.portion(SHARES.weighted_sums), seed, start or sequential.plan)
-        starts += [case.problem.narrow(plan) for plan in (sequential.plan, start) if plan]
+        starts = _good_plans(case, solver, budget.portion(SHARES.weighted_sums), seed, start or in_turn)
+        starts += [case.problem.narrow(plan) for plan in (in_turn, start) if plan]
         # The search stops a little early, to leave time for pricing the plans that it found.
         own = budget.portion(SHARES.before_answer)
         plans = searched_front(case.problem, own, seed, starts)
@@ -110,7 +121,8 @@ def pareto_front(case: Case, solvers: Solvers, budget: Budget, start: Plan | Non
     return Front(
         exact=exact,
         front=tuple(points),
-        sequential=sequential.result,
+        in_turn=booked.in_turn,
+        sequential=booked.typical,
         seed=seed,
         evaluations=budget.evaluations,
         seconds=budget.seconds,

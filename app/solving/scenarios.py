@@ -73,16 +73,23 @@ class _Kept:
 
 
 def risk_of(
-    case: Case, scenarios: Scenarios, budget: Budget, result: Result, against: Result | None = None
+    case: Case,
+    scenarios: Scenarios,
+    budget: Budget,
+    result: Result,
+    against: Result | None = None,
+    in_turn: float = 0.0,
 ) -> Risk | None:
-    """`against` is the plan over which a gain is taken. None where some company cannot work.
+    """None where some company cannot work.
+
+    A gain is taken over `in_turn`, the mean over the orders, which a scenario moves as it does the plan `against`.
 
     Only Ctrl-C cuts the scenarios short in which the plans are kept.
     """
     if result.profit is None:
         return None
     budget.progress.begin("scenarios")
-    whole = build_problem(case.terms, 1 - scenarios.noise)
+    whole = replace(build_problem(case.terms, 1 - scenarios.noise), slots=case.terms.slots)  # delays open gaps
     plans, rows = [_Kept(case, whole, one) for one in (result, against) if one], list[list[float]]()
     while len(rows) < scenarios.count and not (rows and budget.interrupt.requested):
         rows.append([plan.profit(scenarios, len(rows)) for plan in plans])
@@ -90,7 +97,7 @@ def risk_of(
     for job in price_fixed_jobs(case.terms):
         own.late[case.terms.job_index[job.name]] = len(rows) * is_late(job)
     replanned = np.array(_replanned(case, whole, own.regime, own.plan, replace(scenarios, count=len(rows)), budget))
-    gains = kept - others[0] if others else None
+    gains = kept - (others[0] + in_turn - (against.profit or 0.0)) if against else None
     return Risk(
         scenarios=len(rows),
         delay=scenarios.delay,

@@ -1,107 +1,234 @@
-"""The sequential regime as the yardstick of a gain: proven where that fits the time, and else searched repeatedly.
+"""Booking in turn, in many orders at once, and round after round until it is proven.
 
-A small error in a leader's plan can move the total by forty times as much, so proofs come before all else.
+Orders that begin alike share their turns. A company meets nearly the same problem in every order, so each turn starts
+from the best of that company's other plans, and never ends below the one for working alone.
 """
 
 import math
-from collections.abc import Iterable
-from dataclasses import replace
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.problem import Plan
-from coopsched.evaluation.result import Result, Status
-from coopsched.evaluation.work import WORK
-from coopsched.exact.dp.subsets import expected_work
+from coopsched.evaluation.compiled import Bools, Floats
+from coopsched.evaluation.problem import Plan, Problem
+from coopsched.evaluation.recorder import Improvement
+from coopsched.evaluation.result import Result
+from coopsched.evaluation.ties import best_of
+from coopsched.evaluation.work import search_weight
 from coopsched.gametheory.regimes.booking import NO_BOOKING
 from coopsched.gametheory.regimes.case import Case
-from coopsched.gametheory.regimes.regime import SEQUENTIAL
-from coopsched.gametheory.regimes.results import in_order_of_time
-from coopsched.gametheory.regimes.solving import result_of, solve_regime
-from coopsched.gametheory.regimes.turns import SolveCache, Subproblem, Turn, one_by_one, plan_of_turns
-from coopsched.solving.methods import FEW_JOBS, NamedSolver, Solvers, find_solver
+from coopsched.gametheory.regimes.regime import ALONE, SEQUENTIAL
+from coopsched.gametheory.regimes.turns import Group, Subproblem, Timetable, Turn, merged, profits_of, solved_turn
+from coopsched.solving.methods import FEW_JOBS, NamedSolver, Solvers
 from coopsched.solving.pooled import SEED_STEP
 from coopsched.solving.portfolio import Goal, Portfolio, proof_work
 from coopsched.solving.shares import SHARES
 
 PATIENCE = 4  # a proof may take this many times its part of the time
-SEARCHES = 3
-MOST_WORK_BESIDE = 1e7  # for a side figure, outside the budget
+RECENT_PLANS = 8  # of each company, that are tried as starts
 PROVER = NamedSolver("auto", Portfolio(Goal.PROOF))
 
 
-class Booked(NamedTuple):
-    """A solved sequential regime."""
+class Round(NamedTuple):
+    """What one pass over the orders found."""
 
-    result: Result
-    turns: list[Turn]
-    plan: Plan
-    """In order of time, so that a joint search can start from it."""
+    profits: Floats
+    """What each company earns in each order: orders x companies."""
+    proven: Bools
+    """Whether every turn of an order is proven."""
+    moves_per_job: float
+    """How hard the turns that needed it were searched."""
 
-    @property
-    def total(self) -> float:
-        return self.result.profit or 0.0
+
+@dataclass
+class Effort:
+    """What the rounds have spent on one regime."""
+
+    seconds: float = 0.0
+    evaluations: int = 0
+
+    def add(self, budget: Budget) -> None:
+        self.seconds += budget.seconds
+        self.evaluations += budget.evaluations
+
+    def on(self, result: Result) -> Result:
+        """The result with this effort as its own."""
+        trace = tuple(Improvement(self.seconds, self.evaluations, point.profit) for point in result.trace)
+        return replace(result, seconds=self.seconds, evaluations=self.evaluations, trace=trace)
+
+
+class TurnSearch:
+    """The turns of some booking orders, and the plans for working alone, as the last whole round has left them."""
+
+    def __init__(self, case: Case, solvers: Solvers, orders: Sequence[Group]) -> None:
+        self.case, self.solvers, self.orders = case, solvers, list(orders)
+        self.rounds: list[Round] = []
+        self.alone: dict[int, Turn] = {}
+        self.joint: Timetable | None = None
+        """The best joint plan so far, which is one more start."""
+        self.tried_proofs = False
+        self.alone_effort, self.booking_effort = Effort(), Effort()
+        self._turns: dict[Group, Turn] = {}  # by the order up to and with the company whose turn it is
+        self._settled: set[Group] = set()  # those of them that are proven, as are all turns before them
+        self._last: dict[Group, Timetable] = {}  # their plans, or at first those of the search that this one follows
+        self._recent: dict[int, deque[Timetable]] = defaultdict(lambda: deque(maxlen=RECENT_PLANS))
+        self._proof_work: dict[int, float] = {}
+        self._solves = 0
 
     @property
     def proven(self) -> bool:
-        return self.result.status == Status.OPTIMAL
+        return bool(self.rounds) and bool(self.rounds[-1].proven.all())
+
+    @property
+    def open_count(self) -> int:
+        """How many turns another round would solve."""
+        return len(self._open_turns())
+
+    def turns_of(self, order: Group) -> list[Turn]:
+        return [self._turns[beginning] for beginning in _beginnings(order)]
+
+    def for_orders(self, orders: Sequence[Group]) -> "TurnSearch":
+        """A new search in other orders, which starts from this one's plans."""
+        return self._sequel(TurnSearch(self.case, self.solvers, orders))
+
+    def for_case(self, case: Case, solvers: Solvers) -> "TurnSearch":
+        """A new search under other rules of booking, which starts from this one's plans."""
+        return self._sequel(TurnSearch(case, solvers, self.orders))
+
+    def _sequel(self, search: "TurnSearch") -> "TurnSearch":
+        search.alone, search.joint, search._last = self.alone, self.joint, self._last
+        search._recent.update({company: plans.copy() for company, plans in self._recent.items()})
+        return search
+
+    def fits_proofs(self, budget: Budget) -> bool:
+        """Whether the open turns are expected to be proven within a budget. Proofs are tried only once."""
+        if self.solvers.method != "auto" or self.tried_proofs:
+            return False
+        allowed = budget.affordable
+        for company, count in Counter(beginning[-1] for beginning in self._open_turns()).items():
+            if company not in self._proof_work:
+                problem = SEQUENTIAL.subproblem(self.case, (company,)).of(self.case.problem)
+                self._proof_work[company] = proof_work(problem, budget) + 1
+            allowed -= count * self._proof_work[company]
+            if not allowed >= 0:
+                return False
+        return True
+
+    def solve_alone(self, budget: Budget) -> dict[int, Turn]:
+        """Better plans for working alone. They count once `book` has raised the turns to them."""
+        budget.progress.begin("working alone")
+        alone = {company: turn for company, turn in self.alone.items() if turn.solution.proven}
+        sizes = {company: self._size(company) for (company,) in ALONE.groups(self.case) if company not in alone}
+        left = sum(sizes.values())
+        for company, size in sizes.items():
+            starts = [self.alone[company].timetable] if company in self.alone else []
+            if self.joint and not self.case.partners[company]:
+                starts.append(self.joint)
+            subproblem = ALONE.subproblem(self.case, (company,))
+            alone[company] = self._solve(self.solvers.search, subproblem, starts, [], budget.portion(size / left))
+            left -= size
+        self.alone_effort.add(budget)
+        return alone
+
+    def book(self, alone: dict[int, Turn], budget: Budget, proves: bool, must_stop: Callable[[], bool]) -> None:
+        """Solve every turn that is not proven yet.
+
+        Once it must stop, the first round keeps the orders that it has finished, and a later round is dropped.
+        """
+        budget.progress.begin("booking in turn")
+        self.tried_proofs |= proves
+        todo, sharing = self._open_turns(), Counter(self._all_turns())
+        if self.rounds:  # a leader's turn decides the most, so it is served before the time can run short
+            todo.sort(key=len)
+        weights = [self._size(turn[-1]) * math.sqrt(sharing[turn]) for turn in todo]
+        if proves:
+            weights = [self._proof_work[turn[-1]] for turn in todo]
+        turns = {beginning: self._turns[beginning] for beginning in self._settled}
+        known = {turn.subproblem: turn for turn in self._turns.values() if turn.solution.proven}
+        before, left, jobs = budget.evaluations, sum(weights), 0
+        for beginning, weight in zip(todo, weights, strict=True):
+            if (self.rounds or self.orders[0] in turns) and must_stop():
+                break
+            company, earlier = beginning[-1], turns.get(beginning[:-1])
+            subproblem = SEQUENTIAL.subproblem(self.case, (company,), earlier.booking if earlier else NO_BOOKING)
+            if not self.case.partners[company] and company in alone:
+                known[subproblem] = replace(alone[company], booking=subproblem.booking)
+            elif subproblem not in known:
+                solver, fraction = self.solvers.search, weight / max(left, weight)
+                if proves and left <= budget.affordable:
+                    solver, fraction = PROVER, min(PATIENCE * fraction, max(fraction, SHARES.one_proof))
+                floors = [alone[company].timetable] if company in alone else []
+                known[subproblem] = self._solve(
+                    solver, subproblem, self._starts(beginning), floors, budget.portion(fraction)
+                )
+                self._recent[company].append(known[subproblem].timetable)
+                jobs += len(subproblem.jobs)
+            turns[beginning] = known[subproblem]
+            left -= weight
+        self.booking_effort.add(budget)
+        finished = [order for order in self.orders if order in turns]
+        if not self.rounds or finished == self.orders:
+            self.orders, self.alone, self._turns = finished, alone, turns
+            self._last = {beginning: turn.timetable for beginning, turn in turns.items()}
+            self._note_round((budget.evaluations - before) / max(1, jobs))
+
+    def _note_round(self, moves_per_job: float) -> None:
+        for beginning in self._open_turns():
+            after_proofs = len(beginning) == 1 or beginning[:-1] in self._settled
+            if after_proofs and self._turns[beginning].solution.proven:
+                self._settled.add(beginning)
+        profits = np.array([profits_of(self.turns_of(order)) for order in self.orders])
+        self.rounds.append(Round(profits, np.array([order in self._settled for order in self.orders]), moves_per_job))
+
+    def _all_turns(self) -> Iterable[Group]:
+        return (beginning for order in self.orders for beginning in _beginnings(order))
+
+    def _open_turns(self) -> list[Group]:
+        """The turns that are not settled, each once, and each after those before it."""
+        return [beginning for beginning in dict.fromkeys(self._all_turns()) if beginning not in self._settled]
+
+    def _size(self, company: int) -> float:
+        return search_weight(len(self.case.jobs_of([company])))
+
+    def _starts(self, beginning: Group) -> list[Timetable]:
+        """The same turn in the last round comes first, so that a tie changes nothing."""
+        last = [self._last[beginning]] if beginning in self._last else []
+        return [*last, *self._recent[beginning[-1]], *filter(None, [self.joint])]
+
+    def _solve(
+        self,
+        solver: NamedSolver,
+        subproblem: Subproblem,
+        starts: list[Timetable],
+        floors: list[Timetable],
+        budget: Budget,
+    ) -> Turn:
+        """The turn earns no less than any of the starts and floors, whatever the method does."""
+        problem = subproblem.of(self.case.problem)
+        start = _best_of(problem, starts) if starts and problem.job_count > FEW_JOBS else None
+        solution = solver(problem, budget, self.solvers.seed + SEED_STEP * self._solves, start)
+        self._solves += 1
+        if not solution.proven:
+            others = [merged(problem, one) for one in (floors if start else starts + floors)]
+            best = best_of(problem, [*filter(None, [start]), *others, solution.plan])
+            solution = replace(solution, plan=best, profit=problem.profit(best) + problem.fixed_profit)
+        return solved_turn(subproblem, problem, solution)
 
 
-def book_in_turn(
-    case: Case, solvers: Solvers, budget: Budget, known: dict[Subproblem, Turn] | None = None, whole: bool = False
-) -> Booked:
-    """With a part of the budget, or with the `whole`. Turns in `known` are not solved again, and new ones are added."""
-    budget.progress.begin(SEQUENTIAL.name)
-    groups, turns = SEQUENTIAL.groups(case), list[Turn]()
-    allowed = budget.portion(1 if whole else SHARES.proven_turns).affordable * (1 - SHARES.turn_reserve)
-    needs = _proof_work(case, budget, allowed) if solvers.method == "auto" and solvers.proves_turns else []
-    outer = budget.portion(1 if whole else SHARES.proven_turns if needs else SHARES.searched_turns)
-    own = outer.portion(1 - SHARES.turn_reserve if needs else 1)
-    sizes = [len(case.jobs_of(group)) for group in groups]
-    for at, group in enumerate(groups):
-        cache = SolveCache(case.problem, one_by_one(PROVER if needs else solvers.search, solvers.seed), known)
-        fraction = PATIENCE * needs[at] / sum(needs[at:]) if needs else sizes[at] / max(1, sum(sizes[at:]))
-        subproblem = SEQUENTIAL.subproblem(case, group, turns[-1].booking if turns else NO_BOOKING)
-        turns.append(cache.turn(subproblem, own.portion(min(1, fraction)), None))
-        if needs and not turns[-1].solution.proven:
-            needs, own = [], outer.portion(1).at_most(seconds=SHARES.turn_reserve * outer.limits.seconds)
-    result = result_of(case, SEQUENTIAL, turns, outer, solvers.seed)
-    return Booked(result, turns, in_order_of_time(case, plan_of_turns(case.problem, turns), result.jobs))
+def _beginnings(order: Group) -> Iterable[Group]:
+    return (order[:length] for length in range(1, len(order) + 1))
 
 
-def _proof_work(case: Case, budget: Budget, allowed: float) -> list[float]:
-    """For each turn; nothing unless all are expected to fit."""
-    needs: list[float] = []
-    for group in SEQUENTIAL.groups(case):
-        needs.append(proof_work(SEQUENTIAL.subproblem(case, group).of(case.problem), budget) + 1)
-        if sum(needs) > allowed or math.isinf(needs[-1]):
-            return []
-    return needs
+def _best_of(problem: Problem, timetables: list[Timetable]) -> Plan:
+    return max((merged(problem, timetable) for timetable in timetables), key=problem.profit)
 
 
-def least_work(turns: Iterable[Turn]) -> float:
-    """To solve them again."""
-    return sum(WORK.shortest_solve(len(turn.subproblem.jobs)) for turn in turns)
-
-
-def searched_again(case: Case, first: Booked, solvers: Solvers, budget: Budget) -> list[Booked]:
-    """The first answer, and unless that is proven, those of further searches from other seeds that have any time."""
-    found = [first]
-    least = least_work(turn for turn in first.turns if not turn.solution.proven)
-    for repeat in range(1, 1 if first.proven else SEARCHES):
-        if not budget.expired() and least < SHARES.repeated_turns * budget.work_in_time:
-            proven = {turn.subproblem: turn for turn in first.turns if turn.solution.proven}
-            others = replace(solvers, seed=solvers.seed + SEED_STEP * repeat, proves_turns=False)
-            found.append(book_in_turn(case, others, budget.portion(SHARES.repeated_turns), proven, whole=True))
-    return found
-
-
-def like_for_like(case: Case, apart: Booked, budget: Budget) -> float | None:
-    """The total with the handover `setup`, if that is proven in next to no time."""
-    if not apart.proven or budget.interrupt.requested or case.problem.job_count > FEW_JOBS * len(case.order):
-        return None
-    work = sum(WORK.solve + expected_work(turn.subproblem.of(case.problem)) for turn in apart.turns)
-    if work > MOST_WORK_BESIDE:
-        return None
-    other = Case(replace(case.instance, handover="setup"), case.names)
-    return solve_regime(other, SEQUENTIAL, find_solver("dp"), Budget(), 0, None).profit
+def book_once(case: Case, solvers: Solvers, budget: Budget) -> list[Turn]:
+    """The turns of the case's own order, which are proven where that fits the budget."""
+    search = TurnSearch(case, solvers, [case.order])
+    search.book({}, budget, search.fits_proofs(budget), must_stop=lambda: False)
+    return search.turns_of(case.order)

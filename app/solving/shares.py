@@ -23,26 +23,35 @@ class Shares:
     bound: float = 0.45
     """Where the plan matters as much as its bound."""
 
-    # Booking in turn, in `sequential.py`
-    proven_turns: float = 0.7
-    turn_reserve: float = 0.15
-    """Of that, for searching the turns after a proof that fails."""
-    searched_turns: float = 0.22
-    repeated_turns: float = 0.09
-    """For each further search, which shows how far the total can move."""
+    # The solves behind a gain, in `rounds.py`
+    rounds: tuple[float, ...] = (1 / 21, 1 / 5, 1.0)
+    """Each round gets four times as much as the one before."""
+    alone: float = 0.14
+    """Of a round with one order, for the companies alone. With more orders it is less."""
+    searched_turns: float = 0.6
+    """Of a round, for booking in turn. The rest is for the joint plan."""
+    proven_turns: float = 0.75
+    """For booking in turn, where every turn is expected to be proven in that."""
+    one_proof: float = 0.6
+    """The most that one turn's proof may take from the turns after it."""
 
     # `compare`, `share`, `verify` and `pareto`
     given_turns: float = 0.5
     """For bounding the turns of a sequential plan, before the regime's own."""
-    alone: float = 0.12
-    orders: float = 0.45
-    """For other booking orders, where they are asked for."""
-    split: float = 0.12
-    """Of the whole budget of `compare`."""
-    joint_before_split: float = 0.2
-    """In `share`."""
+    other_orders: float = 0.4
+    """For the orders that are asked for beside a stated one."""
+    check: float = 0.25
+    """For holding the outcome of a method that is not ours against that of `auto`."""
+    like_for_like: float = 0.1
+    """For booking again without blocks and a long handover, where those are stated."""
+    coalitions: float = 0.2
+    """For their worths."""
+    coalitions_again: float = 0.25
+    """Of that, for a second try, which shows how far a split that rests on them may move."""
     first_pass: float = 0.25
     """For the runs of neighbours, if that covers them all. The rest goes to those that decide the split."""
+    turns_before_front: float = 0.5
+    """For booking in turn, in `pareto`."""
     weighted_sums: float = 0.6
     """For the plans from which the search for a front begins."""
     joint_before_front: float = 0.3

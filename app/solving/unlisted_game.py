@@ -26,7 +26,7 @@ from coopsched.solving.joint_plan import JointPlan
 from coopsched.solving.listed_game import Wish, exact_lookup
 from coopsched.solving.methods import Solvers
 from coopsched.solving.responses import OracleResponder, exact_oracle
-from coopsched.solving.sequential import book_in_turn
+from coopsched.solving.sequential import book_once
 from coopsched.solving.shares import SHARES
 
 
@@ -38,14 +38,14 @@ class Unlisted:
     def in_turn(self, budget: Budget) -> tuple[Game, JointPlan]:
         """No company's payoff depends on a later one's choice, so the regime's best plan is an equilibrium."""
         model = self.model
-        booked = book_in_turn(self.case, self.solvers, budget.portion(SHARES.game_turns), whole=True)
-        plan = plan_of_turns(self.case.problem, booked.turns)
-        sends, payoffs = model.sends_in(plan), np.array([turn.solution.profit for turn in booked.turns])
-        lookup = Lookup(Cells(model, self.solvers.for_cells().without_workers()), booked.proven, known={sends: plan})
-        turns = zip(model.players, booked.turns, strict=True)
+        booked = book_once(self.case, self.solvers, budget.portion(SHARES.game_turns))
+        plan, proven = plan_of_turns(self.case.problem, booked), all(turn.solution.proven for turn in booked)
+        sends, payoffs = model.sends_in(plan), np.array([turn.solution.profit for turn in booked])
+        lookup = Lookup(Cells(model, self.solvers.for_cells().without_workers()), proven, known={sends: plan})
+        turns = zip(model.players, booked, strict=True)
         settled = sum((1 << len(player.optional)) - 1 for player, turn in turns if turn.solution.proven)
-        game = self._game([Assessed(Mixture.pure(sends), payoffs, {}, settled)], booked.proven, lookup)
-        if not booked.proven:
+        game = self._game([Assessed(Mixture.pure(sends), payoffs, {}, settled)], proven, lookup)
+        if not proven:
             estimated = (
                 "Payoffs and the regret are estimates. Each company's choice is the best that a search over its plans "
                 f"found after the earlier bookings. Only {self._of_all(settled, game)} were tried exactly."
@@ -53,9 +53,10 @@ class Unlisted:
             game = replace(game, estimated=estimated)
         [one] = game.equilibria
         chosen = Play({name: chances[0].strategy for name, chances in one.mix.items()}, one.payoffs)
-        start = self.case.richest(filter(None, [booked.plan, self.wish.start]))
+        timed = in_order_of_time(self.case, plan)
+        start = self.case.richest(filter(None, [timed, self.wish.start]))
         joint = JointPlan.solved(self.case, self.seed, budget.portion(SHARES.before_answer), start)
-        return replace(game, stackelberg=chosen), joint.or_better(booked.plan)
+        return replace(game, stackelberg=chosen), joint.or_better(timed)
 
     def by_best_responses(self, budget: Budget) -> tuple[Game, JointPlan]:
         """From the sends of the start, or else of the joint plan."""

@@ -6,7 +6,6 @@ from dataclasses import fields
 from functools import partial
 from typing import Any, cast
 
-from coopsched.gametheory.regimes.gain import UNPAID_HANDOVER
 from coopsched.reports.document import Cell, Chart, Document, Ratio, Table, describe, percent
 from coopsched.reports.money import Money, step_of
 from coopsched.studies import gap_plots, sweep_plots
@@ -31,7 +30,7 @@ def _progress(study: Sweep | Gaps) -> str:
 @describe.register
 def _(sweep: Sweep) -> Document:
     records, headline = sweep.tidy(), _progress(sweep)
-    gains = [record["gain"] for record in records if "gain" in record]
+    gains = [record["gain"] for record in records if record.get("gain") is not None]
     if gains and sweep.run in MAIN_MEASURES:
         proven = all(record.get("gain_proven", record.get("proven")) for record in records if "gain" in record)
         money = Money() if proven else Money().estimated(step_of(max(map(abs, gains)), 3), 0.0)
@@ -39,8 +38,10 @@ def _(sweep: Sweep) -> Document:
         headline += (
             f" The gain from cooperating ranges {span}; {'every gain is proven' if proven else 'not all are proven'}."
         )
-        if any(one.startswith(UNPAID_HANDOVER) for row in sweep.rows for one in row.get("warnings", ())):
-            headline += " In some runs it may hold a handover that the joint plan does not pay; see handover=setup."
+        if (added := max((row.get("in_turn") or {}).get("lost_to_settings") or 0.0 for row in sweep.rows)) > 0:
+            headline += f" Stated blocks or a stated handover add as much as {money.about(added)} to it."
+    if unknown := sum("gain" in record and record["gain"] is None for record in records):
+        headline += f" In {unknown:,} of the runs, the budget was too small to tell the gain."
     if sweep.run == "solve":
         headline = _against_first(sweep, records) + headline
     every = list(dict.fromkeys(key for record in records for key in record)) or ["instance"]

@@ -13,7 +13,7 @@ from coopsched.evaluation.instance.validation import Data, by_key_path
 from coopsched.files.tables.cells import FLAGS
 
 _SETTINGS: tuple[str, ...] = ("price", "penalty", "setup", "handover", "booking_fee", "booking", "anticipatory_setups")
-_SETTINGS += ("move_cost", "move_tolerance")
+_SETTINGS += ("split", "move_cost", "move_tolerance")
 _TABLES = ("lines", "jobs", "setups", "initial_setups", "yield", "family_yields")
 _FIELDS = {
     "lines": ("cost", "speed", "available_from", "opening_hours", "closures", "setup_cost", "setup_factor"),

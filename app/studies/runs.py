@@ -113,7 +113,9 @@ def _reuse(runs: Sequence[Run], paths: list[Path | None], release: str) -> tuple
     for at, path in enumerate(paths):
         if path is None or (record := _saved(path)) is None:
             continue
-        if record.get("settings", runs[at].settings) != runs[at].settings:
+        # A run that noted no settings was made under other defaults.
+        noted = record.get("settings", {key: one for key, one in runs[at].settings.items() if key != "defaults"})
+        if noted != runs[at].settings:
             superseded[at] = path.read_bytes()
             continue
         done.outputs[at] = record["output"]
@@ -123,7 +125,7 @@ def _reuse(runs: Sequence[Run], paths: list[Path | None], release: str) -> tuple
     causes = (
         (unnoted, "reused from a release that noted no settings, and whose searches were not today's"),
         (older, "reused from another version of coopsched, with the same settings"),
-        (len(superseded), "made with other settings of the method, and so done again; runs/superseded keeps the old"),
+        (len(superseded), "made with other settings or defaults, and so done again; runs/superseded keeps the old"),
     )
     done.warnings = [f"Saved runs {cause}: {count:,}." for count, cause in causes if count]
     return done, superseded

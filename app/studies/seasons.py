@@ -42,9 +42,12 @@ def make_season(
     step = max(1, round(span / STEPS_PER_SPAN))
     return Instance(
         name=f"season-{companies}x{jobs}-seed{seed}",
+        companies=names,
         price=price,
         penalty=penalty,
         setup=setup,
+        handover="longest",
+        booking="blocks",
         yield_=[{"from": at * step, "rate": rate} for at, rate in enumerate(TOBACCO_RATES)],
         lines=[Line(name, owner=name, cost=own_cost) for name in names]
         + [Line(f"S{line + 1}", cost=shared_cost) for line in range(shared_lines)],
@@ -126,7 +129,6 @@ def make_threshing_season(
         name=f"threshing-{companies}x{jobs}-seed{seed}",
         penalty=penalty,
         setup=setup,
-        booking="slots",
         season_start=START.date().isoformat(),
         time_unit="hours",
         yield_=[{"from": 24 * age, "rate": rate} for age, rate in YIELD],

@@ -18,10 +18,12 @@ from coopsched.heuristics.dispatching.method import DISPATCH
 from coopsched.heuristics.genetic import GENETIC, Genetic
 from coopsched.solving.portfolio import PORTFOLIO
 from coopsched.solving.shares import SHARES
+from coopsched.solving.uncertainty import ERRORS
 
 _PARAMETERS: dict[str, Any] = {
     **{"dispatch": DISPATCH, "anneal": ANNEALING, "work": WORK, "genetic": GENETIC},
     **{"auto": PORTFOLIO, "bound": BOUND, "milp": PRICE, "shares": SHARES, "game": SEARCH, "share": RUNS},
+    "deal": ERRORS,
 }
 _SEARCHING = ("anneal", "work")
 _PROVING = (*_SEARCHING, "auto", "bound", "milp")
@@ -29,14 +31,19 @@ _BY_METHOD = {
     **{"anneal": _SEARCHING, "genetic": (*_SEARCHING, "genetic"), "genetic-plain": ("genetic",)},
     **{"auto": _PROVING, "milp": _PROVING},
 }
-_BY_COMMAND = {"solve": (), "compare": (*_PROVING, "share"), "verify": _PROVING}
+_BY_COMMAND = {"solve": (), "compare": (*_PROVING, "share", "deal"), "verify": _PROVING}
 
 
-def settings_of(command: str, method: object = "auto") -> dict[str, Any]:
+# What an instance means where it is silent. A run in which companies may book in turn rests on these too.
+DEFAULTS = {"companies": "by lot", "booking": "slots", "handover": "setup", "split": "equal"}
+
+
+def settings_of(command: str, method: object = "auto", books_in_turn: bool = False) -> dict[str, Any]:
     """Every method starts from the dispatched plan. Games, and a user's own function, may use anything."""
     name = "genetic" if isinstance(method, Genetic) else method if isinstance(method, str) else ""
     parts = {"dispatch", "shares", *_BY_METHOD.get(name, ()), *_BY_COMMAND.get(command, _PARAMETERS)}
-    return {part: _plain(_PARAMETERS[part]) for part in sorted(parts)}
+    settings = {part: _plain(_PARAMETERS[part]) for part in sorted(parts)}
+    return settings | {"defaults": DEFAULTS} if books_in_turn else settings
 
 
 def _plain(value: Any) -> Any:

@@ -79,22 +79,23 @@ def _of_own(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
             yield from ((name, entry) for name, entry in entries.items() if not isinstance(entry, list | dict))
 
 
-def _percent(gain: float, base: float) -> float | None:
-    return 100 * gain / base if base > 0 else None
+def _percent(gain: float | None, base: float) -> float | None:
+    return 100 * gain / base if gain is not None and base > 0 else None
 
 
 def _of_comparison(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-    for regime in ("alone", "sequential", "joint"):
-        yield f"{regime}_total", row[regime]["profit"]
-    yield from (("gain", row["gain"]), ("gain_percent", _percent(row["gain"], row["sequential"]["profit"])))
-    yield "gain_proven", row["gain_proven"]
-    yield from ((key, row.get(key)) for key in ("gain_low", "gain_high", "gain_certified"))  # release 0.1 saved none
-    for company, apart in row["sequential"]["profits"].items():
-        for regime in ("alone", "sequential", "joint"):
-            yield f"{regime}:{company}", row[regime]["profits"][company]
+    ways = {"alone": row["alone"], "sequential": row["in_turn"], "joint": row["joint"]}
+    yield from ((f"{regime}_total", way["profit"]) for regime, way in ways.items())
+    yield from (("gain", row["gain"]), ("gain_percent", _percent(row["gain"], row["in_turn"]["profit"])))
+    yield from ((key, row[key]) for key in ("gain_proven", "gain_low", "gain_high", "gain_certified"))
+    for company, apart in row["in_turn"]["profits"].items():
+        yield from ((f"{regime}:{company}", way["profits"][company]) for regime, way in ways.items())
         low, high = (row["joint"]["tie_range"] or {}).get(company, (None, None))
         yield from ((f"joint_low:{company}", low), (f"joint_high:{company}", high))
-        yield f"gain_percent:{company}", _percent(row["joint"]["profits"][company] - apart, apart)
+        more = None if row["gain"] is None else row["joint"]["profits"][company] - apart
+        yield f"gain_percent:{company}", _percent(more, apart)
+        for key in ("finals", "transfers", "errors"):
+            yield f"{key}:{company}", row["split"] and row["split"][key][company]
 
 
 def _of_result(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
@@ -122,10 +123,9 @@ def _of_game(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
 
 
 def _of_sharing(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-    yield "gain", sum(row["joint_profits"].values()) - sum(row["sequential_profits"].values())
-    yield from ((key, row[key]) for key in ("core_empty", "proven"))
+    yield from ((key, row[key]) for key in ("gain", "core_empty", "proven"))
     yield from zip(("fee_low", "fee_high"), row["fee_interval"] or (None, None), strict=True)
-    for key in ("shapley", "nucleolus", "transfers"):
+    for key in ("shapley", "nucleolus", "finals", "transfers", "errors"):
         yield from ((f"{key}:{player}", (row[key] or {}).get(player)) for player in row["players"])
 
 

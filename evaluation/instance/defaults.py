@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -69,8 +70,19 @@ class Implied(tuple[str, ...]):
 
 
 def companies_of(instance: Instance) -> tuple[str, ...]:
-    """In the instance's booking order."""
+    """The companies as the instance lists them, or else in the order of their first jobs."""
     return tuple(instance.companies or dict.fromkeys(job.company for job in instance.jobs))
+
+
+def sorted_by_name(instance: Instance) -> Instance:
+    """A copy of an instance that lists no companies, with its companies, lines and jobs in the order of their names."""
+    ordered = copy.copy(instance)  # `replace` would check every job again
+    vars(ordered).update(
+        companies=Implied(sorted(companies_of(instance))),
+        lines=tuple(sorted(instance.lines, key=lambda line: line.name)),
+        jobs=tuple(sorted(instance.jobs, key=lambda job: job.name)),
+    )
+    return ordered
 
 
 def calendar_of(instance: Instance) -> Calendar | None:
@@ -78,18 +90,28 @@ def calendar_of(instance: Instance) -> Calendar | None:
 
 
 class Terms:
-    """What the plain pricer and the compiled problem both read."""
+    """What the plain pricer and the compiled problem both read.
 
-    def __init__(self, instance: Instance) -> None:
+    With `by_name`, companies, lines, jobs and families are numbered by their names, and not by the order of the rows.
+    """
+
+    def __init__(self, instance: Instance, by_name: bool = False) -> None:
+        if by_name:
+            instance = sorted_by_name(instance)
         self.instance = instance
+        families = dict.fromkeys(job.family for job in instance.jobs if job.family is not None)
+        self.families = sorted(families) if by_name else list(families)
         self.calendar = calendar_of(instance)
         self.companies = companies_of(instance)
         self.setup = float(instance.setup or 0)
         self.setups = instance.setups or {}
         self.initial_setups = instance.initial_setups or {}
         self.longest_setup = float(max([self.setup, *(max(row.values(), default=0) for row in self.setups.values())]))
-        handover = self.longest_setup if instance.handover is None else instance.handover
-        self.handover = None if handover == "setup" else float(handover)  # None: the setups hold between companies too
+        self.handover: float | None = None  # the setups hold between companies too
+        if instance.handover == "longest":
+            self.handover = self.longest_setup
+        elif instance.handover is not None and instance.handover != "setup":
+            self.handover = float(instance.handover)
         day = DAY / (unit_seconds(instance.time_unit) or 1) if instance.time_unit else math.inf
         # Outputs show dates to the second, and planners copy them.
         self.second = 1 / self.calendar.unit if self.calendar and self.calendar.unit > 1 else 0.0
@@ -97,7 +119,8 @@ class Terms:
         self.move_tolerance = (
             day if instance.move_tolerance is None else max(float(instance.move_tolerance), self.second)
         )
-        self.slots, self.anticipatory = instance.booking == "slots", instance.anticipatory_setups is not False
+        self.slots = instance.booking != "blocks"
+        self.anticipatory = instance.anticipatory_setups is not False
         self.week = WEEK / self.calendar.unit if self.calendar else 0.0
         # Dates are written to the microsecond, and one that is read again counts as the same time.
         self.grain = min(2e-6 / self.calendar.unit, 4 * DATE_ERROR) if self.calendar else 0.0
@@ -166,6 +189,22 @@ class Terms:
         for job in sorted((job for job in self.jobs if job.fixed_line), key=lambda job: job.fixed_start):
             by_line.setdefault(str(job.fixed_line), []).append(job)
         return by_line
+
+    @cached_property
+    def may_leave_gaps(self) -> bool:
+        """Whether a later company's job might fit inside an earlier booking. If not, slots are the same as blocks."""
+        if self.fixed_jobs or any(job.release for job in self.jobs):
+            return True
+        setups_alike = not self.setups and not self.initial_setups
+        if setups_alike and (self.handover is None or self.handover >= self.setup):
+            return False
+        longest_pause = max(self.longest_setup, self.handover or 0, *self.initial_setups.values())
+        longest_pause *= max(line.setup_factor for line in self.lines)
+        fastest = max(self.lines, key=lambda line: line.speed)
+        shortest_job = min(
+            min([job.duration or job.volume / fastest.speed, *job.durations.values()]) for job in self.jobs
+        )
+        return shortest_job <= longest_pause * (1 + 1e-9)
 
     @cached_property
     def has_planned_places(self) -> bool:

@@ -9,7 +9,7 @@ from typing import Any, Literal
 from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.instance.defaults import Implied, Terms, companies_of
 from coopsched.evaluation.instance.fixed_jobs import fixed_job_faults
-from coopsched.evaluation.instance.schema import FORMAT
+from coopsched.evaluation.instance.schema import FORMAT, SplitRule
 from coopsched.evaluation.instance.validation import Locator, by_key_path, validate
 
 Moment = float | str | date
@@ -136,7 +136,7 @@ class Instance:
     name
         A title for reports.
     companies
-        In booking order. Default: in the order of their first jobs.
+        In booking order. Default: the order is drawn by lot.
     price
         Per unit of output. Default: 0.
     penalty
@@ -148,12 +148,14 @@ class Instance:
     initial_setups
         `{family: time}` before a line's first job. Default: 0.
     handover
-        The time between two companies' bookings of a shared line. With `setup`, the setup between their jobs'
-        families holds, as in the joint plan. Default: the longest setup.
+        The time between two companies' bookings of a shared line, or `longest` for the longest setup. With `setup`,
+        the default, the setup between their jobs' families holds, as in the joint plan.
     booking_fee
         The fixed cost of booking first. Default: 0.
     booking
-        With `blocks`, the default, a later company starts after the earlier ones. With `slots` it may use their gaps.
+        With `slots`, the default, a later company may use the earlier ones' gaps. With `blocks` it starts after them.
+    split
+        How the partners share the gain: `equal`, the default, or by `volume`, `shapley` or `nucleolus`.
     anticipatory_setups
         Whether a setup may begin before its job's release. Default: true.
     move_cost
@@ -190,9 +192,10 @@ class Instance:
     setup: float | None = None
     setups: Mapping[str, Mapping[str, float]] | None = None
     initial_setups: Mapping[str, float] | None = None
-    handover: float | Literal["setup"] | None = None
+    handover: float | Literal["setup", "longest"] | None = None
     booking_fee: float | None = None
     booking: Literal["blocks", "slots"] | None = None
+    split: SplitRule | None = None
     anticipatory_setups: bool | None = None
     move_cost: float | None = None
     move_tolerance: float | None = None

@@ -14,6 +14,7 @@ from coopsched.evaluation.errors import quote, unknown
 from coopsched.evaluation.instance.dates import TIME_UNITS, read_iso, unit_seconds, zone_named
 from coopsched.evaluation.instance.opening_hours import read_opening_hours
 
+SplitRule = Literal["equal", "volume", "shapley", "nucleolus"]
 FORMAT = 1
 LIMITS = {
     "jobs": 20_000,
@@ -75,9 +76,11 @@ def _amount(value: object) -> float:
 
 
 def _handover(value: object) -> float | str:
-    if isinstance(value, str) and value != "setup":
-        raise ValueError(f"must be a number or the word 'setup', not {quote(value)}")
-    return "setup" if value == "setup" else _amount(value)
+    if not isinstance(value, str):
+        return _amount(value)
+    if value not in ("setup", "longest"):
+        raise ValueError(f"must be a number, or the word 'setup' or 'longest', not {quote(value)}")
+    return value
 
 
 def _positive(value: object) -> float:
@@ -205,6 +208,7 @@ SettingsData = TypedDict(
         "handover": Annotated[float | str, PlainValidator(_handover)],
         "booking_fee": Amount,
         "booking": Literal["blocks", "slots"],
+        "split": SplitRule,
         "anticipatory_setups": Annotated[bool, PlainValidator(_flag)],
         "move_cost": Amount,
         "move_tolerance": Amount,

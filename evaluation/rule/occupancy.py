@@ -1,15 +1,14 @@
-"""What a line does between the jobs of a priced plan, for reports, warnings and re-planning."""
+"""What a line does between the jobs of a priced plan, for reports and re-planning."""
 
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 
 from coopsched.evaluation.instance.defaults import JobTerms, LineTerms, Terms
-from coopsched.evaluation.rule.pricer import PricedJob, price_between
+from coopsched.evaluation.rule.pricer import PricedJob
 
 
 def setup_spans(terms: Terms, jobs: Sequence[PricedJob], in_turn: bool) -> Iterator[tuple[str, float, float]]:
@@ -37,15 +36,6 @@ def busy_shares(
     opened = np.array([open_time.before(edge) for edge in edges])
     busy = np.diff(np.clip(opened[:, None], starts, ends).sum(axis=1))
     return [float(used / whole) if whole > 0 else None for used, whole in zip(busy, np.diff(opened), strict=True)]
-
-
-def handover_excess(terms: Terms, before: PricedJob, job: PricedJob) -> float:
-    """How much longer than their setup the change between two jobs takes if their companies book in turn."""
-    if terms.handover is None or before.line != job.line or before.company == job.company:
-        return 0.0
-    setup = terms.setup_between(_terms_of(terms, before).family, _terms_of(terms, job).family)
-    factor = terms.lines[terms.line_index[job.line]].setup_factor
-    return (terms.handover - setup) * factor * (_is_free(terms, before) and _is_free(terms, job))
 
 
 def has_begun(terms: Terms, job: PricedJob, now: float) -> bool:
@@ -76,42 +66,6 @@ def as_issued(terms: Terms, jobs: Sequence[PricedJob], starts: Mapping[str, floa
             free = max(free, sum(fixed.popleft()))
         free = start + duration
         yield replace(job, start=max(open_time.start_at(start), own.release))
-
-
-class Gap(NamedTuple):
-    """Open time without a job, inside one company's block of a shared line."""
-
-    line: LineTerms
-    company: str
-    start: float
-    end: float
-    idle: float
-    """Its length without the setup in it."""
-    before: JobTerms | None
-    after: JobTerms
-
-
-def gaps_in_bookings(terms: Terms, jobs: Sequence[PricedJob]) -> Iterator[Gap]:
-    """Of a plan that is booked by blocks: those that hold more than a setup."""
-    company = None  # whose free job comes next on the line
-    for line, before, job in reversed(list(_neighbours(terms, jobs))):
-        company = job.company if _is_free(terms, job) else company
-        if line.owner is None and company is not None:
-            open_time = terms.open_time(line)
-            start, end = (
-                open_time.before(max(line.available_from, time)) for time in (before.end if before else 0, job.start)
-            )
-            if (idle := end - start - job.setup) > open_time.slack(job.start):
-                yield Gap(
-                    line, company, start, end, idle, _terms_of(terms, before) if before else None, _terms_of(terms, job)
-                )
-        company = company if before else None
-
-
-def profit_in_gap(terms: Terms, gap: Gap, job: JobTerms) -> float | None:
-    """What a later company's job would earn there; None if it does not fit."""
-    priced = price_between(terms, gap.line, job, (gap.start, gap.end), (gap.before, gap.after))
-    return priced.profit if priced else None
 
 
 def _neighbours(terms: Terms, jobs: Sequence[PricedJob]) -> Iterator[tuple[LineTerms, PricedJob | None, PricedJob]]:

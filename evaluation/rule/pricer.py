@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from operator import attrgetter, itemgetter
 
 from coopsched.evaluation.instance.defaults import JobTerms, LineTerms, Terms
-from coopsched.evaluation.instance.opening_hours import Span
 
 MONEY = ("revenue", "cost", "penalty", "setup_cost", "move_cost")  # the parts of a priced job's profit
 LATE_ROUNDING = 1e-12  # of its end: a job that is late by no more is in time
@@ -153,16 +152,6 @@ def is_moved(terms: Terms, job: JobTerms, line: str | None, start: float) -> boo
         return job.planned_line not in (None, line)
     slack = terms.open_time(terms.lines[terms.line_index[line]]).slack(job.planned_start + terms.move_tolerance)
     return abs(start - job.planned_start) > terms.move_tolerance + slack
-
-
-def price_between(
-    terms: Terms, line: LineTerms, job: JobTerms, gap: Span, around: tuple[JobTerms | None, JobTerms]
-) -> PricedJob | None:
-    """A job alone in a gap of open time between other companies' or fixed jobs; None if it does not fit."""
-    pricer, (before, after) = _Line(terms, line), around
-    reservations = [*([pricer.hold(gap[0], 0, before)] if before else []), pricer.hold(gap[1], 0, after)]
-    held = next(pricer.book([job], reservations, blocked=before is not None), None)
-    return pricer.price(held) if held and held.start < gap[1] else None
 
 
 class _Line:

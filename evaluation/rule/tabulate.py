@@ -15,7 +15,7 @@ from coopsched.evaluation.rule.tabulate_season import needs_season, with_season
 
 def plain_shop(terms: Terms) -> tuple[Shop, dict[str | None, int]]:
     """Of all jobs, without what a season adds; and the families' numbers."""
-    named = [job.family for job in terms.jobs] + [line.last_family for line in terms.lines]
+    named = terms.families + [line.last_family for line in terms.lines]
     families = {family: at for at, family in enumerate(dict.fromkeys([None, *named]))}
     curves = {curve: at for at, curve in enumerate(dict.fromkeys([terms.curve, *terms.family_curves.values()]))}
     steps, step_at, buckets_per_age = _yield_tables(list(curves))
@@ -54,7 +54,7 @@ def build_problem(terms: Terms, scale: float = 1.0) -> Problem:
         companies=terms.companies,
         fixed_profits=fixed_profits,
         handover=terms.handover,
-        slots=terms.slots,
+        slots=terms.slots and terms.may_leave_gaps,
         grain=terms.grain,
         precision=precision,
     )

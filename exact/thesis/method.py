@@ -18,7 +18,7 @@ from coopsched.exact.thesis.model import ThesisModel
 
 _EXPRESSED = {
     Instance: {"name", "companies", "price", "penalty", "setup", "setups", "handover", "booking_fee", "yield_"}
-    | {"season_start", "time_unit", "time_zone", "currency", "lines", "jobs"},
+    | {"season_start", "time_unit", "time_zone", "currency", "split", "lines", "jobs"},
     Line: {"name", "owner", "cost", "cost_basis", "available_from"},
     Job: {"name", "company", "family", "duration", "due", "price", "penalty", "lines"},
 }
@@ -82,6 +82,8 @@ def solve_thesis(problem: Problem, budget: Budget, seed: int, start: Plan, backe
         return ThesisModel(problem, ranking, backend).settle_ties(plan, budget) if ranking.tolerances[1:].size else plan
 
     check_size(problem)
+    if problem.shop.season is not None:
+        raise InputError("booking: the method 'thesis-milp' cannot use the gaps of a booking; use 'milp', or blocks")
     preload("pyomo.environ", "highspy")
     model, plan, bound = ThesisModel(problem, ranking_by(problem), backend), start, math.inf
     model.note()

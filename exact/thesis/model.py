@@ -32,8 +32,11 @@ class ThesisModel(Formulation):
         self.p = (jobs["volume"] / self.time_unit).tolist()
         self.se = (shop.setups[np.ix_(jobs["family"], jobs["family"])] / self.time_unit).tolist()
         self.ready = (lines["ready"] / self.time_unit).tolist()
+        # After a booking, a line is set up for the family of its last job.
+        first_setups = shop.setups[np.ix_(lines["family"], jobs["family"])] / self.time_unit
+        self.first_setup = first_setups.T.tolist()
         # Repair: the horizon, and with it M, come from the data.
-        horizon = max(self.ready) + sum(self.p) + len(jobs) * np.max(self.se)
+        horizon = max(self.ready) + first_setups.max() + sum(self.p) + len(jobs) * np.max(self.se)
         self.M = float(horizon + max(self.p) + np.max(self.se))
         self.d = np.minimum(jobs["due"] / self.time_unit, horizon).tolist()
         ends = shop.yield_steps["until"] / self.time_unit
@@ -95,8 +98,11 @@ class ThesisModel(Formulation):
         add("no_job_on_others_lines_4_36", [banned], lambda place: on(*place) == 0)
         # Repairs: nobody waits, and a follower starts after the leader's booking.
         add("no_waiting_after_setup", [self.pairs, L], lambda jk, at: pause(jk, at) <= M * (1 - m.r[*jk, at]))
-        add("no_waiting_at_first", [J, L], lambda j, at: m.Str[j, at] <= self.ready[at] + M * (1 - m.x[j, 0, at]))
-        add("start_when_line_is_ready", [J, L], lambda j, at: m.Str[j, at] >= self.ready[at] * on(j, at))
+        def earliest(j: int, at: int) -> Any:
+            return self.ready[at] * on(j, at) + self.first_setup[j][at] * m.x[j, 0, at]
+
+        add("no_waiting_at_first", [J, L], lambda j, at: m.Str[j, at] <= earliest(j, at) + M * (1 - m.x[j, 0, at]))
+        add("start_when_line_is_ready", [J, L], lambda j, at: m.Str[j, at] >= earliest(j, at))
         add("booked_until_last_job", [J, L], lambda j, at: m.Booked[at] >= m.Str[j, at] + p[j] * on(j, at))
         add("booked_by_earlier_companies", [L], lambda at: m.Booked[at] >= lines[at]["booked_until"] / self.time_unit)
 

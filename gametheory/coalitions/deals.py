@@ -1,153 +1,137 @@
-"""From an instance to a deal: transfers, or a split fee."""
+"""A deal: what each company ends with, who pays whom for that, and who bears the booking fee."""
 
-from contextlib import suppress
+import hashlib
+import json
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
-from coopsched.evaluation.compiled.clock import preload
-from coopsched.evaluation.errors import TooLargeError
-from coopsched.evaluation.result import Result
-from coopsched.evaluation.solver import ListSolver
-from coopsched.gametheory.coalitions.neighbours import Runs
-from coopsched.gametheory.coalitions.sharing import Allocation, CoalitionRule, Payment, Sharing, solve_coalitions
-from coopsched.gametheory.coalitions.worths import Worths, sample_shapley
+from coopsched.evaluation.instance.records import Instance
+from coopsched.evaluation.instance.schema import SplitRule
+from coopsched.gametheory.coalitions.payments import settle
+from coopsched.gametheory.coalitions.sharing import Allocation, Sharing, Temptation
 from coopsched.gametheory.regimes.case import Case
-from coopsched.gametheory.regimes.regime import JOINT, SEQUENTIAL
-from coopsched.gametheory.regimes.solving import result_of
-from coopsched.gametheory.regimes.turns import Lines, SolveCache, Subproblem, Turn, plan_of_turns
 
-ALWAYS_LISTED, MOST_LISTED = 4, 10  # companies
+NEEDS_COALITIONS = ("shapley", "nucleolus")
 
 
-class Coalitions(NamedTuple):
-    """How worths are worked out."""
-
-    rule: CoalitionRule
-    pooled: ListSolver
-    first_pass: float
-    """The share of the budget for a first search of every run of neighbours."""
-    samples: int | None = None
-    """With a number, the Shapley value is sampled at any size."""
-    improves_joint: bool = False
-    """A better joint plan that turns up among the runs of neighbours takes the given one's place."""
-
-
-def _solved(case: Case, coalitions: Coalitions, apart: list[Turn], joint: Turn, budget: Budget) -> tuple[Sharing, Turn]:
-    """And the joint plan that the worths belong to."""
-    (rule, pooled, first_pass, samples, improves_joint), count = coalitions, len(case.order)
-    if count > 2:
-        preload("highspy")
-    if rule == "neighbours":
-        runs = Runs(case, apart, joint)
-        runs.solve(pooled, budget, first_pass, improves_joint)
-        return runs.sharing(), runs.joint
-    worths = Worths(case, rule, pooled)
-    worths.learn(tuple(SEQUENTIAL.groups(case)), apart)
-    worths.learn((case.order,), [joint])
-    masks = range(1, 1 << min(count, MOST_LISTED))
-    if not samples and (
-        count <= ALWAYS_LISTED or (count <= MOST_LISTED and worths.least_work(masks) <= budget.work_in_time)
-    ):
-        given = worths.of(masks, budget)
-        return solve_coalitions(case.names, given, tolerance=case.problem.tolerance), joint
-    return sample_shapley(worths, budget, pooled.seed, samples), joint
+def fractions_of_gain(case: Case, rule: SplitRule) -> Floats:
+    """Each company's fraction of the gain: by volume, or else the same for every partner."""
+    weights = np.ones(len(case.order))
+    if rule == "volume":
+        volumes = dict.fromkeys(case.terms.companies, 0.0)
+        for job in case.terms.jobs:
+            volumes[job.company] += job.volume
+        weights = np.array(list(volumes.values()))
+    weights = weights * case.partners
+    return weights / weights.sum() if weights.any() else weights
 
 
-def split_gain(
-    case: Case, coalitions: Coalitions, apart: list[Turn], joint: Turn, result: Result, budget: Budget
-) -> Sharing:
-    """From the two regimes, which are already solved. `result` is the joint one's."""
-    budget.progress.begin("coalitions")
-    (rule, pooled, *_), tolerance = coalitions, case.problem.tolerance
-    profits, averaged = _joint_profits(case, joint, pooled, budget)
-    sharing, best = _solved(case, coalitions, apart, joint, budget)
-    if best is not joint:
-        profits, result = best.profits, result_of(case, JOINT, [best], budget, pooled.seed)
-    unproven, estimated = sum(not worth.proven for worth in sharing.worths), sharing.estimated
-    searched = unproven or not all(turn.solution.proven for turn in [*apart, joint])
-    if searched:
-        note = (
-            f"{unproven:,} of the {len(sharing.worths):,} worths come from the best plans found, not from proven ones, "
-            "so the shares, the core, the transfers and the fees are estimates."
-        )
-        estimated = " ".join(filter(None, [estimated, note]))
-    together = dict(zip(case.names, profits[list(case.order)].tolist(), strict=True))
-    in_turn = {name: turn.solution.profit for name, turn in zip(case.names, apart, strict=True)}
-    shares = sharing.nucleolus or sharing.prenucleolus or sharing.shapley
-    transfers = shares and {name: _tidy(shares[name] - together[name], tolerance) for name in case.names}
-    fee = case.instance.booking_fee
+def by_name(case: Case, amounts: Floats) -> Allocation:
+    """Amounts by company index, as a mapping in booking order."""
+    return dict(zip(case.names, (amounts[list(case.order)] + 0.0).tolist(), strict=True))
+
+
+def by_index(case: Case, amounts: Mapping[str, float | None]) -> Floats:
+    return np.array([amounts[name] or 0.0 for name in case.terms.companies])
+
+
+def finals_of(case: Case, sharing: Sharing) -> Floats | None:
+    """What each company ends with under the sharing's rule; None if the rule's value is not worked out."""
+    assert sharing.rule and sharing.sequential_profits and sharing.joint_profits  # noqa: PT018
+    before, joint = by_index(case, sharing.sequential_profits), by_index(case, sharing.joint_profits)
+    if not case.partners.any():
+        return joint
+    parts = np.zeros(len(before))
+    if sharing.rule in NEEDS_COALITIONS and sharing.in_turn is not None:
+        shares = sharing.shapley if sharing.rule == "shapley" else sharing.nucleolus or sharing.prenucleolus
+        if shares is None:
+            return None
+        parts = (by_index(case, shares) - before) * case.partners
+    # What a value gives to a company that is no partner, as for its place in the queue, goes to the partners.
+    rest = float((joint - before).sum() - parts.sum())
+    return before + parts + fractions_of_gain(case, sharing.rule) * rest
+
+
+def with_deal(case: Case, sharing: Sharing, finals: Floats, errors: Floats) -> Sharing:
+    """A sharing with the payments that lead to these finals."""
+    assert sharing.joint_profits is not None
+    assert sharing.plan is not None
+    exact = finals - by_index(case, sharing.joint_profits)
+    exact[np.abs(exact) <= case.problem.tolerance] = 0
+    transfers, payments = settle(by_name(case, exact), case.instance.currency)
+    ends_with = by_name(case, finals)
     return replace(
         sharing,
-        name=case.instance.name,
-        coalition=rule,
-        proven=sharing.proven and not searched,
-        estimated=estimated,
-        sequential_profits=in_turn,
-        joint_profits=together,
-        plan=result.plan,
-        joint=result,
+        finals=ends_with,
         transfers=transfers,
-        payments=None if transfers is None else payments_for(transfers, tolerance),
-        fee_interval=_fee_interval([together[name] - in_turn[name] for name in case.names], tolerance),
-        booking_fee=fee,
-        net_profits=_net_profits(fee, in_turn, together, shares) if fee else None,
-        warnings=() if averaged else ("The joint plan is not proven, so its ties cannot be averaged.",),
-        seed=pooled.seed,
-        evaluations=budget.evaluations,
-        seconds=budget.seconds,
+        payments=payments,
+        errors=by_name(case, errors),
+        most_tempted=_most_tempted(sharing, ends_with, len(finals) * case.problem.tolerance),
+        net_profits=_net_profits(case, sharing, ends_with),
+        fingerprint=fingerprint(case.instance, sharing.plan),
     )
 
 
-def _joint_profits(case: Case, joint: Turn, pooled: ListSolver, budget: Budget) -> tuple[Floats, bool]:
-    """And whether they are averaged as far as the tie rule asks."""
-    if case.even and joint.solution.proven:
-        plan, cache = plan_of_turns(case.problem, [joint]), SolveCache(case.problem, pooled)
-        wanted = [
-            Subproblem(joint.subproblem.jobs, Lines.ALL, prefers=rule, fixed=case.order) for rule in case.rotations()
-        ]
-        with suppress(TooLargeError):
-            others = [cache.turn(subproblem, budget, plan) for subproblem in wanted[1:]]
-            if all(turn.solution.proven for turn in others):
-                return np.mean([turn.profits for turn in [joint, *others]], axis=0), True
-    return joint.profits, not case.even
-
-
-def _tidy(amount: float, tolerance: float) -> float:
-    return amount if abs(amount) > tolerance else 0.0
-
-
-def payments_for(transfers: Allocation, tolerance: float) -> tuple[Payment, ...]:
-    """The largest debt settles the largest claim, until none is left."""
-    owed = dict(transfers)
-    payments: list[Payment] = []
-    while True:
-        payer, payee = min(owed, key=owed.__getitem__), max(owed, key=owed.__getitem__)
-        amount = min(-owed[payer], owed[payee])
-        if amount <= tolerance:
-            return tuple(payments)
-        payments.append(Payment(payer, payee, amount))
-        owed[payer], owed[payee] = owed[payer] + amount, owed[payee] - amount
-
-
-def _fee_interval(gains: list[float], tolerance: float) -> tuple[float, float] | None:
-    """The leader saves the others' parts of the fee, and each of the others pays one part."""
-    count, gains = len(gains), [_tidy(gain, tolerance) for gain in gains]
-    if count == 1:
+def _most_tempted(sharing: Sharing, finals: Allocation, tolerance: float) -> Temptation | None:
+    """The group that gains most by leaving a deal, if any gains."""
+    groups = [one for one in sharing.worths or () if len(one.members) < len(finals)]
+    gains = [one.worth - sum(finals[name] for name in one.members) for one in groups]
+    if not gains or max(gains) <= tolerance:
         return None
+    first = next(at for at, gain in enumerate(gains) if gain >= max(gains) - tolerance)
+    return Temptation(groups[first].members, gains[first])
+
+
+def fee_interval(case: Case, before: Floats, joint: Floats) -> tuple[float, float] | None:
+    """The fees at which an equal split of the fee, without payments, leaves nobody worse off than in turn.
+
+    The leader saves the others' parts of the fee, and each of the others pays one part.
+    """
+    count, tolerance = len(case.order), case.problem.tolerance
+    if count == 1 or case.by_lot:
+        return None
+    gains = [gain if abs(gain) > tolerance else 0.0 for gain in by_name(case, joint - before).values()]
     low, high = max(0.0, -gains[0] * count / (count - 1)), count * min(gains[1:])
     return (low, max(low, high)) if low <= high + count * tolerance else None
 
 
-def _net_profits(
-    fee: float, in_turn: Allocation, together: Allocation, shares: Allocation | None
-) -> dict[str, Allocation | None]:
-    leader = next(iter(in_turn))
+def _net_profits(case: Case, sharing: Sharing, finals: Allocation) -> dict[str, Allocation | None] | None:
+    """The leader bears the booking fee, and under the lot the partners bear it equally."""
+    fee, before, joint = case.instance.booking_fee, sharing.sequential_profits, sharing.joint_profits
+    if not (fee and before and joint):
+        return None
+    borne = shared = fee * fractions_of_gain(case, "equal")
+    if not case.by_lot:
+        borne = fee * (np.arange(len(case.order)) == case.order[0])
+        shared = np.full(len(case.order), fee / len(case.order))
     return {
-        "sequential": in_turn | {leader: in_turn[leader] - fee},
-        "transfers": shares and shares | {leader: shares[leader] - fee},
-        "split_fee": {name: profit - fee / len(together) for name, profit in together.items()},
+        "sequential": by_name(case, by_index(case, before) - borne),
+        "transfers": by_name(case, by_index(case, finals) - borne),
+        "split_fee": by_name(case, by_index(case, joint) - shared),
     }
+
+
+def fingerprint(instance: Instance, plan: Mapping[str, list[str]]) -> dict[str, str]:
+    """Short digests of a season and its plan. Neither depends on the file's form, title or order of rows."""
+    season = {key: value for key, value in instance.to_dict().items() if key not in ("format", "name")}
+    for table in ("lines", "jobs"):
+        season[table] = {row["name"]: row for row in season[table]}
+    return {"season": _digest(season), "plan": _digest(plan)}
+
+
+def _digest(data: object) -> str:
+    digits = hashlib.sha256(json.dumps(_canonical(data), sort_keys=True).encode()).hexdigest()
+    return "-".join(digits[at : at + 4] for at in range(0, 20, 4))
+
+
+def _canonical(value: Any, key: str = "") -> Any:
+    if isinstance(value, Mapping):
+        return {name: _canonical(entry, name) for name, entry in value.items()}
+    if isinstance(value, list | tuple):
+        entries = [_canonical(entry) for entry in value]
+        return sorted(entries, key=repr) if key == "closures" else entries
+    return float(value) if isinstance(value, int) else value

@@ -4,15 +4,15 @@ Searched worths are large, and shares are small differences between them. Each r
 the runs within it, so that their errors are shared, and cancel.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 from itertools import cycle, islice
-from typing import NamedTuple
 
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import Bools, Floats, Ints
+from coopsched.evaluation.compiled import Bools, Floats
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.solver import ListSolver, Solution
 from coopsched.evaluation.work import WORK
@@ -21,7 +21,7 @@ from coopsched.gametheory.coalitions.values import nucleolus, shapley_of_runs
 from coopsched.gametheory.regimes.booking import NO_BOOKING
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import SEQUENTIAL
-from coopsched.gametheory.regimes.turns import Turn, solved_turn
+from coopsched.gametheory.regimes.turns import Turn, merged, solved_turn, timetable_of
 
 Run = tuple[int, int]  # its first company's turn, and its length
 
@@ -45,47 +45,20 @@ class RunParameters:
 RUNS = RunParameters()
 
 
-class _Timed(NamedTuple):
-    """A plan by job, in the numbers of the whole instance. A declined job starts at NaN."""
-
-    jobs: Ints
-    lines: Ints
-    starts: Floats
-
-
-def _timed(problem: Problem, plan: Plan) -> _Timed:
-    lines, starts, _ = problem.times(plan)
-    return _Timed(problem.job_ids, problem.line_ids[lines], starts)
-
-
-def _merged(problem: Problem, *parts: _Timed) -> Plan:
-    """Plans for a problem's jobs as one, in order of time."""
-    jobs, lines, starts = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-    own = np.flatnonzero(np.isin(jobs, problem.job_ids))
-    own = own[np.argsort(jobs[own])]
-    places = np.where(np.isnan(starts[own]), problem.line_count - 1, np.searchsorted(problem.line_ids, lines[own]))
-    return problem.decode(np.argsort(starts[own], kind="stable"), places)
-
-
 class Runs:
     """`worths[first, length]` holds for the runs up to the `longest`, and for the whole."""
 
-    def __init__(self, case: Case, apart: list[Turn], joint: Turn) -> None:
+    def __init__(self, case: Case, apart: Sequence[Turn], joint: Turn) -> None:
         self.case, self.count, self.longest, self.joint = case, len(case.order), 1, joint
         self.whole, self.bookings = (0, self.count), [NO_BOOKING, *(turn.booking for turn in apart)]
         self.worths, self.proven = np.zeros((self.count + 1,) * 2), np.zeros((self.count + 1,) * 2, bool)
-        self._given = {(first, 1): turn for first, turn in enumerate(apart)} | {self.whole: joint}
-        for run, turn in self._given.items():
+        given = {(first, 1): turn for first, turn in enumerate(apart)} | {self.whole: joint}
+        self.plans = {run: turn.timetable for run, turn in given.items()}
+        for run, turn in given.items():
             self._note_worth(run, turn.solution)
 
-    @cached_property
-    def plans(self) -> dict[Run, _Timed]:
-        """Needed only where there is time to search."""
-        whole = self.case.problem
-        return {run: _timed(turn.subproblem.of(whole), turn.solution.plan) for run, turn in self._given.items()}
-
     def _note(self, run: Run, problem: Problem, solution: Solution) -> None:
-        self.plans[run] = _timed(problem, solution.plan)
+        self.plans[run] = timetable_of(problem, solution.plan)
         self._note_worth(run, solution)
 
     def _note_worth(self, run: Run, solution: Solution) -> None:
@@ -99,7 +72,7 @@ class Runs:
     def _start(self, problem: Problem, run: Run, source: Run) -> Plan:
         """From another run's plan. The companies that it lacks keep their sequential ones."""
         lacking = set(range(run[0], sum(run))) - set(range(source[0], sum(source)))
-        return _merged(problem, self.plans[source], *(self.plans[turn, 1] for turn in lacking))
+        return merged(problem, self.plans[source], *(self.plans[turn, 1] for turn in lacking))
 
     def solve(self, pooled: ListSolver, budget: Budget, first_share: float, improves_joint: bool) -> None:
         """Length by length, as far as the budget goes. With `improves_joint`, a better joint plan is taken."""
@@ -128,7 +101,8 @@ class Runs:
         runs = [(first, length) for first in range(len(weights))]
         problems, starts = [self._problem(run) for run in runs], []
         for run, problem in zip(runs, problems, strict=True):
-            sources = (run[0], length - 1), (run[0] + 1, length - 1), self.whole
+            # With the last, each member keeps to its own plan.
+            sources = (run[0], length - 1), (run[0] + 1, length - 1), self.whole, (run[0], 1)
             starts.append(max((self._start(problem, run, source) for source in sources), key=problem.profit))
         for run, problem, solution in zip(runs, problems, pooled(problems, budget, starts, weights), strict=True):
             self._note(run, problem, solution)

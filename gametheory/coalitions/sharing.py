@@ -7,8 +7,11 @@ from typing import Literal
 import numpy as np
 
 from coopsched.evaluation.compiled import Bools, Floats
+from coopsched.evaluation.instance.schema import SplitRule
 from coopsched.evaluation.result import UNSTORED, Answer, Result
 from coopsched.gametheory.coalitions import values
+from coopsched.gametheory.coalitions.payments import Payment
+from coopsched.gametheory.regimes.gain import InTurn
 
 MOST_FOR_NUCLEOLUS = 16
 Allocation = dict[str, float]
@@ -52,40 +55,37 @@ class LeastCore:
 
 
 @dataclass(frozen=True)
-class Payment:
-    """Money that changes hands.
+class Temptation:
+    """What a group would gain by leaving a deal.
 
     Attributes
     ----------
-    from_
-        Who pays.
-    to
-        Who is paid.
-    amount
-        Above 0.
+    members
+        In booking order.
+    gain
+        Its worth, less what its members end with in the deal.
     """
 
-    from_: str
-    to: str
-    amount: float
+    members: tuple[str, ...]
+    gain: float
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Sharing(Answer):
-    """Fair splits. Shares and profits are by player, and a figure that is not worked out is None.
+    """A deal, and the solutions of a coalition game. Amounts are by player, and one that is not worked out is None.
 
     Attributes
     ----------
     name
         The instance's or the game's.
     players
-        In booking order.
+        In booking order, or under the lot by name.
     kind
         Whether the worths are profits or costs.
     coalition
-        Where coalitions book. None for a game without an instance.
+        Where coalitions book. None for a game without an instance, and where the deal needs no coalitions.
     proven
-        Every worth is proven, and nothing is sampled.
+        Every plan and every worth is proven, and nothing is sampled.
     worths
         Of the coalitions, the smaller ones first. Under `neighbours`, of the runs.
     longest_run
@@ -104,18 +104,40 @@ class Sharing(Answer):
         Every split leaves some coalition better off on its own.
     least_core
         The split that comes nearest to holding.
+    rule
+        How the partners share the gain.
+    partners
+        The companies that may use a line that is not their own.
+    gain
+        What is shared: the total of `joint_profits` less that of `sequential_profits`.
+    gain_low
+        The lower end of the range that holds the true gain, as in `compare`. None against a baseline.
+    gain_high
+        Its upper end.
+    in_turn
+        Booking in turn, which the deal is measured against. None if a baseline stands for that.
     sequential_profits
-        When booking in turn.
+        When booking in turn, or in the baseline.
     joint_profits
         In the joint plan, before any transfer.
     plan
         That joint plan, as `{line: [job names]}`. The transfers hold only with it.
+    finals
+        What each ends with: what it earns in turn, and its part of the gain.
+    errors
+        How far each final may be from that of a run without limits, nine times in ten; 0 where all is proven.
     transfers
-        What each receives, to reach its share of the nucleolus, else of the prenucleolus, else of the Shapley value.
+        What each receives to reach its final, in the currency's least unit. They sum to 0.
     payments
-        Who pays whom for that.
+        Who pays whom for that. They add up to the transfers exactly.
+    fingerprint
+        Digests of the `season` and the `plan`, as the agreement shows them.
+    no_deal
+        In words, why there are no finals.
+    most_tempted
+        The group that would gain most by leaving the deal: its `members` and its `gain`. None if none would gain.
     fee_interval
-        The fees at which an equal split of the fee, without transfers, leaves nobody worse off.
+        The fees at which an equal split of the fee, without transfers, leaves nobody worse off. None under the lot.
     booking_fee
         The instance's.
     net_profits
@@ -143,7 +165,7 @@ class Sharing(Answer):
     kind: GameKind = "profit"
     coalition: CoalitionRule | None = None
     proven: bool
-    worths: tuple[Worth, ...] = field(repr=False)
+    worths: tuple[Worth, ...] | None = field(repr=False)
     longest_run: int | None = None
     shapley: Allocation | None
     shapley_error: Allocation | None = None
@@ -152,11 +174,22 @@ class Sharing(Answer):
     prenucleolus: Allocation | None = None
     core_empty: bool | None = None
     least_core: LeastCore | None = None
+    rule: SplitRule | None = None
+    partners: tuple[str, ...] | None = None
+    gain: float | None = None
+    gain_low: float | None = None
+    gain_high: float | None = None
+    in_turn: InTurn | None = None
     sequential_profits: Allocation | None = None
     joint_profits: Allocation | None = None
     plan: dict[str, list[str]] | None = field(default=None, repr=False)
+    finals: Allocation | None = None
+    errors: Allocation | None = None
     transfers: Allocation | None = None
     payments: tuple[Payment, ...] | None = None
+    fingerprint: dict[str, str] | None = None
+    no_deal: str | None = None
+    most_tempted: Temptation | None = None
     fee_interval: tuple[float, float] | None = None
     booking_fee: float | None = None
     net_profits: dict[str, Allocation | None] | None = None

@@ -95,7 +95,7 @@ class Cells:
             bookings = [turn.booking for turn in turns]
             yield turns
 
-    def _start(self, problem: Problem) -> Plan | None:
+    def _start(self, _: Subproblem, problem: Problem) -> Plan | None:
         return self.near and problem.narrow(self.near)
 
     def search_again(self, profiles: Sequence[Sends], level: int, budget: Budget) -> bool:

@@ -4,7 +4,10 @@ import copy
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from coopsched.evaluation.instance.defaults import Terms
+import numpy as np
+
+from coopsched.evaluation.compiled import Bools
+from coopsched.evaluation.instance.defaults import Implied, Terms
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.warnings import likely_slips
 from coopsched.evaluation.plans import Names, ranked_companies
@@ -13,15 +16,22 @@ from coopsched.evaluation.rule.tabulate import build_problem
 
 
 class Case:
-    """`order` and `prefers` hold company indices. `even` says that payoffs are averaged over the rotations."""
+    """`order` and `prefers` hold company indices. `even` says that payoffs are averaged over the rotations.
 
-    def __init__(self, instance: Instance, order: Names = None, ties: Names = None) -> None:
-        self.instance = instance
-        self.terms = Terms(instance)
+    Where no booking order is stated, tied joint plans favour the companies by name. A command that `may_draw` then
+    draws the order by lot, and numbers everything by name; any other takes the order of first jobs.
+    """
+
+    def __init__(self, instance: Instance, order: Names = None, ties: Names = None, may_draw: bool = False) -> None:
+        unstated = not order and isinstance(instance.companies, Implied)
+        self.instance, self.by_lot = instance, may_draw and unstated
+        self.terms = Terms(instance, by_name=self.by_lot)
         self.problem = build_problem(self.terms)
-        self.order = ranked_companies("order", order, self.terms.companies, range(len(self.terms.companies)))
+        companies = self.terms.companies
+        self.order = ranked_companies("order", order, companies, range(len(companies)))
         self.even = isinstance(ties, str) and ties == "even"
-        self.prefers = ranked_companies("ties", None if self.even else ties, self.terms.companies, self.order)
+        usual = sorted(self.order, key=companies.__getitem__) if unstated else self.order
+        self.prefers = ranked_companies("ties", None if self.even else ties, companies, usual)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -31,7 +41,7 @@ class Case:
     def in_order(self, order: Sequence[int]) -> "Case":
         """With another booking order, and the same tie rule."""
         case = copy.copy(self)
-        case.order = tuple(order)
+        vars(case).update(order=tuple(order), warnings=self.warnings)
         return case
 
     @cached_property
@@ -46,6 +56,16 @@ class Case:
     @cached_property
     def _jobs(self) -> list[frozenset[int]]:
         return [frozenset(self.problem.jobs_of([company]).tolist()) for company in range(len(self.order))]
+
+    @cached_property
+    def partners(self) -> Bools:
+        """By company: it has a free job that may run on a line that is not its own.
+
+        Such a line is a shared one, as no job may run on another company's.
+        """
+        shop = self.problem.shop
+        may_go_out = shop.allowed[:, shop.lines["shared"]].any(axis=1)
+        return np.bincount(shop.jobs["company"][may_go_out], minlength=len(self.order)) > 0
 
     def richest(self, plans: Iterable[Plan]) -> Plan:
         """Of plans for the whole instance, the first with the greatest joint total."""

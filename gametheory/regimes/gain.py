@@ -1,20 +1,58 @@
-"""Where the gain from cooperating comes from."""
+"""What the gain from cooperating is measured against, and where it comes from."""
 
 import math
-from collections.abc import Callable
-from itertools import pairwise
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean
 
-from coopsched.evaluation.errors import InflatedGain
 from coopsched.evaluation.result import Result
-from coopsched.evaluation.rule.occupancy import handover_excess
 from coopsched.evaluation.rule.pricer import MONEY
-from coopsched.gametheory.regimes.case import Case
 
 SOURCES = dict(zip(("yield", "processing", "lateness", "setups", "moves"), MONEY, strict=True))
-UNPAID_HANDOVER = "Part of the gain"
 
 
-def gain_sources(apart: Result, joint: Result, tolerance: float) -> dict[str, float]:
+@dataclass(frozen=True, kw_only=True)
+class InTurn:
+    """What the companies earn when they book in turn: in the stated order, or on average over orders drawn by lot.
+
+    Attributes
+    ----------
+    profit
+        Their total.
+    profits
+        By company.
+    by_lot
+        No order is stated, so every one is equally likely.
+    orders
+        How many orders the mean is taken over.
+    all_orders
+        They are no sample: they are all that there are, or the stated one.
+    proven
+        Every turn of those orders is proven.
+    lost_to_settings
+        What `blocks` and a handover take from the total, and so add to the gain. None unless one of them is stated.
+    lost_to_settings_proven
+        That amount is exact.
+    """
+
+    profit: float
+    profits: dict[str, float]
+    by_lot: bool
+    orders: int
+    all_orders: bool
+    proven: bool
+    lost_to_settings: float | None = None
+    lost_to_settings_proven: bool = False
+
+
+def gain_sources(in_turn: Sequence[Result], joint: Result, tolerance: float) -> dict[str, float]:
+    """What the joint plan earns more than the mean of the plans for booking in turn, by kind of money."""
+    by_order = [_sources(result, joint) for result in in_turn]
+    means = {source: fmean(sources[source] for sources in by_order) for source in by_order[0]}
+    return {source: amount if abs(amount) > tolerance / 10 else 0.0 for source, amount in means.items()}
+
+
+def _sources(apart: Result, joint: Result) -> dict[str, float]:
     before, after = ({job.name: job for job in result.jobs} for result in (apart, joint))
     both = [(before[name], job) for name, job in after.items() if name in before]
     sources = {
@@ -28,24 +66,4 @@ def gain_sources(apart: Result, joint: Result, tolerance: float) -> dict[str, fl
         for job in jobs
         if job.name not in before or job.name not in after
     )
-    return {source: amount if abs(amount) > tolerance / 10 else 0.0 for source, amount in sources.items()}
-
-
-def unpaid_handover(case: Case, apart: Result, joint: Result, like_for_like: Callable[[], float | None]) -> list[str]:
-    """`like_for_like` gives the sequential total under the handover `setup`, where that is quickly proven.
-
-    Without it, the signs are changes between companies on a shared line whose setup is shorter than the handover.
-    """
-    terms, tolerance, total = case.terms, case.problem.tolerance, apart.profit or 0.0
-    gain = (joint.profit or 0.0) - total
-    made, spared = (any(handover_excess(terms, *pair) > 0 for pair in pairwise(one.jobs)) for one in (apart, joint))
-    if gain <= tolerance or not (made or spared):
-        return []
-    if (other := like_for_like()) is not None and other <= total + tolerance:
-        return []
-    verb = "is" if made or other is not None else "may be"
-    opening = f"{UNPAID_HANDOVER} {verb} a handover that only booking in turn must make."
-    evidence = f"It takes {terms.handover:g} {terms.instance.time_unit or 'units of time'} between two companies."
-    advice = "The setting handover=setup compares like with like"
-    advice += "." if other is None else f": this joint plan then gains {round(gain + total - other, 2) + 0.0:,.2f}."
-    return [InflatedGain.of(opening, f"{evidence} {advice}", advice)]
+    return sources

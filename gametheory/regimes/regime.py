@@ -102,4 +102,5 @@ class _Joint(Regime):
 
 
 ALONE, SEQUENTIAL, JOINT = _Alone(), _Sequential(), _Joint()
+REGIME_WORDS = {"alone": "Working alone", "sequential": "Booking in turn", "joint": "Planning together"}
 REGIMES: Mapping[str, Regime] = {regime.name: regime for regime in (ALONE, SEQUENTIAL, JOINT)}

@@ -4,12 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 
 from coopsched.evaluation.errors import quote
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import JobTerms, Terms
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Change, Result, Status
 from coopsched.evaluation.rule.pricer import PricedJob, is_moved, price_declined, price_plan
 from coopsched.gametheory.regimes.case import Case
-from coopsched.gametheory.regimes.distortions import distortions
 from coopsched.gametheory.regimes.regime import Regime
 
 
@@ -22,13 +21,18 @@ def priced_result(case: Case, regime: Regime, plan: Plan) -> Result:
         for job in price_plan(terms, plan, case.names if regime.books_in_turn else None)
         if job.company not in stranded
     ]
-    named: dict[str, list[str]] = {line.name: [] for line in terms.lines}
+    named: dict[str, list[str]] = {line.name: [] for line in case.instance.lines}
+    listed = terms.jobs
+    if case.by_lot:  # its terms go by name, and a result by the user's rows
+        rows = {name: row for row, name in enumerate(named)}
+        jobs.sort(key=lambda job: rows[job.line])
+        listed = tuple(terms.jobs[terms.job_index[job.name]] for job in case.instance.jobs)
     earned: dict[str, list[float]] = {name: [] for name in case.names}
     for job in jobs:
         named[job.line].append(job.name)
         earned[job.company].append(job.profit)
     running = {job.name for job in jobs}
-    left_out = (job for job in terms.jobs if job.name not in running and job.company not in stranded)
+    left_out = (job for job in listed if job.name not in running and job.company not in stranded)
     declined = [price_declined(terms, job) for job in left_out if job.salvage is not None]
     for one in declined:
         earned[one.company].append(one.profit)
@@ -49,29 +53,38 @@ def priced_result(case: Case, regime: Regime, plan: Plan) -> Result:
         setups=sum(job.setup > 0 for job in jobs),
         jobs=tuple(jobs),
         declined=tuple(declined),
-        changes=tuple(one for one in _changes(terms, jobs) if one.company not in stranded),
+        changes=tuple(one for one in _changes(terms, listed, jobs) if one.company not in stranded),
         subcontractor_revenue=math.fsum(job.cost for job in jobs if job.line in shared),
         reason=" ".join(reasons) or None,
-        warnings=(*case.warnings, *(distortions(case, jobs) if regime.books_in_turn else ())),
+        warnings=(*case.warnings, *(_short_handover(case) if regime.books_in_turn else ())),
         instance=case.instance,
     )
 
 
-def _changes(terms: Terms, jobs: Sequence[PricedJob]) -> Iterator[Change]:
+def _short_handover(case: Case) -> Iterator[str]:
+    terms = case.terms
+    if case.partners.sum() > 1 and terms.handover is not None and terms.handover < terms.longest_setup:
+        yield (
+            f"The handover ({terms.handover:g}) is shorter than a setup ({terms.longest_setup:g}). Booking in turn "
+            "can then skip setups that a joint plan must make, which understates the gain."
+        )
+
+
+def _changes(terms: Terms, listed: Sequence[JobTerms], jobs: Sequence[PricedJob]) -> Iterator[Change]:
     places = {job.name: (job.line, job.start) for job in jobs} if terms.has_planned_places else {}
-    for job in terms.jobs:
+    for job in listed:
         line, start = places.get(job.name, (None, None))
         if job.planned_line and is_moved(terms, job, line, start or 0.0):
             yield Change(job.name, job.company, job.planned_line, job.planned_start, line, start)
 
 
-def in_order_of_time(case: Case, plan: Plan, priced: Sequence[PricedJob] | None = None) -> Plan:
+def in_order_of_time(case: Case, plan: Plan) -> Plan:
     """A sequential plan with each line's jobs as they run, so that a joint search can start from it."""
     terms = case.terms
     if not terms.slots:
         return plan
     timed: Plan = [[] for _ in plan]
-    for job in priced or price_plan(terms, plan, case.names):
+    for job in price_plan(terms, plan, case.names):
         if terms.jobs[at := terms.job_index[job.name]].fixed_line is None:
             timed[terms.line_index[job.line]].append(at)
     return timed

@@ -15,7 +15,7 @@ from coopsched.evaluation.rule.pricer import MONEY
 from coopsched.evaluation.solver import Solution, Solver
 from coopsched.gametheory.regimes.booking import NO_BOOKING
 from coopsched.gametheory.regimes.case import Case
-from coopsched.gametheory.regimes.regime import ALONE, Regime
+from coopsched.gametheory.regimes.regime import ALONE, REGIME_WORDS, Regime
 from coopsched.gametheory.regimes.results import priced_result
 from coopsched.gametheory.regimes.turns import SolveCache, Turn, one_by_one, plan_of_turns
 
@@ -69,8 +69,8 @@ def _unsearched(regime: Regime, solutions: list[Solution]) -> Iterator[str]:
     if count := sum(not solution.searched for solution in solutions):
         whose = f" for {count} of the {len(solutions)} companies" if count < len(solutions) else ""
         yield NoSearch(
-            f"The regime {regime.name} got no search{whose}, as the time or the evaluations ran out. It shows the "
-            "dispatched or the starting plan, which may be several per cent worse than the best."
+            f"{REGIME_WORDS[regime.name]} got no search{whose}, as the time or the evaluations ran out. The plan shown "
+            "is a first draft, and may be several per cent worse than the best."
         )
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import Floats
+from coopsched.evaluation.compiled import Floats, Ints
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.solver import Solution, Solver
 from coopsched.gametheory.regimes.booking import NO_BOOKING, Booking
@@ -51,6 +51,28 @@ class Subproblem(NamedTuple):
         )
 
 
+class Timetable(NamedTuple):
+    """A plan by job, in the numbers of the whole instance. A declined job starts at NaN."""
+
+    jobs: Ints
+    lines: Ints
+    starts: Floats
+
+
+def timetable_of(problem: Problem, plan: Plan) -> Timetable:
+    lines, starts, _ = problem.times(plan)
+    return Timetable(problem.job_ids, problem.line_ids[lines], starts)
+
+
+def merged(problem: Problem, *parts: Timetable) -> Plan:
+    """One plan for a problem's jobs, in order of time, from timetables that between them hold each job once."""
+    jobs, lines, starts = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+    own = np.flatnonzero(np.isin(jobs, problem.job_ids))
+    own = own[np.argsort(jobs[own])]
+    places = np.where(np.isnan(starts[own]), problem.line_count - 1, np.searchsorted(problem.line_ids, lines[own]))
+    return problem.decode(np.argsort(starts[own], kind="stable"), places)
+
+
 @dataclass(frozen=True)
 class Turn:
     """A solved subproblem."""
@@ -63,12 +85,19 @@ class Turn:
     """With this turn's jobs."""
     placed: dict[int, list[int]]
     """Its plan in the numbers of the whole instance, without the declined jobs."""
+    timetable: Timetable
 
 
 def solved_turn(subproblem: Subproblem, problem: Problem, solution: Solution) -> Turn:
     profits, until = problem.run(solution.plan)
     booking = subproblem.booking.after(problem, solution.plan, until)
-    return Turn(subproblem, solution, profits + problem.fixed_profits, booking, problem.widen(solution.plan))
+    placed, timetable = problem.widen(solution.plan), timetable_of(problem, solution.plan)
+    return Turn(subproblem, solution, profits + problem.fixed_profits, booking, placed, timetable)
+
+
+def profits_of(turns: Sequence[Turn]) -> Floats:
+    """What each company earns in some turns together."""
+    return np.asarray(np.sum([turn.profits for turn in turns], axis=0))
 
 
 def whole_plan(whole: Problem, parts: Iterable[Mapping[int, list[int]]]) -> Plan:
@@ -99,15 +128,18 @@ class SolveCache:
         self.known = {} if known is None else known
 
     def turns(
-        self, wanted: Sequence[Subproblem], budget: Budget, start_of: Callable[[Problem], Plan | None] = lambda _: None
+        self,
+        wanted: Sequence[Subproblem],
+        budget: Budget,
+        start_of: Callable[[Subproblem, Problem], Plan | None] = lambda *_: None,
     ) -> list[Turn]:
         if new := [subproblem for subproblem in dict.fromkeys(wanted) if subproblem not in self.known]:
             problems = [subproblem.of(self.whole) for subproblem in new]
-            solutions = self.solve(problems, budget, [start_of(problem) for problem in problems])
+            solutions = self.solve(problems, budget, list(map(start_of, new, problems)))
             for subproblem, problem, solution in zip(new, problems, solutions, strict=True):
                 self.known[subproblem] = solved_turn(subproblem, problem, solution)
         return [self.known[subproblem] for subproblem in wanted]
 
     def turn(self, subproblem: Subproblem, budget: Budget, start: Plan | None) -> Turn:
         """`start` is a plan of the whole instance. Jobs that it lacks are declined, or else put last on a line."""
-        return self.turns([subproblem], budget, lambda problem: start and problem.narrow(start))[0]
+        return self.turns([subproblem], budget, lambda _, problem: start and problem.narrow(start))[0]

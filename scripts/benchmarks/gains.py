@@ -1,8 +1,11 @@
-"""How sure the gain is, and how steady its split. All parts take about a quarter of an hour."""
+"""How sure the gain is, and how steady the deal. All parts take about half an hour."""
+
+import random
+from dataclasses import replace
 
 import numpy as np
 from common import command, main, row
-from instances import MADE, season
+from instances import MADE, packed, season
 
 import coopsched
 
@@ -15,15 +18,63 @@ def generated(companies: int, jobs: int) -> str:
     return str(path)
 
 
+def steady() -> None:
+    """Each run has its own seed, and its own order of rows."""
+    harvest = coopsched.Instance.from_dict(packed("harvest")["harvest-3x30-1"][0])
+    for name, instance in (("threshing", coopsched.load("threshing")), ("harvest-3x30-1", harvest)):
+        runs = []
+        for seed in range(3):
+            rows = random.Random(seed).sample
+            jobs, lines = rows(instance.jobs, len(instance.jobs)), rows(instance.lines, len(instance.lines))
+            runs.append(coopsched.compare(replace(instance, jobs=jobs, lines=lines), seed=seed))
+        moves = np.ptp([list(run.split.finals.values()) for run in runs], axis=0)
+        errors = np.array([list(run.split.errors.values()) for run in runs])
+        mean_gain = np.mean([run.gain for run in runs]) / len(moves)
+        measured = (
+            f"{moves.max():,.0f}, or {moves.max() / mean_gain:.1%} of {mean_gain:,.0f}; errors of {errors.min():,.0f} "
+            f"to {errors.max():,.0f}; {sum(run.gain_certified for run in runs)} of 3 certified; "
+            f"{min(run.seconds for run in runs):.0f} to {max(run.seconds for run in runs):.0f} s"
+        )
+        met = moves.max() <= mean_gain / 10 and (errors.max(axis=0) >= moves).all()
+        row(f"the most that a final of `{name}` moves", "a tenth of the mean gain, within the errors", measured, met)
+
+
+def coverage() -> None:
+    """Searches with small budgets, against the proven answers of seasons that the errors were not fitted on."""
+    ranges, finals, unknown, widths = [], [], 0, []
+    shapes = [("threshing", 3, 20), ("threshing", 4, 14), ("threshing", 5, 12), ("tobacco", 3, 15), ("tobacco", 5, 9)]
+    for kind, companies, jobs in shapes:
+        for stated in (False, True):
+            instance = coopsched.generate(kind=kind, companies=companies, jobs=jobs, seed=SEED + stated)
+            order = list(instance.companies) if stated else None
+            instance = replace(instance, companies=order, booking=None, handover=None)
+            true = coopsched.compare(instance, time_limit=60, orders=None if stated else "all")
+            assert true.gain_certified
+            for seed, evaluations in enumerate([150_000, 300_000, 600_000, 1_200_000]):
+                found = coopsched.compare(instance, method="anneal", max_evaluations=evaluations, seed=seed)
+                if found.split is None:
+                    unknown += 1
+                    continue
+                ranges.append(found.gain_low - 1e-6 <= true.gain <= found.gain_high + 1e-6)
+                for name, error in found.split.errors.items():
+                    off = abs(found.split.finals[name] - true.split.finals[name])
+                    finals.append(off <= error + 1e-6)
+                    widths += [error / off] if off > 1e-6 else []
+    measured = f"{sum(ranges)} of {len(ranges)}; {unknown} more runs gave no range"
+    row("ranges that hold the true gain", "nine in ten", measured, np.mean(ranges) >= 0.9)
+    measured = f"{sum(finals)} of {len(finals)}; the median error is {np.median(widths):.0f} times what it covers"
+    row("finals within their errors", "nine in ten", measured, np.mean(finals) >= 0.9)
+
+
 def ranges() -> None:
     for size in ("5x20", "10x20"):
-        found = command("compare", season(size), "--time-limit", 60).answer
+        found = command("compare", season(size), "--order=C1", "--time-limit", 60).answer
         low, high, certified = found["gain_low"], found["gain_high"], found["gain_certified"]
         measured = (
             f"{low:,.0f} to {high:,.0f}, {(high - low) / found['gain']:.1%}, {'' if certified else 'not '}certified"
         )
         row(
-            f"`compare` on {size}, 60 s",
+            f"`compare` on {size} in a stated order, 60 s",
             "certified, within 5%",
             measured,
             certified and high - low <= 0.05 * found["gain"],
@@ -33,7 +84,7 @@ def ranges() -> None:
 def _steadiness(companies: int, seconds: int, target: float) -> None:
     line = ["share", generated(companies, 10), "--coalition=neighbours", f"--time-limit={seconds}"]
     runs = [command(*line, f"--seed={seed}").answer for seed in range(3)]
-    gain = np.mean([sum(run["joint_profits"].values()) - sum(run["sequential_profits"].values()) for run in runs])
+    gain = np.mean([run["gain"] for run in runs])
     for key in ("shapley", "nucleolus"):
         moves = np.ptp([list(run[key].values()) for run in runs], axis=0) / (gain / companies)
         measured = f"{moves.max():.1%}; {(moves > target).sum()} companies past the target"
@@ -57,12 +108,10 @@ def most() -> None:
             for one, paid in split["transfers"].items()
         ]
         balance, seconds = sum(split["transfers"].values()), run.answer["seconds"]
-        measured = (
-            f"{seconds:.0f} s, {run.megabytes:.0f} MB, runs of {split['longest_run']}, least gain {min(gains):,.0f}"
-        )
+        measured = f"{seconds:.0f} s, {run.megabytes:.0f} MB, least gain {min(gains):,.0f}"
         met = seconds <= 120 and run.megabytes < 2000 and abs(balance) < 1e-4 and min(gains) >= -1e-6
         row(f"`{name}` on 200x5", "120 s, 2 GB, a balanced deal that suits all", measured, met)
 
 
 if __name__ == "__main__":
-    main(ranges, twenty, fifty, most)
+    main(steady, coverage, ranges, twenty, fifty, most)

@@ -80,7 +80,10 @@ def side_by_side() -> None:
         for job in data["jobs"]:
             company = f"{copy}-{job['company']}"
             jobs.append(job | {"name": f"{copy}-{job['name']}", "company": company, "lines": [company, *shared]})
-    whole, optimum = Instance.from_dict(data | {"jobs": jobs, "lines": lines}), sum(profit for _, profit in seasons)
+    whole, optimum = (
+        Instance.from_dict(data | {"companies": None, "jobs": jobs, "lines": lines}),
+        sum(profit for _, profit in seasons),
+    )
     for method, most in (("auto", 0.1), ("genetic", 0.3)):
         gap = 100 * (1 - coopsched.solve(whole, method=method, time_limit=SECONDS).profit / optimum)
         row(f"proven seasons side by side, {len(jobs):,} lots, `{method}`", f"{most}%", f"{gap:.2f}%", gap <= most)

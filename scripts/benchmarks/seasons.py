@@ -1,7 +1,6 @@
 """Real seasons: what their fields cost in speed, and what `slots` does to the gain. All parts take five minutes."""
 
 import statistics
-from itertools import permutations
 
 from common import main, row
 from instances import packed
@@ -45,15 +44,6 @@ def speed() -> None:
         _speed(f"`{name}`", Instance.from_dict(data), "sequential")
 
 
-def orders() -> None:
-    data, _ = packed("harvest")["harvest-3x30-1"]
-    for booking in ("slots", "blocks"):
-        instance = Instance.from_dict(data | {"booking": booking})
-        gains = [coopsched.compare(instance, order=order).gain for order in permutations(["C1", "C2", "C3"])]
-        what, measured = f"the gain over six orders, `{booking}`", f"{min(gains):,.0f} to {max(gains):,.0f}"
-        row(what, "under 200,000" if booking == "slots" else "", measured, booking != "slots" or max(gains) < 200_000)
-
-
 def quality() -> None:
     for name, (data, best) in packed("harvest").items():
         lead = 100 * (coopsched.solve(Instance.from_dict(data), time_limit=10).profit / best - 1)
@@ -61,4 +51,4 @@ def quality() -> None:
 
 
 if __name__ == "__main__":
-    main(speed, orders, quality)
+    main(speed, quality)

@@ -96,9 +96,6 @@ def speeds() -> None:
 
 
 def turns() -> None:
-    found = [coopsched.compare("threshing", seed=seed) for seed in range(5)]
-    certified = sum(one.gain_certified for one in found)
-    row("`compare threshing`, five seeds", "a certified gain", f"{certified} certified", certified == 5)
     one = coopsched.compare("threshing", time_limit=60)
     width = (one.gain_high - one.gain_low) / one.gain
     measured = f"{one.gain_low:,.0f} to {one.gain_high:,.0f}: {width:.1%}"

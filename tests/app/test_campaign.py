@@ -41,18 +41,9 @@ def test_changes_are_the_jobs_that_the_reference_moves_and_sources_add_up(seed):
 def test_each_source_of_the_gain():
     jobs = [Job("a", "A", duration=2, due=4, penalty=1), Job("b", "B", duration=2, due=2, penalty=3, price=10)]
     instance = Instance(lines=[Line("S")], jobs=jobs, yield_=[{"from": 0, "rate": 1}, {"from": 2, "rate": 0.5}])
-    found = coopsched.compare(replace(instance, jobs=jobs))
+    found = coopsched.compare(instance, order="A")
     assert found.gain_sources == {"yield": 10, "processing": 0, "lateness": 6, "setups": 0, "moves": 0, "declined": 0}
     assert "gains 10.00 on yield, 6.00 on lateness." in " ".join(map(str, describe(found).parts))
-
-
-@pytest.mark.parametrize("command", [coopsched.compare, coopsched.share])
-@pytest.mark.parametrize(("handover", "told"), [(None, True), (3, True), ("setup", False), (0, False)])
-def test_the_opening_lines_tell_of_a_handover_that_the_joint_plan_does_not_pay(command, handover, told):
-    jobs = [Job(name, name.upper(), family="F", duration=2, due=0, penalty=at) for at, name in enumerate("ab", 1)]
-    found = command(Instance(lines=[Line("S")], jobs=jobs, setup=5, handover=handover))
-    for answer in (found, statement_for(found, "B")):
-        assert ("handover=setup" in describe(answer).headline) == told
 
 
 def test_a_later_company_is_paid_for_a_setup_that_it_saves():
@@ -139,26 +130,22 @@ def test_a_new_job_with_a_salvage_is_named_as_declined():
     assert coopsched.evaluate(now, found).warnings == ()
 
 
-def test_in_a_season_under_way_the_payments_against_the_old_plan_come_first():
+def test_in_a_season_under_way_the_one_deal_is_against_the_old_plan():
     old = coopsched.solve("template", regime="sequential")
     found = coopsched.compare(coopsched.freeze("template", old, now=2), baseline=old)
     for answer in (found, statement_for(found, "Hill")):
-        assert [one.name for one in describe(answer).tables if "payments" in one.name] == [
-            "baseline_payments",
-            "payments",
-        ]
+        assert [one.name for one in describe(answer).tables if "payments" in one.name] == ["payments"]
+        assert describe(answer).headline.startswith("Against the plan in use today, the joint plan earns")
 
 
 def test_compare_describes_the_plan_that_was_issued():
-    best = coopsched.compare("template")
+    best = coopsched.compare("template", order="Hill")
     issued = best.sequential.plan
-    found = coopsched.compare("template", start=issued)
+    found = coopsched.compare("template", start=issued, order="Hill")
     assert (found.joint.plan, found.split.plan, found.joint.status) == (issued, issued, "feasible")
     assert (found.gain_low, found.gain_high) == (found.gain, close(best.gain))
     assert "turned up" in found.warnings[0]
     assert coopsched.compare("template", start=best).gain_proven
-    poor = coopsched.compare("template", start=best.alone.plan)
-    assert (poor.gain, "less than booking in turn" in poor.warnings[0]) == (best.gain, True)
 
 
 @pytest.mark.parametrize("now", [40, 1000])
@@ -170,15 +157,13 @@ def test_a_season_that_is_mostly_fixed_is_not_told_that_cooperating_gains_nothin
     assert "is not counted" in describe(found).headline
 
 
-def test_a_partners_page_derives_its_payment():
-    found = coopsched.compare("template", baseline=coopsched.solve("template", regime="alone"))
-    statement = statement_for(found, "Valley")
-    for name, received in (
-        ("derivation", statement.transfer),
-        ("baseline_derivation", found.baseline_transfers["Valley"]),
-    ):
-        before, share, end, joint, payment = (amount for _, amount in table(statement, name).rows)
-        assert (before + share, end - joint, payment) == close((end, received, abs(received)))
+@pytest.mark.parametrize("baseline", [False, True])
+def test_a_partners_page_derives_its_payment(baseline):
+    found = coopsched.compare("template", baseline=coopsched.solve("template", regime="alone") if baseline else None)
+    before, share, end, joint, payment = (row[1] for row in table(statement_for(found, "Valley"), "derivation").rows)
+    assert before == close((found.baseline or found.in_turn).profits["Valley"])
+    received = found.split.transfers["Valley"]
+    assert (before + share, end - joint, payment) == close((end, received, abs(received)))
 
 
 def test_load_bills_and_work_lists(tmp_path):

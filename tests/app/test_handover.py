@@ -111,11 +111,10 @@ def test_a_range_is_rounded_outwards(low, high, words):
     assert Money().between(low, high) == f"between {words}"
 
 
-def test_estimates_have_no_cents_and_proven_amounts_have_their_currency():
-    searched = describe(coopsched.compare("threshing", max_evaluations=50_000))
-    sentences = " ".join([searched.headline, *(part for part in searched.parts if isinstance(part, str))])
-    assert re.match(r"Cooperating is worth between [\d,]+0 EUR and [\d,]+0 EUR", sentences)
-    assert not re.search(r"\d\.\d", sentences)
+def test_an_estimated_gain_has_no_cents_and_proven_amounts_have_their_currency():
+    headline = describe(coopsched.compare("threshing", max_evaluations=200_000)).headline
+    assert re.match(r"Cooperating is worth .*between [\d,]*0 EUR and [\d,]+0 EUR", headline)
+    assert not re.search(r"\d\.\d+ EUR", headline)
     assert describe(coopsched.compare(coopsched.load("tobacco", {"currency": "$"}))).headline.startswith(
         "Cooperating is worth $93.50"
     )

@@ -41,7 +41,7 @@ def test_an_input_is_never_overwritten_and_nothing_is_half_written(tmp_path):
 def test_generated_threshing_seasons_repeat_and_follow_every_option():
     usual = coopsched.generate(kind="threshing", jobs=40)
     assert usual == coopsched.generate(kind="threshing", jobs=40)
-    assert (usual.booking, len({job.ages_from for job in usual.jobs}) > 10) == ("slots", True)
+    assert (usual.booking, len({job.ages_from for job in usual.jobs}) > 10) == (None, True)
     assert all(line.opening_hours for line in usual.lines)
     for option, value in OTHER_TERMS.items():
         changed = coopsched.generate(kind="threshing", **{"jobs": 40, option: value})

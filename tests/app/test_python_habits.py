@@ -58,7 +58,7 @@ def test_answers_are_short_in_a_shell_and_tables_in_a_notebook():
 
 
 def test_companies_are_known_and_follow_a_changed_instance():
-    season = coopsched.generate(jobs=2)
+    season = coopsched.generate(kind="threshing", jobs=2)
     assert season.companies == ("C1", "C2")
     assert "companies" not in season.to_dict()
     grown = replace(season, setup=3, jobs=[*season.jobs, Job("new", "C3", duration=1)])

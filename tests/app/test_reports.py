@@ -1,6 +1,5 @@
 import csv
 import json
-import os
 import re
 import shutil
 import subprocess
@@ -8,14 +7,13 @@ from xml.etree import ElementTree
 
 import openpyxl
 import pytest
+from browser import BROWSER, browser
 from every_field import EVERY_FIELD
 from tiny import tiny, tiny_season
 
 import coopsched
 from coopsched import InputError, Instance, Job, Line
-from coopsched.reports.document import describe
 
-BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 ODD = ["<script>alert(1)</script>", "=1+1", r"$\frac{$ & 100%", "[red]\x1b[2J_漢"]
 ODD_INSTANCE = Instance(
     name=ODD[0],
@@ -85,12 +83,6 @@ def test_an_exported_plan_can_be_edited_and_priced(tmp_path):
         coopsched.evaluate(instance, path)
 
 
-def browser(folder):
-    line = [BROWSER, "--headless", "--disable-gpu", "--disable-background-networking", "--disable-component-update"]
-    line += ["--no-first-run", f"--user-data-dir={folder / 'profile'}", "--window-size=1100,900"]
-    return line + ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-
-
 PROBE = """<script>onload = () => document.body.replaceChildren(JSON.stringify({
     answer: document.getElementById("answer").innerText,
     title: document.querySelector("h1").innerText,
@@ -113,7 +105,7 @@ def test_the_report_in_a_browser(jobs, tmp_path):
     line = browser(tmp_path)
     dom = subprocess.run([*line, "--dump-dom", probed.as_uri()], capture_output=True, text=True, timeout=120).stdout
     seen = json.loads(re.search(r"<body>(.*)</body>", dom, re.DOTALL)[1].replace("&lt;", "<").replace("&gt;", ">"))
-    assert seen["answer"].startswith("Cooperating")
+    assert seen["answer"].startswith("The gain is not known" if jobs > 8 else "Cooperating")
     assert seen["title"].startswith(instance.name)
     assert len(seen["drawn"]) >= 3
     assert all(seen["drawn"])
@@ -142,17 +134,6 @@ def test_a_seasons_chart_shows_closed_time_fixed_jobs_the_present_and_each_yield
     [yields], [now] = figure.axes[0].collections, figure.axes[1].lines
     assert [line[0][1] for line in yields.get_segments()] == [100 * job.yield_ for job in result.jobs]
     assert now.get_xdata()[0] == 300
-
-
-@pytest.mark.parametrize("command", [coopsched.compare, coopsched.share])
-@pytest.mark.parametrize(
-    ("booking", "length", "inflated"), [(None, 2, True), (None, 9, False), ("blocks", 2, False), ("slots", 2, False)]
-)
-def test_the_opening_lines_tell_of_an_inflated_gain(command, booking, length, inflated):
-    jobs = [Job("a", "A", duration=2, release=5), Job("b", "B", duration=length, due=0)]
-    instance = Instance(lines=[Line("S")], jobs=jobs, penalty=1, time_unit="days", booking=booking)
-    opening = describe(command(instance)).headline
-    assert [words in opening for words in ("gain is inflated", "idle for 5 days", "slots")] == [inflated] * 3
 
 
 @pytest.mark.skipif(not (BROWSER and shutil.which("pdftotext")), reason="printing needs Chromium and pdftotext")

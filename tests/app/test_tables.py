@@ -127,6 +127,7 @@ def test_a_single_table_takes_the_rest_as_settings(tmp_path):
     path = jobs_file(tmp_path, "\n".join(["Job,Company,Variety,Duration (h),Due date", *rows]))
     given = {"price": 50, "penalty": "8", "setup": 7, "own_cost": 15, "shared_cost": 35}
     given["yield"] = "0:96%,10:0.86,20:0.78,30:0.72,40:0.68,50:0.66"
+    given |= {"companies": "A; B", "booking": "Blocks", "handover": "Longest"}
     assert coopsched.compare(coopsched.load(path, given)).gain == pytest.approx(93.5)
 
 

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from brute import Brute
-from tiny import SHARED, close, needs_shared
+from tiny import SHARED, as_in_thesis, close, needs_shared
 
 import coopsched
 from coopsched import Evaluator, Instance
@@ -15,7 +15,8 @@ pytestmark = [needs_shared, pytest.mark.parametrize("number", range(60))]
 
 @pytest.fixture(params=["real", "campaign"])
 def case(request, number):
-    return json.loads((SHARED / request.param / "cases.jsonl").read_text().splitlines()[number])
+    known = json.loads((SHARED / request.param / "cases.jsonl").read_text().splitlines()[number])
+    return known | {"instance": as_in_thesis(known["instance"])}
 
 
 @pytest.mark.parametrize("regime", ["joint", "sequential"])

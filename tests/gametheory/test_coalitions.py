@@ -9,7 +9,7 @@ from tiny import SHARED, both_kinds, close, needs_shared, seeds
 
 import coopsched
 from coopsched import InputError, Instance
-from coopsched.gametheory.coalitions import deals
+from coopsched.gametheory.coalitions import game as coalition_game
 from coopsched.reports.document import describe
 
 
@@ -50,7 +50,7 @@ def test_the_prenucleolus_meets_kohlbergs_criterion(seed):
 )
 def test_the_shares_of_the_thesis(ties, fees, paid):
     instance = Instance.from_dict(coopsched.load("tobacco").to_dict() | {"booking_fee": 200})
-    for found in (coopsched.share(instance, ties=ties), coopsched.compare(instance, ties=ties).split):
+    for found in (coopsched.share(instance, ties=ties), coopsched.compare(instance, ties=ties, split="shapley").split):
         assert [found.shapley, found.nucleolus] == [close({"A": 1264.05, "B": 1037.45})] * 2
         assert found.fee_interval == close(fees)
         assert found.transfers == close({"A": paid, "B": -paid})
@@ -94,18 +94,16 @@ def test_worths_equal_brute_force(make, seed):
             for order in permutations(names)
         ]
         assert found.shapley[names[0]] == close(np.mean(gains))
-        assert sum(found.transfers.values()) == close(0)
+        assert sum((found.transfers or {}).values()) == close(0)
 
 
 def test_the_sampled_shapley_value_is_within_its_errors(monkeypatch):
     instance = coopsched.generate(companies=6, jobs=2, seed=1)
     listed = coopsched.share(instance)
-    monkeypatch.setattr(deals, "MOST_LISTED", 5)
-    sampled = coopsched.share(instance, max_evaluations=100_000_000)
+    monkeypatch.setattr(coalition_game, "MOST_LISTED", 5)
+    sampled = coopsched.share(instance, max_evaluations=100_000_000, split="shapley")
     assert (sampled.nucleolus, sampled.core_empty, sampled.proven) == (None, None, False)
-    assert sampled.transfers == close(
-        {name: sampled.shapley[name] - own for name, own in sampled.joint_profits.items()}
-    )
+    assert sampled.finals == close(sampled.shapley)
     assert "left out" in sampled.left_out
     for name, share in listed.shapley.items():
         assert abs(sampled.shapley[name] - share) - 1e-6 < 4 * sampled.shapley_error[name] < 0.2 * share
@@ -114,9 +112,8 @@ def test_the_sampled_shapley_value_is_within_its_errors(monkeypatch):
 def test_a_noisy_sample_says_that_it_is_of_no_use():
     instance = coopsched.generate(companies=5, jobs=3, seed=2)
     for samples, noisy in ((3, True), (1500, False)):
-        found = coopsched.share(instance, samples=samples)
-        opening = describe(found).headline.partition(":")[0]
-        assert (found.samples, "too uncertain to use" in opening, "neighbours" in opening) == (samples, noisy, noisy)
+        found = coopsched.share(instance, samples=samples, split="shapley")
+        assert (found.samples, "too rough to sign" in str(describe(found).parts)) == (samples, noisy)
 
 
 @pytest.mark.parametrize(

@@ -23,43 +23,32 @@ def test_a_certified_range_holds_the_true_gain(kind, seed):
     assert (true.gain_low, true.gain_high) == (true.gain, true.gain)
     assert (found.gain_certified, found.gain_proven) == (True, False)
     assert found.gain_low - 1e-6 <= true.gain <= found.gain_high + 1e-6
-    assert (found.gain_low, found.gain_high) == (close(found.gain), close(found.joint.bound - true.sequential.profit))
+    assert (found.gain_low, found.gain_high) == (close(found.gain), close(found.joint.bound - true.in_turn.profit))
 
 
 def test_turns_of_twenty_jobs_are_proven():
-    instance = coopsched.generate(companies=2, jobs=20, shared_lines=2)
-    budget, case = Budget(Limits(seconds=600)), Case(instance)
-    booked = sequential.book_in_turn(case, solvers_for(case, "auto", 0), budget)
-    assert (booked.proven, booked.result.method) == (True, "milp")
-
-
-def test_an_unproven_regime_is_searched_three_times(monkeypatch):
-    totals, solve = [], sequential.result_of
-    monkeypatch.setattr(sequential, "result_of", lambda *given: totals.append(solve(*given)) or totals[-1])
-    found = coopsched.compare(coopsched.generate(companies=4, jobs=25), max_evaluations=20_000)
-    totals = [result.profit for result in totals]
-    assert (len(set(totals)), found.sequential.profit, found.gain_certified) == (3, totals[0], False)
-    assert (found.gain_low, found.gain_high) == close(
-        (found.joint.profit - max(totals), found.joint.bound - min(totals))
-    )
-    assert "as an estimate" in describe(found).headline.partition(":")[0]
+    case = Case(coopsched.generate(companies=2, jobs=20, shared_lines=2))
+    turns = sequential.book_once(case, solvers_for(case, "auto", 0), Budget(Limits(seconds=600)))
+    assert [(turn.solution.proven, turn.solution.method) for turn in turns] == [(True, "milp")] * 2
 
 
 @pytest.mark.parametrize(
-    ("companies", "jobs", "rule"), [(1, 3, "neighbours"), (2, 30, "queue"), (3, 2, "queue"), (12, 4, "neighbours")]
+    ("companies", "jobs", "rule"), [(1, 3, "queue"), (2, 30, "queue"), (3, 2, "queue"), (12, 4, "neighbours")]
 )
-def test_there_is_a_split_at_any_size(companies, jobs, rule):
-    found = coopsched.compare(coopsched.generate(companies=companies, jobs=jobs), max_evaluations=100_000)
+def test_there_is_a_nucleolus_at_any_size(companies, jobs, rule):
+    found = coopsched.compare(
+        coopsched.generate(companies=companies, jobs=jobs), max_evaluations=100_000, split="nucleolus"
+    )
     assert (found.split.coalition, found.split.plan) == (rule, found.joint.plan)
-    assert sum(found.split.transfers.values()) == close(0)
+    assert found.split.finals == close(found.split.nucleolus)
 
 
 def test_a_regime_without_a_search_says_so():
     instance = coopsched.generate(companies=3, jobs=30)
     found = coopsched.compare(instance, time_limit=0)
-    assert (found.alone.method, found.gain_low <= found.gain <= found.gain_high) == ("dispatch", True)
-    assert "The regime alone got no search" in describe(found).parts[0]
-    assert not [one for one in coopsched.compare(instance, max_evaluations=20_000).warnings if "no search" in one]
+    assert (found.alone.method, found.gain) == ("dispatch", None)
+    assert "Working alone got no search" in describe(found).parts[1]
+    assert not [one for one in coopsched.compare(instance, max_evaluations=50_000).warnings if "no search" in one]
 
 
 @pytest.mark.parametrize("seed", seeds(15))
@@ -103,9 +92,9 @@ def test_a_baseline_is_priced_in_its_own_regime_and_its_gain_shared_equally():
 
 
 @pytest.mark.slow
-def test_the_front_is_held_against_the_sequential_plan_of_compare():
-    instance, options = coopsched.generate(companies=3, jobs=25), {"max_evaluations": 30_000, "seed": 3}
-    front, apart = coopsched.pareto(instance, **options), coopsched.compare(instance, **options).sequential
-    assert front.sequential.plan == apart.plan
+def test_the_front_is_held_against_the_mean_in_turn():
+    instance = coopsched.generate(kind="threshing", companies=3, jobs=3, seed=4)
+    front, in_turn = coopsched.pareto(instance), coopsched.compare(instance).in_turn
+    assert (front.in_turn, in_turn.orders) == (in_turn, 6)
     for point in front.front:
-        assert point.suits_all == all(point.profits[name] >= profit - 1e-6 for name, profit in apart.profits.items())
+        assert point.suits_all == all(point.profits[name] >= profit - 1e-6 for name, profit in in_turn.profits.items())

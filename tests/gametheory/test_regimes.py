@@ -5,7 +5,7 @@ from coopsched import InputError, Instance, Job, Line
 
 
 def pair(**terms):
-    jobs = [Job("a", "A", duration=2, release=terms.pop("release", 0)), Job("b", "B", duration=2)]
+    jobs = [Job("a", "A", duration=2), Job("b", "B", duration=2)]
     return Instance(price=1, lines=[Line("S"), Line("Home", owner="B", cost=0.5)], jobs=jobs, **terms)
 
 
@@ -15,17 +15,14 @@ def test_a_company_that_cannot_work_alone_is_an_answer():
     assert "'A' cannot work alone" in alone.reason
 
 
-@pytest.mark.parametrize(
-    ("terms", "words"), [({"release": 5}, "stands idle for 5"), ({"setup": 3, "handover": 1}, "handover")]
-)
-def test_what_distorts_the_gain_is_told(terms, words):
-    [warning] = coopsched.solve(pair(**terms), regime="sequential").warnings
-    assert words in warning
+def test_a_handover_that_is_shorter_than_a_setup_is_told():
+    [warning] = coopsched.solve(pair(setup=3, handover=1), regime="sequential").warnings
+    assert "understates the gain" in warning
     assert not coopsched.solve(pair(setup=3), regime="sequential").warnings
 
 
 def test_a_searched_comparison_claims_no_proof_and_never_loses_by_cooperating():
-    found = coopsched.compare(coopsched.generate(companies=3, jobs=30), max_evaluations=2000)
+    found = coopsched.compare(coopsched.generate(companies=3, jobs=30), max_evaluations=50_000)
     assert (found.gain_proven, found.sequential.bound, found.joint.status) == (False, None, "feasible")
     assert found.gain >= 0
 
@@ -43,7 +40,7 @@ def test_a_searched_comparison_claims_no_proof_and_never_loses_by_cooperating():
 )
 def test_unsound_plans_are_refused(plan, regime, cause):
     with pytest.raises(InputError, match=cause):
-        coopsched.evaluate(pair(), plan, regime=regime)
+        coopsched.evaluate(pair(booking="blocks", handover=0), plan, regime=regime)
 
 
 @pytest.mark.parametrize(

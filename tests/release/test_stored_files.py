@@ -44,12 +44,14 @@ def test_runs_that_were_saved_with_their_settings_are_reused_or_kept_aside(tmp_p
     assert stored <= {path.read_bytes() for path in tmp_path.glob("runs/**/*.json")}
 
 
-@pytest.mark.filterwarnings("ignore:Saved runs reused")
+@pytest.mark.filterwarnings("ignore:Saved runs")
 def test_saved_runs_are_reused(tmp_path, monkeypatch):
     """A run's key holds its pickled method, and with it the names of the modules of `Genetic` and of the importer."""
     shutil.copytree(STORED / "runs", tmp_path / "runs")
     monkeypatch.syspath_prepend(STORED)
-    assert coopsched.sweep(INSTANCE, {"setup": [1]}, out=tmp_path).reused == 1
+    # A comparison rests on the defaults for booking in turn, and so is kept aside.
+    assert coopsched.sweep(INSTANCE, {"setup": [1]}, out=tmp_path).reused == 0
+    assert len(list(tmp_path.glob("runs/superseded/*"))) == 1
     assert coopsched.gaps(INSTANCE, "dispatch", seeds=1, out=tmp_path).reused == 2
     methods = ["stay:search", coopsched.Genetic(population=5)]
     assert coopsched.gaps(INSTANCE, methods, seeds=1, max_evaluations=50, reference_time=0, out=tmp_path).reused == 2

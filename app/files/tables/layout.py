@@ -59,14 +59,14 @@ LINES = {
 SETTINGS = {
     "format": Field("number", "The version of this layout. Leave it as it is."),
     "name": Field("name", "A title for reports."),
-    "companies": Field("list", "In booking order, the leader first, as in: A; B. Default: by their first jobs."),
+    "companies": Field("list", "In booking order, the leader first, as in: A; B. Default: drawn by lot."),
     "price": Field("number", "Per unit of output."),
     "penalty": Field("number", "Per unit of time late.", per_time=True),
     "setup": Field("span", "The time between jobs of different families.", is_work=True),
     "handover": Field(
         "span",
-        "Between two companies on a shared line: a time, or the word setup for the usual one. Default: longest setup.",
-        words=("setup",),
+        "Between two companies on a shared line: a time, or longest for the longest setup. Default: the usual setup.",
+        words=("setup", "longest"),
     ),
     "booking_fee": Field("number", "What it costs to book the shared lines first."),
     "season_start": Field("date", "Time 0 as a date. With time_unit, any point in time may be a date."),
@@ -75,8 +75,11 @@ SETTINGS = {
     "currency": Field("name", "Such as EUR. Reports name it.", added=True),
     "booking": Field(
         "word",
-        "slots: a later company may use the gaps that earlier ones leave. blocks (default): it waits.",
+        "slots (default): a later company may use the gaps that earlier ones leave. blocks: it waits.",
         added=True,
+    ),
+    "split": Field(
+        "word", "How partners share the gain: equal (default), or volume for shares by their tonnage.", added=True
     ),
     "anticipatory_setups": Field(
         "flag", "no: a setup cannot begin before its job's release. Default: yes.", added=True

@@ -20,7 +20,7 @@ def plot_sources(amounts: Mapping[str, float], figures: list[str]) -> "Figure":
     axes.axvline(0, color="#333333", linewidth=0.8)
     axes.invert_yaxis()
     axes.use_sticky_edges = False
-    axes.margins(x=0.15)
+    axes.margins(x=0.25)
     axes.xaxis.set_major_formatter("{x:,.10g}")
     axes.set_xlabel("what the joint plan earns more")
     return figure

@@ -98,7 +98,8 @@ def plot_split(sharing: Sharing) -> "Figure":
     """
     apart, players = sharing.sequential_profits, sharing.players[:MOST_PLAYERS]
     splits = {
-        "joint plan, no transfers": sharing.joint_profits,
+        "joint plan, before payments": sharing.joint_profits,
+        "after the payments": sharing.finals,
         "Shapley value": sharing.shapley,
         "nucleolus" if sharing.nucleolus else "prenucleolus": sharing.nucleolus or sharing.prenucleolus,
     }
@@ -113,10 +114,14 @@ def plot_split(sharing: Sharing) -> "Figure":
             else None
         )
         places = np.arange(len(players)) + (at + 0.5) * width - 0.4
-        bars.append(axes.bar(places, heights, width, yerr=errors, color=("#9aa3ad", colour(4), colour(8))[at]))
+        bars.append(
+            axes.bar(places, heights, width, yerr=errors, color=("#9aa3ad", colour(0), colour(4), colour(8))[at])
+        )
     axes.axhline(0, color="#333333", linewidth=0.8)
     axes.set_xticks(range(len(players)), [label(name, 16) for name in players], rotation=90 * (len(players) > 10))
-    axes.set_ylabel("gain over booking in turn" if apart else "share")
+    against = "booking in turn" if sharing.in_turn else "the plan in use"
+    axes.set_ylabel(f"gain over {against}" if apart else "share")
+    axes.yaxis.set_major_formatter("{x:,.10g}")
     legend(figure, bars, list(given))
     return figure
 

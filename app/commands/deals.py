@@ -1,0 +1,73 @@
+"""The arguments that `compare` and `share` have in common."""
+
+import math
+from typing import Any, get_args
+
+from coopsched.commands.options import GAME_SECONDS, Options, check_choice, check_whole, solvers_for
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.errors import InputError, TooLargeError, quote
+from coopsched.evaluation.instance.schema import SplitRule
+from coopsched.files.plans import PlanSource, read_plan
+from coopsched.gametheory.coalitions.deals import fractions_of_gain
+from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.regime import JOINT
+from coopsched.gametheory.regimes.turns import Group
+from coopsched.solving.gain import Question
+from coopsched.solving.methods import EXACT, MethodChoice
+from coopsched.solving.orders import MOST_ORDERS, balanced_orders
+from coopsched.solving.rounds import choose_orders
+
+
+def split_rule(case: Case, split: SplitRule | None) -> SplitRule:
+    """The option, or else the instance's rule, or else equal parts."""
+    if split is not None:
+        check_choice("split", split, get_args(SplitRule))
+    return split or case.instance.split or "equal"
+
+
+def deal_budget(options: Options, method: MethodChoice) -> Budget:
+    """Its clock starts now, and the progress shows how much of it is used. An exact method has no default limit."""
+    budget = options.budget(math.inf if method in EXACT else GAME_SECONDS)
+    if budget.is_timed or math.isfinite(budget.limits.evaluations):
+        budget.progress.follow(lambda: budget.used)
+    return budget
+
+
+def ask(
+    case: Case,
+    options: Options,
+    method: MethodChoice,
+    rule: SplitRule,
+    orders: Any,
+    start: PlanSource | None,
+    budget: Budget,
+) -> tuple[Question, list[Group]]:
+    """The question for the solvers, and the orders that are asked for beside a stated one."""
+    solvers = solvers_for(case, method, options.seed, options.workers)
+    asked = _asked_orders(case, orders, options.seed)
+    question = Question(
+        case,
+        solvers,
+        orders=asked if asked and case.by_lot else choose_orders(case, solvers, budget),
+        fractions=fractions_of_gain(case, rule),
+        issued=None if start is None else read_plan(start, JOINT.name).as_start(case, JOINT),
+        ends_when_steady=(options.time_limit, options.max_evaluations, options.stagnation) == (None, None, None),
+        orders_are_asked_for=bool(asked),
+    )
+    return question, [] if case.by_lot else asked
+
+
+def _asked_orders(case: Case, orders: Any, seed: int) -> list[Group]:
+    if orders is None:
+        return []
+    orders = int(orders) if isinstance(orders, str) and orders.isdecimal() and len(orders) < 20 else orders
+    if isinstance(orders, str) and orders != "all":
+        raise InputError(f"orders must be 'all' or a whole number, not {quote(orders)}")
+    if orders != "all":
+        check_whole("orders", orders, 1, MOST_ORDERS)
+    elif math.factorial(len(case.order)) > MOST_ORDERS:
+        raise TooLargeError(
+            f"orders: {len(case.order)} companies have more orders than the limit of {MOST_ORDERS:,}; give a number of "
+            "random ones, as in --orders 50"
+        )
+    return balanced_orders(case.order, MOST_ORDERS if orders == "all" else int(orders), seed)

@@ -1,0 +1,116 @@
+"""The joint plan of a comparison, searched anew in each round, with its bound."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.problem import Plan
+from coopsched.evaluation.result import Result, relative_gap
+from coopsched.evaluation.rule.optimism import profit_ceiling
+from coopsched.evaluation.ties import best_of
+from coopsched.exact.dp.subsets import expected_work
+from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.regime import JOINT
+from coopsched.gametheory.regimes.results import priced_result
+from coopsched.gametheory.regimes.solving import result_of
+from coopsched.gametheory.regimes.turns import Turn, merged, plan_of_turns, solved_turn
+from coopsched.solving.methods import Solvers
+from coopsched.solving.pooled import SEED_STEP
+from coopsched.solving.sequential import TurnSearch
+from coopsched.solving.shares import SHARES
+
+
+class JointSearch:
+    """The best joint plan so far. No round starts from the last one's plan, so that their profits can be compared."""
+
+    best: Turn
+
+    def __init__(self, case: Case, solvers: Solvers, starts: list[Plan]) -> None:
+        self.case, self.solvers = case, solvers
+        self.subproblem = JOINT.subproblem(case, case.order)
+        self.problem = self.subproblem.of(case.problem)
+        self.starts = [self.problem.narrow(plan) for plan in starts]
+        self.profits: list[float] = []
+        """What each round's own search ended with."""
+        self.moves_per_job = 0.0
+        """How hard the last round searched."""
+        self.bound = math.inf
+
+    @property
+    def proven(self) -> bool:
+        return bool(self.profits) and self.best.solution.proven
+
+    def search(self, turns: TurnSearch, budget: Budget, share: float) -> None:
+        """One round, which has this share of the budget, of which the turns have had their part."""
+        if self.proven:
+            return
+        budget.progress.begin("planning together")
+        problem, last = self.problem, share == 1
+        if not last and turns.proven and expected_work(problem) < SHARES.subsets * budget.affordable:
+            last = True  # its proof is in reach, and there is nothing left to wait for
+        own = budget.portion(1 if last else share * (1 if turns.proven else 1 - SHARES.searched_turns))
+        # A certified range is as tight as the bound, but an estimated one hardly needs it.
+        bounds = (last and (turns.proven or math.isinf(self.bound))) or (not last and len(self.profits) == 1)
+        solver = self.solvers.bounded(problem, own) if bounds else self.solvers.search
+        richest = turns.orders[int(np.argmax(turns.rounds[-1].profits.sum(axis=1)))]
+        in_turn = merged(problem, *(turn.timetable for turn in turns.turns_of(richest)))
+        start = max([*self.starts, in_turn], key=problem.profit)
+        found = solver(problem, own, self.solvers.seed + SEED_STEP * len(self.profits), start)
+        if not found.proven:
+            plan = best_of(problem, [found.plan, start])
+            found = replace(found, plan=plan, profit=problem.profit(plan) + problem.fixed_profit)
+        self.bound = min(self.bound, math.inf if found.bound is None else found.bound)
+        if not self.profits or found.proven or best_of(problem, [found.plan, self.best.solution.plan]) is found.plan:
+            self.best, self._budget, self._seconds = solved_turn(self.subproblem, problem, found), own, own.seconds
+        self.profits.append(found.profit)
+        self.moves_per_job = own.evaluations / max(1, problem.job_count)
+        turns.joint = self.best.timetable
+
+    def finish(self, turns: TurnSearch) -> None:
+        """Fix the bound. A company that is no partner keeps its plan for working alone, so that it pays nothing."""
+        solution, problem = self.best.solution, self.problem
+        if solution.proven:
+            return
+        if math.isinf(self.bound):
+            self.bound = profit_ceiling(problem.shop) + problem.fixed_profit
+        plan = plan_of_turns(self.case.problem, [self.best])
+        for company in np.flatnonzero(~self.case.partners).tolist():
+            for line, terms in enumerate(self.case.terms.lines):
+                if terms.owner == self.case.terms.companies[company]:
+                    plan[line] = turns.alone[company].placed.get(line, [])
+        self._take(problem.narrow(plan))
+
+    def _take(self, plan: Plan) -> None:
+        profit = self.problem.profit(plan) + self.problem.fixed_profit
+        solution = replace(self.best.solution, plan=plan, profit=profit, bound=max(self.bound, profit))
+        self.best = solved_turn(self.subproblem, self.problem, solution)
+
+    def result(self) -> Result:
+        """The best plan, priced again. Its time and evaluations are those of the round that found it."""
+        found = result_of(self.case, JOINT, [self.best], self._budget, self.solvers.seed)
+        return replace(found, seconds=self._seconds)
+
+    def as_given(self, issued: Plan) -> tuple[Turn, Result]:
+        """A plan that the user gives in place of the best one, with that one's bound, and a word if it is worse."""
+        found, given = self.result(), priced_result(self.case, JOINT, issued)
+        if given.plan == found.plan:
+            return self.best, found
+        problem, best = self.problem, self.best.solution
+        plan, profit = problem.narrow(issued), given.profit or 0.0
+        proven = best.proven and best_of(problem, [plan, best.plan]) is plan
+        warnings = list(given.warnings)
+        if best.profit > profit + problem.tolerance:
+            warnings.append(
+                f"The joint plan shown is the start. One that earns {best.profit - profit:,.2f} more turned up; solve "
+                "can seek it."
+            )
+        bound = max(found.bound or profit, profit)
+        return solved_turn(self.subproblem, problem, replace(best, plan=plan, profit=profit, proven=proven)), replace(
+            given,
+            status=found.status if proven else given.status,
+            bound=bound,
+            gap=relative_gap(bound, profit, problem.tolerance),
+            warnings=tuple(warnings),
+        )
