@@ -73,5 +73,17 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     return f"unknown {kind} {quote(name)}{hint}"
 
 
+class Note(str):
+    """What a reader skipped or assumed. `public` says it without any cell's content, for another company to see."""
+
+    public: str
+
+    @classmethod
+    def of(cls, words: str, detail: str = "") -> "Note":
+        note = cls(f"{words}: {detail}." if detail else f"{words}.")
+        note.public = f"{words}."
+        return note
+
+
 class NoSearch(str):
     """An answer's warning that a regime got none. Reports put it first."""

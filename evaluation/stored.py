@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from coopsched.evaluation.errors import InputError, quote
-from coopsched.evaluation.instance.schema import FORMAT, other_format
+from coopsched.evaluation.instance.schema import FORMAT, FORMATS, other_format
 
 _ATTRIBUTES = {"yield": "yield_"}
 
@@ -20,7 +20,7 @@ def stored_fields(record: Any, data: object, source: str) -> dict[str, Any]:
     """Keys that a later release has added are passed over, and those that an earlier one lacked get their defaults."""
     if not isinstance(data, Mapping):
         raise InputError(f"{source}: must be an object, as to_dict() gives it, not {quote(data)}")
-    if data.get("format", FORMAT) != FORMAT:
+    if data.get("format", FORMAT) not in FORMATS:
         raise InputError(f"{source}: format: {other_format(data['format'])}")
     found, faults = {}, []
     for part in (part for part in fields(record) if part.metadata.get("stored", True)):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coopsched.evaluation.compiled import Array
+from coopsched.evaluation.errors import TooLargeError
 
 
 class Optimum(NamedTuple):
@@ -29,19 +30,20 @@ class LinearProgram:
         options = {"output_flag": False, "presolve": "off", "solver": "simplex", "primal_feasibility_tolerance": 1e-10}
         for option, value in options.items():
             self._highs.setOptionValue(option, value)
-        self._highs.passModel(lp)
+        _check(self._highs.passModel(lp))
 
     def add_equation(self, row: Array, value: float) -> None:
         columns = np.flatnonzero(row)
-        self._highs.addRow(value, value, len(columns), columns.astype(np.int32), row[columns])
+        _check(self._highs.addRow(value, value, len(columns), columns.astype(np.int32), row[columns]))
 
     def add_limits(self, rows: Array, most: float = 0.0) -> None:
         """None of these rows may sum to more."""
-        self._highs.addRows(len(rows), np.full(len(rows), -np.inf), np.full(len(rows), most), *_sparse(rows))
+        _check(self._highs.addRows(len(rows), np.full(len(rows), -np.inf), np.full(len(rows), most), *_sparse(rows)))
 
     def add_columns(self, costs: Array, columns: Array) -> None:
         """Their variables are not negative."""
-        self._highs.addCols(len(costs), costs, np.zeros(len(costs)), np.full(len(costs), np.inf), *_sparse(columns.T))
+        bounds = np.zeros(len(costs)), np.full(len(costs), np.inf)
+        _check(self._highs.addCols(len(costs), costs, *bounds, *_sparse(columns.T)))
 
     def change_cost(self, column: int, cost: float) -> None:
         self._highs.changeColCost(column, cost)
@@ -64,6 +66,14 @@ class LinearProgram:
             return None
         solution = self._highs.getSolution()
         return Optimum(np.array(solution.col_value), np.array(solution.row_dual))
+
+
+def _check(status: object) -> None:
+    """HiGHS would go on with whatever it held before."""
+    import highspy
+
+    if status == highspy.HighsStatus.kError:
+        raise TooLargeError("HiGHS refuses a linear program, as an amount in it is too large beside the others")
 
 
 def _sparse(rows: Array) -> tuple[int, Array, Array, Array]:

@@ -1,7 +1,7 @@
-"""One instance that uses every field of format 1."""
+"""One instance that uses every field."""
 
 EVERY_FIELD = {
-    "format": 1,
+    "format": 2,
     "name": "Tütün hasadı",  # noqa: RUF001
     "companies": ["Şahin", "Öz & Co", "Idle"],
     "price": 1250.5,

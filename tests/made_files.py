@@ -5,7 +5,14 @@ import zipfile
 
 import openpyxl
 
+import coopsched
+
 JOBS = "name,company,family,duration\na,Ak,F,4\nb,Ak,G,5\n"
+
+
+def priced(path, settings=None):
+    """Tables that are about something else than money."""
+    return coopsched.load(path, {"price": 1, "penalty": 1} | (settings or {}))
 
 
 def folder(place, **tables):

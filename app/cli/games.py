@@ -44,6 +44,7 @@ def game(
     settings: o.Settings = None,
     json: o.Json = False,
     out: o.Out = None,
+    force: o.Force = False,
     quiet: o.Quiet = False,
 ) -> None:
     """What would each company send out if it chose for itself?"""
@@ -72,6 +73,7 @@ def share(
     json: o.Json = False,
     out: o.Out = None,
     for_: o.For = None,
+    force: o.Force = False,
     quiet: o.Quiet = False,
 ) -> None:
     """Would every group of companies keep to the deal?"""
@@ -95,6 +97,7 @@ def market(
     json: o.Json = False,
     out: o.Out = None,
     for_: o.For = None,
+    force: o.Force = False,
     quiet: o.Quiet = False,
 ) -> None:
     """At what prices would each company keep to the joint plan?"""

@@ -18,20 +18,26 @@ def example(
     name: Annotated[str, Argument(metavar="NAME", help="tobacco, threshing or template.", show_default=False)],
     out: o.Target,
     json: o.Json = False,
+    force: o.Force = False,
     quiet: o.Quiet = False,
 ) -> None:
     """Copy a built-in instance, to start your own from."""
-    made(coopsched.example(name, out), out, json, quiet)
+    made(coopsched.example(name, out, force=force), out, json, quiet)
 
 
 @commands.command()
 def convert(
-    file: o.File, out: o.Target, settings: o.Settings = None, json: o.Json = False, quiet: o.Quiet = False
+    file: o.File,
+    out: o.Target,
+    settings: o.Settings = None,
+    json: o.Json = False,
+    force: o.Force = False,
+    quiet: o.Quiet = False,
 ) -> None:
     """Write an instance in another form."""
     with telling_warnings(quiet):
         instance = as_instance(with_settings(file, settings))
-    save_instance(instance, out, input_paths(file))
+    save_instance(instance, out, input_paths(file), force)
     made(instance, out, json, quiet)
 
 
@@ -46,13 +52,14 @@ def freeze(
     order: o.Order = None,
     settings: o.Settings = None,
     json: o.Json = False,
+    force: o.Force = False,
     quiet: o.Quiet = False,
 ) -> None:
     """Fix what a plan has begun, to plan the rest again."""
     with telling_warnings(quiet):
         given: dict[str, Any] = {"now": now, "move_cost": move_cost, "regime": regime, "order": order}
         instance = coopsched.freeze(with_settings(file, settings), plan, **given)
-    save_instance(instance, out, input_paths(file, plan))
+    save_instance(instance, out, input_paths(file, plan), force)
     made(instance, out, json, quiet)
 
 
@@ -77,6 +84,7 @@ def generate(
         str, Option(metavar="KIND", help="tobacco; or threshing, with harvests, shifts and deadlines.")
     ] = "tobacco",
     json: o.Json = False,
+    force: o.Force = False,
     quiet: o.Quiet = False,
 ) -> None:
     """Make a random season."""

@@ -55,7 +55,7 @@ def precompile(
     quiet: o.Quiet = False,
 ) -> None:
     """Compile everything now, for images, clusters and CI."""
-    with showing_progress(quiet):
+    with showing_progress(quiet, "compiling"):
         done = coopsched.precompile(workers=workers)
     if json:
         print_json(done.to_dict())

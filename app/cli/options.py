@@ -65,6 +65,7 @@ Delay = Annotated[float | None, Option(metavar="TIME", help="In a scenario, each
 Noise = Annotated[float | None, Option(metavar="SHARE", help="And takes up to this share more or less time, as 0.2.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Out = Annotated[str | None, Option(metavar="DIR", help="Write the result, its tables and a report into this folder.")]
+Force = Annotated[bool, Option("--force", help="Replace files even if they are your own, or were edited.")]
 Quiet = Annotated[bool, Option("--quiet", help="No progress and no warnings.")]
 For = Annotated[
     list[str] | None,

@@ -1,5 +1,6 @@
 """Running a command for the terminal: progress, the answer, and the exit status."""
 
+import inspect
 import os
 import re
 import sys
@@ -13,14 +14,15 @@ from typing import Any
 import typer
 
 from coopsched.cli.progress import showing_progress
-from coopsched.commands.write_report import check_private, write_document
+from coopsched.commands.write_report import check_private, check_report_folder, write_document
 from coopsched.evaluation.errors import InputError, InputWarning, Interrupted, quote, unknown
 from coopsched.evaluation.instance.defaults import Terms, companies_of
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.schema import FORMAT
 from coopsched.evaluation.result import Answer
 from coopsched.files.instances import Source, as_instance, load
-from coopsched.files.text import input_paths, json_text, refuse_inputs
+from coopsched.files.text import input_paths, json_text
+from coopsched.files.written import refuse_inputs
 from coopsched.interrupts import INTERRUPTED
 from coopsched.reports.document import describe, printable
 from coopsched.reports.statements import statement_for
@@ -31,6 +33,9 @@ def answer(command: Callable[..., Answer], arguments: dict[str, Any]) -> None:
     """Call a public function with the command line's arguments, which bear the same names."""
     options = dict(arguments)
     file, settings, json, out, quiet = (options.pop(name) for name in ("file", "settings", "json", "out", "quiet"))
+    force = options.pop("force")
+    if "force" in inspect.signature(command).parameters:
+        options["force"] = force
     if settings and file == []:
         raise InputError("--set needs a file; for generated seasons, use --vary with one value")
     companies, is_study = list(dict.fromkeys(options.pop("for_", None) or ())), isinstance(file, list)
@@ -41,6 +46,9 @@ def answer(command: Callable[..., Answer], arguments: dict[str, Any]) -> None:
     folders = {} if out is None else _company_folders(Path(out), companies)
     for company, folder in folders.items():
         check_private(folder, company)
+    plan_file = {"compare": ["plan_joint.csv"], "solve": ["plan.csv"], "verify": ["plan.csv"]}.get(command.__name__, [])
+    for folder in [] if out is None or force else folders.values() or [Path(out)]:
+        check_report_folder(folder, *plan_file)
     status = 0
     try:
         # Whatever a user's searcher prints must not spoil the JSON.
@@ -61,10 +69,16 @@ def answer(command: Callable[..., Answer], arguments: dict[str, Any]) -> None:
         found = statements[companies[0]]
         document = describe(found)
     try:
-        for company, folder in folders.items():  # warnings may quote others' cells, so they stay out
-            write_document(statements[company], describe(statements[company]), folder, inputs)
+        for company, folder in folders.items():
+            write_document(statements[company], describe(statements[company]), folder, inputs, force)
         if out is not None and not is_study and not folders:
-            write_document(found, replace(document, warnings=[*told, *document.warnings]), Path(out), inputs)
+            write_document(
+                found,
+                replace(document, warnings=list(dict.fromkeys([*told, *document.warnings]))),
+                Path(out),
+                inputs,
+                force,
+            )
     finally:  # the answer is not lost with its files
         with printing():
             if json and len(companies) > 1:

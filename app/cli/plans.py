@@ -33,6 +33,7 @@ def compare(
     json: o.Json = False,
     out: o.Out = None,
     for_: o.For = None,
+    force: o.Force = False,
     quiet: o.Quiet = False,
 ) -> None:
     """What is cooperating worth, and who pays whom?"""
@@ -64,6 +65,7 @@ def solve(
     json: o.Json = False,
     out: o.Out = None,
     for_: o.For = None,
+    force: o.Force = False,
     quiet: o.Quiet = False,
 ) -> None:
     """Find the best plan in one regime."""
@@ -87,6 +89,7 @@ def evaluate(
     json: o.Json = False,
     out: o.Out = None,
     for_: o.For = None,
+    force: o.Force = False,
     quiet: o.Quiet = False,
 ) -> None:
     """Check and price a plan that you bring."""
@@ -108,6 +111,7 @@ def verify(
     json: o.Json = False,
     out: o.Out = None,
     for_: o.For = None,
+    force: o.Force = False,
     quiet: o.Quiet = False,
 ) -> None:
     """How far from the optimum is a plan?"""
@@ -127,6 +131,7 @@ def pareto(
     settings: o.Settings = None,
     json: o.Json = False,
     out: o.Out = None,
+    force: o.Force = False,
     quiet: o.Quiet = False,
 ) -> None:
     """Plans in which no company can gain without another losing."""

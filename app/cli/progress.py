@@ -25,11 +25,11 @@ LOG_SECONDS = 5.0  # between lines, where there is no terminal to redraw
 class _Progress(threading.Thread):
     """A thread of its own, so that it also ticks while kernels compile or HiGHS runs."""
 
-    def __init__(self) -> None:
+    def __init__(self, activity: str) -> None:
         super().__init__(daemon=True)
         self.done = threading.Event()
         self.began, self.work_began = time.monotonic(), clock()
-        self.latest: tuple[str, float | None] = ("loading", None)
+        self.latest: tuple[str, float | None] = (activity, None)
         self.used: float | None = None
 
     def listen(self, activity: str, profit: float | None, used: float | None) -> None:
@@ -68,11 +68,11 @@ class _Progress(threading.Thread):
 
 
 @contextmanager
-def showing_progress(quiet: bool) -> Iterator[None]:
+def showing_progress(quiet: bool, activity: str = "loading") -> Iterator[None]:
     if quiet:
         yield
         return
-    progress = _Progress()
+    progress = _Progress(activity)
     token = LISTENER.set(progress.listen)
     progress.start()
     try:

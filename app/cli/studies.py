@@ -39,6 +39,7 @@ def sweep(
     settings: o.Settings = None,
     json: o.Json = False,
     out: Out = None,
+    force: o.Force = False,
     quiet: o.Quiet = False,
 ) -> None:
     """Run a command at every combination of some values."""
@@ -67,6 +68,7 @@ def gaps(
     settings: o.Settings = None,
     json: o.Json = False,
     out: Out = None,
+    force: o.Force = False,
     quiet: o.Quiet = False,
 ) -> None:
     """Compare methods with the optimum, or with a bound."""

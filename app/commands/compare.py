@@ -119,7 +119,7 @@ def compare(
 
 
 def _baseline(case: Case, source: PlanSource) -> Result:
-    given = read_plan(source)
+    given = read_plan(source, case.instance)
     own = Case(case.instance, given.order or (None if case.by_lot else case.names))
     regime = regime_named(given.regime_or(None))
     listed, notes = given.up_to_date(own, regime)

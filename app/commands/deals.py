@@ -50,7 +50,7 @@ def ask(
         solvers,
         orders=asked if asked and case.by_lot else choose_orders(case, solvers, budget),
         fractions=fractions_of_gain(case, rule),
-        issued=None if start is None else read_plan(start, JOINT.name).as_start(case, JOINT),
+        issued=None if start is None else read_plan(start, case.instance, JOINT.name).as_start(case, JOINT),
         ends_when_steady=(options.time_limit, options.max_evaluations, options.stagnation) == (None, None, None),
         orders_are_asked_for=bool(asked),
     )

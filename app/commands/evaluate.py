@@ -69,7 +69,9 @@ def evaluate(
     result, wanted, budget = evaluated(case, rules, listed, notes), options.risk, options.budget(REPLANNING_SECONDS)
     if wanted is None:
         return result
-    return interruptible(budget, lambda: replace(result, risk=risk_of(case, wanted, budget, result)))
+    return interruptible(
+        budget, lambda: replace(result, risk=risk_of(case, replace(wanted, heeds_time=False), budget, result))
+    )
 
 
 def evaluated(case: Case, regime: Regime, listed: Plan, notes: list[str]) -> Result:
@@ -87,7 +89,8 @@ def case_with_plan(
     instance: Source, plan: PlanSource, regime: str | None, options: Options
 ) -> tuple[Case, Regime, Plan, list[str]]:
     """A result's own regime and booking order hold unless others are given."""
-    loaded, given = as_instance(instance), read_plan(plan, regime)
+    loaded = as_instance(instance)
+    given = read_plan(plan, loaded, regime)
     rules = regime_named(given.regime_or(regime))
     case = Case(loaded, options.order or given.order, options.ties)
     listed, notes = given.up_to_date(case, rules)

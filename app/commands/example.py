@@ -5,7 +5,7 @@ from coopsched.files.instances import load_example, save_instance
 from coopsched.files.text import PathLike
 
 
-def example(name: str, out: PathLike | None = None) -> Instance:
+def example(name: str, out: PathLike | None = None, *, force: bool = False) -> Instance:
     """A built-in instance.
 
     Parameters
@@ -14,6 +14,8 @@ def example(name: str, out: PathLike | None = None) -> Instance:
         `tobacco`, the thesis's case; `threshing`, an invented season of 90 lots; or `template`, to fill in.
     out
         Where to write it too: `NAME.json`, `NAME.xlsx`, or `FOLDER/` for CSV files.
+    force
+        Replace a file even if coopsched did not write it, or it was edited since.
 
     Returns
     -------
@@ -22,5 +24,5 @@ def example(name: str, out: PathLike | None = None) -> Instance:
     """
     instance = load_example(name)
     if out is not None:
-        save_instance(instance, out)
+        save_instance(instance, out, force=force, to_fill_in=name == "template")
     return instance

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from coopsched.commands.options import Options, check_number, regime_named
 from coopsched.evaluation.errors import InputError, quote
+from coopsched.evaluation.instance.dates import unit_seconds
 from coopsched.evaluation.instance.defaults import Terms, companies_of
 from coopsched.evaluation.instance.records import Instance, Moment
 from coopsched.evaluation.plans import Names
@@ -11,8 +12,11 @@ from coopsched.evaluation.result import RegimeName
 from coopsched.files.instances import Source, as_instance, save_instance
 from coopsched.files.plans import PlanSource, read_plan
 from coopsched.files.tables.cells import read_cell
-from coopsched.files.tables.cleaning import with_doubtful_dates
-from coopsched.files.tables.sheets import warn
+from coopsched.files.tables.findings import note
+from coopsched.files.tables.formats import number_and_unit
+from coopsched.files.tables.moments import as_date
+from coopsched.files.tables.units import Unit, read_unit
+from coopsched.files.tables.values import Habits
 from coopsched.files.text import PathLike, input_paths
 from coopsched.gametheory.regimes.case import Case
 from coopsched.solving.replanning import frozen
@@ -27,6 +31,7 @@ def freeze(
     move_cost: float | None = None,
     regime: RegimeName | None = None,
     order: Names = None,
+    force: bool = False,
 ) -> Instance:
     """Fix what a plan has begun, so that the rest of the season can be planned again.
 
@@ -48,6 +53,8 @@ def freeze(
         In which the plan is timed. Default: that of the result or the table, else `joint`.
     order
         The booking order, as a list or as `B,A`. Default: that of the result or the table, else the instance's.
+    force
+        Replace a file even if coopsched did not write it, or it was edited since.
 
     Returns
     -------
@@ -60,7 +67,8 @@ def freeze(
     InputError
         If an argument or a file is not sound.
     """
-    options, loaded, given = Options(order=order), as_instance(instance), read_plan(plan, regime)
+    options, loaded = Options(order=order), as_instance(instance)
+    given = read_plan(plan, loaded, regime)
     rules = regime_named(given.regime_or(regime))
     if move_cost is not None:
         check_number("move_cost", move_cost, 0)
@@ -78,23 +86,29 @@ def freeze(
             )
             for name in names:
                 del starts[name]
-    for note in notes:
-        warn(note)
+    for words in notes:
+        note(words.removesuffix("."))
     replanned = frozen(case, rules, listed, time, starts)
     if time < (present := case.terms.present_moment or 0.0) and case.terms.fixed_jobs:
-        warn(f"now: the instance is frozen already until {case.terms.moment_text(present)}, and stays so.")
+        note(f"now: the instance is frozen already until {case.terms.moment_text(present)}, and stays so")
     if any(listed) and not any(job.planned_line for job in replanned.jobs):
-        warn(f"now: by {case.terms.moment_text(time)} every job of the plan has begun. Check this time.")
+        note(f"now: by {case.terms.moment_text(time)} every job of the plan has begun. Check this time")
     if out is not None:
-        save_instance(replanned, out, input_paths(instance, plan))
+        save_instance(replanned, out, input_paths(instance, plan), force)
     return replanned
 
 
 def _time(now: object, terms: Terms) -> float:
-    if isinstance(now, str) and terms.calendar:
-        [now] = with_doubtful_dates([now.strip()], terms.calendar.start, terms.calendar.unit == 1, "now")
+    if isinstance(now, str):
+        now, unit = number_and_unit(now.strip())
+        start, seconds = (terms.calendar.start, terms.calendar.unit) if terms.calendar else (None, None)
+        if unit and (read_unit(unit) or Unit()).seconds != unit_seconds(terms.instance.time_unit or ""):
+            raise InputError(f"now: {quote(unit)} is not the season's unit of time")
+        if terms.calendar and not unit:
+            now = as_date(now, start, seconds, "now", as_stored=False)
+        now = read_cell(now, "moment", Habits(marks=frozenset("."), start=start))
     try:
-        time = terms.time_of(read_cell(now.strip(), "moment", {"."}, set()) if isinstance(now, str) else now)
+        time = terms.time_of(now)
         if time < 0:
             raise ValueError(f"{quote(now)} is before the season begins, at {terms.moment_text(0)}")
     except ValueError as error:

@@ -26,7 +26,8 @@ from coopsched.evaluation.plans import Names
 from coopsched.files.games import matrix_bytes, read_nfg, table_from_arrays
 from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource, read_plan
-from coopsched.files.text import PathLike, input_paths, refuse_inputs, write_files
+from coopsched.files.text import PathLike, input_paths
+from coopsched.files.written import refuse_inputs, refuse_losses, write_files
 from coopsched.gametheory.equilibria.analysis import analyse
 from coopsched.gametheory.equilibria.answer import Game
 from coopsched.gametheory.equilibria.nash import find_equilibria
@@ -58,6 +59,7 @@ def game(
     scheduler: str | None = None,
     order: Names = None,
     ties: Names = None,
+    force: bool = False,
 ) -> Game:
     """The Nash equilibria of an instance's outsourcing game, or of a game that you bring.
 
@@ -101,6 +103,8 @@ def game(
         The booking order, as a list or as `B,A`. Companies that are not named follow in the instance's order.
     ties
         Whose profits tied joint plans favour in turn, in the same form, or `even`. Default: the booking order.
+    force
+        Replace a file even if coopsched did not write it, or it was edited since.
 
     Returns
     -------
@@ -125,6 +129,8 @@ def game(
         if Path(matrix).suffix.lower() not in (".nfg", ".csv"):
             raise InputError(f"{matrix}: a matrix's name must end in .nfg or .csv")
         refuse_inputs([Path(matrix)], input_paths(source, start))
+        if not force:
+            refuse_losses({Path(matrix): None})
     if matrix is not None and fill == "search":
         raise InputError("matrix: the fill 'search' lists no table; use the fill 'auto'")
     if method is not None and fill == "exact":
@@ -132,7 +138,10 @@ def game(
     named = isinstance(source, str | os.PathLike)
     if isinstance(source, Instance) or (named and Path(source).suffix.lower() != ".nfg"):  # type: ignore[arg-type]
         case = options.case(source)  # type: ignore[arg-type]
-        wish = Wish(seek == "extremes", None if start is None else read_plan(start, JOINT.name).as_start(case, JOINT))
+        wish = Wish(
+            seek == "extremes",
+            None if start is None else read_plan(start, case.instance, JOINT.name).as_start(case, JOINT),
+        )
         model, method = (
             Model(case, planning, rule, tolls_of(case, toll)),
             method or ("anneal" if fill == "heuristic" else None),
@@ -163,7 +172,7 @@ def game(
             found,
             warnings=(*found.warnings, f"{matrix} is not written: the game could not be listed within the limits."),
         )
-    write_files({Path(matrix): matrix_bytes(found, Path(matrix).suffix.lower())})
+    write_files({Path(matrix): matrix_bytes(found, Path(matrix).suffix.lower())}, force=force)
     return found
 
 

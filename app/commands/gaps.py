@@ -9,7 +9,16 @@ from typing import Any, Literal
 
 from coopsched.commands.options import DEFAULT_SECONDS, Options, check_number, check_whole, regime_named
 from coopsched.commands.solve import solve
-from coopsched.commands.studying import check_count, distinct, finished, named_instances, portable, run_all, run_seconds
+from coopsched.commands.studying import (
+    check_count,
+    distinct,
+    finished,
+    named_instances,
+    portable,
+    reading_notes,
+    run_all,
+    run_seconds,
+)
 from coopsched.commands.verify import verify
 from coopsched.evaluation.errors import InputError, quote, some_of
 from coopsched.evaluation.instance.records import Instance
@@ -43,6 +52,7 @@ def gaps(
     order: Names = None,
     ties: Names = None,
     out: PathLike | None = None,
+    force: bool = False,
 ) -> Gaps:
     """Compare methods with the optimum or a bound, on each instance and with several seeds.
 
@@ -78,6 +88,8 @@ def gaps(
         Whose profits tied joint plans favour in turn, in the same form, or `even`. Default: the booking order.
     out
         A folder for the report, where each run is saved at once. The same call resumes the study.
+    force
+        Replace a file even if coopsched did not write it, or it was edited since.
 
     Returns
     -------
@@ -134,7 +146,7 @@ def gaps(
         content = {"command": "verify", "instance": digests[name], "options": limits}
         checks[name], work = len(runs), partial(_verified, named[name], limits)
         runs.append(Run(content, work, reference_time or run_seconds(budget), settings_of("verify")))
-    done, rows = run_all(runs, budget, options, out), []
+    done, rows = run_all(runs, budget, options, out, force), []
     warnings = done.warnings + [f"There is no known value for {some_of(unknown)}."] * bool(known and unknown)
     for at, (name, tolerance) in enumerate(zip(named, tolerances, strict=True)):
         span = range(at * len(chosen) * seeds, (at + 1) * len(chosen) * seeds)
@@ -149,7 +161,7 @@ def gaps(
         summary=tuple(summary),
         overall=tuple(overall(list(chosen), rows, summary)),
         by_size=tuple(by_size(list(chosen), rows)),
-        warnings=tuple(warnings),
+        warnings=(*reading_notes(named.values()), *warnings),
         tests=tuple(contrasts(list(chosen), rows, summary)),
         time_limit=time_limit,
         max_evaluations=max_evaluations,
@@ -158,7 +170,7 @@ def gaps(
         reused=done.reused,
         seconds=budget.seconds,
     )
-    return finished(found, done, out, instances, optima)
+    return finished(found, done, out, force, instances, optima)
 
 
 def _methods(methods: str | Sequence[MethodChoice] | Mapping[str, MethodChoice]) -> dict[str, MethodChoice]:

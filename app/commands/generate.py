@@ -31,6 +31,7 @@ def generate(
     latest_due: float = 1.0,
     seed: int = 0,
     kind: Literal["tobacco", "threshing"] = "tobacco",
+    force: bool = False,
 ) -> Instance:
     """A random season.
 
@@ -70,6 +71,8 @@ def generate(
         `tobacco` is the thesis's case, grown. `threshing` has dates, staggered harvests, shifts, a closure, setup
         costs, and some lots with a salvage or a latest end. Its prices, costs and speeds vary around the given terms,
         and its due times count from each harvest.
+    force
+        Replace a file even if coopsched did not write it, or it was edited since.
 
     Returns
     -------
@@ -94,5 +97,5 @@ def generate(
     spans = (shortest, longest), (earliest_due, latest_due)
     instance = _KINDS[kind](companies, jobs, shared_lines, families, spans[0], spans[1], seed, **amounts)
     if out is not None:
-        save_instance(instance, out)
+        save_instance(instance, out, force=force)
     return instance

@@ -72,7 +72,7 @@ def market(
         raise InputError(f"vcg must be True or False, not {quote(vcg)}")
     case = options.case(instance)
     solvers = solvers_for(case, method, options.seed, options.workers)
-    first = None if start is None else read_plan(start, JOINT.name).as_start(case, JOINT)
+    first = None if start is None else read_plan(start, case.instance, JOINT.name).as_start(case, JOINT)
     with options.pool() as pool:
         budget = options.budget(GAME_SECONDS)
         return interruptible(budget, lambda: find_market(case, replace(solvers, pool=pool), first, bool(vcg), budget))

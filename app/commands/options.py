@@ -84,7 +84,9 @@ class Options:
     def risk(self) -> Scenarios | None:
         if self.scenarios is None:
             return None
-        return Scenarios(int(self.scenarios), float(self.delay or 0), float(self.noise or 0), self.seed)
+        return Scenarios(
+            int(self.scenarios), float(self.delay or 0), float(self.noise or 0), self.seed, self.time_limit is not None
+        )
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> Self:

@@ -59,6 +59,6 @@ def pareto(
     options = Options.among(locals())
     case = options.case(instance, may_draw=True)
     solvers = Solvers("auto", options.seed, options.workers)
-    first = None if start is None else read_plan(start, JOINT.name).as_start(case, JOINT)
+    first = None if start is None else read_plan(start, case.instance, JOINT.name).as_start(case, JOINT)
     budget = options.budget()
     return interruptible(budget, lambda: pareto_front(case, solvers, budget, first))

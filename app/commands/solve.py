@@ -12,7 +12,8 @@ from coopsched.evaluation.result import RegimeName, Result
 from coopsched.exact.milp.backend import MODEL_FORMATS, Backend
 from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource, read_plan
-from coopsched.files.text import PathLike, input_paths, write_files
+from coopsched.files.text import PathLike, input_paths
+from coopsched.files.written import refuse_losses, write_files
 from coopsched.gametheory.regimes.solving import solve_regime
 from coopsched.solving.compiling import compiling_ahead
 from coopsched.solving.methods import MethodChoice
@@ -40,6 +41,7 @@ def solve(
     scenarios: int | None = None,
     delay: float | None = None,
     noise: float | None = None,
+    force: bool = False,
 ) -> Result:
     """The best plan that a method finds in one regime.
 
@@ -83,6 +85,8 @@ def solve(
         In a scenario each free job arrives later, by a time of up to this.
     noise
         And its duration changes, by a fraction of up to this.
+    force
+        Replace a file even if coopsched did not write it, or it was edited since.
 
     Returns
     -------
@@ -105,7 +109,9 @@ def solve(
         raise InputError(f"target needs one search, but the regime {regime!r} has one for each company; use 'joint'")
     for group in groups if chosen.check_size else ():
         chosen.check(rules.subproblem(case, group).of(case.problem))
-    first = None if start is None else read_plan(start, regime).as_start(case, rules)
+    first = None if start is None else read_plan(start, case.instance, regime).as_start(case, rules)
+    if write_model is not None and len(groups) == 1 and not force:
+        refuse_losses({Path(write_model): None})
     budget = options.budget(default_seconds(method))
     caller = budget.recorder.listener = None if callback is None else Caller(callback, case.problem.tolerance)
 
@@ -121,7 +127,7 @@ def solve(
         return result
     path, count = Path(write_model), len(backend.models)
     paths = [path] if count == 1 else [path.with_stem(f"{path.stem}-{turn + 1}") for turn in range(count)]
-    write_files(dict(zip(paths, backend.models, strict=True)), input_paths(instance, start))
+    write_files(dict(zip(paths, backend.models, strict=True)), input_paths(instance, start), force=force)
     if count < sum(bool(case.jobs_of(group)) for group in groups):
         return replace(
             result, warnings=(*result.warnings, "A model is written only once it is known to hold the optimum.")

@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 
 from coopsched.commands.options import Options
 from coopsched.commands.running import LISTENER
-from coopsched.commands.write_report import write_report
+from coopsched.commands.write_report import check_report_folder, write_report
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.errors import InputWarning, Interrupted, TooLargeError
+from coopsched.evaluation.errors import InputWarning, Interrupted, Note, TooLargeError
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.work import WORK, seconds_for
 from coopsched.files.instances import Source, as_instance
@@ -33,6 +33,11 @@ def _listed(instances: Source | Sequence[Source]) -> list[Source]:
 def named_instances(instances: Source | Sequence[Source]) -> dict[str, Instance]:
     loaded = [as_instance(source) for source in _listed(instances)]
     return dict(zip(distinct([instance.name or "instance" for instance in loaded]), loaded, strict=True))
+
+
+def reading_notes(instances: Iterable[object]) -> list[str]:
+    """What reading a study's instances skipped or assumed."""
+    return [note for instance in instances if isinstance(instance, Instance) for note in instance.reading.notes]
 
 
 def distinct(names: list[str]) -> list[str]:
@@ -73,7 +78,9 @@ def run_seconds(budget: Budget) -> float:
     return min(budget.limits.seconds, seconds_for(budget.limits.evaluations * WORK.move))
 
 
-def run_all(runs: list[Run], budget: Budget, options: Options, out: PathLike | None) -> Done:
+def run_all(runs: list[Run], budget: Budget, options: Options, out: PathLike | None, force: bool) -> Done:
+    if out is not None and not force:
+        check_report_folder(Path(out))
     token = LISTENER.set(None)  # progress counts runs, not what goes on in each
     try:
         with options.pool() as pool:
@@ -83,12 +90,12 @@ def run_all(runs: list[Run], budget: Budget, options: Options, out: PathLike | N
 
 
 def finished(
-    study: Study, done: Done, out: PathLike | None, instances: Source | Sequence[Source], *inputs: object
+    study: Study, done: Done, out: PathLike | None, force: bool, instances: Source | Sequence[Source], *inputs: object
 ) -> Study:
-    for message in study.warnings:
+    for message in (message for message in study.warnings if not isinstance(message, Note)):  # those were given
         warnings.warn(message, InputWarning, stacklevel=3)
     if out is not None:
-        write_report(study, out, keep=input_paths(*_listed(instances), *inputs))
+        write_report(study, out, keep=input_paths(*_listed(instances), *inputs), force=force)
     if done.interrupted:
         raise Interrupted(study)
     return study

@@ -13,7 +13,15 @@ from coopsched.commands.market import market
 from coopsched.commands.options import GameRegime, Options, check_choice
 from coopsched.commands.share import share
 from coopsched.commands.solve import solve
-from coopsched.commands.studying import check_count, finished, named_instances, portable, run_all, run_seconds
+from coopsched.commands.studying import (
+    check_count,
+    finished,
+    named_instances,
+    portable,
+    reading_notes,
+    run_all,
+    run_seconds,
+)
 from coopsched.commands.sweeping import Settings, Swept, terms_of
 from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.importing import import_function
@@ -68,6 +76,7 @@ def sweep(
     order: Names = None,
     ties: Names = None,
     out: PathLike | None = None,
+    force: bool = False,
 ) -> Sweep:
     """Run a command at every combination of some factors' values.
 
@@ -109,6 +118,8 @@ def sweep(
         Whose profits tied joint plans favour in turn, in the same form, or `even`. Default: the booking order.
     out
         A folder for the report, where each run is saved at once. The same call resumes the study.
+    force
+        Replace a file even if coopsched did not write it, or it was edited since.
 
     Returns
     -------
@@ -168,20 +179,20 @@ def sweep(
             labels.append({"instance": name, "settings": settings})
         orders += [one for one in levels.get("order", ()) if one not in orders]
     check_count(len(runs))
-    done = run_all(runs, budget, options, out)
+    done = run_all(runs, budget, options, out, force)
     rows = tuple(labels[at] | done.outputs[at] for at in sorted(done.outputs))
     failed = sum("error" in row for row in rows)
     found = Sweep(
         run=command,
         factors=factors | ({"order": orders} if orders else {}),
-        warnings=tuple(done.warnings),
+        warnings=(*reading_notes(bases.values()), *done.warnings),
         rows=rows,
         planned=len(runs),
         failed=failed,
         reused=done.reused,
         seconds=budget.seconds,
     )
-    return finished(found, done, out, instances or ())
+    return finished(found, done, out, force, instances or ())
 
 
 def _check_options(command: str, own: Settings, has_rule: bool) -> None:

@@ -17,7 +17,7 @@ from coopsched.studies.factors import GENERATE, OPTIONS, changes_instance, names
 from coopsched.studies.own_function import output_of
 from coopsched.studies.runs import Output
 
-_TERMS = [name for name in inspect.signature(generate).parameters if name != "out"]
+_TERMS = [name for name in inspect.signature(generate).parameters if name not in ("out", "force")]
 Settings = Mapping[str, Any]
 
 

@@ -1,17 +1,16 @@
 """An answer as a folder of files."""
 
 import os
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from zlib import crc32
 
 from coopsched.commands.running import few_full_collections
 from coopsched.evaluation.errors import InputError, quote, some_of
 from coopsched.evaluation.result import Answer
 from coopsched.files.tables.writing import DIGITS, Page, csv_bytes, workbook_bytes
-from coopsched.files.text import PathLike, json_text, parse_json, read_text, write_files
+from coopsched.files.text import PathLike, json_text, parse_json, read_text
+from coopsched.files.written import REPORT, files_of_report, listed_in_report, refuse_losses, write_files
 from coopsched.reports import comparisons, games, markets, schedules, splits, verdicts, work_lists  # noqa: F401 (most only register)
 from coopsched.reports.document import Chart, Document, describe
 from coopsched.reports.markup import latex_text, markdown_text
@@ -20,13 +19,10 @@ from coopsched.reports.plots.canvas import svg_bytes
 from coopsched.reports.statements import statement_for
 from coopsched.studies import describing  # noqa: F401
 
-_STATEMENT_FILES = {"result.json", "report.html", "tables.xlsx", "gantt.svg", "work_lists.html", "agreement.html"}
-_STATEMENT_FILES |= {
-    f"{name}.csv" for name in ("profits", "prices", "payments", "baseline_payments", "declined", "plan", "work_lists")
-} | {f"{name}.csv" for name in ("derivation", "baseline_derivation", "changes", "bills")}
 
-
-def write_report(answer: Answer, out: PathLike, *, keep: Iterable[PathLike] = (), for_: str | None = None) -> Path:
+def write_report(
+    answer: Answer, out: PathLike, *, keep: Iterable[PathLike] = (), for_: str | None = None, force: bool = False
+) -> Path:
     """Write an answer as result.json, tables.xlsx, CSV files, plots, report.html, work lists and any agreement.
 
     Parameters
@@ -39,6 +35,8 @@ def write_report(answer: Answer, out: PathLike, *, keep: Iterable[PathLike] = ()
         Nothing is written if it would replace one of these files.
     for_
         A company. The folder then holds only its own jobs and money, the gain and its payments, and must be new.
+    force
+        Replace a file even if coopsched did not write it, or it was edited since.
 
     Returns
     -------
@@ -50,7 +48,12 @@ def write_report(answer: Answer, out: PathLike, *, keep: Iterable[PathLike] = ()
     if for_ is not None:
         answer = statement_for(answer, str(for_))
         check_private(Path(out), str(for_))
-    return write_document(answer, describe(answer), Path(out), keep)
+    return write_document(answer, describe(answer), Path(out), keep, force)
+
+
+def check_report_folder(folder: Path, *more: str) -> None:
+    """Before the work, refuse to lose any of the files that every report has, or of these further ones."""
+    refuse_losses(dict.fromkeys(folder / name for name in (REPORT, "result.json", "tables.xlsx", *more)))
 
 
 def check_private(folder: Path, company: str) -> None:
@@ -60,14 +63,14 @@ def check_private(folder: Path, company: str) -> None:
     names, own = {path.name for path in folder.iterdir()} - {".DS_Store", "Thumbs.db"}, False
     with suppress(InputError, AttributeError):
         own = parse_json(read_text(folder / "result.json"), "").get("for") == company
-    if others := sorted(names - (_STATEMENT_FILES if own else set())):
+    if others := sorted(names - (files_of_report(folder).keys() if own else set())):
         raise InputError(
             f"{folder}: a report for {quote(company)} needs a folder of its own, but this one holds {some_of(others)}"
         )
 
 
 @few_full_collections()
-def write_document(answer: Answer, document: Document, folder: Path, keep: Iterable[PathLike]) -> Path:
+def write_document(answer: Answer, document: Document, folder: Path, keep: Iterable[PathLike], force: bool) -> Path:
     images = {part.name: svg_bytes(part.draw()) for part in document.parts if isinstance(part, Chart)}
     pages = [
         Page(
@@ -94,20 +97,10 @@ def write_document(answer: Answer, document: Document, folder: Path, keep: Itera
     if document.agreement:
         contents["agreement.html"] = agreement_text(document.agreement)
     files = {name: content.encode() if isinstance(content, str) else content for name, content in contents.items()}
-    listed = " ".join(f"{name}:{crc32(content)}" for name, content in files.items() if name != "report.html")
-    files["report.html"] += f"\n<!-- beside this page: {listed} -->\n".encode()
+    files[REPORT] = listed_in_report(files)
     inputs = [Path(path) for path in keep if os.path.exists(path)]
-    outdated = [
-        path for path in _earlier_files(folder) if path.name not in files and not any(map(path.samefile, inputs))
-    ]
-    write_files({folder / name: content for name, content in files.items()}, inputs, outdated)
-    return folder / "report.html"
-
-
-def _earlier_files(folder: Path) -> Iterator[Path]:
-    """Those of the folder's last report that nobody has edited. Left there, they would describe another plan."""
-    with suppress(OSError):
-        listed = (folder / "report.html").read_bytes().rpartition(b"<!-- beside this page:")
-        for name, checksum in re.findall(r" (\w+\.\w+):(\d+)", listed[2].decode(errors="replace") * bool(listed[1])):
-            if (path := folder / name).is_file() and str(crc32(path.read_bytes())) == checksum:
-                yield path
+    # Left there, the last report's other files would describe another plan.
+    earlier = [folder / name for name, unedited in files_of_report(folder).items() if unedited and name not in files]
+    outdated = [path for path in earlier if not any(map(path.samefile, inputs))]
+    write_files({folder / name: content for name, content in files.items()}, inputs, outdated, force)
+    return folder / REPORT

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coopsched.evaluation.errors import InputError, quote, some_of, unknown
-from coopsched.evaluation.instance.schema import FORMAT, other_format, read_name, read_signed
+from coopsched.evaluation.instance.schema import FORMAT, FORMATS, other_format, read_name, read_signed
 from coopsched.gametheory.coalitions.sharing import GameKind
 
 MOST_COALITION_PLAYERS = 20
@@ -49,7 +49,7 @@ def read_coalition_game(data: Mapping[str, Any], source: str) -> CoalitionGame:
         faults.append(f"{source}: players: the values are for {count} players, each with a name of its own")
     if data.get("kind", "profit") not in ("profit", "cost"):
         faults.append(f"{source}: kind: must be 'profit' or 'cost', not {quote(data['kind'])}")
-    if data.get("format", FORMAT) != FORMAT:
+    if data.get("format", FORMAT) not in FORMATS:
         faults.append(f"{source}: format: {other_format(data['format'])}")
     if faults:
         raise InputError(*faults)

@@ -6,18 +6,23 @@ from pathlib import Path
 from typing import Any
 
 from coopsched.evaluation.errors import InputError, quote, unknown
-from coopsched.evaluation.instance.records import Instance, build_instance
+from coopsched.evaluation.instance.records import Instance, Reading, build_instance, with_reading
 from coopsched.evaluation.instance.validation import KeyPath, by_key_path
+from coopsched.evaluation.instance.warnings import case_twins
 from coopsched.files import benchmarks
 from coopsched.files.tables.export import instance_pages
 from coopsched.files.tables.finding import holds_tables
+from coopsched.files.tables.findings import Findings, taking_notes
 from coopsched.files.tables.grids import check_limits
 from coopsched.files.tables.reading import read_tables
-from coopsched.files.tables.settings import from_options, read_settings, stated, units_of
+from coopsched.files.tables.settings import conversion_of, from_options, read_settings, stated, word
+from coopsched.files.tables.values import Habits
 from coopsched.files.tables.writing import check_workbook_size, csv_bytes, workbook_bytes
-from coopsched.files.text import PathLike, json_text, parse_json, read_text, write_files
+from coopsched.files.text import PathLike, json_text, parse_json, read_bytes, read_text
+from coopsched.files.written import write_files
 
 EXAMPLES = ("tobacco", "threshing", "template")
+EXACT_NAMES = "exact_names"  # in a JSON file, it says that names which differ only in case are meant so
 Source = Instance | PathLike
 
 
@@ -35,7 +40,7 @@ def load(path: PathLike, settings: Mapping[str, Any] | None = None) -> Instance:
     Returns
     -------
     Instance
-        As it was written, with no default filled in.
+        As it was written, with no default filled in. Its `reading` has notes on what was skipped or assumed.
 
     Raises
     ------
@@ -50,30 +55,49 @@ def load(path: PathLike, settings: Mapping[str, Any] | None = None) -> Instance:
         file = _example_path(str(path))
     if not os.path.exists(file):
         raise InputError(f"{path}: no such file (the built-in examples are: {', '.join(EXAMPLES)})")
-    if holds_tables(file):
-        return read_tables(file, settings or {})
+    with taking_notes() as notes:
+        instance, encoding = _read(file, str(path), settings or {})
+    return with_reading(instance, Reading(tuple(notes), encoding))
+
+
+def _read(file: Path, source: str, options: Mapping[str, Any]) -> tuple[Instance, str | None]:
+    """The instance, and the encoding that was stated for its text."""
+    if holds_tables(file) or (file.suffix.lower() == ".txt" and _is_text_table(file)):
+        return read_tables(file, options)
     text = read_text(file)
     if benchmarks.is_wtsds(text):
-        data = benchmarks.read_wtsds(text, str(path))
+        data = benchmarks.read_wtsds(text, source)
     elif benchmarks.is_parallel_wt(text):
-        data = benchmarks.read_parallel_wt(text, str(path))
-    elif file.suffix.lower() == ".txt" and not text.lstrip().startswith("{"):  # Excel's "Unicode text"
-        return read_tables(file, settings or {})
+        data = benchmarks.read_parallel_wt(text, source)
     else:
-        data = parse_json(text, str(path))
-    given = from_options(settings or {})
+        data = parse_json(text, source)
+    given, findings = from_options(options), Findings()
+    exact_names = isinstance(data, dict) and (data.pop(EXACT_NAMES, None) is True or data.get("format") == 1)
     if isinstance(data, dict):
-        faults: list[str] = []
-        data |= read_settings(given, stated(given, "date_order"), units_of(given, faults, data.get("time_unit")))
-        if faults:
-            raise InputError(*faults)
+        conversion = conversion_of(given, findings, False, data)
+        conversion.settle()
+        if conversion.volume is not None and "volume_unit" not in given:
+            findings.refuse(source, "its unit of volume is not known; give it as the setting volume_unit")
+        habits = Habits(orders=dict.fromkeys("./-", stated(given, "date_order")))
+        data |= read_settings(given, habits, conversion)
         data["name"] = file.stem if data.get("name") is None else data["name"]
-    in_file = by_key_path(data, str(path))
+    findings.check()
+    in_file = by_key_path(data, source)
 
     def locate(keys: KeyPath) -> str:
         return given[str(keys[0])].place if keys and keys[0] in given else in_file(keys)
 
-    return build_instance(data, locate)
+    instance = build_instance(data, locate)
+    if not exact_names:
+        advice = f'spell them alike, or add "{EXACT_NAMES}": true if they are two'
+        findings.check(*(f"{locate(path)}: {cause}; {advice}" for path, cause in case_twins(instance)))
+    return instance, word(given, "encoding")
+
+
+def _is_text_table(file: Path) -> bool:
+    """Excel saves tables under this ending too, which JSON and the public benchmarks also use."""
+    text = read_bytes(file).decode("latin-1").replace("\0", "").lstrip("\xef\xbb\xbf\xff\xfe")
+    return not (text.lstrip().startswith("{") or benchmarks.is_wtsds(text) or benchmarks.is_parallel_wt(text))
 
 
 def _example_path(name: str) -> Path:
@@ -90,7 +114,9 @@ def as_instance(source: Source) -> Instance:
     return source if isinstance(source, Instance) else load(source)
 
 
-def save_instance(instance: Instance, out: PathLike, inputs: Iterable[Path] = ()) -> None:
+def save_instance(
+    instance: Instance, out: PathLike, inputs: Iterable[Path] = (), force: bool = False, to_fill_in: bool = False
+) -> None:
     path, suffix = Path(out), Path(out).suffix.lower()
     contents: dict[Path, str | bytes]
     if os.fspath(out).endswith(("/", os.sep)) or os.path.isdir(path):
@@ -99,11 +125,12 @@ def save_instance(instance: Instance, out: PathLike, inputs: Iterable[Path] = ()
             path / f"{page.name}.csv": csv_bytes(page.header, page.rows) for page in instance_pages(instance, False)
         }
     elif suffix == ".xlsx":
-        check_workbook_size(pages := instance_pages(instance, True))
+        check_workbook_size(pages := instance_pages(instance, True, to_fill_in))
         contents = {path: (book := workbook_bytes(pages))}
         check_limits(book, str(out))
     elif suffix == ".json":
-        contents = {path: json_text(instance.to_dict())}
+        marked = {EXACT_NAMES: True} if any(case_twins(instance)) else {}
+        contents = {path: json_text(instance.to_dict() | marked)}
     else:
         raise InputError(f"{out}: the name must end in .json or .xlsx, or in / for a folder of CSV files")
-    write_files(contents, inputs)
+    write_files(contents, inputs, force=force)

@@ -1,27 +1,33 @@
 """Plans as users bring them: alone or inside a result, in a file or in memory."""
 
 import os
+import warnings
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any
 
-from coopsched.evaluation.errors import InputError, quote, some_of, unknown
-from coopsched.evaluation.instance.schema import FORMAT, other_format
+from coopsched.evaluation.errors import InputError, InputWarning, quote, some_of, unknown
+from coopsched.evaluation.instance.names import caseless
+from coopsched.evaluation.instance.records import Instance
+from coopsched.evaluation.instance.schema import FORMATS, other_format
 from coopsched.evaluation.plans import Places
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Answer, Result
-from coopsched.files.tables.cells import Spelling
 from coopsched.files.tables.finding import holds_tables
+from coopsched.files.tables.findings import note, taking_notes
+from coopsched.files.tables.names import Spelling
 from coopsched.files.tables.plans import PlanRow, read_plan_table
-from coopsched.files.tables.sheets import warn
 from coopsched.files.text import PathLike, parse_json, read_text
+from coopsched.files.written import files_of_report
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT, REGIMES, Regime
 from coopsched.solving.replanning import with_new_jobs
 
 MOST_NAMED = 20  # jobs in a note
+MOST_COMPARED = 300  # unknown names, and jobs that they may be slips for
 PlanSource = Answer | Mapping[str, Any] | PathLike
 Starts = Mapping[str, tuple[object, object]]  # by job: as a time, and as a date
 
@@ -35,19 +41,47 @@ class GivenPlan:
     rows: Sequence[PlanRow] | None = None  # in place of the lines, from a table
     starts: Starts = field(default_factory=dict)
     declined: Collection[str] | None = None  # where it says which jobs it declines
+    unedited: bool = False  # it is as a command wrote it, so no name in it is mistyped
+    notes: Sequence[str] = ()  # on reading its file
 
     def outdated(self, case: Case, regime: Regime) -> tuple[Plan, list[str]]:
         """Of an earlier state of the instance: it may lack jobs. Those that have gone are dropped, with a note."""
         (lines, places, _), gone = self._named(case), list[str]()
         plan = regime.checked(case, lines, self.source, places, gone)
-        note = f"{self.source}: the instance lacks these jobs, so they are dropped: {some_of(gone, MOST_NAMED)}."
-        return plan, [note] * bool(gone)
+        if not gone:
+            return plan, []
+        if not self.unedited:
+            self._refuse_slips(case, gone, plan)
+        return plan, [
+            f"{self.source}: the instance lacks these jobs, so they are dropped: {some_of(gone, MOST_NAMED)}."
+        ]
+
+    def _refuse_slips(self, case: Case, gone: list[str], plan: Plan) -> None:
+        """An unknown name that is much like a job which the plan lacks is more likely mistyped than cancelled."""
+        listed, rows = {job for jobs in plan for job in jobs}, {row.job: row for row in self.rows or ()}
+        lacking = [job for at, job in enumerate(case.terms.jobs) if at not in listed and job.fixed_line is None]
+        faults = []
+        for name in gone[:MOST_COMPARED]:
+            row = rows.get(name)
+            for job in lacking[:MOST_COMPARED]:
+                told_apart = row is not None and (row.company or job.company, row.family or job.family) != (
+                    job.company,
+                    job.family,
+                )
+                if not told_apart and _is_one_slip(name, job.name):
+                    cause = f"unknown job {quote(name)}, and the plan lacks {quote(job.name)}"
+                    advice = "mend the name, or if that job was cancelled, take it out of the plan"
+                    faults.append(f"{row.job_place if row else self.source}: {cause}; {advice}")
+                    break
+        if faults:
+            raise InputError(*faults)
 
     def up_to_date(self, case: Case, regime: Regime) -> tuple[Plan, list[str]]:
         """With notes on the jobs that were cancelled or added since.
 
         Before the season, a plan that was typed must be whole: there a job too many or too few is a slip.
         """
+        case.plan_notes += self.notes
         (lines, places, starts), terms = self._named(case), case.terms
         issued = isinstance(lines, Mapping) and not terms.job_index.keys().isdisjoint(starts)
         if not (terms.is_under_way or issued):
@@ -68,15 +102,14 @@ class GivenPlan:
         jobs = (job for at, job in enumerate(case.terms.jobs) if job.salvage is not None and at not in listed)
         names = [job.name for job in jobs if job.name not in known]
         advice = "If one is new and would be run, add it to the plan"
-        note = (
-            f"{self.source}: the plan lacks these jobs, so they are declined: {some_of(names, MOST_NAMED)}. {advice}."
-        )
-        return [note] * bool(names)
+        words = f"{self.source}: the plan lacks these jobs, so they are declined: {some_of(names, MOST_NAMED)}"
+        return [f"{words}. {advice}."] if names else []
 
     def as_start(self, case: Case, regime: Regime) -> Plan:
         plan, notes = self.up_to_date(case, regime)
-        for note in notes:
-            warn(note)
+        case.plan_notes += notes
+        for words in notes:
+            warnings.warn(words, InputWarning, stacklevel=2)
         return plan
 
     def times(self, case: Case) -> dict[str, float]:
@@ -92,7 +125,7 @@ class GivenPlan:
             else:
                 unread.append(job)
         if unread:
-            warn(f"{self.source}: these jobs' starts cannot be read, so they are worked out anew: {some_of(unread)}.")
+            note(f"{self.source}: some jobs' starts cannot be read, so they are worked out anew", some_of(unread))
         return times
 
     def _named(self, case: Case) -> tuple[object, Places | None, Starts]:
@@ -120,25 +153,30 @@ class GivenPlan:
         return named or self.regime or JOINT.name
 
 
-def read_plan(plan: PlanSource, regime: str | None = None) -> GivenPlan:
-    """`regime` picks among the plans of a comparison."""
+def _is_one_slip(one: str, other: str) -> bool:
+    """Whether two names differ by one letter, or by two that have changed places."""
+    one, other = caseless(one), caseless(other)
+    if abs(len(one) - len(other)) > 1 or min(len(one), len(other)) < 2:
+        return False
+    same = sum(block.size for block in SequenceMatcher(None, one, other, autojunk=False).get_matching_blocks())
+    return max(len(one), len(other)) - same <= 1
+
+
+def read_plan(plan: PlanSource, instance: Instance, regime: str | None = None) -> GivenPlan:
+    """A plan for an instance, whose encoding its file shares. `regime` picks among the plans of a comparison."""
     if isinstance(plan, Result):
-        starts = {job.name: (job.start, job.start_date) for job in plan.jobs}
-        return GivenPlan(
-            plan.plan,
-            "plan",
-            plan.regime,
-            plan.order,
-            None,
-            _unless_edited(plan.plan, starts),
-            [job.name for job in plan.declined],
-        )
+        starts = _unless_edited(plan.plan, {job.name: (job.start, job.start_date) for job in plan.jobs})
+        declined = [job.name for job in plan.declined]
+        return GivenPlan(plan.plan, "plan", plan.regime, plan.order, None, starts, declined, unedited=bool(starts))
     if not isinstance(plan, str | os.PathLike):
         return _unwrap(plan.to_dict() if isinstance(plan, Answer) else plan, "plan", regime)
-    if os.path.exists(plan) and holds_tables(Path(plan)):
-        table = read_plan_table(Path(plan), regime)
-        return GivenPlan(None, str(Path(plan)), table.regime, table.order, table.rows)
-    return _unwrap(parse_json(read_text(Path(plan)), str(plan)), str(plan), regime)
+    path = Path(plan)
+    if not (os.path.exists(path) and holds_tables(path)):
+        return _unwrap(parse_json(read_text(path), str(plan)), str(plan), regime)
+    with taking_notes() as notes:
+        table = read_plan_table(path, regime, instance.reading.encoding)
+    unedited = files_of_report(path.parent).get(path.name, False)
+    return GivenPlan(None, str(path), table.regime, table.order, table.rows, unedited=unedited, notes=notes)
 
 
 def _unwrap(data: Any, source: str, regime: str | None) -> GivenPlan:
@@ -146,7 +184,7 @@ def _unwrap(data: Any, source: str, regime: str | None) -> GivenPlan:
         return GivenPlan(data, source)
     # A line may be named "format" or "plan", but its value is a list.
     if not isinstance(data.get("format", []), list | tuple):
-        if data["format"] != FORMAT:
+        if data["format"] not in FORMATS:
             raise InputError(f"{source}: format: {other_format(data['format'])}")
         data = {key: value for key, value in data.items() if key != "format"}
     for key in (regime or "joint", "best"):
@@ -161,7 +199,7 @@ def _unwrap(data: Any, source: str, regime: str | None) -> GivenPlan:
         raise InputError(f"{source}: regime must be a name, and order a list of companies")
     starts: Starts = {name: (job.get("start"), job.get("start_date")) for name, job in _records(data, "jobs").items()}
     starts, declined = _unless_edited(data["plan"], starts), _records(data, "declined") if "declined" in data else None
-    return GivenPlan(data["plan"], source, stated, order, None, starts, declined)
+    return GivenPlan(data["plan"], source, stated, order, None, starts, declined, unedited=bool(starts))
 
 
 def _records(result: Mapping[str, Any], key: str) -> dict[str, Mapping[str, Any]]:

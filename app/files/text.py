@@ -1,17 +1,16 @@
-"""Bytes to text and JSON, and back to files that are written whole or not at all."""
+"""From files to text and JSON, and from data to JSON."""
 
+import codecs
 import json
 import os
-import uuid
 from collections import Counter
-from collections.abc import Iterable
-from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 from coopsched.evaluation.errors import InputError, quote
 
 MOST_BYTES = 50_000_000
+BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 PathLike = str | os.PathLike[str]
 
 
@@ -81,40 +80,3 @@ def input_paths(*sources: object) -> list[Path]:
     return [path for path in paths if not os.path.isdir(path)] + [
         file for file in inside if file.suffix.lower() in (".csv", ".tsv", ".txt", ".tab", "")
     ]
-
-
-def refuse_inputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
-    kept = [path for path in inputs if os.path.exists(path)]
-    for output in outputs:
-        if os.path.exists(output) and any(output.samefile(path) for path in kept):
-            raise InputError(f"{output}: this is an input, and is never overwritten; choose another place")
-
-
-def write_files(contents: dict[Path, str | bytes], inputs: Iterable[Path] = (), outdated: Iterable[Path] = ()) -> None:
-    """All files change, and the `outdated` ones go; or else nothing does."""
-    refuse_inputs(contents, inputs)
-    drafts: dict[Path, Path] = {}
-    try:
-        with ExitStack() as undo:
-            for path, content in contents.items():
-                if path.is_dir():
-                    raise InputError(f"{path}: cannot be written: it is a folder")
-                path.parent.mkdir(parents=True, exist_ok=True)
-                drafts[path] = path.with_name(f".{uuid.uuid4().hex}.part")
-                drafts[path].write_bytes(content.encode() if isinstance(content, str) else content)
-            changed, old = [*contents, *outdated], []
-            for path in changed:
-                if len(changed) > 1 and os.path.lexists(path):
-                    old.append(path.replace(path.with_name(f".{uuid.uuid4().hex}.{path.name}")))
-                    undo.callback(old[-1].replace, path)
-                if path in drafts:
-                    drafts[path].replace(path)
-                    undo.callback(path.unlink)
-            undo.pop_all()
-        drafts |= {one: one for one in old}
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
-    finally:
-        for draft in drafts.values():
-            with suppress(OSError):
-                draft.unlink()

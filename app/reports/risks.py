@@ -28,7 +28,9 @@ def risk_words(result: Result, risk: Risk | None) -> str:
     causes += [f"durations vary by up to {100 * risk.noise:g}%"] * bool(risk.noise)
     change, money = risk.kept.mean - (result.profit or 0.0), _money(result, risk.kept.high - risk.kept.low)
     words = f" If {' and '.join(causes)}, keeping the plan {'gains' if change > 0 else 'loses'} "
-    words += f"{money.about(abs(change))} on average."
+    words += (
+        f"{money.about(abs(change))} on average, over {risk.scenarios:,} scenario{'s' if risk.scenarios > 1 else ''}."
+    )
     if risk.chance_of_loss is not None:
         words += f" With both plans kept, cooperating loses in {risk.chance_of_loss:.0%} of the scenarios."
     return words

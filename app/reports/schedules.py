@@ -166,12 +166,12 @@ def jobs_table(result: Result, name: str, on_page: bool = True) -> Table:
         [
             *(job.line, positions[job.name], job.name, job.company, families[job.name]),
             *(_CELLS[key](getattr(job, key)) if key in _CELLS else getattr(job, key) for key in keys),
-            *(result.regime, order[job.company], result.format),
+            *(job.line, result.regime, order[job.company], result.format),
         ]
         for job in result.jobs
     ]
     header = ["line", "position", "job", "company", "family", *(key.rstrip("_") for key in keys)]
-    for_files = ["regime", "turn", "format"]
+    for_files = ["timed_on", "regime", "turn", "format"]
     hidden = [*for_files, "position", "family", "setup", "output", *["start", "end"] * dated]
     title = f"Every job of {plan_words(result)}"
     return Table(name, title, header + for_files, rows, detail=True, hidden=hidden, on_page=on_page)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from coopsched.evaluation.errors import InputError, NoSearch, unknown
+from coopsched.evaluation.errors import InputError, NoSearch, Note, unknown
 from coopsched.evaluation.result import UNSTORED, Answer, Change, RegimeName, Result, Status
 from coopsched.evaluation.rule.pricer import DeclinedJob, PricedJob
 from coopsched.gametheory.coalitions.payments import Payment
@@ -58,6 +58,7 @@ class Statement(Answer):
     declined: tuple[DeclinedJob, ...]
     changes: tuple[Change, ...]
     opening: str
+    warnings: tuple[str, ...]
     order: tuple[str, ...]
     own: Result = field(metadata=UNSTORED)
     money: Money = field(metadata=UNSTORED)
@@ -87,7 +88,9 @@ def statement_for(answer: Answer, company: str) -> Statement:
     if isinstance(answer, Sharing) and answer.joint is not None:
         opening = " ".join([splits.opening_words(answer, company), *_caveats(answer.warnings)])
         statement = _with_deal(_of_result(answer.joint, company), answer)
-        return replace(statement, gain=answer.gain, gain_proven=answer.proven, opening=opening)
+        return replace(
+            statement, gain=answer.gain, gain_proven=answer.proven, opening=opening, warnings=_public(answer.warnings)
+        )
     if isinstance(answer, Comparison):
         return _of_comparison(_of_result(answer.joint, company), answer)
     raise InputError("for: only a plan, a comparison, a market or an instance's split has a part for one company")
@@ -124,6 +127,7 @@ def _of_result(result: Result, company: str) -> Statement:
         declined=declined,
         changes=own.changes,
         opening=" ".join([f"{company} {earns}.", *_caveats(result.warnings)]),
+        warnings=_public(result.warnings),
         order=result.order,
         own=own,
         money=money,
@@ -140,7 +144,7 @@ def _of_market(statement: Statement, market: Market) -> MarketStatement:
     opening = [f"At these prices {company} earns {money(market.payoffs[company])} in the joint plan."]
     opening += [other if regret else "No other choice of jobs to send earns it more.", *_caveats(market.warnings)]
     return MarketStatement(
-        **vars(replace(statement, opening=" ".join(opening))),
+        **vars(replace(statement, opening=" ".join(opening), warnings=_public(market.warnings))),
         prices=prices,
         places=places,
         payoff=market.payoffs[company],
@@ -160,6 +164,15 @@ def _market_parts(statement: MarketStatement) -> Iterator[Part]:
     if (payment := statement.vcg_payment) is not None:
         keeps = f"{statement.for_} pays {money(payment)}, and keeps {money(profit - payment)}."
         yield f"{markets.vcg_words(bool(statement.vcg_proven))} {keeps}"
+
+
+def _public(warnings: tuple[str, ...]) -> tuple[str, ...]:
+    """The notes on reading, without any cell's content; and a count of the warnings that may name others' jobs."""
+    public = [one.public for one in warnings if isinstance(one, Note)]
+    if others := sum(not isinstance(one, Note | NoSearch) for one in warnings):
+        count = "one more warning" if others == 1 else f"{others:,} more warnings"
+        public.append(f"The full report has {count}, which may name other companies' jobs. Ask whoever made this one.")
+    return tuple(dict.fromkeys(public))
 
 
 def _caveats(warnings: tuple[str, ...]) -> list[str]:
@@ -198,6 +211,7 @@ def _of_comparison(statement: Statement, comparison: Comparison) -> Statement:
         baseline_gain=comparison.baseline_gain,
         baseline_payments=statement.payments if comparison.baseline else None,
         opening=" ".join(opening + _caveats(comparison.warnings)),
+        warnings=_public(comparison.warnings),
     )
 
 
@@ -262,6 +276,7 @@ def _(statement: Statement) -> Document:
         f"{own.instance.name or 'Instance'}: for {company}",
         statement.opening,
         parts,
+        statement.warnings,
         glossary="This report holds no other company's jobs or profits.",
         currency=money.currency,
         work=own,

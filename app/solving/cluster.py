@@ -6,11 +6,13 @@ import pickle
 import site
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 from coopsched.evaluation.errors import InputError, quote
@@ -18,8 +20,15 @@ from coopsched.solving.cluster_checks import CONNECT_SECONDS, WorkerWatch, check
 
 WORKER_SECONDS = 15  # to wait for a scheduler's first worker
 POLL_SECONDS = 0.2
-# By default each Dask process watches itself a hundred times a second, which takes a tenth of two cores.
-LOW_OVERHEAD = {"distributed.worker.profile.enabled": False, "distributed.admin.tick.interval": "500ms"}
+LOCAL_SETTINGS = {
+    # By default each Dask process watches itself a hundred times a second, which takes a tenth of two cores.
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+    # Its status pages would need no key.
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+    "distributed.comm.require-encryption": True,
+}
 MOST_RESTARTS = 20  # for each worker
 
 
@@ -59,14 +68,22 @@ class DaskPool:
 
     def _start(self) -> Any:
         import dask
-        from distributed import Client, LocalCluster
+        from distributed import Client, LocalCluster, Security
 
-        self.stack.enter_context(dask.config.set(LOW_OVERHEAD))
+        # Any user of the machine can reach a local port, and Dask runs what it is sent, so it must ask for a key.
+        security = Security.temporary()
+        self.stack.enter_context(dask.config.set(LOCAL_SETTINGS))
         quiet = {"scheduler_kwargs": {"dashboard": False}, "silence_logs": logging.CRITICAL}
-        cluster = LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0", **quiet)
-        self.local = LocalWorkers(self.stack.enter_context(cluster).scheduler_address, self.workers)
+        cluster = LocalCluster(
+            n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0", security=security, **quiet
+        )
+        address = self.stack.enter_context(cluster).scheduler_address
+        keys = Path(self.stack.enter_context(tempfile.TemporaryDirectory()))  # only its owner can open it
+        (keys / "certificate").write_text(security.tls_worker_cert)
+        (keys / "key").write_text(security.tls_worker_key)
+        self.local = LocalWorkers(address, self.workers, keys)
         self.stack.callback(self.local.end)
-        return self.stack.enter_context(Client(cluster, set_as_default=False))
+        return self.stack.enter_context(Client(cluster, set_as_default=False, security=security))
 
     def run(
         self, work: Callable[[Any], Any], items: Sequence[Any], stop: Callable[[], object]
@@ -154,11 +171,15 @@ def worker_pool(workers: int, scheduler: str | None) -> Iterator[DaskPool | None
 class LocalWorkers:
     """They start from Dask's command, because its own way runs the caller's script again in each of them."""
 
-    def __init__(self, scheduler: str, count: int) -> None:
+    def __init__(self, scheduler: str, count: int, keys: Path) -> None:
         self.command = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler, "--host=127.0.0.1"]
         self.command += ["--nthreads=1", "--no-nanny", "--memory-limit=0", "--no-dashboard", "--death-timeout=30"]
-        self.command += ["--dashboard-address=127.0.0.1:0"]
-        settings = {f"DASK_{key.upper().replace('.', '__')}": str(value) for key, value in LOW_OVERHEAD.items()}
+        self.command += ["--dashboard-address=127.0.0.1:0", "--protocol=tls", f"--tls-key={keys / 'key'}"]
+        self.command += [f"--tls-ca-file={keys / 'certificate'}", f"--tls-cert={keys / 'certificate'}"]
+        settings = {
+            f"DASK_{key.upper().replace('.', '__').replace('-', '_')}": str(value)
+            for key, value in LOCAL_SETTINGS.items()
+        }
         settings |= {"OMP_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(path for path in sys.path if path)}
         self.environment = os.environ | settings
         self.restarts_left = MOST_RESTARTS * count

@@ -11,7 +11,7 @@ from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.limits import StoppedError, StopReason
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.result import Status
-from coopsched.evaluation.work import WORK
+from coopsched.evaluation.work import WORK, seconds_for
 from coopsched.exact.bound.lagrangian import Relaxation
 from coopsched.gametheory.market.answer import Ceilings, Market, Vcg, market_of
 from coopsched.gametheory.market.parties import Party, best_prices
@@ -25,6 +25,8 @@ from coopsched.solving.game import LEAST_WORK
 from coopsched.solving.methods import Solvers
 from coopsched.solving.portfolio import relaxed
 from coopsched.solving.shares import SHARES
+
+VCG_OVERTIME = 1.0  # seconds
 
 
 def find_market(case: Case, solvers: Solvers, start: Plan | None, with_vcg: bool, whole: Budget) -> Market:
@@ -41,8 +43,7 @@ def find_market(case: Case, solvers: Solvers, start: Plan | None, with_vcg: bool
         )
     found = market_of(case, exchange.players, result_of(case, JOINT, turns, budget, solvers.seed), ceilings)
     if with_vcg:
-        vcg = _vcg(case, found, plan_of_turns(case.problem, turns), solvers, whole.portion(SHARES.before_answer))
-        found = replace(found, vcg=vcg)
+        found = _with_vcg(case, found, plan_of_turns(case.problem, turns), solvers, whole)
     return replace(found, seed=solvers.seed, evaluations=whole.evaluations, seconds=whole.seconds)
 
 
@@ -112,6 +113,15 @@ class _Exchange:
 
 def _work(problem: Problem) -> float:
     return WORK.subset_tables + tables.expected_work(problem, every_set=True)
+
+
+def _with_vcg(case: Case, market: Market, plan: Plan, solvers: Solvers, budget: Budget) -> Market:
+    """The payments take a solve of nearly the whole season for each company, and are left out if that cannot fit."""
+    least = seconds_for(len(case.order) * WORK.shortest_solve(case.problem.job_count))
+    if least > budget.seconds_left + VCG_OVERTIME:
+        words = f"The payments of --vcg are left out: they need a time limit of {math.ceil(4 * least):,} s or more."
+        return replace(market, warnings=(*market.warnings, words))
+    return replace(market, vcg=_vcg(case, market, plan, solvers, budget.portion(SHARES.before_answer)))
 
 
 def _vcg(case: Case, market: Market, plan: Plan, solvers: Solvers, budget: Budget) -> Vcg:

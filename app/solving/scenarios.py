@@ -8,6 +8,7 @@ import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
+from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.recorder import Progress
 from coopsched.evaluation.result import Result
@@ -24,6 +25,7 @@ from coopsched.solving.methods import find_solver
 from coopsched.solving.shares import SHARES
 
 MOVES_PER_JOB = 500  # of a short search
+OVERTIME = 1.0  # seconds past the limit, in which a small season still gets all its scenarios
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Scenarios:
     delay: float
     noise: float
     seed: int
+    heeds_time: bool = False
+    """The time limit is for the whole command, and so also ends the scenarios in which the plans are kept."""
 
     def varied(self, case: Case, problems: list[Problem], number: int) -> list[Problem]:
         """The problems have every duration at its shortest, so that no gap between fixed jobs is ruled out."""
@@ -83,15 +87,16 @@ def risk_of(
     """None where some company cannot work.
 
     A gain is taken over `in_turn`, the mean over the orders, which a scenario moves as it does the plan `against`.
-
-    Only Ctrl-C cuts the scenarios short in which the plans are kept.
     """
     if result.profit is None:
         return None
     budget.progress.begin("scenarios")
     whole = replace(build_problem(case.terms, 1 - scenarios.noise), slots=case.terms.slots)  # delays open gaps
     plans, rows = [_Kept(case, whole, one) for one in (result, against) if one], list[list[float]]()
-    while len(rows) < scenarios.count and not (rows and budget.interrupt.requested):
+    while len(rows) < scenarios.count:
+        stop = budget.expired()
+        if rows and stop and (stop is StopReason.INTERRUPT or (scenarios.heeds_time and _is_overdue(budget))):
+            break
         rows.append([plan.profit(scenarios, len(rows)) for plan in plans])
     (kept, *others), own = np.array(rows).T, plans[0]
     for job in price_fixed_jobs(case.terms):
@@ -110,6 +115,10 @@ def risk_of(
         chance_of_loss=None if gains is None else float((gains < -case.problem.tolerance).mean()),
         jobs=tuple(map(JobRisk, case.terms.job_index, *(np.array([own.late, own.declined]) / len(rows)).tolist())),
     )
+
+
+def _is_overdue(budget: Budget) -> bool:
+    return budget.seconds > budget.limits.seconds + OVERTIME
 
 
 def _replanned(

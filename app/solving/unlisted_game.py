@@ -98,7 +98,7 @@ class Unlisted:
             game = self._estimated(search.best, lookup)
             if model is not self.model:
                 game = replace(game, warnings=("The time did not allow ties to be averaged over the rotations.",))
-        game, joint = self._against_joint(game, joint, [*plays, *found[:1], search.best] if plays else [], lookup)
+        game, joint = self._against_joint(game, joint, [*plays, *found[:1], search.best], lookup)
         return with_prices(game, joint.total, self.case.problem.tolerance) if self.wish.extremes else game, joint
 
     def _extremes(self, first: EquilibriumSearch, work: float, budget: Budget) -> list[Assessed]:

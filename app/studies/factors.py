@@ -8,7 +8,7 @@ from typing import Any
 from coopsched.evaluation.errors import InputError, quote, unknown
 from coopsched.evaluation.instance.defaults import Terms
 from coopsched.evaluation.instance.records import Instance, build_instance
-from coopsched.evaluation.instance.schema import MOMENTS
+from coopsched.evaluation.instance.schema import DAY_ENDS, MOMENTS
 from coopsched.evaluation.instance.validation import Data, by_key_path
 from coopsched.files.tables.cells import FLAGS
 
@@ -73,7 +73,7 @@ def _shift_time(terms: Terms, record: Data, key: str, shift: float) -> None:
     """A time that is left out and means never stays so. A release follows a harvest that passes it."""
     usual = {"ages_from": 0, "available_from": 0, "release": max(0, terms.time_of(record.get("ages_from", 0)))}
     if (given := record.get(key, usual.get(key))) is not None:
-        time = terms.time_of(given) + shift
+        time = terms.time_of(given, key in DAY_ENDS) + shift
         record[key] = terms.moment(time if key == "ages_from" or terms.calendar else max(0, time))
         if key == "ages_from" and "release" in record and terms.time_of(record["release"]) < time:
             record["release"] = record[key]

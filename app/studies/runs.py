@@ -15,11 +15,12 @@ from typing import Any
 
 from coopsched.evaluation.compiled.clock import clock
 from coopsched.evaluation.errors import InputError, quote
+from coopsched.evaluation.instance.migration import as_format_1
 from coopsched.evaluation.instance.records import Instance
-from coopsched.evaluation.instance.schema import FORMAT, other_format
+from coopsched.evaluation.instance.schema import FORMAT, FORMATS, other_format
 from coopsched.evaluation.recorder import Progress
 from coopsched.evaluation.work import WORK, work_in
-from coopsched.files.text import write_files
+from coopsched.files.written import replace_files
 from coopsched.solving.pooled import WorkerPool
 
 Output = dict[str, Any]  # with the key "error" if the run failed
@@ -53,7 +54,7 @@ def _digest(content: bytes) -> str:
 
 
 def instance_digest(instance: Instance) -> str:
-    return _digest(json.dumps(instance.to_dict(), sort_keys=True).encode())
+    return _digest(json.dumps(as_format_1(instance.to_dict()), sort_keys=True).encode())
 
 
 def method_digest(method: object, option: str = "method") -> str:
@@ -96,10 +97,10 @@ def carry_out(runs: Sequence[Run], folder: Path | None, pool: WorkerPool | None,
                     "settings": runs[at].settings,
                     "output": output,
                 }
-                files: dict[Path, str | bytes] = {}
+                files: dict[Path, bytes] = {}
                 if old := superseded.get(at):
                     files[path.parent / "superseded" / f"{path.stem}-{_digest(old)[:8]}.json"] = old
-                write_files(files | {path: json.dumps(record, default=lambda value: value.item())})
+                replace_files(files | {path: json.dumps(record, default=lambda value: value.item()).encode()})
             progress.begin(f"{len(done.outputs) / len(runs):.0%} done")
             progress.report()
     except KeyboardInterrupt:
@@ -138,7 +139,7 @@ def _saved(path: Path) -> dict[str, Any] | None:
         stored, output = record["format"], dict(record["output"])
     except (OSError, ValueError, KeyError, TypeError):
         return None
-    if stored != FORMAT:
+    if stored not in FORMATS:
         raise InputError(f"{path}: format: {other_format(stored)}")
     return None if "error" in output else record | {"output": output}
 

@@ -3,8 +3,9 @@
 import math
 import re
 from bisect import bisect_left
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, date, datetime, timedelta, timezone
 from difflib import get_close_matches
 from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo, available_timezones
@@ -37,11 +38,24 @@ def read_iso(text: str) -> datetime:
     return datetime.fromisoformat(text)
 
 
+def is_date_alone(value: object) -> bool:
+    """Whether a value is a date, or its ISO text, without a time of day."""
+    if isinstance(value, str) and len(value) <= 10:
+        with suppress(ValueError):
+            return bool(date.fromisoformat(value))
+    return isinstance(value, date) and not isinstance(value, datetime)
+
+
 @lru_cache(maxsize=20)
 def zone_named(name: str) -> ZoneInfo:
     """In any letter case. Raises ValueError with the cause."""
     names = {one.casefold(): one for one in sorted(available_timezones() - {"localtime"})}
     if (key := name.strip().casefold().replace(" ", "_")) not in names:
+        if offset := re.fullmatch(r"(?:gmt|utc)?_?([-+])_?0?(\d+)(?::00)?", key):
+            fixed = f"Etc/GMT{'-' if offset[1] == '+' else '+'}{offset[2]}"  # the database turns the sign
+            advice = f"name a city, such as 'Europe/Madrid'; a clock that always keeps that offset is {fixed!r}"
+            raise ValueError(f"unknown time zone {quote(name)}; {advice}")
+        names = {folded: one for folded, one in names.items() if not one.startswith("Etc/")}
         near = [one for folded, one in names.items() if folded.endswith(f"/{key}")] or get_close_matches(
             name[:60], names.values(), 1
         )
@@ -67,7 +81,11 @@ class Calendar:
         start, zone = read_iso(season_start), zone_named(time_zone) if time_zone else None
         return Calendar(_at_its_offset(start, zone) if zone else start, unit, zone, start.tzinfo is not None)
 
-    def time(self, date: str) -> float:
+    def time(self, date: str, ends_day: bool = False) -> float:
+        """With `ends_day`, a date alone is the end of that day."""
+        if ends_day and is_date_alone(date):
+            day = read_iso(date)
+            return self.local_time(day if day.date() == datetime.max.date() else day + timedelta(days=1))
         moment = _at_its_offset(read_iso(date), self.zone) if self.zone else read_iso(date)
         if (moment.tzinfo is None) != (self.start.tzinfo is None):
             raise ValueError("this date and season_start must both have an offset, or neither; or give a time_zone")

@@ -169,7 +169,7 @@ class Terms:
         """The same to the second, as outputs show it."""
         return self.moment(round(time / self.second) * self.second if self.second else time)
 
-    def time_of(self, given: object) -> float:
+    def time_of(self, given: object, ends_day: bool = False) -> float:
         """The reverse, for a value that is not checked yet. Raises a ValueError with the cause."""
         if isinstance(given, Unreadable):
             raise ValueError(given.cause.partition(", or give the setting")[0])
@@ -177,7 +177,7 @@ class Terms:
             return float(moment)
         if self.calendar is None:
             raise ValueError("a date needs both season_start and time_unit in the instance; else give a number")
-        return self.calendar.time(moment)
+        return self.calendar.time(moment, ends_day)
 
     def moment_text(self, time: float) -> str:
         return (self.calendar.date(time) if self.calendar else None) or f"{time:.12g}"
@@ -244,12 +244,12 @@ class Terms:
         homeless = np.flatnonzero(~self.allowed[:, owned].any(axis=1) & self.must_be_planned)
         return {self.jobs[at].company: self.jobs[at].name for at in homeless[::-1]}
 
-    def _time(self, moment: Moment | None, default: float) -> float:
+    def _time(self, moment: Moment | None, default: float, ends_day: bool = False) -> float:
         if moment is None:
             return default
         if isinstance(moment, (int, float)):
             return float(moment)
-        return default if self.calendar is None else self.calendar.time(str(moment))
+        return default if self.calendar is None else self.calendar.time(str(moment), ends_day)
 
     def _line(self, line: Line) -> LineTerms:
         return LineTerms(
@@ -273,11 +273,11 @@ class Terms:
         origin = (
             start.weekday() * DAY + (start - start.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
         )
-        spans = shifted(read_opening_hours(opening_hours).spans, origin)
+        spans = shifted(read_opening_hours(opening_hours), origin)
         return () if spans == ((0, WEEK),) else tuple((first / unit, last / unit) for first, last in spans)
 
     def _closure(self, closure: Mapping[str, Moment]) -> Span:
-        return max(0.0, self._time(closure["from"], 0.0)), max(0.0, self._time(closure["to"], 0.0))
+        return max(0.0, self._time(closure["from"], 0.0)), max(0.0, self._time(closure["to"], 0.0, ends_day=True))
 
     def _job(self, job: Job) -> JobTerms:
         ages_from, fixed = self._time(job.ages_from, 0.0), job.fixed_line is not None
@@ -291,7 +291,7 @@ class Terms:
             durations=job.durations or {},
             ages_from=ages_from,
             release=max(0.0, self._time(job.release, ages_from)),
-            due=self._time(job.due, math.inf),
+            due=self._time(job.due, math.inf, ends_day=True),
             price=float((self.instance.price or 0) if job.price is None else job.price),
             penalty=float((self.instance.penalty or 0) if job.penalty is None else job.penalty),
             lines=frozenset([job.fixed_line])
@@ -300,7 +300,7 @@ class Terms:
             if job.lines is None
             else frozenset(job.lines),
             salvage=float(job.salvage or 0) if may_decline else None,
-            latest_end=math.inf if fixed else max(0.0, self._time(job.latest_end, math.inf)),
+            latest_end=math.inf if fixed else max(0.0, self._time(job.latest_end, math.inf, ends_day=True)),
             fixed_line=job.fixed_line,
             fixed_start=self._time(job.fixed_start, 0.0),
             planned_line=None if fixed else job.planned_line,

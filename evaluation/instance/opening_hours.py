@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import pairwise
+from itertools import permutations
 from typing import NamedTuple
 
 from coopsched.evaluation.errors import quote
 
 DAY = 86_400
-WEEK = 7 * DAY
+HALF_DAY, WEEK = DAY // 2, 7 * DAY
 LONGEST_BREAK = 3 * 3600  # within a shift
 Span = tuple[float, float]  # from, to
 
@@ -31,65 +31,60 @@ _CLOSED = r"\b(?:closed|off|shut)\b"
 _EXAMPLE = "write them as in 'Mon-Fri 06:00-22:00; Sat 06:00-14:00'"
 
 
-class OpeningHours(NamedTuple):
-    """One week."""
+class _Shift(NamedTuple):
+    """One span on one day, in seconds since Monday 00:00."""
 
-    spans: tuple[Span, ...]
-    """When the line is open, in seconds since Monday 00:00. They are in order, and do not touch."""
-    doubt: str | None
-    """What in them may not be meant."""
+    start: float
+    end: float
+    day: int
+    """The day that was named for it."""
+    days_named: int
 
 
 @lru_cache(maxsize=2000)
-def read_opening_hours(text: str) -> OpeningHours:
-    """Raises ValueError with the cause."""
+def read_opening_hours(text: str, literal: bool = False) -> tuple[Span, ...]:
+    """When a line is open, in seconds since Monday 00:00: spans that are in order, and do not touch.
+
+    With `literal`, as in format 1, each span counts from the morning of its day, and all add up. Raises ValueError.
+    """
     plain = text.casefold()
     for pattern, meaning in _SPELLINGS:
         plain = re.sub(pattern, meaning, plain)
-    typed: list[Span] = []
+    shifts: list[_Shift] = []
     try:
         if len(text) > 1000:
             raise ValueError("they are past the limit of 1,000 letters")
         for part in _parts(plain):
-            typed = _with_part(typed, _days_first(part))
-        if not typed:
+            shifts = _with_part(shifts, _days_first(part), literal)
+        if not shifts:
             raise ValueError("the line would never be open")
+        if not literal:
+            shifts = _with_exceptions(shifts)
     except ValueError as error:
         raise ValueError(f"cannot read the opening hours {quote(text)}: {error}; {_EXAMPLE}") from None
-    return OpeningHours(shifted(tuple(typed), 0), _doubt(plain, typed))
+    return shifted(tuple((shift.start, shift.end) for shift in shifts), 0)
 
 
-def _doubt(plain: str, typed: list[Span]) -> str | None:
-    if any(one != other and other[0] <= one[0] and one[1] <= other[1] for one in typed for other in typed):
-        return "have a span within another. Spans add up: for shorter hours on one day, leave it out of the other span"
-    for match in _HOURS.finditer(plain):
-        if (
-            len(match[6]) == 1
-            and not (match[5] or match[9] or match[4] == "p")
-            and 0 < int(match[6]) < int(match[1]) < 12
-        ):
-            return (
-                f"run overnight in {quote(match[0].strip())}. If the afternoon is meant, write {int(match[6]) + 12}:00"
-            )
-    for one, later in pairwise(_HOURS.finditer(plain)):
-        if one.end() == later.start() and (doubt := _doubt_of_second_span(one, later)):
-            return doubt
-    return None
+def explicit_text(spans: tuple[Span, ...]) -> str:
+    """Opening hours with a day and a full time at each end, which can be read in only one way."""
+
+    def moment(seconds: float) -> str:
+        day, rest = divmod(int(seconds) % WEEK, DAY)
+        clock = f"{rest // 3600:02}:{rest // 60 % 60:02}" + (f":{rest % 60:02}" if rest % 60 else "")
+        return f"{_DAYS[day][:3].capitalize()} {clock}"
+
+    return "; ".join(f"{moment(start)}-{moment(end)}" for start, end in spans)
 
 
-def _doubt_of_second_span(one: re.Match[str], later: re.Match[str]) -> str | None:
-    """It has the same days as the first, and is typed after it, but begins before it."""
-    start, end, second = _seconds(*one.groups()[:4]), _seconds(*one.groups()[5:]), _seconds(*later.groups()[:4])
-    if second >= start:
-        return None
-    if end <= start and 0 <= second - end <= LONGEST_BREAK:
-        return (
-            f"count {quote(later[0].strip())} from the morning of the days named, and not from the next. If it ends "
-            "the night shift, give it the days after, as in 'Mon-Fri 22:00-02:00; Tue-Sat 02:30-06:00'"
-        )
-    if len(later[1]) == 1 and not later[4] and start < end <= second + DAY // 2 < end + LONGEST_BREAK:
-        return f"run overnight in {quote(later[0].strip())}. If the afternoon is meant, write {int(later[1]) + 12}:00"
-    return None
+def _with_exceptions(shifts: list[_Shift]) -> list[_Shift]:
+    """Shorter hours that are given for fewer days replace the usual ones there, as in `daily 6-22; Sat 6-14`."""
+    replaced = set()
+    for inner, outer in permutations(shifts, 2):
+        if inner[:2] != outer[:2] and outer.start <= inner.start and inner.end <= outer.end:
+            if inner.day != outer.day or inner.days_named >= outer.days_named:
+                raise ValueError("one span lies within another, so it is unclear which holds")
+            replaced.add((outer.day, outer.days_named))
+    return [shift for shift in shifts if (shift.day, shift.days_named) not in replaced]
 
 
 def _parts(plain: str) -> list[str]:
@@ -127,23 +122,25 @@ def _days_first(part: str) -> str:
     return " ".join(f"{days.strip()} {hours.strip()}" for hours, days in groups)
 
 
-def _with_part(spans: list[Span], rest: str) -> list[Span]:
+def _with_part(shifts: list[_Shift], rest: str, literal: bool) -> list[_Shift]:
     """Days, then their hours, any number of times. Days without hours are whole days, and hours without are daily."""
     days: list[int] = []
     timed = shut = False
+    before: _Hours | None = None
     while rest:
         if (match := _HOURS.match(rest)) and (days or not shut):
-            spans, timed = spans + _spans(days or list(range(7)), match), True
+            before = _typed_hours(match) if literal else _meant_hours(match, before)
+            shifts, timed = shifts + _shifts(days or list(range(7)), before, match[5]), True
         elif (match := _NAMED_DAYS.match(rest)) and re.fullmatch(_CLOSED, match[1]):
             if timed or not days:
                 raise ValueError(f"{quote(match[1])} must follow whole days, as in 'Sun closed'")
-            spans, days, timed, shut = [span for span in spans if span[0] // DAY not in days], [], True, True
+            shifts, days, timed, shut = [shift for shift in shifts if shift.day not in days], [], True, True
         elif match:
-            days, timed = ([] if timed else days) + _days(match[1], match[2]), False
+            days, timed, before = ([] if timed else days) + _days(match[1], match[2]), False, None
         else:
             raise ValueError(f"{quote(rest)} is neither days nor a span of time")
         rest = rest[match.end() :]
-    return spans if timed else spans + [(day * DAY, (day + 1) * DAY) for day in days]
+    return shifts if timed else shifts + [_Shift(day * DAY, (day + 1) * DAY, day, len(days)) for day in days]
 
 
 def _days(first: str, last: str | None) -> list[int]:
@@ -160,18 +157,58 @@ def _day(word: str) -> int:
     raise ValueError(f"{quote(word)} is no day of the week")
 
 
-def _spans(days: list[int], match: re.Match[str]) -> list[Span]:
+class _Hours(NamedTuple):
+    """A span, in seconds since the morning of its day."""
+
+    start: int
+    end: int
+    twelve_hours: bool = False
+    """It is written as on a clock of twelve hours."""
+
+
+def _typed_hours(match: re.Match[str]) -> _Hours:
     """A span that does not end later than it begins runs into the next day."""
-    start, last_day, end = _seconds(*match.groups()[:4]) % DAY, match[5], _seconds(*match.groups()[5:])
-    days = [(day + (_seconds(*match.groups()[:4]) == DAY)) % 7 for day in days]
-    if match[9] == "p" and not match[4] and start + DAY // 2 < end:
+    start, end = _seconds(*match.groups()[:4]), _seconds(*match.groups()[5:])
+    if match[9] == "p" and not match[4] and start % DAY + HALF_DAY < end:
         raise ValueError(f"{quote(match[0].strip())} could begin in the morning or in the afternoon")
-    if last_day is None:
-        return [(day * DAY + start, day * DAY + end + DAY * (end <= start)) for day in days]
-    if len(days) > 1:
-        raise ValueError("a span that ends on a named day must begin on one, as in 'Mon 06:00-Sat 06:00'")
-    begins = days[0] * DAY + start
-    return [(begins, begins + ((_day(last_day) * DAY + end - begins) % WEEK or WEEK))]
+    if match[5]:
+        return _Hours(start, end)
+    return _Hours(start, start + ((end - start) % DAY or DAY), max(int(match[1]), int(match[6])) <= 12)
+
+
+def _meant_hours(match: re.Match[str], before: _Hours | None) -> _Hours:
+    """`9-5` ends in the afternoon, and a span that follows another on the same days comes after it."""
+    start, end, twelve_hours = _typed_hours(match)
+    if match[5]:  # it ends on a named day
+        return _Hours(start, end)
+    start_may_be_pm, end_may_be_pm = _may_be_afternoon(match[1], match[4]), _may_be_afternoon(match[6], match[9])
+    later = 0
+    if before is not None and start < before.end:
+        if before.end >= DAY and 0 <= start + DAY - before.end <= LONGEST_BREAK:
+            later = DAY
+        elif before.twelve_hours and start_may_be_pm and start + HALF_DAY >= before.end:
+            later = HALF_DAY
+    start += later
+    end = start + ((end - start) % DAY or DAY)
+    if end_may_be_pm and twelve_hours and end - start == DAY:
+        raise ValueError(f"{quote(match[0].strip())} could last 12 hours or 24")
+    if end_may_be_pm and twelve_hours and end - start > HALF_DAY:
+        end -= HALF_DAY
+    return _Hours(start, end, twelve_hours)
+
+
+def _may_be_afternoon(hour: str, half: str | None) -> bool:
+    """A leading zero shows a clock of 24 hours."""
+    return half is None and int(hour) < 12 and not hour.startswith("0")
+
+
+def _shifts(days: list[int], hours: _Hours, last_day: str | None) -> list[_Shift]:
+    start, end, _ = hours
+    if last_day is not None:
+        if len(days) > 1:
+            raise ValueError("a span that ends on a named day must begin on one, as in 'Mon 06:00-Sat 06:00'")
+        end = start + (((_day(last_day) - days[0]) * DAY + end - start) % WEEK or WEEK)
+    return [_Shift(day * DAY + start, day * DAY + end, day, len(days)) for day in days]
 
 
 def _seconds(hours: str, minutes: str | None, seconds: str | None, half: str | None) -> int:

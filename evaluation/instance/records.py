@@ -2,13 +2,14 @@
 
 import copy
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, field, fields
 from datetime import date
 from typing import Any, Literal
 
 from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.instance.defaults import Implied, Terms, companies_of
 from coopsched.evaluation.instance.fixed_jobs import fixed_job_faults
+from coopsched.evaluation.instance.migration import migrated
 from coopsched.evaluation.instance.schema import FORMAT, SplitRule
 from coopsched.evaluation.instance.validation import Locator, by_key_path, validate
 
@@ -39,7 +40,8 @@ class Line:
     opening_hours
         Every week, as in `Mon-Fri 06:00-22:00; Sat 06:00-14:00`. It needs dates. Default: always open.
     closures
-        `[{"from": time, "to": time}]`, which may overlap. Work pauses while the line is closed.
+        `[{"from": time, "to": time}]`, which may overlap. Work pauses while the line is closed. A date alone in `to`
+        is the end of that day.
     setup_cost
         Per unit of setup time. Default: 0.
     setup_factor
@@ -83,7 +85,8 @@ class Job:
     release
         Its earliest start. Default: the later of 0 and `ages_from`.
     due
-        It pays the penalty for the time by which it ends later. Default: never late.
+        It pays the penalty for the time by which it ends later. A date alone is the end of that day. Default: never
+        late.
     price
         In place of the instance's.
     penalty
@@ -93,7 +96,7 @@ class Job:
     salvage
         What it earns in all if it is declined, which may be negative. Default: 0 with a `latest_end`; else it must run.
     latest_end
-        A hard deadline. If it would end later, it is declined.
+        A hard deadline. If it would end later, it is declined. A date alone is the end of that day.
     fixed_line
         With `fixed_start`: it runs on this line, in every regime.
     fixed_start
@@ -123,6 +126,22 @@ class Job:
     fixed_start: Moment | None = None
     planned_line: str | None = None
     planned_start: Moment | None = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How an instance's file was read.
+
+    Attributes
+    ----------
+    notes
+        What was skipped or assumed. Every answer has them among its warnings.
+    encoding
+        The one that was stated for its text, which holds for its plans too.
+    """
+
+    notes: tuple[str, ...] = ()
+    encoding: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -179,6 +198,11 @@ class Instance:
     jobs
         At least one.
 
+    Attributes
+    ----------
+    reading
+        How its file was read. It is not stored, and a changed copy has none.
+
     Raises
     ------
     InputError
@@ -207,6 +231,7 @@ class Instance:
     currency: str | None = None
     lines: Sequence[Line]
     jobs: Sequence[Job]
+    reading: Reading = field(default=Reading(), init=False, compare=False)
 
     def __post_init__(self) -> None:
         data = _given(self)
@@ -243,12 +268,19 @@ def build_instance(data: object, locate: Locator) -> Instance:
     return instance
 
 
+def with_reading(instance: Instance, reading: Reading) -> Instance:
+    """A copy of an instance that tells how it was read."""
+    read = copy.copy(instance)
+    object.__setattr__(read, "reading", reading)
+    return read
+
+
 def _fill(instance: Instance, given: object, locate: Locator) -> None:
-    data = validate(given, locate)
+    data = validate(migrated(given), locate)
     data["lines"] = tuple(Line(**line) for line in data["lines"])
     data["jobs"] = tuple(Job(**job) for job in data["jobs"])
-    for field in fields(instance):
-        object.__setattr__(instance, field.name, data.get(field.name.rstrip("_")))
+    for key in (key for key in fields(instance) if key.init):
+        object.__setattr__(instance, key.name, data.get(key.name.rstrip("_")))
     if instance.companies is None:
         object.__setattr__(instance, "companies", Implied(companies_of(instance)))
     if any(job.fixed_line for job in instance.jobs) and (faults := list(fixed_job_faults(Terms(instance)))):
@@ -258,7 +290,9 @@ def _fill(instance: Instance, given: object, locate: Locator) -> None:
 def _given(record: Any) -> Any:
     if not isinstance(record, Instance | Job | Line):
         return record
-    data = {key.rstrip("_"): value for key, value in vars(record).items() if not isinstance(value, Implied | None)}
+    data = {
+        key.rstrip("_"): value for key, value in vars(record).items() if not isinstance(value, Implied | Reading | None)
+    }
     if isinstance(record, Instance):
         for key in ("lines", "jobs"):
             if isinstance(data.get(key), list | tuple):

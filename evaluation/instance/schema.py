@@ -1,4 +1,4 @@
-"""The keys of format 1 and the kind of value that each takes."""
+"""The keys of an instance, and the kind of value that each takes."""
 
 import math
 from dataclasses import dataclass
@@ -15,7 +15,8 @@ from coopsched.evaluation.instance.dates import TIME_UNITS, read_iso, unit_secon
 from coopsched.evaluation.instance.opening_hours import read_opening_hours
 
 SplitRule = Literal["equal", "volume", "shapley", "nucleolus"]
-FORMAT = 1
+FORMAT = 2
+FORMATS = (1, 2)  # that are read
 LIMITS = {
     "jobs": 20_000,
     "companies": 200,
@@ -25,6 +26,7 @@ LIMITS = {
     "closures": 100_000,
 }
 MOMENTS = ("ages_from", "release", "due", "latest_end", "fixed_start", "planned_start")  # of a job
+DAY_ENDS = ("due", "latest_end", "to")  # in these, a date alone is the end of that day
 # Products and quotients of numbers in this range cannot overflow.
 SMALLEST, LARGEST = 1e-30, 1e30
 
@@ -34,12 +36,11 @@ class Unreadable:
     """What a reader puts for a value that it cannot read, so that the fault is reported with all the others."""
 
     cause: str
-    ambiguous: bool = False  # it could be read in two ways
 
 
 def other_format(found: object) -> str:
     """The cause for a stored file that is not in ours."""
-    return f"this version reads format {FORMAT}, not {quote(found)}"
+    return f"this version of coopsched reads formats 1 to {FORMAT}, not {quote(found)}"
 
 
 def read_name(value: object) -> str:
@@ -140,8 +141,8 @@ def _flag(value: object) -> bool:
 
 
 def _format(value: object) -> int:
-    if value != FORMAT or isinstance(value, bool):
-        raise ValueError(f"this version of coopsched reads format {FORMAT}, not {quote(value)}")
+    if value != FORMAT:
+        raise ValueError(other_format(value))
     return FORMAT
 
 

@@ -7,8 +7,9 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from coopsched.evaluation.errors import InputError, quote, unknown
-from coopsched.evaluation.instance.dates import Calendar
+from coopsched.evaluation.instance.dates import Calendar, is_date_alone, read_iso
 from coopsched.evaluation.instance.schema import (
+    DAY_ENDS,
     LIMITS,
     ClosureData,
     JobData,
@@ -67,6 +68,7 @@ class _Checks:
         self.faults: list[tuple[KeyPath, str]] = []
         self.dropped: set[KeyPath] = set()
         self.calendar: Calendar | None = None
+        self.needs_one_offset = False
 
     def refuse(self, path: KeyPath, cause: str) -> None:
         self.faults.append((path, cause))
@@ -95,6 +97,11 @@ class _Checks:
             self.dropped.add(("season_start",))
         if "time_zone" in data and self.calendar is None:
             self.need_calendar(("time_zone",), "a time zone needs")
+        # Shifts would keep to the first offset, and so be an hour off after the clock has changed.
+        shifts = any("opening_hours" in line for line in data["lines"])
+        self.needs_one_offset = shifts and bool(
+            self.calendar and self.calendar.shows_offsets and not self.calendar.zone
+        )
         self.companies(data)
         self.families(data)
         for path, steps in yield_curves(data):
@@ -112,8 +119,7 @@ class _Checks:
             place = (*path, "closures", at)
             start, end = (self.time(closure, place, key) for key in ("from", "to"))
             if start is not None and end is not None and end <= start:
-                hint = "; a date alone means 00:00" if isinstance(closure["to"], str) and start == end else ""
-                self.refuse((*place, "to"), f"must be later than from, {closure['from']}{hint}")
+                self.refuse((*place, "to"), f"must be later than from, {closure['from']}")
 
     def need_calendar(self, path: KeyPath, what: str) -> None:
         if not self.dropped & {("season_start",), ("time_unit",)}:
@@ -190,16 +196,24 @@ class _Checks:
                 self.need_calendar((*path, key), "a date needs")
                 return None
             try:
-                value = self.calendar.time(value)
+                value = self.calendar.time(value, key in DAY_ENDS)
             except ValueError as error:
                 self.refuse((*path, key), str(error))
                 return None
+            self.offset(row[key], (*path, key))
         may_be_early = key == "ages_from" or (isinstance(row.get(key), str) and key != "fixed_start")
         if value is not None and value < 0 and not may_be_early:
             early = "is before season_start" if isinstance(row[key], str) else f"must not be negative, but is {value}"
             self.refuse((*path, key), early)
             return None
         return value
+
+    def offset(self, text: str, path: KeyPath) -> None:
+        if self.needs_one_offset and self.calendar and not is_date_alone(text):  # noqa: SIM102
+            if read_iso(text).utcoffset() != self.calendar.start.utcoffset():
+                cause = "its offset differs from that of season_start, so opening hours need the setting time_zone"
+                self.refuse(path, f"{cause}, such as Europe/Madrid")
+                self.needs_one_offset = False  # once is enough
 
     def jobs(self, data: Data) -> None:
         owners = {line["name"]: line.get("owner") for line in data["lines"] if "name" in line}

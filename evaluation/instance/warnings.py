@@ -7,18 +7,14 @@ from itertools import islice
 import numpy as np
 
 from coopsched.evaluation.errors import quote, some_of
-from coopsched.evaluation.instance.dates import read_iso
 from coopsched.evaluation.instance.defaults import Implied, Terms
 from coopsched.evaluation.instance.fixed_jobs import fixed_room
 from coopsched.evaluation.instance.names import caseless, twins
-from coopsched.evaluation.instance.opening_hours import DAY, read_opening_hours
-from coopsched.evaluation.instance.schema import MOMENTS
+from coopsched.evaluation.instance.opening_hours import DAY
+from coopsched.evaluation.instance.records import Instance
+from coopsched.evaluation.instance.validation import KeyPath
 from coopsched.evaluation.rule.loads import expected_load
 
-A_DAY_OF_WORK = (
-    "a day of work counts as 24 open hours, so on a line with opening hours it takes several working days. If working "
-    "days are meant, give hours."
-)
 FAR_OFF = 30  # times the length of all jobs together
 
 
@@ -28,7 +24,6 @@ def likely_slips(terms: Terms) -> Iterator[str]:
     yield from _misspelt_names(terms)
     yield from _season_slips(terms)
     yield from _fixed_slips(terms)
-    yield from _mixed_offsets(terms)
     jobs = terms.jobs
     if all(job.due == float("inf") for job in jobs):
         if any(job.penalty for job in jobs):
@@ -44,11 +39,8 @@ def likely_slips(terms: Terms) -> Iterator[str]:
 
 
 def _season_slips(terms: Terms) -> Iterator[str]:
-    for line in terms.instance.lines:
-        if line.opening_hours and (doubt := read_opening_hours(line.opening_hours).doubt):
-            yield f"The opening hours of line {quote(line.name)} {doubt}."
     if terms.calendar and terms.calendar.unit >= DAY and any(line.weekly for line in terms.lines):
-        yield f"Times are in {terms.instance.time_unit}, and {A_DAY_OF_WORK}"
+        yield f"Times are in {terms.instance.time_unit}, and a day of work counts as 24 open hours."
     if homeless := [terms.jobs[at].name for at in np.flatnonzero(~terms.allowed.any(axis=1))]:
         yield f"These jobs have no line that they may use, and are declined: {some_of(homeless)}."
     if hopeless := [job.name for job in terms.jobs if job.latest_end <= job.release]:
@@ -69,27 +61,20 @@ def _fixed_slips(terms: Terms) -> Iterator[str]:
         yield f"These fixed jobs have no room for the setup after the fixed job before them: {some_of(crowded)}."
 
 
-def _mixed_offsets(terms: Terms) -> Iterator[str]:
-    instance, calendar = terms.instance, terms.calendar
-    if calendar is None or calendar.zone or not calendar.shows_offsets:
-        return
-    times = [line.available_from for line in instance.lines]
-    times += [time for line in instance.lines for closure in line.closures or () for time in closure.values()]
-    times += [getattr(job, key) for job in instance.jobs for key in MOMENTS]
-    dates = (time for time in times if isinstance(time, str))
-    if other := next((date for date in dates if read_iso(date).utcoffset() != calendar.start.utcoffset()), None):
-        yield (
-            f"The offset of {other} differs from that of season_start. Opening hours and all outputs keep to "
-            f"{calendar.start.tzname()}. To follow a clock that changes, give the setting time_zone, as Europe/Madrid."
-        )
-
-
 def _unused_families(terms: Terms) -> Iterator[str]:
     used = {job.family for job in terms.jobs} | {line.last_family for line in terms.lines}
     named = [*terms.setups, *(after for row in terms.setups.values() for after in row)]
     unused = [name for name in dict.fromkeys([*named, *terms.initial_setups, *terms.family_curves]) if name not in used]
     if unused:
         yield f"Setups or yields are given for families that no job has: {some_of(unused)}. Check their spelling."
+
+
+def case_twins(instance: Instance) -> Iterator[tuple[KeyPath, str]]:
+    """Each job's company or family that differs from another only in case or spacing, with the cause in words."""
+    for key in ("company", "family"):
+        names = [getattr(job, key) for job in instance.jobs]
+        for name, other in twins(filter(None, names)):
+            yield ("jobs", names.index(name), key), f"{quote(name)} and {quote(other)} differ only in case or spacing"
 
 
 def _misspelt_names(terms: Terms) -> Iterator[str]:

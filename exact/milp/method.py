@@ -103,6 +103,9 @@ class Proof:
         self.incumbent.offer(attempt.plan or self.incumbent.plan)
         if not attempt.finished:
             raise StoppedError(self.budget.expired() or StopReason.TIME_LIMIT)
+        if attempt.plan is None:
+            # The model holds the incumbent, so "infeasible" comes from the solver's numerics, and is no proof.
+            raise StoppedError(StopReason.DONE)
         return model
 
     def settle(self, ranking: Ranking) -> Plan:

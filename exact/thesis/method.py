@@ -18,7 +18,7 @@ from coopsched.exact.thesis.model import ThesisModel
 
 _EXPRESSED = {
     Instance: {"name", "companies", "price", "penalty", "setup", "setups", "handover", "booking_fee", "yield_"}
-    | {"season_start", "time_unit", "time_zone", "currency", "split", "lines", "jobs"},
+    | {"season_start", "time_unit", "time_zone", "currency", "split", "reading", "lines", "jobs"},
     Line: {"name", "owner", "cost", "cost_basis", "available_from"},
     Job: {"name", "company", "family", "duration", "due", "price", "penalty", "lines"},
 }

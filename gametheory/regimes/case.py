@@ -25,6 +25,7 @@ class Case:
     def __init__(self, instance: Instance, order: Names = None, ties: Names = None, may_draw: bool = False) -> None:
         unstated = not order and isinstance(instance.companies, Implied)
         self.instance, self.by_lot = instance, may_draw and unstated
+        self.plan_notes: list[str] = []
         self.terms = Terms(instance, by_name=self.by_lot)
         self.problem = build_problem(self.terms)
         companies = self.terms.companies
@@ -41,11 +42,16 @@ class Case:
     def in_order(self, order: Sequence[int]) -> "Case":
         """With another booking order, and the same tie rule."""
         case = copy.copy(self)
-        vars(case).update(order=tuple(order), warnings=self.warnings)
+        vars(case).update(order=tuple(order), _slips=self._slips)
         return case
 
-    @cached_property
+    @property
     def warnings(self) -> tuple[str, ...]:
+        """What reading the season and any plan skipped or assumed, and what may be a slip in the season."""
+        return (*self.instance.reading.notes, *self.plan_notes, *self._slips)
+
+    @cached_property
+    def _slips(self) -> tuple[str, ...]:
         return tuple(likely_slips(self.terms))
 
     def jobs_of(self, companies: Sequence[int]) -> frozenset[int]:

@@ -13,6 +13,7 @@ from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.solver import Solution, Solver
 from coopsched.gametheory.regimes.booking import NO_BOOKING, Booking
 
+MOST_AT_ONCE = 20_000_000  # pairs of a job and a line, in the problems that are held in memory together
 Group = tuple[int, ...]  # companies that plan as one
 Solve = Callable[[Sequence[Problem], Budget, Sequence[Plan | None]], list[Solution]]
 
@@ -133,9 +134,14 @@ class SolveCache:
         budget: Budget,
         start_of: Callable[[Subproblem, Problem], Plan | None] = lambda *_: None,
     ) -> list[Turn]:
-        if new := [subproblem for subproblem in dict.fromkeys(wanted) if subproblem not in self.known]:
+        todo = [subproblem for subproblem in dict.fromkeys(wanted) if subproblem not in self.known]
+        largest = max((len(subproblem.jobs) for subproblem in todo), default=0) * self.whole.line_count
+        count = max(1, MOST_AT_ONCE // max(1, largest))
+        for first in range(0, len(todo), count):
+            new = todo[first : first + count]
+            own = budget if len(new) == len(todo) else budget.portion(len(new) / (len(todo) - first))
             problems = [subproblem.of(self.whole) for subproblem in new]
-            solutions = self.solve(problems, budget, list(map(start_of, new, problems)))
+            solutions = self.solve(problems, own, list(map(start_of, new, problems)))
             for subproblem, problem, solution in zip(new, problems, solutions, strict=True):
                 self.known[subproblem] = solved_turn(subproblem, problem, solution)
         return [self.known[subproblem] for subproblem in wanted]

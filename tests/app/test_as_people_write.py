@@ -1,5 +1,6 @@
 """Shifts, cells and names as people write them: each is read as it is meant, or told."""
 
+import json
 import os
 import re
 import zipfile
@@ -138,7 +139,7 @@ def test_a_job_that_was_due_before_the_season(method):
         Job("b", "Hill", duration=1, due="2026-08-01", penalty=0.1),
     )
     found = coopsched.solve(season(*jobs), method=method, max_evaluations=10_000)
-    assert (found.plan, found.profit) == ({"North": ["a", "b"]}, close(50 - 10 - 0.1 * (37 * 24 + 5)))
+    assert (found.plan, found.profit) == ({"North": ["a", "b"]}, close(50 - 10 - 0.1 * (36 * 24 + 5)))
 
 
 def test_a_latest_end_before_the_season_declines_the_job():
@@ -146,37 +147,30 @@ def test_a_latest_end_before_the_season_declines_the_job():
     assert [job.name for job in found.declined] == ["a"]
 
 
-@pytest.mark.parametrize(
-    ("hours", "words"),
-    [
-        ("Mon-Fri 8-12, 1-5", "write 13:00"),
-        ("Mon-Fri 22:00-02:00, 02:30-06:00", "from the morning of the days named"),
-        ("Mon-Fri 13-17, 8-12", None),
-        ("Mon-Fri 8-12, 1pm-5pm", None),
-        ("Mon-Fri 22:00-02:00; Tue-Sat 02:30-06:00", None),
-        ("Mon-Fri 22-2, 8-12", None),
-    ],
-)
-def test_a_second_span_that_begins_before_the_first(hours, words):
-    assert [words in one for one in coopsched.solve(season(opening_hours=hours)).warnings] == [True] * bool(words)
-
-
 def test_days_of_work_on_a_line_with_shifts(tmp_path):
     tables = {"jobs": "name,company,duration (days)\na,Hill,2\n", "lines": "name,opening_hours\nNorth,Mon-Fri 8-16\n"}
-    with pytest.warns(InputWarning, match=r"column C \(duration\): a day of work counts as 24 open hours"):
-        found = coopsched.load(folder(tmp_path, **tables), TERMS)
-    assert "24 open hours" in coopsched.solve(replace(found, time_unit="days")).warnings[0]
+    with pytest.raises(InputError, match=r"column C \(duration\): .* a day of work could be its shifts or 24 hours"):
+        coopsched.load(folder(tmp_path, **tables), TERMS)
+    assert coopsched.load(tmp_path, TERMS | {"working_day": 8}).jobs[0].duration == 16
 
 
 def test_one_mistyped_cell_of_opening_hours(tmp_path):
-    with pytest.warns(InputWarning, match="every line is always open"):
+    with pytest.raises(InputError, match=r"row 2, column B \(opening_hours\).*'fir' is no day"):
         coopsched.load(folder(tmp_path, lines="name,opening_hours\nNorth,Mon-Fir 8-16\n"), TERMS)
 
 
-def test_names_that_differ_only_in_case():
+def test_names_that_differ_only_in_case(tmp_path):
     jobs = [Job("a", "Hill", family="Burley", duration=1), Job("b", "HILL", family="burley ", duration=1)]
     found = coopsched.solve(Instance(lines=[Line("S")], jobs=jobs))
     assert [re.findall("'(.*?)'", one) for one in found.warnings] == [["Hill", "HILL"], ["Burley", "burley "]]
+    path, data = tmp_path / "season.json", found.instance.to_dict()
+    coopsched.convert(found.instance, path)
+    assert coopsched.load(path).jobs == found.instance.jobs
+    path.write_text(json.dumps(data | {"format": 1}))
+    assert coopsched.load(path).jobs == found.instance.jobs
+    path.write_text(json.dumps(data))
+    with pytest.raises(InputError, match=r"company.*'HILL'.* differ only in case"):
+        coopsched.load(path)
 
 
 def test_fixed_jobs_that_cannot_run_as_written():
@@ -211,7 +205,7 @@ def test_freeze_writes_whole_seconds_and_loses_nothing():
 
 def test_freeze_reads_a_date_without_marks_and_warns_only_if_nothing_is_left():
     instance = season(*(Job(name, "Hill", duration=20, salvage=0) for name in "abc"))
-    with pytest.warns(InputWarning, match="read as the date 2026-09-08") as told:
+    with pytest.warns(InputWarning, match="read as dates") as told:
         new = coopsched.freeze(instance, {"North": list("abc")}, now="20260908")
     assert ([bool(job.fixed_line) for job in new.jobs], len(told)) == ([True, True, False], 1)
 
@@ -268,7 +262,7 @@ def test_a_reports_folder_changes_as_a_whole_or_not_at_all(tmp_path, monkeypatch
     coopsched.write_report(
         coopsched.solve(season(Job("a", "Hill", duration=1), Job("b", "Hill", duration=1, salvage=99))), tmp_path
     )
-    (tmp_path / "bills.csv").write_text("a file of the user's own")
+    (tmp_path / "mine.csv").write_text("a file of the user's own")
     before, other = files(), coopsched.solve("template")
     with monkeypatch.context() as patch, pytest.raises(InputError, match=r"plan.csv: cannot be written"):  # noqa: PT012
         patch.setattr(Path, "replace", held_open)
@@ -283,7 +277,7 @@ def test_a_reports_folder_changes_as_a_whole_or_not_at_all(tmp_path, monkeypatch
 @pytest.mark.filterwarnings("error")
 def test_unicode_is_never_guessed_to_be_a_code_page(name, encoding, tmp_path):
     (tmp_path / "jobs.csv").write_bytes(f"name,company,duration\na,{name},1\n".encode(encoding))
-    assert coopsched.load(tmp_path, TERMS).jobs[0].company == name
+    assert coopsched.load(tmp_path, TERMS | {"own_cost": 0, "shared_cost": 0}).jobs[0].company == name
 
 
 def test_a_guessed_encoding_is_named_and_the_setting_decides(tmp_path):
@@ -298,7 +292,7 @@ def test_a_guessed_encoding_is_named_and_the_setting_decides(tmp_path):
 @pytest.mark.parametrize(
     ("file", "profit"),
     [
-        *(("unit_in_format.xlsx", 15), ("east_asian_date.xlsx", 294), ("deadline_drift.xlsx", 80), ("overdue", 30)),
+        *(("unit_in_format.xlsx", 15), ("east_asian_date.xlsx", 300), ("deadline_drift.xlsx", 80), ("overdue", 30)),
         *(("empty_fill.xlsx", 40), ("hour_24", 120), ("dot_in_time", 85), ("system_time_format.xlsx", 276.5)),
         ("percent_as_text.xlsx", 14.4),
     ],

@@ -89,7 +89,7 @@ def test_a_closure_holds_up_what_the_file_says_has_begun_and_the_issued_start_st
 
 
 def test_stale_times_of_an_edited_plan_are_skipped(tmp_path):
-    (tmp_path / "plan.csv").write_text("line,job,start\nNorth,b,4\nNorth,a,0\nSouth,c,1.5\n")
+    (tmp_path / "plan.csv").write_text("line,position,job,start\nNorth,1,b,4\nNorth,2,a,0\nSouth,1,c,1.5\n")
     with pytest.warns(InputWarning, match="line 'North' are not in its order"):
         new = coopsched.freeze(four_jobs(), tmp_path / "plan.csv", now=2)
     assert [job.fixed_start for job in new.jobs] == [None, "2026-09-07T00:00", "2026-09-07T01:30", None]

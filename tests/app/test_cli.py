@@ -23,7 +23,7 @@ def test_every_command_is_a_function_with_the_same_options():
     commands = typer.main.get_command(app).commands
     assert len(commands) == 15
     for name, command in commands.items():
-        own = {option.name for option in command.params} - {"file", "settings", "json", "out", "for_", "quiet"}
+        own = {option.name for option in command.params} - {"file", "settings", "json", "out", "force", "for_", "quiet"}
         assert own <= set(inspect.signature(getattr(coopsched, name)).parameters)
 
 
@@ -90,11 +90,12 @@ def test_ctrl_c_gives_the_best_answer_so_far(command, tmp_path):
         process.send_signal(signal.SIGINT)
         output, errors = process.communicate()
     assert process.returncode == 130, errors
-    assert json.loads(output)["format"] == 1
+    assert json.loads(output)["format"] == 2
 
 
 def test_the_report_tells_what_reading_skipped(tmp_path):
-    (tmp_path / "lots.csv").write_text("name,company,tonnes,needed by\n1,A,8,3\nTotal,,8\n")
-    done = run("solve", "lots.csv", "--set=price=2", "--set=own_speed=4", "--out=.", "--json", "--quiet", cwd=tmp_path)
+    (tmp_path / "lots.csv").write_text("name,company,tonnes,# needed by\n1,A,8,3\nTotal,,8\n")
+    done = run("solve", "lots.csv", "--set=price=2", "--out=.", "--json", "--quiet", cwd=tmp_path)
     assert (done.stderr, json.loads(done.stdout)["profit"]) == ("", 16)
-    assert all(words in (tmp_path / "report.html").read_text() for words in ("needed by", "row of totals"))
+    for output in ((tmp_path / "report.html").read_text(), done.stdout):
+        assert all(words in output for words in ("needed by", "row of totals"))

@@ -80,7 +80,7 @@ def test_what_a_clock_cannot_show_is_refused(terms, cause):
         one_job(MADRID | terms, release="2026-03-29T02:30", duration=1)
 
 
-def test_offsets_that_differ_get_a_warning_and_pages_name_their_clock(tmp_path):
+def test_offsets_that_differ_need_a_time_zone_and_pages_name_their_clock(tmp_path):
     fields = {
         "hours": "Mon-Fri 06:00-14:00",
         "duration": 8,
@@ -88,8 +88,12 @@ def test_offsets_that_differ_get_a_warning_and_pages_name_their_clock(tmp_path):
         "latest_end": "2026-03-30T14:00+02:00",
     }
     terms = {"season_start": "2026-03-23T00:00+01:00", "time_unit": "hours"}
-    fixed, zoned = (coopsched.solve(one_job(terms | more, **fields)) for more in ({}, {"time_zone": "europe/berlin"}))
-    assert (fixed.profit, "time_zone" in fixed.warnings[0]) == (0, True)
+    with pytest.raises(InputError, match=r"its offset differs .* time_zone"):
+        one_job(terms, **fields)
+    with pytest.raises(InputError, match=r"time_zone(?!.*Etc/GMT\+3)"):
+        one_job(terms | {"time_zone": "GMT+3"}, **fields)
+    fixed = coopsched.solve(one_job(terms, duration=8))
+    zoned = coopsched.solve(one_job(terms | {"time_zone": "europe/berlin"}, **fields))
     assert (zoned.profit, zoned.warnings, zoned.jobs[0].start_date) == (80, (), "2026-03-30T06:00:00+02:00")
     assert "Times follow UTC+01:00" in coopsched.write_report(fixed, tmp_path).read_text()
     coopsched.write_report(zoned, tmp_path)

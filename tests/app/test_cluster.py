@@ -10,7 +10,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 import pytest
-from distributed import Client
+from distributed import Client, Security
 
 import coopsched
 from coopsched import InputError
@@ -174,3 +174,15 @@ def test_other_versions_are_refused_on_connecting(scheduler, monkeypatch):
     monkeypatch.setattr(cluster_checks, "version", lambda _: "2020.1.0")
     with pytest.raises(InputError, match=r"its worker \S+ has distributed \S+, but this machine has 2020\.1\.0"):
         coopsched.gaps("tobacco", "dispatch", scheduler=scheduler)
+
+
+def test_the_local_cluster_takes_no_client_without_its_key():
+    with cluster.worker_pool(2, None) as pool:
+        assert sorted(result for _, result in pool.run(abs, [-1, -2], lambda: None)) == [1, 2]
+        address = pool.client.scheduler.address
+        for stranger in (
+            {"address": address.replace("tls:", "tcp:")},
+            {"address": address, "security": Security.temporary()},
+        ):
+            with pytest.raises((OSError, RuntimeError)):
+                Client(**stranger, timeout=1, set_as_default=False)

@@ -24,7 +24,7 @@ COMMANDS = [
 @pytest.mark.parametrize("seed", seeds(16))
 def test_every_command_ends_under_a_limit_of_evaluations(make, seed):
     instance = coopsched.Instance.from_dict(make(5000 + seed, jobs=4))
-    assert all(command(instance).to_dict()["format"] == 1 for command in COMMANDS)
+    assert all(command(instance).to_dict()["format"] == 2 for command in COMMANDS)
 
 
 def test_a_search_ends_that_goes_round_among_known_cells():

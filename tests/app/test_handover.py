@@ -67,11 +67,12 @@ def test_a_companys_report_never_joins_older_files(tmp_path):
 
 
 def test_warnings_about_others_cells_stay_out_of_a_companys_report(tmp_path):
-    (tmp_path / "lots.csv").write_text("name,company,duration,price,salvage\n1,A,1,5\n2,B,1,6,secret")
+    (tmp_path / "lots.csv").write_text("name,company,duration,price,# contract\n1,A,1,5\nsecret\n2,B,1,6,secret")
     line = [sys.executable, "-m", "coopsched", "compare", "lots.csv", "--for", "A", "--out", "a"]
     done = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert "secret" in done.stderr
     assert "secret" not in done.stdout + "".join(texts(tmp_path / "a").values())
+    assert all(words in texts(tmp_path / "a")["report.html"] for words in ("# contract", "holds only a label"))
 
 
 def test_work_lists_have_every_job_and_no_money(tmp_path):

@@ -34,7 +34,7 @@ def test_the_releases_result_is_read_and_reported(tmp_path):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format": 2}, "reads format 1"),
+        ({"format": 3}, "reads format"),
         ({"status": "best"}, "result: status: input should be"),
         ({"jobs": [{"name": "1"}]}, r"jobs\.0\.yield: field required"),
     ],

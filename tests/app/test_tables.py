@@ -14,7 +14,8 @@ from tiny import tiny
 
 import coopsched
 from coopsched import InputError, InputWarning, Instance
-from coopsched.files.text import input_paths, write_files
+from coopsched.files.text import input_paths
+from coopsched.files.written import write_files
 
 INSTANCE = Instance.from_dict(EVERY_FIELD)
 FORMS = ("copy.json", "copy.xlsx", "copy/")
@@ -99,7 +100,7 @@ VARIANTS = {
     ),
     "columns in another order": (lambda rows: [row[::-1] for row in rows], ",", "utf-8"),
     "percentages": (cells(lambda cell: {"0.96": "96%", "0.57": "%57"}.get(cell, cell)), ",", "utf-8"),
-    "thousands": (cells(lambda cell: {"1250.5": "$1,250.50"}.get(cell, cell)), ",", "utf-8"),
+    "thousands": (cells(lambda cell: {"1250.5": "€1,250.50"}.get(cell, cell)), ",", "utf-8"),
     "day first": (dated(r"\3.\2.\1 "), ";", "utf-8"),
     "month first": (dated(r"\2/\3/\1 "), ",", "utf-8"),
 }
@@ -133,7 +134,7 @@ def test_a_single_table_takes_the_rest_as_settings(tmp_path):
 
 def test_what_is_ambiguous_is_never_guessed(tmp_path):
     path = jobs_file(tmp_path, "name;company;volume;due\na;A;1.200;03/04/2026\n")
-    given = {"season_start": "2026-01-01", "time_unit": "days"}
+    given = {"season_start": "2026-01-01", "time_unit": "days", "price": 1, "penalty": 1}
     with pytest.raises(InputError) as error:
         coopsched.load(path, given)
     assert re.search(r"row 2, column C \(volume\): '1.200' could be 1.2 or 1200", str(error.value))
@@ -147,7 +148,7 @@ def test_what_is_ambiguous_is_never_guessed(tmp_path):
     [
         ("name,company,duration,deu\na,A,1,2", "column D: unknown column 'deu'; did you mean 'due'"),
         ("name,company,duration\na,A,1,5", "row 2, column D: it has more cells than the header"),
-        ("name,company,duration,Duration\na,A,1,2", "stands twice"),
+        ("name,company,duration,Duration\na,A,1,2", "both mean duration"),
         ("name,company,duration (h),due (days)\na,A,1,2", "use one unit"),
         ("name,duration\na,1", "no column 'company'"),
         ("name,company,duration\na,A,1\na,A,2", r"row 3, column A \(name\): the name 'a' is used twice"),
@@ -160,12 +161,13 @@ def test_what_is_ambiguous_is_never_guessed(tmp_path):
 )
 def test_bad_tables_are_refused(text, cause, tmp_path):
     with pytest.raises(InputError, match=cause):
-        coopsched.load(jobs_file(tmp_path, text))
+        coopsched.load(jobs_file(tmp_path, text), {"price": 1, "penalty": 1})
 
 
 def test_what_is_skipped_or_renamed_is_told(tmp_path):
+    path = jobs_file(tmp_path, "name,company,duration,driver\n1,Ak,1,x\n2,AK,1,\n1,B,2,y")
     with pytest.warns(InputWarning) as told:
-        instance = coopsched.load(jobs_file(tmp_path, "name,company,duration,driver\n1,Ak,1,x\n2,AK,1,\n1,B,2,y"))
+        instance = coopsched.load(path, {"price": 1, "ignore": "Driver"})
     assert [job.name for job in instance.jobs] == ["Ak-1", "Ak-2", "B-1"]
     assert all(words in " ".join(str(one.message) for one in told) for words in ("'driver'", "'AK'", "'Ak-1'"))
 
@@ -255,7 +257,7 @@ def test_damaged_files_give_a_result_or_a_clear_error(form, tmp_path):
     readers |= dict.fromkeys(["plan.csv", "plan.json"], lambda plan: coopsched.evaluate(INSTANCE, plan))
     read = readers.get(form, lambda file: coopsched.solve(file, method="dispatch"))
     path.write_text(texts[form]) if form in texts else coopsched.convert(INSTANCE, f"{tmp_path}/{form}")
-    assert read(path).to_dict()["format"] == 1
+    assert read(path).to_dict()["format"] == 2
     for attempt in range(100 if form == "copy.xlsx" else 300):
         file = rng.choice(sorted(path.iterdir())) if path.is_dir() else path
         whole = file.read_bytes()
@@ -270,12 +272,6 @@ def test_damaged_files_give_a_result_or_a_clear_error(form, tmp_path):
             refused += 1
         file.write_bytes(whole)
     assert refused > 20
-
-
-def test_a_date_that_lost_its_format_is_told(tmp_path):
-    path = jobs_file(tmp_path, "name,company,duration,due\n1,A,1,46085")
-    with pytest.warns(InputWarning, match=r"column D \(due\): 46085 .* if it is a date"):
-        coopsched.load(path, {"season_start": "2026-03-01", "time_unit": "hours", "price": 1})
 
 
 @pytest.mark.parametrize("name", ["jobs.csv", "jobs.tab", "jobs"])

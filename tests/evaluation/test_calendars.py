@@ -43,10 +43,19 @@ def daily(days, start, end):
         ("6-22 Mo-Fr, 6-14 Sa", daily(range(5), 6, 22) + daily([5], 6, 14)),
         ("Mo 8-12; 13-17", [(8, 12), (13, 17)]),
         ("Tue 00:00-24:00", [(24, 48)]),
+        ("Mon-Fri 9-5", daily(range(5), 9, 17)),
+        ("Mon 8-12, 1-5", [(8, 12), (13, 17)]),
+        ("Mon 8-12, 1pm-5pm", [(8, 12), (13, 17)]),
+        ("Mon 13-17, 8-12", [(8, 12), (13, 17)]),
+        ("Mon 22-6", [(22, 30)]),
+        ("Mon 06:00-02:00", [(6, 26)]),
+        ("Fri 22:00-02:00, 02:30-06:00", [(118, 122), (122.5, 126)]),
+        ("Mon 22:00-02:00; Tue 02:30-06:00", [(22, 26), (26.5, 30)]),
+        ("daily 6-22; Sa 6-14", daily(range(5), 6, 22) + daily([5], 6, 14) + daily([6], 6, 22)),
     ],
 )
 def test_opening_hours_as_people_type_them(text, hours):
-    assert [(start / 3600, end / 3600) for start, end in read_opening_hours(text).spans] == hours
+    assert [(start / 3600, end / 3600) for start, end in read_opening_hours(text)] == hours
 
 
 @pytest.mark.parametrize(
@@ -70,15 +79,6 @@ def test_opening_hours_as_people_type_them(text, hours):
 def test_other_opening_hours_are_refused(text):
     with pytest.raises(InputError, match=r"lines\[0\].opening_hours \(line 'L'\)"):
         Instance(lines=[Line("L", opening_hours=text)], jobs=[Job("a", "A", duration=1)], **MONDAY)
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [("Mo-Fr 8-5", "write 17:00"), ("daily 6-22; Sa 6-14", "within another"), ("Mo 22-6; We 06:00-02:00", None)],
-)
-def test_doubtful_opening_hours_are_told(text, words):
-    found = coopsched.solve(Instance(lines=[Line("L", opening_hours=text)], jobs=[Job("a", "A", duration=1)], **MONDAY))
-    assert [words in warning for warning in found.warnings] == ([True] if words else [])
 
 
 def timed(line, jobs, **terms):

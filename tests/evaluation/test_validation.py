@@ -19,7 +19,7 @@ def changed(path, value):
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        (["format"], 2, "format: this version of coopsched reads format 1"),
+        (["format"], 3, "format: this version of coopsched reads format"),
         (["prize"], 1, "unknown key 'prize'; the nearest is 'price'"),
         (["price"], -1, "price: must not be negative"),
         (["price"], True, "price: must be a number"),

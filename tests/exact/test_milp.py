@@ -6,6 +6,7 @@ from tiny import both_kinds, close, crowded_season, rescaled, seeds, tiny, tiny_
 
 import coopsched
 from coopsched import InputError, Instance, TooLargeError
+from coopsched.exact.milp.formulation import Attempt, Formulation
 
 
 def agrees_with_brute_force(data, method, money=1.0):
@@ -119,3 +120,20 @@ def test_another_solver_that_pyomo_knows():
     assert (found.status, found.profits) == ("optimal", close({"A": 1126.9, "B": 1174.6}))
     with pytest.raises(InputError, match="no solver 'nonesuch'"):
         coopsched.solve("tobacco", method="milp", solver="nonesuch")
+
+
+def test_a_model_that_is_called_infeasible_proves_nothing(monkeypatch):
+    asked = []
+
+    def infeasible(*_):
+        asked.append(True)
+        return Attempt(None, True, -np.inf)
+
+    monkeypatch.setattr(Formulation, "maximise", infeasible)
+    for seed in range(6):
+        asked.clear()
+        instance = coopsched.generate(companies=2, jobs=5, seed=seed)
+        if coopsched.solve(instance, method="milp").status != "optimal":
+            return
+        assert not asked
+    pytest.fail("no instance needed the model")

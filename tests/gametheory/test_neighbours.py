@@ -50,7 +50,7 @@ def test_neighbours_equal_brute_force(make, seed):
 @pytest.mark.parametrize("seed", seeds(4))
 def test_the_values_of_nine_companies_are_those_of_the_whole_table(seed):
     instance = coopsched.generate(companies=9, jobs=2, shared_lines=2, seed=seed)
-    found = coopsched.share(instance, coalition="neighbours", method="anneal", max_evaluations=400_000)
+    found = coopsched.share(instance, coalition="neighbours", method="anneal", max_evaluations=800_000)
     listed = coopsched.share(graph_game(found.players, {one.members: one.worth for one in found.worths}))
     assert (found.shapley, found.core_empty) == (close(listed.shapley), False)
     assert found.nucleolus == close(listed.nucleolus)

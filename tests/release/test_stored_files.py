@@ -7,9 +7,13 @@ import pytest
 from surface import STORED, STORED_SEASON
 
 import coopsched
+from coopsched.evaluation.instance.migration import as_format_1
+from coopsched.evaluation.instance.opening_hours import read_opening_hours
 
 INSTANCE = coopsched.load(STORED / "season.json")
-every_release = pytest.mark.parametrize("folder", [STORED, STORED_SEASON], ids=lambda folder: folder.name)
+MIGRATED = STORED.with_name("c905dd3")  # with dates, opening hours and blanks that format 2 reads otherwise
+every_release = pytest.mark.parametrize("folder", [STORED, STORED_SEASON, MIGRATED], ids=lambda folder: folder.name)
+pytestmark = pytest.mark.filterwarnings("ignore:.*since the file has format 1")
 
 
 @every_release
@@ -25,13 +29,26 @@ def test_plans_earn_what_they_did(folder, plan):
     assert coopsched.evaluate(folder / "season.json", folder / plan).profits == pytest.approx(stored["profits"])
 
 
-def test_a_result_and_a_frozen_season_open_whole():
-    for name, read in (("result", coopsched.Result.from_dict), ("frozen", coopsched.Instance.from_dict)):
-        stored = json.loads((STORED_SEASON / f"{name}.json").read_text())
-        again = read(stored).to_dict()
-        for job in [*again["jobs"], *again.get("declined", ())] * (name == "result"):
-            assert job.pop("move_cost") == 0
-        assert again.items() >= stored.items()
+@pytest.mark.parametrize("folder", [STORED_SEASON, MIGRATED], ids=lambda folder: folder.name)
+def test_a_result_and_a_frozen_season_open_whole(folder):
+    stored = json.loads((folder / "result.json").read_text())
+    again = coopsched.Result.from_dict(stored).to_dict()
+    for job in [*again["jobs"], *again.get("declined", ())] * (folder == STORED_SEASON):
+        assert job.pop("move_cost") == 0
+    assert again.items() >= (stored | {"format": 2}).items()
+    frozen = coopsched.load(folder / "frozen.json")
+    assert as_format_1(frozen.to_dict())["jobs"] == json.loads((folder / "frozen.json").read_text())["jobs"]
+
+
+@pytest.mark.parametrize("form", ["new.json", "new.xlsx", "new/"])
+def test_format_1_keeps_its_midnights_and_its_hours_in_format_2(form, tmp_path):
+    coopsched.convert(MIGRATED / "season", f"{tmp_path}/{form}")
+    season = coopsched.load(tmp_path / form)
+    assert (season.jobs[0].due, season.jobs[5].latest_end) == ("2026-03-14T00:00", "2026-03-14T00:00")
+    assert (season.jobs[3].name, season.jobs[4].due, season.penalty) == ("Total", 15.3, None)
+    assert read_opening_hours(season.lines[0].opening_hours)[0] == (9 * 3600, 29 * 3600)
+    stored = json.loads((MIGRATED / "result.json").read_text())
+    assert coopsched.solve(season).profit == pytest.approx(stored["profit"])
 
 
 @pytest.mark.filterwarnings("ignore:Saved runs")

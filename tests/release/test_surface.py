@@ -39,7 +39,7 @@ def test_the_guard_notices_a_keyword_that_is_removed(monkeypatch):
 
 
 def test_the_guard_notices_positional_arguments_change_places(monkeypatch):
-    with_parameters(monkeypatch, coopsched.convert, lambda every: every[::-1])
+    with_parameters(monkeypatch, coopsched.convert, lambda every: [every[1], every[0], *every[2:]])
     assert "convert takes source at position 0" in lost(surface.python_facts(), "convert ")
 
 

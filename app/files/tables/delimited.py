@@ -9,19 +9,22 @@ from contextlib import suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.files.tables.escapes import unguarded
-from coopsched.files.tables.headings import spellings
+from coopsched.files.tables.findings import note
+from coopsched.files.tables.headings import Headings
 from coopsched.files.tables.layout import Field
-from coopsched.files.tables.sheets import Row, Sheet, recognised, warn
-from coopsched.files.text import read_bytes
+from coopsched.files.tables.sheets import TITLE_ROWS, Row, Sheet
+from coopsched.files.text import BYTE_ORDER_MARKS, read_bytes
 
 SUFFIXES = (".csv", ".tsv")
 MOST_SEPARATORS = 15_000_000
 _UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 # Small files are guessed well only among few. The Turkish page holds nearly all of the Western one.
 _CODE_PAGES = ("cp1254", "cp1251")
+_GUESSING: dict[str, Any] = {"include_encodings": [*_UNICODE, *_CODE_PAGES], "no_match_encoding": _CODE_PAGES[-1]}
 _SEPARATORS = ",;\t|"
 
 
@@ -35,32 +38,33 @@ def text_sheet(path: Path, encoding: str | None) -> Sheet:
 
 
 def _decoded(path: Path, encoding: str | None) -> str:
+    """A byte order mark says most surely what the text is in, then the user, and else it is guessed."""
     import chardet
 
     content = read_bytes(path)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: this is a workbook, not CSV text; save it as CSV, or name it .xlsx")
-    known = [*_UNICODE, *_CODE_PAGES]
-    guess = chardet.detect(content, max_bytes=len(content) + 1, include_encodings=known, no_match_encoding=known[-1])
-    found = codecs.lookup(guess["encoding"] or "utf-8").name
-    given = encoding if found in _CODE_PAGES else None  # a folder's other files may well be Unicode
+    stated = None if content.startswith(BYTE_ORDER_MARKS) else encoding
+    name = stated or chardet.detect(content, max_bytes=len(content) + 1, **_GUESSING)["encoding"]
     try:
-        text = content.decode(given or found)
+        text = content.decode(name or "utf-8")
     except (LookupError, ValueError):
-        cause = f"is not in the encoding {quote(given)}" if given else "has an encoding that is not known"
-        raise InputError(f"{path}: the text {cause}; save it as CSV UTF-8") from None
-    if found in _CODE_PAGES and not given:
-        warn(f"{path} is read as {found}. If names look wrong, use --set encoding=..., or save as UTF-8.")
+        cause = f"is not in the encoding {quote(stated)}" if stated else "has an encoding that is not known"
+        raise InputError(f"{path}: the text {cause}; save it as CSV UTF-8, or give the setting encoding") from None
+    if not stated and (page := codecs.lookup(name or "utf-8").name) in _CODE_PAGES:
+        note(f"{path} is read as {page}. If names look wrong, use --set encoding=..., or save it as UTF-8")
     return text
 
 
 def _rows(path: Path, encoding: str | None, columns: Mapping[str, Field]) -> Iterator[Row]:
-    text, known = _decoded(path, encoding).lstrip("\ufeff").rstrip("\x1a\0"), spellings(columns)
+    text, headings = _decoded(path, encoding).lstrip("\ufeff").rstrip("\x1a\0"), Headings(columns)
 
     def fit(separator: str) -> tuple[int, int]:
         with suppress(csv.Error):
-            rows = list(islice(csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=separator), 100))
-            return max(((recognised(row, known), len(row)) for row in rows), default=(0, 0))
+            every = csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=separator)
+            rows = islice(filter(any, every), TITLE_ROWS)
+            # A title alone in its row may be a heading's word, whatever the separator.
+            return max(((headings.count(row), len(row)) for row in rows if len(row) > 1), default=(0, 0))
         return 0, 0
 
     separator = max(_SEPARATORS, key=fit)

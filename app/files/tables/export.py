@@ -3,19 +3,26 @@
 from collections.abc import Iterator
 from typing import Any
 
-from coopsched.evaluation.instance.dates import read_iso
+from coopsched.evaluation.instance.dates import is_date_alone, read_iso, unit_seconds
 from coopsched.evaluation.instance.names import twins
+from coopsched.evaluation.instance.opening_hours import DAY
 from coopsched.evaluation.instance.records import Instance
+from coopsched.evaluation.instance.schema import DAY_ENDS
 from coopsched.evaluation.instance.validation import Data
-from coopsched.files.tables.cleaning import is_total
 from coopsched.files.tables.escapes import Literal, list_to_cell
-from coopsched.files.tables.layout import SETTINGS, TABLES
+from coopsched.files.tables.headings import OWN_MARK
+from coopsched.files.tables.layout import DEFAULT, HABITS, SETTINGS, TABLES, Field
+from coopsched.files.tables.moments import other_readings
+from coopsched.files.tables.names import NOTHING, UNCLEAR
+from coopsched.files.tables.required import slips, unstated
+from coopsched.files.tables.rows import is_prose, is_summary, suspected_totals
 from coopsched.files.tables.values import AMBIGUOUS, iso
 from coopsched.files.tables.writing import Page, Verbatim
 
 _WELCOME = (
     "Fill in the sheets jobs, lines, settings and yield; setups, durations and closures are for exceptions. Leave a "
-    "cell empty for its default. Then run: coopsched compare FILE.xlsx --out report"
+    "cell empty for its default. Put # before the name of a column or a sheet of your own. Then run: "
+    "coopsched compare FILE.xlsx --out report"
 )
 
 
@@ -29,41 +36,64 @@ class _Unmistakable(float):
     __str__ = __repr__
 
 
-def instance_pages(instance: Instance, for_workbook: bool) -> list[Page]:
+def instance_pages(instance: Instance, for_workbook: bool, ends_as_text: bool = False) -> list[Page]:
+    """With `ends_as_text`, due times are text, so that a date which is typed over one does not take on its 0:00."""
     data = instance.to_dict()
-    records = dict(_records(data))
-    # Names that differ only in case are one to the reader, unless they are quoted.
-    kinds = {"company": "company", "owner": "company", "family": "family", "last_family": "family"}
-    named = {
-        (kinds.get(key, key), row[key]) for rows in records.values() for row in rows for key in kinds if key in row
-    }
-    named |= {("family", row[key]) for row in records["setups"] for key in ("from", "to") if key in row}
-    named |= {("company", name) for name in data.get("companies", ())}
-    of_a_kind = ([name for kind, name in named if kind == wanted] for wanted in ("company", "family"))
-    clashing = {name for names in of_a_kind for pair in twins(names) for name in pair}
+    exact = _exact_names(data)
+    for path, _ in list(unstated(data)):
+        record = data["lines"][path[1]] if path[0] == "lines" else data
+        record[str(path[-1])] = DEFAULT
+    start = read_iso(str(instance.season_start)) if instance.season_start else None
 
-    clashing |= {line["name"] for line in data["lines"][-1:] if is_total(line["name"])}
+    def name_cell(name: str) -> str:
+        plain = (
+            name not in exact and name.casefold() not in (*NOTHING, *UNCLEAR) and not name.startswith(OWN_MARK + " ")
+        )
+        return name if plain else Literal(name)
 
-    def cell(value: Any, kind: str) -> object:
+    def cell(value: Any, key: str, column: Field) -> object:
         if isinstance(value, bool):
             return "yes" if value else "no"
         if isinstance(value, list):
-            return Verbatim(list_to_cell(value))
-        if isinstance(value, str) and kind in ("moment", "date"):
-            return _date_cell(value) if for_workbook else value
+            return Verbatim(list_to_cell([name_cell(name) for name in value]))
+        if isinstance(value, str) and column.kind in ("moment", "date"):
+            return _date_cell(value) if for_workbook and not (ends_as_text and key in DAY_ENDS) else value
         if isinstance(value, str):
-            return Literal(value) if value in clashing else value
+            return name_cell(value) if column.kind == "name" else value
+        if value is not None and column.kind == "moment" and other_readings(str(value), start):
+            return f"+{_Unmistakable(value)!r}" if isinstance(value, float) else f"+{value}"
         return _Unmistakable(value) if isinstance(value, float) and not for_workbook else value
 
-    pages = []
+    records, pages = dict(_records(data)), []
     for name, columns in TABLES.items():
-        rows = [[cell(row.get(key), column.kind) for key, column in columns.items()] for row in records.get(name, ())]
+        rows = [[cell(row.get(key), key, column) for key, column in columns.items()] for row in records.get(name, ())]
         header, hints = list(columns), [column.hint for column in columns.values()]
         if name == "settings":
-            rows = [[key, cell(data.get(key), column.kind), column.hint] for key, column in SETTINGS.items()]
+            rows = [[key, cell(data.get(key), key, column), column.hint] for key, column in SETTINGS.items()]
+            if (unit_seconds(instance.time_unit or "") or 0) >= DAY and any(
+                one.opening_hours for one in instance.lines
+            ):
+                rows.append(["working_day", 24, HABITS["working_day"].hint])
             header, hints = [*header, "meaning"], [*hints, "This column is not read."]
         pages.append(Page(name, header, rows, hints))
     return [*pages, _help_page()] if for_workbook else pages
+
+
+def _exact_names(data: Data) -> set[str]:
+    """The names that a reader would join, doubt or take for a label, unless they are quoted."""
+    jobs, lines, setups = data["jobs"], data["lines"], data.get("setups", {})
+    companies = [*data.get("companies", ()), *(job["company"] for job in jobs)]
+    families = [*(job.get("family") for job in jobs), *(line.get("last_family") for line in lines), *setups]
+    families.extend([*data.get("initial_setups", ()), *data.get("family_yields", ())])
+    families.extend(after for row in setups.values() for after in row)
+    exact = {name for names in (companies, filter(None, families)) for pair in twins(names) for name in pair}
+    exact |= {name for slip in slips(data) for name in slip.names}
+    exact |= {name for name in families if is_summary(name)} | {one["name"] for one in lines if is_prose(one["name"])}
+    for table in ("jobs", "lines"):
+        numbers = [key for key, column in TABLES[table].items() if column.kind in ("number", "span")]
+        rows = [{key: value for key, value in record.items() if key in TABLES[table]} for record in data[table]]
+        exact |= {rows[at]["name"] for at in suspected_totals(rows, numbers)}
+    return exact
 
 
 def _records(data: Data) -> Iterator[tuple[str, list[Data]]]:
@@ -82,7 +112,9 @@ def _records(data: Data) -> Iterator[tuple[str, list[Data]]]:
 def _date_cell(text: str) -> object:
     """A real date, where a workbook can hold it just as it is written."""
     moment = read_iso(text)
-    return moment if iso(moment) == text and not (moment.tzinfo or moment.microsecond or moment.year < 1901) else text
+    if iso(moment) != text or moment.tzinfo or moment.microsecond or moment.year < 1901:
+        return text
+    return moment.date() if is_date_alone(text) else moment
 
 
 def _help_page() -> Page:

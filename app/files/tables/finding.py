@@ -1,20 +1,22 @@
-"""Which sheet or file holds which table."""
+"""Which sheet or file holds which table. Any other must surely be none of them."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.files.tables import delimited
-from coopsched.files.tables.headings import folded, misspelt
-from coopsched.files.tables.layout import ADDED_TABLES, NOTES, TABLES
+from coopsched.files.tables.findings import Findings, note
+from coopsched.files.tables.headings import OWN_MARK, folded, is_own, misspelt
+from coopsched.files.tables.layout import TABLES
 from coopsched.files.tables.ods import ods_sheets
-from coopsched.files.tables.sheets import Sheet, warn
+from coopsched.files.tables.sheets import Sheet
 from coopsched.files.tables.xls import xls_sheets
 from coopsched.files.tables.xlsx import xlsx_sheets
 from coopsched.files.text import read_bytes
+from coopsched.files.written import files_of_report
 
 _WORKBOOKS = {".xlsx": xlsx_sheets, ".xlsm": xlsx_sheets, ".xls": xls_sheets, ".ods": ods_sheets}
 _UNREAD = (".xlsb", ".numbers", ".fods")
+_NAMES = {name.removesuffix("s"): name for name in TABLES} | {"lot": "jobs", "changeover": "setups"}
 
 
 def holds_tables(path: Path) -> bool:
@@ -34,37 +36,53 @@ def sheets_in(path: Path, encoding: str | None = None) -> list[Sheet]:
     return (xls_sheets if content.startswith(b"\xd0\xcf\x11\xe0") else read)(content, str(path))
 
 
+def table_named(name: str) -> str | None:
+    """The table that a sheet or a file of this name holds. A singular does as well as a plural."""
+    return None if name.startswith(OWN_MARK) else _NAMES.get(folded(name).removesuffix("s"))
+
+
 def _table_files(folder: Path) -> list[Path]:
-    """A table under another ending must not give way to its defaults unnoticed."""
-    files = sorted(file for file in folder.glob("*") if not file.name.startswith((".", "~")))
+    """The files that hold text tables. A table in a file of another kind must not give way to its defaults."""
+    files = sorted(file for file in folder.glob("*") if file.is_file() and not file.name.startswith((".", "~")))
     chosen = [file for file in files if file.suffix.lower() in delimited.SUFFIXES]
-    tables = {file: folded(delimited.table_name(file)).removesuffix("s") for file in files}
-    wanted = {name.removesuffix("s") for name in TABLES} - {tables[file] for file in chosen}
-    for file in (file for file in files if tables[file] in wanted and file.is_file()):
+    present = {table_named(delimited.table_name(file)) for file in chosen}
+    for file in (file for file in files if file not in chosen):
+        name = delimited.table_name(file)
+        if (table := table_named(name)) in present or not (table or folded(name).startswith(tuple(TABLES))):
+            continue  # the source of a CSV file, or no table at all
         if file.suffix.lower() in (".txt", ".tab", ""):
             chosen.append(file)
-        elif file.suffix.lower() in (*_WORKBOOKS, *_UNREAD):
-            raise InputError(f"{file}: a folder's tables must be CSV files; save it as one, or put all in one workbook")
-        else:
-            warn(f"{file} bears the name of a table, but is no CSV file, and is skipped.")
-    return chosen
+        elif table or file.suffix.lower() in (*_WORKBOOKS, *_UNREAD):
+            raise InputError(f"{file}: a folder's tables must be CSV files; save it as one, or move it away")
+    report = files_of_report(folder)
+    return [file for file in chosen if file.name not in report or table_named(file.stem)]
 
 
-def by_table(sheets: list[Sheet], tables: Iterable[str], faults: list[str]) -> dict[str, Sheet]:
-    """A singular does as well as a plural."""
-    known, found = {name.removesuffix("s"): name for name in tables}, dict[str, Sheet]()
+def by_table(sheets: list[Sheet], findings: Findings) -> tuple[dict[str, Sheet], list[Sheet]]:
+    """The sheets of the known tables, and the others. A single one holds the jobs, whatever its name."""
+    if len(sheets) == 1:
+        return {"jobs": sheets[0]}, []
+    found, others = dict[str, Sheet](), []
     for sheet in sheets:
-        table = known.get(folded(sheet.name).removesuffix("s"))
-        if table in found:
-            faults.append(f"{sheet.place}: the table {table!r} stands twice: also in {quote(found[table].name)}")
-        elif table is not None:
+        table = table_named(sheet.name)
+        if table is None:
+            others.append(sheet)
+        elif table in found:
+            findings.refuse(sheet.place, f"the table {table!r} stands twice: also in {quote(found[table].name)}")
+        else:
             found[table] = sheet
-        elif meant := misspelt(sheet.name, [name for name in known.values() if name not in ADDED_TABLES]):
-            faults.append(f"{sheet.place}: unknown table; did you mean {meant!r}? If not, rename it")
-        elif folded(sheet.name) not in NOTES:
-            meant = misspelt(sheet.name, ADDED_TABLES)
-            warn(
-                f"{sheet.place}: this table is not known, and is skipped."
-                + (f" Did you mean {meant!r}?" if meant else "")
-            )
-    return found
+    return found, others
+
+
+def account_for_other_tables(sheets: list[Sheet], findings: Findings) -> None:
+    """A table that is not read must be empty, or hold remarks or a plan, or be marked as the user's own."""
+    for sheet in sheets:
+        if folded(sheet.name) == "help":  # the template's own
+            continue
+        if is_own(sheet.name, findings.ignored) or folded(sheet.name).startswith("plan"):
+            note(f"{sheet.place}: this table is skipped")
+        elif next(sheet.rows(TABLES["jobs"]), None) is not None:
+            meant = misspelt(sheet.name, TABLES) or next((name for name in TABLES if name in folded(sheet.name)), None)
+            advice = f"if it holds {meant}, put them all in {meant!r}" if meant else f"use {', '.join(TABLES)}"
+            way_out = f"If it cannot change the answer, put {OWN_MARK} before its name, or use --set ignore=..."
+            findings.refuse(sheet.place, f"unknown table {quote(sheet.name)}; {advice}. {way_out}")

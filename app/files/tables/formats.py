@@ -1,13 +1,15 @@
 """What a workbook's cell means, by the way in which it is shown."""
 
 import re
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
+from coopsched.files.tables.units import split_unit
 from coopsched.files.tables.values import whole_if_it_is
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+_CURRENCY = re.compile(r"\[\$([^\]-]*)[^\]]*\]|(?<![_*])([$€£¥₺₹])")
 _ASIDE = re.compile(r"\[(?![hms]+\])[^\]]*\]|[_*].|general|am/pm", re.IGNORECASE)  # colours, locales and padding
 
 
@@ -25,6 +27,7 @@ class Format(NamedTuple):
     """What a number format shows."""
 
     day: bool
+    clock: bool
     fraction_of_second: bool
     percentage: bool
     unit: str
@@ -33,29 +36,35 @@ class Format(NamedTuple):
 @lru_cache(maxsize=1000)
 def read_format(code: str) -> Format:
     bare = _ASIDE.sub("", _LITERAL.sub("", code)).lower()
-    unit = "".join(map("".join, _LITERAL.findall(code.partition(";")[0])))
-    return Format(bool(re.search("[dy]", bare)), "s.0" in bare, "%" in bare, unit)
+    positive = code.partition(";")[0]
+    signs = (one or other for one, other in _CURRENCY.findall(_LITERAL.sub("", positive)))
+    unit = " ".join([*signs, "".join(map("".join, _LITERAL.findall(positive)))]).strip()
+    return Format(bool(re.search("[dy]", bare)), "h" in bare, "s.0" in bare, "%" in bare, unit)
 
 
 def shown_number(number: float, unit: str, percentage: bool) -> float:
     if percentage:
         return Percentage(number)
-    if not re.search(r"[^\W\d_]|%", unit):
+    if not re.search(r"[^\W\d_]|[%$€£¥₺₹]", unit):
         return number
     measured = Measured(number)
     measured.unit = "%" if "%" in unit else unit.strip()
     return measured
 
 
-def bare(cell: object) -> object:
-    return whole_if_it_is(float(cell)) if isinstance(cell, Measured) else cell
+def number_and_unit(cell: object) -> tuple[object, str]:
+    """A cell without the unit that it shows or holds as text, and that unit."""
+    if isinstance(cell, Measured):
+        return whole_if_it_is(float(cell)), cell.unit
+    return split_unit(cell) if isinstance(cell, str) and not cell.isdecimal() else (cell, "")
 
 
-def unit_shown(cell: object) -> str:
-    return cell.unit if isinstance(cell, Measured) else ""
+def shown_time(value: datetime | timedelta, fraction_of_second: bool, clock: bool = True) -> date | timedelta:
+    """A cell holds days in floating point, which sums and typing leave a little off.
 
-
-def shown_time(time: datetime | timedelta, fraction_of_second: bool) -> datetime | timedelta:
-    """A cell holds days in floating point, which sums and typing leave a little off."""
-    fraction = time.microsecond if isinstance(time, datetime) else time.microseconds
-    return time if fraction_of_second else time + timedelta(microseconds=round(fraction, -6) - fraction)
+    Midnight in a cell that shows no `clock` is a date alone.
+    """
+    fraction = value.microsecond if isinstance(value, datetime) else value.microseconds
+    if not fraction_of_second:
+        value += timedelta(microseconds=round(fraction, -6) - fraction)
+    return value.date() if isinstance(value, datetime) and value.time() == time() and not clock else value

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.schema import Unreadable
-from coopsched.files.tables.sheets import Merged, Row, column_letter, warn
+from coopsched.files.tables.findings import note
+from coopsched.files.tables.sheets import Merged, Row, column_letter
 from coopsched.files.text import MOST_BYTES
 
 MOST_SWELLING = 100  # times its size that a workbook may unpack to
@@ -67,12 +68,12 @@ def shown_rows(rows: Iterable[Row], layout: Layout, place: str) -> Iterator[Row]
             if cells:
                 yield number, cells
     if layout.hidden:
-        warn(f"{place}: this sheet is hidden, and is read like the others.")
+        note(f"{place}: this sheet is hidden, and is read like the others")
     columns = list(map(column_letter, sorted(hidden_columns)))
     for kind, found in (("or filtered rows", hidden), ("columns", columns)):
         if found:
             listed = ", ".join(found[:10]) + (f" and {len(found) - 10:,} more" if len(found) > 10 else "")
-            warn(f"{place}: hidden {kind} are read like the others: {listed}. Delete any that should not count.")
+            note(f"{place}: hidden {kind} are read like the others: {listed}. Delete any that should not count")
 
 
 def check_limits(content: bytes, source: str) -> None:

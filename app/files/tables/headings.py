@@ -1,27 +1,75 @@
-"""Recognising headings, whatever their case and spacing."""
+"""What a heading means, whatever its case and spacing, and the unit that it names."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from difflib import SequenceMatcher
+from typing import NamedTuple
 
 from coopsched.evaluation.instance.names import caseless
-from coopsched.files.tables.layout import Field
+from coopsched.files.tables.layout import REMARKS, SPEED, TIME, VOLUME, Field
+from coopsched.files.tables.units import read_unit
 
-_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_WORD = re.compile(r"[^\W_]+")
+_NOT_IN_NAMES = re.compile(r"[^\w\s.:*#'\u2019-]")
+OWN_MARK = "#"
+
+
+class Heading(NamedTuple):
+    key: str
+    unit: str = ""
 
 
 def folded(heading: str) -> str:
-    return "".join(filter(str.isalnum, caseless(_UNIT.sub("", heading[:200]))))
+    """A heading's letters and digits, without what stands in brackets."""
+    return "".join(filter(str.isalnum, caseless(_BRACKETS.sub("", heading[:200]))))
 
 
-def unit_of(heading: str) -> str:
-    """What stands in brackets, as in `duration (h)`."""
-    match = _UNIT.search(heading[:200])
-    return "%" if "%" in heading else match.group(1).strip() if match else ""
+def in_brackets(heading: str) -> str:
+    return " ".join(_BRACKETS.findall(heading[:200])).strip()
 
 
-def spellings(columns: Mapping[str, Field]) -> dict[str, str]:
-    return {folded(heading): key for key, column in columns.items() for heading in (*column.also, key)}
+def is_own(name: str, ignored: Iterable[str]) -> bool:
+    """Whether a column or a table holds remarks, or is marked as the user's own."""
+    word = folded(name)
+    return name.lstrip().startswith(OWN_MARK) or word.removesuffix("s") in REMARKS or word in ignored
+
+
+class Headings:
+    """The headings of one table."""
+
+    def __init__(self, columns: Mapping[str, Field]) -> None:
+        self.columns = columns
+        also = {folded(name): key for key, column in columns.items() for name in column.also.split(",") if name}
+        self.keys = also | {folded(key): key for key in columns}
+        self.keys = {f"{word}s": key for word, key in self.keys.items()} | self.keys
+        # A unit alone is a heading too, where only one column can be meant.
+        self.by_measure = {column.measure: key for key, column in columns.items() if column.measure in (VOLUME, SPEED)}
+        for key in columns.keys() & {"duration", "time"}:
+            self.by_measure[TIME] = key
+
+    def read(self, heading: object) -> Heading | None:
+        """From `Cost per tonne`, `cost (EUR/t)` or `volume_kg`: the longest name that leaves only a unit over."""
+        if not isinstance(heading, str) or heading.lstrip().startswith(OWN_MARK):
+            return None
+        text, aside = unicodedata.normalize("NFKC", _BRACKETS.sub(" ", heading[:200])), in_brackets(heading)
+        for word in reversed(list(_WORD.finditer(text))):
+            name, rest = text[: word.end()], text[word.end() :].strip(" _*#:.,-")
+            if not _NOT_IN_NAMES.search(name) and (key := self.keys.get(folded(name))) and read_unit(rest) is not None:
+                return Heading(key, f"{rest} {aside}".strip())
+        if (unit := read_unit(f"{text} {aside}")) and (key := self.by_measure.get(unit.measure)):
+            return Heading(key, f"{text} {aside}".strip())
+        return None
+
+    def count(self, cells: Iterable[object]) -> int:
+        """How many different columns some cells name."""
+        return len({heading.key for _, cell in zip(range(200), cells, strict=False) if (heading := self.read(cell))})
+
+    def nearest(self, heading: str) -> str | None:
+        """The column that an unknown heading is probably meant to be."""
+        meant = misspelt(heading, self.keys)
+        return meant and self.keys[meant]
 
 
 def misspelt(heading: str, known: Iterable[str]) -> str | None:
@@ -33,9 +81,3 @@ def misspelt(heading: str, known: Iterable[str]) -> str | None:
         if (slip and len(word) > 2) or SequenceMatcher(None, word, other).ratio() >= 0.8:
             return key
     return None
-
-
-def resembled(heading: str, columns: Mapping[str, Field]) -> str:
-    """For a warning: the added column that a heading may be meant to be."""
-    meant = misspelt(heading, [key for key, column in columns.items() if column.added])
-    return f" Did you mean {meant!r}?" if meant else ""

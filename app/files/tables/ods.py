@@ -90,10 +90,12 @@ def _value(cell: Element) -> object:
         return error_cell(text)
     if kind in ("float", "currency", "percentage"):
         number = float(cell.attrib[f"{OFFICE}value"])
-        return shown_number(whole_if_it_is(number), re.sub(r"^.*\d", "", text[:100]), kind == "percentage")
+        return shown_number(
+            whole_if_it_is(number), re.sub(r"[-+\u2212(]?[\d.,]*\d(.*\d)?\)?", " ", text[:100]), kind == "percentage"
+        )
     fraction_of_second = bool(re.search(r":\d\d[.,]\d", text))
     if kind == "date":
-        return shown_time(read_iso(cell.attrib[f"{OFFICE}date-value"]), fraction_of_second)
+        return shown_time(read_iso(cell.attrib[f"{OFFICE}date-value"]), fraction_of_second, clock=":" in text)
     if kind == "time" and (match := _DURATION.fullmatch(cell.attrib[f"{OFFICE}time-value"])):
         days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
         span = timedelta(days, seconds, minutes=minutes, hours=hours)

@@ -6,9 +6,10 @@ from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.schema import Unreadable
 from coopsched.files.tables.cells import read_cell
 from coopsched.files.tables.finding import sheets_in
+from coopsched.files.tables.findings import Findings
 from coopsched.files.tables.layout import Field
 from coopsched.files.tables.sheets import read_records
-from coopsched.files.tables.values import decimal_marks
+from coopsched.files.tables.values import Habits, decimal_marks
 
 COLUMNS = {"instance": Field("name", "Its name."), "profit": Field("number", "The best that is known.")}
 MOST_ROWS = 100_000
@@ -16,16 +17,18 @@ MOST_ROWS = 100_000
 
 def read_optima(path: Path) -> dict[str, object]:
     """A row without a profit is passed over."""
-    faults: list[str] = []
-    records = next((read_records(sheet, COLUMNS, MOST_ROWS, faults, False) for sheet in sheets_in(path)), None)
+    findings = Findings()
+    records = next((read_records(sheet, COLUMNS, MOST_ROWS, findings) for sheet in sheets_in(path)), None)
     if records is None:
         raise InputError(f"{path}: there is no table with the columns instance and profit")
-    if faults := faults + [f"{records.locate()}: no column {key!r}" for key in COLUMNS if key not in records.columns]:
+    records.rows = [row for row in records.rows if records.filled(row[1])]
+    if faults := findings.faults + [
+        f"{records.locate()}: no column {key!r}" for key in COLUMNS if key not in records.columns
+    ]:
         raise InputError(*faults)
-    marks, optima = decimal_marks(records.cells("profit")), dict[str, object]()
-    columns = (
-        [read_cell(cell, field.kind, marks, set()) for cell in records.cells(key)] for key, field in COLUMNS.items()
-    )
+    habits = Habits(decimal_marks(records.cells("profit")), literal_names=True)
+    optima = dict[str, object]()
+    columns = ([read_cell(cell, field.kind, habits) for cell in records.cells(key)] for key, field in COLUMNS.items())
     for row, (name, profit) in enumerate(zip(*columns, strict=True)):
         for key, value in (("instance", name), ("profit", profit)):
             if isinstance(value, Unreadable):

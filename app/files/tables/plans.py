@@ -5,20 +5,26 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from coopsched.evaluation.errors import InputError, quote
-from coopsched.evaluation.instance.schema import FORMAT, LIMITS, Unreadable, other_format
+from coopsched.evaluation.instance.schema import FORMATS, LIMITS, Unreadable, other_format
 from coopsched.files.tables.cells import read_cell
-from coopsched.files.tables.cleaning import is_total
 from coopsched.files.tables.finding import sheets_in
-from coopsched.files.tables.headings import folded, misspelt
-from coopsched.files.tables.layout import PLAN
-from coopsched.files.tables.sheets import Records, read_records, warn
-from coopsched.files.tables.values import date_orders, decimal_marks
+from coopsched.files.tables.findings import Findings, note
+from coopsched.files.tables.headings import OWN_MARK, Headings, folded, is_own
+from coopsched.files.tables.layout import JOBS, PLAN
+from coopsched.files.tables.rows import check_titles, drop_other_rows
+from coopsched.files.tables.sheets import Records, read_records
+from coopsched.files.tables.values import Habits, date_orders, decimal_marks
+
+# The other columns of an exported plan or work list. They follow from the plan, and say nothing more of it.
+_DERIVED = {"setup", "setupbefore", "end", "enddate", "yield", "output", "lateness"}
+_DERIVED |= {"revenue", "cost", "setupcost", "movecost", "profit"}
 
 
 class PlanRow(NamedTuple):
     line: str
     job: str
     company: str | None
+    family: str | None
     line_place: str
     job_place: str
     start: object
@@ -31,65 +37,108 @@ class PlanTable(NamedTuple):
     order: list[str] | None
 
 
-def read_plan_table(path: Path, regime: str | None) -> PlanTable:
-    records = _records(path, regime)
-    if records.rows and is_total(records.cells("line")[-1]) and records.cells("job")[-1] is None:
-        warn(f"{records.locate(len(records.rows) - 1)}: this row of totals is skipped.")
-        records.rows.pop()
-    marks = decimal_marks([*records.cells("position"), *records.cells("start")])
-    orders = date_orders(records.cells("start_date"))
-    columns = {key: [read_cell(cell, PLAN[key].kind, marks, orders) for cell in records.cells(key)] for key in PLAN}
-    if faults := [f"{records.locate(row, key)}: {cause}" for key in PLAN for row, cause in _faults(key, columns[key])]:
-        raise InputError(*faults)
-    lines, jobs, companies = columns["line"], columns["job"], columns["company"]
-    positions = [math.inf if position is None else position for position in columns["position"]]
-    rows = sorted(range(len(jobs)), key=positions.__getitem__)
-    places = [(line, position) for line, position in zip(lines, positions, strict=True) if position < math.inf]
-    moved = sorted(rows, key=lines.__getitem__) != sorted(range(len(jobs)), key=lines.__getitem__)
-    if len(set(places)) < len(places):
-        warn(f"{records.place}: some jobs have the same position on a line, and run in the order of their rows.")
-    elif moved and all(position == int(position) for _, position in places):
-        warn(f"{records.place}: jobs run in the order of the column position, which is not the order of the rows.")
-    turns = {company: turn for company, turn in zip(companies, columns["turn"], strict=True) if company and turn}
-    return PlanTable(
-        [
-            PlanRow(
-                *(lines[row], jobs[row], companies[row], records.locate(row, "line"), records.locate(row, "job")),
-                *(columns["start"][row], columns["start_date"][row]),
-            )
-            for row in rows
-        ],
-        next(filter(None, columns["regime"]), None),
-        sorted(turns, key=turns.__getitem__) or None,
+def read_plan_table(path: Path, regime: str | None, encoding: str | None) -> PlanTable:
+    findings = Findings()
+    records = _records(path, regime, encoding, findings)
+    habits = Habits(
+        marks=decimal_marks([*records.cells("position"), *records.cells("start")]),
+        orders=date_orders([*records.cells("start"), *records.cells("start_date")]),
+        literal_names=True,  # the season tells which names there are
     )
+    check_titles(records, findings, habits)
+    drop_other_rows(records, findings, habits)
+    columns = {key: [read_cell(cell, PLAN[key].kind, habits) for cell in records.cells(key)] for key in PLAN}
+    findings.check(
+        *(f"{records.locate(row, key)}: {cause}" for key in PLAN for row, cause in _faults(key, columns[key]))
+    )
+    stale = _edited_lines(columns)
+    if stale and any(start is not None for key in ("start", "start_date") for start in columns[key]):
+        note(f"{records.place}: jobs have changed lines, so the starts on those lines are worked out anew")
+    turns = {
+        company: turn for company, turn in zip(columns["company"], columns["turn"], strict=True) if company and turn
+    }
+    rows = [
+        PlanRow(
+            *(columns[key][row] for key in ("line", "job", "company", "family")),
+            *(records.locate(row, key) for key in ("line", "job")),
+            *(None if columns["line"][row] in stale else columns[key][row] for key in ("start", "start_date")),
+        )
+        for row in _running_order(records, columns)
+    ]
+    return PlanTable(rows, next(filter(None, columns["regime"]), None), sorted(turns, key=turns.__getitem__) or None)
 
 
-def _records(path: Path, regime: str | None) -> Records:
-    sheets, faults = sheets_in(path), list[str]()
+def _running_order(records: Records, columns: dict[str, list[Any]]) -> list[int]:
+    """The rows by their positions; without those by their starts, if all have one; and else as they stand."""
+    lines, count = columns["line"], len(records.rows)
+    keys: list[Any] = [math.inf if position is None else position for position in columns["position"]]
+    by = "position"
+    if "position" not in records.columns:
+        for key in ("start_date", "start"):
+            if any(all(isinstance(start, kind) for start in columns[key]) for kind in (str, int | float)):
+                keys, by = [start.replace(" ", "T") if isinstance(start, str) else start for start in columns[key]], key
+    rows = sorted(range(count), key=keys.__getitem__)
+    places = [(line, key) for line, key in zip(lines, keys, strict=True) if key != math.inf]
+    if len(set(places)) < len(places):
+        note(f"{records.place}: some jobs have the same {by} on a line, and run in the order of their rows")
+    elif sorted(rows, key=lines.__getitem__) != sorted(range(count), key=lines.__getitem__):
+        note(f"{records.place}: jobs run in the order of the column {by}, which is not the order of the rows")
+    return rows
+
+
+def _edited_lines(columns: dict[str, list[Any]]) -> set[str]:
+    """The lines that have gained or lost a job since the table's times were worked out."""
+    pairs = zip(columns["line"], columns["timed_on"], strict=True)
+    edited = {name for pair in pairs if pair[1] is not None and folded(pair[0]) != folded(pair[1]) for name in pair}
+    seen = set()
+    for line, position in zip(columns["line"], columns["position"], strict=True):
+        if position is not None and ((line, position) in seen or position != int(position)):
+            edited.add(line)  # a job was put in between
+        seen.add((line, position))
+    return {line for line in columns["line"] if folded(line) in set(map(folded, edited))} if edited else edited
+
+
+def _records(path: Path, regime: str | None, encoding: str | None, findings: Findings) -> Records:
+    sheets = sheets_in(path, encoding)
     by_name = {folded(sheet.name): sheet for sheet in sheets}
     sheet = sheets[0] if len(sheets) == 1 else by_name.get(f"plan{regime or 'joint'}") or by_name.get("plan")
-    records = sheet and read_records(sheet, PLAN, LIMITS["jobs"], faults, others_matter=False)
+    records = sheet and read_records(sheet, PLAN, LIMITS["jobs"], findings)
     if not records:
         raise InputError(f"{path}: there is no plan; it belongs in a sheet plan or a file plan.csv")
-    faults += [f"{records.locate()}: no column {key!r}" for key in ("line", "job") if key not in records.columns]
-    if folded(str(records.header[1][0])) == "plan" and len(set(records.cells_at(0))) > 1:
-        faults.append(f"{records.locate(None, 0)}: this table holds several plans; keep only the rows of one")
-    absent = [key for key, column in PLAN.items() if key not in records.columns and not column.added]
-    for at, heading in enumerate(records.header[1][:200]):
-        if meant := misspelt(str(heading), absent):
-            faults.append(f"{records.locate(None, at)}: unknown column {quote(heading)}; did you mean {meant!r}?")
-    if faults:
-        raise InputError(*faults)
+    for key in (key for key in ("line", "job") if key not in records.columns):
+        findings.refuse(records.locate(), f"no column {key!r}")
+    for at in sorted(records.others)[:200]:
+        _account_for_column(records, at, findings)
+    findings.check()
+    records.rows = [row for row in records.rows if records.filled(row[1])]
     return records
+
+
+def _account_for_column(records: Records, at: int, findings: Findings) -> None:
+    """Another column matters only if it may give the order or holds several plans: the season has the figures."""
+    text, place, cells = records.heading(at), records.locate(None, at), records.cells_at(at)
+    absent = Headings({key: field for key, field in PLAN.items() if key not in records.columns})
+    counts = any(isinstance(read_cell(cell, "number", Habits()), int | float) for cell in cells)
+    if folded(text) == "plan" and len(set(cells)) > 1:
+        findings.refuse(place, "this table holds several plans; keep only the rows of one")
+    elif folded(text) in _DERIVED or Headings(JOBS).read(text):
+        return
+    elif is_own(text, ()) or not (meant := absent.nearest(text) or (counts and "position" in absent.columns)):
+        note(f"{place}: the column {quote(text)} is skipped")
+    else:
+        advice = f"did you mean {'position' if meant is True else meant!r}? If not, put {OWN_MARK} before its heading"
+        findings.refuse(place, f"unknown column {quote(text)}; {advice}")
 
 
 def _faults(key: str, values: list[Any]) -> list[tuple[int, str]]:
     faults = []
     for row, value in enumerate(values):
-        if isinstance(value, Unreadable) and not PLAN[key].added:  # only freeze needs the times
+        if isinstance(value, Unreadable) and key not in ("start", "start_date", "family"):  # only freeze needs times
             faults.append((row, value.cause))
         elif value is None and key in ("line", "job"):
             faults.append((row, "is required"))
-        elif key == "format" and value not in (None, FORMAT):
+        elif key == "position" and value is not None and not (isinstance(value, int | float) and abs(value) < 1e30):
+            faults.append((row, f"must be a number, not {quote(value)}"))
+        elif key == "format" and value not in (None, *FORMATS):
             return [(row, other_format(value))]
     return faults

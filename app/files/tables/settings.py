@@ -6,14 +6,19 @@ from typing import Any, NamedTuple
 
 from coopsched.evaluation.errors import InputError, quote, unknown
 from coopsched.files.tables.cells import NUMERIC, read_cell
-from coopsched.files.tables.formats import unit_shown
-from coopsched.files.tables.headings import folded, misspelt, resembled, spellings, unit_of
-from coopsched.files.tables.layout import HELPERS, SETTINGS, TABLES
-from coopsched.files.tables.sheets import Records, warn
-from coopsched.files.tables.units import Units
-from coopsched.files.tables.values import decimal_marks
+from coopsched.files.tables.conversion import Conversion
+from coopsched.files.tables.findings import Findings, note
+from coopsched.files.tables.formats import number_and_unit
+from coopsched.files.tables.headings import OWN_MARK, Headings, folded, is_own
+from coopsched.files.tables.layout import HABITS, SETTINGS, STAND_INS, TABLES, Field
+from coopsched.files.tables.sheets import Records
+from coopsched.files.tables.units import read_unit
+from coopsched.files.tables.values import Habits, decimal_marks
 
-_KINDS = SETTINGS | HELPERS
+FIELDS = SETTINGS | STAND_INS | HABITS
+COLUMNS = TABLES["settings"] | {"unit": Field("any")}
+_HEADINGS = Headings(FIELDS)
+_HEADINGS.by_measure.clear()
 _AGE = TABLES["yield"]["from"]
 _CHOICES = {"decimal": {"point": ".", "comma": ",", ".": ".", ",": ","}, "date_order": {"dmy": "dmy", "mdy": "mdy"}}
 
@@ -24,71 +29,132 @@ class Given(NamedTuple):
     unit: str = ""
 
 
+def _given(key: str, cell: Any, place: str, unit: str) -> Given:
+    """The unit that the value shows counts before that of the setting's name."""
+    if FIELDS[key].kind not in NUMERIC:
+        return Given(cell, place)
+    return Given(cell, place, unit_of_cell(cell, unit))
+
+
+def unit_of_cell(cell: object, heading: str) -> str:
+    """A cell's own unit, with what only its heading names, as for `€250` under `cost per kg`."""
+    own = number_and_unit(cell)[1]
+    if not own or not heading:
+        return own or heading
+    shown, usual = read_unit(own), read_unit(heading)
+    if shown and usual and shown.measure[1:] == (0, 0):
+        return f"{own} {heading}"  # another currency than the heading's makes it a unit that is not known
+    return own
+
+
 def from_options(options: Mapping[str, Any]) -> dict[str, Given]:
-    known = spellings(_KINDS)
-    if faults := [f"settings: {unknown('setting', key, _KINDS)}" for key in options if folded(str(key)) not in known]:
+    headings = {name: _HEADINGS.read(str(name)) for name in options}
+    if faults := [f"settings: {unknown('setting', name, FIELDS)}" for name, one in headings.items() if one is None]:
         raise InputError(*faults)
-    return {known[folded(key)]: Given(value, f"the setting {key}", unit_of(key)) for key, value in options.items()}
+    return {
+        one.key: _given(one.key, options[name], f"the setting {name}", one.unit)
+        for name, one in headings.items()
+        if one
+    }
 
 
-def from_table(table: Records, faults: list[str]) -> dict[str, Given]:
-    known, given = spellings(_KINDS), dict[str, Given]()
-    if len(table.columns) < 2:
-        faults.append(f"{table.locate()}: the settings need the two headings setting and value")
+def from_table(table: Records, findings: Findings) -> dict[str, Given]:
+    given: dict[str, Given] = {}
+    if not table.columns.keys() >= {"setting", "value"}:
+        findings.refuse(table.locate(), "the settings need the two headings setting and value")
         return given
-    for row, (name, cell) in enumerate(zip(table.cells("setting"), table.cells("value"), strict=True)):
-        key, place = known.get(folded(str(name or ""))), table.locate(row, "setting")
-        if key in given and cell is not None:
-            faults.append(f"{place}: the setting {key!r} stands twice")
-        elif key is not None and cell is not None:
-            given[key] = Given(
-                cell, f"{table.locate(row, table.columns['value'])} ({key})", unit_shown(cell) or unit_of(str(name))
-            )
-        elif key is None and (meant := misspelt(str(name), [key for key, one in _KINDS.items() if not one.added])):
-            faults.append(f"{place}: unknown setting {quote(name)}; did you mean {meant!r}?")
-        elif key is None and cell is not None:
-            warn(f"{place}: the setting {quote(name)} is not known, and is skipped.{resembled(str(name), _KINDS)}")
+    rows = zip(table.cells("setting"), table.cells("value"), table.cells("unit"), strict=True)
+    for row, (name, cell, unit) in enumerate(rows):
+        heading, place = _HEADINGS.read(str(name or "")), table.locate(row, "setting")
+        if cell is None:
+            continue
+        if heading is None and name is not None and is_own(str(name), findings.ignored):
+            note(f"{place}: the setting {quote(name)} is skipped")
+        elif heading is None:
+            meant = _HEADINGS.nearest(str(name))
+            advice = f"did you mean {meant!r}? " if meant else ""
+            findings.refuse(place, f"unknown setting {quote(name or '')}; {advice}put {OWN_MARK} before your own ones")
+        elif heading.key in given:
+            findings.refuse(place, f"the setting {heading.key!r} stands twice")
+        else:
+            place = f"{table.locate(row, table.columns['value'])} ({heading.key})"
+            named = dict.fromkeys(filter(None, [heading.unit, str(unit or "").strip("-")]))
+            given[heading.key] = _given(heading.key, cell, place, " ".join(named))
     return given
 
 
-def stated(given: Mapping[str, Given], key: str) -> set[str]:
+def word(given: Mapping[str, Given], key: str) -> str | None:
+    """A setting's text, if it has any."""
+    return None if key not in given or given[key].cell is None else str(given[key].cell)
+
+
+def ignored(given: Mapping[str, Given]) -> set[str]:
+    """The folded names in the setting `ignore`."""
+    names = read_cell(given["ignore"].cell, "list", Habits(literal_names=True)) if "ignore" in given else None
+    return {folded(str(name)) for name in names} - {""} if isinstance(names, list | tuple) else set()
+
+
+def stated(given: Mapping[str, Given], key: str) -> frozenset[str]:
     """The decimal mark or the order of dates, if the user has said it."""
     if key not in given:
-        return set()
+        return frozenset()
     cell, place, _ = given[key]
     if (choice := _CHOICES[key].get(str(cell).casefold())) is None:
         raise InputError(f"{place}: must be {' or '.join(list(_CHOICES[key])[:2])}, not {quote(cell)}")
-    return {choice}
+    return frozenset([choice])
 
 
-def units_of(given: Mapping[str, Given], faults: list[str], time_unit: object = None) -> Units:
-    units = Units(given["time_unit"].cell if "time_unit" in given else time_unit, faults)
+def conversion_of(
+    given: Mapping[str, Given], findings: Findings, has_shifts: bool, usual: Mapping[str, Any]
+) -> Conversion:
+    """The season's units, with those of the settings noted. `usual` holds the values that the settings replace."""
+    conversion = Conversion(findings, has_shifts=has_shifts)
+    conversion.state(*(word(given, key) or usual.get(key) for key in ("time_unit", "currency")))
+    if (name := word(given, "volume_unit")) is not None:
+        unit = read_unit(name)
+        conversion.volume = unit and unit.volume
+        if conversion.volume is None:
+            findings.refuse(given["volume_unit"].place, f"must be a unit such as t or kg, not {quote(name)}")
+    if (day := given.get("working_day")) is not None:
+        hours, unit = read_cell(day.cell, "number", Habits()), read_unit(day.unit)
+        if isinstance(hours, int | float) and 0 < hours <= 24 and unit and unit.seconds in (None, 3600):
+            conversion.working_day = 3600 * hours
+        else:
+            findings.refuse(day.place, f"must be a number of hours, up to 24, not {quote(day.cell)}")
     for key, one in given.items():
-        units.note(one.unit, _AGE if key == "yield" else _KINDS[key], one.place)
-    return units
+        if key not in HABITS and FIELDS[key].kind in NUMERIC and one.cell is not None and not _is_word(key, one.cell):
+            conversion.note(one.unit, FIELDS[key], one.place)
+    return conversion
 
 
-def read_settings(given: Mapping[str, Given], orders: set[str], units: Units) -> dict[str, Any]:
-    numeric = (one.cell for key, one in given.items() if _KINDS[key].kind in NUMERIC)
-    marks = stated(given, "decimal") or decimal_marks(numeric)
-    kinds = {
-        key: "word" if folded(str(one.cell)) in _KINDS[key].words else _KINDS[key].kind for key, one in given.items()
-    }
-    values = {key: read_cell(one.cell, kinds[key], marks, orders) for key, one in given.items()}
-    values = {key: units.converted(value, given[key].unit, _KINDS[key]) for key, value in values.items()}
-    if isinstance(steps := values.get("yield"), str):
-        parts = re.split(r"[;\s]+" if ";" in steps else r"[,\s]+", steps.strip())
-        pairs = [part.split(":") for part in parts if part]
-        if any(len(pair) != 2 for pair in pairs):
-            raise InputError(
-                f"{given['yield'].place}: must be age:rate pairs, as in 0:0.96,10:0.86, not {quote(steps)}"
-            )
-        marks = marks or decimal_marks(cell for pair in pairs for cell in pair)
-        values["yield"] = [
-            {
-                "from": units.converted(read_cell(age, "span", marks, orders), given["yield"].unit, _AGE),
-                "rate": read_cell(rate, "rate", marks, orders),
-            }
-            for age, rate in pairs
-        ]
-    return {key: value for key, value in values.items() if value is not None or given[key].cell is None}
+def _is_word(key: str, cell: object) -> bool:
+    return folded(str(cell)) in FIELDS[key].words
+
+
+def read_settings(given: Mapping[str, Given], habits: Habits, conversion: Conversion) -> dict[str, Any]:
+    """The values of all settings but those that tell how to read the file."""
+    numeric = (one.cell for key, one in given.items() if FIELDS[key].kind in NUMERIC)
+    habits = habits._replace(marks=stated(given, "decimal") or decimal_marks(numeric))
+    values = {}
+    for key, one in given.items():
+        if key not in HABITS:
+            value = read_cell(one.cell, "word" if _is_word(key, one.cell) else FIELDS[key].kind, habits)
+            if value is not None or one.cell is None:
+                values[key] = conversion.converted(value, one.unit, FIELDS[key])
+    if isinstance(values.get("yield"), str):
+        values["yield"] = _curve(given["yield"], habits, conversion)
+    return values
+
+
+def _curve(given: Given, habits: Habits, conversion: Conversion) -> list[dict[str, Any]]:
+    parts = re.split(r"[;\s]+" if ";" in given.cell else r"[,\s]+", given.cell.strip())
+    pairs = [part.split(":") for part in parts if part]
+    if any(len(pair) != 2 for pair in pairs):
+        raise InputError(f"{given.place}: must be age:rate pairs, as in 0:0.96,10:0.86, not {quote(given.cell)}")
+    habits = habits._replace(marks=habits.marks or decimal_marks(cell for pair in pairs for cell in pair))
+    steps = []
+    for age, rate in pairs:
+        conversion.note(unit := unit_of_cell(age, given.unit), _AGE, given.place)
+        start = conversion.converted(read_cell(age, "span", habits), unit, _AGE)
+        steps.append({"from": start, "rate": read_cell(rate, "rate", habits)})
+    return steps

@@ -1,97 +1,110 @@
-"""Units of time in headings, and spans that are written as hours and minutes."""
+"""Units as people write them: of time, of volume and of money, and one for each of another."""
 
 import re
-from dataclasses import dataclass
-from datetime import time, timedelta
-from functools import lru_cache
-from typing import Any
+import unicodedata
+from functools import cache, lru_cache
+from typing import NamedTuple
 
-from coopsched.evaluation.errors import quote
-from coopsched.evaluation.instance.dates import unit_seconds
-from coopsched.evaluation.instance.opening_hours import DAY
-from coopsched.evaluation.instance.schema import Unreadable
-from coopsched.files.tables.formats import unit_shown
-from coopsched.files.tables.layout import Field
-from coopsched.files.tables.sheets import warn
-from coopsched.files.tables.values import whole_if_it_is
-
-_SHORT = {"sec": "s", "secs": "s", "mins": "min", "hr": "h", "hrs": "h", "wk": "week", "wks": "week", "w": "week"}
-_UNEVEN = re.compile(r"\b(shift|month|year|work\w* ?day)s?\b")
-_CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+from coopsched.evaluation.instance.dates import TIME_UNITS
+from coopsched.files.tables.layout import Measure
 
 
-@dataclass(frozen=True)
-class Elapsed:
-    """A span whose cell has its own unit."""
+class Volume(NamedTuple):
+    """A unit of volume. Those of one kind can be converted."""
 
-    seconds: float
-    text: str | None = None
-    """If it was typed with one colon, which might also part minutes from seconds."""
+    kind: str
+    size: float
 
 
-def read_elapsed(cell: object) -> Elapsed | None:
-    if isinstance(cell, time):
-        cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
-    if isinstance(cell, timedelta):
-        return Elapsed(round(cell.total_seconds(), 3))
-    if isinstance(cell, str) and (match := _CLOCK.fullmatch(cell)):
-        return Elapsed(3600 * int(match[1]) + 60 * int(match[2]) + int(match[3] or 0), None if match[3] else cell)
-    return None
+TONNE = Volume("mass", 1000)
+_VOLUMES = {
+    **dict.fromkeys(("t", "mt", "ton", "tonne"), TONNE),
+    **dict.fromkeys(("kg", "kilo", "kilogram"), Volume("mass", 1)),
+    **dict.fromkeys(("dt", "quintal"), Volume("mass", 100)),
+    **dict.fromkeys(("g", "gram"), Volume("mass", 0.001)),
+    "lb": Volume("mass", 0.45359237),
+    **dict.fromkeys(("l", "litre", "liter"), Volume("space", 1)),
+    "hl": Volume("space", 100),
+    "m3": Volume("space", 1000),
+    **dict.fromkeys(("pc", "piece"), Volume("pieces", 1)),
+    **dict.fromkeys(("box", "boxe"), Volume("boxes", 1)),
+    **{name: Volume(f"{name}s", 1) for name in ("bale", "bag", "bin", "carton", "case", "crate", "pallet", "sack")},
+}
+_SECONDS = {name.removesuffix("s"): seconds for name, seconds in TIME_UNITS.items()}
+_SECONDS |= {"s": 1, "sec": 1, "min": 60, "h": 3600, "hr": 3600, "d": 86400, "wk": 604800}
+_CURRENCY_WORDS = {"euro": "€", "dollar": "$", "lira": "TRY", "tl": "TRY", "yen": "JPY"}
+_PER = ("/", "per", "a", "an")
+_FILLERS = ("in", "of", "metric", "unit", "units", "late", "lateness", "optional", "required", "local", "date", "time")
+_DATE_PATTERN = re.compile(r"[dmy./-]*yy[dmy./-]*|h?h:mm(:ss)?|since (the )?(season[ _])?start")
 
 
-@lru_cache(maxsize=1000)  # it is asked for each cell
-def _seconds(unit: str, column: Field) -> int | None:
-    """Of the time that a heading's unit names: `min` or `in minutes`, and for a rate `t/day` or `per day`."""
-    words = re.findall(r"[^\W\d_]+|/", unit.casefold())
-    is_rate = len(words) > 1 and words[-2] in ("/", "per", "a", "an")
-    if not words or not (is_rate if column.per_time else column.kind in ("span", "moment") and not is_rate):
-        return None
-    named = words[-1:] if is_rate else words
-    lengths = {seconds for word in named if (seconds := unit_seconds(_SHORT.get(word, word)))}
-    return lengths.pop() if len(lengths) == 1 and not re.search(r":|\d", unit) else None
+class Unit(NamedTuple):
+    """What a heading or a cell names. It may name only a part of what its number counts, as `per day` does."""
+
+    measure: Measure = Measure()
+    currencies: frozenset[str] = frozenset()
+    """Those that it may stand for."""
+    volume: Volume | None = None
+    seconds: int | None = None
+    percent: bool = False
 
 
-class Units:
-    """Times are converted to the `time_unit`. Without one, all that name a unit must name the same."""
+@lru_cache(maxsize=2000)
+def read_unit(text: str) -> Unit | None:
+    """None if it holds anything that is not known. Words that only say how a cell is written count for nothing."""
+    plain = _DATE_PATTERN.sub(" ", unicodedata.normalize("NFKC", text[:100]).casefold()).replace("tph", "t/h")
+    words = [word for word in re.findall(r"[^\W\d_]+3?|\d+|[^\s\w.,;:-]", plain) if word not in _FILLERS]
+    if words[-1:] and words[-1] in _PER:  # as in "per unit"
+        return read_unit(" ".join(words[:-1])) if re.search(r"\b(unit|time)", plain) else None
+    unit, power = Unit(), 1
+    for word in words:
+        money, volume, time = unit.measure
+        singular = word if word in _SECONDS else word.removesuffix("s")
+        if word in _PER and power == 1:
+            power = -1
+        elif word in ("%", "percent"):
+            unit = unit._replace(percent=True)
+        elif singular in _SECONDS and not time:
+            unit = unit._replace(measure=Measure(money, volume, power), seconds=_SECONDS[singular])
+        elif singular in _VOLUMES and not volume:
+            unit = unit._replace(measure=Measure(money, power, time), volume=_VOLUMES[singular])
+        elif (currencies := currencies_named(word)) and power == 1 and (not money or currencies & unit.currencies):
+            unit = unit._replace(measure=Measure(1, volume, time), currencies=currencies)
+        else:
+            return None
+    return unit
 
-    def __init__(self, time_unit: object, faults: list[str]) -> None:
-        self.name, self.faults = str(time_unit), faults
-        self.seconds = unit_seconds(time_unit) if isinstance(time_unit, str) else None
-        self.converts = self.seconds is not None
-        self.in_days: str | None = None  # the first place at which work is given in days or weeks, and converted
 
-    def note(self, unit: str, column: Field, place: str) -> None:
-        """Every heading comes here before any value is converted."""
-        if column.is_work and (_seconds(unit, column) or 0) >= DAY > (self.seconds or DAY):
-            self.in_days = self.in_days or place
-        if (column.per_time or column.kind in ("span", "moment")) and _UNEVEN.search(unit.casefold()):
-            warn(f"{place}: {quote(unit)} is no fixed time, so it is not converted.")
-        elif (seconds := _seconds(unit, column)) and self.seconds is None:
-            self.name, self.seconds = unit, seconds
-        elif seconds and seconds != self.seconds and not self.converts:
-            cause = f"this is in {quote(unit)}, but other times are in {quote(self.name)}"
-            self.faults.append(f"{place}: {cause}; use one unit for all, or give the setting time_unit to convert them")
+def currencies_named(word: str) -> frozenset[str]:
+    """The codes that a code, a symbol or a common name may stand for; none if it is no currency."""
+    word = _CURRENCY_WORDS.get(word.casefold().removesuffix("s"), word).upper()
+    if len(word) == 1 and unicodedata.category(word) == "Sc":
+        return _currencies().get(word) or frozenset([word])
+    return _currencies().get(word, frozenset()) if len(word) == 3 else frozenset()
 
-    def of_cell(self, cell: object, heading: str, column: Field) -> str:
-        """The unit that a cell shows counts before its heading's."""
-        return unit if (unit := unit_shown(cell)) and _seconds(unit, column) else heading
 
-    def converted(self, value: Any, unit: str, column: Field) -> Any:
-        if isinstance(value, Elapsed):
-            if self.seconds is None:
-                return Unreadable(
-                    "this is in hours and minutes; give the setting time_unit, as in --set time_unit=hours"
-                )
-            if value.text and min(self.seconds, _seconds(unit, column) or self.seconds) < 3600:
-                return Unreadable(f"{quote(value.text)} could be hours and minutes, or minutes and seconds; add :00")
-            return whole_if_it_is(value.seconds / self.seconds)
-        stated = _seconds(unit, column) if unit and not _UNEVEN.search(unit.casefold()) else None
-        if (
-            not stated
-            or not self.seconds
-            or stated == self.seconds
-            or type(value) not in (int, float)
-            or abs(value) > 1e40
-        ):
-            return value
-        return whole_if_it_is(value * self.seconds / stated if column.per_time else value * stated / self.seconds)
+@cache
+def _currencies() -> dict[str, frozenset[str]]:
+    """The codes of today's currencies, by each code and by each symbol that some country uses for its own."""
+    from babel.core import get_global
+
+    current = {code for own in get_global("territory_currencies").values() for code, _, end, _ in own if end is None}
+    dollars = {code for code in current if code.endswith("D")} | {"ARS", "BRL", "CLP", "COP", "MXN", "UYU"}
+    symbols = {"$": dollars, "€": {"EUR"}, "£": {"GBP", "EGP"}, "¥": {"JPY", "CNY"}, "₺": {"TRY"}, "₹": {"INR"}}
+    symbols |= {"₩": {"KRW"}, "₽": {"RUB"}, "₫": {"VND"}, "₱": {"PHP"}, "₴": {"UAH"}, "฿": {"THB"}, "₦": {"NGN"}}
+    return {name: frozenset(codes) for name, codes in ({code: {code} for code in current} | symbols).items()}
+
+
+_AMOUNT = re.compile(
+    r"([-+\u2212]?)\s*([^\d\s.,+\u2212-]{0,4})\s*([-+\u2212]?[.,]?\d(?:[\d.,'\u2019\s]*\d)?(?:[eE][-+]?\d+)?)\s*(.*)"
+)
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """A cell such as `500 kg` or `€250` as its number and its unit. Any other text stays whole, without a unit."""
+    if len(text) < 100 and (match := _AMOUNT.fullmatch(text)):
+        sign, before, number, after = match.groups()
+        unit = f"{before} {after}".strip()
+        if unit and (not before or before == "%" or currencies_named(before)) and read_unit(unit) not in (None, Unit()):
+            return sign + number, unit
+    return text, ""

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -85,7 +85,7 @@ def workbook_bytes(pages: Sequence[Page], digits: int | None = None) -> bytes:
 
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True, "default_date_format": "yyyy-mm-dd h:mm:ss"}) as book:
-        bold = book.add_format({"bold": True})
+        bold, day = book.add_format({"bold": True}), book.add_format({"num_format": "yyyy-mm-dd"})
         for page in pages:
             sheet = book.add_worksheet(page.name[:31])
             sheet.freeze_panes(1, 0)
@@ -98,6 +98,8 @@ def workbook_bytes(pages: Sequence[Page], digits: int | None = None) -> bytes:
                 for column, cell in enumerate(cells):
                     if isinstance(cell, bool | datetime):
                         sheet.write(row, column, cell)
+                    elif isinstance(cell, date):
+                        sheet.write_datetime(row, column, cell, day)
                     elif isinstance(cell, int | float) and math.isfinite(cell):
                         sheet.write_number(row, column, float(f"{cell:.{digits}g}") if digits else _AllDigits(cell))
                     elif cell is not None:

@@ -46,4 +46,6 @@ def _value(book: Any, cell: Any) -> object:
     if cell.ctype != xlrd.XL_CELL_DATE:
         return shown_number(whole_if_it_is(value), form.unit, form.percentage)
     time = xlrd.xldate_as_datetime(value, book.datemode)
-    return shown_time(time if form.day or time.year >= 1905 else timedelta(days=value), form.fraction_of_second)
+    return shown_time(
+        time if form.day or time.year >= 1905 else timedelta(days=value), form.fraction_of_second, form.clock
+    )

@@ -23,13 +23,14 @@ from coopsched.files.tables.grids import (
     shown_rows,
 )
 from coopsched.files.tables.layout import Field
-from coopsched.files.tables.sheets import Row, Sheet
+from coopsched.files.tables.sheets import Row, Sheet, Struck
 
-# Forms that openpyxl cannot read: the namespaces of Strict Open XML, and a fill without a pattern.
+# What openpyxl cannot read: Strict Open XML's namespaces, a fill without a pattern, and a font's family past 14.
 _REWRITTEN = {
-    b"http://purl.oclc.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
-    b"http://purl.oclc.org/ooxml/officeDocument/": b"http://schemas.openxmlformats.org/officeDocument/2006/",
-    **dict.fromkeys((b"<fill/>", b"<fill />", b"<fill></fill>"), b"<fill><patternFill/></fill>"),
+    rb"http://purl\.oclc\.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+    rb"http://purl\.oclc\.org/ooxml/officeDocument/": b"http://schemas.openxmlformats.org/officeDocument/2006/",
+    rb"<fill ?/>|<fill></fill>": b"<fill><patternFill/></fill>",
+    rb'(?<=family val=")(1[5-9]|[2-9]\d|\d{3,9})(?=")': b"0",
 }
 _LOCAL_DATES = {*range(27, 37), *range(50, 59), *range(71, 82)}  # built-in formats of East Asia, which openpyxl lacks
 _BESIDE_VALUES = re.compile(rb"<(?:\w+:)?(?:f|mergeCell)\b|hidden=")
@@ -52,15 +53,17 @@ def xlsx_sheets(content: bytes, source: str) -> list[Sheet]:
 def _usual_form(content: bytes) -> bytes:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         heads = (
-            archive.read(name) for name in archive.namelist() if name.endswith((".rels", "workbook.xml", "styles.xml"))
+            archive.read(name)
+            for name in archive.namelist()
+            if name.endswith((".rels", "workbook.xml", "styles.xml", "Strings.xml"))
         )
-        if not any(form in head for head in heads for form in _REWRITTEN):
+        if not any(re.search(form, head) for head in heads for form in _REWRITTEN):
             return content
         with zipfile.ZipFile(copy := io.BytesIO(), "w") as target:
             for name in archive.namelist():
                 part = archive.read(name)
                 for form, usual in _REWRITTEN.items():
-                    part = part.replace(form, usual)
+                    part = re.sub(form, usual, part)
                 target.writestr(name, part)
     return copy.getvalue()
 
@@ -139,7 +142,8 @@ def _value(cell: Any, epoch: datetime) -> object:
     if cell.data_type == "e":
         return error_cell(value)
     if isinstance(value, str):
-        return (_CONTROL.sub(lambda code: chr(int(code[1], 16)), value) if "_x" in value else value).strip() or None
+        text = (_CONTROL.sub(lambda code: chr(int(code[1], 16)), value) if "_x" in value else value).strip()
+        return (Struck(text) if cell.font.strike else text) or None
     if value is None or isinstance(value, bool):
         return value
     form = read_format(cell.number_format)
@@ -152,5 +156,5 @@ def _value(cell: Any, epoch: datetime) -> object:
     elif isinstance(value, datetime) and value.year < 1905 and not form.day:
         value -= epoch if epoch.year > 1900 or value >= datetime(1900, 3, 1) else datetime(1899, 12, 31)
     if isinstance(value, datetime | timedelta):
-        return shown_time(value, form.fraction_of_second)
+        return shown_time(value, form.fraction_of_second, form.clock)
     return shown_number(value, form.unit, form.percentage) if isinstance(value, int | float) else value

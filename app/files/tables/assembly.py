@@ -1,0 +1,187 @@
+"""From the rows of a season's tables to an instance's plain data, with the place of every value."""
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from coopsched.evaluation.errors import quote, unknown
+from coopsched.evaluation.instance.schema import LIMITS, Unreadable
+from coopsched.evaluation.instance.validation import Data, KeyPath
+from coopsched.files.tables.findings import AS_WRITTEN, Findings, note
+from coopsched.files.tables.layout import DEFAULT, STAND_INS
+from coopsched.files.tables.matrices import Matrix
+from coopsched.files.tables.names import Spelling
+from coopsched.files.tables.required import slips, unstated
+from coopsched.files.tables.settings import Given
+from coopsched.files.tables.sheets import Records
+
+_FOR_LINES = ("own_cost", "shared_cost", "own_speed", "shared_speed", "shared_lines")
+
+
+class Assembly:
+    def __init__(self, path: Path, tables: dict[str, Records], given: dict[str, Given], findings: Findings) -> None:
+        self.path, self.tables, self.given, self.findings = path, tables, given, findings
+        self.places: dict[KeyPath, tuple[Records, int | None, str | None]] = {}
+        self.family = Spelling("family")
+
+    def locate(self, path: KeyPath) -> str:
+        for length in range(len(path), 0, -1):
+            if (place := self.places.get(path[:length])) is not None:
+                records, row, key = place
+                return records.locate(row, key if key is not None or length == len(path) else str(path[length]))
+        if path and path[0] == "lines" and len(path) > 2 and path[2] in ("cost", "speed"):
+            return f"{self.path}: own_{path[2]} or shared_{path[2]}"
+        if path and path[0] in self.given:
+            return self.given[str(path[0])].place
+        return str(self.path)
+
+    def data(self, values: Data, rows: dict[str, list[Data]]) -> Data:
+        """`values` are the settings, and `rows` those of each other table."""
+        data = {key: value for key, value in values.items() if key not in STAND_INS and value is not None}
+        data.setdefault("name", self.path.resolve().stem.strip() or "instance")
+        jobs, lines = rows["jobs"], rows.get("lines", [])
+        for name, records in (("jobs", jobs), ("lines", lines)):
+            self.places |= {(name, row): (self.tables[name], row, None) for row in range(len(records))}
+        if missing := [key for key in ("name", "company") if key not in self.tables["jobs"].columns]:
+            self.findings.check(*(f"{self.tables['jobs'].locate()}: no column {key!r}" for key in missing))
+        listed = data["companies"] if isinstance(data.get("companies"), list) else []
+        company = Spelling("company", listed)
+        _respell(jobs, company=company, family=self.family)
+        _respell(lines, owner=company, last_family=self.family)
+        for key in (key for key in _FOR_LINES if lines and key in values):
+            self.findings.refuse(self.given[key].place, "it only stands in for a table of lines")
+        lines = lines or self._usual_lines(values, listed or _column(jobs, "company"))
+        line = Spelling("line", _column(lines, "name"))
+        _respell(jobs, lines=line, fixed_line=line, planned_line=line)
+        _tell_jobs_apart(jobs)
+        self._durations(rows.get("durations", []), jobs, line)
+        self._closures(rows.get("closures", []), lines, line)
+        self._setups(rows.get("setups", []), data)
+        self._yields(rows.get("yield", []), data)
+        if "yield" in values:
+            self.places = {path: place for path, place in self.places.items() if path[0] != "yield"}
+            data["yield"] = values["yield"]
+        data |= {"lines": lines, "jobs": jobs}
+        self._check(data, company.quoted | self.family.quoted)
+        for record, key in [*((data, key) for key in ("price", "penalty")), *_costs_and_speeds(lines)]:
+            if record.get(key) == DEFAULT:
+                del record[key]
+        return data
+
+    def _check(self, data: Data, quoted: set[str]) -> None:
+        """Nothing that the money depends on is left to a default, and no name may be a slip for another."""
+        for path, cause in unstated(data):
+            self.findings.doubt(self.locate(path), cause)
+        for path, names, cause in slips(data):
+            if quoted.isdisjoint(names):
+                self.findings.doubt(self.locate(path), f"{cause}; {AS_WRITTEN}")
+        if any("duration" not in job for job in data["jobs"]) and not _column(data["lines"], "speed"):
+            note(f"{self.path}: no line has a speed, so each takes one unit of time for each unit of volume")
+
+    def _usual_lines(self, values: Data, companies: list[Any]) -> list[Data]:
+        """One for each company, and a subcontractor's."""
+        count = values.get("shared_lines", 1)
+        if not isinstance(count, int) or not 0 <= count <= LIMITS["lines"]:
+            self.findings.refuse(
+                self.given["shared_lines"].place, f"must be a whole number from 0 to {LIMITS['lines']}"
+            )
+            count = 1
+        own, shared = ({key: values.get(f"{kind}_{key}") for key in ("cost", "speed")} for kind in ("own", "shared"))
+        if own["cost"] is None and shared["cost"] is None:
+            note(
+                f"{self.path}: there is no table of lines, and no own_cost or shared_cost, so processing costs nothing"
+            )
+        names = ["Subcontractor"] if count == 1 else [f"Subcontractor {at + 1}" for at in range(count)]
+        owned = [{"name": name, "owner": name, **own} for name in dict.fromkeys(companies)]
+        return owned + [{"name": name, **shared} for name in names]
+
+    def _whole(self, name: str, rows: list[Data], *keys: str) -> Iterator[tuple[int, Data]]:
+        """The rows that have these cells, and whose names can be read. Any other is refused."""
+        for row, record in enumerate(rows):
+            table = self.tables[name]
+            causes = {key: "is required" for key in keys if key not in record}
+            for key, value in record.items():
+                if isinstance(value, Unreadable) and table.fields[key].kind == "name":
+                    causes[key] = value.cause
+            for key, cause in causes.items():
+                self.findings.refuse(table.locate(row, key), cause)
+            if not causes:
+                yield row, record
+
+    def _put(self, into: Data, path: KeyPath, value: object, place: tuple[Records, int, str]) -> None:
+        if path[-1] in into:
+            self.findings.refuse(place[0].locate(*place[1:]), "this is given twice")
+        into[str(path[-1])], self.places[path] = value, place
+
+    def _durations(self, rows: list[Data], jobs: list[Data], line: Spelling) -> None:
+        index = {job.get("name"): at for at, job in enumerate(jobs)}
+        job = Spelling("job", index)
+        for row, record in self._whole("durations", rows, "job", "line", "duration"):
+            table, at = self.tables["durations"], index.get(job(record["job"]))
+            if at is None:
+                self.findings.refuse(table.locate(row, "job"), f"unknown job {quote(record['job'])}")
+                continue
+            path = ("jobs", at, "durations", line(record["line"]))
+            self._put(jobs[at].setdefault("durations", {}), path, record["duration"], (table, row, "duration"))
+            self.places[path[:3]] = (table, row, "line")
+
+    def _closures(self, rows: list[Data], lines: list[Data], line: Spelling) -> None:
+        index = {name: at for at, one in enumerate(lines) if isinstance(name := one.get("name"), str)}
+        for row, record in self._whole("closures", rows, "line", "from", "to"):
+            table, name = self.tables["closures"], line(record.pop("line"))
+            if name not in index:
+                self.findings.refuse(table.locate(row, "line"), unknown("line", name, index))
+                continue
+            own = lines[index[name]].setdefault("closures", [])
+            self.places["lines", index[name], "closures", len(own)] = (table, row, None)
+            own.append(record)
+
+    def _setups(self, rows: list[Data], data: Data) -> None:
+        if not rows:
+            return
+        table = self.tables["setups"]
+        if "from" not in table.columns:
+            cause = "there is no column 'from'; add it, and leave it empty for the setups before a line's first job"
+            self.findings.refuse(table.locate(), cause)
+        needed = ("to",) if isinstance(table, Matrix) else ("to", "time")  # a matrix has a dash where it has no time
+        for row, record in self._whole("setups", rows, *needed):
+            if "time" in record:
+                before = self.family(record.get("from"))
+                path: KeyPath = ("initial_setups",) if before is None else ("setups", before)
+                into = data.setdefault(str(path[0]), {})
+                into = into if before is None else into.setdefault(before, {})
+                self._put(into, (*path, self.family(record["to"])), record["time"], (table, row, "time"))
+
+    def _yields(self, rows: list[Data], data: Data) -> None:
+        for row, record in self._whole("yield", rows):
+            family = self.family(record.pop("family", None))
+            path: KeyPath = ("yield",) if family is None else ("family_yields", family)
+            steps = (data if family is None else data.setdefault("family_yields", {})).setdefault(str(path[-1]), [])
+            self.places[*path, len(steps)] = (self.tables["yield"], row, None)
+            steps.append(record)
+
+
+def _costs_and_speeds(lines: list[Data]) -> Iterator[tuple[Data, str]]:
+    return ((line, key) for line in lines for key in ("cost", "speed"))
+
+
+def _column(rows: list[Data], key: str) -> list[Any]:
+    return [row[key] for row in rows if row.get(key) is not None and not isinstance(row[key], Unreadable)]
+
+
+def _respell(rows: list[Data], **spellings: Spelling) -> None:
+    for row in rows:
+        row.update({key: spelling(row[key]) for key, spelling in spellings.items() if key in row})
+
+
+def _tell_jobs_apart(jobs: list[Data]) -> None:
+    named = [job for job in jobs if isinstance(job.get("name"), str) and isinstance(job.get("company"), str)]
+    owners = Counter(name for name, _ in {(job["name"], job["company"]) for job in named})
+    if max(owners.values(), default=0) > 1:
+        for job in named:
+            job["name"] = f"{job['company']}-{job['name']}"
+        note(
+            "Companies use the same job names, so each job is named with its company",
+            f"as in {quote(named[0]['name'])}",
+        )

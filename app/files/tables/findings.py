@@ -1,0 +1,65 @@
+"""The readers' one rule: whatever a file holds is understood, or surely cannot change the answer, or is refused.
+
+What is skipped or assumed gets a note, which every answer carries. A refusal names the place, and a way out.
+"""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+from coopsched.evaluation.errors import InputError, InputWarning, Note
+
+MOST_NOTES = 200
+AS_WRITTEN = "if it is meant as it stands, put the name in double quotes"
+_NOTES: ContextVar[list[str] | None] = ContextVar("notes", default=None)
+
+
+@contextmanager
+def taking_notes() -> Iterator[list[str]]:
+    """Gives the list that gathers the notes which are made meanwhile."""
+    notes: list[str] = []
+    token = _NOTES.set(notes)
+    try:
+        yield notes
+    finally:
+        _NOTES.reset(token)
+
+
+def note(words: str, detail: str = "") -> None:
+    """Tell what is skipped or assumed. Only `detail` may quote a cell, as other companies may see the words."""
+    notes, made = _NOTES.get(), Note.of(words, detail)
+    if notes is not None:
+        if len(notes) == MOST_NOTES:
+            made = Note.of("Further notes on reading are left out")
+        if len(notes) > MOST_NOTES or made in notes:
+            return
+        notes.append(made)
+    warnings.warn(made, InputWarning, stacklevel=2)
+
+
+@dataclass
+class Findings:
+    """The faults of one file or folder, which are reported together."""
+
+    faults: list[str] = field(default_factory=list)
+    ignored: set[str] = field(default_factory=set)
+    """The folded names of the columns and tables that the user has called their own."""
+    stored_format_1: bool = False
+    """Format 1 did not mark names and numbers that look like a slip, so there they count as they stand."""
+
+    def refuse(self, place: str, cause: str) -> None:
+        self.faults.append(f"{place}: {cause}")
+
+    def doubt(self, place: str, cause: str) -> None:
+        """Refuse what could be read in two ways, unless format 1 may have written it."""
+        if self.stored_format_1:
+            note(f"{place}: this is read as it stands, since the file has format 1", cause.partition(";")[0])
+        else:
+            self.refuse(place, cause)
+
+    def check(self, *more: str) -> None:
+        """Raise if there is any fault, of these or the earlier ones."""
+        if self.faults or more:
+            raise InputError(*dict.fromkeys([*self.faults, *more]))

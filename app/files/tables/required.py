@@ -1,0 +1,79 @@
+"""What tables must state, since the money depends on it, and the names in them that may be slips."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from coopsched.evaluation.errors import quote
+from coopsched.evaluation.instance.validation import Data, KeyPath
+from coopsched.files.tables.names import likely_the_same, longer_forms
+
+MOST_COMPANIES = 300  # that are compared in pairs; more are past the limit anyway
+
+
+class Slip(NamedTuple):
+    """A name that may not be meant as it stands."""
+
+    path: KeyPath
+    names: tuple[str, ...]
+    """If one of these is quoted, it is meant."""
+    cause: str
+
+
+def unstated(data: Data) -> Iterator[tuple[KeyPath, str]]:
+    """Each value that is left to a default which nobody would mean by silence, with the cause."""
+    jobs, lines = data["jobs"], data["lines"]
+    for key, needing in (("price", "every job"), ("penalty", "every job with a due time")):
+        lacking = [at for at, job in enumerate(jobs) if key not in job and (key == "price" or "due" in job)]
+        if lacking and key not in data:
+            path: KeyPath = ("jobs", lacking[0], key) if any(key in job for job in jobs) else (key,)
+            yield path, f"{needing} needs a {key}; give the setting {key}, as in --set {key}=50, or 0 if there is none"
+    by_speed = any("duration" not in job for job in jobs)
+    for key in ("cost", "speed") if by_speed else ("cost",):
+        if any(line.get(key) is not None for line in lines):
+            advice = "; write 0 if it costs nothing" if key == "cost" else ""
+            for at in (at for at, line in enumerate(lines) if line.get(key) is None):
+                yield ("lines", at, key), f"other lines have a {key}, so this one needs one too{advice}"
+
+
+def slips(data: Data) -> Iterator[Slip]:
+    """Companies and families that may be others, spelt differently."""
+    companies, families = (_first_rows(data["jobs"], key) for key in ("company", "family"))
+    owners = _first_rows(data["lines"], "owner")
+    listed = data["companies"] if isinstance(data.get("companies"), list) else []
+    homeless = [name for name in companies if name not in owners][:MOST_COMPANIES]
+    pairs = [*likely_the_same([*owners, *companies]), *longer_forms(homeless, list(owners)[:MOST_COMPANIES])]
+    for name, other in pairs:
+        if name in companies and not (name in listed and other in listed):
+            yield Slip(("jobs", companies[name], "company"), (name, other), _alike("company", name, other))
+    for name, other in likely_the_same(families):
+        yield Slip(("jobs", families[name], "family"), (name, other), _alike("family", name, other))
+    yield from _unused_families(data, families)
+
+
+def _unused_families(data: Data, families: dict[str, int]) -> Iterator[Slip]:
+    """A family that no job has may be a slip for one that lacks its entry. If none lacks one, it changes nothing."""
+    used = families.keys() | _first_rows(data["lines"], "last_family").keys()
+    curves: dict[str, KeyPath] = {name: ("family_yields", name, 0, "family") for name in data.get("family_yields", ())}
+    setups: dict[str, KeyPath] = {name: ("initial_setups", name) for name in data.get("initial_setups", ())}
+    for before, row in data.get("setups", {}).items():
+        for after in row:
+            if before not in setups or after not in setups:
+                setups = dict.fromkeys((before, after), ("setups", before, after)) | setups
+    for named in (curves, setups):
+        if lacking := [name for name in families if name not in named]:
+            for name in (name for name in named if name not in used):
+                cause = f"no job has the family {quote(name)}, and {quote(lacking[0])} has no entry here"
+                yield Slip(named[name], (name,), f"{cause}; mend its spelling, or delete it")
+
+
+def _alike(kind: str, name: str, other: str) -> str:
+    return f"the {kind} {quote(name)} is much like {quote(other)}; if they are one, spell them alike"
+
+
+def _first_rows(records: list[Data], key: str) -> dict[str, int]:
+    """Each name in a column, with the first record that has it."""
+    rows: dict[str, int] = {}
+    for at, record in enumerate(records):
+        if isinstance(name := record.get(key), str):
+            rows.setdefault(name, at)
+    return rows
