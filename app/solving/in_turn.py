@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.result import Result
+from coopsched.evaluation.work import seconds_for
 from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.gain import InTurn
 from coopsched.gametheory.regimes.regime import ALONE, SEQUENTIAL
 from coopsched.gametheory.regimes.solving import result_of
 from coopsched.solving.methods import Solvers
-from coopsched.solving.rounds import has_costly_settings
+from coopsched.solving.rounds import has_costly_settings, turn_overhead
 from coopsched.solving.sequential import TurnSearch
 from coopsched.solving.uncertainty import covers_the_lot
 
@@ -60,6 +61,8 @@ def with_cost_of_settings(booked: BookedInTurn, turns: TurnSearch, budget: Budge
     """Books the same orders again, from the same plans, with slots and the usual setups between companies."""
     case = turns.case
     if not has_costly_settings(case) or budget.interrupt.requested:
+        return booked
+    if seconds_for(len(case.order) * turn_overhead(case)) > budget.seconds_left + LEAST_SECONDS:
         return booked
     like_for_like = replace(case.instance, booking=None, handover=None)
     other = Case(like_for_like, None if case.by_lot else case.names, may_draw=True)

@@ -35,7 +35,7 @@ def choose_orders(case: Case, solvers: Solvers, budget: Budget) -> list[Group]:
     each = _instant_proof_work(case) if solvers.method in ("auto", "dp") else None
     if each is not None:  # these run under any limit of evaluations
         allowed = in_time if math.isinf(limits.evaluations) else min(in_time, PORTFOLIO.untimed)
-        turns = allowed / (each + _overhead(case))
+        turns = allowed / (each + turn_overhead(case))
     else:
         turns = in_time / _search_work(case, WANTED_MOVES)
         turns = min(turns, SHARES.searched_turns * limits.evaluations / (WANTED_MOVES * _jobs_per_turn(case)))
@@ -47,7 +47,7 @@ def choose_orders(case: Case, solvers: Solvers, budget: Budget) -> list[Group]:
     while count > _fewest_orders(case) and _turn_count(size, count) > turns:
         count = max(count // 4 * 2, _fewest_orders(case))
     count = max(count, _fewest_orders(case))
-    if _turn_count(size, count) * _overhead(case) > in_time and each is None:
+    if _turn_count(size, count) * turn_overhead(case) > in_time and each is None:
         count = 1  # no range is within reach, so the time goes to the plans
     return balanced_orders(case.order, count, solvers.seed)
 
@@ -84,7 +84,7 @@ def _jobs_per_turn(case: Case) -> float:
     return max(1.0, case.problem.job_count / len(case.order))
 
 
-def _overhead(case: Case) -> float:
+def turn_overhead(case: Case) -> float:
     """The work of a turn that gets no search."""
     return WORK.shortest_solve(_jobs_per_turn(case)) + WORK.booked_job * case.problem.job_count
 
@@ -92,7 +92,7 @@ def _overhead(case: Case) -> float:
 def _search_work(case: Case, moves: float) -> float:
     """The work of a turn over all rounds, with this many moves for each job."""
     searching = moves * _jobs_per_turn(case) * WORK.move * WORK.step(case.problem.shop)
-    return len(SHARES.rounds) * (_overhead(case) + WORK.annealer) + searching
+    return len(SHARES.rounds) * (turn_overhead(case) + WORK.annealer) + searching
 
 
 def _instant_proof_work(case: Case) -> float | None:
@@ -126,7 +126,7 @@ def solve_in_rounds(
 def _book(turns: TurnSearch, budget: Budget, share: float, part: float) -> None:
     """One round of the turns. `share` is the round's of the budget, and `part` theirs of the round."""
     first, whole = not turns.rounds, budget.portion(max(part, SHARES.proven_turns))
-    if not first and turns.open_count * _overhead(turns.case) > 2 * whole.work_in_time:
+    if not first and turns.open_count * turn_overhead(turns.case) > 2 * whole.work_in_time:
         return
     alone = turns.solve_alone(budget.portion(share * SHARES.alone / math.sqrt(len(turns.orders))))
     # Long proofs wait for the second round: the first gives them their starts, and an answer to fall back on.

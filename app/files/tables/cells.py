@@ -1,6 +1,8 @@
 """From cells to plain values. A cell that cannot be read becomes a fault for the validator to report."""
 
+from collections.abc import Callable
 from datetime import date, time, timedelta
+from functools import cache
 from typing import Any
 
 from coopsched.evaluation.errors import quote
@@ -35,6 +37,12 @@ def read_cell(cell: Any, kind: str, habits: Habits, in_percent: bool = False) ->
     if kind == "flag":
         return FLAGS.get(caseless(str(cell)).removesuffix(".0"), Unreadable(f"must be yes or no, not {quote(cell)}"))
     return _text(cell, kind)
+
+
+def each_once(read: Callable[[Any], Any], cells: list[Any]) -> list[Any]:
+    """What `read` makes of each cell of a column. Most texts stand in it many times, and are read only once."""
+    of_text = cache(read)
+    return [None if cell is None else of_text(cell) if type(cell) is str else read(cell) for cell in cells]
 
 
 def _number(cell: Any, kind: str, habits: Habits, in_percent: bool) -> object:

@@ -5,7 +5,7 @@ from typing import Any
 from coopsched.evaluation.errors import quote
 from coopsched.evaluation.instance.schema import DAY_ENDS, Unreadable
 from coopsched.evaluation.instance.validation import Data
-from coopsched.files.tables.cells import NUMERIC, read_cell
+from coopsched.files.tables.cells import NUMERIC, each_once, read_cell
 from coopsched.files.tables.conversion import Conversion
 from coopsched.files.tables.escapes import ERROR_TEXT
 from coopsched.files.tables.findings import AS_WRITTEN
@@ -48,17 +48,17 @@ def _values(records: Records, key: str, habits: Habits, conversion: Conversion) 
     unit, as_stored = read_unit(heading) or Unit(), conversion.findings.stored_format_1
     if column.kind == "moment" and unit.seconds is None:
         place = records.locate(None, key)
-        cells = [as_date(cell, habits.start, conversion.seconds, place, as_stored) for cell in cells]
+        cells = each_once(lambda cell: as_date(cell, habits.start, conversion.seconds, place, as_stored), cells)
     # Format 1 wrote midnight as a date, and its migration gives that a time.
     habits = habits._replace(keeps_midnight=key in DAY_ENDS and not as_stored)
-    values = [
-        folded(cell)
-        if column.words and isinstance(cell, str) and folded(cell) in column.words
-        else conversion.converted(
-            read_cell(cell, column.kind, habits, unit.percent), unit_of_cell(cell, heading), column
-        )
-        for cell in cells
-    ]
+
+    def value_of(cell: object) -> Any:
+        if column.words and isinstance(cell, str) and folded(cell) in column.words:
+            return folded(cell)
+        value = read_cell(cell, column.kind, habits, unit.percent)
+        return conversion.converted(value, unit_of_cell(cell, heading), column)
+
+    values = each_once(value_of, cells)
     if unit.percent:
         _check_per_cent(records, key, values, conversion)
     return values

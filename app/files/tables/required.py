@@ -45,22 +45,26 @@ def slips(data: Data) -> Iterator[Slip]:
     for name, other in pairs:
         if name in companies and not (name in listed and other in listed):
             yield Slip(("jobs", companies[name], "company"), (name, other), _alike("company", name, other))
-    for name, other in likely_the_same(families):
-        yield Slip(("jobs", families[name], "family"), (name, other), _alike("family", name, other))
-    yield from _unused_families(data, families)
+    yield from _family_slips(data, families)
 
 
-def _unused_families(data: Data, families: dict[str, int]) -> Iterator[Slip]:
-    """A family that no job has may be a slip for one that lacks its entry. If none lacks one, it changes nothing."""
-    used = families.keys() | _first_rows(data["lines"], "last_family").keys()
+def _family_slips(data: Data, of_jobs: dict[str, int]) -> Iterator[Slip]:
+    """A family that no job has may be a slip for one that is spelt much alike, or for one that lacks its entry."""
+    used: dict[str, KeyPath] = {name: ("jobs", at, "family") for name, at in of_jobs.items()}
+    for name, at in _first_rows(data["lines"], "last_family").items():
+        used.setdefault(name, ("lines", at, "last_family"))
     curves: dict[str, KeyPath] = {name: ("family_yields", name, 0, "family") for name in data.get("family_yields", ())}
     setups: dict[str, KeyPath] = {name: ("initial_setups", name) for name in data.get("initial_setups", ())}
     for before, row in data.get("setups", {}).items():
         for after in row:
-            if before not in setups or after not in setups:
-                setups = dict.fromkeys((before, after), ("setups", before, after)) | setups
+            setups.setdefault(before, ("setups", before, after))
+            setups.setdefault(after, ("setups", before, after))
+    places = curves | setups | used
+    for name, other in likely_the_same([*used, *curves, *setups]):
+        if other in used:
+            yield Slip(places[name], (name, other), _alike("family", name, other))
     for named in (curves, setups):
-        if lacking := [name for name in families if name not in named]:
+        if lacking := [name for name in of_jobs if name not in named]:
             for name in (name for name in named if name not in used):
                 cause = f"no job has the family {quote(name)}, and {quote(lacking[0])} has no entry here"
                 yield Slip(named[name], (name,), f"{cause}; mend its spelling, or delete it")

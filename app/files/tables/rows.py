@@ -8,10 +8,11 @@ from typing import Any
 
 from coopsched.evaluation.errors import quote
 from coopsched.evaluation.instance.schema import Unreadable
-from coopsched.files.tables.cells import NUMERIC, read_cell
+from coopsched.files.tables.cells import NUMERIC, each_once, read_cell
 from coopsched.files.tables.findings import AS_WRITTEN, Findings, note
 from coopsched.files.tables.headings import Headings
 from coopsched.files.tables.layout import SETTINGS
+from coopsched.files.tables.names import NOTHING
 from coopsched.files.tables.sheets import WITHDRAWN, Merged, Records, Struck
 from coopsched.files.tables.units import Unit, read_unit
 from coopsched.files.tables.values import Habits
@@ -47,6 +48,10 @@ def drop_other_rows(records: Records, findings: Findings, habits: Habits) -> lis
             note(f"{records.locate(row)}: this row of totals is skipped")
             continue
         filled = [cell for cell in records.filled(cells).values() if not isinstance(cell, Merged)]
+        if not findings.stored_format_1 and all(
+            isinstance(cell, str) and cell.casefold() in NOTHING for cell in filled
+        ):
+            continue
         if filled and isinstance(filled[0], Struck):
             findings.refuse(records.locate(row), "this row is struck through; delete it, or take the stroke away")
         if len(filled) == 1 and _is_label(records, row, filled[0], shapes, findings, habits):
@@ -135,10 +140,12 @@ def _totals(records: Records, findings: Findings, habits: Habits) -> set[int]:
     if "name" not in records.columns:  # a table of exceptions, whose records have more names
         rows = ((row, records.filled(cells)) for row, (_, cells) in enumerate(records.rows) if is_summary(cells[0]))
         return {row for row, filled in rows if len(filled.keys() & names) == 1 < len(names) - findings.stored_format_1}
-    values = [
-        {key: read_cell(cell, "number", habits) if key in numbers else cell for key, cell in filled.items()}
-        for filled in (records.filled(cells) for _, cells in records.rows)
-    ]
+    values = [records.filled(cells) for _, cells in records.rows]
+    for key in numbers:
+        amounts = each_once(lambda cell: read_cell(cell, "number", habits), records.cells(key))
+        for filled, amount in zip(values, amounts, strict=True):
+            if key in filled:
+                filled[key] = amount
     sure = set()
     for row, summed in _summaries(values, names, numbers):
         named = [key for key in names if key in values[row] and not isinstance(values[row][key], Merged)]

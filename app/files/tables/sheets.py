@@ -83,6 +83,8 @@ def read_records(sheet: Sheet, fields: Mapping[str, Field], most: int, findings:
     rows, headings = sheet.rows(fields), Headings(fields)
     head = list(islice(rows, TITLE_ROWS))
     if not head:
+        if sheet.is_text:  # an export that failed leaves such a file
+            findings.refuse(sheet.place, "this file is empty; export it again, or delete it if it has no rows")
         return None
     scores = [headings.count(cells) for _, cells in head]
     if not max(scores):
