@@ -1,5 +1,6 @@
 """Against a real scheduler and two workers on the loopback address."""
 
+import asyncio
 import json
 import os
 import socket
@@ -11,6 +12,7 @@ from dataclasses import replace
 
 import pytest
 from distributed import Client, Security
+from distributed.comm import connect
 
 import coopsched
 from coopsched import InputError
@@ -176,13 +178,16 @@ def test_other_versions_are_refused_on_connecting(scheduler, monkeypatch):
         coopsched.gaps("tobacco", "dispatch", scheduler=scheduler)
 
 
+async def connect_to(address, security):
+    connection = await connect(address, timeout=2, **security.get_connection_args("client"))
+    await connection.close()
+
+
 def test_the_local_cluster_takes_no_client_without_its_key():
     with cluster.worker_pool(2, None) as pool:
         assert sorted(result for _, result in pool.run(abs, [-1, -2], lambda: None)) == [1, 2]
         address = pool.client.scheduler.address
-        for stranger in (
-            {"address": address.replace("tls:", "tcp:")},
-            {"address": address, "security": Security.temporary()},
-        ):
+        asyncio.run(connect_to(address, pool.client.security))
+        for place, security in ((address.replace("tls:", "tcp:"), Security()), (address, Security.temporary())):
             with pytest.raises((OSError, RuntimeError)):
-                Client(**stranger, timeout=1, set_as_default=False)
+                asyncio.run(connect_to(place, security))
