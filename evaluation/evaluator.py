@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, kernel
 from coopsched.evaluation.errors import InputError, quote, unknown
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.plans import Names, index_plan, ranked_companies
 from coopsched.evaluation.problem import Chromosome, Problem, decode, encode
@@ -24,9 +24,12 @@ from coopsched.evaluation.rule.tabulate import build_problem, plain_shop
 class InTurns:
     """Prices chromosomes where the companies book in turn."""
 
-    def __init__(self, terms: Terms, problem: Problem, order: Sequence[int]) -> None:
-        self.terms, self.problem, self.names = terms, problem, [terms.companies[company] for company in order]
-        self.turn_of, self.shop = np.argsort(order).astype(np.uint8), with_handover(problem.shop, terms.handover or 0)
+    def __init__(self, resolved: ResolvedInstance, problem: Problem, order: Sequence[int]) -> None:
+        self.resolved, self.problem, self.names = resolved, problem, [resolved.companies[company] for company in order]
+        self.turn_of, self.shop = (
+            np.argsort(order).astype(np.uint8),
+            with_handover(problem.shop, resolved.handover or 0),
+        )
 
     def sorted(self, orders: Ints, companies: Ints) -> Ints:
         """Turn by turn. `companies` are by job."""
@@ -34,23 +37,23 @@ class InTurns:
 
     def price(self, orders: Ints, locations: Ints, profits: Floats) -> None:
         """Add to `profits` what the free jobs earn."""
-        if self.problem.slots or self.terms.fixed_jobs:
+        if self.problem.slots or self.resolved.fixed_jobs:
             for order, places, own in zip(orders, locations, profits, strict=True):
                 self._price_plainly(order, places, own)
             return
         shop, orders = self.shop, self.sorted(orders, self.shop.jobs["company"])
-        if self.terms.handover is None:
+        if self.resolved.handover is None:
             run_chromosomes(shop, orders, locations, shop.lines.copy(), profits)
         else:
             run_in_turns(shop, orders, locations, shop.lines.copy(), np.empty(len(shop.lines), np.int64), profits)
 
     def _price_plainly(self, order: Ints, locations: Ints, profits: Floats) -> None:
         """Each turn's reservations depend on the turns before it, and no kernel makes them."""
-        terms, by_line = self.terms, self.problem.widen(self.problem.decode(order, locations))
-        plan = [by_line.get(line, []) for line in range(len(terms.lines))]
-        earned = {job.name: job.profit for job in price_plan(terms, plan, self.names)}
-        free = (terms.jobs[at] for at in self.problem.job_ids.tolist())
-        own = [earned[job.name] if job.name in earned else price_declined(terms, job).profit for job in free]
+        resolved, by_line = self.resolved, self.problem.widen(self.problem.decode(order, locations))
+        plan = [by_line.get(line, []) for line in range(len(resolved.lines))]
+        earned = {job.name: job.profit for job in price_plan(resolved, plan, self.names)}
+        free = (resolved.jobs[at] for at in self.problem.job_ids.tolist())
+        own = [earned[job.name] if job.name in earned else price_declined(resolved, job).profit for job in free]
         np.add.at(profits, self.shop.jobs["company"], own)
 
 
@@ -107,18 +110,18 @@ class Evaluator:
             raise InputError(f"Evaluator takes an Instance, such as load() returns, not {quote(instance)}")
         if regime not in get_args(RegimeName):
             raise InputError(unknown("regime", regime, get_args(RegimeName)))
-        terms = Terms(instance)
+        resolved = ResolvedInstance(instance)
         problem, ranked = (
-            build_problem(terms),
-            ranked_companies("order", order, terms.companies, range(len(terms.companies))),
+            build_problem(resolved),
+            ranked_companies("order", order, resolved.companies, range(len(resolved.companies))),
         )
         if regime == "alone":
-            problem = _on_own_lines(problem, terms)
-        self._use(problem, plain_shop(terms)[0] if terms.fixed_jobs else problem.shop)
-        if terms.fixed_jobs:
-            self._list_fixed_jobs(terms)
+            problem = _on_own_lines(problem, resolved)
+        self._use(problem, plain_shop(resolved)[0] if resolved.fixed_jobs else problem.shop)
+        if resolved.fixed_jobs:
+            self._list_fixed_jobs(resolved)
         if regime == "sequential":
-            self._turns = InTurns(terms, problem, ranked)
+            self._turns = InTurns(resolved, problem, ranked)
 
     def _use(self, problem: Problem, listed: Shop) -> None:
         """`listed` has the jobs that chromosomes hold."""
@@ -141,10 +144,10 @@ class Evaluator:
         lines = self._problem.shop.lines
         return _read_only(self._listed.durations[:, lines["pace"]] * ~lines["declines"])
 
-    def _list_fixed_jobs(self, terms: Terms) -> None:
+    def _list_fixed_jobs(self, resolved: ResolvedInstance) -> None:
         """Chromosomes hold them too, so that the indices are the instance's, but their genes count for nothing."""
-        self.jobs, self._fixed_profits = tuple(terms.job_index), self._problem.fixed_profits
-        self._fixed_lines = np.array([terms.line_index.get(job.fixed_line or "", -1) for job in terms.jobs])
+        self.jobs, self._fixed_profits = tuple(resolved.job_index), self._problem.fixed_profits
+        self._fixed_lines = np.array([resolved.line_index.get(job.fixed_line or "", -1) for job in resolved.jobs])
         allowed = self._fixed_lines[:, None] == np.arange(len(self.lines))
         allowed[self._problem.job_ids] = self._problem.shop.allowed
         self.allowed = _read_only(allowed)
@@ -250,12 +253,12 @@ def _read_only(array: Array) -> Array:
     return view
 
 
-def _on_own_lines(problem: Problem, terms: Terms) -> Problem:
-    if terms.stranded:
+def _on_own_lines(problem: Problem, resolved: ResolvedInstance) -> Problem:
+    if resolved.stranded:
         raise InputError(
             *(
                 f"regime: company {quote(company)} cannot work alone: job {quote(job)} fits none of its own lines"
-                for company, job in terms.stranded.items()
+                for company, job in resolved.stranded.items()
             )
         )
     return replace(problem, shop=problem.shop._replace(allowed=problem.shop.allowed & ~problem.shop.lines["shared"]))

@@ -16,7 +16,7 @@ import typer
 from coopsched.cli.progress import showing_progress
 from coopsched.commands.write_report import check_private, check_report_folder, write_document
 from coopsched.evaluation.errors import InputError, InputWarning, Interrupted, quote, unknown
-from coopsched.evaluation.instance.defaults import Terms, companies_of
+from coopsched.evaluation.instance.defaults import ResolvedInstance, companies_of
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.schema import FORMAT
 from coopsched.evaluation.result import Answer
@@ -151,9 +151,9 @@ def made(instance: Instance, out: str | None, json: bool, quiet: bool) -> None:
         print_json(instance.to_dict())
     if out is not None and not quiet:
         fixed = sum(job.fixed_line is not None for job in instance.jobs)
-        terms, ending = Terms(instance), f", {fixed:,} of the jobs fixed." if fixed else "."
-        if terms.present_moment:
-            ending += f" Planning begins at {terms.moment_text(terms.present_moment)}."
+        resolved, ending = ResolvedInstance(instance), f", {fixed:,} of the jobs fixed." if fixed else "."
+        if resolved.present_moment:
+            ending += f" Planning begins at {resolved.moment_text(resolved.present_moment)}."
         tell(f"Wrote {out}: {len(instance.jobs):,} jobs on {len(instance.lines):,} lines{ending}")
 
 

@@ -13,8 +13,8 @@ from coopsched.evaluation.result import Result
 from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource, read_plan
 from coopsched.gametheory.coalitions.deals import NEEDS_COALITIONS
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.solving.comparison import Comparison, compare_regimes
 from coopsched.solving.compiling import compiling_ahead
 from coopsched.solving.methods import MethodChoice
@@ -95,32 +95,32 @@ def compare(
         On Ctrl-C, with the best answer so far.
     """
     options = Options.among(locals())
-    case = options.case(instance, may_draw=True)
-    rule = split_rule(case, split)
-    if baseline is not None and rule in NEEDS_COALITIONS and len(case.order) > 2:
+    situation = options.situation(instance, may_draw=True)
+    rule = split_rule(situation, split)
+    if baseline is not None and rule in NEEDS_COALITIONS and len(situation.order) > 2:
         raise InputError(f"split: {rule!r} is measured against booking in turn; with a baseline, use equal or volume")
-    in_use = None if baseline is None else _baseline(case, baseline)
+    in_use = None if baseline is None else _baseline(situation, baseline)
     budget = deal_budget(options, method)
     own = before_scenarios(budget, options.risk)
-    question, other_orders = ask(case, options, method, rule, orders, start, own)
+    question, other_orders = ask(situation, options, method, rule, orders, start, own)
     if in_use is not None:
-        question = replace(question, in_use=JOINT.checked(case, in_use.plan, "baseline"))
+        question = replace(question, in_use=JOINT.checked(situation, in_use.plan, "baseline"))
 
     def work() -> Comparison:
         found = compare_regimes(question, rule, other_orders, in_use, own)
         if options.risk is None:
             return found
-        booked = case.in_order([case.terms.companies.index(name) for name in found.sequential.order])
+        booked = situation.in_order([situation.resolved.companies.index(name) for name in found.sequential.order])
         risk = risk_of(booked, options.risk, budget, found.joint, found.sequential, found.in_turn.profit)
         return replace(found, risk=risk, seconds=budget.seconds)
 
-    with compiling_ahead(case.problem, method, bounds=True):
+    with compiling_ahead(situation.problem, method, bounds=True):
         return interruptible(budget, work)
 
 
-def _baseline(case: Case, source: PlanSource) -> Result:
-    given = read_plan(source, case.instance)
-    own = Case(case.instance, given.order or (None if case.by_lot else case.names))
+def _baseline(situation: Situation, source: PlanSource) -> Result:
+    given = read_plan(source, situation.instance)
+    own = Situation(situation.instance, given.order or (None if situation.by_lot else situation.names))
     regime = regime_named(given.regime_or(None))
     listed, notes = given.up_to_date(own, regime)
     result = evaluated(own, regime, listed, notes + given.left_out(own, listed))

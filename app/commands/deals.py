@@ -9,8 +9,8 @@ from coopsched.evaluation.errors import InputError, TooLargeError, quote
 from coopsched.evaluation.instance.schema import SplitRule
 from coopsched.files.plans import PlanSource, read_plan
 from coopsched.gametheory.coalitions.deals import fractions_of_gain
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.turns import Group
 from coopsched.solving.gain import Question
 from coopsched.solving.methods import EXACT, MethodChoice
@@ -18,11 +18,11 @@ from coopsched.solving.orders import MOST_ORDERS, balanced_orders
 from coopsched.solving.rounds import choose_orders
 
 
-def split_rule(case: Case, split: SplitRule | None) -> SplitRule:
+def split_rule(situation: Situation, split: SplitRule | None) -> SplitRule:
     """The option, or else the instance's rule, or else equal parts."""
     if split is not None:
         check_choice("split", split, get_args(SplitRule))
-    return split or case.instance.split or "equal"
+    return split or situation.instance.split or "equal"
 
 
 def deal_budget(options: Options, method: MethodChoice) -> Budget:
@@ -34,7 +34,7 @@ def deal_budget(options: Options, method: MethodChoice) -> Budget:
 
 
 def ask(
-    case: Case,
+    situation: Situation,
     options: Options,
     method: MethodChoice,
     rule: SplitRule,
@@ -43,21 +43,21 @@ def ask(
     budget: Budget,
 ) -> tuple[Question, list[Group]]:
     """The question for the solvers, and the orders that are asked for beside a stated one."""
-    solvers = solvers_for(case, method, options.seed, options.workers)
-    asked = _asked_orders(case, orders, options.seed)
+    solvers = solvers_for(situation, method, options.seed, options.workers)
+    asked = _asked_orders(situation, orders, options.seed)
     question = Question(
-        case,
+        situation,
         solvers,
-        orders=asked if asked and case.by_lot else choose_orders(case, solvers, budget),
-        fractions=fractions_of_gain(case, rule),
-        issued=None if start is None else read_plan(start, case.instance, JOINT.name).as_start(case, JOINT),
+        orders=asked if asked and situation.by_lot else choose_orders(situation, solvers, budget),
+        fractions=fractions_of_gain(situation, rule),
+        issued=None if start is None else read_plan(start, situation.instance, JOINT.name).as_start(situation, JOINT),
         ends_when_steady=(options.time_limit, options.max_evaluations, options.stagnation) == (None, None, None),
         orders_are_asked_for=bool(asked),
     )
-    return question, [] if case.by_lot else asked
+    return question, [] if situation.by_lot else asked
 
 
-def _asked_orders(case: Case, orders: Any, seed: int) -> list[Group]:
+def _asked_orders(situation: Situation, orders: Any, seed: int) -> list[Group]:
     if orders is None:
         return []
     orders = int(orders) if isinstance(orders, str) and orders.isdecimal() and len(orders) < 20 else orders
@@ -65,9 +65,9 @@ def _asked_orders(case: Case, orders: Any, seed: int) -> list[Group]:
         raise InputError(f"orders must be 'all' or a whole number, not {quote(orders)}")
     if orders != "all":
         check_whole("orders", orders, 1, MOST_ORDERS)
-    elif math.factorial(len(case.order)) > MOST_ORDERS:
+    elif math.factorial(len(situation.order)) > MOST_ORDERS:
         raise TooLargeError(
-            f"orders: {len(case.order)} companies have more orders than the limit of {MOST_ORDERS:,}; give a number of "
-            "random ones, as in --orders 50"
+            f"orders: {len(situation.order)} companies have more orders than the limit of {MOST_ORDERS:,}; "
+            "give a number of random ones, as in --orders 50"
         )
-    return balanced_orders(case.order, MOST_ORDERS if orders == "all" else int(orders), seed)
+    return balanced_orders(situation.order, MOST_ORDERS if orders == "all" else int(orders), seed)

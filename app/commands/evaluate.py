@@ -10,9 +10,9 @@ from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import RegimeName, Result
 from coopsched.files.instances import Source, as_instance
 from coopsched.files.plans import PlanSource, read_plan
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import Regime
 from coopsched.gametheory.regimes.results import priced_result
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.solving.scenarios import risk_of
 
 REPLANNING_SECONDS = 1.5
@@ -65,17 +65,21 @@ def evaluate(
         If an argument or a file is not sound.
     """
     options = Options.among(locals())
-    case, rules, listed, notes = case_with_plan(instance, plan, regime, options)
-    result, wanted, budget = evaluated(case, rules, listed, notes), options.risk, options.budget(REPLANNING_SECONDS)
+    situation, rules, listed, notes = case_with_plan(instance, plan, regime, options)
+    result, wanted, budget = (
+        evaluated(situation, rules, listed, notes),
+        options.risk,
+        options.budget(REPLANNING_SECONDS),
+    )
     if wanted is None:
         return result
     return interruptible(
-        budget, lambda: replace(result, risk=risk_of(case, replace(wanted, heeds_time=False), budget, result))
+        budget, lambda: replace(result, risk=risk_of(situation, replace(wanted, heeds_time=False), budget, result))
     )
 
 
-def evaluated(case: Case, regime: Regime, listed: Plan, notes: list[str]) -> Result:
-    result, jobs = priced_result(case, regime, listed), case.terms.jobs
+def evaluated(situation: Situation, regime: Regime, listed: Plan, notes: list[str]) -> Result:
+    result, jobs = priced_result(situation, regime, listed), situation.resolved.jobs
     names = {jobs[job].name for line in listed for job in line}
     missed = [
         f"Job {quote(job.name)} would end after its latest_end, so it is declined."
@@ -87,11 +91,11 @@ def evaluated(case: Case, regime: Regime, listed: Plan, notes: list[str]) -> Res
 
 def case_with_plan(
     instance: Source, plan: PlanSource, regime: str | None, options: Options
-) -> tuple[Case, Regime, Plan, list[str]]:
+) -> tuple[Situation, Regime, Plan, list[str]]:
     """A result's own regime and booking order hold unless others are given."""
     loaded = as_instance(instance)
     given = read_plan(plan, loaded, regime)
     rules = regime_named(given.regime_or(regime))
-    case = Case(loaded, options.order or given.order, options.ties)
-    listed, notes = given.up_to_date(case, rules)
-    return case, rules, listed, notes + given.left_out(case, listed)
+    situation = Situation(loaded, options.order or given.order, options.ties)
+    listed, notes = given.up_to_date(situation, rules)
+    return situation, rules, listed, notes + given.left_out(situation, listed)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from coopsched.commands.options import Options, check_number, regime_named
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.dates import unit_seconds
-from coopsched.evaluation.instance.defaults import Terms, companies_of
+from coopsched.evaluation.instance.defaults import ResolvedInstance, companies_of
 from coopsched.evaluation.instance.records import Instance, Moment
 from coopsched.evaluation.plans import Names
 from coopsched.evaluation.result import RegimeName
@@ -18,7 +18,7 @@ from coopsched.files.tables.moments import as_date
 from coopsched.files.tables.units import Unit, read_unit
 from coopsched.files.tables.values import Habits
 from coopsched.files.text import PathLike, input_paths
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.solving.replanning import frozen
 
 
@@ -74,12 +74,12 @@ def freeze(
         check_number("move_cost", move_cost, 0)
         loaded = replace(loaded, move_cost=move_cost)
     companies = companies_of(loaded)
-    case = Case(loaded, options.order or [name for name in given.order or () if str(name) in companies])
-    time = _time(now, case.terms)
-    listed, notes = given.outdated(case, rules)
-    starts = given.times(case)
-    for line, jobs in zip(case.terms.lines, listed, strict=True):
-        names = [name for job in jobs if (name := case.terms.jobs[job].name) in starts]
+    situation = Situation(loaded, options.order or [name for name in given.order or () if str(name) in companies])
+    time = _time(now, situation.resolved)
+    listed, notes = given.outdated(situation, rules)
+    starts = given.times(situation)
+    for line, jobs in zip(situation.resolved.lines, listed, strict=True):
+        names = [name for job in jobs if (name := situation.resolved.jobs[job].name) in starts]
         if names != sorted(names, key=starts.__getitem__):
             notes.append(
                 f"{given.source}: the starts on line {quote(line.name)} are not in its order, and are skipped."
@@ -88,29 +88,29 @@ def freeze(
                 del starts[name]
     for words in notes:
         note(words.removesuffix("."))
-    replanned = frozen(case, rules, listed, time, starts)
-    if time < (present := case.terms.present_moment or 0.0) and case.terms.fixed_jobs:
-        note(f"now: the instance is frozen already until {case.terms.moment_text(present)}, and stays so")
+    replanned = frozen(situation, rules, listed, time, starts)
+    if time < (present := situation.resolved.present_moment or 0.0) and situation.resolved.fixed_jobs:
+        note(f"now: the instance is frozen already until {situation.resolved.moment_text(present)}, and stays so")
     if any(listed) and not any(job.planned_line for job in replanned.jobs):
-        note(f"now: by {case.terms.moment_text(time)} every job of the plan has begun. Check this time")
+        note(f"now: by {situation.resolved.moment_text(time)} every job of the plan has begun. Check this time")
     if out is not None:
         save_instance(replanned, out, input_paths(instance, plan), force)
     return replanned
 
 
-def _time(now: object, terms: Terms) -> float:
+def _time(now: object, resolved: ResolvedInstance) -> float:
     if isinstance(now, str):
         now, unit = number_and_unit(now.strip())
-        start, seconds = (terms.calendar.start, terms.calendar.unit) if terms.calendar else (None, None)
-        if unit and (read_unit(unit) or Unit()).seconds != unit_seconds(terms.instance.time_unit or ""):
+        start, seconds = (resolved.calendar.start, resolved.calendar.unit) if resolved.calendar else (None, None)
+        if unit and (read_unit(unit) or Unit()).seconds != unit_seconds(resolved.instance.time_unit or ""):
             raise InputError(f"now: {quote(unit)} is not the season's unit of time")
-        if terms.calendar and not unit:
+        if resolved.calendar and not unit:
             now = as_date(now, start, seconds, "now", as_stored=False)
         now = read_cell(now, "moment", Habits(marks=frozenset("."), start=start))
     try:
-        time = terms.time_of(now)
+        time = resolved.time_of(now)
         if time < 0:
-            raise ValueError(f"{quote(now)} is before the season begins, at {terms.moment_text(0)}")
+            raise ValueError(f"{quote(now)} is before the season begins, at {resolved.moment_text(0)}")
     except ValueError as error:
         raise InputError(f"now: {error}") from None
     return time

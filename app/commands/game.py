@@ -33,8 +33,8 @@ from coopsched.gametheory.equilibria.answer import Game
 from coopsched.gametheory.equilibria.nash import find_equilibria
 from coopsched.gametheory.outsourcing.model import Model
 from coopsched.gametheory.outsourcing.rules import OPTIMAL, RuleChoice, rule_name
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.solving.game import Fill, Seek, play
 from coopsched.solving.listed_game import Wish
 from coopsched.solving.methods import MethodChoice, Solvers
@@ -137,16 +137,16 @@ def game(
         raise InputError("method: the fill 'exact' takes no method; use the fill 'heuristic'")
     named = isinstance(source, str | os.PathLike)
     if isinstance(source, Instance) or (named and Path(source).suffix.lower() != ".nfg"):  # type: ignore[arg-type]
-        case = options.case(source)  # type: ignore[arg-type]
+        situation = options.situation(source)  # type: ignore[arg-type]
         wish = Wish(
             seek == "extremes",
-            None if start is None else read_plan(start, case.instance, JOINT.name).as_start(case, JOINT),
+            None if start is None else read_plan(start, situation.instance, JOINT.name).as_start(situation, JOINT),
         )
         model, method = (
-            Model(case, planning, rule, tolls_of(case, toll)),
+            Model(situation, planning, rule, tolls_of(situation, toll)),
             method or ("anneal" if fill == "heuristic" else None),
         )
-        solver_for(case, method or "auto")
+        solver_for(situation, method or "auto")
         fill = "heuristic" if method and fill == "auto" else fill
         with options.pool() as pool:
             budget = options.budget(math.inf if fill == "exact" else GAME_SECONDS)
@@ -176,14 +176,16 @@ def game(
     return found
 
 
-def tolls_of(case: Case, toll: object) -> list[float]:
+def tolls_of(situation: Situation, toll: object) -> list[float]:
     """By job; none without a toll."""
-    jobs = case.terms.jobs
+    jobs = situation.resolved.jobs
     if not isinstance(toll, Mapping):
         return [] if toll is None else [_amount("toll", toll) * job.volume for job in jobs]
     given = {str(name): _amount(f"toll: that of job {quote(name)}", amount) for name, amount in toll.items()}
     if faults := [
-        f"toll: {unknown('job', name, case.terms.job_index)}" for name in given if name not in case.terms.job_index
+        f"toll: {unknown('job', name, situation.resolved.job_index)}"
+        for name in given
+        if name not in situation.resolved.job_index
     ]:
         raise InputError(*faults)
     return [given.get(job.name, 0.0) for job in jobs]

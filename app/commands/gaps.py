@@ -113,7 +113,7 @@ def gaps(
     named, budget = named_instances(instances), options.budget()
     chosen, known = _methods(methods), _known(optima, list(named))
     check_count(len(named) * len(chosen) * seeds)
-    tolerances = [options.case(instance).problem.tolerance for instance in named.values()]
+    tolerances = [options.situation(instance).problem.tolerance for instance in named.values()]
     time_limit = DEFAULT_SECONDS if time_limit is None and max_evaluations is None else time_limit
     arguments = {
         "regime": regime,

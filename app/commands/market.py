@@ -70,9 +70,11 @@ def market(
     options = Options.among(locals())
     if vcg not in (True, False):
         raise InputError(f"vcg must be True or False, not {quote(vcg)}")
-    case = options.case(instance)
-    solvers = solvers_for(case, method, options.seed, options.workers)
-    first = None if start is None else read_plan(start, case.instance, JOINT.name).as_start(case, JOINT)
+    situation = options.situation(instance)
+    solvers = solvers_for(situation, method, options.seed, options.workers)
+    first = None if start is None else read_plan(start, situation.instance, JOINT.name).as_start(situation, JOINT)
     with options.pool() as pool:
         budget = options.budget(GAME_SECONDS)
-        return interruptible(budget, lambda: find_market(case, replace(solvers, pool=pool), first, bool(vcg), budget))
+        return interruptible(
+            budget, lambda: find_market(situation, replace(solvers, pool=pool), first, bool(vcg), budget)
+        )

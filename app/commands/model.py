@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.exact.flow.model import flow_model, solved_plan
 from coopsched.files.instances import Source, as_instance
 
@@ -29,7 +29,7 @@ def model(instance: Source) -> Any:
     InputError
         If the instance is not sound. `TooLargeError` past 100,000 variables.
     """
-    return flow_model(Terms(as_instance(instance)))
+    return flow_model(ResolvedInstance(as_instance(instance)))
 
 
 def plan_of(model: Any) -> dict[str, list[str]]:

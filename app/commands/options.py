@@ -19,8 +19,8 @@ from coopsched.evaluation.work import WORK
 from coopsched.exact.milp.backend import Backend
 from coopsched.exact.thesis.method import check_scope
 from coopsched.files.instances import Source, as_instance
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import REGIMES, Regime
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.solving.cluster import worker_pool
 from coopsched.solving.methods import EXACT, MethodChoice, NamedSolver, Solvers, find_solver
 from coopsched.solving.pooled import WorkerPool
@@ -93,11 +93,11 @@ class Options:
         """From all of a command's arguments."""
         return cls(**{field.name: arguments[field.name] for field in fields(cls) if field.name in arguments})
 
-    def case(self, instance: Source, may_draw: bool = False) -> Case:
-        case = Case(as_instance(instance), self.order, self.ties, may_draw)
-        if fault := case.problem.precision.fault:
+    def situation(self, instance: Source, may_draw: bool = False) -> Situation:
+        situation = Situation(as_instance(instance), self.order, self.ties, may_draw)
+        if fault := situation.problem.precision.fault:
             raise InputError(fault)
-        return case
+        return situation
 
     def budget(self, default_seconds: float = DEFAULT_SECONDS) -> Budget:
         """Its clock starts now. The default time applies only where nothing else is sure to stop a search."""
@@ -117,14 +117,16 @@ def regime_named(name: object, choices: Any = RegimeName) -> Regime:
     return REGIMES[str(name)]
 
 
-def solver_for(case: Case, method: MethodChoice, workers: int = 1, backend: Backend | None = None) -> NamedSolver:
+def solver_for(
+    situation: Situation, method: MethodChoice, workers: int = 1, backend: Backend | None = None
+) -> NamedSolver:
     if method == "thesis-milp":
-        check_scope(case.terms)
+        check_scope(situation.resolved)
     return find_solver(method, workers, backend)
 
 
-def solvers_for(case: Case, method: MethodChoice, seed: int, workers: int = 1) -> Solvers:
-    solver_for(case, method).check(case.problem)
+def solvers_for(situation: Situation, method: MethodChoice, seed: int, workers: int = 1) -> Solvers:
+    solver_for(situation, method).check(situation.problem)
     return Solvers(method, seed, workers)
 
 

@@ -57,8 +57,8 @@ def pareto(
         On Ctrl-C, with the best answer so far.
     """
     options = Options.among(locals())
-    case = options.case(instance, may_draw=True)
+    situation = options.situation(instance, may_draw=True)
     solvers = Solvers("auto", options.seed, options.workers)
-    first = None if start is None else read_plan(start, case.instance, JOINT.name).as_start(case, JOINT)
+    first = None if start is None else read_plan(start, situation.instance, JOINT.name).as_start(situation, JOINT)
     budget = options.budget()
-    return interruptible(budget, lambda: pareto_front(case, solvers, budget, first))
+    return interruptible(budget, lambda: pareto_front(situation, solvers, budget, first))

@@ -27,7 +27,7 @@ from coopsched.evaluation.result import Answer
 from coopsched.exact.bound.lagrangian import Relaxation
 from coopsched.exact.milp.backend import Backend
 from coopsched.exact.milp.method import solve_milp
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.solving.compiling import KINDS, compile_search, compiler, cores
 
 
@@ -96,7 +96,7 @@ def _instance(kind: str, jobs: int, companies: int = 2) -> Instance:
 
 
 def _started(instance: Instance) -> tuple[Problem, Budget, Plan]:
-    problem = Case(instance).problem
+    problem = Situation(instance).problem
     return problem, Budget(), problem.narrow([[] for _ in problem.line_ids])
 
 
@@ -128,7 +128,7 @@ def _rest(kind: str) -> None:
 
 
 TASKS: dict[str, Callable[[str], object]] = {
-    "search": lambda kind: compile_search(Case(_instance(kind, 4)).problem),
+    "search": lambda kind: compile_search(Situation(_instance(kind, 4)).problem),
     "proof": lambda kind: solve_milp(*_started(_instance(kind, 8)), Backend()),
     "rest": _rest,
     "dispatch": lambda kind: solve(_instance(kind, 20), method="dispatch"),

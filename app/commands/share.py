@@ -117,17 +117,17 @@ def share(
         sharing = solve_coalitions(given.players, [(value, True) for value in given.values], given.kind)
         in_doubt = "values" in data and len(given.players) > 2 and _looks_sorted_by_size(given.values)
         return replace(sharing, name=given.name, warnings=(*sharing.warnings, *[_BIT_ORDER] * in_doubt))
-    case = options.case(source, may_draw=True)  # type: ignore[arg-type]
-    if coalition == "neighbours" and case.by_lot and len(case.order) > 1:
+    situation = options.situation(source, may_draw=True)  # type: ignore[arg-type]
+    if coalition == "neighbours" and situation.by_lot and len(situation.order) > 1:
         raise InputError(
             "coalition: 'neighbours' needs a booking order; give --order, or the setting companies, as in A,B,C"
         )
-    if orders is not None and not case.by_lot:
+    if orders is not None and not situation.by_lot:
         raise InputError("orders: the booking order is stated, so no orders are drawn; leave one of them out")
-    rule = split_rule(case, split)
-    with options.pool() as pool, compiling_ahead(case.problem, method, bounds=True):
+    rule = split_rule(situation, split)
+    with options.pool() as pool, compiling_ahead(situation.problem, method, bounds=True):
         budget = deal_budget(options, method)
-        question, _ = ask(case, replace(options, workers=1), method, rule, orders, start, budget)
+        question, _ = ask(situation, replace(options, workers=1), method, rule, orders, start, budget)
         pooled = replace(question.solvers, pool=pool).for_coalitions()
         coalitions = Coalitions(coalition, pooled, SHARES.first_pass, samples and int(samples), start is None)
         return interruptible(budget, lambda: share_gain(question, rule, coalitions, budget))

@@ -101,25 +101,25 @@ def solve(
         On Ctrl-C, with the best answer so far.
     """
     options = Options.among(locals())
-    rules, case, backend = regime_named(regime), options.case(instance), _backend(method, solver, write_model)
-    chosen = replace(solver_for(case, method, options.workers, backend), trusts_start=start is not None)
-    groups = rules.groups(case)
+    rules, situation, backend = regime_named(regime), options.situation(instance), _backend(method, solver, write_model)
+    chosen = replace(solver_for(situation, method, options.workers, backend), trusts_start=start is not None)
+    groups = rules.groups(situation)
     chosen = chosen if len(groups) > 1 else replace(chosen, dispatch_share=SHARES.only_dispatch)
     if target is not None and len(groups) > 1:
         raise InputError(f"target needs one search, but the regime {regime!r} has one for each company; use 'joint'")
     for group in groups if chosen.check_size else ():
-        chosen.check(rules.subproblem(case, group).of(case.problem))
-    first = None if start is None else read_plan(start, case.instance, regime).as_start(case, rules)
+        chosen.check(rules.subproblem(situation, group).of(situation.problem))
+    first = None if start is None else read_plan(start, situation.instance, regime).as_start(situation, rules)
     if write_model is not None and len(groups) == 1 and not force:
         refuse_losses({Path(write_model): None})
     budget = options.budget(default_seconds(method))
-    caller = budget.recorder.listener = None if callback is None else Caller(callback, case.problem.tolerance)
+    caller = budget.recorder.listener = None if callback is None else Caller(callback, situation.problem.tolerance)
 
     def work() -> Result:
-        found = solve_regime(case, rules, chosen, before_scenarios(budget, options.risk), options.seed, first)
-        return replace(found, risk=risk_of(case, options.risk, budget, found)) if options.risk else found
+        found = solve_regime(situation, rules, chosen, before_scenarios(budget, options.risk), options.seed, first)
+        return replace(found, risk=risk_of(situation, options.risk, budget, found)) if options.risk else found
 
-    with compiling_ahead(case.problem, method):
+    with compiling_ahead(situation.problem, method):
         result = interruptible(budget, work)
     if caller is not None:
         caller.conclude(result)
@@ -128,7 +128,7 @@ def solve(
     path, count = Path(write_model), len(backend.models)
     paths = [path] if count == 1 else [path.with_stem(f"{path.stem}-{turn + 1}") for turn in range(count)]
     write_files(dict(zip(paths, backend.models, strict=True)), input_paths(instance, start), force=force)
-    if count < sum(bool(case.jobs_of(group)) for group in groups):
+    if count < sum(bool(situation.jobs_of(group)) for group in groups):
         return replace(
             result, warnings=(*result.warnings, "A model is written only once it is known to hold the optimum.")
         )

@@ -170,7 +170,7 @@ def sweep(
         check_count(len(bases) * math.prod(map(len, levels.values())))
         combinations = [dict(zip(levels, chosen, strict=True)) for chosen in product(*levels.values())]
         sound = check_levels(swept, levels, combinations)
-        problem = options.case(base if isinstance(base, Instance) else swept.instance(sound)).problem
+        problem = options.situation(base if isinstance(base, Instance) else swept.instance(sound)).problem
         seconds = min(run_seconds(budget), 3 * seconds_for(expected_work(problem)))
         about = content | {"instance": instance_digest(base) if isinstance(base, Instance) else base}
         for settings in combinations:

@@ -12,7 +12,7 @@ from coopsched.commands.generate import generate
 from coopsched.commands.options import check_whole
 from coopsched.evaluation.errors import InputError, quote, unknown
 from coopsched.evaluation.instance.records import Instance
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.studies.factors import GENERATE, OPTIONS, changes_instance, names_of, varied
 from coopsched.studies.own_function import output_of
 from coopsched.studies.runs import Output
@@ -60,7 +60,7 @@ class Swept:
         if faults := [key for key in ("order", "ties") if not isinstance(options.get(key, ""), str | list)]:
             raise InputError(f"vary: {faults[0]} must name companies, as in B+A, not {quote(options[faults[0]])}")
         if options.keys() & {"order", "ties", "toll"}:
-            tolls_of(Case(instance, options.get("order"), options.get("ties")), options.get("toll"))
+            tolls_of(Situation(instance, options.get("order"), options.get("ties")), options.get("toll"))
 
     def __call__(self, settings: Settings) -> Output:
         found = self.function(self.instance(settings), **{**self.arguments, **self.options(settings)})

@@ -65,10 +65,17 @@ def verify(
     """
     options = Options.among(locals())
     if plan is None:
-        case, rules, given, notes = options.case(instance), regime_named(regime or JOINT.name), None, list[str]()
+        situation, rules, given, notes = (
+            options.situation(instance),
+            regime_named(regime or JOINT.name),
+            None,
+            list[str](),
+        )
     else:
-        case, rules, given, notes = case_with_plan(instance, plan, regime, options)
+        situation, rules, given, notes = case_with_plan(instance, plan, regime, options)
     budget = options.budget(DEFAULT_SECONDS)
-    with compiling_ahead(case.problem, "auto", bounds=True):
-        found = interruptible(budget, lambda: verify_plan(case, rules, given, options.workers, budget, options.seed))
+    with compiling_ahead(situation.problem, "auto", bounds=True):
+        found = interruptible(
+            budget, lambda: verify_plan(situation, rules, given, options.workers, budget, options.seed)
+        )
     return replace(found, best=replace(found.best, warnings=(*notes, *found.best.warnings)))

@@ -22,8 +22,8 @@ from coopsched.files.tables.names import Spelling
 from coopsched.files.tables.plans import PlanRow, read_plan_table
 from coopsched.files.text import PathLike, parse_json, read_text
 from coopsched.files.written import files_of_report
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT, REGIMES, Regime
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.solving.replanning import with_new_jobs
 
 MOST_NAMED = 20  # jobs in a note
@@ -44,22 +44,22 @@ class GivenPlan:
     unedited: bool = False  # it is as a command wrote it, so no name in it is mistyped
     notes: Sequence[str] = ()  # on reading its file
 
-    def outdated(self, case: Case, regime: Regime) -> tuple[Plan, list[str]]:
+    def outdated(self, situation: Situation, regime: Regime) -> tuple[Plan, list[str]]:
         """Of an earlier state of the instance: it may lack jobs. Those that have gone are dropped, with a note."""
-        (lines, places, _), gone = self._named(case), list[str]()
-        plan = regime.checked(case, lines, self.source, places, gone)
+        (lines, places, _), gone = self._named(situation), list[str]()
+        plan = regime.checked(situation, lines, self.source, places, gone)
         if not gone:
             return plan, []
         if not self.unedited:
-            self._refuse_slips(case, gone, plan)
+            self._refuse_slips(situation, gone, plan)
         return plan, [
             f"{self.source}: the instance lacks these jobs, so they are dropped: {some_of(gone, MOST_NAMED)}."
         ]
 
-    def _refuse_slips(self, case: Case, gone: list[str], plan: Plan) -> None:
+    def _refuse_slips(self, situation: Situation, gone: list[str], plan: Plan) -> None:
         """An unknown name that is much like a job which the plan lacks is more likely mistyped than cancelled."""
         listed, rows = {job for jobs in plan for job in jobs}, {row.job: row for row in self.rows or ()}
-        lacking = [job for at, job in enumerate(case.terms.jobs) if at not in listed and job.fixed_line is None]
+        lacking = [job for at, job in enumerate(situation.resolved.jobs) if at not in listed and job.fixed_line is None]
         faults = []
         for name in gone[:MOST_COMPARED]:
             row = rows.get(name)
@@ -76,69 +76,69 @@ class GivenPlan:
         if faults:
             raise InputError(*faults)
 
-    def up_to_date(self, case: Case, regime: Regime) -> tuple[Plan, list[str]]:
+    def up_to_date(self, situation: Situation, regime: Regime) -> tuple[Plan, list[str]]:
         """With notes on the jobs that were cancelled or added since.
 
         Before the season, a plan that was typed must be whole: there a job too many or too few is a slip.
         """
-        case.plan_notes += self.notes
-        (lines, places, starts), terms = self._named(case), case.terms
-        issued = isinstance(lines, Mapping) and not terms.job_index.keys().isdisjoint(starts)
-        if not (terms.is_under_way or issued):
-            return regime.checked(case, lines, self.source, places), []
-        plan, notes = self.outdated(case, regime)
-        plan, added = with_new_jobs(case, regime, plan, self.source)
+        situation.plan_notes += self.notes
+        (lines, places, starts), resolved = self._named(situation), situation.resolved
+        issued = isinstance(lines, Mapping) and not resolved.job_index.keys().isdisjoint(starts)
+        if not (resolved.is_under_way or issued):
+            return regime.checked(situation, lines, self.source, places), []
+        plan, notes = self.outdated(situation, regime)
+        plan, added = with_new_jobs(situation, regime, plan, self.source)
         if added:
             named = [f"{quote(job)} on {quote(line)}" for job, line in added.items()]
             where = ", ".join(named[:MOST_NAMED]) + ", ..." * (len(named) > MOST_NAMED)
             notes.append(f"{self.source}: the plan lacks these jobs, so each is put where it earns the most: {where}.")
         return plan, notes
 
-    def left_out(self, case: Case, plan: Plan) -> list[str]:
+    def left_out(self, situation: Situation, plan: Plan) -> list[str]:
         """A note on the jobs with a salvage that it lacks, where these may be new."""
-        if self.declined is None and not case.terms.is_under_way:
+        if self.declined is None and not situation.resolved.is_under_way:
             return []
         listed, known = {job for jobs in plan for job in jobs}, set(self.declined or ())
-        jobs = (job for at, job in enumerate(case.terms.jobs) if job.salvage is not None and at not in listed)
+        jobs = (job for at, job in enumerate(situation.resolved.jobs) if job.salvage is not None and at not in listed)
         names = [job.name for job in jobs if job.name not in known]
         advice = "If one is new and would be run, add it to the plan"
         words = f"{self.source}: the plan lacks these jobs, so they are declined: {some_of(names, MOST_NAMED)}"
         return [f"{words}. {advice}."] if names else []
 
-    def as_start(self, case: Case, regime: Regime) -> Plan:
-        plan, notes = self.up_to_date(case, regime)
-        case.plan_notes += notes
+    def as_start(self, situation: Situation, regime: Regime) -> Plan:
+        plan, notes = self.up_to_date(situation, regime)
+        situation.plan_notes += notes
         for words in notes:
             warnings.warn(words, InputWarning, stacklevel=2)
         return plan
 
-    def times(self, case: Case) -> dict[str, float]:
+    def times(self, situation: Situation) -> dict[str, float]:
         """The starts that the file gives, by job. A date counts before a time that differs from it."""
-        terms, times, unread = case.terms, {}, []
-        for job, (time, date) in self._named(case)[2].items():
+        resolved, times, unread = situation.resolved, {}, []
+        for job, (time, date) in self._named(situation)[2].items():
             given = []
             for one in (date if isinstance(date, str) else None, time):  # a date that has lost its format is a number
                 with suppress(ValueError):
-                    given.append(terms.time_of(one))
+                    given.append(resolved.time_of(one))
             if given:  # spreadsheets save dates to the minute
-                times[job] = given[-1] if abs(given[0] - given[-1]) <= 60 * terms.second else given[0]
+                times[job] = given[-1] if abs(given[0] - given[-1]) <= 60 * resolved.second else given[0]
             else:
                 unread.append(job)
         if unread:
             note(f"{self.source}: some jobs' starts cannot be read, so they are worked out anew", some_of(unread))
         return times
 
-    def _named(self, case: Case) -> tuple[object, Places | None, Starts]:
-        terms = case.terms
+    def _named(self, situation: Situation) -> tuple[object, Places | None, Starts]:
+        resolved = situation.resolved
         if self.rows is None:
             return self.lines, None, self.starts
-        line_of, job_of = Spelling("line", terms.line_index), Spelling("job", terms.job_index)
+        line_of, job_of = Spelling("line", resolved.line_index), Spelling("job", resolved.job_index)
         lines: dict[str, list[str]] = {}
         places: dict[tuple[str, int], str] = {}
         starts = {}
         for row in self.rows:
             line, with_company = line_of(row.line), f"{row.company}-{row.job}"
-            renamed = row.job not in terms.job_index and with_company in terms.job_index
+            renamed = row.job not in resolved.job_index and with_company in resolved.job_index
             lines.setdefault(line, []).append(with_company if renamed else job_of(row.job))
             places.setdefault((line, 0), row.line_place)
             places[line, len(lines[line])] = row.job_place

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.gametheory.coalitions.sharing import Sharing
 from coopsched.reports import deals
 from coopsched.reports.document import Agreement, Cell, Table
@@ -64,7 +64,7 @@ def _assumptions(deal: Sharing, company: str | None) -> Iterator[str]:
     )
     if deal.in_turn is not None:
         yield deals.in_turn_words(deal.in_turn, deal.players)
-        yield " ".join([_booking_words(Terms(instance)), *deals.settings_words(deal.in_turn, instance)])
+        yield " ".join([_booking_words(ResolvedInstance(instance)), *deals.settings_words(deal.in_turn, instance)])
     if (
         deal.joint
         and deal.joint_profits
@@ -75,9 +75,9 @@ def _assumptions(deal: Sharing, company: str | None) -> Iterator[str]:
     yield deals.certainty_words(deal, company)
 
 
-def _booking_words(terms: Terms) -> str:
-    gaps = "may use the gaps that earlier ones leave" if terms.slots else "starts after the earlier ones' last job"
+def _booking_words(resolved: ResolvedInstance) -> str:
+    gaps = "may use the gaps that earlier ones leave" if resolved.slots else "starts after the earlier ones' last job"
     change = "the usual setup"
-    if terms.handover is not None:
-        change = f"{terms.handover:g} {terms.instance.time_unit or 'units of time'}"
+    if resolved.handover is not None:
+        change = f"{resolved.handover:g} {resolved.instance.time_unit or 'units of time'}"
     return f"A party that books later {gaps}, and a change between two parties on a line takes {change}."

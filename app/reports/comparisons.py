@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from coopsched.evaluation.errors import NoSearch
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.result import Result
 from coopsched.gametheory.regimes.gain import InTurn
 from coopsched.reports import deals
@@ -37,8 +37,8 @@ _SOURCES = {
 
 def money_of(comparison: Comparison) -> Money:
     joint = comparison.joint
-    terms = comparison.gain_proven, comparison.gain or 0.0, joint.profit or 0.0, len(joint.order)
-    return money_by_company(comparison.instance.currency, *terms)
+    resolved = comparison.gain_proven, comparison.gain or 0.0, joint.profit or 0.0, len(joint.order)
+    return money_by_company(comparison.instance.currency, *resolved)
 
 
 @describe.register
@@ -173,7 +173,7 @@ def _fixed_count(comparison: Comparison) -> int:
     """The fixed jobs of a season that is under way or mostly fixed; else 0."""
     instance = comparison.instance
     fixed = sum(job.fixed_line is not None for job in instance.jobs)
-    counts = fixed and (2 * fixed >= len(instance.jobs) or Terms(instance).present_moment is not None)
+    counts = fixed and (2 * fixed >= len(instance.jobs) or ResolvedInstance(instance).present_moment is not None)
     return fixed if counts else 0
 
 

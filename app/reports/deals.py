@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.result import Status
 from coopsched.gametheory.coalitions.payments import Payment, whole_units
@@ -165,12 +165,12 @@ def settings_words(in_turn: InTurn | None, instance: Instance) -> Iterator[str]:
     """What stated blocks or a stated handover add to the gain, unless that is nothing."""
     if in_turn is None or (lost := in_turn.lost_to_settings or 0.0) <= 0:
         return
-    terms, money = Terms(instance), Money(instance.currency)
+    resolved, money = ResolvedInstance(instance), Money(instance.currency)
     stated = []
-    if not terms.slots and terms.may_leave_gaps:
+    if not resolved.slots and resolved.may_leave_gaps:
         stated.append("booking=blocks")
-    if terms.handover:
-        stated.append(f"handover={'longest' if instance.handover == 'longest' else format(terms.handover, 'g')}")
+    if resolved.handover:
+        stated.append(f"handover={'longest' if instance.handover == 'longest' else format(resolved.handover, 'g')}")
     if not in_turn.lost_to_settings_proven:
         money = money.estimated(step_of(lost), lost)
     subject = f"The settings {' and '.join(stated)} add" if len(stated) > 1 else f"The setting {stated[0]} adds"

@@ -4,7 +4,7 @@ from datetime import datetime
 from itertools import groupby
 from operator import attrgetter
 
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.result import Result
 from coopsched.evaluation.rule.occupancy import busy_shares
 from coopsched.gametheory.regimes.regime import REGIMES
@@ -13,24 +13,24 @@ from coopsched.reports.document import Cell, Table
 MOST_WEEKS, MOST_COLUMNS = 260, 18
 
 
-def weeks_of(terms: Terms, since: float, until: float) -> list[datetime]:
+def weeks_of(resolved: ResolvedInstance, since: float, until: float) -> list[datetime]:
     """The Mondays around them; none without dates, or where they are too many."""
-    calendar = terms.calendar
-    fit = calendar and since < until < MOST_WEEKS * terms.week and 1 < calendar.start.year < 9990
+    calendar = resolved.calendar
+    fit = calendar and since < until < MOST_WEEKS * resolved.week and 1 < calendar.start.year < 9990
     return calendar.mondays(since, until) if calendar and fit else []
 
 
 def load_table(result: Result) -> list[Table]:
     """By the week where there are dates, and else over the whole plan."""
-    terms, end = Terms(result.instance), max((job.end for job in result.jobs), default=0.0)
+    resolved, end = ResolvedInstance(result.instance), max((job.end for job in result.jobs), default=0.0)
     edges, names = [0.0, end], ["Whole plan"]
-    if terms.calendar and (days := weeks_of(terms, 0.0, end)):
-        edges = [max(0.0, terms.calendar.local_time(day)) for day in days]
+    if resolved.calendar and (days := weeks_of(resolved, 0.0, end)):
+        edges = [max(0.0, resolved.calendar.local_time(day)) for day in days]
         names = [f"{day.day} {day:%b}" + f" {day.year}" * (len(days) > 53) for day in days[:-1]]
     jobs = {line: list(own) for line, own in groupby(result.jobs, attrgetter("line"))}
     shares = {
-        line.name: busy_shares(terms, line, jobs.get(line.name, []), REGIMES[result.regime].books_in_turn, edges)
-        for line in terms.lines
+        line.name: busy_shares(resolved, line, jobs.get(line.name, []), REGIMES[result.regime].books_in_turn, edges)
+        for line in resolved.lines
     }
     rows: list[list[Cell]] = [
         [line, *(None if share is None else round(100 * share) for share in own)] for line, own in shares.items()

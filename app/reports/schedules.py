@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.result import Result, Status
 from coopsched.evaluation.rule.pricer import is_late
@@ -100,18 +100,18 @@ def plan_charts(result: Result) -> list[Chart]:
 
 def _fortnights(result: Result) -> list[Chart]:
     """The next weeks of a long plan, at a scale on which days and jobs can be read."""
-    terms, end = Terms(result.instance), max((job.end for job in result.jobs), default=0.0)
-    days = weeks_of(terms, terms.present_moment or 0.0, end)[:-1:2]
-    if terms.calendar is None or end < 2.1 * terms.week or len(terms.lines) > MOST_LINES_BY_DAY:
+    resolved, end = ResolvedInstance(result.instance), max((job.end for job in result.jobs), default=0.0)
+    days = weeks_of(resolved, resolved.present_moment or 0.0, end)[:-1:2]
+    if resolved.calendar is None or end < 2.1 * resolved.week or len(resolved.lines) > MOST_LINES_BY_DAY:
         return []
     return [
         Chart(
             f"gantt_weeks_{at}",
             f"The two weeks from {day:%A %d %B %Y}",
-            partial(draw_gantt, result, max(0.0, since), since + 2 * terms.week),
+            partial(draw_gantt, result, max(0.0, since), since + 2 * resolved.week),
         )
         for at, day in enumerate(days[:MOST_FORTNIGHTS], 1)
-        for since in [terms.calendar.local_time(day)]
+        for since in [resolved.calendar.local_time(day)]
     ]
 
 

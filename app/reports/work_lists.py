@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 from functools import partial
 
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.result import Result
 from coopsched.evaluation.rule.open_time import SAME_TIME
 from coopsched.evaluation.rule.pricer import PricedJob, is_late
@@ -15,19 +15,18 @@ NAME = "work_lists"
 
 def heading(result: Result) -> str:
     """So that a crew can tell the newest list."""
-    terms = Terms(result.instance)
+    resolved = ResolvedInstance(result.instance)
     words = f"{result.instance.name or 'Instance'}. Issued on {datetime.now():%a %Y-%m-%d at %H:%M}."
-    words += f" {terms.calendar.clock_words}" if terms.calendar else ""
-    if terms.present_moment is None:
+    words += f" {resolved.calendar.clock_words}" if resolved.calendar else ""
+    if resolved.present_moment is None:
         return words
-    return (
-        f"{words} Jobs that were finished by {shown(moment_cell(terms.calendar, terms.present_moment))} are left out."
-    )
+    now = shown(moment_cell(resolved.calendar, resolved.present_moment))
+    return f"{words} Jobs that were finished by {now} are left out."
 
 
 def work_lists(result: Result) -> list[Table]:
     """One for each line that has work left, or has lost some. Jobs that are taken off a line come last."""
-    terms, changes = Terms(result.instance), {one.name: one for one in result.changes}
+    resolved, changes = ResolvedInstance(result.instance), {one.name: one for one in result.changes}
     unit = f" ({result.instance.time_unit})" if result.instance.time_unit else ""
     header = [
         "Line",
@@ -42,10 +41,10 @@ def work_lists(result: Result) -> list[Table]:
         "End",
     ]
     header += ["Due", "Latest end", "Note"]
-    moment, rows = partial(moment_cell, terms.calendar), {line: list[list[Cell]]() for line in result.plan}
+    moment, rows = partial(moment_cell, resolved.calendar), {line: list[list[Cell]]() for line in result.plan}
 
     def add(line: str, name: str, job: PricedJob | None, *notes: str) -> None:
-        own = terms.jobs[terms.job_index[name]]
+        own = resolved.jobs[resolved.job_index[name]]
         setup, start, end = (job.setup, job.start, job.end) if job else (None, None, None)
         rows.setdefault(line, []).append(
             [
@@ -56,10 +55,10 @@ def work_lists(result: Result) -> list[Table]:
             ]
         )
 
-    for job in (job for job in result.jobs if job.end > (terms.present_moment or 0.0) * (1 + SAME_TIME)):
-        own = terms.jobs[terms.job_index[job.name]]
+    for job in (job for job in result.jobs if job.end > (resolved.present_moment or 0.0) * (1 + SAME_TIME)):
+        own = resolved.jobs[resolved.job_index[job.name]]
         fixed = own.fixed_line is not None
-        moved = "new" * (terms.has_planned_places and not fixed and own.planned_line is None)
+        moved = "new" * (resolved.has_planned_places and not fixed and own.planned_line is None)
         if change := changes.get(job.name):
             moved = (
                 f"moved from {shown(moment(change.from_start)) if change.from_line == job.line else change.from_line}"
@@ -68,8 +67,8 @@ def work_lists(result: Result) -> list[Table]:
     for change in (change for change in result.changes if change.line != change.from_line):
         add(change.from_line, change.name, None, f"taken off: {f'now on {change.line}' if change.line else 'declined'}")
     hidden = ["Line"] + ["Latest end"] * all(job.latest_end is None for job in result.instance.jobs)
-    hidden += ["Arrives"] * all(not job.release for job in terms.jobs)
-    owned = {line.name for line in terms.lines if line.owner}
+    hidden += ["Arrives"] * all(not job.release for job in resolved.jobs)
+    owned = {line.name for line in resolved.lines if line.owner}
     return [
         Table(NAME, f"Work list: {line}", header, own, hidden=hidden + ["Company"] * (line in owned))
         for line, own in rows.items()

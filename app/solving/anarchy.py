@@ -47,7 +47,7 @@ def _floor(model: Model, exact: NormalForm | None, budget: Budget, seed: int) ->
                 floor = step.limit
             return floor
     if not any(player.forced for player in model.players):  # so each can keep all its jobs
-        alone = solve_regime(model.case, ALONE, find_solver("auto"), budget, seed, None).profit
+        alone = solve_regime(model.situation, ALONE, find_solver("auto"), budget, seed, None).profit
         subsidies = sum(min(0.0, toll) for player in model.players for toll in player.tolls.values())
         floor = floor if alone is None else max(floor, alone + subsidies)
     return floor if floor > -math.inf else None

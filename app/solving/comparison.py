@@ -103,14 +103,14 @@ def compare_regimes(
     question: Question, rule: SplitRule, other_orders: list[Group], baseline: Result | None, budget: Budget
 ) -> Comparison:
     """`other_orders` are asked for beside a stated one, and have no part in the gain."""
-    case, coalitions, share = question.case, _coalitions(question, rule), 1.0
-    if coalitions is not None and len(case.order) > 2:
+    situation, coalitions, share = question.situation, _coalitions(question, rule), 1.0
+    if coalitions is not None and len(situation.order) > 2:
         share *= 1 - SHARES.coalitions
     if other_orders:
         share *= 1 - SHARES.other_orders
     gain = solve_gain(question, budget.portion(share))
     booked, joint = gain.booked, gain.joint
-    by_order, wanted = (booked.results, question.orders) if case.by_lot else ([], other_orders)
+    by_order, wanted = (booked.results, question.orders) if situation.by_lot else ([], other_orders)
     if other_orders:
         by_order = _in_other_orders(gain, other_orders, budget.portion(SHARES.other_orders / (1 - share)))
     outcomes = tuple(_outcome(gain, result) for result in by_order)
@@ -125,7 +125,7 @@ def compare_regimes(
         gain_low=low,
         gain_high=high,
         gain_certified=gain.certified,
-        gain_sources=gain_sources(booked.results, joint, case.problem.tolerance) if gain.range else {},
+        gain_sources=gain_sources(booked.results, joint, situation.problem.tolerance) if gain.range else {},
         alone=alone,
         in_turn=booked.in_turn,
         sequential=booked.typical,
@@ -133,14 +133,14 @@ def compare_regimes(
         split=None if split.no_deal else split,
         no_deal=split.no_deal,
         orders=outcomes or None,
-        first_place=first_place(case.names, outcomes) if outcomes else None,
+        first_place=first_place(situation.names, outcomes) if outcomes else None,
         baseline=baseline,
         baseline_gain=gain.tidy((joint.profit or 0.0) - (baseline.profit or 0.0)) if baseline else None,
         baseline_transfers=split.transfers if baseline else None,
         warnings=tuple(dict.fromkeys(warnings)),
         seconds=budget.seconds,
         unknown_gain=None if gain.range else unknown_gain_words(gain, budget),
-        instance=case.instance,
+        instance=situation.instance,
     )
 
 
@@ -148,7 +148,7 @@ def _coalitions(question: Question, rule: SplitRule) -> Coalitions | None:
     """How the worths are worked out, if the rule needs any."""
     if rule not in NEEDS_COALITIONS:
         return None
-    by_runs = len(question.case.order) > MOST_LISTED and not question.case.by_lot
+    by_runs = len(question.situation.order) > MOST_LISTED and not question.situation.by_lot
     return Coalitions("neighbours" if by_runs else "queue", question.solvers.for_coalitions(), SHARES.first_pass)
 
 

@@ -11,8 +11,8 @@ from coopsched.evaluation.compiled.cache import can_store
 from coopsched.evaluation.compiled.clock import ON_COMPILING
 from coopsched.evaluation.limits import Limits
 from coopsched.evaluation.problem import Problem
+from coopsched.exact.column_generation.parameters import PRICE
 from coopsched.exact.dp.subsets import expected_work
-from coopsched.exact.price.parameters import PRICE
 from coopsched.heuristics.annealing.search import anneal
 from coopsched.solving.portfolio import PORTFOLIO
 

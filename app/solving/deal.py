@@ -33,7 +33,7 @@ NINE_IN_TEN = 1.645  # standard errors
 
 def share_gain(question: Question, rule: SplitRule, coalitions: Coalitions, budget: Budget) -> Sharing:
     """What `share` runs."""
-    several = len(question.case.order) > 2 or coalitions.rule in ("first", "last")
+    several = len(question.situation.order) > 2 or coalitions.rule in ("first", "last")
     gain = solve_gain(question, budget.portion(1 - SHARES.coalitions if several else 1))
     sharing = split_gain(gain, rule, coalitions, None, budget)
     assert sharing.joint is not None
@@ -45,41 +45,45 @@ def split_gain(
     gain: Gain, rule: SplitRule, coalitions: Coalitions | None, baseline: Result | None, budget: Budget
 ) -> Sharing:
     """The deal under a rule, or in `no_deal` why there is none. With `coalitions`, their game is solved too."""
-    case = gain.question.case
+    situation = gain.question.situation
     joint_profits, warnings = _joint_profits(gain, budget)
-    sharing = Sharing(players=case.names, proven=True, worths=None, shapley=None)
+    sharing = Sharing(players=situation.names, proven=True, worths=None, shapley=None)
     by_coalitions = coalitions is not None and rule in NEEDS_COALITIONS and baseline is None
     if coalitions is not None:
         own = budget.portion(SHARES.before_answer * (1 - SHARES.coalitions_again if by_coalitions else 1))
-        sharing, best = solve_coalition_game(case, coalitions, gain.regimes, own)
+        sharing, best = solve_coalition_game(situation, coalitions, gain.regimes, own)
         if best is not gain.joint_turn:
             best = replace(best, solution=replace(best.solution, bound=gain.joint.bound))
-            gain = replace(gain, joint_turn=best, joint=result_of(case, JOINT, [best], budget, coalitions.pooled.seed))
-            joint_profits = by_index(case, gain.joint.profits)
-    before = by_index(case, baseline.profits if baseline else gain.booked.in_turn.profits)
+            gain = replace(
+                gain, joint_turn=best, joint=result_of(situation, JOINT, [best], budget, coalitions.pooled.seed)
+            )
+            joint_profits = by_index(situation, gain.joint.profits)
+    before = by_index(situation, baseline.profits if baseline else gain.booked.in_turn.profits)
     errors = gain.joint_errors if baseline else gain.errors
     low, high = (None if baseline else gain.range) or (None, None)
     known = errors is not None and (baseline is not None or gain.range is not None)
     sharing = replace(
         sharing,
-        name=case.instance.name,
+        name=situation.instance.name,
         proven=sharing.proven and gain.joint_turn.solution.proven and (baseline is not None or gain.certified),
         rule=rule,
-        partners=tuple(name for name, company in zip(case.names, case.order, strict=True) if case.partners[company]),
+        partners=tuple(
+            name for name, company in zip(situation.names, situation.order, strict=True) if situation.partners[company]
+        ),
         gain=gain.tidy(float((joint_profits - before).sum())) if known else None,
         gain_low=low,
         gain_high=high,
         in_turn=None if baseline else gain.booked.in_turn,
-        sequential_profits=by_name(case, before),
-        joint_profits=by_name(case, joint_profits),
+        sequential_profits=by_name(situation, before),
+        joint_profits=by_name(situation, joint_profits),
         plan=gain.joint.plan,
         joint=gain.joint,
-        fee_interval=None if baseline else fee_interval(case, before, joint_profits),
-        booking_fee=case.instance.booking_fee,
+        fee_interval=None if baseline else fee_interval(situation, before, joint_profits),
+        booking_fee=situation.instance.booking_fee,
         warnings=warnings,
         seed=gain.question.solvers.seed,
     )
-    finals = finals_of(case, sharing)
+    finals = finals_of(situation, sharing)
     if errors is None or sharing.gain is None:
         sharing = replace(sharing, no_deal=unknown_gain_words(gain, budget))
     elif sharing.gain < 0:
@@ -91,7 +95,7 @@ def split_gain(
     else:
         if coalitions is not None and by_coalitions and not sharing.proven:
             errors = errors + _coalition_errors(gain, sharing, finals, coalitions, budget)
-        sharing = with_deal(case, sharing, finals, errors)
+        sharing = with_deal(situation, sharing, finals, errors)
     return replace(sharing, evaluations=budget.evaluations, seconds=budget.seconds)
 
 
@@ -99,25 +103,26 @@ def unknown_gain_words(gain: Gain, budget: Budget) -> str:
     """Why the gain has no range, and what would give it one."""
     if budget.interrupt.requested:
         return "The gain is not known, as the run was interrupted too early."
-    if gain.question.case.by_lot and len(gain.question.orders) == 1 and gain.question.orders_are_asked_for:
+    if gain.question.situation.by_lot and len(gain.question.orders) == 1 and gain.question.orders_are_asked_for:
         return "The gain is not known, as one booking order tells nothing of the others: --orders 4 would serve."
-    seconds = time_that_serves(gain.question.case, len(gain.question.orders), budget)
+    seconds = time_that_serves(gain.question.situation, len(gain.question.orders), budget)
     return f"The gain is not known, as this run was too short to tell: --time-limit {seconds} would serve."
 
 
 def _joint_profits(gain: Gain, budget: Budget) -> tuple[Floats, tuple[str, ...]]:
     """What each company earns in the joint plan: under the tie rule `even`, its mean over the tied ones."""
-    case, joint = gain.question.case, gain.joint_turn
-    profits = by_index(case, gain.joint.profits)
-    if not case.even or gain.question.issued is not None:
+    situation, joint = gain.question.situation, gain.joint_turn
+    profits = by_index(situation, gain.joint.profits)
+    if not situation.even or gain.question.issued is not None:
         return profits, ()
     if joint.solution.proven:
         plan, cache = (
-            plan_of_turns(case.problem, [joint]),
-            SolveCache(case.problem, gain.question.solvers.for_coalitions()),
+            plan_of_turns(situation.problem, [joint]),
+            SolveCache(situation.problem, gain.question.solvers.for_coalitions()),
         )
         wanted = [
-            Subproblem(joint.subproblem.jobs, Lines.ALL, prefers=rule, fixed=case.order) for rule in case.rotations()
+            Subproblem(joint.subproblem.jobs, Lines.ALL, prefers=rule, fixed=situation.order)
+            for rule in situation.rotations()
         ]
         with suppress(TooLargeError):
             others = [cache.turn(subproblem, budget, plan) for subproblem in wanted[1:]]
@@ -128,14 +133,14 @@ def _joint_profits(gain: Gain, budget: Budget) -> tuple[Floats, tuple[str, ...]]
 
 def _coalition_errors(gain: Gain, sharing: Sharing, finals: Floats, coalitions: Coalitions, budget: Budget) -> Floats:
     """What searched or sampled worths add to the errors, by how far a second, shorter try moves the finals."""
-    case = gain.question.case
+    situation = gain.question.situation
     if sharing.shapley_error is not None:
-        return NINE_IN_TEN * by_index(case, sharing.shapley_error) * case.partners
+        return NINE_IN_TEN * by_index(situation, sharing.shapley_error) * situation.partners
     again = coalitions._replace(pooled=coalitions.pooled.again(1), improves_joint=False)
     regimes = gain.regimes._replace(in_turn=dict(reversed(list(gain.regimes.in_turn.items()))))
-    second, _ = solve_coalition_game(case, again, regimes, budget.portion(SHARES.before_answer))
+    second, _ = solve_coalition_game(situation, again, regimes, budget.portion(SHARES.before_answer))
     values = {key: getattr(second, key) for key in ("shapley", "nucleolus", "prenucleolus")}
-    other = finals_of(case, replace(sharing, **values))
+    other = finals_of(situation, replace(sharing, **values))
     moved = (sharing.gain or 0.0) if other is None else ERRORS.noise * np.abs(other - finals).max()
     # Two tries can stall alike, so worths that are not proven never count as exact.
-    return np.asarray(max(moved, ERRORS.coalitions * (sharing.gain or 0.0) / len(finals)) * case.partners, float)
+    return np.asarray(max(moved, ERRORS.coalitions * (sharing.gain or 0.0) / len(finals)) * situation.partners, float)

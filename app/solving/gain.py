@@ -12,7 +12,7 @@ from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Result
 from coopsched.gametheory.coalitions.deals import by_index
 from coopsched.gametheory.coalitions.worths import Regimes
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.turns import Group, Turn
 from coopsched.solving.in_turn import BookedInTurn, priced_in_turn, with_cost_of_settings
 from coopsched.solving.joint_search import JointSearch
@@ -30,7 +30,7 @@ CHECK_MOVES = 4000  # for each job of a turn, in the check of a method that is n
 class Question:
     """What `compare` and `share` ask of both ways of working."""
 
-    case: Case
+    situation: Situation
     solvers: Solvers
     orders: list[Group]
     fractions: Floats
@@ -58,7 +58,7 @@ class Gain:
 
     def tidy(self, amount: float) -> float:
         """An amount, or 0 if it is only rounding."""
-        return amount if abs(amount) > self.question.case.problem.tolerance else 0.0
+        return amount if abs(amount) > self.question.situation.problem.tolerance else 0.0
 
     @property
     def certified(self) -> bool:
@@ -98,7 +98,7 @@ class Gain:
         if self.certified:
             return self.joint_errors
         in_turn = self.booked.in_turn
-        margins = by_index(self.question.case, in_turn.profits) - self.question.fractions * in_turn.profit
+        margins = by_index(self.question.situation, in_turn.profits) - self.question.fractions * in_turn.profit
         apart = np.array([self.tidy(amount) for amount in np.abs(margins - self.estimate.margins).tolist()])
         return np.asarray(apart + self.estimate.errors + self.joint_errors)
 
@@ -110,18 +110,18 @@ class Gain:
 
 def solve_gain(question: Question, budget: Budget) -> Gain:
     """The rounds get all of the budget but what the check of a method and the cost of stated settings need."""
-    case, solvers = question.case, question.solvers
+    situation, solvers = question.situation, question.solvers
     share = SHARES.before_answer
     if not solvers.is_annealing:
         share *= 1 - SHARES.check
-    if has_costly_settings(case):
+    if has_costly_settings(situation):
         share *= 1 - SHARES.like_for_like
     turns, joint = _solved(question, budget.portion(share))
     estimate, ceiling = estimate_in_turn(turns, question.fractions), joint_ceiling(joint)
     if not solvers.is_annealing and not turns.proven:
         # How much such a method leaves to gain cannot be told from its own runs.
         check = replace(question, solvers=Solvers("auto", solvers.seed, solvers.workers), orders=turns.orders)
-        moves = CHECK_MOVES * len(turns.orders) * max(1, case.problem.job_count)
+        moves = CHECK_MOVES * len(turns.orders) * max(1, situation.problem.job_count)
         checked_turns, checked_joint = _solved(check, budget.portion(0.7).at_most(evaluations=moves))
         estimate, ceiling = estimate_in_turn(checked_turns, question.fractions), joint_ceiling(checked_joint)
     joint.finish(turns)
@@ -131,8 +131,11 @@ def solve_gain(question: Question, budget: Budget) -> Gain:
 
 
 def _solved(question: Question, budget: Budget) -> tuple[TurnSearch, JointSearch]:
-    case, starts = question.case, [plan for plan in (question.issued, question.in_use) if plan is not None]
-    turns, joint = TurnSearch(case, question.solvers, question.orders), JointSearch(case, question.solvers, starts)
+    situation, starts = question.situation, [plan for plan in (question.issued, question.in_use) if plan is not None]
+    turns, joint = (
+        TurnSearch(situation, question.solvers, question.orders),
+        JointSearch(situation, question.solvers, starts),
+    )
 
     def is_steady() -> bool:
         estimate = estimate_in_turn(turns, question.fractions)
@@ -140,7 +143,7 @@ def _solved(question: Question, budget: Budget) -> tuple[TurnSearch, JointSearch
             return False
         profit = joint.best.solution.profit
         gap = 0.0 if joint.proven else joint.bound - profit
-        mean_gain = (profit - estimate.high) / max(1, case.partners.sum())
+        mean_gain = (profit - estimate.high) / max(1, situation.partners.sum())
         return math.isfinite(gap) and bool((estimate.errors + question.fractions * gap <= STEADY * mean_gain).all())
 
     solve_in_rounds(turns, joint, budget, is_steady)

@@ -8,9 +8,9 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Result, Status, relative_gap
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.gametheory.regimes.results import priced_result
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.turns import SolveCache, one_by_one, plan_of_turns
 from coopsched.solving.methods import find_solver
 from coopsched.solving.portfolio import on_the_grid
@@ -20,7 +20,7 @@ from coopsched.solving.portfolio import on_the_grid
 class JointPlan:
     """With `settled`, more time would hardly make it better."""
 
-    case: Case
+    situation: Situation
     plan: Plan
     method: str = "game"
     proven: bool = False
@@ -29,21 +29,26 @@ class JointPlan:
     """No plan earns more."""
 
     @staticmethod
-    def solved(case: Case, seed: int, budget: Budget, start: Plan | None = None) -> "JointPlan":
+    def solved(situation: Situation, seed: int, budget: Budget, start: Plan | None = None) -> "JointPlan":
         budget.progress.begin(JOINT.name)
-        subproblem = JOINT.subproblem(case, case.order)._replace(wants_tie_range=False)
-        turn = SolveCache(case.problem, one_by_one(find_solver("auto"), seed)).turn(subproblem, budget, start)
-        found, plan = turn.solution, plan_of_turns(case.problem, [turn])
+        subproblem = JOINT.subproblem(situation, situation.order)._replace(wants_tie_range=False)
+        turn = SolveCache(situation.problem, one_by_one(find_solver("auto"), seed)).turn(subproblem, budget, start)
+        found, plan = turn.solution, plan_of_turns(situation.problem, [turn])
         settled = found.proven or found.stopped_by == StopReason.CONVERGED
         return JointPlan(
-            case, plan, found.method or "none", found.proven, settled, math.inf if found.bound is None else found.bound
+            situation,
+            plan,
+            found.method or "none",
+            found.proven,
+            settled,
+            math.inf if found.bound is None else found.bound,
         )
 
     def bounded(self, budget: Budget) -> "JointPlan":
         if self.proven:
             return self
         budget.progress.begin("bounding")
-        problem = self.case.problem
+        problem = self.situation.problem
         ceiling = on_the_grid(problem, problem.narrow(self.plan), 1, budget).bound + problem.fixed_profit
         return replace(self, ceiling=min(self.ceiling, ceiling))
 
@@ -53,10 +58,10 @@ class JointPlan:
 
     @cached_property
     def result(self) -> Result:
-        result = replace(priced_result(self.case, JOINT, self.plan), method=self.method, warnings=())
+        result = replace(priced_result(self.situation, JOINT, self.plan), method=self.method, warnings=())
         if self.proven:
             return replace(result, status=Status.OPTIMAL, bound=result.profit, gap=0.0)
-        bound, tolerance = max(self.ceiling, result.profit or 0.0), self.case.problem.tolerance
+        bound, tolerance = max(self.ceiling, result.profit or 0.0), self.situation.problem.tolerance
         return (
             replace(result, bound=bound, gap=relative_gap(bound, result.profit or 0.0, tolerance))
             if math.isfinite(bound)
@@ -69,13 +74,13 @@ class JointPlan:
 
     def loss(self, total: float) -> float:
         loss = self.total - total
-        return loss if abs(loss) > len(self.case.order) * self.case.problem.tolerance else 0.0
+        return loss if abs(loss) > len(self.situation.order) * self.situation.problem.tolerance else 0.0
 
     def or_better(self, plan: Plan) -> "JointPlan":
-        problem = self.case.problem
+        problem = self.situation.problem
         lead = problem.profit(problem.narrow(plan)) - problem.profit(problem.narrow(self.plan))
         return (
-            JointPlan(self.case, plan, ceiling=self.ceiling)
-            if lead > len(self.case.order) * problem.tolerance
+            JointPlan(self.situation, plan, ceiling=self.ceiling)
+            if lead > len(self.situation.order) * problem.tolerance
             else self
         )

@@ -11,9 +11,9 @@ from coopsched.evaluation.result import Result, relative_gap
 from coopsched.evaluation.rule.optimism import profit_ceiling
 from coopsched.evaluation.ties import best_of
 from coopsched.exact.dp.subsets import expected_work
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.gametheory.regimes.results import priced_result
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.solving import result_of
 from coopsched.gametheory.regimes.turns import Turn, merged, plan_of_turns, solved_turn
 from coopsched.solving.methods import Solvers
@@ -27,10 +27,10 @@ class JointSearch:
 
     best: Turn
 
-    def __init__(self, case: Case, solvers: Solvers, starts: list[Plan]) -> None:
-        self.case, self.solvers = case, solvers
-        self.subproblem = JOINT.subproblem(case, case.order)
-        self.problem = self.subproblem.of(case.problem)
+    def __init__(self, situation: Situation, solvers: Solvers, starts: list[Plan]) -> None:
+        self.situation, self.solvers = situation, solvers
+        self.subproblem = JOINT.subproblem(situation, situation.order)
+        self.problem = self.subproblem.of(situation.problem)
         self.starts = [self.problem.narrow(plan) for plan in starts]
         self.profits: list[float] = []
         """What each round's own search ended with."""
@@ -75,10 +75,10 @@ class JointSearch:
             return
         if math.isinf(self.bound):
             self.bound = profit_ceiling(problem.shop) + problem.fixed_profit
-        plan = plan_of_turns(self.case.problem, [self.best])
-        for company in np.flatnonzero(~self.case.partners).tolist():
-            for line, terms in enumerate(self.case.terms.lines):
-                if terms.owner == self.case.terms.companies[company]:
+        plan = plan_of_turns(self.situation.problem, [self.best])
+        for company in np.flatnonzero(~self.situation.partners).tolist():
+            for line, resolved in enumerate(self.situation.resolved.lines):
+                if resolved.owner == self.situation.resolved.companies[company]:
                     plan[line] = turns.alone[company].placed.get(line, [])
         self._take(problem.narrow(plan))
 
@@ -89,12 +89,12 @@ class JointSearch:
 
     def result(self) -> Result:
         """The best plan, priced again. Its time and evaluations are those of the round that found it."""
-        found = result_of(self.case, JOINT, [self.best], self._budget, self.solvers.seed)
+        found = result_of(self.situation, JOINT, [self.best], self._budget, self.solvers.seed)
         return replace(found, seconds=self._seconds)
 
     def as_given(self, issued: Plan) -> tuple[Turn, Result]:
         """A plan that the user gives in place of the best one, with that one's bound, and a word if it is worse."""
-        found, given = self.result(), priced_result(self.case, JOINT, issued)
+        found, given = self.result(), priced_result(self.situation, JOINT, issued)
         if given.plan == found.plan:
             return self.best, found
         problem, best = self.problem, self.best.solution

@@ -46,7 +46,7 @@ class Wish(NamedTuple):
 
 class Listed:
     def __init__(self, model: Model, solvers: Solvers, wish: Wish, budget: Budget) -> None:
-        self.model, self.solvers, self.case, self.wish, self.budget = model, solvers, model.case, wish, budget
+        self.model, self.solvers, self.situation, self.wish, self.budget = model, solvers, model.situation, wish, budget
         self.fill = ExactFill(model)
         self._tables: dict[tuple[int, ...] | None, NormalForm] = {}  # exact ones by tie rule; None is `even`
 
@@ -57,23 +57,23 @@ class Listed:
     @property
     def known_table(self) -> NormalForm | None:
         """The exact one, if it has been filled."""
-        return self._tables.get(None if len(self.model.tie_rules) > 1 else self.case.prefers)
+        return self._tables.get(None if len(self.model.tie_rules) > 1 else self.situation.prefers)
 
     def exact_work(self) -> float:
         return len(self.model.tie_rules) * self.fill.expected_work()
 
     def exact_table(self, budget: Budget) -> NormalForm:
-        return self._table_under(None if len(self.model.tie_rules) > 1 else self.case.prefers, budget)
+        return self._table_under(None if len(self.model.tie_rules) > 1 else self.situation.prefers, budget)
 
     def _table_under(self, ties: tuple[int, ...] | None, budget: Budget) -> NormalForm:
         budget.progress.begin("filling the table")
         if ties not in self._tables:
             if ties is None:
-                rotations = self.case.rotations()
+                rotations = self.situation.rotations()
                 payoffs = sum(self._table_under(one, budget).payoffs for one in rotations) / len(rotations)
             else:
                 payoffs = self.fill.payoffs(ties, budget)
-            self._tables[ties] = table_of(self.case, self.model.players, self.fill.strategies, np.asarray(payoffs))
+            self._tables[ties] = table_of(self.situation, self.model.players, self.fill.strategies, np.asarray(payoffs))
         return self._tables[ties]
 
     def exactly(self, table: NormalForm) -> tuple[Game, JointPlan]:
@@ -88,7 +88,7 @@ class Listed:
 
     def _tie_sensitive(self, table: NormalForm, found: NashEquilibria) -> bool | None:
         """Lists that may lack mixed equilibria can prove a difference by their pure ones, but never its absence."""
-        known, rotations = True, self.case.rotations()
+        known, rotations = True, self.situation.rotations()
         for at, ties in enumerate([*rotations, None] if len(rotations) > 1 else []):
             other = self._table_under(ties, self.budget)
             if np.abs(other.payoffs - table.payoffs).max() <= table.tolerance:
@@ -104,22 +104,22 @@ class Listed:
         return tuple(some[at] for some, at in zip(self.fill.strategies, profile, strict=True))
 
     def _profile(self, table: NormalForm, sends: Sends) -> Profile:
-        return tuple(index_of(table, at, job_names(self.case, sent)) for at, sent in enumerate(sends))
+        return tuple(index_of(table, at, job_names(self.situation, sent)) for at, sent in enumerate(sends))
 
     def _joint(self, table: NormalForm, lookup: Lookup) -> JointPlan:
         """From the best cell. Under the rule `optimal`, no joint plan earns more than its cell."""
-        first = self._tables.get(self.case.prefers, table)
+        first = self._tables.get(self.situation.prefers, table)
         cells, values, charges = np.arange(first.welfare.size), first.welfare.ravel(), first.charges
-        for company in self.case.prefers:
+        for company in self.situation.prefers:
             cells = cells[values >= values.max() - table.tolerance]
-            places, player = np.unravel_index(cells, table.shape), self.case.order.index(company)
+            places, player = np.unravel_index(cells, table.shape), self.situation.order.index(company)
             values = first.payoffs[(*places, player)] + charges[player][places[player]]
         plan = lookup.plan_of(self._sends(tuple(map(int, np.unravel_index(cells[0], table.shape)))))
         if self.model.ties_matter and lookup.exact and lookup.cells.proven:
-            return JointPlan(self.case, plan, "dp", proven=True)
-        plan = in_order_of_time(self.case, plan) if self.model.regime.books_in_turn else plan
-        start = self.case.richest(filter(None, [plan, self.wish.start]))
-        solved = JointPlan.solved(self.case, self.solvers.seed, self.budget.portion(SHARES.game_joint), start)
+            return JointPlan(self.situation, plan, "dp", proven=True)
+        plan = in_order_of_time(self.situation, plan) if self.model.regime.books_in_turn else plan
+        start = self.situation.richest(filter(None, [plan, self.wish.start]))
+        solved = JointPlan.solved(self.situation, self.solvers.seed, self.budget.portion(SHARES.game_joint), start)
         return solved.or_better(plan)
 
     def _tempted(self, game: Game, table: NormalForm, joint: JointPlan, certified: bool = True) -> Game:
@@ -139,20 +139,20 @@ class Listed:
         search, seed = self.solvers.search, self.solvers.seed
         try:
             turns = solve_turns(
-                self.case, self.model.regime, find_solver("dp") if exact else search, budget, seed, None
+                self.situation, self.model.regime, find_solver("dp") if exact else search, budget, seed, None
             )
         except TooLargeError:
-            turns = solve_turns(self.case, self.model.regime, search, budget, seed, None)
+            turns = solve_turns(self.situation, self.model.regime, search, budget, seed, None)
         if exact and not all(turn.solution.proven for turn in turns):
             return replace(
                 game, stackelberg=None, warnings=("Stackelberg play is left out: it was not proven in time.",)
             )
-        sends = self.model.sends_in(plan_of_turns(self.case.problem, turns))
+        sends = self.model.sends_in(plan_of_turns(self.situation.problem, turns))
         return replace(game, stackelberg=play_of(table, self._profile(table, sends)))
 
     def fits_by_cells(self, budget: Budget) -> bool:
         players, count = self.model.players, cell_count(self.model.players)
-        work = count * len(self.model.tie_rules) * WORK.shortest_solve(self.case.problem.job_count / 4)
+        work = count * len(self.model.tie_rules) * WORK.shortest_solve(self.situation.problem.job_count / 4)
         return count <= MOST_HEURISTIC_CELLS and work <= budget.work_in_time and len(players) <= MOST_PLAYERS
 
     def by_cells(self, budget: Budget) -> tuple[Game, JointPlan]:
@@ -194,7 +194,7 @@ class Listed:
             payoffs = cells.payoffs(
                 list(product(*strategies)), budget.portion(SHARES.deciding_cells if level else SHARES.searched_table)
             )
-            table = table_of(self.case, self.model.players, strategies, payoffs.reshape(*map(len, strategies), -1))
+            table = table_of(self.situation, self.model.players, strategies, payoffs.reshape(*map(len, strategies), -1))
             found, level = find_equilibria(table, budget.portion(SHARES.searched_equilibria)), level + 1
             deciding = {cell for mix in found.mixes[:MOST_REFILLED_PLAYS] for cell in _deciding_cells(table, mix)}
             profiles = [self._sends(cell) for cell in sorted(deciding)]

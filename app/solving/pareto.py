@@ -14,10 +14,10 @@ from coopsched.evaluation.recorder import Progress
 from coopsched.evaluation.result import UNSTORED, Answer, Result
 from coopsched.evaluation.rule.shop import with_weights
 from coopsched.evaluation.solver import Solver
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.gain import InTurn
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.gametheory.regimes.results import priced_result
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.solving import solve_turns
 from coopsched.gametheory.regimes.turns import merged, plan_of_turns, whole_plan
 from coopsched.heuristics.nsga2 import searched_front
@@ -89,33 +89,33 @@ class Front(Answer):
     instance: Instance = field(metadata=UNSTORED, repr=False, compare=False)
 
 
-def pareto_front(case: Case, solvers: Solvers, budget: Budget, start: Plan | None) -> Front:
+def pareto_front(situation: Situation, solvers: Solvers, budget: Budget, start: Plan | None) -> Front:
     solver, seed, own = solvers.search, solvers.seed, budget.portion(SHARES.turns_before_front)
-    turns = TurnSearch(case, solvers, choose_orders(case, solvers, own))
+    turns = TurnSearch(situation, solvers, choose_orders(situation, solvers, own))
     solve_in_rounds(turns, None, own)
     booked = priced_in_turn(turns)
-    apart = [profit - case.problem.tolerance for profit in booked.in_turn.profits.values()]
-    in_turn = merged(case.problem, *(turn.timetable for turn in turns.turns_of(turns.orders[0])))
-    in_turn = whole_plan(case.problem, [case.problem.widen(in_turn)])
+    apart = [profit - situation.problem.tolerance for profit in booked.in_turn.profits.values()]
+    in_turn = merged(situation.problem, *(turn.timetable for turn in turns.turns_of(turns.orders[0])))
+    in_turn = whole_plan(situation.problem, [situation.problem.widen(in_turn)])
     budget.progress.begin("the front")
     plans: Iterable[Plan] | None = (
-        prove_front(case.problem, budget)
-        if case.problem.job_count
-        else [case.problem.narrow([[]] * len(case.terms.lines))]
+        prove_front(situation.problem, budget)
+        if situation.problem.job_count
+        else [situation.problem.narrow([[]] * len(situation.resolved.lines))]
     )
     exact, stopped_by = plans is not None, StopReason.PROOF
     if plans is None:
-        starts = _good_plans(case, solver, budget.portion(SHARES.weighted_sums), seed, start or in_turn)
-        starts += [case.problem.narrow(plan) for plan in (in_turn, start) if plan]
+        starts = _good_plans(situation, solver, budget.portion(SHARES.weighted_sums), seed, start or in_turn)
+        starts += [situation.problem.narrow(plan) for plan in (in_turn, start) if plan]
         # The search stops a little early, to leave time for pricing the plans that it found.
         own = budget.portion(SHARES.before_answer)
-        plans = searched_front(case.problem, own, seed, starts)
+        plans = searched_front(situation.problem, own, seed, starts)
         stopped_by = own.stopped_by() or StopReason.MAX_EVALUATIONS
     points: list[FrontPoint] = []
     for plan in plans:
         if points and not exact and budget.seconds > 1.05 * budget.limits.seconds + 0.5:
             break
-        result = priced_result(case, JOINT, whole_plan(case.problem, [case.problem.widen(plan)]))
+        result = priced_result(situation, JOINT, whole_plan(situation.problem, [situation.problem.widen(plan)]))
         profits = {name: profit or 0.0 for name, profit in result.profits.items()}
         points.append(FrontPoint(profits, all(map(operator.ge, profits.values(), apart)), result.plan))
     return Front(
@@ -127,18 +127,18 @@ def pareto_front(case: Case, solvers: Solvers, budget: Budget, start: Plan | Non
         evaluations=budget.evaluations,
         seconds=budget.seconds,
         stopped_by=stopped_by,
-        instance=case.instance,
+        instance=situation.instance,
     )
 
 
-def _good_plans(case: Case, solver: Solver, budget: Budget, seed: int, start: Plan | None) -> list[Plan]:
+def _good_plans(situation: Situation, solver: Solver, budget: Budget, seed: int, start: Plan | None) -> list[Plan]:
     """The joint plan, and plans in which one company's money counts for more, by degrees: weighted sums."""
-    problem = replace(case.problem, prefers=case.prefers, wants_tie_range=True)
-    joint = solve_turns(case, JOINT, solver, budget.portion(SHARES.joint_before_front), seed, start)
+    problem = replace(situation.problem, prefers=situation.prefers, wants_tie_range=True)
+    joint = solve_turns(situation, JOINT, solver, budget.portion(SHARES.joint_before_front), seed, start)
     plans = [problem.narrow(plan_of_turns(problem, joint))]
     budget.progress.begin("the front")
-    leaders = case.order[:MOST_LEADERS] if len(case.order) > 1 else ()
-    tilts = [(leader, weight) for weight in (100.0, 3.0, 1.5)[: 1 + 12 // len(case.order)] for leader in leaders]
+    leaders = situation.order[:MOST_LEADERS] if len(situation.order) > 1 else ()
+    tilts = [(leader, weight) for weight in (100.0, 3.0, 1.5)[: 1 + 12 // len(situation.order)] for leader in leaders]
     for done, (leader, weight) in enumerate(tilts):
         if budget.expired():
             break

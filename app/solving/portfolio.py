@@ -14,12 +14,12 @@ from coopsched.evaluation.rule.optimism import profit_ceiling
 from coopsched.evaluation.solver import Solution
 from coopsched.evaluation.work import WORK
 from coopsched.exact.bound.lagrangian import Relaxation
+from coopsched.exact.column_generation.parameters import PRICE
+from coopsched.exact.column_generation.prices import tighten_by_labels
 from coopsched.exact.dp import subsets
 from coopsched.exact.dp.method import exact_front, solve_dp
 from coopsched.exact.milp import method as milp
 from coopsched.exact.milp.backend import Backend
-from coopsched.exact.price.parameters import PRICE
-from coopsched.exact.price.prices import tighten_by_labels
 from coopsched.heuristics.annealing.coolings import Refiner
 from coopsched.heuristics.annealing.search import anneal
 from coopsched.heuristics.dispatching.method import dispatch

@@ -7,59 +7,64 @@ from operator import attrgetter
 import numpy as np
 
 from coopsched.evaluation.errors import TooLargeError
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.rule.occupancy import as_issued, has_begun
 from coopsched.evaluation.rule.pricer import PricedJob, price_plan
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import ALONE, Regime
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.heuristics.planned import best_insertion
 
 MOST_NEW_JOBS, MOST_LINES_TRIED = 1000, 20
 _line = attrgetter("line")
 
 
-def frozen(case: Case, regime: Regime, plan: Plan, now: float, starts: Mapping[str, float]) -> Instance:
+def frozen(situation: Situation, regime: Regime, plan: Plan, now: float, starts: Mapping[str, float]) -> Instance:
     """The instance with the jobs fixed that the plan has begun by then, and no line available earlier.
 
     The plan's other jobs get their planned places. `starts` are those that its file gives, by job.
     """
-    terms, data = case.terms, case.instance.to_dict()
-    order = case.names if regime.books_in_turn else None
-    timed = _timed(case.instance, plan, order)
-    timed = [job for job in timed if terms.jobs[terms.job_index[job.name]].fixed_line is None]
+    resolved, data = situation.resolved, situation.instance.to_dict()
+    order = situation.names if regime.books_in_turn else None
+    timed = _timed(situation.instance, plan, order)
+    timed = [job for job in timed if resolved.jobs[resolved.job_index[job.name]].fixed_line is None]
     if starts:
         on_lines = (sorted(jobs, key=lambda job: starts.get(job.name, job.start)) for _, jobs in groupby(timed, _line))
-        timed = [job for jobs in on_lines for job in as_issued(terms, jobs, starts)]
-    begun = {job.name: job for job in timed if has_begun(terms, job, now)}
+        timed = [job for jobs in on_lines for job in as_issued(resolved, jobs, starts)]
+    begun = {job.name: job for job in timed if has_begun(resolved, job, now)}
     for job in data["jobs"]:
         job.pop("planned_line", None), job.pop("planned_start", None)
     for job in timed:
-        record = data["jobs"][terms.job_index[job.name]]
+        record = data["jobs"][resolved.job_index[job.name]]
         if job.name in begun:
-            record |= {"fixed_line": job.line, "fixed_start": _readable(terms, job)}
+            record |= {"fixed_line": job.line, "fixed_start": _readable(resolved, job)}
         else:
-            record |= {"planned_line": job.line, "planned_start": terms.rounded_moment(starts.get(job.name, job.start))}
-    for line, own in zip(data["lines"], terms.lines, strict=True):
+            record |= {
+                "planned_line": job.line,
+                "planned_start": resolved.rounded_moment(starts.get(job.name, job.start)),
+            }
+    for line, own in zip(data["lines"], resolved.lines, strict=True):
         if own.available_from < now:
-            line["available_from"] = terms.moment(now)
+            line["available_from"] = resolved.moment(now)
     instance = Instance.from_dict(data)
     # While a long setup is under way, a later job with short setups might slip in before the job that it is for.
     awaited = {job.line: job.start for job in begun.values() if job.start > now}
     later = {job.name for job in timed if job.name not in begun and job.start > awaited.get(job.line, job.start)}
-    rest = [[job for job in jobs if terms.jobs[job].name not in begun] for jobs in plan]
+    rest = [[job for job in jobs if resolved.jobs[job].name not in begun] for jobs in plan]
     for job in _timed(instance, rest, order) if later else ():
         if job.name in later and job.start < awaited[job.line]:
-            data["lines"][terms.line_index[job.line]]["available_from"] = terms.moment(awaited[job.line])
+            data["lines"][resolved.line_index[job.line]]["available_from"] = resolved.moment(awaited[job.line])
     return Instance.from_dict(data) if later else instance
 
 
-def _readable(terms: Terms, job: PricedJob) -> float | str:
+def _readable(resolved: ResolvedInstance, job: PricedJob) -> float | str:
     """To the second, unless that would be before the job's release."""
-    rounded = terms.rounded_moment(job.start)
+    rounded = resolved.rounded_moment(job.start)
     return (
-        rounded if terms.time_of(rounded) >= terms.jobs[terms.job_index[job.name]].release else terms.moment(job.start)
+        rounded
+        if resolved.time_of(rounded) >= resolved.jobs[resolved.job_index[job.name]].release
+        else resolved.moment(job.start)
     )
 
 
@@ -68,15 +73,16 @@ def _timed(instance: Instance, plan: Plan, order: Sequence[str] | None) -> list[
     data = instance.to_dict()
     for job in data["jobs"]:
         job.pop("latest_end", None)
-    return price_plan(Terms(Instance.from_dict(data)), plan, order)
+    return price_plan(ResolvedInstance(Instance.from_dict(data)), plan, order)
 
 
-def with_new_jobs(case: Case, regime: Regime, plan: Plan, source: str) -> tuple[Plan, dict[str, str]]:
+def with_new_jobs(situation: Situation, regime: Regime, plan: Plan, source: str) -> tuple[Plan, dict[str, str]]:
     """An old plan with each job that must run put where it earns the most; and those jobs' lines, by name."""
-    terms, problem, stranded = case.terms, case.problem, regime.stranded(case)
-    lacking = set(np.flatnonzero(terms.must_be_planned).tolist()).difference(*plan)
+    resolved, problem, stranded = situation.resolved, situation.problem, regime.stranded(situation)
+    lacking = set(np.flatnonzero(resolved.must_be_planned).tolist()).difference(*plan)
     new = sorted(
-        (job for job in lacking if terms.jobs[job].company not in stranded), key=lambda job: (terms.jobs[job].due, job)
+        (job for job in lacking if resolved.jobs[job].company not in stranded),
+        key=lambda job: (resolved.jobs[job].due, job),
     )
     if len(new) > MOST_NEW_JOBS:
         raise TooLargeError(

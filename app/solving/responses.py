@@ -23,11 +23,11 @@ EXACT_SECONDS, SEARCHED_SECONDS = 60.0, 2.0  # for one company's response
 
 def exact_oracle(model: Model, sends: Sends, seed: int, budget: Budget) -> ExactOracle:
     """Raises unless all best responses to these sends are expected to fit the budget."""
-    case, proofs = model.case, SolveCache(model.case.problem, one_by_one(PROVER, seed))
-    rule = model.rule or (InTurn if model.regime.books_in_turn else OptimalRule)(case, model.players, proofs)
-    if setup_work(case, model.players) + rule.least_work(sends) > budget.affordable:
+    situation, proofs = model.situation, SolveCache(model.situation.problem, one_by_one(PROVER, seed))
+    rule = model.rule or (InTurn if model.regime.books_in_turn else OptimalRule)(situation, model.players, proofs)
+    if setup_work(situation, model.players) + rule.least_work(sends) > budget.affordable:
         raise TooLargeError("exact best responses do not fit the limits")
-    return ExactOracle(case, model.players, rule, budget)
+    return ExactOracle(situation, model.players, rule, budget)
 
 
 class OracleResponder:

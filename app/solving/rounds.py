@@ -10,8 +10,8 @@ from statistics import fmean
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.work import WORK, seconds_for, work_in
 from coopsched.exact.dp.subsets import expected_work
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import SEQUENTIAL
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.turns import Group
 from coopsched.solving.joint_search import JointSearch
 from coopsched.solving.methods import FEW_JOBS, Solvers
@@ -26,52 +26,52 @@ UNLIMITED_SECONDS = 60  # that the orders are chosen for, where nothing limits t
 OVERTIME = 0.5  # seconds past their part of the budget, for which the first round may go on with further orders
 
 
-def choose_orders(case: Case, solvers: Solvers, budget: Budget) -> list[Group]:
+def choose_orders(situation: Situation, solvers: Solvers, budget: Budget) -> list[Group]:
     """The stated order; or under the lot, as many as leave each turn a proof or a good search."""
-    if not case.by_lot:
-        return [case.order]
-    size, limits = len(case.order), budget.limits
+    if not situation.by_lot:
+        return [situation.order]
+    size, limits = len(situation.order), budget.limits
     in_time = work_in(limits.seconds if budget.is_timed else UNLIMITED_SECONDS) * SHARES.searched_turns
-    each = _instant_proof_work(case) if solvers.method in ("auto", "dp") else None
+    each = _instant_proof_work(situation) if solvers.method in ("auto", "dp") else None
     if each is not None:  # these run under any limit of evaluations
         allowed = in_time if math.isinf(limits.evaluations) else min(in_time, PORTFOLIO.untimed)
-        turns = allowed / (each + turn_overhead(case))
+        turns = allowed / (each + turn_overhead(situation))
     else:
-        turns = in_time / _search_work(case, WANTED_MOVES)
-        turns = min(turns, SHARES.searched_turns * limits.evaluations / (WANTED_MOVES * _jobs_per_turn(case)))
+        turns = in_time / _search_work(situation, WANTED_MOVES)
+        turns = min(turns, SHARES.searched_turns * limits.evaluations / (WANTED_MOVES * _jobs_per_turn(situation)))
     count = min(math.factorial(size), MOST_ORDERS // size * size)
     if each is None and _turn_count(size, count) > turns:  # past a few Latin squares, the search gets its part too
         turns = min(turns, math.sqrt(turns * _turn_count(size, 3 * size)))
     while count > size and _turn_count(size, count) > turns:
         count -= size
-    while count > _fewest_orders(case) and _turn_count(size, count) > turns:
-        count = max(count // 4 * 2, _fewest_orders(case))
-    count = max(count, _fewest_orders(case))
-    if _turn_count(size, count) * turn_overhead(case) > in_time and each is None:
+    while count > _fewest_orders(situation) and _turn_count(size, count) > turns:
+        count = max(count // 4 * 2, _fewest_orders(situation))
+    count = max(count, _fewest_orders(situation))
+    if _turn_count(size, count) * turn_overhead(situation) > in_time and each is None:
         count = 1  # no range is within reach, so the time goes to the plans
-    return balanced_orders(case.order, count, solvers.seed)
+    return balanced_orders(situation.order, count, solvers.seed)
 
 
-def time_that_serves(case: Case, orders: int, budget: Budget) -> int:
+def time_that_serves(situation: Situation, orders: int, budget: Budget) -> int:
     """The seconds, rounded up, in which these orders or the fewest get enough of a search for a range."""
-    turns = _turn_count(len(case.order), max(orders, _fewest_orders(case)))
-    seconds = seconds_for(turns * _search_work(case, SERVING_MOVES)) / SHARES.searched_turns
+    turns = _turn_count(len(situation.order), max(orders, _fewest_orders(situation)))
+    seconds = seconds_for(turns * _search_work(situation, SERVING_MOVES)) / SHARES.searched_turns
     seconds = max(2 * seconds, 3 * budget.seconds, 5)
     step = 10 ** math.floor(math.log10(seconds))
     return int(math.ceil(seconds / step) * step)
 
 
-def has_costly_settings(case: Case) -> bool:
+def has_costly_settings(situation: Situation) -> bool:
     """Whether the instance states `blocks` or a handover that only booking in turn must keep to."""
-    terms = case.terms
-    blocks_gaps = not terms.slots and terms.may_leave_gaps
-    return bool(case.partners.sum() > 1 and (terms.handover or blocks_gaps))
+    resolved = situation.resolved
+    blocks_gaps = not resolved.slots and resolved.may_leave_gaps
+    return bool(situation.partners.sum() > 1 and (resolved.handover or blocks_gaps))
 
 
-def _fewest_orders(case: Case) -> int:
-    if not case.by_lot:
+def _fewest_orders(situation: Situation) -> int:
+    if not situation.by_lot:
         return 1
-    size = len(case.order)
+    size = len(situation.order)
     return math.factorial(size) if size <= 3 else FEWEST_ORDERS
 
 
@@ -80,27 +80,27 @@ def _turn_count(companies: int, orders: int) -> int:
     return sum(min(orders, math.perm(companies, length)) for length in range(1, companies + 1))
 
 
-def _jobs_per_turn(case: Case) -> float:
-    return max(1.0, case.problem.job_count / len(case.order))
+def _jobs_per_turn(situation: Situation) -> float:
+    return max(1.0, situation.problem.job_count / len(situation.order))
 
 
-def turn_overhead(case: Case) -> float:
+def turn_overhead(situation: Situation) -> float:
     """The work of a turn that gets no search."""
-    return WORK.shortest_solve(_jobs_per_turn(case)) + WORK.booked_job * case.problem.job_count
+    return WORK.shortest_solve(_jobs_per_turn(situation)) + WORK.booked_job * situation.problem.job_count
 
 
-def _search_work(case: Case, moves: float) -> float:
+def _search_work(situation: Situation, moves: float) -> float:
     """The work of a turn over all rounds, with this many moves for each job."""
-    searching = moves * _jobs_per_turn(case) * WORK.move * WORK.step(case.problem.shop)
-    return len(SHARES.rounds) * (turn_overhead(case) + WORK.annealer) + searching
+    searching = moves * _jobs_per_turn(situation) * WORK.move * WORK.step(situation.problem.shop)
+    return len(SHARES.rounds) * (turn_overhead(situation) + WORK.annealer) + searching
 
 
-def _instant_proof_work(case: Case) -> float | None:
+def _instant_proof_work(situation: Situation) -> float | None:
     """The mean work of proving a turn, if each takes next to none."""
-    groups = SEQUENTIAL.groups(case)
-    if max(len(case.jobs_of(group)) for group in groups) > FEW_JOBS:
+    groups = SEQUENTIAL.groups(situation)
+    if max(len(situation.jobs_of(group)) for group in groups) > FEW_JOBS:
         return None
-    works = [expected_work(SEQUENTIAL.subproblem(case, group).of(case.problem)) for group in groups]
+    works = [expected_work(SEQUENTIAL.subproblem(situation, group).of(situation.problem)) for group in groups]
     return fmean(works) if max(works) <= PORTFOLIO.instant else None
 
 
@@ -126,7 +126,7 @@ def solve_in_rounds(
 def _book(turns: TurnSearch, budget: Budget, share: float, part: float) -> None:
     """One round of the turns. `share` is the round's of the budget, and `part` theirs of the round."""
     first, whole = not turns.rounds, budget.portion(max(part, SHARES.proven_turns))
-    if not first and turns.open_count * turn_overhead(turns.case) > 2 * whole.work_in_time:
+    if not first and turns.open_count * turn_overhead(turns.situation) > 2 * whole.work_in_time:
         return
     alone = turns.solve_alone(budget.portion(share * SHARES.alone / math.sqrt(len(turns.orders))))
     # Long proofs wait for the second round: the first gives them their starts, and an answer to fall back on.

@@ -18,8 +18,8 @@ from coopsched.evaluation.rule.pricer import LATE_ROUNDING, is_late, price_fixed
 from coopsched.evaluation.rule.scenarios import in_scenario
 from coopsched.evaluation.rule.tabulate import build_problem
 from coopsched.gametheory.regimes.booking import NO_BOOKING
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import REGIMES, Regime
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.solving import solve_turns
 from coopsched.solving.methods import find_solver
 from coopsched.solving.shares import SHARES
@@ -39,9 +39,9 @@ class Scenarios:
     heeds_time: bool = False
     """The time limit is for the whole command, and so also ends the scenarios in which the plans are kept."""
 
-    def varied(self, case: Case, problems: list[Problem], number: int) -> list[Problem]:
+    def varied(self, situation: Situation, problems: list[Problem], number: int) -> list[Problem]:
         """The problems have every duration at its shortest, so that no gap between fixed jobs is ruled out."""
-        delays, factors = np.random.default_rng([self.seed, number]).random((2, len(case.terms.jobs)))
+        delays, factors = np.random.default_rng([self.seed, number]).random((2, len(situation.resolved.jobs)))
         delays, factors = self.delay * delays, 1 + 2 * self.noise / (1 - self.noise) * factors
         return [replace(one, shop=in_scenario(one.shop, delays[one.job_ids], factors[one.job_ids])) for one in problems]
 
@@ -54,16 +54,16 @@ def before_scenarios(budget: Budget, scenarios: Scenarios | None) -> Budget:
 class _Kept:
     """A plan whose lines keep their jobs and their order. It counts how often each job is late or declined."""
 
-    def __init__(self, case: Case, whole: Problem, result: Result) -> None:
-        self.case, self.regime = case, REGIMES[result.regime]
-        self.plan = self.regime.checked(case, result.plan, "plan")
-        self.turns = [self.regime.subproblem(case, group).of(whole) for group in self.regime.groups(case)]
+    def __init__(self, situation: Situation, whole: Problem, result: Result) -> None:
+        self.situation, self.regime = situation, REGIMES[result.regime]
+        self.plan = self.regime.checked(situation, result.plan, "plan")
+        self.turns = [self.regime.subproblem(situation, group).of(whole) for group in self.regime.groups(situation)]
         self.parts = [turn.narrow(self.plan) for turn in self.turns]
-        self.late, self.declined = np.zeros((2, len(case.terms.jobs)))
+        self.late, self.declined = np.zeros((2, len(situation.resolved.jobs)))
 
     def profit(self, scenarios: Scenarios, number: int) -> float:
         booking, total = NO_BOOKING, 0.0
-        for turn, plan in zip(scenarios.varied(self.case, self.turns, number), self.parts, strict=True):
+        for turn, plan in zip(scenarios.varied(self.situation, self.turns, number), self.parts, strict=True):
             turn = booking.applied_to(turn) if booking.ends else turn
             lines, starts, ends = turn.times(plan)
             ends, runs = clock_times(turn.shop.season, lines, ends, ENDING), ~np.isnan(starts)
@@ -77,7 +77,7 @@ class _Kept:
 
 
 def risk_of(
-    case: Case,
+    situation: Situation,
     scenarios: Scenarios,
     budget: Budget,
     result: Result,
@@ -91,17 +91,21 @@ def risk_of(
     if result.profit is None:
         return None
     budget.progress.begin("scenarios")
-    whole = replace(build_problem(case.terms, 1 - scenarios.noise), slots=case.terms.slots)  # delays open gaps
-    plans, rows = [_Kept(case, whole, one) for one in (result, against) if one], list[list[float]]()
+    whole = replace(
+        build_problem(situation.resolved, 1 - scenarios.noise), slots=situation.resolved.slots
+    )  # delays open gaps
+    plans, rows = [_Kept(situation, whole, one) for one in (result, against) if one], list[list[float]]()
     while len(rows) < scenarios.count:
         stop = budget.expired()
         if rows and stop and (stop is StopReason.INTERRUPT or (scenarios.heeds_time and _is_overdue(budget))):
             break
         rows.append([plan.profit(scenarios, len(rows)) for plan in plans])
     (kept, *others), own = np.array(rows).T, plans[0]
-    for job in price_fixed_jobs(case.terms):
-        own.late[case.terms.job_index[job.name]] = len(rows) * is_late(job)
-    replanned = np.array(_replanned(case, whole, own.regime, own.plan, replace(scenarios, count=len(rows)), budget))
+    for job in price_fixed_jobs(situation.resolved):
+        own.late[situation.resolved.job_index[job.name]] = len(rows) * is_late(job)
+    replanned = np.array(
+        _replanned(situation, whole, own.regime, own.plan, replace(scenarios, count=len(rows)), budget)
+    )
     gains = kept - (others[0] + in_turn - (against.profit or 0.0)) if against else None
     return Risk(
         scenarios=len(rows),
@@ -112,8 +116,10 @@ def risk_of(
         replanned_scenarios=len(replanned),
         recovered=float((replanned - kept[: len(replanned)]).mean()) if len(replanned) else None,
         gain=None if gains is None else _spread(gains),
-        chance_of_loss=None if gains is None else float((gains < -case.problem.tolerance).mean()),
-        jobs=tuple(map(JobRisk, case.terms.job_index, *(np.array([own.late, own.declined]) / len(rows)).tolist())),
+        chance_of_loss=None if gains is None else float((gains < -situation.problem.tolerance).mean()),
+        jobs=tuple(
+            map(JobRisk, situation.resolved.job_index, *(np.array([own.late, own.declined]) / len(rows)).tolist())
+        ),
     )
 
 
@@ -122,13 +128,13 @@ def _is_overdue(budget: Budget) -> bool:
 
 
 def _replanned(
-    case: Case, whole: Problem, regime: Regime, plan: Plan, scenarios: Scenarios, budget: Budget
+    situation: Situation, whole: Problem, regime: Regime, plan: Plan, scenarios: Scenarios, budget: Budget
 ) -> list[float]:
     """A search that the budget cuts short does not count."""
     solver, moves = replace(find_solver("anneal"), trusts_start=True), MOVES_PER_JOB * max(1, whole.job_count)
-    varied, profits = copy.copy(case), list[float]()
+    varied, profits = copy.copy(situation), list[float]()
     while len(profits) < scenarios.count and budget.evaluations_left >= moves and not budget.expired():
-        [varied.problem] = scenarios.varied(case, [whole], len(profits))
+        [varied.problem] = scenarios.varied(situation, [whole], len(profits))
         own = replace(budget.portion(1), progress=Progress()).with_limits(evaluations=moves, stagnation=math.inf)
         turns = solve_turns(varied, regime, solver, own, scenarios.seed, plan)
         if not budget.expired():

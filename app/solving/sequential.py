@@ -20,8 +20,8 @@ from coopsched.evaluation.result import Result
 from coopsched.evaluation.ties import best_of
 from coopsched.evaluation.work import search_weight
 from coopsched.gametheory.regimes.booking import NO_BOOKING
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import ALONE, SEQUENTIAL
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.turns import Group, Subproblem, Timetable, Turn, merged, profits_of, solved_turn
 from coopsched.solving.methods import FEW_JOBS, NamedSolver, Solvers
 from coopsched.solving.pooled import SEED_STEP
@@ -64,8 +64,8 @@ class Effort:
 class TurnSearch:
     """The turns of some booking orders, and the plans for working alone, as the last whole round has left them."""
 
-    def __init__(self, case: Case, solvers: Solvers, orders: Sequence[Group]) -> None:
-        self.case, self.solvers, self.orders = case, solvers, list(orders)
+    def __init__(self, situation: Situation, solvers: Solvers, orders: Sequence[Group]) -> None:
+        self.situation, self.solvers, self.orders = situation, solvers, list(orders)
         self.rounds: list[Round] = []
         self.alone: dict[int, Turn] = {}
         self.joint: Timetable | None = None
@@ -93,11 +93,11 @@ class TurnSearch:
 
     def for_orders(self, orders: Sequence[Group]) -> "TurnSearch":
         """A new search in other orders, which starts from this one's plans."""
-        return self._sequel(TurnSearch(self.case, self.solvers, orders))
+        return self._sequel(TurnSearch(self.situation, self.solvers, orders))
 
-    def for_case(self, case: Case, solvers: Solvers) -> "TurnSearch":
+    def for_situation(self, situation: Situation, solvers: Solvers) -> "TurnSearch":
         """A new search under other rules of booking, which starts from this one's plans."""
-        return self._sequel(TurnSearch(case, solvers, self.orders))
+        return self._sequel(TurnSearch(situation, solvers, self.orders))
 
     def _sequel(self, search: "TurnSearch") -> "TurnSearch":
         search.alone, search.joint, search._last = self.alone, self.joint, self._last
@@ -111,7 +111,7 @@ class TurnSearch:
         allowed = budget.affordable
         for company, count in Counter(beginning[-1] for beginning in self._open_turns()).items():
             if company not in self._proof_work:
-                problem = SEQUENTIAL.subproblem(self.case, (company,)).of(self.case.problem)
+                problem = SEQUENTIAL.subproblem(self.situation, (company,)).of(self.situation.problem)
                 self._proof_work[company] = proof_work(problem, budget) + 1
             allowed -= count * self._proof_work[company]
             if not allowed >= 0:
@@ -122,13 +122,13 @@ class TurnSearch:
         """Better plans for working alone. They count once `book` has raised the turns to them."""
         budget.progress.begin("working alone")
         alone = {company: turn for company, turn in self.alone.items() if turn.solution.proven}
-        sizes = {company: self._size(company) for (company,) in ALONE.groups(self.case) if company not in alone}
+        sizes = {company: self._size(company) for (company,) in ALONE.groups(self.situation) if company not in alone}
         left = sum(sizes.values())
         for company, size in sizes.items():
             starts = [self.alone[company].timetable] if company in self.alone else []
-            if self.joint and not self.case.partners[company]:
+            if self.joint and not self.situation.partners[company]:
                 starts.append(self.joint)
-            subproblem = ALONE.subproblem(self.case, (company,))
+            subproblem = ALONE.subproblem(self.situation, (company,))
             alone[company] = self._solve(self.solvers.search, subproblem, starts, [], budget.portion(size / left))
             left -= size
         self.alone_effort.add(budget)
@@ -154,8 +154,8 @@ class TurnSearch:
             if (self.rounds or self.orders[0] in turns) and must_stop():
                 break
             company, earlier = beginning[-1], turns.get(beginning[:-1])
-            subproblem = SEQUENTIAL.subproblem(self.case, (company,), earlier.booking if earlier else NO_BOOKING)
-            if not self.case.partners[company] and company in alone:
+            subproblem = SEQUENTIAL.subproblem(self.situation, (company,), earlier.booking if earlier else NO_BOOKING)
+            if not self.situation.partners[company] and company in alone:
                 known[subproblem] = replace(alone[company], booking=subproblem.booking)
             elif subproblem not in known:
                 solver, fraction = self.solvers.search, weight / max(left, weight)
@@ -192,7 +192,7 @@ class TurnSearch:
         return [beginning for beginning in dict.fromkeys(self._all_turns()) if beginning not in self._settled]
 
     def _size(self, company: int) -> float:
-        return search_weight(len(self.case.jobs_of([company])))
+        return search_weight(len(self.situation.jobs_of([company])))
 
     def _starts(self, beginning: Group) -> list[Timetable]:
         """The same turn in the last round comes first, so that a tie changes nothing."""
@@ -208,7 +208,7 @@ class TurnSearch:
         budget: Budget,
     ) -> Turn:
         """The turn earns no less than any of the starts and floors, whatever the method does."""
-        problem = subproblem.of(self.case.problem)
+        problem = subproblem.of(self.situation.problem)
         start = _best_of(problem, starts) if starts and problem.job_count > FEW_JOBS else None
         solution = solver(problem, budget, self.solvers.seed + SEED_STEP * self._solves, start)
         self._solves += 1
@@ -227,8 +227,8 @@ def _best_of(problem: Problem, timetables: list[Timetable]) -> Plan:
     return max((merged(problem, timetable) for timetable in timetables), key=problem.profit)
 
 
-def book_once(case: Case, solvers: Solvers, budget: Budget) -> list[Turn]:
+def book_once(situation: Situation, solvers: Solvers, budget: Budget) -> list[Turn]:
     """The turns of the case's own order, which are proven where that fits the budget."""
-    search = TurnSearch(case, solvers, [case.order])
+    search = TurnSearch(situation, solvers, [situation.order])
     search.book({}, budget, search.fits_proofs(budget), must_stop=lambda: False)
-    return search.turns_of(case.order)
+    return search.turns_of(situation.order)

@@ -53,7 +53,7 @@ class InTurnEstimate(NamedTuple):
 
 def covers_the_lot(turns: TurnSearch) -> bool:
     """Whether the orders are all that count: the stated one, or else every one."""
-    return not turns.case.by_lot or len(turns.orders) == math.factorial(len(turns.case.order))
+    return not turns.situation.by_lot or len(turns.orders) == math.factorial(len(turns.situation.order))
 
 
 def estimate_in_turn(turns: TurnSearch, fractions: Floats) -> InTurnEstimate | None:
@@ -71,7 +71,7 @@ def estimate_in_turn(turns: TurnSearch, fractions: Floats) -> InTurnEstimate | N
         # In an order that is proven by now, what the rounds changed is no error any more.
         margin_changes = _weighted(np.diff(margins, axis=0) * ~last.proven[:, None], earlier)
         total_changes = _weighted(np.diff(totals, axis=0) * ~last.proven, earlier)
-        partners, rises = turns.case.partners, total_changes.mean(axis=1)
+        partners, rises = turns.situation.partners, total_changes.mean(axis=1)
         noise = _noise(margin_changes[:, :, partners]) if partners.any() else 0.0
         errors = ERRORS.noise * np.maximum(np.abs(margin_changes.mean(axis=1)).max(axis=0), noise) * partners
         by_chance = total_changes.std(axis=1).max() / math.sqrt(len(turns.orders))

@@ -32,14 +32,14 @@ from coopsched.solving.shares import SHARES
 
 class Unlisted:
     def __init__(self, model: Model, solvers: Solvers, wish: Wish) -> None:
-        self.model, self.solvers, self.case, self.seed = model, solvers, model.case, solvers.seed
+        self.model, self.solvers, self.situation, self.seed = model, solvers, model.situation, solvers.seed
         self.wish = wish
 
     def in_turn(self, budget: Budget) -> tuple[Game, JointPlan]:
         """No company's payoff depends on a later one's choice, so the regime's best plan is an equilibrium."""
         model = self.model
-        booked = book_once(self.case, self.solvers, budget.portion(SHARES.game_turns))
-        plan, proven = plan_of_turns(self.case.problem, booked), all(turn.solution.proven for turn in booked)
+        booked = book_once(self.situation, self.solvers, budget.portion(SHARES.game_turns))
+        plan, proven = plan_of_turns(self.situation.problem, booked), all(turn.solution.proven for turn in booked)
         sends, payoffs = model.sends_in(plan), np.array([turn.solution.profit for turn in booked])
         lookup = Lookup(Cells(model, self.solvers.for_cells().without_workers()), proven, known={sends: plan})
         turns = zip(model.players, booked, strict=True)
@@ -53,16 +53,16 @@ class Unlisted:
             game = replace(game, estimated=estimated)
         [one] = game.equilibria
         chosen = Play({name: chances[0].strategy for name, chances in one.mix.items()}, one.payoffs)
-        timed = in_order_of_time(self.case, plan)
-        start = self.case.richest(filter(None, [timed, self.wish.start]))
-        joint = JointPlan.solved(self.case, self.seed, budget.portion(SHARES.before_answer), start)
+        timed = in_order_of_time(self.situation, plan)
+        start = self.situation.richest(filter(None, [timed, self.wish.start]))
+        joint = JointPlan.solved(self.situation, self.seed, budget.portion(SHARES.before_answer), start)
         return replace(game, stackelberg=chosen), joint.or_better(timed)
 
     def by_best_responses(self, budget: Budget) -> tuple[Game, JointPlan]:
         """From the sends of the start, or else of the joint plan."""
         budget = budget.portion(SHARES.before_answer)
         share = SHARES.game_joint if self.model.rule is None else SHARES.game_joint_by_rule
-        joint = JointPlan.solved(self.case, self.seed, budget.portion(share), self.wish.start)
+        joint = JointPlan.solved(self.situation, self.seed, budget.portion(share), self.wish.start)
         start, model = self.model.sends_in(self.wish.start or joint.plan), self.model
         least = (len(model.tie_rules) - 1) * WORK.shortest_solve(sum(map(len, start)))
         model = model.under_first_tie_rule() if least > SHARES.rotations * work_in(budget.limits.seconds) else model
@@ -86,7 +86,7 @@ class Unlisted:
             if exact and self.wish.extremes:
                 found = self._extremes(search, budget.recorder.work - began, budget)
             if not joint.settled:  # what the search leaves goes to the joint plan
-                better = JointPlan.solved(self.case, self.seed + 1, budget.portion(SHARES.joint_again), joint.plan)
+                better = JointPlan.solved(self.situation, self.seed + 1, budget.portion(SHARES.joint_again), joint.plan)
                 plays, joint = [search.oracle.assess(Mixture.pure(self.model.sends_in(better.plan)))], better
             elif self.wish.start:
                 plays = [search.oracle.assess(Mixture.pure(self.model.sends_in(joint.plan)))]
@@ -99,7 +99,7 @@ class Unlisted:
             if model is not self.model:
                 game = replace(game, warnings=("The time did not allow ties to be averaged over the rotations.",))
         game, joint = self._against_joint(game, joint, [*plays, *found[:1], search.best], lookup)
-        return with_prices(game, joint.total, self.case.problem.tolerance) if self.wish.extremes else game, joint
+        return with_prices(game, joint.total, self.situation.problem.tolerance) if self.wish.extremes else game, joint
 
     def _extremes(self, first: EquilibriumSearch, work: float, budget: Budget) -> list[Assessed]:
         """The pure ones first, and of each kind the greatest welfare first."""
@@ -158,7 +158,7 @@ class Unlisted:
 
     def _game(self, plays: list[Assessed], certified: bool, lookup: Lookup) -> Game:
         return Game(
-            players=self.case.names,
+            players=self.situation.names,
             fill="search",
             exact=certified,
             equilibria=tuple(self.model.equilibrium(play, certified) for play in plays),
@@ -177,7 +177,7 @@ class Unlisted:
                 for sends in play.mixture.cells:
                     plan = lookup.plan_of(sends)
                     joint = joint.or_better(
-                        in_order_of_time(self.case, plan) if self.model.regime.books_in_turn else plan
+                        in_order_of_time(self.situation, plan) if self.model.regime.books_in_turn else plan
                     )
         at_joint = [play for play in plays if play.mixture.cells == [self.model.sends_in(joint.plan)]]
         temptations = (

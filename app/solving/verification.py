@@ -11,9 +11,9 @@ from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.result import UNSTORED, Answer, RegimeName, Result, relative_gap
 from coopsched.evaluation.solver import Solution
 from coopsched.evaluation.ties import scores_of, tie_rule
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import Regime
 from coopsched.gametheory.regimes.results import priced_result
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.solving import result_of, solve_turns, take_turns
 from coopsched.gametheory.regimes.turns import SolveCache, Turn, one_by_one
 from coopsched.solving.methods import NamedSolver
@@ -82,36 +82,38 @@ class Verification(Answer):
     instance: Instance = field(metadata=UNSTORED, repr=False, compare=False)
 
 
-def verify_plan(case: Case, regime: Regime, plan: Plan | None, workers: int, budget: Budget, seed: int) -> Verification:
+def verify_plan(
+    situation: Situation, regime: Regime, plan: Plan | None, workers: int, budget: Budget, seed: int
+) -> Verification:
     """The plan's turns and the regime's are often the same subproblems, so they share a cache."""
     solver = NamedSolver("verify", Portfolio(Goal.BOUND, workers))
-    cache, tolerance = SolveCache(case.problem, one_by_one(solver, seed)), case.problem.tolerance
+    cache, tolerance = SolveCache(situation.problem, one_by_one(solver, seed)), situation.problem.tolerance
     given: list[Turn] = []
     answers: list[Solution] = []
     if plan is not None and not regime.plans_as_one:
-        given = solve_turns(case, regime, _as_given, budget, seed, plan)
+        given = solve_turns(situation, regime, _as_given, budget, seed, plan)
         own = budget.portion(SHARES.given_turns if regime.books_in_turn else 1)
         for at, turn in enumerate(given):
             answers.append(cache.turn(turn.subproblem, own.portion(1 / (len(given) - at)), plan).solution)
-    solved = take_turns(case, regime, cache, budget, plan)
-    best = result_of(case, regime, solved, budget, seed)
+    solved = take_turns(situation, regime, cache, budget, plan)
+    best = result_of(situation, regime, solved, budget, seed)
     if plan is None:
         given, answers = solved, [turn.solution for turn in solved]
-    profit, bound = best.profit if plan is None else priced_result(case, regime, plan).profit, best.bound
+    profit, bound = best.profit if plan is None else priced_result(situation, regime, plan).profit, best.bound
     if profit is None or bound is None or profit > bound + tolerance:
         bound = None  # a leader who gives way can raise the total above the sequential regime's
     gap = None if bound is None or profit is None else relative_gap(bound, profit, tolerance)
     pairs = list(zip(given, answers, strict=True))
     if regime.books_in_turn:
         improved = any(
-            _outdone(turn.subproblem.of(case.problem), turn.solution.plan, answer.plan)
+            _outdone(turn.subproblem.of(situation.problem), turn.solution.plan, answer.plan)
             for turn, answer in pairs
             if answer.plan != turn.solution.plan
         )
         proven = not improved and all(answer.proven for answer in answers)
     else:
         improved, proven = (best.profit or 0.0) > (profit or 0.0) + tolerance, gap == 0
-    names = [case.terms.companies[group[0]] for group in regime.groups(case)]
+    names = [situation.resolved.companies[group[0]] for group in regime.groups(situation)]
     turns = {
         name: _turn_bound(turn.solution.profit, answer.bound, tolerance)
         for name, (turn, answer) in zip(names, pairs, strict=False)
@@ -126,7 +128,7 @@ def verify_plan(case: Case, regime: Regime, plan: Plan | None, workers: int, bud
         turns=None if regime.plans_as_one else turns,
         best=best,
         seconds=budget.seconds,
-        instance=case.instance,
+        instance=situation.instance,
     )
 
 

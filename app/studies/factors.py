@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from coopsched.evaluation.errors import InputError, quote, unknown
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.instance.records import Instance, build_instance
 from coopsched.evaluation.instance.schema import DAY_ENDS, MOMENTS
 from coopsched.evaluation.instance.validation import Data, by_key_path
@@ -69,13 +69,13 @@ def _shift(factor: str, level: object) -> float | None:
     )
 
 
-def _shift_time(terms: Terms, record: Data, key: str, shift: float) -> None:
+def _shift_time(resolved: ResolvedInstance, record: Data, key: str, shift: float) -> None:
     """A time that is left out and means never stays so. A release follows a harvest that passes it."""
-    usual = {"ages_from": 0, "available_from": 0, "release": max(0, terms.time_of(record.get("ages_from", 0)))}
+    usual = {"ages_from": 0, "available_from": 0, "release": max(0, resolved.time_of(record.get("ages_from", 0)))}
     if (given := record.get(key, usual.get(key))) is not None:
-        time = terms.time_of(given, key in DAY_ENDS) + shift
-        record[key] = terms.moment(time if key == "ages_from" or terms.calendar else max(0, time))
-        if key == "ages_from" and "release" in record and terms.time_of(record["release"]) < time:
+        time = resolved.time_of(given, key in DAY_ENDS) + shift
+        record[key] = resolved.moment(time if key == "ages_from" or resolved.calendar else max(0, time))
+        if key == "ages_from" and "release" in record and resolved.time_of(record["release"]) < time:
             record["release"] = record[key]
 
 
@@ -93,10 +93,10 @@ def varied(instance: Instance, settings: Mapping[str, Any]) -> Instance:
             except ValueError as error:
                 raise InputError(f"{instance.name}: vary {quote(factor)}: {error}") from None
             shift = _shift(factor, level)
-            terms = None if shift is None else Terms(instance)
+            resolved = None if shift is None else ResolvedInstance(instance)
             for record, key in places:
-                if terms and shift is not None:
-                    _shift_time(terms, record, key, shift)
+                if resolved and shift is not None:
+                    _shift_time(resolved, record, key, shift)
                 else:
                     record[key] = names_of(level) if _takes_names(factor) else copy.copy(level)
     return build_instance(data, by_key_path(data, f"{instance.name} with {settings_text(settings)}"))

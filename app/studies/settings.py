@@ -9,21 +9,29 @@ from typing import Any
 import numpy as np
 
 from coopsched.evaluation.work import WORK
-from coopsched.exact.bound.parameters import BOUND
-from coopsched.exact.price.parameters import PRICE
-from coopsched.gametheory.coalitions.neighbours import RUNS
-from coopsched.gametheory.outsourcing.search import SEARCH
-from coopsched.heuristics.annealing.parameters import ANNEALING
-from coopsched.heuristics.dispatching.method import DISPATCH
-from coopsched.heuristics.genetic import GENETIC, Genetic
-from coopsched.solving.portfolio import PORTFOLIO
+from coopsched.exact.bound.parameters import BoundParameters
+from coopsched.exact.column_generation.parameters import PriceParameters
+from coopsched.gametheory.coalitions.neighbours import RunParameters
+from coopsched.gametheory.outsourcing.search import SearchParameters
+from coopsched.heuristics.annealing.parameters import AnnealingParameters
+from coopsched.heuristics.dispatching.method import DispatchParameters
+from coopsched.heuristics.genetic import Genetic, GeneticParameters
+from coopsched.solving.portfolio import PortfolioParameters
 from coopsched.solving.shares import SHARES
-from coopsched.solving.uncertainty import ERRORS
+from coopsched.solving.uncertainty import ErrorFactors
 
 _PARAMETERS: dict[str, Any] = {
-    **{"dispatch": DISPATCH, "anneal": ANNEALING, "work": WORK, "genetic": GENETIC},
-    **{"auto": PORTFOLIO, "bound": BOUND, "milp": PRICE, "shares": SHARES, "game": SEARCH, "share": RUNS},
-    "deal": ERRORS,
+    "dispatch": DispatchParameters(),
+    "anneal": AnnealingParameters(),
+    "genetic": GeneticParameters(),
+    "auto": PortfolioParameters(),
+    "bound": BoundParameters(),
+    "milp": PriceParameters(),
+    "game": SearchParameters(),
+    "share": RunParameters(),
+    "deal": ErrorFactors(),
+    "shares": SHARES,
+    "work": WORK,
 }
 _SEARCHING = ("anneal", "work")
 _PROVING = (*_SEARCHING, "auto", "bound", "milp")

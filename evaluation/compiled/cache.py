@@ -35,7 +35,7 @@ def path_of(kernel: Callable[..., Any], signature: str) -> Path:
 
 
 def store(path: Path, content: bytes) -> None:
-    """Whole or not at all, if the disk allows it."""
+    """Write a kernel's file whole or not at all. A disk that refuses it is no error."""
     draft = path.with_suffix(f".{os.getpid()}")
     try:
         draft.write_bytes(content)
@@ -66,12 +66,14 @@ def _compiler() -> str:
 def _fingerprint(function: FunctionType) -> str:
     """A hash of the code, and of the functions and constants that it uses, from whichever file."""
     enclosed = [_described(cell.cell_contents) for cell in function.__closure__ or ()]
-    code = _code(function.__code__, function.__globals__)
+    code = _code(function.__code__, function.__globals__, function.__doc__)
     return hashlib.sha256(repr((code, enclosed, vars(function).get("inline"))).encode()).hexdigest()
 
 
-def _code(code: CodeType, names: dict[str, Any]) -> object:
+def _code(code: CodeType, names: dict[str, Any], docstring: str | None = None) -> object:
     constants = [_code(one, names) if isinstance(one, CodeType) else one for one in code.co_consts]
+    if docstring is not None and constants[:1] == [docstring]:
+        constants[0] = None  # rewording it should not cost a compilation
     used = [(name, _described(names[name]) if name in names else None) for name in code.co_names]
     return code.co_code, constants, used
 

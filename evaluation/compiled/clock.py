@@ -46,7 +46,7 @@ event.register("numba:compiler_lock", _LOADING)
 
 @contextmanager
 def compiling() -> Iterator[None]:
-    """Around a kernel that the cache lacks. The collector would go through the compiler's objects again and again."""
+    """Marks the compiling of a kernel, and pauses the collector, which would go through the compiler's objects."""
     collects = gc.isenabled()
     gc.disable()
     try:
@@ -72,10 +72,10 @@ def is_compiling() -> bool:
 
 
 def is_loading() -> bool:
-    """Or compiling, for long enough to say so."""
+    """Whether kernels have been loading or compiling for long enough to say so."""
     return _LOADING.depth > 0 and time.monotonic() - _LOADING.since > 0.3
 
 
 def clock() -> float:
-    """In seconds."""
+    """The time in seconds, without what went into loading and compiling."""
     return (_LOADING.since if _LOADING.depth else time.monotonic()) - _LOADING.seconds

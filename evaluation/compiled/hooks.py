@@ -21,7 +21,7 @@ _TARGET = registry.cpu_target
 
 
 def keep_on_disk(kernel: Any, path_of: Callable[[str], Path], compiling: Callable[[], Any]) -> None:
-    """Numba's own cache misses changes to what a kernel uses, and lets two processes compile the same kernel."""
+    """Give a kernel our cache. Numba's misses changes to what it uses, and lets two processes compile it."""
     kept, load_or_compile = _Cache(path_of), kernel.compile
 
     def compile_once(kinds: Any) -> Any:
@@ -55,7 +55,7 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
 
 
 def _spelt(kind: Any) -> str:
-    """Numba's name of a named tuple leaves its fields' names out."""
+    """A type in words, with the names of a named tuple's fields, which Numba's own name leaves out."""
     return repr([*zip(kind.fields, map(_spelt, kind), strict=True)] if isinstance(kind, types.BaseNamedTuple) else kind)
 
 
@@ -114,7 +114,7 @@ def _part(function: Callable[..., Any], kinds: tuple[Any, ...], inline: bool) ->
 
 
 def _widened(kind: Any) -> Any:
-    """Or else a part would be compiled again for each width of integer, and each constant, that it is passed."""
+    """A type without its width or its constant value, so that a part is not compiled again for each."""
     kind = types.unliteral(kind)
     if isinstance(kind, types.Tuple | types.UniTuple):
         return types.BaseTuple.from_types([_widened(part) for part in kind])
@@ -166,7 +166,7 @@ def _member(context: Any, builder: Any, kind: _Reference, address: Any, name: st
 
 
 def _unchanging(builder: Any, place: Any) -> Any:
-    """So that loops keep it in a register. It holds within a kernel, which its wrapper never inlines."""
+    """Tell LLVM that a loaded value stays the same within a kernel, so that loops keep it in a register."""
     value = builder.load(place)
     value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return value

@@ -56,7 +56,7 @@ def _repeated(builder: Any, value: Any) -> Any:
 
 
 def _place(context: Any, builder: Any, kinds: Any, values: Any) -> tuple[Any, Any, Any]:
-    """From an array, an index and a count: the type of the stored lanes, their address, and which are in use."""
+    """The type of the stored lanes, their address and which are in use, given an array, an index and a count."""
     data = context.make_array(kinds[0])(context, builder, values[0]).data
     stored = ir.VectorType(context.get_data_type(kinds[0].dtype), LANES)
     address = builder.gep(data, [context.cast(builder, values[1], kinds[1], types.intp)])
@@ -82,7 +82,7 @@ def _(array: Any, index: Any, count: Any) -> Any:
 
 
 def store(array: Any, index: int, count: int, lanes: Lanes) -> None:
-    """The reverse of `load`."""
+    """Write `count` lanes into a `padded` array, from a flat index on."""
     array.reshape(-1)[index : index + count] = lanes[:count]
 
 
@@ -108,7 +108,7 @@ def _(number: Any) -> Any:
 
 
 def positions() -> Lanes:
-    """0, 1, 2 and so on."""
+    """Lanes that hold 0, 1, 2 and so on."""
     return np.arange(float(LANES))
 
 
@@ -118,7 +118,7 @@ def _() -> Any:
 
 
 def if_greater(one: Lanes, other: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
-    """Lane by lane."""
+    """In each lane, `then` if `one` is greater than `other`, and else `otherwise`."""
     return np.where(one > other, then, otherwise)
 
 

@@ -89,7 +89,7 @@ def calendar_of(instance: Instance) -> Calendar | None:
     return Calendar.of(str(instance.season_start or ""), instance.time_unit, instance.time_zone)
 
 
-class Terms:
+class ResolvedInstance:
     """What the plain pricer and the compiled problem both read.
 
     With `by_name`, companies, lines, jobs and families are numbered by their names, and not by the order of the rows.

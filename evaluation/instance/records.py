@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any, Literal
 
 from coopsched.evaluation.errors import InputError
-from coopsched.evaluation.instance.defaults import Implied, Terms, companies_of
+from coopsched.evaluation.instance.defaults import Implied, ResolvedInstance, companies_of
 from coopsched.evaluation.instance.fixed_jobs import fixed_job_faults
 from coopsched.evaluation.instance.migration import migrated
 from coopsched.evaluation.instance.schema import FORMAT, SplitRule
@@ -283,7 +283,7 @@ def _fill(instance: Instance, given: object, locate: Locator) -> None:
         object.__setattr__(instance, key.name, data.get(key.name.rstrip("_")))
     if instance.companies is None:
         object.__setattr__(instance, "companies", Implied(companies_of(instance)))
-    if any(job.fixed_line for job in instance.jobs) and (faults := list(fixed_job_faults(Terms(instance)))):
+    if any(job.fixed_line for job in instance.jobs) and (faults := list(fixed_job_faults(ResolvedInstance(instance)))):
         raise InputError(*(f"{locate(('jobs', at, 'fixed_start'))}: {cause}" for at, cause in faults))
 
 

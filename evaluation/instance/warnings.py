@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from coopsched.evaluation.errors import quote, some_of
-from coopsched.evaluation.instance.defaults import Implied, Terms
+from coopsched.evaluation.instance.defaults import Implied, ResolvedInstance
 from coopsched.evaluation.instance.fixed_jobs import fixed_room
 from coopsched.evaluation.instance.names import caseless, twins
 from coopsched.evaluation.instance.opening_hours import DAY
@@ -18,41 +18,42 @@ from coopsched.evaluation.rule.loads import expected_load
 FAR_OFF = 30  # times the length of all jobs together
 
 
-def likely_slips(terms: Terms) -> Iterator[str]:
+def likely_slips(resolved: ResolvedInstance) -> Iterator[str]:
     """A warning for each."""
-    yield from _unused_families(terms)
-    yield from _misspelt_names(terms)
-    yield from _season_slips(terms)
-    yield from _fixed_slips(terms)
-    jobs = terms.jobs
+    yield from _unused_families(resolved)
+    yield from _misspelt_names(resolved)
+    yield from _season_slips(resolved)
+    yield from _fixed_slips(resolved)
+    jobs = resolved.jobs
     if all(job.due == float("inf") for job in jobs):
         if any(job.penalty for job in jobs):
             yield "A penalty for lateness is given, but no job has a due time."
-    elif terms.calendar and not any(job.release or job.fixed_line for job in jobs):
+    elif resolved.calendar and not any(job.release or job.fixed_line for job in jobs):
         first = min(job.due for job in jobs)
         if first > FAR_OFF * sum(
-            expected_load(job.duration_on(terms.lines[0]), terms.longest_setup, 1) for job in jobs
+            expected_load(job.duration_on(resolved.lines[0]), resolved.longest_setup, 1) for job in jobs
         ):
-            yield f"Work starts at season_start, {terms.instance.season_start}, long before any job is due. Check it."
-    if any(line.speed != 1 for line in terms.lines) and all(job.duration for job in jobs):
+            start = resolved.instance.season_start
+            yield f"Work starts at season_start, {start}, long before any job is due. Check it."
+    if any(line.speed != 1 for line in resolved.lines) and all(job.duration for job in jobs):
         yield "Line speeds are given, but they have no effect: every job has a duration of its own."
 
 
-def _season_slips(terms: Terms) -> Iterator[str]:
-    if terms.calendar and terms.calendar.unit >= DAY and any(line.weekly for line in terms.lines):
-        yield f"Times are in {terms.instance.time_unit}, and a day of work counts as 24 open hours."
-    if homeless := [terms.jobs[at].name for at in np.flatnonzero(~terms.allowed.any(axis=1))]:
+def _season_slips(resolved: ResolvedInstance) -> Iterator[str]:
+    if resolved.calendar and resolved.calendar.unit >= DAY and any(line.weekly for line in resolved.lines):
+        yield f"Times are in {resolved.instance.time_unit}, and a day of work counts as 24 open hours."
+    if homeless := [resolved.jobs[at].name for at in np.flatnonzero(~resolved.allowed.any(axis=1))]:
         yield f"These jobs have no line that they may use, and are declined: {some_of(homeless)}."
-    if hopeless := [job.name for job in terms.jobs if job.latest_end <= job.release]:
+    if hopeless := [job.name for job in resolved.jobs if job.latest_end <= job.release]:
         yield f"These jobs can never run, as their latest_end is not after their release: {some_of(hopeless)}."
 
 
-def _fixed_slips(terms: Terms) -> Iterator[str]:
+def _fixed_slips(resolved: ResolvedInstance) -> Iterator[str]:
     closed, crowded = [], []
-    for line in (line for line in terms.lines if line.name in terms.fixed_jobs):
-        for job, room in fixed_room(terms, line):
-            open_time = terms.open_time(line)
-            slack = open_time.slack(job.fixed_start) + terms.second
+    for line in (line for line in resolved.lines if line.name in resolved.fixed_jobs):
+        for job, room in fixed_room(resolved, line):
+            open_time = resolved.open_time(line)
+            slack = open_time.slack(job.fixed_start) + resolved.second
             closed += [job.name] * (open_time.start_at(open_time.before(job.fixed_start)) > job.fixed_start + slack)
             crowded += [job.name] * (room < -slack)
     if closed:
@@ -61,10 +62,12 @@ def _fixed_slips(terms: Terms) -> Iterator[str]:
         yield f"These fixed jobs have no room for the setup after the fixed job before them: {some_of(crowded)}."
 
 
-def _unused_families(terms: Terms) -> Iterator[str]:
-    used = {job.family for job in terms.jobs} | {line.last_family for line in terms.lines}
-    named = [*terms.setups, *(after for row in terms.setups.values() for after in row)]
-    unused = [name for name in dict.fromkeys([*named, *terms.initial_setups, *terms.family_curves]) if name not in used]
+def _unused_families(resolved: ResolvedInstance) -> Iterator[str]:
+    used = {job.family for job in resolved.jobs} | {line.last_family for line in resolved.lines}
+    named = [*resolved.setups, *(after for row in resolved.setups.values() for after in row)]
+    unused = [
+        name for name in dict.fromkeys([*named, *resolved.initial_setups, *resolved.family_curves]) if name not in used
+    ]
     if unused:
         yield f"Setups or yields are given for families that no job has: {some_of(unused)}. Check their spelling."
 
@@ -77,12 +80,12 @@ def case_twins(instance: Instance) -> Iterator[tuple[KeyPath, str]]:
             yield ("jobs", names.index(name), key), f"{quote(name)} and {quote(other)} differ only in case or spacing"
 
 
-def _misspelt_names(terms: Terms) -> Iterator[str]:
-    families = [*(job.family for job in terms.jobs), *(line.last_family for line in terms.lines)]
-    for kind, names in (("companies", terms.companies), ("families", filter(None, families))):
+def _misspelt_names(resolved: ResolvedInstance) -> Iterator[str]:
+    families = [*(job.family for job in resolved.jobs), *(line.last_family for line in resolved.lines)]
+    for kind, names in (("companies", resolved.companies), ("families", filter(None, families))):
         for name, other in islice(twins(names), 5):
             yield f"The {kind} {quote(other)} and {quote(name)} differ only in case or spacing, and count as two."
-    owners = {caseless(line.owner[:50]): line.owner for line in terms.lines if line.owner is not None}
-    for name in terms.companies if isinstance(terms.instance.companies, Implied) else ():
+    owners = {caseless(line.owner[:50]): line.owner for line in resolved.lines if line.owner is not None}
+    for name in resolved.companies if isinstance(resolved.instance.companies, Implied) else ():
         if (own := caseless(name[:50])) not in owners and (near := get_close_matches(own, owners, n=1, cutoff=0.85)):
             yield f"Company {quote(name)} owns no line. Is it a misspelling of {quote(owners[near[0]])}?"

@@ -7,57 +7,61 @@ from itertools import groupby
 
 import numpy as np
 
-from coopsched.evaluation.instance.defaults import JobTerms, LineTerms, Terms
+from coopsched.evaluation.instance.defaults import JobTerms, LineTerms, ResolvedInstance
 from coopsched.evaluation.rule.pricer import PricedJob
 
 
-def setup_spans(terms: Terms, jobs: Sequence[PricedJob], in_turn: bool) -> Iterator[tuple[str, float, float]]:
+def setup_spans(
+    resolved: ResolvedInstance, jobs: Sequence[PricedJob], in_turn: bool
+) -> Iterator[tuple[str, float, float]]:
     """Each setup's line, start and end on the clock, if it is made as late as it can be.
 
     Where a later company has used a gap, the handover back has taken the place of the next job's own setup.
     """
-    for line, before, job in _neighbours(terms, jobs):
-        open_time, free = terms.open_time(line), _is_free(terms, before) and _is_free(terms, job)
+    for line, before, job in _neighbours(resolved, jobs):
+        open_time, free = resolved.open_time(line), _is_free(resolved, before) and _is_free(resolved, job)
         setup, start = job.setup, open_time.before(job.start)
-        if terms.handover is not None and in_turn and free and before is not None and before.company != job.company:
-            setup = terms.handover * line.setup_factor
+        if resolved.handover is not None and in_turn and free and before is not None and before.company != job.company:
+            setup = resolved.handover * line.setup_factor
         if setup > 0:
             first = max(start - setup, open_time.before(before.end) if before else 0.0)
             yield line.name, open_time.start_at(first), open_time.end_at(start)
 
 
 def busy_shares(
-    terms: Terms, line: LineTerms, jobs: Sequence[PricedJob], in_turn: bool, edges: list[float]
+    resolved: ResolvedInstance, line: LineTerms, jobs: Sequence[PricedJob], in_turn: bool, edges: list[float]
 ) -> list[float | None]:
     """Between each two times on the clock: the share of a line's open time, if any, that jobs and setups take."""
-    open_time = terms.open_time(line)
-    spans = [*((job.start, job.end) for job in jobs), *(span[1:] for span in setup_spans(terms, jobs, in_turn))]
+    open_time = resolved.open_time(line)
+    spans = [*((job.start, job.end) for job in jobs), *(span[1:] for span in setup_spans(resolved, jobs, in_turn))]
     starts, ends = np.array([open_time.before(time) for span in spans for time in span]).reshape(-1, 2).T
     opened = np.array([open_time.before(edge) for edge in edges])
     busy = np.diff(np.clip(opened[:, None], starts, ends).sum(axis=1))
     return [float(used / whole) if whole > 0 else None for used, whole in zip(busy, np.diff(opened), strict=True)]
 
 
-def has_begun(terms: Terms, job: PricedJob, now: float) -> bool:
+def has_begun(resolved: ResolvedInstance, job: PricedJob, now: float) -> bool:
     """Whether a job has started before a time, or has arrived and its setup has had to."""
-    open_time = terms.open_time(terms.lines[terms.line_index[job.line]])
-    arrived = _terms_of(terms, job).release <= now + open_time.slack(now)
+    open_time = resolved.open_time(resolved.lines[resolved.line_index[job.line]])
+    arrived = _terms_of(resolved, job).release <= now + open_time.slack(now)
     return arrived and open_time.before(job.start) - job.setup < open_time.before(now) - open_time.slack(now)
 
 
-def as_issued(terms: Terms, jobs: Sequence[PricedJob], starts: Mapping[str, float]) -> Iterator[PricedJob]:
+def as_issued(
+    resolved: ResolvedInstance, jobs: Sequence[PricedJob], starts: Mapping[str, float]
+) -> Iterator[PricedJob]:
     """One line's free jobs in order, each with its given start, or later where its release or a job holds it up.
 
     Only their starts are changed.
     """
-    line = terms.lines[terms.line_index[jobs[0].line]]
-    open_time, free = terms.open_time(line), 0.0
+    line = resolved.lines[resolved.line_index[jobs[0].line]]
+    open_time, free = resolved.open_time(line), 0.0
     fixed = deque(
-        (open_time.before(one.fixed_start), one.duration_on(line)) for one in terms.fixed_jobs.get(line.name, ())
+        (open_time.before(one.fixed_start), one.duration_on(line)) for one in resolved.fixed_jobs.get(line.name, ())
     )
     for job in jobs:
-        own, given = _terms_of(terms, job), starts.get(job.name, job.start)
-        slack, duration = open_time.slack(given) + terms.second, own.duration_on(line)
+        own, given = _terms_of(resolved, job), starts.get(job.name, job.start)
+        slack, duration = open_time.slack(given) + resolved.second, own.duration_on(line)
         start = open_time.before(max(given, own.release))
         while True:
             start = free + job.setup if start < free - slack else max(start, free)
@@ -68,17 +72,19 @@ def as_issued(terms: Terms, jobs: Sequence[PricedJob], starts: Mapping[str, floa
         yield replace(job, start=max(open_time.start_at(start), own.release))
 
 
-def _neighbours(terms: Terms, jobs: Sequence[PricedJob]) -> Iterator[tuple[LineTerms, PricedJob | None, PricedJob]]:
+def _neighbours(
+    resolved: ResolvedInstance, jobs: Sequence[PricedJob]
+) -> Iterator[tuple[LineTerms, PricedJob | None, PricedJob]]:
     for name, on_line in groupby(jobs, lambda job: job.line):
-        line, before = terms.lines[terms.line_index[name]], None
+        line, before = resolved.lines[resolved.line_index[name]], None
         for job in on_line:
             yield line, before, job
             before = job
 
 
-def _terms_of(terms: Terms, job: PricedJob) -> JobTerms:
-    return terms.jobs[terms.job_index[job.name]]
+def _terms_of(resolved: ResolvedInstance, job: PricedJob) -> JobTerms:
+    return resolved.jobs[resolved.job_index[job.name]]
 
 
-def _is_free(terms: Terms, job: PricedJob | None) -> bool:
-    return job is not None and _terms_of(terms, job).fixed_line is None
+def _is_free(resolved: ResolvedInstance, job: PricedJob | None) -> bool:
+    return job is not None and _terms_of(resolved, job).fixed_line is None

@@ -15,13 +15,13 @@ from coopsched.evaluation.rule.timeline import only_times_count, reservations_on
 
 def waiting_pays_until(shop: Shop, line: int, jobs: Ints) -> Floats:
     """For each job, the last time at which its yield may gain by a later start on the line, or minus infinity."""
-    terms, steps, firsts = shop.jobs[jobs], shop.yield_steps, shop.step_at[:, 0]
+    resolved, steps, firsts = shop.jobs[jobs], shop.yield_steps, shop.step_at[:, 0]
     rises, falls = (
-        np.maximum.reduceat(np.where(sign * steps["rise"] > 0, steps["until"], -np.inf), firsts)[terms["curve"]]
+        np.maximum.reduceat(np.where(sign * steps["rise"] > 0, steps["until"], -np.inf), firsts)[resolved["curve"]]
         for sign in (1, -1)
     )
     worth = net_price(shop, jobs, line)
-    until = terms["ages_from"] + np.where(worth > 0, rises, np.where(worth < 0, falls, -np.inf))
+    until = resolved["ages_from"] + np.where(worth > 0, rises, np.where(worth < 0, falls, -np.inf))
     return np.full(len(jobs), -np.inf) if shop.lines[line]["declines"] else open_times(shop.season, line, until)
 
 
@@ -151,11 +151,11 @@ def _note_season_peaks(shop: Shop, job: int, line: int, times: Floats, profits: 
 @step
 def _note_peaks(shop: Shop, job: int, line: int, times: Floats, profits: Floats) -> None:
     """Raise `profits`, by time, to the peaks before the next time. Profit is linear in the start between corners."""
-    terms, duration = shop.jobs[job], duration_on(shop, job, line)
-    for yield_step in shop.yield_steps[shop.step_at[terms["curve"], 0] :]:
-        change = terms["ages_from"] + yield_step["until"]
-        for start in (change, change - duration, terms["due"] - duration):
-            if max(times[0], terms["release"]) < start < np.inf:
+    resolved, duration = shop.jobs[job], duration_on(shop, job, line)
+    for yield_step in shop.yield_steps[shop.step_at[resolved["curve"], 0] :]:
+        change = resolved["ages_from"] + yield_step["until"]
+        for start in (change, change - duration, resolved["due"] - duration):
+            if max(times[0], resolved["release"]) < start < np.inf:
                 at = _last_not_after(times, start)
                 profits[at] = max(profits[at], job_profit(shop, job, line, start))
         if change == np.inf:

@@ -10,7 +10,7 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.errors import quote
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.rule.open_time import SAME_TIME
 from coopsched.evaluation.rule.shop import Shop
 
@@ -32,10 +32,10 @@ class Precision(NamedTuple):
     """Why no plan can be sought at all."""
 
 
-def precision_of(terms: Terms, shop: Shop) -> Precision:
+def precision_of(resolved: ResolvedInstance, shop: Shop) -> Precision:
     """The shop holds all the instance's jobs, on its real lines."""
     jobs, volume = shop.jobs, shop.jobs["volume"]
-    costs = np.array([line.cost for line in terms.lines])
+    costs = np.array([line.cost for line in resolved.lines])
     shortest, cheapest, earliest = np.full((3, len(jobs)), np.inf)
     for line, (pace, ready) in enumerate(shop.lines[["pace", "ready"]].tolist()):
         for least, own in ((shortest, shop.durations[:, pace]), (cheapest, costs[line]), (earliest, ready)):
@@ -47,11 +47,11 @@ def precision_of(terms: Terms, shop: Shop) -> Precision:
         own = shop.durations[:, pace]
         np.maximum(longest, own, out=longest, where=shop.allowed[:, line] & (own <= NEVER * usual_duration))
 
-    runs, earliest = np.array([job.salvage is None for job in terms.jobs]), np.maximum(earliest, jobs["release"])
+    runs, earliest = np.array([job.salvage is None for job in resolved.jobs]), np.maximum(earliest, jobs["release"])
     least, lateness = volume * (jobs["price"] + cheapest), jobs["penalty"] * longest
     if not (typical := _median(least)):  # most jobs earn nothing and pay nothing, so take the least that anything costs
-        rates = volume.min() * np.array([*costs, *(line.setup_cost for line in terms.lines)])
-        amounts = np.abs([*least, *lateness, *rates, terms.move_cost, *(job.salvage or 0 for job in terms.jobs)])
+        rates = volume.min() * np.array([*costs, *(line.setup_cost for line in resolved.lines)])
+        amounts = np.abs([*least, *lateness, *rates, resolved.move_cost, *(job.salvage or 0 for job in resolved.jobs)])
         typical = min(amounts[amounts > 0], default=0.0)
     costs = np.sort([0.0, *costs])
     dearest = costs[np.searchsorted(costs, NEVER * typical / volume, side="right") - 1]
@@ -63,7 +63,7 @@ def precision_of(terms: Terms, shop: Shop) -> Precision:
     money = max(TIE_FRACTION * sum(usual), ROUNDING * certain, ROUNDING * last * sum(usual) / usual_duration)
     fault = None
     if SAME_TIME * last > usual_duration / 10:
-        name = terms.jobs[int(np.argmax(earliest == last))].name
+        name = resolved.jobs[int(np.argmax(earliest == last))].name
         fault = (
             f"job {quote(name)} cannot start before time {last:g}, where rounding swallows a typical duration of "
             f"{usual_duration:g}; count time from the start of the season"

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter, itemgetter
 
-from coopsched.evaluation.instance.defaults import JobTerms, LineTerms, Terms
+from coopsched.evaluation.instance.defaults import JobTerms, LineTerms, ResolvedInstance
 
 MONEY = ("revenue", "cost", "penalty", "setup_cost", "move_cost")  # the parts of a priced job's profit
 LATE_ROUNDING = 1e-12  # of its end: a job that is late by no more is in time
@@ -117,58 +117,62 @@ class _Held:
 _start, _from = attrgetter("start"), itemgetter(0)
 
 
-def price_plan(terms: Terms, plan: Sequence[Sequence[int]], order: Sequence[str] | None = None) -> list[PricedJob]:
+def price_plan(
+    resolved: ResolvedInstance, plan: Sequence[Sequence[int]], order: Sequence[str] | None = None
+) -> list[PricedJob]:
     """The jobs that run, fixed ones included, line by line and in order of time.
 
     With an `order`, the companies book in turn. The plan lists no fixed job.
     """
     priced, turn_of = [], {company: turn for turn, company in enumerate(order or ())}
-    for line, jobs in zip(terms.lines, plan, strict=True):
-        if not jobs and line.name not in terms.fixed_jobs:
+    for line, jobs in zip(resolved.lines, plan, strict=True):
+        if not jobs and line.name not in resolved.fixed_jobs:
             continue
         turns: dict[int, list[JobTerms]] = {}
         for job in jobs:
-            turns.setdefault(turn_of.get(terms.jobs[job].company, 0), []).append(terms.jobs[job])
-        priced += _Line(terms, line).priced([turns[turn] for turn in sorted(turns)])
+            turns.setdefault(turn_of.get(resolved.jobs[job].company, 0), []).append(resolved.jobs[job])
+        priced += _Line(resolved, line).priced([turns[turn] for turn in sorted(turns)])
     return priced
 
 
-def price_fixed_jobs(terms: Terms) -> list[PricedJob]:
+def price_fixed_jobs(resolved: ResolvedInstance) -> list[PricedJob]:
     """They earn the same in every plan."""
-    return price_plan(terms, [()] * len(terms.lines)) if terms.fixed_jobs else []
+    return price_plan(resolved, [()] * len(resolved.lines)) if resolved.fixed_jobs else []
 
 
-def price_declined(terms: Terms, job: JobTerms) -> DeclinedJob:
-    return DeclinedJob(job.name, job.company, job.salvage or 0.0, terms.move_cost if job.planned_line else 0.0)
+def price_declined(resolved: ResolvedInstance, job: JobTerms) -> DeclinedJob:
+    return DeclinedJob(job.name, job.company, job.salvage or 0.0, resolved.move_cost if job.planned_line else 0.0)
 
 
 def is_late(job: PricedJob) -> bool:
     return job.lateness > LATE_ROUNDING * job.end
 
 
-def is_moved(terms: Terms, job: JobTerms, line: str | None, start: float) -> bool:
+def is_moved(resolved: ResolvedInstance, job: JobTerms, line: str | None, start: float) -> bool:
     """From its planned place. A declined job has no line."""
     if job.planned_line is None or line != job.planned_line or job.planned_start is None:
         return job.planned_line not in (None, line)
-    slack = terms.open_time(terms.lines[terms.line_index[line]]).slack(job.planned_start + terms.move_tolerance)
-    return abs(start - job.planned_start) > terms.move_tolerance + slack
+    slack = resolved.open_time(resolved.lines[resolved.line_index[line]]).slack(
+        job.planned_start + resolved.move_tolerance
+    )
+    return abs(start - job.planned_start) > resolved.move_tolerance + slack
 
 
 class _Line:
-    def __init__(self, terms: Terms, line: LineTerms) -> None:
-        self.terms, self.line, self.open = terms, line, terms.open_time(line)
+    def __init__(self, resolved: ResolvedInstance, line: LineTerms) -> None:
+        self.resolved, self.line, self.open = resolved, line, resolved.open_time(line)
         self.available = self.open.before(line.available_from)
 
     def priced(self, turns: list[list[JobTerms]]) -> list[PricedJob]:
-        starts = [(self.open.before(job.fixed_start), job) for job in self.terms.fixed_jobs.get(self.line.name, ())]
+        starts = [(self.open.before(job.fixed_start), job) for job in self.resolved.fixed_jobs.get(self.line.name, ())]
         held = [self.hold(start, job.duration_on(self.line), job) for start, job in starts]
         block: _Held | None = None
         for jobs in turns:
             standing = held if block is None else [block, *held[bisect_right(held, block.start, key=_start) :]]
             booked = list(self.book(jobs, standing, blocked=block is not None))
             held = sorted(held + booked, key=_start) if held else booked
-            block = booked[-1] if booked and not self.terms.slots else block
-        if starts or self.terms.handover is None:
+            block = booked[-1] if booked and not self.resolved.slots else block
+        if starts or self.resolved.handover is None:
             held = [self._with_setup(one, held[at - 1] if at else None) for at, one in enumerate(held)]
         return list(map(self.price, held))
 
@@ -177,12 +181,12 @@ class _Line:
         return _Held(start, start + duration, job, setup, setup_cost, clock, start + self.open.slack(clock))
 
     def _setup(self, before: JobTerms | None, after: JobTerms, handover: bool = False) -> float:
-        if handover and self.terms.handover is not None:
-            setup = self.terms.handover
+        if handover and self.resolved.handover is not None:
+            setup = self.resolved.handover
         elif before is None:
-            setup = self.terms.first_setup(self.line, after.family)
+            setup = self.resolved.first_setup(self.line, after.family)
         else:
-            setup = self.terms.setup_between(before.family, after.family)
+            setup = self.resolved.setup_between(before.family, after.family)
         return setup * self.line.setup_factor
 
     def book(self, jobs: list[JobTerms], reservations: list[_Held], blocked: bool) -> Iterator[_Held]:
@@ -196,13 +200,15 @@ class _Line:
                 ran = previous.job if previous else None
                 setup = self._setup(ran, job, first and previous is not None and _is_free(previous))
                 free = max(self.available, previous.end if previous else 0.0)
-                start = max(free + setup, release) if self.terms.anticipatory else max(free, release) + setup
+                start = max(free + setup, release) if self.resolved.anticipatory else max(free, release) + setup
                 if at == count:
                     back = 0.0
                     break
                 following = reservations[at]
                 onward = self._setup(job, following.job, _is_free(following))
-                back = onward * first if self.terms.handover is not None else onward - self._setup(ran, following.job)
+                back = (
+                    onward * first if self.resolved.handover is not None else onward - self._setup(ran, following.job)
+                )
                 back *= _is_free(following)
                 if start + duration + onward <= following.limit:
                     break
@@ -218,7 +224,7 @@ class _Line:
     def _with_setup(self, held: _Held, before: _Held | None) -> _Held:
         """A fixed job has as much of a setup as there is room for. Without handovers, a later job may change one."""
         if _is_free(held):
-            if before is None or self.terms.handover is not None:
+            if before is None or self.resolved.handover is not None:
                 return held
             return replace(held, setup=self._setup(before.job, held.job))
         room = max(0.0, held.start - (before.end if before else 0.0))
@@ -227,7 +233,7 @@ class _Line:
         return replace(held, setup=setup if setup <= room + slack else room * (room > slack))
 
     def price(self, held: _Held) -> PricedJob:
-        job, line, calendar = held.job, self.line, self.terms.calendar
+        job, line, calendar = held.job, self.line, self.resolved.calendar
         start = max(held.clock_start, job.release)
         start = job.fixed_start if job.fixed_line and abs(start - job.fixed_start) <= self.open.slack(start) else start
         end, rate = max(start, self.open.end_at(held.end)), self._mean_rate(held, start - job.ages_from)
@@ -235,7 +241,9 @@ class _Line:
         revenue = job.price * output
         cost = line.cost * (output if line.pays_on_output else job.volume)
         penalty = job.penalty * lateness
-        move_cost = self.terms.move_cost if job.planned_line and is_moved(self.terms, job, line.name, start) else 0.0
+        move_cost = (
+            self.resolved.move_cost if job.planned_line and is_moved(self.resolved, job, line.name, start) else 0.0
+        )
         profit = revenue - cost - penalty - held.setup_cost - move_cost
         dates = (calendar.date(start), calendar.date(end)) if calendar else (None, None)
         figures = (held.setup, start, end, rate, output, lateness, revenue, cost, penalty, profit)
@@ -243,7 +251,7 @@ class _Line:
 
     def _mean_rate(self, held: _Held, age: float) -> float:
         """Over the moments when the job runs."""
-        curve, duration, area, done = self.terms.curve_of(held.job), held.job.duration_on(self.line), 0.0, 0.0
+        curve, duration, area, done = self.resolved.curve_of(held.job), held.job.duration_on(self.line), 0.0, 0.0
         at = bisect_right(curve, age, key=_from) - 1
         while done < duration:
             if at + 1 == len(curve):

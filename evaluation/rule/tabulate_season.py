@@ -6,7 +6,7 @@ from itertools import accumulate
 import numpy as np
 
 from coopsched.evaluation.compiled import Floats
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.rule.calendar import STARTING, clock_times, open_times, slack_at
 from coopsched.evaluation.rule.reservations import reserved
 from coopsched.evaluation.rule.shop import (
@@ -26,33 +26,33 @@ MOST_CORNERS, MOST_STEPS = 4_000_000, 16
 MOST_COMPARED = 200  # families, whose setups are compared three at a time
 
 
-def needs_season(terms: Terms) -> bool:
+def needs_season(resolved: ResolvedInstance) -> bool:
     """Whether the plain rule would be wrong. Bookings by slots bring a season of their own."""
-    lines = any(line.weekly or line.closures or line.setup_cost or line.setup_factor != 1 for line in terms.lines)
-    return lines or not terms.anticipatory or terms.has_planned_places or not terms.must_be_planned.all()
+    lines = any(line.weekly or line.closures or line.setup_cost or line.setup_factor != 1 for line in resolved.lines)
+    return lines or not resolved.anticipatory or resolved.has_planned_places or not resolved.must_be_planned.all()
 
 
-def with_season(shop: Shop, terms: Terms, families: Mapping[str | None, int]) -> Shop:
+def with_season(shop: Shop, resolved: ResolvedInstance, families: Mapping[str | None, int]) -> Shop:
     """The shop holds all the instance's jobs and lines, and after them perhaps the place of the declined jobs."""
-    season = plain_season(shop, terms.handover, terms.grain)._replace(anticipatory=terms.anticipatory)
-    real = season.timelines[: len(terms.lines)]
+    season = plain_season(shop, resolved.handover, resolved.grain)._replace(anticipatory=resolved.anticipatory)
+    real = season.timelines[: len(resolved.lines)]
     for key in ("setup_factor", "setup_cost"):
-        real[key] = [getattr(line, key) for line in terms.lines]
-    season.salvage[:] = [-np.inf if job.salvage is None else job.salvage for job in terms.jobs]
+        real[key] = [getattr(line, key) for line in resolved.lines]
+    season.salvage[:] = [-np.inf if job.salvage is None else job.salvage for job in resolved.jobs]
     firsts: dict[object, int] = {}
-    first_alike = [firsts.setdefault((line.weekly, line.closures), at) for at, line in enumerate(terms.lines)]
+    first_alike = [firsts.setdefault((line.weekly, line.closures), at) for at, line in enumerate(resolved.lines)]
     calendars = list(firsts.values())
-    season = _with_hours(season, terms, calendars)
-    season = _with_closures(_with_changes(season, terms, calendars), terms, calendars)
+    season = _with_hours(season, resolved, calendars)
+    season = _with_closures(_with_changes(season, resolved, calendars), resolved, calendars)
     for key in set(TIMELINE.names or ()) - {"setup_factor", "setup_cost"}:
         real[key] = real[key][first_alike]
-    if terms.has_planned_places:
-        season = _with_planned_places(season, terms)
-    if terms.handover is None and terms.slots and real["setup_cost"].any():
+    if resolved.has_planned_places:
+        season = _with_planned_places(season, resolved)
+    if resolved.handover is None and resolved.slots and real["setup_cost"].any():
         season = season._replace(shortcut=_shortcut(shop.setups[:-1]))
     windows, latest = (
-        np.zeros((len(terms.jobs), len(calendars)), WINDOW),
-        np.array([job.latest_end for job in terms.jobs]),
+        np.zeros((len(resolved.jobs), len(calendars)), WINDOW),
+        np.array([job.latest_end for job in resolved.jobs]),
     )
     for column, line in zip(windows.T, calendars, strict=True):
         column["release"] = open_times(season, line, shop.jobs["release"])
@@ -62,7 +62,7 @@ def with_season(shop: Shop, terms: Terms, families: Mapping[str | None, int]) ->
     shop = shop._replace(
         lines=lines, season=season._replace(windows=windows, corners=_corners(shop, season, calendars))
     )
-    return _with_fixed_jobs(shop, terms, families) if terms.fixed_jobs else shop
+    return _with_fixed_jobs(shop, resolved, families) if resolved.fixed_jobs else shop
 
 
 def _shortcut(setups: Floats) -> float:
@@ -71,19 +71,23 @@ def _shortcut(setups: Floats) -> float:
     return max(0.0, *(float((setups - setups[:, at, None] - setups[at]).max()) for at in range(setups.shape[1])))
 
 
-def _with_planned_places(season: Season, terms: Terms) -> Season:
+def _with_planned_places(season: Season, resolved: ResolvedInstance) -> Season:
     """Changes the salvages and the timelines."""
-    planned = np.zeros(len(terms.jobs), PLANNED)
-    planned["line"] = [terms.line_index.get(job.planned_line or "", -1) + 1 for job in terms.jobs]
-    planned["start"] = [np.nan if job.planned_start is None else job.planned_start for job in terms.jobs]
-    planned["cost"], planned["earliest"], planned["latest"] = terms.move_cost * (planned["line"] > 0), -np.inf, np.inf
-    if terms.move_cost:
+    planned = np.zeros(len(resolved.jobs), PLANNED)
+    planned["line"] = [resolved.line_index.get(job.planned_line or "", -1) + 1 for job in resolved.jobs]
+    planned["start"] = [np.nan if job.planned_start is None else job.planned_start for job in resolved.jobs]
+    planned["cost"], planned["earliest"], planned["latest"] = (
+        resolved.move_cost * (planned["line"] > 0),
+        -np.inf,
+        np.inf,
+    )
+    if resolved.move_cost:
         numbers = planned["line"][planned["line"] > 0]
         season.timelines["number"][numbers - 1] = numbers
         season.salvage[:] -= planned["cost"]
-        timed = np.flatnonzero(np.isfinite(planned["start"] + terms.move_tolerance))
+        timed = np.flatnonzero(np.isfinite(planned["start"] + resolved.move_tolerance))
         lines, starts = planned["line"][timed].astype(int) - 1, planned["start"][timed]
-        first, last = starts - terms.move_tolerance, starts + terms.move_tolerance
+        first, last = starts - resolved.move_tolerance, starts + resolved.move_tolerance
         slack, latest = slack_at(season, lines, last), open_times(season, lines, last)
         closed = clock_times(season, lines, latest, STARTING) > last + slack  # such a start comes after the pause
         planned["earliest"][timed] = open_times(season, lines, first.clip(0)) - slack
@@ -106,26 +110,26 @@ def _corners(shop: Shop, season: Season, calendars: list[int]) -> Floats:
     return corners
 
 
-def _with_hours(season: Season, terms: Terms, calendars: list[int]) -> Season:
+def _with_hours(season: Season, resolved: ResolvedInstance, calendars: list[int]) -> Season:
     """Changes the timelines of the lines that are the first of their calendars."""
     spans: list[tuple[float, float, float]] = []
     for calendar, line in enumerate(calendars):
-        own, weekly = season.timelines[line], terms.lines[line].weekly
+        own, weekly = season.timelines[line], resolved.lines[line].weekly
         opened = [0.0, *accumulate(end - start for start, end in weekly)]
         own["calendar"], own["first_span"], own["stop_span"] = calendar, len(spans), len(spans) + len(weekly)
         spans += [(start, end - start, before) for (start, end), before in zip(weekly, opened, strict=False)]
         if weekly:
-            own["week"], own["weeks_per_time"] = terms.week, 1 / terms.week
+            own["week"], own["weeks_per_time"] = resolved.week, 1 / resolved.week
             own["open_per_week"], own["weeks_per_open"] = opened[-1], 1 / opened[-1]
     return season._replace(spans=np.array(spans, SPAN))
 
 
-def _with_changes(season: Season, terms: Terms, calendars: list[int]) -> Season:
-    lines = [line for line in calendars if terms.lines[line].weekly]
-    if not (lines and terms.clock_changes):
+def _with_changes(season: Season, resolved: ResolvedInstance, calendars: list[int]) -> Season:
+    lines = [line for line in calendars if resolved.lines[line].weekly]
+    if not (lines and resolved.clock_changes):
         return season
-    rows = np.zeros((len(lines), len(terms.clock_changes)), CLOCK_CHANGE)
-    starts, ahead = np.array(terms.clock_changes).T
+    rows = np.zeros((len(lines), len(resolved.clock_changes)), CLOCK_CHANGE)
+    starts, ahead = np.array(resolved.clock_changes).T
     for at, (line, own) in enumerate(zip(lines, rows, strict=True)):
         before, after = (open_times(season, line, starts + side) for side in (np.append(0.0, ahead[:-1]), ahead))
         own["start"], own["ahead"], own["gained"] = starts, ahead, np.cumsum(before - after)
@@ -137,10 +141,10 @@ def _with_changes(season: Season, terms: Terms, calendars: list[int]) -> Season:
     return season._replace(changes=rows.ravel())
 
 
-def _with_closures(season: Season, terms: Terms, calendars: list[int]) -> Season:
+def _with_closures(season: Season, resolved: ResolvedInstance, calendars: list[int]) -> Season:
     every, count = [season.closures], 0
     for line in calendars:
-        clock = np.array(terms.lines[line].closures, float).reshape(-1, 2)
+        clock = np.array(resolved.lines[line].closures, float).reshape(-1, 2)
         by_hours, rows = open_times(season, line, clock), np.zeros(len(clock), CLOSURE)
         rows["start"], rows["length"] = by_hours[:, 0], by_hours[:, 1] - by_hours[:, 0]
         rows["lost"], rows["slack"] = np.cumsum(rows["length"]), slack_at(season, line, clock[:, 0])
@@ -151,10 +155,10 @@ def _with_closures(season: Season, terms: Terms, calendars: list[int]) -> Season
     return season._replace(closures=np.concatenate(every))
 
 
-def _with_fixed_jobs(shop: Shop, terms: Terms, families: Mapping[str | None, int]) -> Shop:
-    placed = [(at, job) for at, line in enumerate(terms.lines) for job in terms.fixed_jobs.get(line.name, ())]
+def _with_fixed_jobs(shop: Shop, resolved: ResolvedInstance, families: Mapping[str | None, int]) -> Shop:
+    placed = [(at, job) for at, line in enumerate(resolved.lines) for job in resolved.fixed_jobs.get(line.name, ())]
     lines, rows = np.array([line for line, _ in placed]), np.zeros(len(placed), RESERVATION)
     rows["start"] = open_times(shop.season, lines, np.array([job.fixed_start for _, job in placed]))
-    rows["end"] = rows["start"] + [job.duration_on(terms.lines[line]) for line, job in placed]
+    rows["end"] = rows["start"] + [job.duration_on(resolved.lines[line]) for line, job in placed]
     rows["into"] = rows["out"] = [families[job.family] for _, job in placed]
     return reserved(shop, lines, rows)

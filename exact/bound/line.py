@@ -59,18 +59,18 @@ class Line:
         worths = optimistic_windows(self.shop, self.number, grid.jobs, grid.times, grid.releases, stops)
         windows = Windows(stops, np.cumsum(stops - grid.releases) - stops, worths, np.zeros(len(worths), bool))
         self.batches = batches_of(grid, windows, self.may_order if strict else self.ordered, strict, tolerance)
-        self.terms, self.ordered = terms_of(self.cuts, self.batches, cell), self.batches.ordered
+        self.resolved, self.ordered = terms_of(self.cuts, self.batches, cell), self.batches.ordered
         off_grid: Floats = np.where(grid.lengths > 0, self.worths[-1], self.worths[0])
         return off_grid
 
     def best_path(self, paths: Paths, of_jobs: Floats) -> float:
         """No sequence of jobs on the line has a greater reduced profit."""
-        return fill_paths(self.batches, self.terms, paths, of_jobs, self.multipliers[AVERAGE], 0.0)
+        return fill_paths(self.batches, self.resolved, paths, of_jobs, self.multipliers[AVERAGE], 0.0)
 
     def round(self, paths: Paths, of_jobs: Floats, width: float, renews_cuts: bool) -> tuple[float, Floats]:
         """The same smoothed, and how often the near-best paths run each job. The cuts' multipliers take a step."""
-        value = fill_paths(self.batches, self.terms, paths, of_jobs, self.multipliers[VALUE], width)
-        follow_paths(self.batches, self.terms, paths, excess := np.zeros(len(self.cuts)))
+        value = fill_paths(self.batches, self.resolved, paths, of_jobs, self.multipliers[VALUE], width)
+        follow_paths(self.batches, self.resolved, paths, excess := np.zeros(len(self.cuts)))
         descend(self.multipliers, -excess, BOUND.rate * width)
         np.maximum(self.multipliers[VALUE], 0, out=self.multipliers[VALUE])
         if renews_cuts:
@@ -78,7 +78,7 @@ class Line:
             added = broken_cuts(self.batches, paths, self.cell, BOUND.least_excess)
             self.cuts = np.append(self.cuts[kept], added)
             self.multipliers = np.hstack([self.multipliers.compress(kept, 1), new_multipliers(np.zeros(len(added)))])
-            self.terms = terms_of(self.cuts, self.batches, self.cell)
+            self.resolved = terms_of(self.cuts, self.batches, self.cell)
         return value, paths.events[: len(self.batches.jobs)].copy()
 
     def priced_cuts(self) -> Array:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from coopsched.evaluation.errors import InputError, quote
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.rule.pricer import price_declined, price_fixed_jobs
 from coopsched.evaluation.rule.tabulate import build_problem
 from coopsched.exact.flow.network import MOST_ARCS, Arc, line_arcs
@@ -12,40 +12,43 @@ from coopsched.exact.flow.network import MOST_ARCS, Arc, line_arcs
 Sum = defaultdict[Any, list[Any]]  # the terms of each entry
 
 
-def flow_model(terms: Terms) -> Any:
+def flow_model(resolved: ResolvedInstance) -> Any:
     import pyomo.environ as pyo
 
-    problem, arcs, firsts = build_problem(terms), list[tuple[int, Arc]](), set()
-    for at in range(len(terms.lines)):
+    problem, arcs, firsts = build_problem(resolved), list[tuple[int, Arc]](), set()
+    for at in range(len(resolved.lines)):
         first, own = line_arcs(problem.shop, at, MOST_ARCS - len(arcs))
         arcs += [(at, arc) for arc in own]
         firsts.add((at, first))
 
     model = pyo.ConcreteModel(name="coopsched")
-    model.jobs, model.lines = pyo.Set(initialize=list(terms.job_index)), pyo.Set(initialize=list(terms.line_index))
-    model.companies = pyo.Set(initialize=terms.companies)
+    model.jobs, model.lines = (
+        pyo.Set(initialize=list(resolved.job_index)),
+        pyo.Set(initialize=list(resolved.line_index)),
+    )
+    model.companies = pyo.Set(initialize=resolved.companies)
     model.assigned = pyo.Var(model.jobs, model.lines, domain=pyo.Binary)
     model.declined = pyo.Var(model.jobs, domain=pyo.Binary)
     model.arc = pyo.Var(range(len(arcs)), domain=pyo.Binary)
 
     runs, starts, ends, profits, leaving, entering = (Sum(list) for _ in range(6))
     for (at, arc), used in zip(arcs, model.arc.values(), strict=True):
-        job, line = terms.jobs[problem.job_ids[arc.job]], terms.lines[at]
-        start = max(terms.open_time(line).start_at(arc.start), job.release)
+        job, line = resolved.jobs[problem.job_ids[arc.job]], resolved.lines[at]
+        start = max(resolved.open_time(line).start_at(arc.start), job.release)
         runs[job.name, line.name].append(used)
         starts[job.name].append(start * used)
-        ends[job.name].append(max(start, terms.open_time(line).end_at(arc.end)) * used)
+        ends[job.name].append(max(start, resolved.open_time(line).end_at(arc.end)) * used)
         profits[job.company].append(arc.profit * used)
         leaving[at, arc.tail].append(used)
         entering[at, arc.head].append(used)
-    for fixed in price_fixed_jobs(terms):
+    for fixed in price_fixed_jobs(resolved):
         runs[fixed.name, fixed.line], starts[fixed.name], ends[fixed.name] = [1], [fixed.start], [fixed.end]
         profits[fixed.company].append(fixed.profit)
-    for job in terms.jobs:
+    for job in resolved.jobs:
         if job.salvage is None:
             model.declined[job.name].setub(0)
         else:
-            profits[job.company].append(price_declined(terms, job).profit * model.declined[job.name])
+            profits[job.company].append(price_declined(resolved, job).profit * model.declined[job.name])
 
     states, total = list(leaving), pyo.quicksum
     model.flow = pyo.Constraint(

@@ -14,14 +14,14 @@ from coopsched.evaluation.ties import Ranking, ranking_by, tie_range, tie_rule
 from coopsched.evaluation.work import WORK
 from coopsched.exact.bound.lagrangian import Relaxation
 from coopsched.exact.bound.lines import horizon_after, longer_horizon
+from coopsched.exact.column_generation.generation import PricingTooHardError
+from coopsched.exact.column_generation.incumbent import Improver, Incumbent
+from coopsched.exact.column_generation.parameters import PRICE
+from coopsched.exact.column_generation.pricing import Pricer
+from coopsched.exact.column_generation.root import arcs_by_line, root_node
+from coopsched.exact.column_generation.tree import HorizonTooShortError, Leaf, Tree
 from coopsched.exact.milp.backend import Backend
 from coopsched.exact.milp.partitioning import Partition
-from coopsched.exact.price.generation import PricingTooHardError
-from coopsched.exact.price.incumbent import Improver, Incumbent
-from coopsched.exact.price.parameters import PRICE
-from coopsched.exact.price.pricing import Pricer
-from coopsched.exact.price.root import arcs_by_line, root_node
-from coopsched.exact.price.tree import HorizonTooShortError, Leaf, Tree
 
 MOST_COLUMNS = 150_000
 

@@ -10,11 +10,11 @@ from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.rule.shop import salvages
 from coopsched.evaluation.ties import Ranking, scores_of
+from coopsched.exact.column_generation.enumeration import TOO_MANY, Schedule, list_schedules
+from coopsched.exact.column_generation.pricing import Pricer
+from coopsched.exact.column_generation.tree import Leaf
 from coopsched.exact.milp.backend import Backend
 from coopsched.exact.milp.formulation import Formulation, Score
-from coopsched.exact.price.enumeration import TOO_MANY, Schedule, list_schedules
-from coopsched.exact.price.pricing import Pricer
-from coopsched.exact.price.tree import Leaf
 
 
 class Partition(Formulation):

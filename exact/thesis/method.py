@@ -7,7 +7,7 @@ from typing import Any
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled.clock import preload
 from coopsched.evaluation.errors import InputError, TooLargeError, quote
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.instance.records import Instance, Job, Line
 from coopsched.evaluation.limits import StoppedError, StopReason
 from coopsched.evaluation.problem import Plan, Problem
@@ -23,17 +23,17 @@ _EXPRESSED = {
     Job: {"name", "company", "family", "duration", "due", "price", "penalty", "lines"},
 }
 # These pass where their values change nothing. Each test takes the instance's terms, and the line's or the job's.
-_WITHOUT_EFFECT: dict[str, Callable[[Terms, Any], bool]] = {
-    "family_yields": lambda terms, _: not terms.family_curves,
-    "initial_setups": lambda terms, _: not any(terms.initial_setups.values()),
-    "booking": lambda terms, _: not terms.slots,
-    "anticipatory_setups": lambda terms, _: terms.anticipatory,
-    "move_cost": lambda terms, _: not terms.has_planned_places,
-    "move_tolerance": lambda terms, _: not terms.has_planned_places,
+_WITHOUT_EFFECT: dict[str, Callable[[ResolvedInstance, Any], bool]] = {
+    "family_yields": lambda resolved, _: not resolved.family_curves,
+    "initial_setups": lambda resolved, _: not any(resolved.initial_setups.values()),
+    "booking": lambda resolved, _: not resolved.slots,
+    "anticipatory_setups": lambda resolved, _: resolved.anticipatory,
+    "move_cost": lambda resolved, _: not resolved.has_planned_places,
+    "move_tolerance": lambda resolved, _: not resolved.has_planned_places,
     "closures": lambda _, line: not line.closures,
     "setup_cost": lambda _, line: not line.setup_cost,
     "setup_factor": lambda _, line: line.setup_factor == 1,
-    "speed": lambda terms, line: line.speed == 1 or all(job.duration for job in terms.jobs),
+    "speed": lambda resolved, line: line.speed == 1 or all(job.duration for job in resolved.jobs),
     "volume": lambda _, job: job.duration in (None, job.volume),
     "durations": lambda _, job: not job.durations,
     "ages_from": lambda _, job: job.ages_from == 0,
@@ -41,24 +41,24 @@ _WITHOUT_EFFECT: dict[str, Callable[[Terms, Any], bool]] = {
 }
 
 
-def check_scope(terms: Terms) -> None:
+def check_scope(resolved: ResolvedInstance) -> None:
     """Refuse each field that the model cannot express, where it first stands."""
     places: dict[str, str] = {}
-    for key, place in _beyond_scope(terms):
+    for key, place in _beyond_scope(resolved):
         places.setdefault(key, place)
     if places:
         cause = "the method 'thesis-milp' cannot express this field; use 'milp'"
         raise InputError(*(f"{place}{key}: {cause}" for key, place in places.items()))
 
 
-def _beyond_scope(terms: Terms) -> Iterator[tuple[str, str]]:
-    instance = terms.instance
-    records: list[tuple[Any, Any]] = [(instance, terms)]
-    records += [*zip(instance.lines, terms.lines, strict=True), *zip(instance.jobs, terms.jobs, strict=True)]
+def _beyond_scope(resolved: ResolvedInstance) -> Iterator[tuple[str, str]]:
+    instance = resolved.instance
+    records: list[tuple[Any, Any]] = [(instance, resolved)]
+    records += [*zip(instance.lines, resolved.lines, strict=True), *zip(instance.jobs, resolved.jobs, strict=True)]
     for given, own in records:
         place = "" if given is instance else f"{type(given).__name__.lower()} {quote(given.name)}: "
         for key, value in vars(given).items():
-            harmless = value is None or (key in _WITHOUT_EFFECT and _WITHOUT_EFFECT[key](terms, own))
+            harmless = value is None or (key in _WITHOUT_EFFECT and _WITHOUT_EFFECT[key](resolved, own))
             if key not in _EXPRESSED[type(given)] and not harmless:
                 yield key, place
 

@@ -11,7 +11,7 @@ from coopsched.evaluation.work import work_in
 from coopsched.gametheory.coalitions.neighbours import Runs
 from coopsched.gametheory.coalitions.sharing import CoalitionRule, Sharing, solve_coalitions
 from coopsched.gametheory.coalitions.worths import SEARCH_FACTOR, Regimes, Worths, sample_shapley
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.turns import Group, Turn
 
 ALWAYS_LISTED, MOST_LISTED = 4, 10  # companies
@@ -31,18 +31,20 @@ class Coalitions(NamedTuple):
     """A better joint plan that turns up among the runs of neighbours takes the given one's place."""
 
 
-def solve_coalition_game(case: Case, coalitions: Coalitions, solved: Regimes, budget: Budget) -> tuple[Sharing, Turn]:
+def solve_coalition_game(
+    situation: Situation, coalitions: Coalitions, solved: Regimes, budget: Budget
+) -> tuple[Sharing, Turn]:
     """The worths and their solutions, and the joint plan that they belong to."""
     budget.progress.begin("groups of companies")
-    if len(case.order) > 2:
+    if len(situation.order) > 2:
         preload("highspy")
     joint = solved.joint
     if coalitions.rule == "neighbours":
-        runs = Runs(case, solved.in_turn[case.order], joint)
+        runs = Runs(situation, solved.in_turn[situation.order], joint)
         runs.solve(coalitions.pooled, budget, coalitions.first_pass, coalitions.improves_joint)
         sharing, joint = runs.sharing(), runs.joint
     else:
-        sharing = _listed_or_sampled(Worths(case, coalitions.rule, coalitions.pooled, solved), coalitions, budget)
+        sharing = _listed_or_sampled(Worths(situation, coalitions.rule, coalitions.pooled, solved), coalitions, budget)
     worths, notes = sharing.worths or (), [sharing.estimated]
     if unproven := sum(not worth.proven for worth in worths):
         notes.append(
@@ -53,8 +55,8 @@ def solve_coalition_game(case: Case, coalitions: Coalitions, solved: Regimes, bu
 
 
 def _listed_or_sampled(worths: Worths, coalitions: Coalitions, budget: Budget) -> Sharing:
-    case, orders = worths.case, list(worths.singly)
-    count = len(case.order)
+    situation, orders = worths.situation, list(worths.singly)
+    count = len(situation.order)
     masks = range(1, 1 << min(count, MOST_LISTED))
     if coalitions.samples or count > MOST_LISTED:
         return sample_shapley(worths, budget, coalitions.pooled.seed, coalitions.samples)
@@ -62,7 +64,7 @@ def _listed_or_sampled(worths: Worths, coalitions: Coalitions, budget: Budget) -
         if worths.least_work(masks, orders[:1]) > budget.work_in_time:
             return sample_shapley(worths, budget, coalitions.pooled.seed, None)
         orders = _affordable_orders(worths, masks, orders, budget)
-    return solve_coalitions(case.names, worths.of(masks, orders, budget), tolerance=case.problem.tolerance)
+    return solve_coalitions(situation.names, worths.of(masks, orders, budget), tolerance=situation.problem.tolerance)
 
 
 def _affordable_orders(worths: Worths, masks: Sequence[int], orders: list[Group], budget: Budget) -> list[Group]:

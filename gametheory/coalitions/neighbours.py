@@ -19,8 +19,8 @@ from coopsched.evaluation.work import WORK
 from coopsched.gametheory.coalitions.sharing import Sharing, Worth, allocation, with_nucleolus
 from coopsched.gametheory.coalitions.values import nucleolus, shapley_of_runs
 from coopsched.gametheory.regimes.booking import NO_BOOKING
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import SEQUENTIAL
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.turns import Turn, merged, solved_turn, timetable_of
 
 Run = tuple[int, int]  # its first company's turn, and its length
@@ -48,8 +48,8 @@ RUNS = RunParameters()
 class Runs:
     """`worths[first, length]` holds for the runs up to the `longest`, and for the whole."""
 
-    def __init__(self, case: Case, apart: Sequence[Turn], joint: Turn) -> None:
-        self.case, self.count, self.longest, self.joint = case, len(case.order), 1, joint
+    def __init__(self, situation: Situation, apart: Sequence[Turn], joint: Turn) -> None:
+        self.situation, self.count, self.longest, self.joint = situation, len(situation.order), 1, joint
         self.whole, self.bookings = (0, self.count), [NO_BOOKING, *(turn.booking for turn in apart)]
         self.worths, self.proven = np.zeros((self.count + 1,) * 2), np.zeros((self.count + 1,) * 2, bool)
         given = {(first, 1): turn for first, turn in enumerate(apart)} | {self.whole: joint}
@@ -66,8 +66,10 @@ class Runs:
         self.proven[run] = solution.proven and (run[0] == 0 or self.proven[run[0] - 1, 1])
 
     def _problem(self, run: Run) -> Problem:
-        subproblem = SEQUENTIAL.subproblem(self.case, self.case.order[run[0] : sum(run)], self.bookings[run[0]])
-        return replace(subproblem.of(self.case.problem), frees_lines=False)  # tied plans have the same worth
+        subproblem = SEQUENTIAL.subproblem(
+            self.situation, self.situation.order[run[0] : sum(run)], self.bookings[run[0]]
+        )
+        return replace(subproblem.of(self.situation.problem), frees_lines=False)  # tied plans have the same worth
 
     def _start(self, problem: Problem, run: Run, source: Run) -> Plan:
         """From another run's plan. The companies that it lacks keep their sequential ones."""
@@ -76,7 +78,7 @@ class Runs:
 
     def solve(self, pooled: ListSolver, budget: Budget, first_share: float, improves_joint: bool) -> None:
         """Length by length, as far as the budget goes. With `improves_joint`, a better joint plan is taken."""
-        sizes = np.cumsum([0, *(len(self.case.jobs_of([company])) for company in self.case.order)])
+        sizes = np.cumsum([0, *(len(self.situation.jobs_of([company])) for company in self.situation.order)])
         jobs = [sizes[length:] - sizes[:-length] for length in range(2, self.count)]
         overheads = np.array([len(own) * WORK.run + own.sum() * WORK.solve_per_job for own in jobs])
         first_pass = budget
@@ -113,7 +115,7 @@ class Runs:
         idle, problem_of = 0, cache(self._problem)
         for done, moves in enumerate(cycle(RUNS.moves_again)):
             if (
-                idle > RUNS.patience * self.case.problem.job_count
+                idle > RUNS.patience * self.situation.problem.job_count
                 or budget.stopped_by()
                 or not (deciding := self._deciding())
             ):
@@ -158,7 +160,7 @@ class Runs:
         return runs, np.array([(first <= turns) & (turns < first + length) for first, length in runs])
 
     def sharing(self) -> Sharing:
-        names, count = self.case.names, self.count
+        names, count = self.situation.names, self.count
         longest = count if self.longest >= count - 1 else self.longest
         runs, members = self._listed(longest)
         firsts, lengths = np.array(runs).T
@@ -176,4 +178,4 @@ class Runs:
             shapley=allocation(names, shapley_of_runs(self.worths, longest)),
             left_out=left_out if longest < count else None,
         )
-        return with_nucleolus(common, members, self.worths[firsts, lengths], self.case.problem.tolerance)
+        return with_nucleolus(common, members, self.worths[firsts, lengths], self.situation.problem.tolerance)

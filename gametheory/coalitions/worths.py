@@ -15,8 +15,8 @@ from coopsched.evaluation.solver import ListSolver
 from coopsched.evaluation.work import WORK, search_weight
 from coopsched.gametheory.coalitions.sharing import CoalitionRule, Sharing, Worth, members_of
 from coopsched.gametheory.regimes.booking import NO_BOOKING, Booking
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import SEQUENTIAL
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.turns import Group, SolveCache, Subproblem, Timetable, Turn, merged, profits_of
 
 Queue = tuple[Group, ...]
@@ -49,16 +49,16 @@ class Worths:
     The rule `queue` follows sequencing games (Curiel, Pederzoli and Tijs, 1989).
     """
 
-    def __init__(self, case: Case, rule: CoalitionRule, pooled: ListSolver, solved: Regimes) -> None:
-        self.case, self.rule, self.solved = case, rule, solved
-        self.cache = SolveCache(case.problem, pooled)
+    def __init__(self, situation: Situation, rule: CoalitionRule, pooled: ListSolver, solved: Regimes) -> None:
+        self.situation, self.rule, self.solved = situation, rule, solved
+        self.cache = SolveCache(situation.problem, pooled)
         self.booked: dict[Queue, _Booked] = {(): _Booked(0.0, NO_BOOKING, True)}
-        self.sizes = np.bincount(case.problem.shop.jobs["company"], minlength=len(case.order))
+        self.sizes = np.bincount(situation.problem.shop.jobs["company"], minlength=len(situation.order))
         self.singly = {order: dict(zip(order, turns, strict=True)) for order, turns in solved.in_turn.items()}
         self.means = np.mean([profits_of(turns) for turns in solved.in_turn.values()], axis=0)
         for order, turns in solved.in_turn.items():
             self._learn(tuple((company,) for company in order), turns)
-        self._learn((tuple(sorted(case.order)),), [solved.joint])
+        self._learn((tuple(sorted(situation.order)),), [solved.joint])
 
     def _learn(self, groups: Queue, turns: Sequence[Turn]) -> None:
         for length, turn in enumerate(turns, 1):
@@ -67,14 +67,14 @@ class Worths:
                 self._note(groups[:length], turn)
 
     def _subproblem(self, queue: Queue) -> Subproblem:
-        return SEQUENTIAL.subproblem(self.case, queue[-1], self.booked[queue[:-1]].booking)
+        return SEQUENTIAL.subproblem(self.situation, queue[-1], self.booked[queue[:-1]].booking)
 
     def _note(self, queue: Queue, turn: Turn) -> None:
         proven = turn.solution.proven and self.booked[queue[:-1]].proven
         self.booked[queue] = _Booked(turn.solution.profit, turn.booking, proven)
 
     def _members(self, coalition: int) -> Group:
-        return tuple(sorted(company for at, company in enumerate(self.case.order) if coalition >> at & 1))
+        return tuple(sorted(company for at, company in enumerate(self.situation.order) if coalition >> at & 1))
 
     def _queue(self, members: Group, order: Group) -> Queue:
         """The groups that book, up to the coalition's last member: those after it cannot change its worth."""
@@ -90,7 +90,7 @@ class Worths:
 
     def _levels(self, coalitions: Sequence[int], orders: Sequence[Group]) -> list[dict[Queue, list[Group]]]:
         """The unsolved beginnings of the coalitions' queues, by length, each with the orders in which it occurs."""
-        levels: list[dict[Queue, list[Group]]] = [{} for _ in self.case.order]
+        levels: list[dict[Queue, list[Group]]] = [{} for _ in self.situation.order]
         for members in map(self._members, coalitions):
             for order in orders:
                 queue = self._queue(members, order)
@@ -146,7 +146,7 @@ class Worths:
             for queue in queues
         )
         proven = all(self.booked[queue].proven for queue in queues)
-        if self.rule == "first" or len(members) == len(self.case.order):  # no order matters
+        if self.rule == "first" or len(members) == len(self.situation.order):  # no order matters
             return worth, proven
         if self.rule == "queue" and len(orders) < len(self.singly):
             # What the members earn singly is known over more orders, so these only tell what they add to it.
@@ -159,7 +159,7 @@ def sample_shapley(worths: Worths, budget: Budget, seed: int, wanted: int | None
 
     Each sample takes the next booking order. By default there are as many as leave each solve some search.
     """
-    players, rng, orders = worths.case.names, np.random.default_rng(seed), list(worths.singly)
+    players, rng, orders = worths.situation.names, np.random.default_rng(seed), list(worths.singly)
     known: dict[int, list[tuple[float, bool]]] = {}
     samples: list[Floats] = []
     planned = wanted or 0

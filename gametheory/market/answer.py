@@ -8,7 +8,7 @@ from typing import NamedTuple
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.result import Answer, Result, relative_gap
 from coopsched.gametheory.outsourcing.strategies import Player
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 
 
 @dataclass(frozen=True)
@@ -103,25 +103,26 @@ class Ceilings(NamedTuple):
     """No prices give them a smaller sum, or the same sum and the pool less."""
 
 
-def market_of(case: Case, players: list[Player], plan: Result, ceilings: Ceilings) -> Market:
-    terms, tolerance = case.terms, case.problem.tolerance
+def market_of(situation: Situation, players: list[Player], plan: Result, ceilings: Ceilings) -> Market:
+    resolved, tolerance = situation.resolved, situation.problem.tolerance
 
     def tidy(amount: float) -> float:
         return float(amount) if abs(amount) > tolerance else 0.0
 
     sendable = sorted(job for player in players for job in player.sendable)
-    prices = {terms.jobs[job].name: float(ceilings.prices[job]) + 0.0 for job in sendable}
-    shared = {line.name for line in terms.lines if line.owner is None}
+    prices = {resolved.jobs[job].name: float(ceilings.prices[job]) + 0.0 for job in sendable}
+    shared = {line.name for line in resolved.lines if line.owner is None}
     sent = [job for job in plan.jobs if job.line in shared and job.name in prices]
     places, payoffs = (
         {job.name: job.profit - prices[job.name] for job in sent},
-        {name: plan.profits[name] or 0.0 for name in case.names},
+        {name: plan.profits[name] or 0.0 for name in situation.names},
     )
     for job in sent:
         payoffs[job.company] -= places[job.name]
     rent = math.fsum(places.values())
     regrets = {
-        name: max(0.0, tidy(most - payoffs[name])) for name, most in zip(case.names, ceilings.companies, strict=True)
+        name: max(0.0, tidy(most - payoffs[name]))
+        for name, most in zip(situation.names, ceilings.companies, strict=True)
     }
     pool_regret = max(0.0, tidy(ceilings.pool - rent))
     profit, gap = plan.profit or 0.0, math.fsum(regrets.values()) + pool_regret
@@ -137,6 +138,6 @@ def market_of(case: Case, players: list[Player], plan: Result, ceilings: Ceiling
         clears=not gap,
         least_rent=not gap and (ceilings.optimised or not tidy(rent)),
         places={name: tidy(cost) for name, cost in places.items()},
-        extra_lines={terms.lines[line].name: tidy(most + gap) for line, most in ceilings.lines.items()},
+        extra_lines={resolved.lines[line].name: tidy(most + gap) for line, most in ceilings.lines.items()},
         warnings=plan.warnings,
     )

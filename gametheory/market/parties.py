@@ -12,7 +12,7 @@ from coopsched.evaluation.work import WORK
 from coopsched.gametheory.lp import LinearProgram
 from coopsched.gametheory.outsourcing import tables
 from coopsched.gametheory.outsourcing.strategies import Player
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 
 NEW_ROWS = 8  # for each party and round
 
@@ -30,8 +30,8 @@ class Party:
     """In every set."""
 
     @staticmethod
-    def company(case: Case, player: Player, budget: Budget) -> "Party":
-        return Party(list(player.optional), tables.kept_profits(case, player, budget), 1, tuple(player.forced))
+    def company(situation: Situation, player: Player, budget: Budget) -> "Party":
+        return Party(list(player.optional), tables.kept_profits(situation, player, budget), 1, tuple(player.forced))
 
     @staticmethod
     def pool(problem: Problem, budget: Budget) -> "Party":

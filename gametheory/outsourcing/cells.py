@@ -36,8 +36,8 @@ class Cells:
     """`near` is a plan of the whole instance for searches to start from, if there is one."""
 
     def __init__(self, model: Model, pooled: ListSolver) -> None:
-        self.model, self.case, self.pooled = model, model.case, pooled
-        self.cache = SolveCache(model.case.problem, pooled)
+        self.model, self.situation, self.pooled = model, model.situation, pooled
+        self.cache = SolveCache(model.situation.problem, pooled)
         self.near: Plan | None = None
         self._levels: dict[Subproblem, int] = {}
 
@@ -57,7 +57,7 @@ class Cells:
         profits = np.array([[turn.profits for turn in turns] for turns in self._turns(profiles, budget)])
         if model.ties_matter:
             profits[len(model.players) :] /= len(model.tie_rules)
-        payoffs: Floats = profits.sum(axis=0)[:, self.case.order]
+        payoffs: Floats = profits.sum(axis=0)[:, self.situation.order]
         if model.is_charged:
             payoffs -= [
                 [one.charge(sent) for one, sent in zip(model.players, sends, strict=True)] for sends in profiles
@@ -68,14 +68,14 @@ class Cells:
         """Under the first tie rule."""
         model, parts = self.model, [turns[0].placed for turns in self._turns([sends], budget)]
         parts = parts[: len(sends) + 1] if model.ties_matter else parts
-        return whole_plan(self.case.problem, [*parts, model.rule.placed(sends)] if model.rule else parts)
+        return whole_plan(self.situation.problem, [*parts, model.rule.placed(sends)] if model.rule else parts)
 
     def _turns(self, profiles: Sequence[Sends], budget: Budget) -> list[list[Turn]]:
         """Parts x profiles: each player's kept jobs, then the sent ones under each tie rule or in each turn."""
         model, count = self.model, len(profiles)
         wanted = []
         for at, player in enumerate(model.players):
-            jobs, fixed = self.case.jobs_of([player.company]), (player.company,)
+            jobs, fixed = self.situation.jobs_of([player.company]), (player.company,)
             kept = {sent: Subproblem(jobs - sent, Lines.OWN, fixed=fixed) for sent in {sends[at] for sends in profiles}}
             wanted += [kept[sends[at]] for sends in profiles]
         if model.ties_matter:
@@ -105,7 +105,7 @@ class Cells:
         if not todo or budget.stopped_by():
             return False
         harder = self.pooled.again(level, HARDER**level)
-        problems = [turn.subproblem.of(self.case.problem) for turn in todo]
+        problems = [turn.subproblem.of(self.situation.problem) for turn in todo]
         solutions, improved = harder(problems, budget, [turn.solution.plan for turn in todo]), False
         for turn, problem, solution in zip(todo, problems, solutions, strict=True):
             self._levels[turn.subproblem], old = level, turn.solution.plan
@@ -119,8 +119,8 @@ class Cells:
             turns = list({turn.subproblem: turn for turn in part}.values())
             for turn in (turn for turn in turns if not turn.solution.proven):
                 if larger := [other for other in turns if other.subproblem.jobs > turn.subproblem.jobs]:
-                    problem, old = turn.subproblem.of(self.case.problem), turn.solution.plan
-                    offers = (problem.narrow(plan_of_turns(self.case.problem, [other])) for other in larger)
+                    problem, old = turn.subproblem.of(self.situation.problem), turn.solution.plan
+                    offers = (problem.narrow(plan_of_turns(self.situation.problem, [other])) for other in larger)
                     if (plan := best_of(problem, [old, *offers])) is not old:
                         solution = replace(turn.solution, plan=plan, profit=problem.profit(plan) + problem.fixed_profit)
                         self.cache.known[turn.subproblem] = solved_turn(turn.subproblem, problem, solution)
@@ -151,7 +151,7 @@ class Lookup:
 
     def result(self, profile: Sequence[object]) -> Result:
         model = self.cells.model
-        return replace(priced_result(model.case, model.regime, self.plan_of(self._sends(profile))), method="game")
+        return replace(priced_result(model.situation, model.regime, self.plan_of(self._sends(profile))), method="game")
 
     def payoffs(self, profile: Sequence[object]) -> Sequence[float]:
         if (sends := self._sends(profile)) in self.known:

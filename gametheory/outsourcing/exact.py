@@ -21,12 +21,12 @@ class ExactFill:
     """Each company's kept jobs, and the sent ones, are solved for every subset at once."""
 
     def __init__(self, model: Model) -> None:
-        case, regime, players, rule = model.case, model.regime, model.players, model.rule
-        self.case, self.regime, self.players, self.rule = case, regime, players, rule
-        self.at_home = [tables.at_home(case, player) for player in players]
+        situation, regime, players, rule = model.situation, model.regime, model.players, model.rule
+        self.situation, self.regime, self.players, self.rule = situation, regime, players, rule
+        self.at_home = [tables.at_home(situation, player) for player in players]
         sendable = [player.sendable for player in players]
         groups = [[job for jobs in sendable for job in jobs]] if regime.plans_as_one else sendable
-        self.away = [] if rule else [tables.on_shared_lines(case, jobs) for jobs in groups]
+        self.away = [] if rule else [tables.on_shared_lines(situation, jobs) for jobs in groups]
 
     def limit(self) -> str | None:
         """The limit that the game is past, if any."""
@@ -68,7 +68,7 @@ class ExactFill:
         else:
             payoffs = self._joint(prefers, budget) if self.regime.plans_as_one else self._sequential(budget)
         for at, player in enumerate(self.players):
-            payoffs[..., at] += self._along(at, tables.kept_profits(self.case, player, budget))
+            payoffs[..., at] += self._along(at, tables.kept_profits(self.situation, player, budget))
         return payoffs
 
     def _along(self, player: int, by_mask: Array) -> Array:
@@ -79,7 +79,7 @@ class ExactFill:
         sets = np.asarray(sum(self._along(at, tables.sets_of(problem, one)) for at, one in enumerate(self.players)))
         payoffs = np.zeros((*sets.shape, len(self.players)))
         for company, own in tables.joint_profits(problem, sets.ravel(), budget).items():
-            payoffs[..., self.case.order.index(company)] = own.reshape(sets.shape)
+            payoffs[..., self.situation.order.index(company)] = own.reshape(sets.shape)
         return payoffs
 
     def _sequential(self, budget: Budget) -> Floats:

@@ -16,7 +16,7 @@ from coopsched.evaluation.work import WORK
 from coopsched.gametheory.outsourcing import tables
 from coopsched.gametheory.outsourcing.mixture import Assessed, Deviation, Mixture
 from coopsched.gametheory.outsourcing.strategies import Player, Sends, Sent
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 
 MOST_DEVIATIONS = 1 << 25  # of all players: each takes some 20 bytes
 SHORTLIST = 12  # of the deviations that were priced against one profile
@@ -38,11 +38,11 @@ class Subcontractor(Protocol):
         """
 
 
-def setup_work(case: Case, players: list[Player]) -> float:
+def setup_work(situation: Situation, players: list[Player]) -> float:
     """A guess; infinite past a limit."""
     if sum(2 ** len(player.optional) for player in players) > MOST_DEVIATIONS:
         return np.inf
-    homes = (tables.at_home(case, player) for player in players)
+    homes = (tables.at_home(situation, player) for player in players)
     return sum(WORK.subset_tables + tables.expected_work(home, every_set=True) for home in homes)
 
 
@@ -52,11 +52,13 @@ class ExactOracle:
     rounds: int = 1
     most_cells: float = 1500
 
-    def __init__(self, case: Case, players: list[Player], subcontractor: Subcontractor, budget: Budget) -> None:
+    def __init__(
+        self, situation: Situation, players: list[Player], subcontractor: Subcontractor, budget: Budget
+    ) -> None:
         self.players, self.subcontractor, self.budget = players, subcontractor, budget
-        self.tolerance = case.problem.tolerance
-        budget.admit(setup_work(case, players))
-        self.kept = [tables.kept_profits(case, player, budget) for player in players]
+        self.tolerance = situation.problem.tolerance
+        budget.admit(setup_work(situation, players))
+        self.kept = [tables.kept_profits(situation, player, budget) for player in players]
         self.ceilings = {at: subcontractor.ceilings(at, budget) for at, one in enumerate(players) if one.optional}
         self.unlisted = [np.ones(len(kept), bool) for kept in self.kept]
         self._at_home: list[dict[Sent, float]] = [{} for _ in players]

@@ -12,16 +12,16 @@ from coopsched.evaluation.rule.reservations import with_charges
 from coopsched.gametheory.outsourcing import tables
 from coopsched.gametheory.outsourcing.strategies import Player, Sends
 from coopsched.gametheory.regimes.booking import NO_BOOKING, Booking
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.turns import Lines, SolveCache, Subproblem, Turn
 
 
 class InTurn:
     """A `Subcontractor`. `proofs` solves single turns."""
 
-    def __init__(self, case: Case, players: list[Player], proofs: SolveCache) -> None:
-        self.case, self.players, self.proofs = case, players, proofs
-        self.away = [tables.on_shared_lines(case, player.sendable) for player in players]
+    def __init__(self, situation: Situation, players: list[Player], proofs: SolveCache) -> None:
+        self.situation, self.players, self.proofs = situation, players, proofs
+        self.away = [tables.on_shared_lines(situation, player.sendable) for player in players]
         self._latest: dict[int, tuple[Booking, Floats]] = {}
 
     def least_work(self, sends: Sends) -> float:

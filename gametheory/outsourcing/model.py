@@ -12,8 +12,8 @@ from coopsched.gametheory.outsourcing.mixture import Assessed, Deviation, Mixtur
 from coopsched.gametheory.outsourcing.priority import PriorityRule
 from coopsched.gametheory.outsourcing.rules import OPTIMAL, RuleChoice, priority_order, rule_name
 from coopsched.gametheory.outsourcing.strategies import Sends, Sent, charges_of, job_names, players_of, welfare_of
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import Regime
+from coopsched.gametheory.regimes.situation import Situation
 
 MOST_MIXED_CELLS = 100_000
 
@@ -21,15 +21,17 @@ MOST_MIXED_CELLS = 100_000
 class Model:
     """`rule` is None unless a priority rule has jobs to place. `tolls` are by job of the instance."""
 
-    def __init__(self, case: Case, regime: Regime, rule: RuleChoice = OPTIMAL, tolls: Sequence[float] = ()) -> None:
-        self.case, self.regime, self.players = case, regime, players_of(case, tolls)
+    def __init__(
+        self, situation: Situation, regime: Regime, rule: RuleChoice = OPTIMAL, tolls: Sequence[float] = ()
+    ) -> None:
+        self.situation, self.regime, self.players = situation, regime, players_of(situation, tolls)
         self.is_charged = any(player.tolls for player in self.players)
         self.rule_name = rule_name(rule) if regime.plans_as_one else None
         jobs = [job for player in self.players for job in player.sendable]
-        order = [] if rule == OPTIMAL else priority_order(case.terms, jobs, rule)
-        self.rule = PriorityRule(case, self.players, order) if order else None
+        order = [] if rule == OPTIMAL else priority_order(situation.resolved, jobs, rule)
+        self.rule = PriorityRule(situation, self.players, order) if order else None
         self.ties_matter = regime.plans_as_one and self.rule is None
-        self.tie_rules = case.rotations() if case.even and self.ties_matter else [case.prefers]
+        self.tie_rules = situation.rotations() if situation.even and self.ties_matter else [situation.prefers]
 
     def under_first_tie_rule(self) -> "Model":
         model = copy.copy(self)
@@ -43,7 +45,7 @@ class Model:
 
     def sends_in(self, plan: Plan) -> Sends:
         """A job that has to be sent counts even if the plan leaves it out."""
-        lines = zip(plan, self.case.terms.lines, strict=True)
+        lines = zip(plan, self.situation.resolved.lines, strict=True)
         away = {job for jobs, line in lines if line.owner is None for job in jobs}
         return tuple(player.forced | away.intersection(player.optional) for player in self.players)
 
@@ -52,9 +54,9 @@ class Model:
 
     def _sent_named(self, at: int, given: object) -> Sent:
         player, listed = self.players[at], given if isinstance(given, list | tuple | set | frozenset) else [""]
-        sent = frozenset(self.case.terms.job_index.get(str(job), -1) for job in listed)
+        sent = frozenset(self.situation.resolved.job_index.get(str(job), -1) for job in listed)
         if not player.forced <= sent <= player.forced.union(player.optional):
-            raise InputError(f"profile: player {quote(self.case.names[at])} has no strategy {given!r}")
+            raise InputError(f"profile: player {quote(self.situation.names[at])} has no strategy {given!r}")
         return sent
 
     def mixture_named(self, profile: Sequence[Chances]) -> Mixture:
@@ -75,16 +77,16 @@ class Model:
     ) -> BestResponse:
         """`payoff` is what the mixture gives the player."""
         sent, gain = best or (mixture.likeliest[player], 0.0)
-        return BestResponse(job_names(self.case, sent), payoff + gain, gain, certified)
+        return BestResponse(job_names(self.situation, sent), payoff + gain, gain, certified)
 
     def equilibrium(self, play: Assessed, certified: bool) -> Equilibrium:
-        names = self.case.names
+        names = self.situation.names
         # A player who does not mix cannot deviate to its own strategy.
         every = self.strategy_count - sum(len(part) == 1 for part in play.mixture.parts)
         return Equilibrium(
             pure=len(play.mixture.cells) == 1,
             mix={
-                name: tuple(PlayedStrategy(job_names(self.case, sent), chance) for sent, chance in part.items())
+                name: tuple(PlayedStrategy(job_names(self.situation, sent), chance) for sent, chance in part.items())
                 for name, part in zip(names, play.mixture.parts, strict=True)
             },
             payoffs=dict(zip(names, play.payoffs.tolist(), strict=True)),
@@ -101,6 +103,6 @@ class Model:
         """From a pure play."""
         moves = (play.deviations.get(at, (sent, 0.0)) for at, sent in enumerate(play.mixture.cells[0]))
         return {
-            name: Temptation(job_names(self.case, sent), gain, certified)
-            for name, (sent, gain) in zip(self.case.names, moves, strict=True)
+            name: Temptation(job_names(self.situation, sent), gain, certified)
+            for name, (sent, gain) in zip(self.situation.names, moves, strict=True)
         }

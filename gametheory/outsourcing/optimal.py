@@ -15,7 +15,7 @@ from coopsched.evaluation.rule.optimism import without_help
 from coopsched.evaluation.work import WORK
 from coopsched.gametheory.outsourcing import tables
 from coopsched.gametheory.outsourcing.strategies import Player, Sends, Sent
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.turns import Lines, SolveCache, Subproblem
 
 ENTRIES_PER_CELL = 1 << 14  # a table that is emptier than this is slower than two smaller ones
@@ -28,16 +28,16 @@ PRICED = 0.2  # of the deviations, at the least, have a ceiling that might gain
 class OptimalRule:
     """A `Subcontractor`. `proofs` solves single cells."""
 
-    def __init__(self, case: Case, players: list[Player], proofs: SolveCache) -> None:
-        self.case, self.players, self.proofs = case, players, proofs
-        self.tie_rules = case.rotations() if case.even else [case.prefers]
+    def __init__(self, situation: Situation, players: list[Player], proofs: SolveCache) -> None:
+        self.situation, self.players, self.proofs = situation, players, proofs
+        self.tie_rules = situation.rotations() if situation.even else [situation.prefers]
         self._cells: dict[Sent, Floats] = {}
         self._ceilings: dict[int, Floats] = {}
         self._deviations: dict[tuple[int, Sent], Floats] = {}  # by mask, NaN if not priced
 
     def least_work(self, sends: Sends) -> float:
         """A low guess for one best response of each player: it tries one job more."""
-        sent = tables.on_shared_lines(self.case, sorted(frozenset[int]().union(*sends)))
+        sent = tables.on_shared_lines(self.situation, sorted(frozenset[int]().union(*sends)))
         choosers = sum(bool(player.optional) for player in self.players)
         by_tables = 2 * max(1, choosers) * tables.expected_work(sent, every_set=True)
         cells = 1 + PRICED * sum(2.0 ** min(len(player.optional), 100) - 1 for player in self.players)
@@ -47,7 +47,7 @@ class OptimalRule:
         """An answer that must repeat cannot depend on how long a proof takes."""
         if len(jobs) <= FEW_JOBS or not budget.may_follow_the_clock:
             return False
-        problem = tables.on_shared_lines(self.case, jobs)
+        problem = tables.on_shared_lines(self.situation, jobs)
         return bool(tables.size_limit(problem)) or len(sets) * _proof_work(len(jobs)) < tables.expected_work_for(
             problem, sets
         )
@@ -57,19 +57,19 @@ class OptimalRule:
         if sent not in self._cells:
             wanted = (Subproblem(sent, Lines.SHARED, prefers=rule) for rule in self.tie_rules)
             profits = np.mean([tables.proven_turn(self.proofs, one, budget).profits for one in wanted], axis=0)
-            self._cells[sent] = profits.take(self.case.order)
+            self._cells[sent] = profits.take(self.situation.order)
         return self._cells[sent]
 
     def _solve(self, jobs: list[int], sets: Ints, budget: Budget) -> Floats:
         """Sets x players."""
-        problem, profits = tables.on_shared_lines(self.case, jobs), np.zeros((len(sets), len(self.players)))
+        problem, profits = tables.on_shared_lines(self.situation, jobs), np.zeros((len(sets), len(self.players)))
         if limit := tables.size_limit(problem):
             raise TooLargeError(limit)
         for prefers in self.tie_rules:
             budget.admit(tables.expected_work_for(problem, sets))
             for company, own in tables.joint_profits(replace(problem, prefers=prefers), sets, budget).items():
                 profits[:, company] += own / len(self.tie_rules)
-        return profits.take(self.case.order, axis=1)
+        return profits.take(self.situation.order, axis=1)
 
     def profits(self, profiles: Sequence[Sends], budget: Budget) -> Floats:
         """On the shared lines, profiles x players."""
@@ -83,7 +83,7 @@ class OptimalRule:
         roomy = len(jobs) > tables.MOST_LINE_JOBS or 1 << len(jobs) > sum(
             ENTRIES_PER_CELL + (1 << len(s)) for s in cells
         )
-        if len(cells) > 1 and (roomy or tables.size_limit(tables.on_shared_lines(self.case, jobs))):
+        if len(cells) > 1 and (roomy or tables.size_limit(tables.on_shared_lines(self.situation, jobs))):
             self._fill(cells[: len(cells) // 2], budget)
             self._fill(cells[len(cells) // 2 :], budget)
         elif cells:
@@ -101,8 +101,10 @@ class OptimalRule:
     def _by_itself(self, player: int, budget: Budget) -> Floats:
         """What its sent jobs would earn with the shared lines to themselves."""
         own, everyone = self.players[player], [job for one in self.players for job in one.sendable]
-        problem = tables.on_shared_lines(self.case, own.sendable)
-        whole = self.case.problem.cut(np.array(everyone), np.isin(self.case.problem.line_ids, problem.line_ids))
+        problem = tables.on_shared_lines(self.situation, own.sendable)
+        whole = self.situation.problem.cut(
+            np.array(everyone), np.isin(self.situation.problem.line_ids, problem.line_ids)
+        )
         if (shop := without_help(problem.shop, whole.shop)) is None:
             return tables.optimistic_sums(problem, own)
         if limit := tables.size_limit(problem):
@@ -136,7 +138,7 @@ class OptimalRule:
             if not hopes[mask] >= floor:
                 break
             away[mask] = self._proven(others | self.players[player].sent(mask), budget)[player]
-            floor = max(floor, leads[mask] + away[mask] - self.case.problem.tolerance) if rising else floor
+            floor = max(floor, leads[mask] + away[mask] - self.situation.problem.tolerance) if rising else floor
 
 
 def _proof_work(jobs: int) -> float:

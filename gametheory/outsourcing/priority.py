@@ -14,7 +14,7 @@ from coopsched.evaluation.work import WORK
 from coopsched.gametheory.outsourcing import list_scheduling as listed
 from coopsched.gametheory.outsourcing.strategies import Player, Sends, Sent, cell_count
 from coopsched.gametheory.outsourcing.tables import on_shared_lines
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 
 CELLS_PER_CALL = 1 << 16
 WORK_PER_CALL = 5e6
@@ -23,9 +23,9 @@ MOST_OPTIMISTIC_PROFITS = 30_000_000
 
 
 class PriorityRule:
-    def __init__(self, case: Case, players: list[Player], order: list[int]) -> None:
+    def __init__(self, situation: Situation, players: list[Player], order: list[int]) -> None:
         """`order` holds every job that may be sent, the most urgent first."""
-        self.case, self.players, self.problem = case, players, on_shared_lines(case, order)
+        self.situation, self.players, self.problem = situation, players, on_shared_lines(situation, order)
         self.place = {job: at for at, job in enumerate(order)}
         self.schedule = listed.Schedule(
             np.zeros(len(order), bool),
@@ -53,7 +53,7 @@ class PriorityRule:
     def _price(self, varied: Ints, cells: Bools) -> Floats:
         profits, each = np.zeros((len(cells), len(self.players))), np.zeros(len(self.place))
         listed.price_cells(self.problem.shop, self.schedule, varied, cells, each, profits)
-        return profits.take(self.case.order, axis=1)
+        return profits.take(self.situation.order, axis=1)
 
     def profits(self, profiles: Sequence[Sends], budget: Budget | None = None) -> Floats:
         """On the shared lines, profiles x players."""

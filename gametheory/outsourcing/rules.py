@@ -8,21 +8,21 @@ from typing import Any
 
 from coopsched.evaluation.errors import InputError, quote, unknown
 from coopsched.evaluation.importing import import_function
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.instance.records import Job
 
 RuleChoice = str | Callable[[Job], Any]
 OPTIMAL = "optimal"
 
 
-def _shortest_duration(terms: Terms, job: int) -> float:
-    lines = zip(terms.lines, terms.allowed[job], strict=True)
-    return min(terms.jobs[job].duration_on(line) for line, allowed in lines if allowed and line.owner is None)
+def _shortest_duration(resolved: ResolvedInstance, job: int) -> float:
+    lines = zip(resolved.lines, resolved.allowed[job], strict=True)
+    return min(resolved.jobs[job].duration_on(line) for line, allowed in lines if allowed and line.owner is None)
 
 
-_PRIORITIES: dict[str, Callable[[Terms, int], float]] = {
-    "edd": lambda terms, job: terms.jobs[job].due,
-    "fcfs": lambda terms, job: terms.jobs[job].release,
+_PRIORITIES: dict[str, Callable[[ResolvedInstance, int], float]] = {
+    "edd": lambda resolved, job: resolved.jobs[job].due,
+    "fcfs": lambda resolved, job: resolved.jobs[job].release,
     "spt": _shortest_duration,
 }
 RULES = (OPTIMAL, *_PRIORITIES)
@@ -42,26 +42,26 @@ def imported(rule: RuleChoice) -> RuleChoice:
     return import_function("rule", rule, "myrules:slack") if isinstance(rule, str) and ":" in rule else rule
 
 
-def priority_order(terms: Terms, jobs: list[int], rule: RuleChoice) -> list[int]:
+def priority_order(resolved: ResolvedInstance, jobs: list[int], rule: RuleChoice) -> list[int]:
     """The most urgent first. Ties go to the job listed first."""
     function = imported(rule)
     if isinstance(function, str):
-        return sorted(jobs, key=lambda job: (_PRIORITIES[function](terms, job), job))
-    values = {job: _value(function, _settled(terms, job), rule_name(rule)) for job in sorted(jobs)}
+        return sorted(jobs, key=lambda job: (_PRIORITIES[function](resolved, job), job))
+    values = {job: _value(function, _settled(resolved, job), rule_name(rule)) for job in sorted(jobs)}
     try:
         return sorted(values, key=values.__getitem__)
     except (TypeError, ValueError) as error:
         raise InputError(f"rule {quote(rule_name(rule))}: its values cannot be put in order: {error}") from None
 
 
-def _settled(terms: Terms, at: int) -> Job:
+def _settled(resolved: ResolvedInstance, at: int) -> Job:
     """With defaults filled in and dates as numbers, so that a rule can do sums with it."""
-    job = terms.jobs[at]
+    job = resolved.jobs[at]
     numbers = ("volume", "ages_from", "release", "due", "price", "penalty", "latest_end")
     return replace(
-        terms.instance.jobs[at],
+        resolved.instance.jobs[at],
         **{name: getattr(job, name) for name in numbers},
-        duration=job.duration or _shortest_duration(terms, at),
+        duration=job.duration or _shortest_duration(resolved, at),
     )
 
 

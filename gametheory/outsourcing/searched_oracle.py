@@ -31,7 +31,7 @@ class SearchedOracle:
     def __init__(self, cells: Cells, start: Sends, budget: Budget, rounds: int = ROUNDS) -> None:
         model = cells.model
         self.cells, self.budget, self.players = cells, budget, model.players
-        self.tolerance, self.rng = cells.case.problem.tolerance, np.random.default_rng(cells.pooled.seed)
+        self.tolerance, self.rng = cells.situation.problem.tolerance, np.random.default_rng(cells.pooled.seed)
         self.rounds = 0 if len(self.players) == 2 else 3 * ROUNDS  # two players' restricted games are small
         jobs = sum(map(len, start)) if model.rule is None else max(len(player.jobs) for player in self.players)
         self._cheapest = SEARCH_FACTOR * WORK.shortest_solve(jobs) * len(model.tie_rules)

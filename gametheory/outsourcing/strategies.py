@@ -9,7 +9,7 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Array, Ints
 from coopsched.gametheory.equilibria.normal_form import NormalForm
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 
 Sent = frozenset[int]  # jobs of the whole instance
 Sends = tuple[Sent, ...]  # by player
@@ -55,15 +55,15 @@ class Player:
         return np.array([job for job in self.jobs.tolist() if job not in sent], int)
 
 
-def players_of(case: Case, tolls: Sequence[float] = ()) -> list[Player]:
+def players_of(situation: Situation, tolls: Sequence[float] = ()) -> list[Player]:
     """In booking order. A job that may be declined may always be kept, and fixed jobs belong to no strategy.
 
     `tolls` are by job of the instance.
     """
-    shop, players = case.problem.shop, []
+    shop, players = situation.problem.shop, []
     away, at_home = (shop.allowed @ (shop.lines["shared"] == shared) for shared in (True, False))
-    for company in case.order:
-        own, ids = shop.jobs["company"] == company, case.problem.job_ids
+    for company in situation.order:
+        own, ids = shop.jobs["company"] == company, situation.problem.job_ids
         jobs, forced, optional = ids[own], ids[own & ~at_home], ids[own & at_home & away]
         charged = {job: tolls[job] for job in [*forced.tolist(), *optional.tolist()]} if any(tolls) else {}
         players.append(Player(company, jobs, frozenset(forced.tolist()), tuple(optional.tolist()), charged))
@@ -75,14 +75,14 @@ def cell_count(players: list[Player]) -> float:
     return 2.0**choices if choices < 1000 else math.inf
 
 
-def job_names(case: Case, sent: Sent) -> tuple[str, ...]:
-    return tuple(case.terms.jobs[job].name for job in sorted(sent))
+def job_names(situation: Situation, sent: Sent) -> tuple[str, ...]:
+    return tuple(situation.resolved.jobs[job].name for job in sorted(sent))
 
 
-def table_of(case: Case, players: list[Player], strategies: list[list[Sent]], payoffs: Array) -> NormalForm:
-    names = [[job_names(case, sent) for sent in some] for some in strategies]
+def table_of(situation: Situation, players: list[Player], strategies: list[list[Sent]], payoffs: Array) -> NormalForm:
+    names = [[job_names(situation, sent) for sent in some] for some in strategies]
     charges = [np.array(list(map(player.charge, own))) for player, own in zip(players, strategies, strict=True)]
-    return replace(NormalForm.of(case.names, names, payoffs, case.problem.tolerance), charges=tuple(charges))
+    return replace(NormalForm.of(situation.names, names, payoffs, situation.problem.tolerance), charges=tuple(charges))
 
 
 def charges_of(players: list[Player], parts: Sequence[Mapping[Sent, float]]) -> float:

@@ -13,19 +13,19 @@ from coopsched.evaluation.ties import tie_rule
 from coopsched.evaluation.work import WORK
 from coopsched.exact.dp.subsets import MOST_LINE_JOBS, SubsetTables, expected_work, expected_work_for, size_limit
 from coopsched.gametheory.outsourcing.strategies import Player
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.turns import SolveCache, Subproblem, Turn
 
 __all__ = ["MOST_LINE_JOBS", "expected_work", "expected_work_for", "size_limit"]
 
 
-def at_home(case: Case, player: Player) -> Problem:
+def at_home(situation: Situation, player: Player) -> Problem:
     """The jobs that it may keep, on its own lines."""
-    return case.problem.cut(player.kept(player.forced), ~case.problem.shop.lines["shared"])
+    return situation.problem.cut(player.kept(player.forced), ~situation.problem.shop.lines["shared"])
 
 
-def on_shared_lines(case: Case, jobs: list[int]) -> Problem:
-    return case.problem.cut(np.array(jobs, int), case.problem.shop.lines["shared"])
+def on_shared_lines(situation: Situation, jobs: list[int]) -> Problem:
+    return situation.problem.cut(np.array(jobs, int), situation.problem.shop.lines["shared"])
 
 
 def sets_of(problem: Problem, player: Player) -> Ints:
@@ -39,12 +39,12 @@ def best_totals(problem: Problem, budget: Budget) -> Floats:
     return SubsetTables(problem, budget, every_set=True).totals()
 
 
-def kept_profits(case: Case, player: Player, budget: Budget) -> Floats:
+def kept_profits(situation: Situation, player: Player, budget: Budget) -> Floats:
     """By mask: what its kept jobs earn at best, and its fixed ones, less its charges for the others."""
-    problem = at_home(case, player)
+    problem = at_home(situation, player)
     profits: Floats = best_totals(problem, budget)[::-1][sets_of(problem, player)]
     profits = profits - player.sums(player.tolls) if player.tolls else profits
-    return profits + float(case.problem.fixed_profits[player.company])
+    return profits + float(situation.problem.fixed_profits[player.company])
 
 
 def optimistic_sums(problem: Problem, player: Player) -> Floats:

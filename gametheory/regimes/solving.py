@@ -14,38 +14,44 @@ from coopsched.evaluation.rule.precision import ROUNDING
 from coopsched.evaluation.rule.pricer import MONEY
 from coopsched.evaluation.solver import Solution, Solver
 from coopsched.gametheory.regimes.booking import NO_BOOKING
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import ALONE, REGIME_WORDS, Regime
 from coopsched.gametheory.regimes.results import priced_result
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.turns import SolveCache, Turn, one_by_one, plan_of_turns
 
 
-def take_turns(case: Case, regime: Regime, cache: SolveCache, budget: Budget, start: Plan | None) -> list[Turn]:
+def take_turns(
+    situation: Situation, regime: Regime, cache: SolveCache, budget: Budget, start: Plan | None
+) -> list[Turn]:
     """Each group gets a part of the budget that is left, by its number of jobs."""
     budget.progress.begin(regime.name)
-    groups, turns = regime.groups(case), list[Turn]()
-    sizes = [len(case.jobs_of(group)) for group in groups]
+    groups, turns = regime.groups(situation), list[Turn]()
+    sizes = [len(situation.jobs_of(group)) for group in groups]
     for at, group in enumerate(groups):
         own = budget if len(groups) == 1 else budget.portion(sizes[at] / max(1, sum(sizes[at:])))
-        turns.append(cache.turn(regime.subproblem(case, group, turns[-1].booking if turns else NO_BOOKING), own, start))
+        turns.append(
+            cache.turn(regime.subproblem(situation, group, turns[-1].booking if turns else NO_BOOKING), own, start)
+        )
     return turns
 
 
 def solve_turns(
-    case: Case, regime: Regime, solver: Solver, budget: Budget, seed: int, start: Plan | None
+    situation: Situation, regime: Regime, solver: Solver, budget: Budget, seed: int, start: Plan | None
 ) -> list[Turn]:
-    return take_turns(case, regime, SolveCache(case.problem, one_by_one(solver, seed)), budget, start)
+    return take_turns(situation, regime, SolveCache(situation.problem, one_by_one(solver, seed)), budget, start)
 
 
-def solve_regime(case: Case, regime: Regime, solver: Solver, budget: Budget, seed: int, start: Plan | None) -> Result:
-    return result_of(case, regime, solve_turns(case, regime, solver, budget, seed, start), budget, seed)
+def solve_regime(
+    situation: Situation, regime: Regime, solver: Solver, budget: Budget, seed: int, start: Plan | None
+) -> Result:
+    return result_of(situation, regime, solve_turns(situation, regime, solver, budget, seed, start), budget, seed)
 
 
-def result_of(case: Case, regime: Regime, turns: list[Turn], budget: Budget, seed: int) -> Result:
+def result_of(situation: Situation, regime: Regime, turns: list[Turn], budget: Budget, seed: int) -> Result:
     """The plain pricer's figures, with what the methods have proven."""
     solutions = [turn.solution for turn in turns]
-    result = priced_result(case, regime, plan_of_turns(case.problem, turns))
-    _check_claims(case, solutions, result)
+    result = priced_result(situation, regime, plan_of_turns(situation.problem, turns))
+    _check_claims(situation, solutions, result)
     result = replace(
         result,
         method="+".join(dict.fromkeys(solution.method for solution in solutions if solution.method)) or "none",
@@ -61,8 +67,8 @@ def result_of(case: Case, regime: Regime, turns: list[Turn], budget: Budget, see
     if result.profit is None:
         return result
     end = Improvement(result.seconds, result.evaluations, result.profit)
-    result = replace(result, trace=trace_to(budget.recorder.trace, end, case.problem.tolerance))
-    return _with_bound(case, regime, solutions, result)
+    result = replace(result, trace=trace_to(budget.recorder.trace, end, situation.problem.tolerance))
+    return _with_bound(situation, regime, solutions, result)
 
 
 def _unsearched(regime: Regime, solutions: list[Solution]) -> Iterator[str]:
@@ -89,11 +95,11 @@ def _beyond_precision(regime: Regime, solutions: list[Solution], result: Result)
         yield message
 
 
-def _with_bound(case: Case, regime: Regime, solutions: list[Solution], result: Result) -> Result:
+def _with_bound(situation: Situation, regime: Regime, solutions: list[Solution], result: Result) -> Result:
     assert result.profit is not None
     if all(solution.proven for solution in solutions):
         ranges = solutions[0].tie_range or {}
-        companies = zip(case.order, case.names, strict=True)
+        companies = zip(situation.order, situation.names, strict=True)
         tie_range = {
             name: ranges.get(company, (result.profits[name] or 0.0,) * 2) for company, name in companies if ranges
         }
@@ -102,16 +108,16 @@ def _with_bound(case: Case, regime: Regime, solutions: list[Solution], result: R
     if len(bounds) < len(solutions) or regime.books_in_turn:
         return result
     bound = max(sum(bounds), result.profit)
-    return replace(result, bound=bound, gap=relative_gap(bound, result.profit, case.problem.tolerance))
+    return replace(result, bound=bound, gap=relative_gap(bound, result.profit, situation.problem.tolerance))
 
 
-def _check_claims(case: Case, solutions: list[Solution], result: Result) -> None:
+def _check_claims(situation: Situation, solutions: list[Solution], result: Result) -> None:
     claimed, priced = sum(solution.profit for solution in solutions), sum(filter(None, result.profits.values()))
-    rates = {job.name: job.penalty for job in case.terms.jobs}
+    rates = {job.name: job.penalty for job in situation.resolved.jobs}
     handled = sum(abs(getattr(job, key)) for job in result.jobs for key in MONEY)
     handled += sum(abs(job.salvage) + job.move_cost for job in result.declined)
     on_the_dot = ROUNDING * sum(rates[job.name] * job.end for job in result.jobs)  # the pricers round an end apart
-    if not abs(claimed - priced) <= 2 * case.problem.tolerance + 1e-9 * handled + on_the_dot:
+    if not abs(claimed - priced) <= 2 * situation.problem.tolerance + 1e-9 * handled + on_the_dot:
         raise RuntimeError(f"a fault in coopsched: a method claims a profit of {claimed}, but its plan earns {priced}")
 
 

@@ -5,7 +5,7 @@ from tiny import both_kinds, close, seeds
 
 import coopsched
 from coopsched import Evaluator, InputError, Instance
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 
 ORDER, PLACES = list(range(10)), [2] * 10
 
@@ -54,6 +54,6 @@ def test_unsound_chromosomes_are_refused(orders, locations, cause):
 
 
 def test_a_problem_mixes_any_seed_as_the_releases_did():
-    problem = Case(coopsched.load("tobacco")).problem
+    problem = Situation(coopsched.load("tobacco")).problem
     seeds = [problem.seed(seed) for seed in (0, 1, 2**32, 2**70 + 5)]
     assert seeds == [2685106696, 3377466166, 369880878, 504681346]

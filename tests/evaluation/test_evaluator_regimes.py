@@ -6,7 +6,7 @@ from tiny import both_kinds, close, seeds
 
 import coopsched
 from coopsched import Evaluator, InputError, Instance
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 
 ARRAYS = ("durations", "due", "release", "volume", "price", "penalty", "family", "company", "setups")
 
@@ -17,7 +17,7 @@ def test_each_regime_is_priced_as_evaluate_prices_it(make, seed):
     instance, rng = Instance.from_dict(make(seed, jobs=7)), np.random.default_rng(seed)
     order = list(rng.permutation(instance.companies))
     for regime in ("sequential", "alone"):
-        if regime == "alone" and Terms(instance).stranded:
+        if regime == "alone" and ResolvedInstance(instance).stranded:
             with pytest.raises(InputError, match="cannot work alone"):
                 Evaluator(instance, regime=regime)
             continue
@@ -33,7 +33,7 @@ def test_each_regime_is_priced_as_evaluate_prices_it(make, seed):
 @both_kinds
 def test_the_arrays_hold_the_jobs_terms(make, seed):
     instance = Instance.from_dict(make(seed))
-    evaluator, terms = Evaluator(instance), Terms(instance)
+    evaluator, terms = Evaluator(instance), ResolvedInstance(instance)
     assert evaluator.durations.shape == evaluator.allowed.shape
     for at, job in enumerate(terms.jobs):
         for key in ("due", "release", "volume", "price", "penalty"):

@@ -17,7 +17,7 @@ from coopsched.exact.bound.lagrangian import Relaxation
 from coopsched.exact.bound.line import Line
 from coopsched.exact.bound.parameters import BOUND
 from coopsched.exact.bound.paths import follow_paths
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.heuristics.dispatching.method import dispatch
 
 
@@ -62,7 +62,7 @@ def test_no_sequence_beats_its_lines_best_path_at_the_multipliers_alone(make, se
 
 
 def season_and_plan(**terms):
-    problem = Case(coopsched.generate(**terms)).problem
+    problem = Situation(coopsched.generate(**terms)).problem
     return problem, dispatch(problem, Budget())
 
 
@@ -95,7 +95,7 @@ def test_no_batch_without_repeats_breaks_a_cut(seed):
     rng, data = np.random.default_rng(seed), coopsched.generate(companies=1, jobs=6, families=2, seed=seed).to_dict()
     for job in data["jobs"]:
         job["duration"] = int(rng.choice([2, 3, 11]))
-    problem = Case(coopsched.Instance.from_dict(data)).problem
+    problem = Situation(coopsched.Instance.from_dict(data)).problem
     batches = laid_out(problem, dispatch(problem, Budget(), 0), 1).lines[0].batches
     count, families, lengths = len(batches.jobs), len(batches.ordered), batches.lengths
     cuts = np.array([(job, at, at + rng.integers(1, 20)) for job in range(count) for at in range(20)], CUT)
@@ -121,7 +121,7 @@ def test_lines_of_many_speeds_share_a_few_grids():
         line["speed"], line["cost"] = 1 + at / 10, line["cost"] + at % 3
     for job in data["jobs"]:
         job["volume"] = job.pop("duration")
-    problem = Case(coopsched.Instance.from_dict(data)).problem
+    problem = Situation(coopsched.Instance.from_dict(data)).problem
     assert [group.members for group in groups_within(problem, 30)] == [[0], [1], [7, 6, 5], [4, 3, 2]]
     start, optimum = start_and_optimum(problem)
     relaxation = Relaxation(problem, start)
@@ -153,7 +153,7 @@ def test_the_runs_and_the_cuts_excess_are_the_slopes_of_the_smoothed_bound(cell,
         for line in grids.lines:
             excess = np.zeros(len(line.cuts))
             value = line.round(grids.paths[0], multipliers, 20.0, False)[0]
-            follow_paths(line.batches, line.terms, grids.paths[0], excess)
+            follow_paths(line.batches, line.resolved, grids.paths[0], excess)
             for cut in range(len(excess)):
                 line.multipliers[VALUE, cut] += 1e-3
                 before, value = value, line.round(grids.paths[0], multipliers, 20.0, False)[0]
@@ -166,6 +166,6 @@ def test_the_changes_of_a_large_matrix_share_their_ways(families, shared):
     data, rng = coopsched.generate(companies=2, jobs=300, families=families).to_dict(), np.random.default_rng(0)
     names = sorted({job["family"] for job in data["jobs"]})
     data["setups"] = {name: dict(zip(names, rng.integers(1, 9, len(names)).tolist(), strict=True)) for name in names}
-    problem = Case(coopsched.Instance.from_dict(data)).problem
+    problem = Situation(coopsched.Instance.from_dict(data)).problem
     grids = laid_out(problem, dispatch(problem, Budget(), 0), 1)
     assert {len(line.batches.changes) <= 2 * len(line.batches.ordered) for line in grids.lines} == {shared}

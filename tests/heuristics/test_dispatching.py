@@ -9,7 +9,7 @@ import coopsched
 from coopsched import Instance
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.problem import encode
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.heuristics.dispatching import list_scheduling, method
 from coopsched.heuristics.dispatching.urgency import Periods, by_transportation
 
@@ -34,7 +34,7 @@ def test_penalties_and_prices_are_weighed(key):
 def test_the_relaxation_nearly_solves_an_assignment_problem(seed):
     data = tardiness(200, seed)
     data["jobs"] = [job | {"duration": 50} for job in data["jobs"]]
-    problem, ends = Case(Instance.from_dict(data)).problem, 50 * np.arange(1, 201)
+    problem, ends = Situation(Instance.from_dict(data)).problem, 50 * np.arange(1, 201)
     costs = np.array([job["penalty"] * (ends - job["due"]).clip(0) for job in data["jobs"]])
     order = by_transportation(Periods(problem, encode([list(range(200))]), 100), Budget())
     assert -problem.profit([order.tolist()]) <= 1.01 * costs[linear_sum_assignment(costs)].sum()
@@ -44,7 +44,7 @@ def test_the_relaxation_nearly_solves_an_assignment_problem(seed):
 @both_kinds
 def test_long_queues_give_sound_plans_no_worse_than_the_rule_by_hand(make, seed):
     data = make(seed, jobs=500)
-    problem = Case(Instance.from_dict(data)).problem
+    problem = Situation(Instance.from_dict(data)).problem
     by_hand, plan = (method.dispatch(problem, Budget(), fraction) for fraction in (0, 1))
     assert sorted(job for line in plan for job in line) == list(range(problem.job_count))
     assert all(problem.shop.allowed[line, at].all() for at, line in enumerate(plan))
@@ -81,5 +81,5 @@ def test_the_work_grows_about_in_proportion(shape, monkeypatch):
                 "deadlines": {"due": due / 3, "latest_end": due / 3},
             }[shape]
         work.append(0)
-        method.dispatch(Case(Instance.from_dict(data)).problem, Budget(), 0)
+        method.dispatch(Situation(Instance.from_dict(data)).problem, Budget(), 0)
     assert work[1] < 6 * work[0]

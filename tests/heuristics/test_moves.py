@@ -11,9 +11,9 @@ import coopsched
 from coopsched import Instance
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.rule.loads import nearness
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT, SEQUENTIAL
 from coopsched.gametheory.regimes.results import priced_result
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.solving import solve_turns
 from coopsched.gametheory.regimes.turns import whole_plan
 from coopsched.heuristics.annealing.metropolis import NO_SAMPLES, metropolis, new_walk
@@ -40,17 +40,19 @@ def plan_in(walk):
     ]
 
 
-def joint_profit(case, plan):
-    return priced_result(case, JOINT, whole_plan(case.problem, [case.problem.widen(plan)])).profit
+def joint_profit(situation, plan):
+    return priced_result(situation, JOINT, whole_plan(situation.problem, [situation.problem.widen(plan)])).profit
 
 
-def last_turn(case):
+def last_turn(situation):
     """The problem after the earlier companies' bookings, and the plain pricer's figure for a plan of it."""
-    *earlier, last = solve_turns(case, SEQUENTIAL, find_solver("dispatch"), Budget(), 0, None)
-    problem, placed = last.subproblem.of(case.problem), [turn.placed for turn in earlier]
+    *earlier, last = solve_turns(situation, SEQUENTIAL, find_solver("dispatch"), Budget(), 0, None)
+    problem, placed = last.subproblem.of(situation.problem), [turn.placed for turn in earlier]
     return (
         problem,
-        lambda plan: priced_result(case, SEQUENTIAL, whole_plan(case.problem, [*placed, problem.widen(plan)])).profit,
+        lambda plan: (
+            priced_result(situation, SEQUENTIAL, whole_plan(situation.problem, [*placed, problem.widen(plan)])).profit
+        ),
     )
 
 
@@ -134,10 +136,10 @@ DEFINITIONS = {
 def test_a_move_does_what_it_says_and_changes_what_it_claims(make, move):
     gains = losses = 0
     for seed in seeds(40):
-        case, rng = Case(Instance.from_dict(with_like_lines(make, seed))), np.random.default_rng(seed)
-        problem, price = case.problem, partial(joint_profit, case)
-        if seed % 2 and len(case.order) > 1:
-            problem, price = last_turn(case)
+        situation, rng = Situation(Instance.from_dict(with_like_lines(make, seed))), np.random.default_rng(seed)
+        problem, price = situation.problem, partial(joint_profit, situation)
+        if seed % 2 and len(situation.order) > 1:
+            problem, price = last_turn(situation)
         jobs = np.arange(problem.job_count)
         walk = new_walk(problem, seed, nearness(problem.shop, 8).nearest)
         walk.use(MoveMix(**{move: 1}))

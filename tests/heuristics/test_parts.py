@@ -13,7 +13,7 @@ import coopsched
 from coopsched import Instance
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.problem import encode
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.heuristics.annealing.annealer import Annealer
 from coopsched.heuristics.annealing.decomposition import Decomposition
 from coopsched.heuristics.annealing.metropolis import NO_SAMPLES, metropolis
@@ -24,7 +24,7 @@ from coopsched.heuristics.dispatching.method import dispatch
 
 
 def annealer_at_start(instance, seed=0):
-    problem = Case(instance).problem
+    problem = Situation(instance).problem
     annealer = Annealer(problem, Budget(), seed)
     annealer.begin(encode(dispatch(problem, Budget(), 0)))
     return annealer

@@ -12,7 +12,7 @@ from tiny import both_kinds, close, rescaled, seeds, tiny, tiny_season
 import coopsched
 from coopsched import Genetic, InputError, Instance
 from coopsched.evaluation.problem import Chromosome
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.heuristics.annealing.recombination import cross_lines
 
 SEARCHERS = {"anneal": 30_000, "genetic": 30_000, "genetic-plain": 6_000}
@@ -233,7 +233,7 @@ def test_no_method_ends_below_dispatch(method, evaluations):
 
 @pytest.mark.parametrize("seed", seeds(4))
 def test_a_crossover_of_lines_keeps_some_of_them_whole(seed):
-    problem, rng = Case(coopsched.generate(companies=20, jobs=5)).problem, np.random.default_rng(seed)
+    problem, rng = Situation(coopsched.generate(companies=20, jobs=5)).problem, np.random.default_rng(seed)
     allowed = problem.shop.allowed
     one, other = (Chromosome(rng.permutation(100), (rng.random(allowed.shape) + allowed).argmax(axis=1)) for _ in "12")
     child, first, second = (problem.decode(*plan) for plan in (cross_lines(problem, one, other, rng), one, other))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from coopsched.evaluation.instance.dates import Calendar
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.instance.opening_hours import merged
 from coopsched.evaluation.result import Result
 from coopsched.evaluation.rule.occupancy import setup_spans
@@ -63,14 +63,14 @@ def draw_gantt(result: Result, since: float, until: float | None) -> "Figure":
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
-    terms = Terms(result.instance)
-    shared = [line.name for line in terms.lines if line.owner is None]
+    resolved = ResolvedInstance(result.instance)
+    shared = [line.name for line in resolved.lines if line.owner is None]
     kept = {*shared[: MOST_LINES // 2]}
     kept.update([name for name in result.plan if name not in kept][: MOST_LINES - len(kept)])
     rows = {name: at for at, name in enumerate(name for name in result.plan if name in kept)}
     jobs = [job for job in result.jobs if job.line in rows]
-    until = until or max([terms.present_moment or 0.0, *(job.end for job in jobs)]) or 1.0
-    setups = setup_spans(terms, jobs, REGIMES[result.regime].books_in_turn)
+    until = until or max([resolved.present_moment or 0.0, *(job.end for job in jobs)]) or 1.0
+    setups = setup_spans(resolved, jobs, REGIMES[result.regime].books_in_turn)
     jobs, width = [job for job in jobs if job.end > since and job.start < until], until - since
     height = max(1.0, min(0.38 * len(rows), 1.5 + 0.125 * len(rows)))
     figure = new_figure(height + 1.9 + 0.4 * (max(map(len, result.order)) > 12))
@@ -79,10 +79,10 @@ def draw_gantt(result: Result, since: float, until: float | None) -> "Figure":
     by_company = len(result.order) <= len(COLOURS)
     names = list(result.order) if by_company else ["on an own line", "sent out"]
     colours = [colour(names.index(job.company) if by_company else job.line in shared) for job in jobs]
-    if any(job.ages_from for job in terms.jobs):
+    if any(job.ages_from for job in resolved.jobs):
         _draw_job_yields(above, jobs, colours)
     else:
-        _draw_yield_curves(above, terms, until)
+        _draw_yield_curves(above, resolved, until)
     late, spans = [job for job in jobs if is_late(job)], [(job.start, job.end, rows[job.line]) for job in jobs]
     # Every other bar is darker, so that neighbours of one company can be told apart.
     shades = [tuple(part * (0.78 if at % 2 else 1) for part in to_rgb(tint)) for at, tint in enumerate(colours)]
@@ -92,19 +92,19 @@ def draw_gantt(result: Result, since: float, until: float | None) -> "Figure":
         axes, [(max(job.start, job.end - job.lateness), job.end, rows[job.line]) for job in late], (0.24, 0.48), [LATE]
     )
     marks: dict[str, Artist] = {"setup": Patch(color=SETUP), "past its due time": Patch(color=LATE)}
-    if closed := _closed_time(terms, rows, until * 1.01):
+    if closed := _closed_time(resolved, rows, until * 1.01):
         axes.add_collection(boxes(closed, (-0.5, 0.5), facecolors=CLOSED, edgecolors="none"))
         marks["closed"] = Patch(color=CLOSED)
     if closed and len(spans) <= MANY_SHAPES / 5:  # a job that pauses is still one bar
         axes.add_collection(boxes(spans, (-0.36, 0.3), facecolors="none", edgecolors=shades, linewidths=0.7))
     if fixed := [
-        (job.start, job.end, rows[job.line]) for job in jobs if terms.jobs[terms.job_index[job.name]].fixed_line
+        (job.start, job.end, rows[job.line]) for job in jobs if resolved.jobs[resolved.job_index[job.name]].fixed_line
     ]:
         axes.add_collection(boxes(fixed, (-0.36, 0.3), facecolors="none", edgecolors=INK, linewidths=1.2))
         marks["fixed"] = Patch(facecolor="none", edgecolor=INK, linewidth=1.2)
-    if terms.present_moment:
+    if resolved.present_moment:
         for one in (above, axes):
-            one.axvline(terms.present_moment, color=INK, linestyle="--", linewidth=1.2)
+            one.axvline(resolved.present_moment, color=INK, linestyle="--", linewidth=1.2)
         marks["now"] = Line2D([], [], color=INK, linestyle="--", linewidth=1.2)
     endings = Counter(word for job in result.jobs for word in job.name.split()[-1:])  # such as a lot's number
     for job, tint in zip(jobs, shades, strict=True) if len(rows) <= 25 else ():
@@ -119,22 +119,22 @@ def draw_gantt(result: Result, since: float, until: float | None) -> "Figure":
     axes.set_yticks(range(len(rows)), [label(name) for name in rows], fontsize=9 if len(rows) <= 25 else 7)
     axes.set(xlim=(since, until + width / 100), ylim=(len(rows) - 0.4, -0.6))
     note = f" ({len(rows)} of {len(result.plan)} lines shown)" if len(rows) < len(result.plan) else ""
-    if any(line.weekly for line in terms.lines) and not _shows_weeks(terms, until * 1.01):
+    if any(line.weekly for line in resolved.lines) and not _shows_weeks(resolved, until * 1.01):
         note += " (too many weeks to show the opening hours)"
-    name_time(axes, terms, note)
+    name_time(axes, resolved, note)
     legend(figure, [*(Patch(color=colour(at)) for at in range(len(names))), *marks.values()], [*names, *marks])
     return figure
 
 
-def _shows_weeks(terms: Terms, until: float) -> bool:
-    return until <= MOST_WEEKS * terms.week
+def _shows_weeks(resolved: ResolvedInstance, until: float) -> bool:
+    return until <= MOST_WEEKS * resolved.week
 
 
-def _closed_time(terms: Terms, rows: Mapping[str, int], until: float) -> list[Bar]:
+def _closed_time(resolved: ResolvedInstance, rows: Mapping[str, int], until: float) -> list[Bar]:
     bars = []
     for name, row in rows.items():
-        line = terms.lines[terms.line_index[name]]
-        spans = terms.open_time(line).closed_spans(0, until) if _shows_weeks(terms, until) else line.closures
+        line = resolved.lines[resolved.line_index[name]]
+        spans = resolved.open_time(line).closed_spans(0, until) if _shows_weeks(resolved, until) else line.closures
         bars += [(start, min(end, until), row) for start, end in merged(spans) if start < min(end, until)]
     return bars
 
@@ -164,8 +164,8 @@ def _draw_job_yields(axes: "Axes", jobs: Sequence[PricedJob], colours: list[str]
     axes.margins(y=0.15)
 
 
-def _draw_yield_curves(axes: "Axes", terms: Terms, until: float) -> None:
-    curves = [("other families", terms.curve), *terms.family_curves.items()][:MOST_CURVES]
+def _draw_yield_curves(axes: "Axes", resolved: ResolvedInstance, until: float) -> None:
+    curves = [("other families", resolved.curve), *resolved.family_curves.items()][:MOST_CURVES]
     lines = []
     for at, (_, curve) in enumerate(curves):
         ages, rates = np.array([*curve, (max(until * 1.01, curve[-1][0]), curve[-1][1])]).T
@@ -178,10 +178,10 @@ def _draw_yield_curves(axes: "Axes", terms: Terms, until: float) -> None:
     axes.margins(y=0.15)
 
 
-def name_time(axes: "Axes", terms: Terms, note: str) -> None:
-    if (calendar := terms.calendar) is not None:
+def name_time(axes: "Axes", resolved: ResolvedInstance, note: str) -> None:
+    if (calendar := resolved.calendar) is not None:
         _mark_dates(axes, calendar)
-    axes.set_xlabel(("" if calendar else terms.instance.time_unit or "time") + note)
+    axes.set_xlabel(("" if calendar else resolved.instance.time_unit or "time") + note)
 
 
 def _mark_dates(axes: "Axes", calendar: Calendar) -> None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from coopsched.evaluation.errors import InputError
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.gametheory.market.answer import Market
 from coopsched.reports.plots.canvas import MANY_SHAPES, label, new_figure
 from coopsched.reports.plots.gantt import MOST_LINES, boxes, name_time
@@ -27,12 +27,18 @@ def plot_places(market: Market) -> "Figure":
     Figure
         A Matplotlib figure.
     """
-    terms, sent = Terms(market.plan.instance), [job for job in market.plan.jobs if job.name in market.places]
+    resolved, sent = (
+        ResolvedInstance(market.plan.instance),
+        [job for job in market.plan.jobs if job.name in market.places],
+    )
     if not sent:
         raise InputError("the plot of places needs a plan that sends some job")
     rows = {line: at for at, line in enumerate(list(dict.fromkeys(job.line for job in sent))[:MOST_LINES])}
     sent = [job for job in sent if job.line in rows]
-    hours = [terms.jobs[terms.job_index[job.name]].duration_on(terms.lines[terms.line_index[job.line]]) for job in sent]
+    hours = [
+        resolved.jobs[resolved.job_index[job.name]].duration_on(resolved.lines[resolved.line_index[job.line]])
+        for job in sent
+    ]
     costs = np.array([market.places[job.name] for job in sent]) / hours
     figure = new_figure(1.7 + 0.3 * len(rows))
     axes = figure.subplots()
@@ -46,6 +52,6 @@ def plot_places(market: Market) -> "Figure":
     axes.set(xlim=(0, max(job.end for job in sent)), ylim=(len(rows) - 0.5, -0.5))
     axes.set_yticks(range(len(rows)), [label(line) for line in rows])
     used = len({job.line for job in market.plan.jobs if job.name in market.places})
-    name_time(axes, terms, f" ({len(rows)} of {used:,} lines)" * (used > len(rows)))
+    name_time(axes, resolved, f" ({len(rows)} of {used:,} lines)" * (used > len(rows)))
     figure.colorbar(bars, ax=axes, location="top", aspect=50, label="cost of a place, for each unit of working time")
     return figure

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from coopsched.evaluation.compiled import Bools, Floats
-from coopsched.exact.price.branching import Decision, restricted
-from coopsched.exact.price.columns import Columns
-from coopsched.exact.price.master import Duals, Master, Mix
-from coopsched.exact.price.memory import Memory
-from coopsched.exact.price.network import Network
-from coopsched.exact.price.parameters import PRICE
-from coopsched.exact.price.pricing import DualSolution, Priced, Pricer
+from coopsched.exact.column_generation.branching import Decision, restricted
+from coopsched.exact.column_generation.columns import Columns
+from coopsched.exact.column_generation.master import Duals, Master, Mix
+from coopsched.exact.column_generation.memory import Memory
+from coopsched.exact.column_generation.network import Network
+from coopsched.exact.column_generation.parameters import PRICE
+from coopsched.exact.column_generation.pricing import DualSolution, Priced, Pricer
 
 SOME = 1e-6  # a smaller amount in the master's solution is none
 

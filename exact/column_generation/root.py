@@ -9,13 +9,13 @@ from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.shop import salvages
 from coopsched.evaluation.work import WORK
 from coopsched.exact.bound.groups import line_groups
-from coopsched.exact.price.columns import Columns
-from coopsched.exact.price.expansion import exact_arcs, expand, fewest_arcs
-from coopsched.exact.price.generation import Node
-from coopsched.exact.price.master import Duals
-from coopsched.exact.price.memory import Memory
-from coopsched.exact.price.parameters import PRICE
-from coopsched.exact.price.pricing import Pricer
+from coopsched.exact.column_generation.columns import Columns
+from coopsched.exact.column_generation.expansion import exact_arcs, expand, fewest_arcs
+from coopsched.exact.column_generation.generation import Node
+from coopsched.exact.column_generation.master import Duals
+from coopsched.exact.column_generation.memory import Memory
+from coopsched.exact.column_generation.parameters import PRICE
+from coopsched.exact.column_generation.pricing import Pricer
 
 FINEST_DECIMAL = 6
 

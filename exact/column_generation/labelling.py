@@ -13,10 +13,10 @@ from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, by_referen
 from coopsched.evaluation.rule.dominance import Dominance, begins_as_well
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import run_in_time
+from coopsched.exact.column_generation.columns import Columns
+from coopsched.exact.column_generation.memory import price_of
+from coopsched.exact.column_generation.network import Completions, Network
 from coopsched.exact.dp.labels import grown
-from coopsched.exact.price.columns import Columns
-from coopsched.exact.price.memory import price_of
-from coopsched.exact.price.network import Completions, Network
 
 STEPS_PER_CALL = 3_000_000
 LABEL = np.dtype(

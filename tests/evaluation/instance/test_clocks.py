@@ -10,7 +10,7 @@ from tiny import close, seeds
 
 import coopsched
 from coopsched import Evaluator, InputError, Instance, Job, Line
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 
 SHIFTS = {
     "Mon-Fri 06:00-14:00": lambda at: at.weekday() < 5 and 6 <= at.hour < 14,
@@ -47,7 +47,7 @@ def test_shifts_across_both_changes_of_the_clock(zone, hours, seed):
     )
     compiled = Evaluator(instance).evaluate(np.arange(len(jobs))[None], np.zeros((1, len(jobs)), int)).sum()
     assert [found.profit, compiled] == close([profit, profit])
-    own = Terms(instance)
+    own = ResolvedInstance(instance)
     closed = {
         half
         for start, end in own.open_time(own.lines[0]).closed_spans(0, len(faces) / 2)

@@ -23,7 +23,7 @@ def test_a_result_is_read_again_whole(make, seed):
 
 
 def test_the_releases_result_is_read_and_reported(tmp_path):
-    stored = Path(__file__).parents[1] / "release/format1"
+    stored = Path(__file__).parents[2] / "release/format1"
     data = json.loads((stored / "result.json").read_text())
     assert Result.from_dict(data).profit == data["profit"]
     with pytest.raises(InputError, match="has no instance"):

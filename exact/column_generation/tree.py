@@ -10,15 +10,15 @@ from typing import NamedTuple
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.rule.shop import salvages
-from coopsched.exact.price.branching import Decision, choose_decision
-from coopsched.exact.price.enumeration import TOO_MANY
-from coopsched.exact.price.generation import SOME, Generation, Node, PricingTooHardError
-from coopsched.exact.price.incumbent import Incumbent, dive, search_from_mix
-from coopsched.exact.price.master import Mix
-from coopsched.exact.price.memory import Memory, violated_cuts
-from coopsched.exact.price.parameters import PRICE
-from coopsched.exact.price.pricing import DualSolution, Pricer
-from coopsched.exact.price.root import profit_unit
+from coopsched.exact.column_generation.branching import Decision, choose_decision
+from coopsched.exact.column_generation.enumeration import TOO_MANY
+from coopsched.exact.column_generation.generation import SOME, Generation, Node, PricingTooHardError
+from coopsched.exact.column_generation.incumbent import Incumbent, dive, search_from_mix
+from coopsched.exact.column_generation.master import Mix
+from coopsched.exact.column_generation.memory import Memory, violated_cuts
+from coopsched.exact.column_generation.parameters import PRICE
+from coopsched.exact.column_generation.pricing import DualSolution, Pricer
+from coopsched.exact.column_generation.root import profit_unit
 
 
 class Leaf(NamedTuple):

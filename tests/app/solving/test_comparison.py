@@ -10,7 +10,7 @@ from coopsched import InputError, Instance
 from coopsched.commands.options import solvers_for
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.limits import Limits
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.reports.document import describe
 from coopsched.solving import sequential
 
@@ -27,8 +27,8 @@ def test_a_certified_range_holds_the_true_gain(kind, seed):
 
 
 def test_turns_of_twenty_jobs_are_proven():
-    case = Case(coopsched.generate(companies=2, jobs=20, shared_lines=2))
-    turns = sequential.book_once(case, solvers_for(case, "auto", 0), Budget(Limits(seconds=600)))
+    situation = Situation(coopsched.generate(companies=2, jobs=20, shared_lines=2))
+    turns = sequential.book_once(situation, solvers_for(situation, "auto", 0), Budget(Limits(seconds=600)))
     assert [(turn.solution.proven, turn.solution.method) for turn in turns] == [(True, "milp")] * 2
 
 

@@ -11,12 +11,12 @@ from coopsched.evaluation.limits import Limits
 from coopsched.evaluation.ties import scores_of, tie_rule
 from coopsched.exact.bound.lagrangian import Relaxation
 from coopsched.exact.bound.parameters import BOUND
+from coopsched.exact.column_generation.incumbent import Incumbent
+from coopsched.exact.column_generation.parameters import PRICE
+from coopsched.exact.column_generation.pricing import Pricer
 from coopsched.exact.milp.backend import Backend
 from coopsched.exact.milp.method import Proof
-from coopsched.exact.price.incumbent import Incumbent
-from coopsched.exact.price.parameters import PRICE
-from coopsched.exact.price.pricing import Pricer
-from coopsched.gametheory.regimes.case import Case
+from coopsched.gametheory.regimes.situation import Situation
 
 # Small problems close at the root. These make them take the ways that large ones do.
 DETOURS = [
@@ -58,7 +58,7 @@ def test_proofs_equal_the_subset_program_and_no_stop_gives_a_false_bound(make, s
 @pytest.mark.parametrize("seed", seeds(12))
 def test_the_bounds_cuts_prune_no_best_plan(seed):
     instance = coopsched.generate(companies=1, jobs=11, families=2 + seed % 2, seed=seed, kind="threshing")
-    problem = replace(Case(instance).problem, prefers=(), wants_tie_range=False)
+    problem = replace(Situation(instance).problem, prefers=(), wants_tie_range=False)
     start, optimum = start_and_optimum(problem)
     relaxation = Relaxation(problem, start)
     with settings(BOUND, most_pairs=-1, short_line=0):

@@ -8,12 +8,12 @@ import numpy as np
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.problem import Plan, Problem
-from coopsched.exact.price.branching import ANY_TIME, FRACTIONAL, Decision
-from coopsched.exact.price.columns import Columns
-from coopsched.exact.price.generation import SOME, Generation, Node, PricingTooHardError
-from coopsched.exact.price.master import Master, Mix
-from coopsched.exact.price.parameters import PRICE
-from coopsched.exact.price.pricing import Pricer
+from coopsched.exact.column_generation.branching import ANY_TIME, FRACTIONAL, Decision
+from coopsched.exact.column_generation.columns import Columns
+from coopsched.exact.column_generation.generation import SOME, Generation, Node, PricingTooHardError
+from coopsched.exact.column_generation.master import Master, Mix
+from coopsched.exact.column_generation.parameters import PRICE
+from coopsched.exact.column_generation.pricing import Pricer
 
 Improver = Callable[[Plan], Plan]  # a short search from a plan
 

@@ -122,7 +122,7 @@ def test_only_the_same_run_is_reused(tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_the_thesis_is_reproduced(tmp_path):
-    script = Path(__file__).parents[2] / "scripts/reproduce_thesis.py"
+    script = Path(__file__).parents[3] / "scripts/reproduce_thesis.py"
     subprocess.run([sys.executable, script, tmp_path], check=True)
     assert len(list(tmp_path.glob("figure*.svg"))) >= 13
     assert {f"table{number:02}" for number in range(3, 12)} <= {path.name[:7] for path in tmp_path.glob("table*.csv")}

@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, kernel, step, trailing_zeros, uint32, uint64
-from coopsched.exact.price.columns import Columns
-from coopsched.exact.price.network import Network
-from coopsched.exact.price.parameters import PRICE
+from coopsched.exact.column_generation.columns import Columns
+from coopsched.exact.column_generation.network import Network
+from coopsched.exact.column_generation.parameters import PRICE
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,12 +10,12 @@ from coopsched.evaluation.rule.dominance import dominance_in_a_family
 from coopsched.exact.bound.groups import line_groups
 from coopsched.exact.bound.lagrangian import Relaxation
 from coopsched.exact.bound.lines import with_margin
-from coopsched.exact.price.columns import Columns, joined
-from coopsched.exact.price.labelling import Labelled, Pricing, best_columns, label, useful_arcs
-from coopsched.exact.price.master import Duals
-from coopsched.exact.price.memory import Memory, packed
-from coopsched.exact.price.network import Network, beginnings, completions, with_arcs, without_poor_arcs
-from coopsched.exact.price.parameters import PRICE
+from coopsched.exact.column_generation.columns import Columns, joined
+from coopsched.exact.column_generation.labelling import Labelled, Pricing, best_columns, label, useful_arcs
+from coopsched.exact.column_generation.master import Duals
+from coopsched.exact.column_generation.memory import Memory, packed
+from coopsched.exact.column_generation.network import Network, beginnings, completions, with_arcs, without_poor_arcs
+from coopsched.exact.column_generation.parameters import PRICE
 
 ANY_NUMBER = 1 << 30
 

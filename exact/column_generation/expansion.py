@@ -19,8 +19,8 @@ from coopsched.evaluation.rule.step import time_job
 from coopsched.evaluation.rule.timeline import reservations_on
 from coopsched.exact.bound.cuts import charges_by_end
 from coopsched.exact.bound.grid import Timing, arrival, line_grid
-from coopsched.exact.price.network import NO_CHARGES, Network
-from coopsched.exact.price.parameters import PRICE
+from coopsched.exact.column_generation.network import NO_CHARGES, Network
+from coopsched.exact.column_generation.parameters import PRICE
 
 SAME_CELL = 4e-15  # of a time: a start further from its cell's shows that the unit does not fit
 NEXT_JOB = np.dtype([("start", "i8"), ("cost", "f8"), ("direct", "?")], align=True)  # `start` is -1 if it cannot

@@ -15,11 +15,11 @@ from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import run_in_time
 from coopsched.evaluation.rule.timeline import booking_ends
 from coopsched.evaluation.ties import Ranking, job_score, outranks
+from coopsched.exact.column_generation.labelling import Pricing, paths_of
+from coopsched.exact.column_generation.memory import price_of
+from coopsched.exact.column_generation.parameters import PRICE
+from coopsched.exact.column_generation.pricing import DualSolution, Pricer
 from coopsched.exact.dp.labels import grown
-from coopsched.exact.price.labelling import Pricing, paths_of
-from coopsched.exact.price.memory import price_of
-from coopsched.exact.price.parameters import PRICE
-from coopsched.exact.price.pricing import DualSolution, Pricer
 
 STEPS_PER_CALL = 500_000
 TOO_MANY = "too many schedules could be part of a best plan; use `verify` for a bound, or the method 'anneal'"

@@ -71,7 +71,7 @@ def test_runs_of_other_settings_are_done_again_and_kept(tmp_path, monkeypatch):
 
 
 def test_the_releases_runs_are_reused_with_a_warning(tmp_path):
-    stored = Path(__file__).parents[1] / "release/format1"
+    stored = Path(__file__).parents[2] / "release/format1"
     shutil.copytree(stored / "runs", tmp_path / "runs")
     with pytest.warns(InputWarning, match="noted no settings"):
         found = coopsched.gaps(stored / "season.json", "dispatch", seeds=1, out=tmp_path)

@@ -6,10 +6,10 @@ import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Bools, Floats, Ints
-from coopsched.exact.price.columns import Columns
-from coopsched.exact.price.master import Master, Mix
-from coopsched.exact.price.network import Network, profits_at, without_nodes
-from coopsched.exact.price.parameters import PRICE
+from coopsched.exact.column_generation.columns import Columns
+from coopsched.exact.column_generation.master import Master, Mix
+from coopsched.exact.column_generation.network import Network, profits_at, without_nodes
+from coopsched.exact.column_generation.parameters import PRICE
 
 ANY_TIME = 2**31 - 1
 FRACTIONAL = 1e-4

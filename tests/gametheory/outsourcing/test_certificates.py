@@ -15,8 +15,8 @@ from coopsched.gametheory.outsourcing.exact_oracle import ExactOracle
 from coopsched.gametheory.outsourcing.mixture import Mixture
 from coopsched.gametheory.outsourcing.model import Model
 from coopsched.gametheory.outsourcing.optimal import OptimalRule
-from coopsched.gametheory.regimes.case import Case
 from coopsched.gametheory.regimes.regime import JOINT
+from coopsched.gametheory.regimes.situation import Situation
 from coopsched.reports.document import describe
 from coopsched.solving.shares import SHARES
 
@@ -79,15 +79,15 @@ def test_estimates_are_not_called_equilibria(seed, monkeypatch):
 def test_no_bound_rules_out_the_best_response(rule, make, seed):
     instance, rng = Instance.from_dict(make(seed, jobs=7, companies=2 + seed % 2)), np.random.default_rng(seed)
     table = coopsched.game(instance, rule=rule, fill="exact", max_evaluations=1000)
-    model = Model(Case(instance), JOINT, rule)
-    subcontractor = model.rule or OptimalRule(model.case, model.players, None)
-    oracle = ExactOracle(model.case, model.players, subcontractor, Budget())
+    model = Model(Situation(instance), JOINT, rule)
+    subcontractor = model.rule or OptimalRule(model.situation, model.players, None)
+    oracle = ExactOracle(model.situation, model.players, subcontractor, Budget())
     for most in (1, 1, 1, 2, 3):
         parts, chances = [], [np.zeros(len(own)) for own in table.strategies.values()]
         for own, mix in zip(table.strategies.values(), chances, strict=True):
             played = rng.permutation(len(own))[:most]
             mix[played] = rng.dirichlet(np.ones(len(played))) if len(played) > 1 else 1
-            parts.append({frozenset(map(model.case.terms.job_index.get, own[at])): mix[at] for at in played})
+            parts.append({frozenset(map(model.situation.resolved.job_index.get, own[at])): mix[at] for at in played})
         found = oracle.assess(Mixture.of(parts)).deviations
         assert [found[at].gain if at in found else 0 for at in range(len(parts))] == close(gains(table, chances))
 

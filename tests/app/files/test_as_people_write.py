@@ -15,7 +15,7 @@ from tiny import SHARED, close, needs_shared
 
 import coopsched
 from coopsched import InputError, InputWarning, Instance, Job, Line
-from coopsched.evaluation.instance.defaults import Terms
+from coopsched.evaluation.instance.defaults import ResolvedInstance
 
 TERMS = {"price": 10, "penalty": 1, "season_start": "2026-09-07", "time_unit": "hours"}
 
@@ -232,7 +232,7 @@ def test_a_start_that_no_plan_beats_is_kept():
 def test_a_signed_value_shifts_a_time(factor, expected):
     def times(instance):
         own = coopsched.Evaluator(instance)
-        born = [Terms(instance).jobs[at].ages_from for at in (0, 1)]
+        born = [ResolvedInstance(instance).jobs[at].ages_from for at in (0, 1)]
         return {
             "times": [[*row, due if due < 1e9 else None] for *row, due in zip(born, own.release, own.due, strict=True)]
         }

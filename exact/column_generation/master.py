@@ -12,9 +12,9 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Array, Bools, Floats, Ints
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.problem import Problem
-from coopsched.exact.price.columns import Columns, joined
-from coopsched.exact.price.memory import Memory
-from coopsched.exact.price.parameters import PRICE
+from coopsched.exact.column_generation.columns import Columns, joined
+from coopsched.exact.column_generation.memory import Memory
+from coopsched.exact.column_generation.parameters import PRICE
 
 PRIMAL, DUAL = 4, 1  # HiGHS's simplex strategies
 

@@ -1,4 +1,4 @@
-"""An instance with its booking order and tie rule settled."""
+"""A sequencing situation (Curiel, Pederzoli and Tijs, 1989): an instance with its booking order and tie rule."""
 
 import copy
 from collections.abc import Iterable, Sequence
@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from coopsched.evaluation.compiled import Bools
-from coopsched.evaluation.instance.defaults import Implied, Terms
+from coopsched.evaluation.instance.defaults import Implied, ResolvedInstance
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.warnings import likely_slips
 from coopsched.evaluation.plans import Names, ranked_companies
@@ -15,9 +15,10 @@ from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.rule.tabulate import build_problem
 
 
-class Case:
-    """`order` and `prefers` hold company indices. `even` says that payoffs are averaged over the rotations.
+class Situation:
+    """An instance, its arrays, the booking `order`, and the companies that a tied joint plan `prefers`.
 
+    Both orders hold company indices. `even` says that payoffs are averaged over the rotations of `prefers`.
     Where no booking order is stated, tied joint plans favour the companies by name. A command that `may_draw` then
     draws the order by lot, and numbers everything by name; any other takes the order of first jobs.
     """
@@ -26,9 +27,9 @@ class Case:
         unstated = not order and isinstance(instance.companies, Implied)
         self.instance, self.by_lot = instance, may_draw and unstated
         self.plan_notes: list[str] = []
-        self.terms = Terms(instance, by_name=self.by_lot)
-        self.problem = build_problem(self.terms)
-        companies = self.terms.companies
+        self.resolved = ResolvedInstance(instance, by_name=self.by_lot)
+        self.problem = build_problem(self.resolved)
+        companies = self.resolved.companies
         self.order = ranked_companies("order", order, companies, range(len(companies)))
         self.even = isinstance(ties, str) and ties == "even"
         usual = sorted(self.order, key=companies.__getitem__) if unstated else self.order
@@ -37,13 +38,13 @@ class Case:
     @property
     def names(self) -> tuple[str, ...]:
         """The companies, in booking order."""
-        return tuple(self.terms.companies[company] for company in self.order)
+        return tuple(self.resolved.companies[company] for company in self.order)
 
-    def in_order(self, order: Sequence[int]) -> "Case":
+    def in_order(self, order: Sequence[int]) -> "Situation":
         """With another booking order, and the same tie rule."""
-        case = copy.copy(self)
-        vars(case).update(order=tuple(order), _slips=self._slips)
-        return case
+        situation = copy.copy(self)
+        vars(situation).update(order=tuple(order), _slips=self._slips)
+        return situation
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -52,7 +53,7 @@ class Case:
 
     @cached_property
     def _slips(self) -> tuple[str, ...]:
-        return tuple(likely_slips(self.terms))
+        return tuple(likely_slips(self.resolved))
 
     def jobs_of(self, companies: Sequence[int]) -> frozenset[int]:
         if len(companies) == 1:

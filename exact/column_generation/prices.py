@@ -13,10 +13,10 @@ from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.limits import StoppedError
 from coopsched.exact.bound.lagrangian import Relaxation
 from coopsched.exact.bound.lines import horizon_after
-from coopsched.exact.price.generation import SOME, Generation, Node, PricingTooHardError
-from coopsched.exact.price.master import Duals
-from coopsched.exact.price.pricing import Priced, Pricer
-from coopsched.exact.price.root import arcs_by_line, root_node
+from coopsched.exact.column_generation.generation import SOME, Generation, Node, PricingTooHardError
+from coopsched.exact.column_generation.master import Duals
+from coopsched.exact.column_generation.pricing import Priced, Pricer
+from coopsched.exact.column_generation.root import arcs_by_line, root_node
 
 
 class _Offering(Generation):

@@ -59,7 +59,7 @@ def test_a_misspelt_choice_fails_a_users_type_check(tmp_path):
         'coopsched.Line("A", cost_basis="in")',
     ]
     (tmp_path / "user.py").write_text("\n".join(["import coopsched", *sound, *misspelt]))
-    root = Path(__file__).parents[2]  # its settings are strict, and its cache saves reading the libraries again
+    root = Path(__file__).parents[3]  # its settings are strict, and its cache saves reading the libraries again
     command = [
         sys.executable,
         "-m",
