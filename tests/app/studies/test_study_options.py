@@ -5,12 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from problems import settings
 from tiny import close
 
 import coopsched
 from coopsched import InputError, InputWarning
-from coopsched.heuristics.annealing.parameters import ANNEALING
 
 SEASONS = [coopsched.generate(jobs=4, seed=seed) for seed in (1, 2)]
 QUICK = {"seeds": 2, "max_evaluations": 3000}
@@ -64,7 +62,12 @@ def test_runs_of_other_settings_are_done_again_and_kept(tmp_path, monkeypatch):
 
     study()
     assert (study().reused, study().warnings) == (4, ())
-    with settings(ANNEALING, temperatures=50), pytest.warns(InputWarning, match="other settings.*: 2"):
+    for path in tmp_path.glob("runs/*.json"):
+        saved = json.loads(path.read_text())
+        if "anneal" in saved["settings"]:
+            saved["settings"]["anneal"]["since_removed"] = 1
+            path.write_text(json.dumps(saved))
+    with pytest.warns(InputWarning, match="other settings.*: 2"):
         assert study().reused == 2
     assert len(list(tmp_path.glob("runs/superseded/*.json"))) == 2
     assert all("settings" in json.loads(path.read_text()) for path in tmp_path.glob("runs/*.json"))
