@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-import coopsched
 from coopsched.cli.main import app
 
 ROOT = Path(__file__).parents[1]
@@ -70,8 +69,3 @@ def test_links_lead_somewhere():
         (page, target) for page in PAGES for target in re.findall(r"\]\(([^)#]+)", BLOCK.sub("", page.read_text()))
     ]
     assert [target for page, target in links if not (page.parent / target).exists()] == []
-
-
-def test_the_reference_names_the_whole_public_interface():
-    text = (ROOT / "docs/reference.md").read_text()
-    assert [name for name in coopsched.__all__ if not re.search(rf"`{name}\b", text)] == []

@@ -29,8 +29,9 @@ from coopsched.files.tables.optima import read_optima
 from coopsched.files.text import PathLike
 from coopsched.gametheory.regimes.regime import SEQUENTIAL
 from coopsched.solving.methods import MethodChoice, method_name
+from coopsched.studies.digests import instance_digest, method_digest
 from coopsched.studies.gaps import Gaps, by_size, contrasts, doubts, gap_rows, overall, summarise
-from coopsched.studies.runs import Output, Run, instance_digest, method_digest, peak_megabytes, reset_peak
+from coopsched.studies.runs import Output, Run, peak_megabytes, reset_peak
 from coopsched.studies.settings import settings_of
 
 GapRegime = Literal["alone", "joint"]

@@ -3,9 +3,8 @@
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from coopsched.commands.options import Options
 from coopsched.commands.running import LISTENER
@@ -16,8 +15,9 @@ from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.work import WORK, seconds_for
 from coopsched.files.instances import Source, as_instance
 from coopsched.files.text import PathLike, input_paths
-from coopsched.heuristics.own import Searcher, import_searcher
+from coopsched.heuristics.own import import_searcher
 from coopsched.solving.methods import MethodChoice, find_solver
+from coopsched.studies.digests import ImportedSearcher
 from coopsched.studies.gaps import Gaps
 from coopsched.studies.runs import Done, Run, carry_out
 from coopsched.studies.sweeps import Sweep
@@ -50,28 +50,12 @@ def check_count(runs: int) -> None:
         raise TooLargeError(f"a study needs from 1 to {MOST_RUNS:,} runs, but this one has {runs:,}")
 
 
-@dataclass(frozen=True)
-class _Imported:
-    """A searcher under the name by which it was asked for.
-
-    Saved runs are found by its pickle, so this class must keep its name, its module and its fields.
-    """
-
-    searcher: Searcher
-    name: str
-
-    @property
-    def __name__(self) -> str:
-        return self.name
-
-    def __call__(self, *arguments: Any) -> Any:
-        return self.searcher(*arguments)
-
-
 def portable(method: MethodChoice) -> MethodChoice:
     """Imported here, as a worker may not have the file."""
     find_solver(method)
-    return _Imported(import_searcher(method), method) if isinstance(method, str) and ":" in method else method
+    if isinstance(method, str) and ":" in method:
+        return ImportedSearcher(import_searcher(method), method)
+    return method
 
 
 def run_seconds(budget: Budget) -> float:

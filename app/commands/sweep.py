@@ -36,9 +36,10 @@ from coopsched.gametheory.coalitions.sharing import CoalitionRule
 from coopsched.gametheory.outsourcing.rules import RuleChoice, imported, rule_name
 from coopsched.solving.game import Fill, Seek
 from coopsched.solving.methods import MethodChoice
+from coopsched.studies.digests import instance_digest, method_digest
 from coopsched.studies.factors import GENERATE, OPTIONS, Factors
 from coopsched.studies.own_function import OwnFunction, keywords_of
-from coopsched.studies.runs import Run, instance_digest, method_digest
+from coopsched.studies.runs import Run
 from coopsched.studies.settings import settings_of
 from coopsched.studies.sweeps import Sweep, SweptCommand
 

@@ -8,7 +8,7 @@ from itertools import combinations, groupby
 from typing import Literal
 
 from coopsched.evaluation.errors import quote
-from coopsched.evaluation.recorder import Improvement, trace_to
+from coopsched.evaluation.recorder import Improvement
 from coopsched.evaluation.result import UNSTORED, Answer, relative_gap
 from coopsched.studies.runs import Output
 
@@ -275,17 +275,11 @@ def gap_rows(
             gap=relative_gap(reference, output["profit"], tolerance),
             gap_to_best=relative_gap(best, output["profit"], tolerance),
             jobs=jobs,
-            trace=_trace(output, tolerance),
+            trace=tuple(map(Improvement._make, output["trace"])),
             **{key: output[key] for key in ("profit", "evaluations", "seconds", "megabytes")},
         )
         for method, seed, output in runs
     ]
-
-
-def _trace(output: Output, tolerance: float) -> tuple[Improvement, ...]:
-    """Release 0.1 saved the dispatched plan in the trace of a searcher that had ignored it."""
-    end = Improvement(output["seconds"], output["evaluations"], output["profit"])
-    return trace_to(map(Improvement._make, output["trace"]), end, tolerance)
 
 
 def doubts(name: str, runs: Sequence[Output], known: float, tolerance: float) -> Iterator[str]:

@@ -1,10 +1,7 @@
 """A study's runs: done here or by a pool of workers, and each saved as soon as it is done."""
 
-import hashlib
-import inspect
 import json
 import re
-import sys
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -14,93 +11,53 @@ from pathlib import Path
 from typing import Any
 
 from coopsched.evaluation.compiled.clock import clock
-from coopsched.evaluation.errors import InputError, quote
-from coopsched.evaluation.instance.migration import as_format_1
-from coopsched.evaluation.instance.records import Instance
+from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.instance.schema import FORMAT, FORMATS, other_format
 from coopsched.evaluation.recorder import Progress
 from coopsched.evaluation.work import WORK, work_in
 from coopsched.files.written import replace_files
 from coopsched.solving.pooled import WorkerPool
+from coopsched.studies.digests import digest
 
 Output = dict[str, Any]  # with the key "error" if the run failed
 
 
 @dataclass(frozen=True)
 class Run:
-    """`content` is all that the output depends on. Saved runs are found by it, so its form must not change."""
+    """One run of a study, before it is done."""
 
     content: Mapping[str, Any]
+    """All the input on which the output depends. Saved runs are found by its digest."""
     work: Callable[[], Output]
-    expected_seconds: float = 0.0
-    settings: Mapping[str, Any] = field(default_factory=dict)
-    """Of the built-in methods. A run that was saved with others is done again."""
+    expected_seconds: float
+    settings: Mapping[str, Any]
+    """The tuned settings of the built-in methods. A run that was saved with others is done again."""
 
-    @property
-    def key(self) -> str:
-        return _digest(json.dumps(self.content, sort_keys=True, default=lambda value: value.item()).encode())
+    def path_in(self, folder: Path) -> Path:
+        """Return the file in which a study's folder keeps this run."""
+        return folder / "runs" / f"{digest(_json_bytes(self.content, sort_keys=True))}.json"
 
 
 @dataclass
 class Done:
+    """The outputs of a study's finished runs, by their index, and how they came about."""
+
     outputs: dict[int, Output] = field(default_factory=dict)
     reused: int = 0
     interrupted: bool = False
     warnings: list[str] = field(default_factory=list)
 
 
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:32]
-
-
-def instance_digest(instance: Instance) -> str:
-    return _digest(json.dumps(as_format_1(instance.to_dict()), sort_keys=True).encode())
-
-
-def method_digest(method: object, option: str = "method") -> str:
-    """A user's own method or rule changes with its code, the values that it closes over, and its module's file."""
-    import cloudpickle
-
-    if isinstance(method, str):
-        return method
-    parts, files = [method, *getattr(method, "__dict__", {}).values()], []
-    for part in (getattr(part, "func", part) for part in parts):
-        with suppress(TypeError, OSError):
-            module = inspect.getmodule(part)
-            if module is not None and module.__name__.partition(".")[0] not in (
-                "__main__",
-                "coopsched",
-                *sys.stdlib_module_names,
-            ):
-                files.append(Path(inspect.getfile(module)).read_bytes())
-    try:
-        return _digest(b"".join([cloudpickle.dumps(method), *files]))
-    except Exception as error:
-        raise InputError(
-            f"{option} {quote(method)} cannot be used in a study, as it cannot be pickled: {error}"
-        ) from None
-
-
 def carry_out(runs: Sequence[Run], folder: Path | None, pool: WorkerPool | None, progress: Progress) -> Done:
-    """Ctrl-C drops the runs under way, and keeps the finished ones."""
-    paths = [None if folder is None else folder / "runs" / f"{run.key}.json" for run in runs]
+    """Do the runs that the folder does not hold yet, and save each. Ctrl-C drops only the runs under way."""
     release = version("coopsched")
-    done, superseded = _reuse(runs, paths, release)
+    done, superseded = (Done(), {}) if folder is None else _reuse(runs, folder, release)
+    todo = [at for at in range(len(runs)) if at not in done.outputs]
     try:
-        for at, output in _outputs(runs, [at for at in range(len(runs)) if at not in done.outputs], pool):
+        for at, output in _outputs(runs, todo, pool):
             done.outputs[at] = output
-            if (path := paths[at]) is not None:
-                record = {
-                    "format": FORMAT,
-                    "coopsched": release,
-                    "run": runs[at].content,
-                    "settings": runs[at].settings,
-                    "output": output,
-                }
-                files: dict[Path, bytes] = {}
-                if old := superseded.get(at):
-                    files[path.parent / "superseded" / f"{path.stem}-{_digest(old)[:8]}.json"] = old
-                replace_files(files | {path: json.dumps(record, default=lambda value: value.item()).encode()})
+            if folder is not None:
+                _save(runs[at], output, folder, release, superseded.get(at))
             progress.begin(f"{len(done.outputs) / len(runs):.0%} done")
             progress.report()
     except KeyboardInterrupt:
@@ -108,32 +65,44 @@ def carry_out(runs: Sequence[Run], folder: Path | None, pool: WorkerPool | None,
     return done
 
 
-def _reuse(runs: Sequence[Run], paths: list[Path | None], release: str) -> tuple[Done, dict[int, bytes]]:
-    """The saved runs that still serve, and the files of those whose method has changed."""
-    done, superseded, unnoted, older = Done(), {}, 0, 0
-    for at, path in enumerate(paths):
-        if path is None or (record := _saved(path)) is None:
+def _json_bytes(data: object, sort_keys: bool = False) -> bytes:
+    return json.dumps(data, sort_keys=sort_keys, default=lambda numpy_scalar: numpy_scalar.item()).encode()
+
+
+def _save(run: Run, output: Output, folder: Path, release: str, superseded: bytes | None) -> None:
+    path = run.path_in(folder)
+    files: dict[Path, bytes] = {}
+    if superseded:
+        files[path.parent / "superseded" / f"{path.stem}-{digest(superseded)[:8]}.json"] = superseded
+    record = {"format": FORMAT, "coopsched": release, "run": run.content, "settings": run.settings, "output": output}
+    replace_files(files | {path: _json_bytes(record)})
+
+
+def _reuse(runs: Sequence[Run], folder: Path, release: str) -> tuple[Done, dict[int, bytes]]:
+    """Return the saved runs that still serve, and the files of those that were made with other settings."""
+    done = Done()
+    superseded = {}
+    older = 0
+    for at, run in enumerate(runs):
+        path = run.path_in(folder)
+        if (record := _saved(path)) is None:
             continue
-        # A run that noted no settings was made under other defaults.
-        noted = record.get("settings", {key: one for key, one in runs[at].settings.items() if key != "defaults"})
-        if noted != runs[at].settings:
+        if record.get("settings") == run.settings:
+            done.outputs[at] = record["output"]
+            older += record.get("coopsched") != release
+        else:
             superseded[at] = path.read_bytes()
-            continue
-        done.outputs[at] = record["output"]
-        unnoted += "settings" not in record
-        older += "settings" in record and record.get("coopsched") != release
     done.reused = len(done.outputs)
-    causes = (
-        (unnoted, "reused from a release that noted no settings, and whose searches were not today's"),
-        (older, "reused from another version of coopsched, with the same settings"),
-        (len(superseded), "made with other settings or defaults, and so done again; runs/superseded keeps the old"),
-    )
-    done.warnings = [f"Saved runs {cause}: {count:,}." for count, cause in causes if count]
+    causes = {
+        "reused from another version of coopsched, with the same settings": older,
+        "made with other settings or defaults, and so done again; runs/superseded keeps the old": len(superseded),
+    }
+    done.warnings = [f"Saved runs {cause}: {count:,}." for cause, count in causes.items() if count]
     return done, superseded
 
 
 def _saved(path: Path) -> dict[str, Any] | None:
-    """A damaged or failed run is done again."""
+    """Read a saved run. Return None if it is missing, damaged or failed, so that it is done again."""
     try:
         record = json.loads(path.read_bytes())
         stored, output = record["format"], dict(record["output"])

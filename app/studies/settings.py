@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import is_dataclass
+from dataclasses import fields, is_dataclass
 from numbers import Real
 from typing import Any
 
@@ -36,8 +36,11 @@ _PARAMETERS: dict[str, Any] = {
 _SEARCHING = ("anneal", "work")
 _PROVING = (*_SEARCHING, "auto", "bound", "milp")
 _BY_METHOD = {
-    **{"anneal": _SEARCHING, "genetic": (*_SEARCHING, "genetic"), "genetic-plain": ("genetic",)},
-    **{"auto": _PROVING, "milp": _PROVING},
+    "anneal": _SEARCHING,
+    "genetic": (*_SEARCHING, "genetic"),
+    "genetic-plain": ("genetic",),
+    "auto": _PROVING,
+    "milp": _PROVING,
 }
 _BY_COMMAND = {"solve": (), "compare": (*_PROVING, "share", "deal"), "verify": _PROVING}
 
@@ -47,18 +50,23 @@ DEFAULTS = {"companies": "by lot", "booking": "slots", "handover": "setup", "spl
 
 
 def settings_of(command: str, method: object = "auto", books_in_turn: bool = False) -> dict[str, Any]:
-    """Every method starts from the dispatched plan. Games, and a user's own function, may use anything."""
-    name = "genetic" if isinstance(method, Genetic) else method if isinstance(method, str) else ""
-    parts = {"dispatch", "shares", *_BY_METHOD.get(name, ()), *_BY_COMMAND.get(command, _PARAMETERS)}
+    """Return the tuned settings on which a run of this command and method rests, as JSON data."""
+    # Every method starts from the dispatched plan. Games, and a user's own function, may use anything.
+    parts = {"dispatch", "shares", *_BY_COMMAND.get(command, _PARAMETERS)}
+    if isinstance(method, Genetic):
+        method = "genetic"
+    if isinstance(method, str):
+        parts.update(_BY_METHOD.get(method, ()))
     settings = {part: _plain(_PARAMETERS[part]) for part in sorted(parts)}
     return settings | {"defaults": DEFAULTS} if books_in_turn else settings
 
 
 def _plain(value: Any) -> Any:
-    """As strict JSON gives it back."""
-    if is_dataclass(value) or isinstance(value, Mapping):
-        entries = value if isinstance(value, Mapping) else vars(value)
-        return {str(key): _plain(entry) for key, entry in entries.items()}
+    """Return settings as they come back from a JSON file, so that saved ones can be compared with them."""
+    if is_dataclass(value):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return {str(key): _plain(entry) for key, entry in value.items()}
     if isinstance(value, tuple | list | np.ndarray):
         return [_plain(entry) for entry in value]
     return float(value) if isinstance(value, Real) and math.isfinite(value) else str(value)

@@ -107,8 +107,7 @@ def _of_result(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
 
 def _of_game(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     plays = row["equilibria"]
-    # Release 0.1 saved no `certified`, and its claims hold only for exact games.
-    yield "equilibria", sum(one.get("certified", row["exact"]) and not one["approximate"] for one in plays)
+    yield "equilibria", sum(one["certified"] and not one["approximate"] for one in plays)
     yield from ((key, plays[0].get(key) if plays else None) for key in ("certified", "regret", "loss"))
     keys = ("pure_equilibria", "complete", "exact", "tie_sensitive", "best_total", "anarchy_loss", "stability_loss")
     yield from ((key, row[key]) for key in (*keys, "price_of_anarchy", "price_of_stability"))

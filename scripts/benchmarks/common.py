@@ -12,8 +12,6 @@ from typing import Any
 
 from instances import AbsentError
 
-ALL_CORES = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
-
 
 @dataclass(frozen=True)
 class Process:

@@ -2,15 +2,16 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import pytest
-from surface import STORED, STORED_SEASON
 
 import coopsched
 from coopsched.evaluation.instance.migration import as_format_1
 from coopsched.evaluation.instance.opening_hours import read_opening_hours
 
-INSTANCE = coopsched.load(STORED / "season.json")
+STORED = Path(__file__).with_name("format1")
+STORED_SEASON = STORED.with_name("ab040b7")  # with calendars, deadlines and fixed jobs
 MIGRATED = STORED.with_name("c905dd3")  # with dates, opening hours and blanks that format 2 reads otherwise
 every_release = pytest.mark.parametrize("folder", [STORED, STORED_SEASON, MIGRATED], ids=lambda folder: folder.name)
 pytestmark = pytest.mark.filterwarnings("ignore:.*since the file has format 1")
@@ -51,24 +52,21 @@ def test_format_1_keeps_its_midnights_and_its_hours_in_format_2(form, tmp_path):
     assert coopsched.solve(season).profit == pytest.approx(stored["profit"])
 
 
+@pytest.mark.parametrize("folder", [STORED, STORED_SEASON], ids=lambda folder: folder.name)
 @pytest.mark.filterwarnings("ignore:Saved runs")
-def test_runs_that_were_saved_with_their_settings_are_reused_or_kept_aside(tmp_path):
-    shutil.copytree(STORED_SEASON / "runs", tmp_path / "runs")
-    stored = {path.read_bytes() for path in (tmp_path / "runs").iterdir()}
-    reused = coopsched.sweep(STORED_SEASON / "season.json", {"setup": [1]}, out=tmp_path).reused
-    reused += coopsched.gaps(STORED_SEASON / "season.json", "dispatch", seeds=1, out=tmp_path).reused
-    assert reused + len(list(tmp_path.glob("runs/superseded/*"))) == len(stored) == 3
-    assert stored <= {path.read_bytes() for path in tmp_path.glob("runs/**/*.json")}
-
-
-@pytest.mark.filterwarnings("ignore:Saved runs")
-def test_saved_runs_are_reused(tmp_path, monkeypatch):
-    """A run's key holds its pickled method, and with it the names of the modules of `Genetic` and of the importer."""
-    shutil.copytree(STORED / "runs", tmp_path / "runs")
+def test_saved_runs_are_reused_or_done_again_and_never_lost(folder, tmp_path, monkeypatch):
+    monkeypatch.setattr("coopsched.commands.studying.write_report", lambda *_, **__: None)
     monkeypatch.syspath_prepend(STORED)
-    # A comparison rests on the defaults for booking in turn, and so is kept aside.
-    assert coopsched.sweep(INSTANCE, {"setup": [1]}, out=tmp_path).reused == 0
-    assert len(list(tmp_path.glob("runs/superseded/*"))) == 1
-    assert coopsched.gaps(INSTANCE, "dispatch", seeds=1, out=tmp_path).reused == 2
-    methods = ["stay:search", coopsched.Genetic(population=5)]
-    assert coopsched.gaps(INSTANCE, methods, seeds=1, max_evaluations=50, reference_time=0, out=tmp_path).reused == 2
+    shutil.copytree(folder / "runs", tmp_path / "runs")
+    stored = {path.read_bytes() for path in (tmp_path / "runs").iterdir()}
+    season = folder / "season.json"
+    own = ["stay:search", coopsched.Genetic(population=5)]
+    studies = [
+        coopsched.sweep(season, {"setup": [1]}, out=tmp_path),
+        coopsched.gaps(season, "dispatch", seeds=1, out=tmp_path),
+        coopsched.gaps(season, own, seeds=1, max_evaluations=50, reference_time=0, out=tmp_path),
+    ]
+    assert [study.failed for study in studies] == [0, 0, 0]
+    # The comparison, the dispatched plan and its reference are found again.
+    assert sum(study.reused for study in studies) + len(list(tmp_path.glob("runs/superseded/*"))) == 3
+    assert stored <= {path.read_bytes() for path in tmp_path.glob("runs/**/*.json")}

@@ -1,7 +1,5 @@
 import json
-import shutil
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +7,7 @@ from tiny import close
 
 import coopsched
 from coopsched import InputError, InputWarning
+from coopsched.studies.digests import method_digest
 
 SEASONS = [coopsched.generate(jobs=4, seed=seed) for seed in (1, 2)]
 QUICK = {"seeds": 2, "max_evaluations": 3000}
@@ -61,7 +60,8 @@ def test_runs_of_other_settings_are_done_again_and_kept(tmp_path, monkeypatch):
         return coopsched.gaps(SEASONS[0], "dispatch,anneal", reference_time=0, out=tmp_path, **QUICK)
 
     study()
-    assert (study().reused, study().warnings) == (4, ())
+    again = study()
+    assert (again.reused, again.warnings) == (4, ())
     for path in tmp_path.glob("runs/*.json"):
         saved = json.loads(path.read_text())
         if "anneal" in saved["settings"]:
@@ -71,14 +71,16 @@ def test_runs_of_other_settings_are_done_again_and_kept(tmp_path, monkeypatch):
         assert study().reused == 2
     assert len(list(tmp_path.glob("runs/superseded/*.json"))) == 2
     assert all("settings" in json.loads(path.read_text()) for path in tmp_path.glob("runs/*.json"))
+    for path in tmp_path.glob("runs/*.json"):
+        path.write_text(json.dumps(json.loads(path.read_text()) | {"coopsched": "0.0.1"}))
+    with pytest.warns(InputWarning, match="another version.*: 4"):
+        assert study().reused == 4
 
 
-def test_the_releases_runs_are_reused_with_a_warning(tmp_path):
-    stored = Path(__file__).parents[2] / "release/format1"
-    shutil.copytree(stored / "runs", tmp_path / "runs")
-    with pytest.warns(InputWarning, match="noted no settings"):
-        found = coopsched.gaps(stored / "season.json", "dispatch", seeds=1, out=tmp_path)
-    assert (found.reused, len(found.warnings)) == (2, 1)
+def test_a_runs_key_does_not_rest_on_the_module_of_a_built_in_class(monkeypatch):
+    before = method_digest(coopsched.Genetic(population=5))
+    monkeypatch.setattr(coopsched.Genetic, "__module__", "coopsched.elsewhere")
+    assert method_digest(coopsched.Genetic(population=5)) == before != method_digest(coopsched.Genetic(population=6))
 
 
 def test_options_are_factors():
