@@ -33,3 +33,12 @@ def small_game(seed):
     if seed % 3 == 2:
         return Instance.from_dict(tiny_season(seed, jobs=7, companies=min(companies, 3)))
     return coopsched.generate(companies=companies, jobs=jobs, shared_lines=1 + seed % 2, seed=seed)
+
+
+def without_exact_responses(monkeypatch):
+    """Treat every game as too large for them, so that its cells are searched."""
+
+    def too_large(*_):
+        raise coopsched.TooLargeError("exact best responses do not fit the limits")
+
+    monkeypatch.setattr("coopsched.solving.game_plays.exact_oracle", too_large)

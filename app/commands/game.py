@@ -28,15 +28,15 @@ from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource, read_plan
 from coopsched.files.text import PathLike, input_paths
 from coopsched.files.written import refuse_inputs, refuse_losses, write_files
-from coopsched.gametheory.equilibria.analysis import analyse
+from coopsched.gametheory.equilibria.analysis import game_of_table
 from coopsched.gametheory.equilibria.answer import Game
-from coopsched.gametheory.equilibria.nash import find_equilibria
-from coopsched.gametheory.outsourcing.model import Model
+from coopsched.gametheory.equilibria.nash import EquilibriumFinder
+from coopsched.gametheory.outsourcing.game import OutsourcingGame
 from coopsched.gametheory.outsourcing.rules import OPTIMAL, RuleChoice, rule_name
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.gametheory.regimes.situation import Situation
-from coopsched.solving.game import Fill, Seek, play
-from coopsched.solving.listed_game import Wish
+from coopsched.solving.game import solve_game
+from coopsched.solving.game_plays import Fill, GameRequest, PlayFinder, Seek
 from coopsched.solving.methods import MethodChoice, Solvers
 
 
@@ -126,67 +126,68 @@ def game(
     if rule != OPTIMAL and planning.books_in_turn:
         raise InputError("rule: in the sequential game each company plans its own sent jobs; use the regime 'joint'")
     if matrix is not None:
-        if Path(matrix).suffix.lower() not in (".nfg", ".csv"):
-            raise InputError(f"{matrix}: a matrix's name must end in .nfg or .csv")
-        refuse_inputs([Path(matrix)], input_paths(source, start))
-        if not force:
-            refuse_losses({Path(matrix): None})
-    if matrix is not None and fill == "search":
-        raise InputError("matrix: the fill 'search' lists no table; use the fill 'auto'")
+        _check_matrix(Path(matrix), fill, input_paths(source, start), force)
     if method is not None and fill == "exact":
         raise InputError("method: the fill 'exact' takes no method; use the fill 'heuristic'")
-    named = isinstance(source, str | os.PathLike)
-    if isinstance(source, Instance) or (named and Path(source).suffix.lower() != ".nfg"):  # type: ignore[arg-type]
-        situation = options.situation(source)  # type: ignore[arg-type]
-        wish = Wish(
-            seek == "extremes",
-            None if start is None else read_plan(start, situation.instance, JOINT.name).as_start(situation, JOINT),
-        )
-        model, method = (
-            Model(situation, planning, rule, tolls_of(situation, toll)),
-            method or ("anneal" if fill == "heuristic" else None),
-        )
-        solver_for(situation, method or "auto")
-        fill = "heuristic" if method and fill == "auto" else fill
+    if isinstance(source, Instance) or (isinstance(source, str | os.PathLike) and not _is_nfg(source)):
+        situation = options.situation(source)
+        plan = None if start is None else read_plan(start, situation.instance, JOINT.name).as_start(situation, JOINT)
+        request = GameRequest("heuristic" if method and fill == "auto" else fill, seek, check, plan)
+        outsourcing = OutsourcingGame(situation, planning, rule, tolls_of(situation, toll))
+        method = method or ("anneal" if fill == "heuristic" else "auto")
+        solver_for(situation, method)
         with options.pool() as pool:
             budget = options.budget(math.inf if fill == "exact" else GAME_SECONDS)
-            solvers = Solvers(method or "auto", options.seed, pool=pool)
-            found = interruptible(
-                budget, lambda: replace(play(model, solvers, fill, check, wish, budget), toll=_plain(toll))
-            )
+            plays = PlayFinder(outsourcing, Solvers(method, options.seed, pool=pool), request)
+            plays.fields["toll"] = _plain(toll)
+            found = interruptible(budget, lambda: solve_game(plays, budget))
     elif rule != OPTIMAL or toll is not None:
         raise InputError(f"{'rule' if toll is None else 'toll'}: a game that is given as a table has no subcontractor")
     elif start is not None:
         raise InputError("start: a game that is given as a table has no plans")
     else:
-        name, table = read_nfg(Path(source)) if named else (None, table_from_arrays(source))  # type: ignore[arg-type]
-        budget = replace(options, max_evaluations=None).budget(GAME_SECONDS)  # a given table needs none
-        further = options.seed if seek == "extremes" else None
-        found = interruptible(
-            budget, lambda: replace(analyse(table, find_equilibria(table, budget, further), budget), name=name)
-        )
+        found = _given_game(source, seek, options)
     if matrix is None:
         return found
     if found.payoffs is None:
-        return replace(
-            found,
-            warnings=(*found.warnings, f"{matrix} is not written: the game could not be listed within the limits."),
-        )
+        unwritten = f"{matrix} is not written: the game could not be listed within the limits."
+        return replace(found, warnings=(*found.warnings, unwritten))
     write_files({Path(matrix): matrix_bytes(found, Path(matrix).suffix.lower())}, force=force)
     return found
 
 
+def _is_nfg(path: PathLike) -> bool:
+    return Path(path).suffix.lower() == ".nfg"
+
+
+def _check_matrix(matrix: Path, fill: Fill, inputs: list[Path], force: bool) -> None:
+    """Refuse a file for the payoff table that could not be written, before any time goes into the game."""
+    if matrix.suffix.lower() not in (".nfg", ".csv"):
+        raise InputError(f"{matrix}: a matrix's name must end in .nfg or .csv")
+    refuse_inputs([matrix], inputs)
+    if not force:
+        refuse_losses({matrix: None})
+    if fill == "search":
+        raise InputError("matrix: the fill 'search' lists no table; use the fill 'auto'")
+
+
+def _given_game(source: PathLike | ArrayLike, seek: Seek, options: Options) -> Game:
+    """The answer for a game that comes as a file of Gambit's or as arrays."""
+    name, table = read_nfg(Path(source)) if isinstance(source, str | os.PathLike) else (None, table_from_arrays(source))
+    budget = replace(options, max_evaluations=None).budget(GAME_SECONDS)  # a given table needs none
+    finder = EquilibriumFinder(options.seed, seek == "extremes")
+    found = interruptible(budget, lambda: game_of_table(table, finder.in_table(table, budget), name=name))
+    return replace(found, seconds=budget.seconds)
+
+
 def tolls_of(situation: Situation, toll: object) -> list[float]:
-    """By job; none without a toll."""
+    """The charge for sending each job; an empty list without a toll."""
     jobs = situation.resolved.jobs
     if not isinstance(toll, Mapping):
         return [] if toll is None else [_amount("toll", toll) * job.volume for job in jobs]
     given = {str(name): _amount(f"toll: that of job {quote(name)}", amount) for name, amount in toll.items()}
-    if faults := [
-        f"toll: {unknown('job', name, situation.resolved.job_index)}"
-        for name in given
-        if name not in situation.resolved.job_index
-    ]:
+    known = situation.resolved.job_index
+    if faults := [f"toll: {unknown('job', name, known)}" for name in given if name not in known]:
         raise InputError(*faults)
     return [given.get(job.name, 0.0) for job in jobs]
 

@@ -34,7 +34,7 @@ from coopsched.files.instances import Source
 from coopsched.files.text import PathLike
 from coopsched.gametheory.coalitions.sharing import CoalitionRule
 from coopsched.gametheory.outsourcing.rules import RuleChoice, imported, rule_name
-from coopsched.solving.game import Fill, Seek
+from coopsched.solving.game_plays import Fill, Seek
 from coopsched.solving.methods import MethodChoice
 from coopsched.studies.digests import instance_digest, method_digest
 from coopsched.studies.factors import GENERATE, OPTIONS, Factors

@@ -14,7 +14,8 @@ from coopsched.evaluation.instance.schema import LARGEST
 from coopsched.files.tables.writing import csv_bytes
 from coopsched.files.text import read_text
 from coopsched.gametheory.equilibria.answer import Game
-from coopsched.gametheory.equilibria.normal_form import MOST_CELLS, MOST_PLAYERS, NormalForm, Strategy
+from coopsched.gametheory.equilibria.normal_form import MOST_CELLS, MOST_PLAYERS, NormalForm
+from coopsched.gametheory.equilibria.oracle import Strategy
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[{}]|[^\s{}",]+|"', re.DOTALL)
 _FRACTION = re.compile(r"[-+]?\d{1,40}/\d{1,40}")

@@ -8,7 +8,7 @@ from coopsched.gametheory.equilibria.plays import Equilibrium
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.reports.document import Cell, Chart, Document, Part, Ratio, Table, describe, strategy_words
 from coopsched.reports.money import Money, rounding_words, step_of
-from coopsched.reports.own_choices import against_joint_plan, loss_words
+from coopsched.reports.own_choices import against_joint_plan, loss_words, price_words, worst_loss_words
 from coopsched.reports.plots.games import plot_payoffs
 
 MOST_MOVES_SHOWN = 12
@@ -21,7 +21,8 @@ _GAME_WORDS = (
 
 @describe.register
 def _(game: Game) -> Document:
-    verb, money = "Sends" if game.regime else "Plays", _money(game)
+    verb = "Sends" if game.regime else "Plays"
+    money = _money(game)
     parts: list[Part] = [note for note in (_tie_words(game), game.estimated) if note]
     if rows := [row for at, one in enumerate(game.equilibria, 1) for row in _equilibrium_rows(at, one, money)]:
         title = "Plays found" if any(one.approximate for one in game.equilibria) else "Equilibria"
@@ -38,24 +39,23 @@ def _(game: Game) -> Document:
         parts.append(
             Table("stackelberg", "Choosing in turn, in this order (Stackelberg play)", ["Player", verb, "Payoff"], rows)
         )
-    parts += [
-        *_response_words(game),
-        *_price_words(game, money),
-        *_toll_words(game, money),
-        *filter(None, [rounding_words(money).strip()]),
-    ]
+    parts += [*_response_words(game), *_toll_words(game, money)]
+    if rounding := rounding_words(money).strip():
+        parts.append(rounding)
     title = f"{game.name or 'Game'}: {f'the {game.regime} game' if game.regime else 'equilibria'}"
-    title += f", under the rule {game.rule}" * (game.rule not in (None, "optimal"))
+    if game.rule not in (None, "optimal"):
+        title += f", under the rule {game.rule}"
     opening = " ".join([_verdict(game, money), *loss_words(game, money)])
     if game.equilibria and not game.equilibria[0].approximate:
-        opening = " ".join([opening, *_range_words(game, money)])
+        opening = " ".join([opening, *worst_loss_words(game)])
     else:  # an opening that found no equilibrium must not seem to speak of one
-        parts += _range_words(game, money)
+        parts += worst_loss_words(game)
+    parts += price_words(game)
     return Document(title, opening, parts, game.warnings, _GAME_WORDS, money.currency)
 
 
 def _money(game: Game) -> Money:
-    """A searched cell's split moves by some per cent of a payoff, so three digits are the most that mean something."""
+    """How a game's amounts are shown: estimates with three digits, as a searched cell moves by some per cent."""
     money = Money(game.joint.instance.currency if game.joint else None)
     if all(one.certified for one in game.equilibria):
         return money
@@ -64,7 +64,7 @@ def _money(game: Game) -> Money:
 
 
 def _verdict(game: Game, money: Money) -> str:
-    """Only a play that is certified to have no regret is called an equilibrium."""
+    """The opening sentence. Only a play that is certified to have no regret is called an equilibrium."""
     if not game.equilibria:
         if game.pure_equilibria == 0:
             return "No equilibrium is pure, and the search for one ran out of time."
@@ -79,7 +79,8 @@ def _verdict(game: Game, money: Money) -> str:
         return f"Equilibria were found and certified, {counts}: no company gains by deviating. There may be others."
     if game.fill == "search":
         return f"One {kind} equilibrium was found, and certified: no company gains by deviating. There may be others."
-    pure, true = game.pure_equilibria or 0, [one for one in game.equilibria if not one.approximate]
+    pure = game.pure_equilibria or 0
+    true = [one for one in game.equilibria if not one.approximate]
     mixed = sum(not one.pure for one in true)
     if pure:
         opening = f"There {'is 1 pure equilibrium' if pure == 1 else f'are {pure:,} pure equilibria'}"
@@ -126,54 +127,19 @@ def _tie_words(game: Game) -> str | None:
 def _equilibrium_rows(number: int, one: Equilibrium, money: Money) -> Iterator[list[Cell]]:
     for player, chances in one.mix.items():
         for chance in chances:
-            words = strategy_words(chance.strategy)
-            yield [
-                number,
-                player,
-                words,
-                Ratio(chance.probability),
-                *map(money.cell, (one.payoffs[player], one.regret)),
-            ]
+            amounts = map(money.cell, (one.payoffs[player], one.regret))
+            yield [number, player, strategy_words(chance.strategy), Ratio(chance.probability), *amounts]
 
 
 def _response_words(game: Game) -> Iterator[str]:
     if game.best_responses is None or not game.best_responses.path:
         return
-    path, first = game.best_responses.path, game.best_responses.cycle_from
+    path = game.best_responses.path
+    first = game.best_responses.cycle_from
     moves = [f"{move.player} to {strategy_words(move.strategy)}" for move in path[first:]]
     told = ", then ".join(moves[:MOST_MOVES_SHOWN]) + (", and so on" if len(moves) > MOST_MOVES_SHOWN else "")
     end = "come to rest" if first is None else "go round in a cycle"
     yield f"If each in turn switches to its best reply, they {end}: {told}."
-
-
-def _price_words(game: Game, money: Money) -> Iterator[str]:
-    if game.best_total is None or (game.fill == "search" and game.anarchy_loss is None):
-        return
-    listed = game.fill != "search"
-    where = " in this game's table" * bool(game.regime and listed)
-    words = f"The best total{'' if game.exact and listed else ' found'}{where} is {money(game.best_total)}."
-    for which, name, loss, ratio in (
-        ("best", "stability", game.stability_loss, game.price_of_stability),
-        ("worst", "anarchy", game.anarchy_loss, game.price_of_anarchy),
-    ):
-        if loss is not None:
-            price = "" if ratio is None else f" (price of {name} {ratio:.3f})"
-            words += f" The {which} equilibrium{'' if game.complete else ' found'} earns {money(loss)} less{price}."
-    yield words + " Those not found may be worse, or better." * (not game.complete and game.anarchy_loss is not None)
-
-
-def _range_words(game: Game, money: Money) -> Iterator[str]:
-    """Only where that says more than the loss of the first play does."""
-    if game.anarchy is None:
-        return
-    low, high = game.anarchy.loss_low, game.anarchy.loss_high
-    exact = Money(money.currency)
-    if low is not None and low == high:
-        if low != game.equilibria[0].loss:
-            yield f"In the worst equilibrium they earn {exact(low)} less."
-    elif low is not None or high is not None:
-        ends = [f"{word} {exact(end)}" for word, end in (("at least", low), ("at most", high)) if end is not None]
-        yield f"The worst equilibrium, found or not, loses {' and '.join(ends)} against the best joint plan."
 
 
 def _toll_words(game: Game, money: Money) -> Iterator[str]:

@@ -15,7 +15,8 @@ from coopsched.solving.verification import Verification
 
 @describe.register
 def _(found: Verification) -> Document:
-    money, parts = Money(found.instance.currency), list[Part]()
+    money = Money(found.instance.currency)
+    parts = list[Part]()
     if found.turns:
         rows: list[list[Cell]] = [
             [name, turn.profit, turn.bound, None if turn.gap is None else percent(turn.gap)]
@@ -55,7 +56,8 @@ def _verdict(found: Verification, money: Money) -> str:
 
 @describe.register
 def _(found: Front) -> Document:
-    count, names = len(found.front), list(found.front[0].profits)
+    count = len(found.front)
+    names = list(found.front[0].profits)
     plans = "One plan is" if count == 1 else f"{count:,} plans are"
     proof = "The front is proven whole." if found.exact else "They are the best found; better ones may exist."
     headline = f"{plans} such that no company can gain without another losing. {proof}"

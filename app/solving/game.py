@@ -1,91 +1,143 @@
-"""What `game` runs: the fill that the size of the game allows."""
+"""What `game` runs on an instance. Every game takes the same steps, whatever its size.
+
+1. An oracle for payoffs and best responses: a table if one fits, else exact best responses, else searched ones.
+2. The equilibria that this oracle leads to.
+3. The best joint plan, against which every loss is taken, and who is tempted to leave it.
+4. The range of the loss at the worst equilibrium.
+"""
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Literal
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.limits import StoppedError
+from coopsched.gametheory.equilibria.analysis import game_of
 from coopsched.gametheory.equilibria.answer import Game
-from coopsched.gametheory.equilibria.responses import TableResponder
-from coopsched.gametheory.outsourcing.model import Model
+from coopsched.gametheory.equilibria.nash import NashEquilibria
+from coopsched.gametheory.equilibria.normal_form import NormalForm
+from coopsched.gametheory.equilibria.oracle import Mixture, cell_named, labels_of
+from coopsched.gametheory.equilibria.plays import Temptation
+from coopsched.gametheory.equilibria.profiles import mixture_named
+from coopsched.gametheory.equilibria.table_oracle import TableOracle
+from coopsched.gametheory.outsourcing.cells import Cells
+from coopsched.gametheory.regimes.results import in_order_of_time
 from coopsched.solving.anarchy import anarchy_of
+from coopsched.solving.game_lookup import GameLookup
+from coopsched.solving.game_plays import PlayFinder
+from coopsched.solving.game_table import best_cell
 from coopsched.solving.joint_plan import JointPlan
-from coopsched.solving.listed_game import Listed, Wish
 from coopsched.solving.methods import Solvers
 from coopsched.solving.shares import SHARES
-from coopsched.solving.unlisted_game import Unlisted
 
-Fill = Literal["auto", "exact", "heuristic", "search"]
-Seek = Literal["first", "extremes"]
 LEAST_WORK = 1e8  # for certificates, however few the evaluations
 
 
-def play(model: Model, solvers: Solvers, fill: Fill, check: bool, wish: Wish, whole: Budget) -> Game:
-    """`solvers` fill the cells that are not exact."""
+def solve_game(plays: PlayFinder, whole: Budget) -> Game:
+    """The answer for a game, as good as the budget allows."""
     whole = whole.with_limits(work=max(whole.limits.work, LEAST_WORK))
-    budget = whole.portion(SHARES.before_anarchy)
-    listed, table = Listed(model, solvers, wish, budget), None
-    if fill == "exact" and (limit := listed.fill.limit()):
-        raise TooLargeError(f"too large for the fill 'exact': {limit}; use the fill 'auto' or 'heuristic'")
-    if fill == "exact" or (fill == "auto" and listed.exact_work() < SHARES.exact_table * budget.work_in_time):
-        with suppress(StoppedError, *([TooLargeError] if fill == "auto" else [])):
-            table = listed.exact_table(budget.portion(1 if fill == "exact" else SHARES.exact_table_limit))
-    if table:
-        game, joint = listed.exactly(table)
-        if check:
-            game = replace(game, equilibria=tuple(replace(one, true_regret=one.regret) for one in game.equilibria))
-    else:
-        game, joint = _without_table(
-            listed, fill, budget.portion(SHARES.before_check if check and not listed.fill.limit() else 1)
-        )
-        game = _checked(game, listed) if check else game
-        if fill == "exact":
-            game = replace(game, warnings=(*game.warnings, "The exact fill was cut short, so these are estimates."))
+    budget = whole.portion(1 - plays.shares.minor)
+    table = plays.exact_table(budget)
+    before_check = budget
+    if plays.request.check and table is None and not plays.exact_tables.fill.limit():
+        before_check = budget.portion(1 / 2)
+    found = plays.equilibria(table, before_check)
+    joint = _joint_plan(plays, found, before_check)
+    plays.fields["temptations"] = _temptations(plays, joint)
+    plays.fields["tie_sensitive"] = _tie_sensitive(plays, found, budget)
+    if plays.request.check:
+        _fill_for_check(plays, found, budget)
+
     last = whole.portion(SHARES.before_answer).with_limits(work=max(whole.work_left, LEAST_WORK))
-    joint = joint.bounded(last.portion(SHARES.anarchy_bound))
-    exact = listed.known_table or (game._table if game.exact else None)
-    return replace(
-        game,
-        anarchy=anarchy_of(game, model, joint, exact, last, solvers.seed),
-        name=model.situation.instance.name,
-        regime=model.regime.name,
-        rule=model.rule_name,
-        equilibria=tuple(replace(one, loss=joint.loss(one.welfare)) for one in game.equilibria),
+    joint = joint.bounded(last.portion(1 / 2))
+    answer = game_of(
+        plays.oracle.space if plays.oracle else plays.game,
+        found,
+        joint.best,
+        name=plays.situation.instance.name,
+        regime=plays.game.regime.name,
+        rule=plays.game.rule_name,
         joint=joint.result,
-        warnings=(*model.situation.warnings, *game.warnings),
-        seed=solvers.seed,
-        evaluations=whole.evaluations,
-        seconds=whole.seconds,
+        warnings=tuple(plays.warnings),
+        seed=plays.solvers.seed,
+        _lookup=plays.lookup,
+        **plays.fields,
     )
+    exact = plays.exact_tables.known or (answer._oracle.table if answer._oracle and answer.exact else None)
+    if plays.request.check and exact is not None:
+        answer = _with_true_regrets(answer, exact)
+    anarchy = anarchy_of(answer, plays.game, joint, exact, last, plays.shares.main)
+    return replace(answer, anarchy=anarchy, evaluations=whole.evaluations, seconds=whole.seconds)
 
 
-def _without_table(listed: Listed, fill: Fill, budget: Budget) -> tuple[Game, JointPlan]:
-    if fill != "search" and listed.fits_by_cells(budget):
-        return listed.by_cells(budget)
-    model, unlisted = listed.model, Unlisted(listed.model, listed.solvers, listed.wish)
-    return (
-        unlisted.in_turn(budget)
-        if model.regime.books_in_turn and not model.is_charged
-        else unlisted.by_best_responses(budget)
-    )
+def _joint_plan(plays: PlayFinder, found: NashEquilibria, budget: Budget) -> JointPlan:
+    """The best joint plan that a search finds in what is left, and that no cell which was met beats."""
+    joint = plays.first_joint
+    if isinstance(plays.oracle, TableOracle):
+        table = plays.exact_tables.by_tie_rules.get((plays.situation.prefers,), plays.oracle.table)
+        lookup = plays.lookup
+        if plays.exact_tables.known and not lookup.proves:
+            lookup = GameLookup(Cells(plays.game, Solvers("auto", plays.solvers.seed).for_cells()), proves=True)
+        offers = [lookup.plan(plays.game.sends_at(best_cell(plays.game, table)))]
+        if plays.game.ties_matter and lookup.proves and lookup.cells.proven:  # every joint plan is some cell's
+            return JointPlan(plays.situation, offers[0], "dp", proven=True)
+    else:
+        met = [*plays.assessed, *found.plays[:1]]
+        richer = [play for play in met if joint is None or joint.best.loss(play.welfare(plays.game)) < 0]
+        offers = [plays.lookup.plan(sends) for play in richer for sends in play.mixture.cells]
+    if plays.game.regime.books_in_turn:
+        offers = [in_order_of_time(plays.situation, plan) for plan in offers]
+    if joint is None or not (joint.settled or budget.stopped_by()):
+        start = plays.situation.richest(filter(None, [*offers, joint.plan if joint else plays.request.start]))
+        seed = plays.solvers.seed + 1 if joint else plays.solvers.seed
+        joint = JointPlan.solved(plays.situation, seed, budget.portion(plays.shares.main if plays.oracle else 1), start)
+    for plan in offers:
+        joint = joint.or_better(plan)
+    return joint
 
 
-def _checked(game: Game, listed: Listed) -> Game:
-    reason = listed.fill.limit()
+def _temptations(plays: PlayFinder, joint: JointPlan) -> dict[str, Temptation] | None:
+    """Each company's best response to what the joint plan sends, if there is time to find it."""
+    if plays.oracle is None or not plays.game.regime.plans_as_one:
+        return None
+    space = plays.oracle.space
+    cell = cell_named(space, labels_of(plays.game, plays.game.sends_in(joint.plan)))
+    play = next((play for play in reversed(plays.assessed) if play.mixture.cells == [cell]), None)
+    try:
+        play = play or plays.oracle.assess(Mixture.pure(cell))
+    except (StoppedError, TooLargeError):
+        return None
+    temptations = {}
+    for player, name in enumerate(space.names):
+        choice, gain = play.deviations.get(player, (cell[player], 0.0))
+        temptations[name] = Temptation(space.label(player, choice), gain, plays.oracle.certified)
+    return temptations
+
+
+def _tie_sensitive(plays: PlayFinder, found: NashEquilibria, budget: Budget) -> bool | None:
+    if not plays.game.ties_matter:
+        return False
+    if plays.fields["fill"] == "exact":
+        with suppress(StoppedError, TooLargeError):
+            return plays.exact_tables.tie_sensitive(found, budget)
+    return None
+
+
+def _fill_for_check(plays: PlayFinder, found: NashEquilibria, budget: Budget) -> None:
+    """Fill the exact table, or say why the plays cannot be held against it."""
+    reason = plays.exact_tables.fill.limit()
     if reason is None:
-        try:
-            table = listed.exact_table(listed.budget)
-        except (StoppedError, TooLargeError):
-            reason = "its exact table did not fit the time or the memory"
-        else:
-            exact = replace(game, _respond=TableResponder(table, True))
-            plays = (
-                replace(one, true_regret=max(best.gain for best in exact.regret(one).values()))
-                for one in game.equilibria
-            )
-            return replace(game, equilibria=tuple(plays))
-    certified = game.equilibria and all(one.certified for one in game.equilibria)
-    opening = "The certified regret was not checked again" if certified else "The true regret of this game is not known"
-    return replace(game, warnings=(*game.warnings, f"{opening}: {reason}."))
+        with suppress(StoppedError, TooLargeError):
+            plays.exact_tables.table(budget)
+            return
+        reason = "its exact table did not fit the time or the memory"
+    if found.plays and all(play.tried is None for play in found.plays):
+        plays.warnings.append(f"The certified regret was not checked again: {reason}.")
+    else:
+        plays.warnings.append(f"The true regret of this game is not known: {reason}.")
+
+
+def _with_true_regrets(answer: Game, exact: NormalForm) -> Game:
+    oracle = TableOracle(exact)
+    plays = (replace(play, true_regret=oracle.assess(mixture_named(exact, play)).regret) for play in answer.equilibria)
+    return replace(answer, equilibria=tuple(plays))

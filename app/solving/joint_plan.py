@@ -8,6 +8,7 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Result, Status, relative_gap
+from coopsched.gametheory.equilibria.analysis import BestTotal
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.gametheory.regimes.results import priced_result
 from coopsched.gametheory.regimes.situation import Situation
@@ -18,7 +19,7 @@ from coopsched.solving.portfolio import on_the_grid
 
 @dataclass(frozen=True)
 class JointPlan:
-    """With `settled`, more time would hardly make it better."""
+    """A joint plan and what is known of it. It is `settled` if more time would hardly make it better."""
 
     situation: Situation
     plan: Plan
@@ -26,25 +27,22 @@ class JointPlan:
     proven: bool = False
     settled: bool = False
     ceiling: float = math.inf
-    """No plan earns more."""
+    """A total above which no plan earns."""
 
     @staticmethod
     def solved(situation: Situation, seed: int, budget: Budget, start: Plan | None = None) -> "JointPlan":
+        """The best plan that the default method finds."""
         budget.progress.begin(JOINT.name)
         subproblem = JOINT.subproblem(situation, situation.order)._replace(wants_tie_range=False)
         turn = SolveCache(situation.problem, one_by_one(find_solver("auto"), seed)).turn(subproblem, budget, start)
-        found, plan = turn.solution, plan_of_turns(situation.problem, [turn])
+        found = turn.solution
+        plan = plan_of_turns(situation.problem, [turn])
         settled = found.proven or found.stopped_by == StopReason.CONVERGED
-        return JointPlan(
-            situation,
-            plan,
-            found.method or "none",
-            found.proven,
-            settled,
-            math.inf if found.bound is None else found.bound,
-        )
+        ceiling = math.inf if found.bound is None else found.bound
+        return JointPlan(situation, plan, found.method or "none", found.proven, settled, ceiling)
 
     def bounded(self, budget: Budget) -> "JointPlan":
+        """This plan with a bound on every plan's total."""
         if self.proven:
             return self
         budget.progress.begin("bounding")
@@ -54,33 +52,30 @@ class JointPlan:
 
     @property
     def bound(self) -> float:
-        return self.total if self.proven else max(self.total, self.ceiling)
+        """The most that any joint plan earns."""
+        return self.best.total if self.proven else max(self.best.total, self.ceiling)
 
     @cached_property
     def result(self) -> Result:
+        """The plan, priced job by job."""
         result = replace(priced_result(self.situation, JOINT, self.plan), method=self.method, warnings=())
         if self.proven:
             return replace(result, status=Status.OPTIMAL, bound=result.profit, gap=0.0)
-        bound, tolerance = max(self.ceiling, result.profit or 0.0), self.situation.problem.tolerance
-        return (
-            replace(result, bound=bound, gap=relative_gap(bound, result.profit or 0.0, tolerance))
-            if math.isfinite(bound)
-            else result
-        )
+        if math.isinf(self.ceiling):
+            return result
+        profit = result.profit or 0.0
+        bound = max(self.ceiling, profit)
+        return replace(result, bound=bound, gap=relative_gap(bound, profit, self.situation.problem.tolerance))
 
     @property
-    def total(self) -> float:
-        return self.result.profit or 0.0
-
-    def loss(self, total: float) -> float:
-        loss = self.total - total
-        return loss if abs(loss) > len(self.situation.order) * self.situation.problem.tolerance else 0.0
+    def best(self) -> BestTotal:
+        """The plan's total, against which losses are taken."""
+        return BestTotal(self.result.profit or 0.0, len(self.situation.order) * self.situation.problem.tolerance)
 
     def or_better(self, plan: Plan) -> "JointPlan":
+        """This plan, or the given one if that earns more."""
         problem = self.situation.problem
         lead = problem.profit(problem.narrow(plan)) - problem.profit(problem.narrow(self.plan))
-        return (
-            JointPlan(self.situation, plan, ceiling=self.ceiling)
-            if lead > len(self.situation.order) * problem.tolerance
-            else self
-        )
+        if lead > len(self.situation.order) * problem.tolerance:
+            return JointPlan(self.situation, plan, ceiling=self.ceiling)
+        return self

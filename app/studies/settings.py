@@ -12,10 +12,10 @@ from coopsched.evaluation.work import WORK
 from coopsched.exact.bound.parameters import BoundParameters
 from coopsched.exact.column_generation.parameters import PriceParameters
 from coopsched.gametheory.coalitions.neighbours import RunParameters
-from coopsched.gametheory.outsourcing.search import SearchParameters
 from coopsched.heuristics.annealing.parameters import AnnealingParameters
 from coopsched.heuristics.dispatching.method import DispatchParameters
 from coopsched.heuristics.genetic import Genetic, GeneticParameters
+from coopsched.solving.game_plays import GameParameters
 from coopsched.solving.portfolio import PortfolioParameters
 from coopsched.solving.shares import SHARES
 from coopsched.solving.uncertainty import ErrorFactors
@@ -27,7 +27,7 @@ _PARAMETERS: dict[str, Any] = {
     "auto": PortfolioParameters(),
     "bound": BoundParameters(),
     "milp": PriceParameters(),
-    "game": SearchParameters(),
+    "game": GameParameters(),
     "share": RunParameters(),
     "deal": ErrorFactors(),
     "shares": SHARES,

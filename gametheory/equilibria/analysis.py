@@ -1,84 +1,98 @@
-"""From a payoff table and its equilibria to the answer for a game."""
+"""From the plays that were found to the answer for a game, with each loss taken against one best total."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from coopsched.evaluation.budget import Budget
 from coopsched.gametheory.equilibria import pure
 from coopsched.gametheory.equilibria.answer import Game
-from coopsched.gametheory.equilibria.nash import NashEquilibria, is_pure
-from coopsched.gametheory.equilibria.normal_form import Mix, NormalForm, Profile, expected_and_regret
+from coopsched.gametheory.equilibria.nash import NashEquilibria
+from coopsched.gametheory.equilibria.normal_form import NormalForm
+from coopsched.gametheory.equilibria.oracle import AssessedPlay, Cell, StrategySpace, deviation_count, labels_of
 from coopsched.gametheory.equilibria.plays import Equilibrium, Play, PlayedStrategy, Response, Responses
-from coopsched.gametheory.equilibria.responses import TableResponder, best_response, index_of
+from coopsched.gametheory.equilibria.table_oracle import TableOracle
 
 
-def analyse(table: NormalForm, found: NashEquilibria, budget: Budget) -> Game:
-    moves, cycle_from = pure.best_responses(table.payoffs)
-    path = [(table.players[player], play_of(table, profile)) for player, profile in moves]
-    game = Game(
-        players=table.players,
+class BestTotal(NamedTuple):
+    """The welfare against which losses are taken: that of the joint plan, or without one that of the best cell."""
+
+    total: float
+    tolerance: float
+
+    def loss(self, welfare: float) -> float:
+        """How much less some welfare is, or 0 if that is only rounding."""
+        return self.total - welfare if abs(self.total - welfare) > self.tolerance else 0.0
+
+    def ratio(self, welfare: float) -> float | None:
+        """The best total over some welfare, at least 1. Two negative totals are costs, and go the other way round."""
+        if not self.loss(welfare):
+            return 1.0
+        if self.total * welfare <= 0 or abs(welfare) <= self.tolerance:
+            return None
+        return max(1.0, self.total / welfare if self.total > 0 else welfare / self.total)
+
+
+def game_of_table(table: NormalForm, found: NashEquilibria, **fields: Any) -> Game:
+    """The answer for a table that a user gives."""
+    best = BestTotal(float(table.welfare.max()), len(table.players) * table.tolerance)
+    return game_of(table, found, best, _oracle=TableOracle(table), **table_fields(table), **fields)
+
+
+def game_of(space: StrategySpace, found: NashEquilibria, best: BestTotal, **fields: Any) -> Game:
+    """The answer for any game. `fields` are those that do not follow from the plays."""
+    against = best if "joint" in fields else None
+    plays = tuple(equilibrium_of(space, play, against) for play in found.plays)
+    if totals := [play.welfare for play in plays if not play.approximate]:
+        fields |= {"anarchy_loss": best.loss(min(totals)), "price_of_anarchy": best.ratio(min(totals))}
+        fields |= {"stability_loss": best.loss(max(totals)), "price_of_stability": best.ratio(max(totals))}
+    return Game(
+        players=space.names,
+        equilibria=plays,
         complete=found.complete,
-        equilibria=tuple(equilibrium_of(table, mix) for mix in found.mixes),
         pure_equilibria=found.pure_count,
-        stackelberg=play_of(table, pure.stackelberg(table.payoffs)),
-        best_responses=Responses(tuple(Response(who, to.strategies[who], to.payoffs) for who, to in path), cycle_from),
-        seconds=budget.seconds,
-        strategies=dict(zip(table.players, table.strategies, strict=True)),
-        payoffs=table.payoffs,
-        _cell=_Lookup(table),
-        _table=table,
-        _respond=TableResponder(table, True),
-    )
-    return with_prices(game, float(table.welfare.max()), table.tolerance)
-
-
-def with_prices(game: Game, best: float, tolerance: float) -> Game:
-    """Of anarchy and stability, against the best total. Approximate plays do not count."""
-    totals = [one.welfare for one in game.equilibria if not one.approximate]
-
-    def loss(total: float) -> float:
-        return best - total if best - total > len(game.players) * tolerance else 0.0
-
-    return replace(
-        game,
-        best_total=best,
-        price_of_anarchy=best / min(totals) if totals and min(totals) > tolerance else None,
-        anarchy_loss=loss(min(totals)) if totals else None,
-        price_of_stability=best / max(totals) if totals and max(totals) > tolerance else None,
-        stability_loss=loss(max(totals)) if totals else None,
+        best_total=best.total,
+        _space=space,
+        **fields,
     )
 
 
-def equilibrium_of(table: NormalForm, mix: Mix) -> Equilibrium:
-    """Certified, as the table is taken to be exact."""
-    expected = expected_and_regret(table.payoffs, mix)[0]
-    regret = max(best_response(table, mix, player, True).gain for player in range(len(mix)))
-    chances = {
-        player: tuple(PlayedStrategy(strategies[at], float(part[at])) for at in np.flatnonzero(part))
-        for player, strategies, part in zip(table.players, table.strategies, mix, strict=True)
+def equilibrium_of(space: StrategySpace, play: AssessedPlay, best: BestTotal | None) -> Equilibrium:
+    """A play as users see it."""
+    certified = play.tried is None
+    count = deviation_count(space, play.mixture)
+    mix = {
+        name: tuple(PlayedStrategy(space.label(player, choice), chance) for choice, chance in part.items())
+        for player, (name, part) in enumerate(zip(space.names, play.mixture.parts, strict=True))
     }
     return Equilibrium(
-        pure=is_pure(mix),
-        mix=chances,
-        payoffs=dict(zip(table.players, expected, strict=True)),
-        welfare=sum(expected) + table.charges_of(mix),
-        charges=table.charges_of(mix),
-        regret=regret,
-        approximate=regret > 0,
-        certified=True,
+        pure=play.mixture.is_pure,
+        mix=mix,
+        payoffs=dict(zip(space.names, play.payoffs.tolist(), strict=True)),
+        regret=play.regret,
+        approximate=play.regret > 0 or not certified,
+        certified=certified,
+        welfare=play.welfare(space),
+        charges=play.charges(space),
+        loss=None if best is None else best.loss(play.welfare(space)),
+        deviations_tried=play.tried,
+        deviations=None if certified or count > 1e300 else count,
     )
 
 
-def play_of(table: NormalForm, profile: Profile) -> Play:
-    chosen = {player: some[at] for player, some, at in zip(table.players, table.strategies, profile, strict=True)}
-    return Play(chosen, dict(zip(table.players, table.payoffs[profile].tolist(), strict=True)))
+def table_fields(table: NormalForm) -> dict[str, Any]:
+    """The fields of an answer that only a listed game has."""
+    moves, cycle_from = pure.best_responses(table.payoffs)
+    path = [
+        Response(table.players[player], table.label(player, cell[player]), play_of(table, cell).payoffs)
+        for player, cell in moves
+    ]
+    return {
+        "strategies": dict(zip(table.players, table.strategies, strict=True)),
+        "payoffs": table.payoffs,
+        "stackelberg": play_of(table, pure.stackelberg(table.payoffs)),
+        "best_responses": Responses(tuple(path), cycle_from),
+    }
 
 
-@dataclass(frozen=True)
-class _Lookup:
-    table: NormalForm
-
-    def __call__(self, profile: Sequence[object]) -> Sequence[float]:
-        return list(self.table.payoffs[tuple(index_of(self.table, *choice) for choice in enumerate(profile))])
+def play_of(table: NormalForm, cell: Cell) -> Play:
+    """A cell of a table as users see it."""
+    strategies = dict(zip(table.players, labels_of(table, cell), strict=True))
+    return Play(strategies, dict(zip(table.players, table.payoffs[cell].tolist(), strict=True)))

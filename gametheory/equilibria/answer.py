@@ -1,19 +1,39 @@
 """The answer for a game."""
 
-import math
-from collections.abc import Callable, Mapping, Sequence, Sized
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import product
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
-from coopsched.evaluation.errors import InputError, quote, unknown
+from coopsched.evaluation.errors import InputError, unknown
 from coopsched.evaluation.result import UNSTORED, Answer, RegimeName, Result
 from coopsched.gametheory.equilibria.correlated import Correlated, correlated
-from coopsched.gametheory.equilibria.normal_form import NormalForm, Strategy
-from coopsched.gametheory.equilibria.plays import Anarchy, Equilibrium, MixedProfile, Play, Responses, Temptation
-from coopsched.gametheory.equilibria.responses import BestResponse, Chances, Responder, chances_of, index_of, mix_of
+from coopsched.gametheory.equilibria.normal_form import NormalForm
+from coopsched.gametheory.equilibria.oracle import Cell, Mixture, Oracle, Strategy, StrategySpace, cell_named, labels_of
+from coopsched.gametheory.equilibria.plays import Anarchy, BestResponse, Equilibrium, Play, Responses, Temptation
+from coopsched.gametheory.equilibria.profiles import MixedProfile, PureProfile, in_order, mixture_named
+from coopsched.gametheory.equilibria.table_oracle import TableOracle
+
+
+class Lookup(Protocol):
+    """What an instance's game can work out about its cells after the command has ended."""
+
+    def result(self, strategies: Sequence[object]) -> Result:
+        """The priced plan behind the cell with these strategies."""
+
+    def payoffs(self, sends: Cell) -> Sequence[float]:
+        """Each player's payoff in a cell of a game that is not listed."""
+
+    def best_responses(self, players: Sequence[int], mixture: Mixture) -> list[BestResponse]:
+        """Some players' best responses in a game that is not listed."""
+
+
+def best_response_of(oracle: Oracle, player: int, mixture: Mixture) -> BestResponse:
+    """A player's best response as users see it."""
+    choice, gain = oracle.best_response(player, mixture) or (mixture.likeliest[player], 0.0)
+    payoff = float(oracle.expected(mixture)[player]) + gain
+    return BestResponse(oracle.space.label(player, choice), payoff, gain, oracle.certified)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -23,15 +43,15 @@ class Game(Answer):
     Attributes
     ----------
     name
-        The instance's or the file's.
+        The name of the instance or the file.
     regime
         How the sent jobs are planned. None for a game without an instance.
     rule
-        The subcontractor's, by name. None but in the joint game.
+        The name of the subcontractor's rule. None but in the joint game.
     toll
-        As it was given.
+        The toll as it was given.
     players
-        In booking order.
+        The players' names, in booking order.
     fill
         How the cells were found: given, all exactly, all by a method, or some on demand.
     exact
@@ -41,28 +61,28 @@ class Game(Answer):
     equilibria
         The pure ones first, and of each kind the greatest welfare first. Plays that are `approximate` come last.
     pure_equilibria
-        How many there are, listed or not. None if that is not known.
+        How many pure equilibria there are, listed or not. None if that is not known.
     joint
         The best known joint plan, against which each `loss` is taken. None for a game without an instance.
     temptations
-        By company, in the joint game. None if there was no time to find them.
+        Each company's best response to the joint plan. None in other games, or if there was no time.
     stackelberg
         Play in booking order, by backward induction.
     best_responses
         Where best responses lead, in a listed game.
     best_total
-        The greatest known welfare.
+        The total of `joint`, or in a game without an instance that of its best cell.
     anarchy
         What the worst of all equilibria loses, as a range. None for a game without an instance.
     price_of_anarchy
-        `best_total` over the welfare of the worst equilibrium found, so too low if a worse one is missing. None if that
-        is not positive, or if only one equilibrium was sought in a game that is not listed.
+        `best_total` over the welfare of the worst equilibrium found, so too low if a worse one is missing. Two negative
+        totals are costs, and go the other way round. None if no equilibrium was found, or the signs differ.
     anarchy_loss
-        Their difference.
+        How much less than `best_total` the worst equilibrium found earns.
     price_of_stability
-        The same ratio for the best equilibrium found.
+        `best_total` over the welfare of the best equilibrium found.
     stability_loss
-        Their difference.
+        How much less than `best_total` the best equilibrium found earns.
     tie_sensitive
         Whether the equilibria's supports change with the tie rule. None if that is not known.
     estimated
@@ -70,15 +90,15 @@ class Game(Answer):
     warnings
         What may be a slip in the instance, or may distort the answer.
     seed
-        As it was given.
+        The seed as it was given.
     evaluations
         Chromosomes priced and annealing moves tried.
     seconds
         The time taken, without loading and compiling.
     strategies
-        By player. None if the game is too large to list. It is not in `to_dict()`.
+        Each player's strategies. None if the game is too large to list. It is not in `to_dict()`.
     payoffs
-        An array with an axis for each player's strategy and a last one for the player. Likewise.
+        An array with an axis for each player's strategy and a last one for the player, if the game is listed.
     """
 
     _in_repr = ("regime", "players", "equilibria", "exact", "complete")
@@ -111,14 +131,11 @@ class Game(Answer):
     seconds: float = 0.0
     strategies: dict[str, tuple[Strategy, ...]] | None = field(default=None, metadata=UNSTORED, repr=False)
     payoffs: Floats | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
-    _cell: Callable[[Sequence[object]], Sequence[float]] = field(metadata=UNSTORED, repr=False, compare=False)
-    _plan: Callable[[Sequence[object]], Result] | None = field(
-        default=None, metadata=UNSTORED, repr=False, compare=False
-    )
-    _table: NormalForm | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
-    _respond: Responder = field(metadata=UNSTORED, repr=False, compare=False)
+    _space: StrategySpace = field(metadata=UNSTORED, repr=False, compare=False)
+    _oracle: TableOracle | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
+    _lookup: Lookup | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
 
-    def payoff(self, profile: Mapping[str, object] | Sequence[object]) -> dict[str, float]:
+    def payoff(self, profile: PureProfile) -> dict[str, float]:
         """Each player's payoff in one cell. In a game that is not listed, the cell is solved now.
 
         Parameters
@@ -130,11 +147,13 @@ class Game(Answer):
         Returns
         -------
         dict
-            By player.
+            The payoffs by the players' names.
         """
-        return dict(zip(self.players, map(float, self._cell(self._in_order(profile))), strict=True))
+        cell = self._cell(profile)
+        payoffs = self._instance_lookup().payoffs(cell) if self.payoffs is None else self.payoffs[cell]
+        return dict(zip(self.players, map(float, payoffs), strict=True))
 
-    def plan(self, profile: Mapping[str, object] | Sequence[object]) -> Result:
+    def plan(self, profile: PureProfile) -> Result:
         """The result behind a cell of an instance's game. With ties `even`, that under the first rotation.
 
         Parameters
@@ -147,9 +166,7 @@ class Game(Answer):
         Result
             Its `profits` are the cell's payoffs before any charges.
         """
-        if self._plan is None:
-            raise InputError("plan: this game has no instance, so no plan lies behind its cells")
-        return self._plan(self._in_order(profile))
+        return self._instance_lookup().result(labels_of(self._space, self._cell(profile)))
 
     def best_response(self, player: str, profile: MixedProfile) -> BestResponse:
         """What a player does best to choose. In a game that is not listed, the cells are solved now.
@@ -169,7 +186,7 @@ class Game(Answer):
         """
         if player not in self.players:
             raise InputError(unknown("player", player, self.players))
-        return self._respond([self.players.index(player)], self._chances(profile))[0]
+        return self._best_responses([self.players.index(player)], profile)[0]
 
     def regret(self, profile: MixedProfile) -> dict[str, BestResponse]:
         """Every player's best response.
@@ -182,9 +199,9 @@ class Game(Answer):
         Returns
         -------
         dict
-            By player. Each `gain` is that player's regret.
+            The responses by the players' names. Each `gain` is that player's regret.
         """
-        return dict(zip(self.players, self._respond(range(len(self.players)), self._chances(profile)), strict=True))
+        return dict(zip(self.players, self._best_responses(range(len(self.players)), profile), strict=True))
 
     def correlated(self, coarse: bool = False, worst: bool = False) -> Correlated:
         """The correlated equilibrium of a listed game with the greatest welfare. It is exact if the game's table is.
@@ -201,8 +218,7 @@ class Game(Answer):
         Correlated
             Its `cells`, `payoffs`, `welfare` and `loss`.
         """
-        best = self.joint.profit if self.joint else self.best_total
-        return correlated(self._listed("correlated"), coarse, worst, best or 0.0, Budget())
+        return correlated(self._table("correlated"), coarse, worst, self.best_total or 0.0, Budget())
 
     def probabilities(self, profile: MixedProfile) -> dict[str, Floats]:
         """A profile of a listed game as vectors.
@@ -215,9 +231,10 @@ class Game(Answer):
         Returns
         -------
         dict
-            By player: a probability for each of its `strategies`.
+            For each player's name, a probability for each of its `strategies`.
         """
-        return dict(zip(self.players, mix_of(self._listed("probabilities"), self._chances(profile)), strict=True))
+        table = self._table("probabilities")
+        return dict(zip(self.players, table.vectors(mixture_named(table, profile)), strict=True))
 
     def expectation(self, profile: MixedProfile, function: Callable[[dict[str, Any]], Any]) -> Any:
         """The mean of a function over the cells in which a profile may end.
@@ -234,27 +251,25 @@ class Game(Answer):
         float or array
             Each cell weighted by its probability.
         """
-        chances, table = self._chances(profile), self._table
-        if table is not None:
-            chances = [
-                [(table.strategies[at][index_of(table, at, given)], chance) for given, chance in own]
-                for at, own in enumerate(chances)
-            ]
-        cells = (zip(*cell, strict=True) for cell in product(*chances))
-        return sum(math.prod(odds) * function(dict(zip(self.players, cell, strict=True))) for cell, odds in cells)
+        mixture = mixture_named(self._space, profile)
+        cells = (dict(zip(self.players, labels_of(self._space, cell), strict=True)) for cell in mixture.cells)
+        return sum(chance * function(cell) for chance, cell in zip(mixture.chances, cells, strict=True))
 
-    def _listed(self, what: str) -> NormalForm:
-        if self._table is None:
-            raise InputError(f"{what}: this needs a listed game, but the fill was 'search'; try the fill 'exact'")
-        return self._table
+    def _cell(self, profile: PureProfile) -> Cell:
+        return cell_named(self._space, in_order(self.players, profile))
 
-    def _chances(self, profile: MixedProfile) -> list[Chances]:
-        given = self._in_order(profile.mix if isinstance(profile, Equilibrium) else profile)
-        return [chances_of(name, own) for name, own in zip(self.players, given, strict=True)]
+    def _best_responses(self, players: Sequence[int], profile: MixedProfile) -> list[BestResponse]:
+        mixture = mixture_named(self._space, profile)
+        if self._oracle is None:
+            return self._instance_lookup().best_responses(players, mixture)
+        return [best_response_of(self._oracle, player, mixture) for player in players]
 
-    def _in_order(self, profile: Mapping[str, object] | Sequence[object]) -> Sequence[object]:
-        if isinstance(profile, Mapping) and set(profile) == set(self.players):
-            profile = [profile[player] for player in self.players]
-        if isinstance(profile, Mapping) or not isinstance(profile, Sized) or len(profile) != len(self.players):
-            raise InputError(f"profile: needs one strategy for each of {', '.join(map(quote, self.players))}")
-        return profile
+    def _table(self, method: str) -> NormalForm:
+        if self._oracle is None:
+            raise InputError(f"{method}: this needs a listed game, but the fill was 'search'; try the fill 'exact'")
+        return self._oracle.table
+
+    def _instance_lookup(self) -> Lookup:
+        if self._lookup is None:
+            raise InputError("plan: this game has no instance, so no plan lies behind its cells")
+        return self._lookup

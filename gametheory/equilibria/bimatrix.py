@@ -24,9 +24,12 @@ def extreme_equilibria(payoffs: Array, tolerance: float, budget: Budget) -> list
     rows, columns = payoffs.shape[:2]
     if rows + columns > MOST_STRATEGIES:
         raise StoppedError(StopReason.MEMORY)
-    row_payoffs, column_payoffs = _whole(payoffs[..., 0], tolerance), _whole(payoffs[..., 1].T, tolerance)
-    xs, ys = vertices(column_payoffs, budget), vertices(row_payoffs, budget)
-    x_lacks, y_lacks = (~xs.tight).astype(np.float32), (~np.roll(ys.tight, rows, axis=1)).astype(np.float32)
+    row_payoffs = _whole(payoffs[..., 0], tolerance)
+    column_payoffs = _whole(payoffs[..., 1].T, tolerance)
+    xs = vertices(column_payoffs, budget)
+    ys = vertices(row_payoffs, budget)
+    x_lacks = (~xs.tight).astype(np.float32)
+    y_lacks = (~np.roll(ys.tight, rows, axis=1)).astype(np.float32)
     found: list[Mix] = []
     stride = 1 + PAIRS_AT_ONCE // len(y_lacks)
     for first in range(0, len(x_lacks), stride):
@@ -41,11 +44,15 @@ def extreme_equilibria(payoffs: Array, tolerance: float, budget: Budget) -> list
 def lemke_howson(payoffs: Array, tolerance: float, budget: Budget) -> Mix:
     """One equilibrium (Lemke and Howson, 1964). The lexicographic rule keeps it from cycling in a degenerate game."""
     rows, columns = payoffs.shape[:2]
-    row_payoffs, column_payoffs = _whole(payoffs[..., 0], tolerance), _whole(payoffs[..., 1].T, tolerance)
+    row_payoffs = _whole(payoffs[..., 0], tolerance)
+    column_payoffs = _whole(payoffs[..., 1].T, tolerance)
     blocks = [[column_payoffs, np.eye(columns, dtype=int)], [np.eye(rows, dtype=int), row_payoffs]]
     tableaus = [np.hstack([*block, np.ones((len(block[0]), 1), int)]).astype(object) for block in blocks]
     slacks = [list(range(rows, rows + columns)), list(range(rows))]
-    bases, divisors, side, label = [list(labels) for labels in slacks], [1, 1], 0, 0
+    bases = [list(labels) for labels in slacks]
+    divisors = [1, 1]
+    side = 0
+    label = 0
     while True:
         tableau = tableaus[side]
         budget.spend(WORK.call + WORK.python_number * tableau.size)
@@ -57,8 +64,12 @@ def lemke_howson(payoffs: Array, tolerance: float, budget: Budget) -> Mix:
                 break
         pivot = tableau[tied[0]].copy()
         tableaus[side] = (tableau * pivot[label] - np.outer(tableau[:, label], pivot)) // divisors[side]
-        tableaus[side][tied[0]], divisors[side] = pivot, pivot[label]
-        bases[side][tied[0]], label, side = label, bases[side][tied[0]], 1 - side
+        tableaus[side][tied[0]] = pivot
+        divisors[side] = pivot[label]
+        leaving = bases[side][tied[0]]
+        bases[side][tied[0]] = label
+        label = leaving
+        side = 1 - side
         if label == 0:
             break
     values = np.zeros((2, rows + columns), object)
@@ -79,7 +90,8 @@ def _whole(values: Array, tolerance: float) -> Array:
     """
     noise = Fraction(max(tolerance / 100, 2e-15 * np.abs(values).max())) or Fraction(1)
     distinct, places = np.unique(values, return_inverse=True)
-    exact, parts = [Fraction(value) for value in distinct.tolist()], 1
+    exact = [Fraction(value) for value in distinct.tolist()]
+    parts = 1
     size = Fraction(2) ** max(0, math.frexp(noise)[1] + 10)  # huge payoffs are whole only by rounding
     for value in exact:
         if abs(value / size * parts - round(value / size * parts)) > noise / size * parts:

@@ -15,7 +15,8 @@ from coopsched.evaluation.compiled import Array
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.work import WORK
 from coopsched.gametheory.equilibria.dominance import undominated
-from coopsched.gametheory.equilibria.normal_form import NormalForm, Strategy, restricted
+from coopsched.gametheory.equilibria.normal_form import NormalForm, restricted
+from coopsched.gametheory.equilibria.oracle import Strategy
 from coopsched.gametheory.lp import LinearProgram
 
 ACCURACY = 1e-9  # of the ranges of payoffs and of welfare
@@ -33,7 +34,7 @@ class DrawnCell:
     profile
         The strategy that each player is told.
     probability
-        Above 0.
+        How often it is drawn, which is above 0.
     """
 
     profile: dict[str, Strategy]
@@ -47,11 +48,11 @@ class Correlated:
     Attributes
     ----------
     cells
-        The likeliest first.
+        The cells that may be drawn, the likeliest first.
     payoffs
-        Expected, by player.
+        Each player's expected payoff.
     welfare
-        Their sum before any charges.
+        The sum of the payoffs before any charges.
     loss
         The best known joint total, less the welfare. Without an instance, the best cell's total takes its place.
     """
@@ -63,31 +64,38 @@ class Correlated:
 
 
 class Step(NamedTuple):
+    """The state of the linear program after one solve."""
+
     limit: float
-    """No equilibrium's welfare lies beyond it."""
+    """A welfare beyond which no equilibrium lies."""
     cells: Array
-    """One a row. In the last step they are the answer."""
+    """The cells of the lottery so far, one to a row. In the last step they are the answer."""
     chances: Array
 
 
 def correlated(table: NormalForm, coarse: bool, worst: bool, best_total: float, budget: Budget) -> Correlated:
+    """The correlated equilibrium with the greatest welfare, or with the least."""
     *_, (_, cells, chances) = steps(table, coarse, worst, budget)
-    order, places = np.argsort(-chances, kind="stable"), tuple(cells.T)
+    order = np.argsort(-chances, kind="stable")
+    places = tuple(cells.T)
     drawn = (
         DrawnCell({name: own[at] for name, own, at in zip(table.players, table.strategies, cell, strict=True)}, chance)
         for cell, chance in zip(cells[order].tolist(), chances[order].tolist(), strict=True)
     )
-    payoffs, welfare = (chances @ table.payoffs[places]).tolist(), float(chances @ table.welfare[places])
+    payoffs = (chances @ table.payoffs[places]).tolist()
+    welfare = float(chances @ table.welfare[places])
     loss = best_total - welfare if abs(best_total - welfare) > table.rounding else 0.0
     return Correlated(tuple(drawn), dict(zip(table.players, payoffs, strict=True)), welfare, loss)
 
 
 def steps(table: NormalForm, coarse: bool, worst: bool, budget: Budget) -> Iterator[Step]:
-    """Raises once the budget is spent."""
+    """The steps towards the best or the worst equilibrium. It raises once the budget is spent."""
     # A coarse equilibrium may play a dominated strategy.
     kept = list(map(np.arange, table.shape)) if coarse else undominated(table.scaled, table.tolerance, budget)
-    welfare, sign = restricted(table.welfare, kept), 1 if worst else -1
-    least, span = float((sign * welfare).min()), float(np.ptp(welfare)) or 1.0
+    welfare = restricted(table.welfare, kept)
+    sign = 1 if worst else -1
+    least = float((sign * welfare).min())
+    span = float(np.ptp(welfare)) or 1.0
     program = _Program(restricted(table.scaled, kept), (sign * welfare - least) / span, coarse)
     for limit, cells, chances in program.steps(budget):
         places = np.column_stack([own[at] for own, at in zip(kept, cells.T, strict=True)])
@@ -95,16 +103,20 @@ def steps(table: NormalForm, coarse: bool, worst: bool, budget: Budget) -> Itera
 
 
 class _Program:
-    """It minimises the costs. Its first column breaks all rows alike, and its first row sums the chances."""
+    """A program that minimises costs. Its first column breaks all rows alike, and its first row sums the chances."""
 
     def __init__(self, payoffs: Array, costs: Array, coarse: bool) -> None:
-        self.costs, self.coarse, self.players = costs, coarse, costs.ndim
+        self.costs = costs
+        self.coarse = coarse
+        self.players = costs.ndim
         self.payoffs = [payoffs[..., at] / (np.ptp(payoffs[..., at]) or 1) for at in range(self.players)]
-        self.cells, self.rows = np.zeros((0, self.players), int), np.zeros((0, 3), int)  # player, told, instead
+        self.cells = np.zeros((0, self.players), int)
+        self.rows = np.zeros((0, 3), int)  # player, told, instead
         self.lp = LinearProgram(np.array([PENALTY]), np.zeros((1, 1)), (np.ones(1), np.ones(1)), np.zeros(1))
 
     def steps(self, budget: Budget) -> Iterator[Step]:
-        limit, penalty = 0.0, PENALTY
+        limit = 0.0
+        penalty = PENALTY
         self._add_cells(self.costs, np.inf)
         while True:
             budget.spend(
@@ -113,9 +125,12 @@ class _Program:
             if (best := self.lp.minimise(budget.seconds_left)) is None:
                 budget.check()
                 raise TooLargeError("HiGHS cannot solve the linear program of the correlated equilibria")
-            broken, chances = best.values[0], best.values[1:]
-            reduced, value = self._reduced(np.maximum(-best.duals[1:], 0)), best.duals[0]
-            limit, used = max(limit, float(reduced.min())), chances > ACCURACY
+            broken = best.values[0]
+            chances = best.values[1:]
+            reduced = self._reduced(np.maximum(-best.duals[1:], 0))
+            value = best.duals[0]
+            limit = max(limit, float(reduced.min()))
+            used = chances > ACCURACY
             yield Step(limit, self.cells[used], chances[used] / chances[used].sum())
             if not self._add_rows(self.cells[used], chances[used], broken) | self._add_cells(reduced, value):
                 if broken <= ACCURACY:
@@ -124,7 +139,7 @@ class _Program:
                 self.lp.change_cost(0, penalty)
 
     def _gains(self, rows: Array, cells: Array) -> Array:
-        """Rows x cells."""
+        """What each row's deviation gains in each cell."""
         gains = np.zeros((len(rows), len(cells)))
         for player, payoffs in enumerate(self.payoffs):
             own = np.flatnonzero(rows[:, 0] == player)
@@ -146,8 +161,9 @@ class _Program:
         return bool(len(cells))
 
     def _add_rows(self, cells: Array, chances: Array, allowed: float) -> bool:
-        """For each strategy that is told, the deviation that gains most, if that is more than is allowed."""
-        found, known = [], set(map(tuple, self.rows.tolist()))
+        """Add each told strategy's best deviation, if it gains more than is allowed. Returns whether any was added."""
+        found = []
+        known = set(map(tuple, self.rows.tolist()))
         for player, payoffs in enumerate(self.payoffs):
             others = tuple(cells[:, other] for other in range(self.players) if other != player)
             gains = np.moveaxis(payoffs, player, -1)[others] - payoffs[tuple(cells.T)][:, None]
@@ -162,10 +178,11 @@ class _Program:
         return bool(len(rows))
 
     def _reduced(self, multipliers: Array) -> Array:
-        """By cell: its cost plus its gains at these multipliers. No equilibrium costs less than the least of them."""
+        """Each cell's cost plus its gains at these multipliers. No equilibrium costs less than the least of them."""
         reduced = self.costs.copy()
         for (player, told, instead), multiplier in zip(self.rows.tolist(), multipliers.tolist(), strict=True):
             if multiplier:
-                payoffs, own = np.moveaxis(self.payoffs[player], player, 0), slice(None) if told == ANY else told
+                payoffs = np.moveaxis(self.payoffs[player], player, 0)
+                own = slice(None) if told == ANY else told
                 np.moveaxis(reduced, player, 0)[own] += multiplier * (payoffs[instead] - payoffs[own])
         return reduced

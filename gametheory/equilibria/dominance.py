@@ -13,21 +13,24 @@ GROWTH = 12  # rows and columns that join a linear program at a time
 
 
 def undominated(payoffs: Array, tolerance: float, budget: Budget) -> list[Array]:
-    """Each player's strategies that survive."""
+    """The strategies of each player that survive."""
     kept = [np.arange(count) for count in payoffs.shape[:-1]]
     for test in (_dominated_by_pure, _dominated_by_mixed):
-        player, unchanged = 0, 0
+        player = 0
+        unchanged = 0
         while unchanged < len(kept) and (test is _dominated_by_pure or min(map(len, kept)) > FEW_STRATEGIES):
             own = np.moveaxis(restricted(payoffs[..., player], kept), player, 0).reshape(len(kept[player]), -1)
             dominated = test(own, tolerance, budget)
-            kept[player], unchanged = kept[player][~dominated], 1 if dominated.any() else unchanged + 1
+            kept[player] = kept[player][~dominated]
+            unchanged = 1 if dominated.any() else unchanged + 1
             player = (player + 1) % len(kept)
     return kept
 
 
 def _dominated_by_pure(own: Array, tolerance: float, budget: Budget) -> Array:
-    """Rows are strategies. Whatever beats another has the higher sum, and so comes first."""
-    dominated, probes = np.zeros(len(own), bool), np.linspace(0, own.shape[1] - 1, 16).astype(int)
+    """Which rows another row beats everywhere. Such a row has the higher sum, and so comes first."""
+    dominated = np.zeros(len(own), bool)
+    probes = np.linspace(0, own.shape[1] - 1, 16).astype(int)
     sample = own[:, probes]
     for row in np.argsort(-own.sum(axis=1)):
         if not dominated[row]:
@@ -38,7 +41,8 @@ def _dominated_by_pure(own: Array, tolerance: float, budget: Budget) -> Array:
 
 
 def _dominated_by_mixed(own: Array, tolerance: float, budget: Budget) -> Array:
-    dominated, losses = np.zeros(len(own), bool), own - own.max(axis=0)
+    dominated = np.zeros(len(own), bool)
+    losses = own - own.max(axis=0)
     scale = -losses.min()
     for row in np.argsort(losses.max(axis=1)):
         if losses[row].max() < 0 and not dominated[row]:
@@ -51,22 +55,27 @@ def _dominated_by_mixed(own: Array, tolerance: float, budget: Budget) -> Array:
 
 def _dominating_mix(losses: Array, row: int, alive: Array) -> Array:
     """The mix of the other rows with the widest margin over this one, grown from a few rows and columns."""
-    leads, alive = losses - losses[row], alive & (np.arange(len(losses)) != row)
+    leads = losses - losses[row]
+    alive = alive & (np.arange(len(losses)) != row)
     columns = np.argsort(-losses[row])[:GROWTH]
-    rows, mix = np.unique(losses[:, columns].argmax(axis=0)), np.zeros(len(losses))
+    rows = np.unique(losses[:, columns].argmax(axis=0))
+    mix = np.zeros(len(losses))
     while True:
         matrix = np.block([[leads[np.ix_(rows, columns)].T, -np.ones((len(columns), 1))], [np.ones(len(rows)), 0]])
         bounds = np.append(np.zeros(len(columns)), 1), np.append(np.full(len(columns), np.inf), 1)
         best = minimise(np.append(np.zeros(len(rows)), -1), matrix, bounds, np.append(np.zeros(len(rows)), -np.inf))
         if best is None:
             return np.bincount([row], [1.0], len(losses))
-        weights, margin = np.maximum(best.values[:-1], 0), best.values[-1]
+        weights = np.maximum(best.values[:-1], 0)
+        margin = best.values[-1]
         mix[rows] = weights / weights.sum()
-        against, given = mix[rows] @ leads[rows], np.where(alive, leads[:, columns] @ np.abs(best.duals[:-1]), -np.inf)
+        against = mix[rows] @ leads[rows]
+        given = np.where(alive, leads[:, columns] @ np.abs(best.duals[:-1]), -np.inf)
         if against.min() > 1e-8 or given.max() <= 1e-9:
             return mix
         new_columns = np.setdiff1d([at for at in np.argsort(against)[:GROWTH] if against[at] < margin - 1e-9], columns)
         new_rows = np.setdiff1d([at for at in np.argsort(-given)[:GROWTH] if given[at] > margin + 1e-9], rows)
         if not len(new_columns) + len(new_rows):
             return mix
-        rows, columns = np.append(rows, new_rows).astype(int), np.append(columns, new_columns).astype(int)
+        rows = np.append(rows, new_rows).astype(int)
+        columns = np.append(columns, new_columns).astype(int)

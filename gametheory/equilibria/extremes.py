@@ -1,73 +1,104 @@
-"""Further mixed equilibria of a table, from many starts, and which of all that are found to keep."""
+"""The worst and the best equilibrium of a game, sought from many starts.
 
-from collections.abc import Hashable
+Starts take turns: a cell at random, and a known equilibrium with some choices changed. From where they lead, mixes of
+several plays are followed by Newton's method, which also reaches the unstable equilibria. Those are often the worst.
+"""
+
 from contextlib import suppress
-from typing import Generic, TypeVar
 
 import numpy as np
 
-from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import Array
+from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.limits import StoppedError
-from coopsched.gametheory.equilibria.mixed import nearby_equilibrium
-from coopsched.gametheory.equilibria.normal_form import Mix, NormalForm, expected_and_regret
+from coopsched.gametheory.equilibria.oracle import AssessedPlay, Cell, Choice, Mixture, Oracle
+from coopsched.gametheory.equilibria.restricted_game import RestrictedGame
+from coopsched.gametheory.equilibria.search import EquilibriumSearch, SearchParameters
 
 PATIENCE = 300  # starts in vain, besides twice as many as it took to find the latest equilibrium
-MOST_KEPT = 100  # at either end
-Play = TypeVar("Play")
+MOST_KEPT = 100  # equilibria at either end
+MOST_MIXING = 4  # players in a mixed start
+MOST_GROWTH = 6  # steps of the restricted game near a mixed start
 
 
-class Finds(Generic[Play]):
-    """One equilibrium for each support, since ties make whole ranges of them; and any that sets a record."""
+class ExtremesSearch:
+    """A search that keeps one equilibrium for each support, and any that sets a record of welfare.
 
-    def __init__(self, tolerance: float) -> None:
-        self.tolerance, self.supports = tolerance, set[Hashable]()
-        self.plays: list[tuple[float, Play]] = []
-        """By rising welfare."""
-        self.starts = self.latest = 0
+    Ties make whole ranges of equilibria with one support, so there would be no end to listing them all.
+    """
 
-    def add(self, play: Play, support: Hashable, welfare: float) -> None:
-        plays = self.plays
-        record = not plays or not plays[0][0] - self.tolerance <= welfare <= plays[-1][0] + self.tolerance
-        if record or support not in self.supports:
-            self.supports.add(support)
-            plays.append((welfare, play))
-            plays.sort(key=lambda pair: pair[0])
-            del plays[MOST_KEPT:-MOST_KEPT]
-            self.latest = self.starts if record or len(plays) < 2 * MOST_KEPT else self.latest
+    def __init__(self, oracle: Oracle, known: list[AssessedPlay], seed: int, parameters: SearchParameters) -> None:
+        self.oracle = oracle
+        self.parameters = parameters
+        self.rng = np.random.default_rng(seed)
+        self.kept: list[tuple[float, AssessedPlay]] = []  # by rising welfare
+        self.supports: set[object] = set()
+        self.starts = 0
+        self.latest_success = 0
+        for play in known:
+            self._note(play)
 
-    def another_start(self) -> bool:
-        """Unless the search has converged."""
-        self.starts += 1
-        return self.starts <= PATIENCE + 3 * self.latest
+    def run(self, work: float) -> list[AssessedPlay]:
+        """The equilibria, once the search has converged or the budget is spent. Each start may take this much work."""
+        with suppress(StoppedError):
+            while self.oracle.choosers and self.kept and self.starts < PATIENCE + 3 * self.latest_success:
+                self.starts += 1
+                with suppress(TooLargeError):  # another start may lead to smaller cells
+                    self._search_from(self._next_start(), work)
+        return [play for _, play in self.kept]
 
+    def _note(self, play: AssessedPlay | None) -> None:
+        if play is None or play.regret:
+            return
+        kept = self.kept
+        welfare = play.welfare(self.oracle.space)
+        margin = 1e3 * self.oracle.tolerances.max() + 1e-9 * abs(welfare)
+        is_record = not kept or not kept[0][0] - margin <= welfare <= kept[-1][0] + margin
+        if is_record or play.mixture.support not in self.supports:
+            self.supports.add(play.mixture.support)
+            kept.append((welfare, play))
+            kept.sort(key=lambda pair: pair[0])
+            del kept[MOST_KEPT:-MOST_KEPT]
+            if is_record or len(kept) < 2 * MOST_KEPT:
+                self.latest_success = self.starts
 
-def mixed_extremes(table: NormalForm, known: list[Mix], budget: Budget, seed: int) -> list[Mix]:
-    """The known ones, and others that are not pure."""
-    payoffs, rng, finds = table.scaled, np.random.default_rng(seed), Finds[Mix](1e3 * table.rounding)
+    def _known(self, at: int | None = None) -> Mixture:
+        """One of the equilibria so far: that at a place in their order, or else any."""
+        return self.kept[self.rng.integers(len(self.kept)) if at is None else at][1].mixture
 
-    def note(mix: Mix) -> None:
-        finds.add(mix, tuple(np.flatnonzero(part).tobytes() for part in mix), table.welfare_of(mix))
+    def _next_start(self) -> Cell:
+        """In turn: a random cell, and the worst, the best or any equilibrium with some players' choices from one."""
+        drawn = self.oracle.space.random_cell(self._known(0).likeliest, self.rng)
+        turn = self.starts % 4
+        if turn == 1:
+            return drawn
+        cell = list(self._known({2: 0, 3: -1}.get(turn)).likeliest)
+        choosers = self.oracle.choosers
+        count = min(len(choosers), int(np.exp(self.rng.uniform(0, np.log(len(choosers) + 2)))))  # mostly few
+        for player in self.rng.choice(choosers, count, replace=False).tolist():
+            cell[player] = drawn[player]
+        return tuple(cell)
 
-    for mix in known[:MOST_KEPT] + known[MOST_KEPT:][-MOST_KEPT:]:
-        note(mix)
-    with suppress(StoppedError):
-        while finds.another_start():
-            kept = [set(choices) for choices in zip(*(_responded(payoffs, rng) for _ in range(2)), strict=True)]
-            for _ in range(rng.integers(3) if finds.plays else 0):
-                for some, part in zip(kept, finds.plays[rng.integers(len(finds.plays))][1], strict=True):
-                    some.update(np.flatnonzero(part).tolist())
-            found = nearby_equilibrium(payoffs, list(map(sorted, kept)), table.tolerance, rng, budget)
-            if found and expected_and_regret(payoffs, found)[1] <= table.rounding:
-                note(found)
-    return [mix for _, mix in finds.plays if any(np.count_nonzero(part) > 1 for part in mix)]
+    def _search_from(self, start: Cell, work: float) -> None:
+        first = self.oracle.assess(Mixture.pure(start))
+        search = EquilibriumSearch(self.oracle, first, int(self.rng.integers(1 << 30)), self.parameters)
+        self.rng.shuffle(search.choosers)
+        search.run(work)
+        self._note(search.best)
+        # Without work for a search, all pure equilibria are known, and the mixes are what the starts are for.
+        if work and self.starts % 2:
+            return
+        reached = search.best.mixture if work else search.current
+        game = RestrictedGame(self.oracle, self._mixed_with(reached.likeliest), self.rng, stays_near=True)
+        if not game.mixture.is_pure and game.solve():
+            self._note(game.equilibrium(MOST_GROWTH))
 
-
-def _responded(payoffs: Array, rng: np.random.Generator) -> list[int]:
-    """A cell at random, after a round or two of best responses."""
-    cell: list[int] = rng.integers(payoffs.shape[:-1]).tolist()
-    for player in rng.permutation(len(cell)).tolist() * int(rng.integers(1, 3)):
-        cell[player] = int(
-            np.moveaxis(payoffs[..., player], player, -1)[(*cell[:player], *cell[player + 1 :])].argmax()
-        )
-    return cell
+    def _mixed_with(self, cell: Cell) -> Mixture:
+        """A random mix of a cell and a known equilibrium, often the worst, in which only a few players mix."""
+        known = self._known(0 if self.rng.integers(2) else None)
+        options = [list(dict.fromkeys([*part, choice])) for part, choice in zip(known.parts, cell, strict=True)]
+        parts: list[dict[Choice, float]] = [{choice: 1.0} for choice in known.likeliest]
+        mixing = [player for player in self.rng.permutation(len(cell)).tolist() if len(options[player]) > 1]
+        for player in mixing[: self.rng.integers(2, MOST_MIXING + 2)][:MOST_MIXING]:
+            chances = self.rng.dirichlet(np.full(len(options[player]), 2.0))
+            parts[player] = dict(zip(options[player], chances.tolist(), strict=True))
+        return Mixture(parts)

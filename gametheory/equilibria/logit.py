@@ -26,7 +26,9 @@ class Jacobian:
 
     def __init__(self, payoffs: Array) -> None:
         shape = payoffs.shape[:-1]
-        self.players, self.size, self.cuts = len(shape), sum(shape), np.cumsum(shape)
+        self.players = len(shape)
+        self.size = sum(shape)
+        self.cuts = np.cumsum(shape)
         self.owner = np.repeat(np.arange(self.players), shape)
         self.member = np.eye(self.players)[self.owner]
         losses = [payoffs[..., at] - payoffs[..., at].max(axis=at, keepdims=True) for at in range(self.players)]
@@ -35,7 +37,7 @@ class Jacobian:
         self.entries = self._losses.size * self.players
 
     def __call__(self, chances: Floats) -> tuple[Floats, Floats]:
-        """By strategy; and strategies x strategies. It takes two players or more."""
+        """What each strategy earns, and its slope in each other's probability. There must be two players or more."""
         slopes = np.zeros((self.size, self.size))
         _add_slopes(self._losses, self._cells, chances, np.ones(self.players + 1), slopes)
         return slopes @ chances / (self.players - 1), slopes
@@ -43,16 +45,18 @@ class Jacobian:
 
 @kernel
 def _add_slopes(payoffs: Floats, cells: Ints, chances: Floats, later: Floats, slopes: Floats) -> None:
-    """`payoffs` and `cells` are cells x players; the latter holds strategies. `later` is working space."""
+    """Add each cell's part to the slopes. `cells` holds each player's strategy, and `later` is working space."""
     players = cells.shape[1]
     for cell in range(len(cells)):
         for player in range(players - 1, -1, -1):
             later[player] = later[player + 1] * chances[cells[cell, player]]
         earlier = 1.0
         for player in range(players):
-            own, outside = cells[cell, player], earlier
+            own = cells[cell, player]
+            outside = earlier
             for other in range(player + 1, players):
-                theirs, chance = cells[cell, other], outside * later[other + 1]
+                theirs = cells[cell, other]
+                chance = outside * later[other + 1]
                 slopes[own, theirs] += chance * payoffs[cell, player]
                 slopes[theirs, own] += chance * payoffs[cell, other]
                 outside *= chances[theirs]
@@ -62,7 +66,8 @@ def _add_slopes(payoffs: Floats, cells: Ints, chances: Floats, later: Floats, sl
 def logit_path(game: Jacobian, prior: Floats, budget: Budget) -> Iterator[Floats]:
     """The probabilities at each of the `PRECISIONS`. It ends early if it loses the path."""
     logs = np.log(prior)
-    point, ahead = np.concatenate([logs, np.zeros(game.players + 1)]), list(PRECISIONS)
+    point = np.concatenate([logs, np.zeros(game.players + 1)])
+    ahead = list(PRECISIONS)
     tangent = _tangent(_conditions(game, logs, point, np.eye(len(point))[-1])[1])
     length = 1.0
     for _ in range(MOST_STEPS):
@@ -101,13 +106,16 @@ def _tangent(slopes: Floats) -> Floats:
 
 
 def _conditions(game: Jacobian, logs: Floats, point: Floats, tangent: Floats) -> tuple[Floats, Floats]:
-    """The errors and their Jacobian, whose last row is the tangent."""
-    size, precision = game.size, point[-1]
+    """The errors of the path's conditions, and their Jacobian, whose last row is the tangent."""
+    size = game.size
+    precision = point[-1]
     chances = np.exp(point[:size])
     earned, coupling = game(chances)
     slopes = np.zeros((len(point), len(point)))
     slopes[:size, :size] = np.eye(size) - precision * coupling * chances
-    slopes[:size, size:-1], slopes[:size, -1] = game.member, -earned
-    slopes[size:-1, :size], slopes[-1] = game.member.T * chances, tangent
+    slopes[:size, size:-1] = game.member
+    slopes[:size, -1] = -earned
+    slopes[size:-1, :size] = game.member.T * chances
+    slopes[-1] = tangent
     responses = point[:size] - logs - precision * earned + point[size:-1][game.owner]
     return np.concatenate([responses, chances @ game.member - 1, [0.0]]), slopes

@@ -1,8 +1,7 @@
-"""One mixed Nash equilibrium of any number of players, where not all can be listed."""
+"""One Nash equilibrium of a small table with any number of players."""
 
-import math
 from collections.abc import Iterator
-from itertools import chain, islice, repeat
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -11,51 +10,12 @@ from coopsched.evaluation.compiled import Array
 from coopsched.evaluation.work import WORK
 from coopsched.gametheory.equilibria.bimatrix import lemke_howson
 from coopsched.gametheory.equilibria.logit import Jacobian, logit_path
-from coopsched.gametheory.equilibria.normal_form import Mix, deviations, restricted, widened
-from coopsched.gametheory.equilibria.pure import best_responses, pure_equilibria
+from coopsched.gametheory.equilibria.normal_form import Mix
+from coopsched.gametheory.equilibria.pure import pure_equilibria
 
 ACCURACY = 1e-11  # of the payoffs' range
 NEWTON_STEPS = 25
-MOST_NEARBY_CELLS = 20_000
-BLURS = (0.05, 0.3)
-
-
-def one_equilibrium(payoffs: Array, tolerance: float, budget: Budget) -> Mix:
-    """Solve the game of the strategies met so far, add the best responses to that, and repeat."""
-    shape, rng = payoffs.shape[:-1], np.random.default_rng(0)
-    moves, first = best_responses(payoffs)
-    met = [profile for _, profile in (moves[-1:] if first is None else moves[first:])] or [(0,) * len(shape)]
-    kept = [sorted(set(choices)) for choices in zip(*met, strict=True)]
-    while True:
-        mix = widened(next(filter(None, attempts(restricted(payoffs, kept), tolerance, rng, budget))), kept, shape)
-        if not _grow(payoffs, mix, kept, tolerance):
-            return mix
-
-
-def nearby_equilibrium(
-    payoffs: Array, kept: list[list[int]], tolerance: float, rng: np.random.Generator, budget: Budget
-) -> Mix | None:
-    """The same from a mix of these strategies at random, by steps that stay near it. None if they fail."""
-    mix = widened([rng.dirichlet(np.full(len(some), 2.0)) for some in kept], kept, payoffs.shape[:-1])
-    while math.prod(map(len, kept)) <= MOST_NEARBY_CELLS:
-        budget.spend(WORK.call * len(kept))
-        near = [part[some] for part, some in zip(mix, kept, strict=True)]
-        tries = attempts(restricted(payoffs, kept), tolerance, rng, budget, near, stays_near=True)
-        if (found := next(filter(None, islice(tries, 3)), None)) is None:
-            break
-        if not _grow(payoffs, mix := widened(found, kept, payoffs.shape[:-1]), kept, tolerance):
-            return mix
-    return None
-
-
-def _grow(payoffs: Array, mix: Mix, kept: list[list[int]], tolerance: float) -> bool:
-    """Add the best responses that are not among the kept strategies. Returns whether there were any."""
-    before = sum(map(len, kept))
-    for player, some in enumerate(kept):
-        options = deviations(payoffs, mix, player)
-        if options.max() > options[some].max() + tolerance:
-            some.append(int(options.argmax()))
-    return sum(map(len, kept)) > before
+BLURS = (0.05, 0.3)  # the weights of a random mix in the first starts
 
 
 def attempts(
@@ -74,7 +34,7 @@ def attempts(
         yield _newton(Jacobian(payoffs), np.concatenate([0.95 * part + 0.05 / len(part) for part in near]), budget)
     shape = payoffs.shape[:-1]
     if len(pure := pure_equilibria(payoffs)):
-        yield widened([np.ones(1)] * len(shape), pure[0][:, None].tolist(), shape)
+        yield [np.eye(count)[choice] for count, choice in zip(shape, pure[0], strict=True)]
     if len(shape) == 2:
         yield lemke_howson(payoffs, tolerance, budget)
     game = Jacobian(payoffs)
@@ -97,7 +57,9 @@ def _newton(game: Jacobian, chances: Array, budget: Budget) -> Mix | None:
         trial = point - np.linalg.solve(normal, slopes.T @ errors)
         conditions = _conditions(game, trial)
         if np.linalg.norm(conditions[0]) < np.linalg.norm(errors):
-            point, (errors, slopes), damping = trial, conditions, damping / 3
+            point = trial
+            (errors, slopes) = conditions
+            damping = damping / 3
         else:
             damping *= 6
     if np.abs(errors).max() > ACCURACY:
@@ -107,12 +69,17 @@ def _newton(game: Jacobian, chances: Array, budget: Budget) -> Mix | None:
 
 
 def _conditions(game: Jacobian, point: Array) -> tuple[Array, Array]:
-    """The errors and their Jacobian. The point holds the probabilities, then each player's payoff."""
-    size, member, chances = game.size, game.member, point[: game.size]
+    """The errors of the conditions, and their Jacobian. The point holds the probabilities, then each payoff."""
+    size = game.size
+    member = game.member
+    chances = point[: game.size]
     earned, coupling = game(chances)
     losses = point[size:][game.owner] - earned
     length = np.maximum(np.hypot(chances, losses), 1e-300)
-    by_chance, by_loss, slopes = 1 - chances / length, 1 - losses / length, np.zeros((len(point), len(point)))
+    by_chance = 1 - chances / length
+    by_loss = 1 - losses / length
+    slopes = np.zeros((len(point), len(point)))
     slopes[:size, :size] = np.diag(by_chance) - by_loss[:, None] * coupling
-    slopes[:size, size:], slopes[size:, :size] = by_loss[:, None] * member, member.T
+    slopes[:size, size:] = by_loss[:, None] * member
+    slopes[size:, :size] = member.T
     return np.concatenate([chances + losses - length, chances @ member - 1]), slopes

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from coopsched.evaluation.compiled import Array
+from coopsched.evaluation.errors import InputError, quote
+from coopsched.gametheory.equilibria.oracle import Cell, Mixture, Strategy
 
-Strategy = str | tuple[str, ...]  # a label, or the jobs that are sent out
-Profile = tuple[int, ...]
 Mix = list[Array]  # each player's probabilities
 MOST_CELLS = 1 << 22
 MOST_PLAYERS = 30  # an array has few more dimensions
@@ -17,37 +17,45 @@ MOST_PLAYERS = 30  # an array has few more dimensions
 
 @dataclass(frozen=True, eq=False)
 class NormalForm:
-    """`payoffs[s1, ..., sn, player]`. Payoffs that tie are equal."""
+    """A table `payoffs[s1, ..., sn, player]`, in which payoffs that tie are equal. It is a `StrategySpace`."""
 
     players: tuple[str, ...]
     strategies: tuple[tuple[Strategy, ...], ...]
     payoffs: Array
     tolerance: float
     scales: Array
-    """By player: a power of ten that brings its payoffs to the size for which the tolerance holds."""
+    """The power of ten that brings each player's payoffs to the size for which the tolerance holds."""
     charges: tuple[Array, ...] = ()
-    """By player and strategy, if there are any. The payoffs are after them."""
+    """The toll for each player's strategies, if there is any. The payoffs are after it."""
 
     @staticmethod
     def of(
         players: Sequence[str], strategies: Sequence[Sequence[Strategy]], payoffs: Array, tolerance: float | None = None
     ) -> "NormalForm":
-        """Without a tolerance, only payoffs that differ by rounding tie, and each player has a unit of its own."""
-        sizes, scales = np.abs(payoffs).reshape(-1, len(players)).max(axis=0), np.ones(len(players))
+        """A table with ties made equal. Without a tolerance, payoffs tie only by rounding, in each player's unit."""
+        sizes = np.abs(payoffs).reshape(-1, len(players)).max(axis=0)
+        scales = np.ones(len(players))
         if tolerance is None:
-            tolerance, some = 4e-15 * float(sizes.max()), sizes > 0
+            tolerance = 4e-15 * float(sizes.max())
+            some = sizes > 0
             scales[some] = 10 ** np.floor(np.log10(sizes.max() or 1) - np.log10(sizes[some])).clip(max=300)
         payoffs = snapped(payoffs, tolerance / scales)
         payoffs.flags.writeable = False
         return NormalForm(tuple(players), tuple(map(tuple, strategies)), payoffs, tolerance, scales)
 
     @property
+    def names(self) -> tuple[str, ...]:
+        """The players' names."""
+        return self.players
+
+    @property
     def shape(self) -> tuple[int, ...]:
+        """How many strategies each player has."""
         return tuple(self.payoffs.shape[:-1])
 
     @cached_property
     def scaled(self) -> Array:
-        """A player's unit changes no equilibrium."""
+        """The payoffs of all players at one size, which changes no equilibrium."""
         return self.payoffs * self.scales if (self.scales != 1).any() else self.payoffs
 
     @cached_property
@@ -57,27 +65,48 @@ class NormalForm:
 
     @cached_property
     def welfare(self) -> Array:
-        """By cell: the total before any charges."""
+        """The total of each cell before any tolls."""
         return np.asarray(self.payoffs.sum(axis=-1) + sum(np.meshgrid(*self.charges, indexing="ij", sparse=True)))
 
     @cached_property
-    def numbers(self) -> list[dict[str | frozenset[str], int]]:
-        """By player and strategy, as a label or a set of jobs. Of equal labels the first counts."""
+    def _rows(self) -> list[dict[str | frozenset[str], int]]:
+        """Each player's rows by their labels or sets of jobs. Of equal labels the first counts."""
         keys = ([one if isinstance(one, str) else frozenset(one) for one in own] for own in self.strategies)
         return [{key: at for at, key in reversed(list(enumerate(own)))} for own in keys]
 
-    def charges_of(self, mix: Mix) -> float:
-        return float(sum(own @ part for own, part in zip(self.charges, mix, strict=False)))
+    def label(self, player: int, choice: int) -> Strategy:
+        """The strategy in one of a player's rows."""
+        return self.strategies[player][choice]
 
-    def welfare_of(self, mix: Mix) -> float:
-        return float(deviations(self.welfare[..., None], mix, 0) @ mix[0])
+    def choice(self, player: int, given: object) -> int:
+        """The row that a user names by its number, its label or its jobs."""
+        if isinstance(given, int | np.integer) and 0 <= given < self.shape[player]:
+            return int(given)
+        wanted = frozenset(map(str, given)) if isinstance(given, list | tuple | set | frozenset) else given
+        if not isinstance(wanted, str | frozenset) or wanted not in self._rows[player]:
+            raise InputError(f"profile: player {quote(self.players[player])} has no strategy {given!r}")
+        return self._rows[player][wanted]
 
-    def pure(self, profile: Sequence[int]) -> Mix:
-        return [(np.arange(count) == choice).astype(float) for count, choice in zip(self.shape, profile, strict=True)]
+    def charge(self, player: int, choice: int) -> float:
+        """The toll for one of a player's rows."""
+        return float(self.charges[player][choice]) if self.charges else 0.0
+
+    def near(self, player: int, choice: int, rng: np.random.Generator) -> int:
+        """Any of a player's rows, since a table does not say which are alike."""
+        return int(rng.integers(self.shape[player]))
+
+    def random_cell(self, like: Cell, rng: np.random.Generator) -> Cell:
+        """Any cell, each as likely as the others."""
+        return tuple(rng.integers(self.shape).tolist())
+
+    def vectors(self, mixture: Mixture) -> Mix:
+        """A mixture as one vector of probabilities for each player."""
+        parts = zip(mixture.parts, self.shape, strict=True)
+        return [np.bincount(list(part), list(part.values()), count) for part, count in parts]
 
 
 def snapped(payoffs: Array, tolerance: Array | float) -> Array:
-    """With each player's tied payoffs made equal. The tolerance may be by player."""
+    """The payoffs with each player's ties made equal. Each player may have a tolerance of its own."""
     tolerances = enumerate(np.broadcast_to(tolerance, payoffs.shape[-1]))
     return np.stack([_snapped(payoffs[..., player], own) for player, own in tolerances], axis=-1)
 
@@ -89,12 +118,8 @@ def _snapped(values: Array, tolerance: float) -> Array:
 
 
 def restricted(payoffs: Array, kept: Sequence[Sequence[int] | Array]) -> Array:
-    part: Array = payoffs[np.ix_(*kept)]
-    return part
-
-
-def widened(mix: Mix, kept: Sequence[Sequence[int] | Array], shape: Sequence[int]) -> Mix:
-    return [np.bincount(some, part, count) for part, some, count in zip(mix, kept, shape, strict=True)]
+    """The part of a table in which each player has only the kept strategies."""
+    return np.asarray(payoffs[np.ix_(*kept)])
 
 
 def deviations(payoffs: Array, mix: Mix, player: int) -> Array:
@@ -105,10 +130,3 @@ def deviations(payoffs: Array, mix: Mix, player: int) -> Array:
         if other != player:
             values = np.tensordot(values, mix[other][kept[other]], ([other], [0]))
     return values
-
-
-def expected_and_regret(payoffs: Array, mix: Mix) -> tuple[list[float], float]:
-    """Each player's payoff, and the most that any gains by deviating."""
-    options = [deviations(payoffs, mix, player) for player in range(len(mix))]
-    expected = [float(values @ part) for values, part in zip(options, mix, strict=True)]
-    return expected, max(0.0, *(float(values.max()) - own for values, own in zip(options, expected, strict=True)))

@@ -1,9 +1,8 @@
 """The records of plays in the answer for a game."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from coopsched.gametheory.equilibria.normal_form import Strategy
+from coopsched.gametheory.equilibria.oracle import Strategy
 
 
 @dataclass(frozen=True)
@@ -15,7 +14,7 @@ class PlayedStrategy:
     strategy
         The names of the jobs that it sends out, or a label.
     probability
-        Above 0.
+        How often it is played, which is above 0.
     """
 
     strategy: Strategy
@@ -33,9 +32,9 @@ class Equilibrium:
     mix
         Each player's strategies.
     payoffs
-        Expected, by player, after any charges.
+        Each player's expected payoff, after any charges.
     welfare
-        Their sum before the charges.
+        The sum of the payoffs before the charges.
     charges
         The expected sum of the tolls.
     regret
@@ -49,9 +48,9 @@ class Equilibrium:
     loss
         The best known joint total, less the welfare. None for a game without an instance.
     deviations_tried
-        Of all players together. None if it is certified.
+        How many deviations of all players were tried. None if the play is certified.
     deviations
-        How many there are. None if it is certified, or they are more than 1e300.
+        How many deviations there are. None if the play is certified, or they are more than 1e300.
     """
 
     pure: bool
@@ -68,7 +67,26 @@ class Equilibrium:
     deviations: int | None = None
 
 
-MixedProfile = Equilibrium | Mapping[str, object] | Sequence[object]
+@dataclass(frozen=True)
+class BestResponse:
+    """What a player does best to choose, where the others keep to a profile.
+
+    Attributes
+    ----------
+    strategy
+        The jobs that it would send, or a label. If nothing gains, its likeliest strategy in the profile.
+    payoff
+        What it then expects to earn, after any charges.
+    gain
+        How much more that is than the profile gives it.
+    certified
+        The figures are exact, and no other strategy earns more.
+    """
+
+    strategy: Strategy
+    payoff: float
+    gain: float
+    certified: bool
 
 
 @dataclass(frozen=True)
@@ -80,7 +98,7 @@ class Temptation:
     strategy
         The jobs that it would send.
     gain
-        Over sending as in the joint plan, under the subcontractor's rule. 0 if it is not tempted.
+        How much more it earns than by sending as in the joint plan. 0 if it is not tempted.
     certified
         The gain is exact, and no other deviation gains more.
     """
@@ -101,9 +119,9 @@ class Anarchy:
     loss_high
         A bound on the joint total, less a floor under every equilibrium's welfare. None if there is no floor.
     ratio_low
-        The same as a ratio of the totals, at least 1; for costs, the other way round. None if their signs differ.
+        The game's `price_of_anarchy`, which is `loss_low` as a ratio of the totals.
     ratio_high
-        Likewise.
+        The most that the true price of anarchy can be, which is `loss_high` as a ratio of the totals.
     """
 
     loss_low: float | None
@@ -119,9 +137,9 @@ class Play:
     Attributes
     ----------
     strategies
-        By player.
+        Each player's strategy.
     payoffs
-        By player.
+        Each player's payoff.
     """
 
     strategies: dict[str, Strategy]
@@ -137,9 +155,9 @@ class Response:
     player
         Who changes.
     strategy
-        To what.
+        The strategy that it changes to.
     payoffs
-        After that, by player.
+        Each player's payoff after the change.
     """
 
     player: str

@@ -18,12 +18,14 @@ PAIRS_AT_ONCE = 2_000_000
 
 
 class Vertices(NamedTuple):
+    """A polytope's vertices, and the constraints that each meets."""
+
     points: Array  # of Python integers; each is a positive multiple of its vertex
     tight: Array  # vertices x constraints: first x >= 0, then the rows
 
 
 def vertices(rows: Array, budget: Budget) -> Vertices:
-    """All but the origin. The rows are positive. Degenerate vertices need no special care with this method."""
+    """All vertices but the origin, for positive rows. Degenerate ones need no special care with this method."""
     size = rows.shape[1]
     # A ray (x, t) stands for the point x / t. The cone begins as the orthant, and each row cuts it.
     rays = np.eye(size + 1, dtype=int).astype(object)
@@ -31,23 +33,28 @@ def vertices(rows: Array, budget: Budget) -> Vertices:
     tight[:, : size + 1] = ~np.eye(size + 1, dtype=bool)
     for at, row in enumerate(rows, size + 1):
         slack = rays[:, -1] - rays[:, :-1] @ row
-        inside, outside = np.flatnonzero(slack > 0), np.flatnonzero(slack < 0)
+        inside = np.flatnonzero(slack > 0)
+        outside = np.flatnonzero(slack < 0)
         ones, others = _edges(tight[:, :at], inside, outside, size - 1, budget)
         cuts = slack[ones, None] * rays[others] - slack[others, None] * rays[ones]
         cuts //= np.array([math.gcd(*ray) for ray in cuts], object).reshape(-1, 1)
         tight[:, at] = slack == 0
         on_cut = tight[ones] & tight[others]
         on_cut[:, at] = True
-        rays, tight = np.concatenate([rays[slack >= 0], cuts]), np.concatenate([tight[slack >= 0], on_cut])
+        rays = np.concatenate([rays[slack >= 0], cuts])
+        tight = np.concatenate([tight[slack >= 0], on_cut])
     real = ~tight[:, :size].all(axis=1)
     return Vertices(rays[real, :-1], np.delete(tight[real], size, axis=1))
 
 
 def _edges(tight: Array, inside: Array, outside: Array, shared: int, budget: Budget) -> tuple[Array, Array]:
-    """Two rays span an edge if no third meets all the constraints that both meet."""
-    marks, edges = tight.astype(np.float32), [np.zeros((0, 2), int)]
-    simple, stride = tight.sum(axis=1) == shared + 1, 1 + PAIRS_AT_ONCE // len(tight)
-    inner, count = marks[inside].T, 0
+    """The pairs of rays that span an edge: no third ray meets all the constraints that both meet."""
+    marks = tight.astype(np.float32)
+    edges = [np.zeros((0, 2), int)]
+    simple = tight.sum(axis=1) == shared + 1
+    stride = 1 + PAIRS_AT_ONCE // len(tight)
+    inner = marks[inside].T
+    count = 0
     for first in range(0, len(outside), stride):
         some = outside[first : first + stride]
         budget.spend(WORK.call + WORK.matrix_entry * len(some) * len(inside))

@@ -5,20 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from coopsched.evaluation.compiled import Array
-from coopsched.gametheory.equilibria.normal_form import Profile
+from coopsched.gametheory.equilibria.oracle import Cell
 
 
 def pure_equilibria(payoffs: Array) -> Array:
-    """One profile a row."""
+    """The cells in which nobody gains by deviating, one to a row."""
     stable = np.ones(payoffs.shape[:-1], bool)
     for player in range(payoffs.shape[-1]):
         stable &= payoffs[..., player] == payoffs[..., player].max(axis=player, keepdims=True)
     return np.argwhere(stable)
 
 
-def stackelberg(payoffs: Array) -> Profile:
-    """By backward induction. An indifferent player prefers the others' payoffs in turn, then the earlier strategy."""
-    players, replies = payoffs.shape[-1], []
+def stackelberg(payoffs: Array) -> Cell:
+    """Play in order, by backward induction. Ties go to the others' payoffs in turn, then to the earlier strategy."""
+    players = payoffs.shape[-1]
+    replies = []
     for player in reversed(range(players)):
         best = np.ones(payoffs.shape[:-1], bool)
         for whose in dict.fromkeys([player, *range(players)]):
@@ -26,23 +27,26 @@ def stackelberg(payoffs: Array) -> Profile:
             best &= values == values.max(axis=-1, keepdims=True)
         replies.append(np.asarray(best.argmax(axis=-1)))
         payoffs = np.take_along_axis(payoffs, replies[-1][..., None, None], axis=-2)[..., 0, :]
-    profile: Profile = ()
+    profile: Cell = ()
     for reply in reversed(replies):
         profile += (int(reply[profile]),)
     return profile
 
 
 class ResponsePath(NamedTuple):
-    moves: list[tuple[int, Profile]]  # who moves, and to where
+    """The moves of best-response dynamics."""
+
+    moves: list[tuple[int, Cell]]  # who moves, and to where
     cycle_from: int | None  # the first move of those that repeat; None if they come to rest
 
 
 def best_responses(payoffs: Array) -> ResponsePath:
-    """From everyone's first strategy, the players respond in turn. One who cannot gain stays."""
+    """Where best responses in turn lead from everyone's first strategy. A player who cannot gain stays."""
     players = payoffs.shape[-1]
-    profile, player = (0,) * players, 0
-    moves: list[tuple[int, Profile]] = []
-    seen: dict[tuple[int, Profile], int] = {}
+    profile = (0,) * players
+    player = 0
+    moves: list[tuple[int, Cell]] = []
+    seen: dict[tuple[int, Cell], int] = {}
     while (player, profile) not in seen:
         seen[player, profile] = len(moves)
         options = payoffs[(*profile[:player], slice(None), *profile[player + 1 :], player)]

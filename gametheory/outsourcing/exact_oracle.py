@@ -13,10 +13,10 @@ import numpy as np
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.work import WORK
+from coopsched.gametheory.equilibria.oracle import Deviation, Mixture, Oracle
 from coopsched.gametheory.outsourcing import tables
-from coopsched.gametheory.outsourcing.mixture import Assessed, Deviation, Mixture
-from coopsched.gametheory.outsourcing.strategies import Player, Sends, Sent
-from coopsched.gametheory.regimes.situation import Situation
+from coopsched.gametheory.outsourcing.game import OutsourcingGame
+from coopsched.gametheory.outsourcing.strategies import Sends, Sent
 
 MOST_DEVIATIONS = 1 << 25  # of all players: each takes some 20 bytes
 SHORTLIST = 12  # of the deviations that were priced against one profile
@@ -26,40 +26,39 @@ class Subcontractor(Protocol):
     """How the sent jobs are planned."""
 
     def profits(self, profiles: Sequence[Sends], budget: Budget) -> Floats:
-        """On the shared lines, profiles x players."""
+        """What each player earns on the shared lines, with a row for each profile."""
 
     def ceilings(self, player: int, budget: Budget) -> Floats:
-        """By mask: no less than it earns on the shared lines, whatever the others send."""
+        """The most that each of a player's masks can earn on the shared lines, whatever the others send."""
 
     def deviations(self, player: int, sends: Sends, leads: Floats, rising: bool, budget: Budget) -> Floats:
-        """By mask: what it earns there against these sends.
+        """What each of a player's masks earns on the shared lines against these sends.
 
-        It may be minus infinity where that and the lead sum to less than 0; or, with `rising`, than for another mask.
+        An entry may be minus infinity if it and its lead sum to less than 0, or with `rising` than another mask's.
         """
 
 
-def setup_work(situation: Situation, players: list[Player]) -> float:
-    """A guess; infinite past a limit."""
-    if sum(2 ** len(player.optional) for player in players) > MOST_DEVIATIONS:
+def setup_work(game: OutsourcingGame) -> float:
+    """The expected work of tabling what each company earns at home; infinite past a limit."""
+    if sum(game.shape) > MOST_DEVIATIONS:
         return np.inf
-    homes = (tables.at_home(situation, player) for player in players)
+    homes = (tables.at_home(game.situation, player) for player in game.players)
     return sum(WORK.subset_tables + tables.expected_work(home, every_set=True) for home in homes)
 
 
-class ExactOracle:
-    """An `Oracle` whose regrets are certified."""
+class ExactOracle(Oracle):
+    """An oracle of an outsourcing game whose regrets are certified."""
 
-    rounds: int = 1
-    most_cells: float = 1500
+    most_cells = 1500
 
-    def __init__(
-        self, situation: Situation, players: list[Player], subcontractor: Subcontractor, budget: Budget
-    ) -> None:
-        self.players, self.subcontractor, self.budget = players, subcontractor, budget
-        self.tolerance = situation.problem.tolerance
-        budget.admit(setup_work(situation, players))
-        self.kept = [tables.kept_profits(situation, player, budget) for player in players]
-        self.ceilings = {at: subcontractor.ceilings(at, budget) for at, one in enumerate(players) if one.optional}
+    def __init__(self, game: OutsourcingGame, subcontractor: Subcontractor, budget: Budget) -> None:
+        self.tolerance = game.situation.problem.tolerance
+        super().__init__(game, self.tolerance, budget)
+        self.players = players = game.players
+        self.subcontractor = subcontractor
+        budget.admit(setup_work(game))
+        self.kept = [tables.kept_profits(game.situation, player, budget) for player in players]
+        self.ceilings = {at: subcontractor.ceilings(at, budget) for at in self.choosers}
         self.unlisted = [np.ones(len(kept), bool) for kept in self.kept]
         self._at_home: list[dict[Sent, float]] = [{} for _ in players]
         self._latest: tuple[Mixture | None, Floats] = None, np.zeros(0)
@@ -76,24 +75,20 @@ class ExactOracle:
             priced = priced[np.argpartition(-payoffs[priced], SHORTLIST)[:SHORTLIST]]
         self.unlisted[player][priced] = False
 
-    def payoffs(self, profiles: Sequence[Sends]) -> Floats:
-        at_home = [[self._kept_profit(player, sent) for player, sent in enumerate(sends)] for sends in profiles]
-        return self.subcontractor.profits(profiles, self.budget) + np.array(at_home, np.float64)
+    def payoffs(self, cells: Sequence[Sends]) -> Floats:
+        at_home = [[self._kept_profit(player, sent) for player, sent in enumerate(sends)] for sends in cells]
+        return self.subcontractor.profits(cells, self.budget) + np.array(at_home, np.float64)
 
     def expected(self, mixture: Mixture) -> Floats:
         if self._latest[0] is not mixture:
-            self._latest = mixture, mixture.expected(self.payoffs(mixture.cells))
+            self._latest = mixture, super().expected(mixture)
         return self._latest[1]
-
-    def assess(self, mixture: Mixture, found: dict[int, Deviation] | None = None) -> Assessed:
-        if found is None:
-            found = {at: one for at in range(len(self.players)) if (one := self.best_response(at, mixture))}
-        return Assessed(mixture, self.expected(mixture), found)
 
     def best_response(self, player: int, mixture: Mixture, least: float = 0.0, quick: bool = False) -> Deviation | None:
         if player not in self.ceilings:
             return None
-        ceilings, faced = self.ceilings[player], mixture.faced_by(player)
+        ceilings = self.ceilings[player]
+        faced = mixture.faced_by(player)
         self.budget.spend(WORK.call)  # even if every cell is known, or a search could go round for ever
         # The margin keeps rounding from ruling out a deviation that counts.
         floor = least + self.tolerance / 2

@@ -16,15 +16,18 @@ from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.turns import Lines, SolveCache, Subproblem, Turn
 
 
-class InTurn:
-    """A `Subcontractor`. `proofs` solves single turns."""
+class SequentialBooking:
+    """The `Subcontractor` of the sequential game. `proofs` solves single turns."""
 
     def __init__(self, situation: Situation, players: list[Player], proofs: SolveCache) -> None:
-        self.situation, self.players, self.proofs = situation, players, proofs
+        self.situation = situation
+        self.players = players
+        self.proofs = proofs
         self.away = [tables.on_shared_lines(situation, player.sendable) for player in players]
         self._latest: dict[int, tuple[Booking, Floats]] = {}
 
     def least_work(self, sends: Sends) -> float:
+        """The least work of one best response of each player."""
         return sum(tables.expected_work(problem, every_set=True) for problem in self.away)
 
     def _turns(self, sends: Sends, budget: Budget) -> list[Turn]:
@@ -35,14 +38,17 @@ class InTurn:
         return turns
 
     def profits(self, profiles: Sequence[Sends], budget: Budget) -> Floats:
+        """What each player earns on the shared lines, with a row for each profile."""
         return np.array([[turn.profits.sum() for turn in self._turns(sends, budget)] for sends in profiles])
 
     def ceilings(self, player: int, budget: Budget) -> Floats:
+        """The most that each of a player's masks can earn on the shared lines."""
         away = self.away[player]
         charged = replace(away, shop=with_charges(away.shop, np.flatnonzero(away.real_lines)))
         return tables.optimistic_sums(charged, self.players[player])
 
     def deviations(self, player: int, sends: Sends, leads: Floats, rising: bool, budget: Budget) -> Floats:
+        """What each of a player's masks earns after the earlier players' bookings."""
         booking = self._turns(sends[:player], budget)[-1].booking if player else NO_BOOKING
         if player not in self._latest or self._latest[player][0] != booking:
             problem = booking.applied_to(self.away[player])

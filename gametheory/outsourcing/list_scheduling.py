@@ -18,15 +18,15 @@ OWN_JOB = np.dtype([("job", "i8"), ("bit", "i8"), ("earned", "f8")])  # `earned`
 
 
 @by_reference
-class Schedule(NamedTuple):
-    """Working space."""
+class ListSchedule(NamedTuple):
+    """The working space of list scheduling."""
 
     sent: Bools
-    """By job."""
+    """Whether each job is sent."""
     states: Array
     """A STATE for each real line."""
     before: Array
-    """For each sent job that has been timed: the STATE in which it found its line."""
+    """The STATE in which each sent job that has been timed found its line."""
     same_time: float
     """Ends that differ by no more than this tie."""
 
@@ -38,69 +38,75 @@ class Deviations(NamedTuple):
     own: Array
     """An OWN_JOB for each job that it may send, in order. One that it must send has no bit."""
     masks: Ints
-    """Ordered so that neighbours agree on the early jobs."""
+    """All the masks, ordered so that neighbours agree on the early jobs."""
     optimistic: Floats
-    """Ticks x own jobs: the most that each earns if no line is free before then."""
+    """The most that each own job earns if no line is free before each tick."""
     tick: float
-    """On the clock."""
+    """The length of a tick on the clock."""
     ticks: Ints
-    """Working space, by own job."""
+    """Working space that holds a tick for each own job."""
 
 
 @step
-def _reset(shop: Shop, schedule: Schedule) -> None:
+def _reset(shop: Shop, schedule: ListSchedule) -> None:
     for line in range(len(schedule.states)):
         schedule.states[line]["free"], schedule.states[line]["family"] = first_state(shop, line)
 
 
 @step
-def _line_for(shop: Shop, schedule: Schedule, job: int) -> int:
+def _line_for(shop: Shop, schedule: ListSchedule, job: int) -> int:
     """The first line on which a job ends first. If it is too late on all, any that it may use."""
-    chosen, earliest = np.int64(-1), np.inf
+    chosen = np.int64(-1)
+    earliest = np.inf
     for line in range(uint32(len(schedule.states))):
         if shop.allowed[uint32(job), line]:
             state = schedule.states[line]
             start, end, _, _, _ = time_job(shop, uint32(job), line, state["free"], state["family"])
             end = np.inf if np.isnan(start) else on_clock(shop, line, end, ENDING)
             if end < earliest or chosen < 0:
-                chosen, earliest = np.int64(line), end - schedule.same_time
+                chosen = np.int64(line)
+                earliest = end - schedule.same_time
     return uint32(chosen)
 
 
 @step
-def _place(shop: Shop, schedule: Schedule, job: int) -> int:
-    line, before = _line_for(shop, schedule, job), schedule.before[uint32(job)]
+def _place(shop: Shop, schedule: ListSchedule, job: int) -> int:
+    line = _line_for(shop, schedule, job)
+    before = schedule.before[uint32(job)]
     state = schedule.states[line]
-    before["free"], before["family"], before["line"] = state["free"], state["family"], line
+    before["free"] = state["free"]
+    before["family"] = state["family"]
+    before["line"] = line
     _, state["free"], state["family"], _, _ = time_job(shop, job, line, state["free"], state["family"])
     return line
 
 
 @routine
-def _advance(shop: Shop, schedule: Schedule, first: int, stop: int) -> None:
+def _advance(shop: Shop, schedule: ListSchedule, first: int, stop: int) -> None:
     for job in range(uint32(first), uint32(stop)):
         if schedule.sent[job]:
             _place(shop, schedule, job)
 
 
 @step
-def _rewind(schedule: Schedule, first: int, stop: int) -> None:
+def _rewind(schedule: ListSchedule, first: int, stop: int) -> None:
     for job in range(stop - 1, first - 1, -1):
         if schedule.sent[uint32(job)]:
             before = schedule.before[uint32(job)]
             state = schedule.states[before["line"]]
-            state["free"], state["family"] = before["free"], before["family"]
+            state["free"] = before["free"]
+            state["family"] = before["family"]
 
 
 @routine
-def _profit(shop: Shop, schedule: Schedule, job: int) -> float:
-    """Of a job that has been timed."""
+def _profit(shop: Shop, schedule: ListSchedule, job: int) -> float:
+    """The profit of a job that has been timed."""
     before = schedule.before[uint32(job)]
     return run_job(shop, job, before["line"], before["free"], before["family"])[2]
 
 
 @kernel
-def price_cells(shop: Shop, schedule: Schedule, varied: Ints, cells: Bools, each: Floats, profits: Floats) -> None:
+def price_cells(shop: Shop, schedule: ListSchedule, varied: Ints, cells: Bools, each: Floats, profits: Floats) -> None:
     """Add to `profits`, cells x companies. `cells` says which of the `varied` jobs, in rising order, each one sends.
 
     `each` is working space, by job. The schedule is left as the last cell's.
@@ -125,7 +131,7 @@ def price_cells(shop: Shop, schedule: Schedule, varied: Ints, cells: Bools, each
 
 
 @step
-def _tick_of(shop: Shop, schedule: Schedule, deviations: Deviations) -> int:
+def _tick_of(shop: Shop, schedule: ListSchedule, deviations: Deviations) -> int:
     earliest = np.inf
     for line in range(uint32(len(schedule.states))):
         earliest = min(earliest, on_clock(shop, line, schedule.states[line]["free"], ENDING))
@@ -134,42 +140,56 @@ def _tick_of(shop: Shop, schedule: Schedule, deviations: Deviations) -> int:
 
 @kernel
 def price_deviations(
-    shop: Shop, schedule: Schedule, deviations: Deviations, leads: Floats, rising: bool, away: Floats
+    shop: Shop, schedule: ListSchedule, deviations: Deviations, leads: Floats, rising: bool, away: Floats
 ) -> int:
     """Fill `away`, by mask, with what the company earns on the shared lines against the others' sent jobs.
 
     A mask gets minus infinity if a bound shows that its lead plus its earnings is below 0; or, with `rising`, below
     that of an earlier mask. Returns a count of the work, in jobs passed.
     """
-    own, optimistic, ticks = deviations.own, deviations.optimistic, deviations.ticks
+    own = deviations.own
+    optimistic = deviations.optimistic
+    ticks = deviations.ticks
     _reset(shop, schedule)
     _advance(shop, schedule, 0, own[0]["job"])
-    ticks[0], own[0]["earned"] = _tick_of(shop, schedule, deviations), 0.0
-    depth, timed, floor, work = 0, 0, 0.0, own[0]["job"]  # all jobs before own[depth] stand as in the mask `timed`
+    ticks[0] = _tick_of(shop, schedule, deviations)
+    own[0]["earned"] = 0.0
+    depth = timed = 0  # all jobs before own[depth] stand as in the mask `timed`
+    floor = 0.0
+    work = own[0]["job"]
     for mask in deviations.masks:
-        away[uint32(mask)], at = -np.inf, 0
+        away[uint32(mask)] = -np.inf
+        at = 0
         if leads[uint32(mask)] == -np.inf:
             continue
         while at < depth and not (mask ^ timed) & own[uint32(at)]["bit"]:
             at += 1
         while True:
-            most, left, row = own[uint32(at)]["earned"], 0, uint32(ticks[uint32(at)])
+            most = own[uint32(at)]["earned"]
+            left = 0
+            row = uint32(ticks[uint32(at)])
             for later in range(uint32(at), uint32(len(own))):
                 sends = mask & own[later]["bit"] == own[later]["bit"]
-                most, left = most + (optimistic[row, later] if sends else 0.0), left + sends
+                most = most + (optimistic[row, later] if sends else 0.0)
+                left = left + sends
             if leads[uint32(mask)] + most < floor:
                 break
             if left:
-                job, bit, earned = own[uint32(at)]["job"], own[uint32(at)]["bit"], own[uint32(at)]["earned"]
+                job = own[uint32(at)]["job"]
+                bit = own[uint32(at)]["bit"]
+                earned = own[uint32(at)]["earned"]
                 _rewind(schedule, job, own[uint32(depth)]["job"])
-                depth, timed, sends = at, mask, mask & bit == bit
+                depth = at
+                timed = mask
+                sends = mask & bit == bit
                 schedule.sent[job] = sends
                 _advance(shop, schedule, job, job + 1)
                 most = earned + (_profit(shop, schedule, job) if sends else 0.0)
                 if left > sends:
                     depth = at = at + 1
                     _advance(shop, schedule, job + 1, own[at]["job"])
-                    ticks[at], own[at]["earned"] = _tick_of(shop, schedule, deviations), most
+                    ticks[at] = _tick_of(shop, schedule, deviations)
+                    own[at]["earned"] = most
                     work += own[at]["job"] - job
                     continue
                 _rewind(schedule, job, job + 1)

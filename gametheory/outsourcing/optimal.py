@@ -26,17 +26,19 @@ PRICED = 0.2  # of the deviations, at the least, have a ceiling that might gain
 
 
 class OptimalRule:
-    """A `Subcontractor`. `proofs` solves single cells."""
+    """The `Subcontractor` of the joint game under the rule `optimal`. `proofs` solves single cells."""
 
     def __init__(self, situation: Situation, players: list[Player], proofs: SolveCache) -> None:
-        self.situation, self.players, self.proofs = situation, players, proofs
+        self.situation = situation
+        self.players = players
+        self.proofs = proofs
         self.tie_rules = situation.rotations() if situation.even else [situation.prefers]
         self._cells: dict[Sent, Floats] = {}
         self._ceilings: dict[int, Floats] = {}
         self._deviations: dict[tuple[int, Sent], Floats] = {}  # by mask, NaN if not priced
 
     def least_work(self, sends: Sends) -> float:
-        """A low guess for one best response of each player: it tries one job more."""
+        """The least work of one best response of each player."""
         sent = tables.on_shared_lines(self.situation, sorted(frozenset[int]().union(*sends)))
         choosers = sum(bool(player.optional) for player in self.players)
         by_tables = 2 * max(1, choosers) * tables.expected_work(sent, every_set=True)
@@ -44,7 +46,7 @@ class OptimalRule:
         return len(self.tie_rules) * min(by_tables, cells * _proof_work(sent.job_count))
 
     def _by_proofs(self, jobs: list[int], sets: Ints, budget: Budget) -> bool:
-        """An answer that must repeat cannot depend on how long a proof takes."""
+        """Whether to prove each set by itself. Never where an answer must repeat, as a proof follows the clock."""
         if len(jobs) <= FEW_JOBS or not budget.may_follow_the_clock:
             return False
         problem = tables.on_shared_lines(self.situation, jobs)
@@ -53,7 +55,7 @@ class OptimalRule:
         )
 
     def _proven(self, sent: Sent, budget: Budget) -> Floats:
-        """By player."""
+        """What each player earns in the proven best plan of some sent jobs."""
         if sent not in self._cells:
             wanted = (Subproblem(sent, Lines.SHARED, prefers=rule) for rule in self.tie_rules)
             profits = np.mean([tables.proven_turn(self.proofs, one, budget).profits for one in wanted], axis=0)
@@ -61,8 +63,9 @@ class OptimalRule:
         return self._cells[sent]
 
     def _solve(self, jobs: list[int], sets: Ints, budget: Budget) -> Floats:
-        """Sets x players."""
-        problem, profits = tables.on_shared_lines(self.situation, jobs), np.zeros((len(sets), len(self.players)))
+        """What each player earns in the best plan of each set, from one table."""
+        problem = tables.on_shared_lines(self.situation, jobs)
+        profits = np.zeros((len(sets), len(self.players)))
         if limit := tables.size_limit(problem):
             raise TooLargeError(limit)
         for prefers in self.tie_rules:
@@ -72,13 +75,13 @@ class OptimalRule:
         return profits.take(self.situation.order, axis=1)
 
     def profits(self, profiles: Sequence[Sends], budget: Budget) -> Floats:
-        """On the shared lines, profiles x players."""
+        """What each player earns on the shared lines, with a row for each profile."""
         cells = [frozenset[int]().union(*sends) for sends in profiles]
         self._fill([sent for sent in dict.fromkeys(cells) if sent not in self._cells], budget)
         return np.array([self._cells[sent] for sent in cells])
 
     def _fill(self, cells: list[Sent], budget: Budget) -> None:
-        """Neighbours in the list have most jobs in common."""
+        """Price some cells from as few tables as pays. Neighbours in the list have most jobs in common."""
         jobs = sorted(frozenset[int]().union(*cells))
         roomy = len(jobs) > tables.MOST_LINE_JOBS or 1 << len(jobs) > sum(
             ENTRIES_PER_CELL + (1 << len(s)) for s in cells
@@ -95,12 +98,14 @@ class OptimalRule:
                 self._cells.update(zip(cells, self._solve(jobs, sets, budget), strict=True))
 
     def ceilings(self, player: int, budget: Budget) -> Floats:
+        """The most that each of a player's masks can earn on the shared lines."""
         self._ceilings[player] = self._by_itself(player, budget)
         return self._ceilings[player]
 
     def _by_itself(self, player: int, budget: Budget) -> Floats:
-        """What its sent jobs would earn with the shared lines to themselves."""
-        own, everyone = self.players[player], [job for one in self.players for job in one.sendable]
+        """What each of a player's masks would earn with the shared lines to itself."""
+        own = self.players[player]
+        everyone = [job for one in self.players for job in one.sendable]
         problem = tables.on_shared_lines(self.situation, own.sendable)
         whole = self.situation.problem.cut(
             np.array(everyone), np.isin(self.situation.problem.line_ids, problem.line_ids)
@@ -113,7 +118,9 @@ class OptimalRule:
         return tables.best_totals(replace(problem, shop=shop), budget)[tables.sets_of(problem, own)]
 
     def deviations(self, player: int, sends: Sends, leads: Floats, rising: bool, budget: Budget) -> Floats:
-        own, others = self.players[player], frozenset[int]().union(*sends) - sends[player]
+        """What each of a player's masks earns against the others' sent jobs, where it may gain."""
+        own = self.players[player]
+        others = frozenset[int]().union(*sends) - sends[player]
         if len(self._deviations) * len(leads) > MOST_REMEMBERED:
             self._deviations.clear()
         away = self._deviations.setdefault((player, others), np.full(len(leads), np.nan))
@@ -121,7 +128,8 @@ class OptimalRule:
         if len(masks):
             used = own.sent(int(np.bitwise_or.reduce(masks)))
             bits = {job: 1 << at for at, job in enumerate(sorted(used))}
-            theirs, jobs = (1 << min(len(others), MOST_BITS - len(used))) - 1, [*bits, *sorted(others)]
+            theirs = (1 << min(len(others), MOST_BITS - len(used))) - 1
+            jobs = [*bits, *sorted(others)]
             sets = own.sums(dict.fromkeys(own.optional, 0) | bits)[masks] | theirs << len(used)
             if self._by_proofs(jobs, sets, budget):
                 self._prove_deviations(player, others, leads, rising, away, budget)
@@ -133,7 +141,8 @@ class OptimalRule:
         self, player: int, others: Sent, leads: Floats, rising: bool, away: Floats, budget: Budget
     ) -> None:
         """Fill `away`, the most promising first, for as long as one may be the best."""
-        hopes, floor = leads + self._ceilings[player], 0.0
+        hopes = leads + self._ceilings[player]
+        floor = 0.0
         for mask in np.argsort(-hopes, kind="stable").tolist():
             if not hopes[mask] >= floor:
                 break

@@ -23,11 +23,14 @@ MOST_OPTIMISTIC_PROFITS = 30_000_000
 
 
 class PriorityRule:
+    """The `Subcontractor` that takes jobs in an `order`, which holds all that may be sent, the most urgent first."""
+
     def __init__(self, situation: Situation, players: list[Player], order: list[int]) -> None:
-        """`order` holds every job that may be sent, the most urgent first."""
-        self.situation, self.players, self.problem = situation, players, on_shared_lines(situation, order)
+        self.situation = situation
+        self.players = players
+        self.problem = on_shared_lines(situation, order)
         self.place = {job: at for at, job in enumerate(order)}
-        self.schedule = listed.Schedule(
+        self.schedule = listed.ListSchedule(
             np.zeros(len(order), bool),
             np.zeros(self.problem.real_lines.sum(), listed.STATE),
             np.zeros(len(order), listed.STATE),
@@ -51,12 +54,13 @@ class PriorityRule:
         self.schedule.sent[:] = self._sent
 
     def _price(self, varied: Ints, cells: Bools) -> Floats:
-        profits, each = np.zeros((len(cells), len(self.players))), np.zeros(len(self.place))
+        profits = np.zeros((len(cells), len(self.players)))
+        each = np.zeros(len(self.place))
         listed.price_cells(self.problem.shop, self.schedule, varied, cells, each, profits)
         return profits.take(self.situation.order, axis=1)
 
     def profits(self, profiles: Sequence[Sends], budget: Budget | None = None) -> Floats:
-        """On the shared lines, profiles x players."""
+        """What each player earns on the shared lines, with a row for each profile."""
         if budget:
             budget.spend(WORK.call + len(profiles) * self._pace * len(self.place) / 4)
         self._stand_at(first := profiles[0])
@@ -71,16 +75,19 @@ class PriorityRule:
         return self._price(varied, cells)
 
     def least_work(self, sends: Sends) -> float:
+        """The least work of one best response of each player."""
         return WORK.list_bound * sum(2.0 ** min(len(player.optional), 100) for player in self.players)
 
     def table_work(self) -> float:
+        """The work of pricing every cell."""
         forced = sum(len(player.forced) for player in self.players)
         return cell_count(self.players) * (WORK.list_cell + self._pace * (2 + forced))
 
     def table(self, masks: list[Ints], budget: Budget) -> Floats:
-        """On the shared lines, with an axis for each player's masks and a last one for the player."""
+        """What each player earns on the shared lines in every cell, with an axis for each player's masks."""
         varied = np.sort(np.array([self.place[job] for player in self.players for job in player.optional], np.int64))
-        shifts, profits = np.arange(len(varied))[::-1], np.empty((1 << len(varied), len(self.players)))
+        shifts = np.arange(len(varied))[::-1]
+        profits = np.empty((1 << len(varied), len(self.players)))
         self._stand_at(tuple(player.forced for player in self.players))
         rows = max(1, min(CELLS_PER_CALL, int(WORK_PER_CALL * len(profits) / self.table_work())))
         for first in range(0, len(profits), rows):
@@ -94,9 +101,10 @@ class PriorityRule:
         return table
 
     def placed(self, sends: Sends) -> dict[int, list[int]]:
-        """By line of the whole instance, the jobs that run there."""
+        """The sent jobs that run on each line of the whole instance."""
         self.profits([sends])
-        jobs, plan = np.flatnonzero(self._sent), self.problem.decode(*np.zeros((2, 0), int))
+        jobs = np.flatnonzero(self._sent)
+        plan = self.problem.decode(*np.zeros((2, 0), int))
         for job, line in zip(jobs.tolist(), self.schedule.before["line"][jobs].tolist(), strict=True):
             plan[line].append(job)
         starts = self.problem.times(plan)[1]
@@ -104,8 +112,9 @@ class PriorityRule:
 
     @cached_property
     def _optimistic(self) -> tuple[Floats, float]:
-        """Ticks x jobs, and the length of a tick. They reach to when the lines would end if every job were sent."""
-        problem, states = self.problem, self.schedule.states
+        """The most that each job earns from each tick on, until all sent jobs would be done; and a tick's length."""
+        problem = self.problem
+        states = self.schedule.states
         self.profits([tuple(frozenset(player.sendable) for player in self.players)])
         end = clock_times(problem.shop.season, np.arange(len(states)), states["free"], ENDING).min()
         count = int(np.clip(MOST_OPTIMISTIC_PROFITS / len(set(problem.identical)) / problem.job_count, 1, MOST_TICKS))
@@ -113,18 +122,22 @@ class PriorityRule:
         return optimistic_anywhere(problem.shop, np.arange(count) * tick * (1 - 1e-9)), tick
 
     def ceilings(self, player: int, budget: Budget) -> Floats:
+        """The most that each of a player's masks can earn on the shared lines."""
         jobs = self.players[player].sendable
         return self.players[player].sums(dict(zip(jobs, self._optimistic[0][0, self._places(jobs)], strict=True)))
 
     def deviations(self, player: int, sends: Sends, leads: Floats, rising: bool, budget: Budget) -> Floats:
-        deviations, away = self._deviations.get(player) or self._list_deviations(player), np.empty(len(leads))
+        """What each of a player's masks earns against the others' sent jobs, where it may gain."""
+        deviations = self._deviations.get(player) or self._list_deviations(player)
+        away = np.empty(len(leads))
         self._stand_at(sends)
         passed = listed.price_deviations(self.problem.shop, self.schedule, deviations, leads, rising, away)
         budget.spend(WORK.call + WORK.list_bound * len(leads) + passed * self._pace / 4)
         return away
 
     def _list_deviations(self, at: int) -> listed.Deviations:
-        player, (optimistic, tick) = self.players[at], self._optimistic
+        player = self.players[at]
+        (optimistic, tick) = self._optimistic
         bits = {job: 1 << bit for bit, job in enumerate(player.optional)}
         jobs = sorted(player.sendable, key=self.place.__getitem__)
         own = np.array([(self.place[job], bits.get(job, 0), 0.0) for job in jobs], listed.OWN_JOB)

@@ -29,7 +29,7 @@ RULES = (OPTIMAL, *_PRIORITIES)
 
 
 def rule_name(rule: object) -> str:
-    """Refuses what is no rule."""
+    """The name of a rule. It refuses what is no rule."""
     if callable(rule):
         return str(getattr(rule, "__name__", type(rule).__name__))
     if not isinstance(rule, str) or not (rule in RULES or ":" in rule):
@@ -38,12 +38,12 @@ def rule_name(rule: object) -> str:
 
 
 def imported(rule: RuleChoice) -> RuleChoice:
-    """With `module:function` as that function."""
+    """A rule, with `module:function` replaced by that function."""
     return import_function("rule", rule, "myrules:slack") if isinstance(rule, str) and ":" in rule else rule
 
 
 def priority_order(resolved: ResolvedInstance, jobs: list[int], rule: RuleChoice) -> list[int]:
-    """The most urgent first. Ties go to the job listed first."""
+    """Some jobs in the order in which a priority rule takes them. Ties go to the job listed first."""
     function = imported(rule)
     if isinstance(function, str):
         return sorted(jobs, key=lambda job: (_PRIORITIES[function](resolved, job), job))
@@ -55,7 +55,7 @@ def priority_order(resolved: ResolvedInstance, jobs: list[int], rule: RuleChoice
 
 
 def _settled(resolved: ResolvedInstance, at: int) -> Job:
-    """With defaults filled in and dates as numbers, so that a rule can do sums with it."""
+    """A job with its defaults filled in and its dates as numbers, so that a rule can do sums with it."""
     job = resolved.jobs[at]
     numbers = ("volume", "ages_from", "release", "due", "price", "penalty", "latest_end")
     return replace(

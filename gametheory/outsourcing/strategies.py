@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
 from coopsched.evaluation.compiled import Array, Ints
-from coopsched.gametheory.equilibria.normal_form import NormalForm
 from coopsched.gametheory.regimes.situation import Situation
 
 Sent = frozenset[int]  # jobs of the whole instance
@@ -17,31 +16,34 @@ Sends = tuple[Sent, ...]  # by player
 
 @dataclass(frozen=True)
 class Player:
-    """As a bit mask, a strategy has bit b if it sends `optional[b]`."""
+    """A company and the jobs that it may send. As a bit mask, a strategy has bit b if it sends `optional[b]`."""
 
     company: int
     jobs: Ints
     forced: Sent  # fit none of its own lines
     optional: tuple[int, ...]
     tolls: Mapping[int, float]
-    """What it is charged for each job that it sends; empty if nothing."""
+    """The company's toll for each job that it sends; empty if there is none."""
 
     def charge(self, sent: Sent) -> float:
+        """The toll for sending some jobs."""
         return math.fsum(self.tolls[job] for job in sent) if self.tolls else 0.0
 
     def strategies(self) -> list[Sent]:
-        """Fewer jobs first, then earlier-listed ones."""
+        """All sets of jobs that the company may send: fewer jobs first, then earlier-listed ones."""
         sizes = range(len(self.optional) + 1)
         return [self.forced.union(some) for size in sizes for some in combinations(self.optional, size)]
 
     def sent(self, mask: int) -> Sent:
+        """The jobs that a mask sends."""
         return self.forced.union(job for bit, job in enumerate(self.optional) if mask >> bit & 1)
 
     def mask(self, sent: Sent) -> int:
+        """The mask that sends some jobs."""
         return sum(1 << bit for bit, job in enumerate(self.optional) if job in sent)
 
     def sums(self, values: Mapping[int, float]) -> Array:
-        """By mask, the sum of the sent jobs' values."""
+        """The sum of the sent jobs' values for each mask."""
         sums = np.array([sum(values[job] for job in self.forced)])
         for job in self.optional:
             sums = np.concatenate([sums, sums + values[job]])
@@ -49,57 +51,41 @@ class Player:
 
     @property
     def sendable(self) -> list[int]:
+        """The jobs that the company may or must send."""
         return sorted(self.forced.union(self.optional))
 
     def kept(self, sent: Sent) -> Ints:
+        """The company's jobs that are not sent."""
         return np.array([job for job in self.jobs.tolist() if job not in sent], int)
 
 
 def players_of(situation: Situation, tolls: Sequence[float] = ()) -> list[Player]:
-    """In booking order. A job that may be declined may always be kept, and fixed jobs belong to no strategy.
+    """The companies as players, in booking order. `tolls` holds a charge for each job of the instance.
 
-    `tolls` are by job of the instance.
+    A job that may be declined may always be kept, and fixed jobs belong to no strategy.
     """
-    shop, players = situation.problem.shop, []
+    shop = situation.problem.shop
+    players = []
     away, at_home = (shop.allowed @ (shop.lines["shared"] == shared) for shared in (True, False))
     for company in situation.order:
-        own, ids = shop.jobs["company"] == company, situation.problem.job_ids
-        jobs, forced, optional = ids[own], ids[own & ~at_home], ids[own & at_home & away]
+        own = shop.jobs["company"] == company
+        ids = situation.problem.job_ids
+        jobs = ids[own]
+        forced = ids[own & ~at_home]
+        optional = ids[own & at_home & away]
         charged = {job: tolls[job] for job in [*forced.tolist(), *optional.tolist()]} if any(tolls) else {}
         players.append(Player(company, jobs, frozenset(forced.tolist()), tuple(optional.tolist()), charged))
     return players
 
 
 def cell_count(players: list[Player]) -> float:
+    """How many cells the game has; infinite where no float holds that."""
     choices = sum(len(player.optional) for player in players)
     return 2.0**choices if choices < 1000 else math.inf
 
 
-def job_names(situation: Situation, sent: Sent) -> tuple[str, ...]:
-    return tuple(situation.resolved.jobs[job].name for job in sorted(sent))
-
-
-def table_of(situation: Situation, players: list[Player], strategies: list[list[Sent]], payoffs: Array) -> NormalForm:
-    names = [[job_names(situation, sent) for sent in some] for some in strategies]
-    charges = [np.array(list(map(player.charge, own))) for player, own in zip(players, strategies, strict=True)]
-    return replace(NormalForm.of(situation.names, names, payoffs, situation.problem.tolerance), charges=tuple(charges))
-
-
-def charges_of(players: list[Player], parts: Sequence[Mapping[Sent, float]]) -> float:
-    """Expected, where each player's strategies have these probabilities."""
-    return sum(
-        chance * player.charge(sent)
-        for player, part in zip(players, parts, strict=True)
-        for sent, chance in part.items()
-    )
-
-
-def welfare_of(players: list[Player], parts: Sequence[Mapping[Sent, float]], payoffs: Array) -> float:
-    return float(payoffs.sum()) + charges_of(players, parts)
-
-
 def nearest_strategies(sent: Sent, optional: Sequence[int], count: int, rng: np.random.Generator) -> list[Sent]:
-    """Those that change the fewest jobs. Where that leaves a choice, those that send about as many as before."""
+    """The strategies that change the fewest jobs, and among those the ones that send about as many as before."""
     found: list[Sent] = []
     for size in range(1, len(optional) + 1):
         if (room := count - len(found)) <= 0:

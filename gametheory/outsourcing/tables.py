@@ -20,27 +20,28 @@ __all__ = ["MOST_LINE_JOBS", "expected_work", "expected_work_for", "size_limit"]
 
 
 def at_home(situation: Situation, player: Player) -> Problem:
-    """The jobs that it may keep, on its own lines."""
+    """The problem of the jobs that a player may keep, on its own lines."""
     return situation.problem.cut(player.kept(player.forced), ~situation.problem.shop.lines["shared"])
 
 
 def on_shared_lines(situation: Situation, jobs: list[int]) -> Problem:
+    """The problem of some jobs on the shared lines."""
     return situation.problem.cut(np.array(jobs, int), situation.problem.shop.lines["shared"])
 
 
 def sets_of(problem: Problem, player: Player) -> Ints:
-    """By mask, those of a strategy's jobs that the problem has, as a set of its jobs."""
+    """The set of the problem's jobs that each of a player's masks sends."""
     bits = {job: 1 << at for at, job in enumerate(problem.job_ids.tolist())}
     return player.sums({job: bits.get(job, 0) for job in player.sendable})
 
 
 def best_totals(problem: Problem, budget: Budget) -> Floats:
-    """By set of jobs."""
+    """The best total of every set of the problem's jobs."""
     return SubsetTables(problem, budget, every_set=True).totals()
 
 
 def kept_profits(situation: Situation, player: Player, budget: Budget) -> Floats:
-    """By mask: what its kept jobs earn at best, and its fixed ones, less its charges for the others."""
+    """What a player's kept and fixed jobs earn at best under each mask, less its tolls for the others."""
     problem = at_home(situation, player)
     profits: Floats = best_totals(problem, budget)[::-1][sets_of(problem, player)]
     profits = profits - player.sums(player.tolls) if player.tolls else profits
@@ -48,12 +49,12 @@ def kept_profits(situation: Situation, player: Player, budget: Budget) -> Floats
 
 
 def optimistic_sums(problem: Problem, player: Player) -> Floats:
-    """By mask: the most that its sent jobs earn, each by itself. The problem has those that it may send."""
+    """The most that each mask's jobs earn, each by itself. The problem holds those that the player may send."""
     return player.sums(dict(zip(player.sendable, optimistic_anywhere(problem.shop, np.zeros(1))[0], strict=True)))
 
 
 def proven_turn(proofs: SolveCache, subproblem: Subproblem, budget: Budget) -> Turn:
-    """Raises if the budget or the memory ends before the proof."""
+    """A subproblem's proven solution. It raises if the budget or the memory ends before the proof."""
     budget.spend(WORK.call)
     if not (turn := proofs.turn(subproblem, budget.portion(1), None)).solution.proven:
         del proofs.known[subproblem]
@@ -63,7 +64,7 @@ def proven_turn(proofs: SolveCache, subproblem: Subproblem, budget: Budget) -> T
 
 
 def ranked(problem: Problem, sets: Ints, budget: Budget) -> tuple[Floats, Callable[[int], Plan]]:
-    """For each of the sets, the best plan's scores under the tie rule; and a way from a set to that plan."""
+    """The scores of each set's best plan under the tie rule, and a function from a set to that plan."""
     every = len(sets) == 1 << problem.job_count
     found = SubsetTables(problem, budget, every_set=True, only=None if every else sets).rank(tie_rule(problem))
     chosen = found.chosen()
@@ -71,7 +72,7 @@ def ranked(problem: Problem, sets: Ints, budget: Budget) -> tuple[Floats, Callab
 
 
 def joint_profits(problem: Problem, sets: Ints, budget: Budget) -> dict[int, Floats]:
-    """For each company that has jobs here, its profit in each set's best plan under the joint tie rule."""
+    """The profit of each company that has jobs here, in each set's best plan under the joint tie rule."""
     scores = ranked(problem, sets, budget)[0]
     present = [company for company in problem.prefers if company in problem.present]
     return dict(zip(present, [*scores.T[1:], scores[:, 0] - scores[:, 1:].sum(axis=1)], strict=False))

@@ -8,7 +8,6 @@ from common import Process, command, main, row
 from instances import MADE
 
 import coopsched
-from coopsched.solving.shares import SHARES
 
 SEEDS = range(1, 6)
 
@@ -116,7 +115,7 @@ def searched() -> None:
     false = sum(one.true_regret > 0 for one in claimed)
     measured = f"{len(claimed)} are called equilibria, {false} of them falsely"
     row("14 games of 2x8, 3x5 and 4x4, 2,000,000 evaluations", "no false equilibrium", measured, not false)
-    with patch.dict(vars(SHARES), first_certificate=0):
+    with patch("coopsched.solving.game_plays.exact_oracle", side_effect=coopsched.TooLargeError("left out")):
         plays = [coopsched.game(season, **options).equilibria[0] for season in seasons]
     errors = [abs(one.regret - one.true_regret) / statistics.mean(one.payoffs.values()) for one in plays]
     stable = [one for one in plays if not one.regret]

@@ -8,9 +8,8 @@ from instances import season
 
 import coopsched
 from coopsched.evaluation.budget import Budget
-from coopsched.gametheory.outsourcing.exact import ExactFill
-from coopsched.gametheory.outsourcing.model import Model
-from coopsched.gametheory.outsourcing.strategies import table_of
+from coopsched.gametheory.outsourcing.exact_fill import ExactFill
+from coopsched.gametheory.outsourcing.game import OutsourcingGame
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.gametheory.regimes.situation import Situation
 
@@ -23,8 +22,8 @@ def tobacco() -> None:
 def table() -> None:
     coopsched.game("tobacco")  # loads the kernels
     situation, began = Situation(coopsched.load(season("2x10"))), time.perf_counter()
-    fill = ExactFill(Model(situation, JOINT))
-    shape = table_of(situation, fill.players, fill.strategies, fill.payoffs(situation.prefers, Budget())).shape
+    game = OutsourcingGame(situation, JOINT)
+    shape = game.table(ExactFill(game).payoffs(situation.prefers, Budget())).shape
     seconds = time.perf_counter() - began
     row(f"the exact {shape[0]} x {shape[1]} joint table of 2x10", "3 s", f"{seconds:.1f} s", seconds <= 3)
     run = command("game", season("2x10"))

@@ -15,7 +15,8 @@ from coopsched.solving.pareto import Front
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MOST_STRATEGIES, MOST_PLAYERS = 32, 40
+MOST_STRATEGIES = 32
+MOST_PLAYERS = 40
 
 
 def plot_payoffs(game: Game) -> "Figure":
@@ -96,7 +97,8 @@ def plot_split(sharing: Sharing) -> "Figure":
     Figure
         A Matplotlib figure.
     """
-    apart, players = sharing.sequential_profits, sharing.players[:MOST_PLAYERS]
+    apart = sharing.sequential_profits
+    players = sharing.players[:MOST_PLAYERS]
     splits = {
         "joint plan, before payments": sharing.joint_profits,
         "after the payments": sharing.finals,
@@ -105,7 +107,9 @@ def plot_split(sharing: Sharing) -> "Figure":
     }
     given = {name: shares for name, shares in splits.items() if shares}
     figure = new_figure(3.0)
-    axes, bars, width = figure.subplots(), [], 0.8 / len(given)
+    axes = figure.subplots()
+    bars = []
+    width = 0.8 / len(given)
     for at, shares in enumerate(given.values()):
         heights = [shares[name] - (apart[name] if apart else 0) for name in players]
         errors = (
@@ -139,7 +143,8 @@ def plot_front(front: Front) -> "Figure":
     Figure
         A Matplotlib figure.
     """
-    names, profits = list(front.front[0].profits), np.array([list(point.profits.values()) for point in front.front])
+    names = list(front.front[0].profits)
+    profits = np.array([list(point.profits.values()) for point in front.front])
     figure = new_figure(4.0)
     axes = figure.subplots()
     if len(names) == 2:
@@ -147,7 +152,8 @@ def plot_front(front: Front) -> "Figure":
         best = axes.plot(*profits[0], marker="o", linestyle="", color=LATE)
         axes.set(xlabel=f"profit of {label(names[0])}", ylabel=f"profit of {label(names[1])}")
     else:
-        names, profits = names[:MOST_PLAYERS], profits[:, :MOST_PLAYERS]
+        names = names[:MOST_PLAYERS]
+        profits = profits[:, :MOST_PLAYERS]
         axes.plot(profits.T, color=colour(0), alpha=0.3, linewidth=0.8)
         best = axes.plot(profits[0], marker="o", color=LATE)
         axes.set_xticks(range(len(names)), [label(name, 16) for name in names], rotation=90 * (len(names) > 10))

@@ -11,7 +11,8 @@ import coopsched
 from coopsched import InputError
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.limits import Limits
-from coopsched.gametheory.equilibria.mixed import one_equilibrium
+from coopsched.gametheory.equilibria.nash import EquilibriumFinder
+from coopsched.gametheory.equilibria.normal_form import NormalForm
 
 
 def probabilities(game):
@@ -89,7 +90,9 @@ def test_one_equilibrium_is_found_for_any_number_of_players(seed):
     shape = [(25, 25), (4, 4, 4), (3, 2, 3, 2), (2,) * 5][seed % 4]
     payoffs = rng.integers(0, 5 if seed % 3 else 1000, (*shape, len(shape))).astype(float)
     payoffs[..., 0] = -payoffs[..., 1:].sum(axis=-1)  # opposed interests make pure equilibria rare
-    assert regret(payoffs, one_equilibrium(payoffs, 1e-12, Budget(Limits(120)))) < 1e-7
+    table = NormalForm.of(list(map(str, range(len(shape)))), [list(map(str, range(count))) for count in shape], payoffs)
+    play = EquilibriumFinder()._one_mixed(table, Budget(Limits(120)))
+    assert regret(payoffs, table.vectors(play.mixture)) < 1e-7
 
 
 @pytest.mark.parametrize(
@@ -110,7 +113,7 @@ def test_stackelberg_play_prices_and_responses():
     indifferent = coopsched.game([[[0, 5]], [[1, 1]]])
     assert indifferent.stackelberg.strategies["2"] == "2"
     losses = coopsched.game([[[-1, -3], [0, -2]], [[-1, 0], [-3, -2]]])
-    assert (losses.price_of_anarchy, losses.anarchy_loss, losses.best_responses.cycle_from) == (None, 2, None)
+    assert (losses.price_of_anarchy, losses.anarchy_loss, losses.best_responses.cycle_from) == (2, 2, None)
 
 
 def test_a_game_with_too_many_equilibria_to_list_says_so():

@@ -5,8 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
-from problems import settings
-from small_games import RULES, by_strategy, chances_of, gains, small_game
+from small_games import RULES, by_strategy, chances_of, gains, small_game, without_exact_responses
 from tiny import close, seeds
 
 import coopsched
@@ -14,7 +13,6 @@ from coopsched import InputError, Instance
 from coopsched.gametheory.equilibria import extremes
 from coopsched.gametheory.outsourcing import optimal
 from coopsched.reports.document import describe
-from coopsched.solving.shares import SHARES
 
 QUICK = {"max_evaluations": 10**4}
 
@@ -77,11 +75,22 @@ def test_the_floor_is_the_worst_equilibrium_then_the_worst_correlated_one_then_w
     assert three.anarchy.loss_high == close(three.correlated(worst=True).loss)
     searched = coopsched.game("tobacco", fill="search", toll={"1": -30, "2": 5}, **QUICK)
     assert searched.anarchy.loss_high == close(2301.5 - (1592 - 30))
-    assert "found or not, loses at least" in describe(searched).headline
+    assert "found or not, they earn at least" in describe(searched).headline
     data = coopsched.load("tobacco").to_dict()
     data["jobs"][0]["lines"] = ["Subcontractor"]
     forced = coopsched.game(Instance.from_dict(data), fill="search", **QUICK).anarchy
     assert (forced.loss_high, forced.ratio_high) == (None, None)
+
+
+@pytest.mark.parametrize("options", [{"rule": "fcfs"}, {"rule": "fcfs", "fill": "search"}, {"regime": "sequential"}])
+def test_there_is_one_price_of_anarchy_and_it_is_against_the_joint_plan(options):
+    season = coopsched.generate(companies=3, jobs=3)
+    game = coopsched.game(season, **options, **QUICK)
+    worst = min(one.welfare for one in game.equilibria)
+    best = coopsched.solve(season).profit
+    assert game.payoffs is None or game.payoffs.sum(axis=-1).max() < best - 1
+    assert (game.best_total, game.anarchy_loss, game.anarchy.loss_low) == close((best, best - worst, best - worst))
+    assert game.price_of_anarchy == game.anarchy.ratio_low == close(best / worst)
 
 
 def test_ratios_of_costs_are_the_other_way_round():
@@ -102,9 +111,9 @@ def test_a_toll_moves_money_where_a_cost_destroys_it():
     assert (one.welfare, one.charges, one.loss, charged.anarchy_loss) == close((1592, 0, 709.5, 709.5))
 
 
-def test_an_estimated_play_counts_its_deviations_and_pays_its_toll():
-    with settings(SHARES, first_certificate=0):
-        game = coopsched.game("tobacco", fill="search", toll=2, max_evaluations=200_000)
+def test_an_estimated_play_counts_its_deviations_and_pays_its_toll(monkeypatch):
+    without_exact_responses(monkeypatch)
+    game = coopsched.game("tobacco", fill="search", toll=2, max_evaluations=200_000)
     [one] = game.to_dict()["equilibria"]
     assert 0 < one["deviations_tried"] <= one["deviations"] in (62, 63, 64)
     assert one["charges"] > 0

@@ -5,20 +5,19 @@ from itertools import product
 
 import numpy as np
 import pytest
-from small_games import RULES, by_strategy, chances_of, gains, small_game
+from small_games import RULES, by_strategy, chances_of, gains, small_game, without_exact_responses
 from tiny import both_kinds, close, seeds
 
 import coopsched
 from coopsched import Instance
 from coopsched.evaluation.budget import Budget
+from coopsched.gametheory.equilibria.oracle import Mixture
 from coopsched.gametheory.outsourcing.exact_oracle import ExactOracle
-from coopsched.gametheory.outsourcing.mixture import Mixture
-from coopsched.gametheory.outsourcing.model import Model
+from coopsched.gametheory.outsourcing.game import OutsourcingGame
 from coopsched.gametheory.outsourcing.optimal import OptimalRule
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.gametheory.regimes.situation import Situation
 from coopsched.reports.document import describe
-from coopsched.solving.shares import SHARES
 
 
 def opening(game):
@@ -63,7 +62,7 @@ def test_poorly_searched_cells_make_no_false_equilibrium(regime, seed):
 def test_estimates_are_not_called_equilibria(seed, monkeypatch):
     instance, options = small_game(seed), {"rule": RULES[seed % 7], "max_evaluations": 10**5}
     table = coopsched.game(instance, fill="exact", **options)
-    monkeypatch.setitem(vars(SHARES), "first_certificate", 0)
+    without_exact_responses(monkeypatch)
     game = coopsched.game(instance, fill="search", method="anneal", check=True, **options)
     [play] = game.equilibria
     assert (play.certified, play.approximate, game.exact) == (False, True, False)
@@ -79,16 +78,16 @@ def test_estimates_are_not_called_equilibria(seed, monkeypatch):
 def test_no_bound_rules_out_the_best_response(rule, make, seed):
     instance, rng = Instance.from_dict(make(seed, jobs=7, companies=2 + seed % 2)), np.random.default_rng(seed)
     table = coopsched.game(instance, rule=rule, fill="exact", max_evaluations=1000)
-    model = Model(Situation(instance), JOINT, rule)
-    subcontractor = model.rule or OptimalRule(model.situation, model.players, None)
-    oracle = ExactOracle(model.situation, model.players, subcontractor, Budget())
+    game = OutsourcingGame(Situation(instance), JOINT, rule)
+    subcontractor = game.rule or OptimalRule(game.situation, game.players, None)
+    oracle = ExactOracle(game, subcontractor, Budget())
     for most in (1, 1, 1, 2, 3):
         parts, chances = [], [np.zeros(len(own)) for own in table.strategies.values()]
         for own, mix in zip(table.strategies.values(), chances, strict=True):
             played = rng.permutation(len(own))[:most]
             mix[played] = rng.dirichlet(np.ones(len(played))) if len(played) > 1 else 1
-            parts.append({frozenset(map(model.situation.resolved.job_index.get, own[at])): mix[at] for at in played})
-        found = oracle.assess(Mixture.of(parts)).deviations
+            parts.append({frozenset(map(game.situation.resolved.job_index.get, own[at])): mix[at] for at in played})
+        found = oracle.assess(Mixture(parts)).deviations
         assert [found[at].gain if at in found else 0 for at in range(len(parts))] == close(gains(table, chances))
 
 

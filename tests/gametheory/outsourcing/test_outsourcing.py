@@ -41,7 +41,7 @@ def test_every_cell_of_the_thesis(regime, ties, columns, tmp_path):
 @pytest.mark.parametrize("fill", ["exact", "heuristic"])
 @pytest.mark.slow
 def test_the_equilibria_of_the_thesis(fill):
-    options = {"fill": fill, "max_evaluations": 10**8 if fill == "exact" else 10**7}
+    options = {"fill": fill, "max_evaluations": 10**8 if fill == "exact" else 3 * 10**6}
     game = coopsched.game("tobacco", check=True, **options)
     [mix] = mixes(game)
     assert mix["A"] == pytest.approx({"1 4": 0.0399, "4 5": 0.9601}, abs=5e-5)
@@ -116,7 +116,7 @@ def test_a_searched_game_says_what_is_estimated_and_can_be_checked():
 @pytest.mark.slow
 def test_many_companies_get_an_estimate(regime):
     instance = coopsched.generate(companies=4, jobs=25)
-    game = coopsched.game(instance, regime=regime, max_evaluations=2_000_000, check=True)
+    game = coopsched.game(instance, regime=regime, max_evaluations=500_000, check=True)
     assert (game.exact, game.complete, len(game.equilibria)) == (False, False, 1)
     assert "estimate" in game.estimated
     assert "true regret of this game is not known" in game.warnings[0]

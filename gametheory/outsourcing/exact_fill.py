@@ -11,22 +11,22 @@ from coopsched.evaluation.compiled import Array, Floats, Ints
 from coopsched.evaluation.work import WORK
 from coopsched.gametheory.equilibria.normal_form import MOST_CELLS, MOST_PLAYERS
 from coopsched.gametheory.outsourcing import tables
-from coopsched.gametheory.outsourcing.model import Model
-from coopsched.gametheory.outsourcing.strategies import Sent, cell_count
+from coopsched.gametheory.outsourcing.game import OutsourcingGame
+from coopsched.gametheory.outsourcing.strategies import cell_count
 from coopsched.gametheory.outsourcing.tables import expected_work, size_limit
 from coopsched.gametheory.regimes.booking import NO_BOOKING, Booking
 
 
 class ExactFill:
-    """Each company's kept jobs, and the sent ones, are solved for every subset at once."""
+    """Fills a table by solving each company's kept jobs, and the sent ones, for every subset at once."""
 
-    def __init__(self, model: Model) -> None:
-        situation, regime, players, rule = model.situation, model.regime, model.players, model.rule
-        self.situation, self.regime, self.players, self.rule = situation, regime, players, rule
-        self.at_home = [tables.at_home(situation, player) for player in players]
-        sendable = [player.sendable for player in players]
-        groups = [[job for jobs in sendable for job in jobs]] if regime.plans_as_one else sendable
-        self.away = [] if rule else [tables.on_shared_lines(situation, jobs) for jobs in groups]
+    def __init__(self, game: OutsourcingGame) -> None:
+        self.game = game
+        self.players = game.players
+        self.at_home = [tables.at_home(game.situation, player) for player in self.players]
+        sendable = [player.sendable for player in self.players]
+        groups = [[job for jobs in sendable for job in jobs]] if game.regime.plans_as_one else sendable
+        self.away = [] if game.rule else [tables.on_shared_lines(game.situation, jobs) for jobs in groups]
 
     def limit(self) -> str | None:
         """The limit that the game is past, if any."""
@@ -38,14 +38,15 @@ class ExactFill:
         return next(filter(None, map(size_limit, [*self.at_home, *self.away])), None)
 
     def expected_work(self) -> float:
+        """The work of filling the table under one tie rule; infinite past a limit."""
         if self.limit():
             return math.inf
         work = sum(expected_work(problem, every_set=True) for problem in self.at_home)
-        work += self.rule.table_work() if self.rule else 0
+        work += self.game.rule.table_work() if self.game.rule else 0
         for turn, problem in enumerate(self.away):
             bookings = cell_count(self.players[:turn])
             each = WORK.subset_tables + expected_work(problem, every_set=True)
-            if problem.shows_jobs and self.regime.books_in_turn:  # hardly any two strategies book alike
+            if problem.shows_jobs and self.game.regime.books_in_turn:  # hardly any two strategies book alike
                 each *= WORK.season_extension * WORK.disorderly_growth**problem.job_count if turn * problem.slots else 1
                 each += WORK.slot_booking * cell_count([self.players[turn]]) * (turn + 1 < len(self.away))
             else:
@@ -54,21 +55,18 @@ class ExactFill:
         return work
 
     @cached_property
-    def strategies(self) -> list[list[Sent]]:
-        return [player.strategies() for player in self.players]
-
-    @cached_property
     def _masks(self) -> list[Ints]:
-        pairs = zip(self.players, self.strategies, strict=True)
+        pairs = zip(self.players, self.game.strategies, strict=True)
         return [np.array([player.mask(sent) for sent in strategies]) for player, strategies in pairs]
 
     def payoffs(self, prefers: tuple[int, ...], budget: Budget) -> Floats:
-        if self.rule:
-            payoffs = self.rule.table(self._masks, budget)
+        """The payoffs of all cells, where tied joint plans favour the companies in this order."""
+        if self.game.rule:
+            payoffs = self.game.rule.table(self._masks, budget)
         else:
-            payoffs = self._joint(prefers, budget) if self.regime.plans_as_one else self._sequential(budget)
+            payoffs = self._joint(prefers, budget) if self.game.regime.plans_as_one else self._sequential(budget)
         for at, player in enumerate(self.players):
-            payoffs[..., at] += self._along(at, tables.kept_profits(self.situation, player, budget))
+            payoffs[..., at] += self._along(at, tables.kept_profits(self.game.situation, player, budget))
         return payoffs
 
     def _along(self, player: int, by_mask: Array) -> Array:
@@ -79,16 +77,20 @@ class ExactFill:
         sets = np.asarray(sum(self._along(at, tables.sets_of(problem, one)) for at, one in enumerate(self.players)))
         payoffs = np.zeros((*sets.shape, len(self.players)))
         for company, own in tables.joint_profits(problem, sets.ravel(), budget).items():
-            payoffs[..., self.situation.order.index(company)] = own.reshape(sets.shape)
+            payoffs[..., self.game.situation.order.index(company)] = own.reshape(sets.shape)
         return payoffs
 
     def _sequential(self, budget: Budget) -> Floats:
-        """A company's payoffs depend on the earlier ones only through their booking."""
-        shape = tuple(map(len, self.strategies))
-        payoffs, bookings, booking_of = np.zeros((*shape, len(shape))), [NO_BOOKING], np.zeros((), int)
+        """The payoffs on the shared lines in turn, where a company depends on earlier ones only by their booking."""
+        shape = self.game.shape
+        payoffs = np.zeros((*shape, len(shape)))
+        bookings = [NO_BOOKING]
+        booking_of = np.zeros((), int)
         for at, problem in enumerate(self.away):
-            sets, last = tables.sets_of(problem, self.players[at])[self._masks[at]], at == len(shape) - 1
-            earned, places = np.zeros((len(bookings), len(sets))), np.zeros((len(bookings), len(sets)), int)
+            sets = tables.sets_of(problem, self.players[at])[self._masks[at]]
+            last = at == len(shape) - 1
+            earned = np.zeros((len(bookings), len(sets)))
+            places = np.zeros((len(bookings), len(sets)), int)
             later: dict[Booking, int] = {}
             for row, booking in enumerate(bookings):
                 budget.check()
@@ -103,5 +105,6 @@ class ExactFill:
                     places[row] = np.array([later.setdefault(one, len(later)) for one in left])[ends_of.ravel()]
             payoffs[..., at] = earned[booking_of].reshape(shape[: at + 1] + (1,) * (len(shape) - at - 1))
             if not last:
-                bookings, booking_of = list(later), places[booking_of]
+                bookings = list(later)
+                booking_of = places[booking_of]
         return payoffs
