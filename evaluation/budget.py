@@ -14,7 +14,7 @@ OVERESTIMATE = 3  # the most by which expected work is taken to err
 
 @dataclass(frozen=True)
 class Budget:
-    """What a piece of work is handed. It writes only to the recorder and the progress."""
+    """The limits of a piece of work, with what it has used. Only the recorder and the progress change."""
 
     limits: Limits = field(default_factory=Limits)
     recorder: Recorder = field(default_factory=Recorder)
@@ -23,51 +23,61 @@ class Budget:
 
     @property
     def seconds(self) -> float:
+        """The time that has passed since this budget was made."""
         return self.recorder.seconds
 
     @property
     def evaluations(self) -> int:
+        """How many evaluations have been counted."""
         return self.recorder.evaluations
 
     @property
     def seconds_left(self) -> float:
+        """The time until the limit; infinite without one."""
         return max(0.0, self.limits.seconds - self.seconds)
 
     @property
     def evaluations_left(self) -> float:
+        """How many evaluations the limit still allows; infinite without one."""
         return max(0, self.limits.evaluations - self.evaluations)
 
     @property
     def is_timed(self) -> bool:
+        """Whether there is a limit of time."""
         return math.isfinite(self.limits.seconds)
 
     @property
     def work_left(self) -> float:
+        """The work that the limit of work still allows; infinite without one."""
         return max(0.0, self.limits.work - self.recorder.work)
 
     @property
     def work_in_time(self) -> float:
-        """What one core can do in the time that is left."""
+        """The work that one core can do in the time that is left."""
         return work_in(self.seconds_left)
 
     @property
     def affordable(self) -> float:
-        """The work that both limits allow."""
+        """The work that both the limit of work and the limit of time allow."""
         return min(self.work_left, self.work_in_time)
 
     @property
     def may_follow_the_clock(self) -> bool:
-        """With evaluations limited, or time not, an answer must repeat."""
+        """Whether a search may pace itself by the clock: only if time is limited and evaluations are not.
+
+        In every other case an answer must repeat.
+        """
         return self.is_timed and math.isinf(self.limits.evaluations)
 
     @property
     def used(self) -> float:
-        """The fraction of the time or of the evaluations, whichever is the greater."""
+        """The fraction that is used of the time or of the evaluations, whichever is the greater."""
         pairs = (self.seconds, self.limits.seconds), (self.evaluations, self.limits.evaluations)
         return max(1.0 if spent >= limit else spent / limit for spent, limit in pairs)
 
     @property
     def at_target(self) -> bool:
+        """Whether a recorded plan has reached the target profit."""
         return self.recorder.has_reached(self.limits.target)
 
     def portion(self, fraction: float) -> "Budget":
@@ -79,15 +89,19 @@ class Budget:
         return Budget(limits, Recorder(self.recorder), self.progress, self.interrupt)
 
     def phase(self, fraction: float) -> "Budget":
-        """The same for one phase of a solve: it has the same target, and what it finds is recorded here too."""
+        """Return a budget for one phase of a solve, with a fraction of what is left.
+
+        It has the same target, and what it finds is recorded here too.
+        """
         portion = self.portion(fraction).with_limits(target=self.limits.target)
         return replace(portion, recorder=Recorder(self.recorder, same_problem=True))
 
     def with_limits(self, **limits: float) -> "Budget":
+        """Return this budget with some limits replaced. Both count into the same recorder."""
         return replace(self, limits=replace(self.limits, **limits))
 
     def at_most(self, **limits: float) -> "Budget":
-        """With these limits where they are the tighter ones."""
+        """Return this budget with these limits, where they are tighter than its own."""
         return self.with_limits(**{name: min(limit, getattr(self.limits, name)) for name, limit in limits.items()})
 
     def record(self, problem: Problem, profit: float, plan: Callable[[], Plan]) -> None:
@@ -103,14 +117,16 @@ class Budget:
         return StopReason.TIME_LIMIT if self.seconds >= self.limits.seconds else None
 
     def check(self) -> None:
+        """Raise StoppedError if the time has run out or Ctrl-C was pressed."""
         if reason := self.expired():
             raise StoppedError(reason)
 
     def count(self, work: float, evaluations: int = 0) -> None:
+        """Add work and evaluations to what has been used."""
         self.recorder.count(work, evaluations)
 
     def admit(self, work: float) -> None:
-        """Raises unless a piece of about this much work may begin."""
+        """Raise StoppedError unless a piece of about this much work may begin."""
         self.check()
         if work > OVERESTIMATE * self.work_in_time:
             raise StoppedError(StopReason.TIME_LIMIT)
@@ -118,7 +134,7 @@ class Budget:
             raise StoppedError(StopReason.MAX_EVALUATIONS)
 
     def spend(self, work: float) -> None:
-        """For a loop that has no end of its own: it raises once any limit is reached."""
+        """Admit some work and count it, so that a loop with no end of its own stops at a limit."""
         self.admit(work)
         self.count(work)
 

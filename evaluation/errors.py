@@ -8,7 +8,7 @@ MOST_FAULTS_SHOWN = 200
 
 
 class InputError(ValueError):
-    """Bad input.
+    """An instance, a plan or an option is refused.
 
     Attributes
     ----------
@@ -60,11 +60,12 @@ def quote(value: object) -> str:
 
 
 def some_of(names: Sequence[str], most: int = 5) -> str:
+    """List the first few names in quotes, with dots if there are more."""
     return ", ".join(map(quote, names[:most])) + (", ..." if len(names) > most else "")
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
-    """The cause for a name that is not among the known ones, with the nearest."""
+    """Return the cause for refusing a name that is not among the known ones, with the nearest of those."""
     by_folded = {option.casefold(): option for option in known}
     # Few options are all worth naming; among thousands, only a near one is, and the search must stay short.
     options = list(by_folded)[:200]
@@ -80,10 +81,11 @@ class Note(str):
 
     @classmethod
     def of(cls, words: str, detail: str = "") -> "Note":
+        """Make a note from words that anyone may see, and a detail that may quote a cell."""
         note = cls(f"{words}: {detail}." if detail else f"{words}.")
         note.public = f"{words}."
         return note
 
 
 class NoSearch(str):
-    """An answer's warning that a regime got none. Reports put it first."""
+    """A warning that a regime got no search at all. Reports put it first."""

@@ -25,14 +25,14 @@ class InTurns:
     """Prices chromosomes where the companies book in turn."""
 
     def __init__(self, resolved: ResolvedInstance, problem: Problem, order: Sequence[int]) -> None:
-        self.resolved, self.problem, self.names = resolved, problem, [resolved.companies[company] for company in order]
-        self.turn_of, self.shop = (
-            np.argsort(order).astype(np.uint8),
-            with_handover(problem.shop, resolved.handover or 0),
-        )
+        self.resolved = resolved
+        self.problem = problem
+        self.names = [resolved.companies[company] for company in order]
+        self.turn_of = np.argsort(order).astype(np.uint8)
+        self.shop = with_handover(problem.shop, resolved.handover or 0)
 
     def sorted(self, orders: Ints, companies: Ints) -> Ints:
-        """Turn by turn. `companies` are by job."""
+        """Reorder each permutation so that the companies' jobs come turn by turn. `companies` has each job's."""
         return np.take_along_axis(orders, np.argsort(self.turn_of[companies][orders], axis=1, kind="stable"), axis=1)
 
     def price(self, orders: Ints, locations: Ints, profits: Floats) -> None:
@@ -41,15 +41,17 @@ class InTurns:
             for order, places, own in zip(orders, locations, profits, strict=True):
                 self._price_plainly(order, places, own)
             return
-        shop, orders = self.shop, self.sorted(orders, self.shop.jobs["company"])
+        shop = self.shop
+        orders = self.sorted(orders, self.shop.jobs["company"])
         if self.resolved.handover is None:
             run_chromosomes(shop, orders, locations, shop.lines.copy(), profits)
         else:
             run_in_turns(shop, orders, locations, shop.lines.copy(), np.empty(len(shop.lines), np.int64), profits)
 
     def _price_plainly(self, order: Ints, locations: Ints, profits: Floats) -> None:
-        """Each turn's reservations depend on the turns before it, and no kernel makes them."""
-        resolved, by_line = self.resolved, self.problem.widen(self.problem.decode(order, locations))
+        """Price one chromosome in plain Python, since no kernel makes the reservations that earlier turns leave."""
+        resolved = self.resolved
+        by_line = self.problem.widen(self.problem.decode(order, locations))
         plan = [by_line.get(line, []) for line in range(len(resolved.lines))]
         earned = {job.name: job.profit for job in price_plan(resolved, plan, self.names)}
         free = (resolved.jobs[at] for at in self.problem.job_ids.tolist())
@@ -74,11 +76,11 @@ class Evaluator:
     Attributes
     ----------
     jobs
-        The names, by index, in the instance's order.
+        The jobs' names, by index, in the instance's order.
     lines
-        Likewise. Where some job may be declined, one more location, the last, stands for that.
+        The lines' names, by index. Where some job may be declined, one more location, the last, stands for that.
     companies
-        Likewise.
+        The companies' names, by index.
     allowed
         Jobs x lines: where a job may run. A fixed job runs there and then, whatever a chromosome says.
     evaluations
@@ -86,24 +88,24 @@ class Evaluator:
     durations
         Jobs x lines, whether allowed or not; 0 for declining.
     due
-        By job; infinite if it is never late. Dates are given as times.
+        Each job's due time; infinite if it is never late. Dates are given as times.
     release
-        By job.
+        Each job's earliest start.
     volume
-        By job.
+        Each job's input.
     price
-        By job.
+        What each job earns per unit of output.
     penalty
-        By job.
+        What each job pays per unit of time late.
     family
-        By job: an index of `setups`. 0 stands for no family.
+        Each job's index in `setups`. 0 stands for no family.
     company
-        By job: an index of `companies`.
+        Each job's index in `companies`.
     setups
         Families x families, from and to, before any line's `setup_factor`.
     """
 
-    _turns: InTurns | None = None
+    _turns: InTurns | None
 
     def __init__(self, instance: Instance, *, regime: RegimeName = "joint", order: Names = None) -> None:
         if not isinstance(instance, Instance):
@@ -111,10 +113,8 @@ class Evaluator:
         if regime not in get_args(RegimeName):
             raise InputError(unknown("regime", regime, get_args(RegimeName)))
         resolved = ResolvedInstance(instance)
-        problem, ranked = (
-            build_problem(resolved),
-            ranked_companies("order", order, resolved.companies, range(len(resolved.companies))),
-        )
+        problem = build_problem(resolved)
+        ranked = ranked_companies("order", order, resolved.companies, range(len(resolved.companies)))
         if regime == "alone":
             problem = _on_own_lines(problem, resolved)
         self._use(problem, plain_shop(resolved)[0] if resolved.fixed_jobs else problem.shop)
@@ -124,29 +124,37 @@ class Evaluator:
             self._turns = InTurns(resolved, problem, ranked)
 
     def _use(self, problem: Problem, listed: Shop) -> None:
-        """`listed` has the jobs that chromosomes hold."""
-        self._problem, self._listed = problem, listed
-        self.due, self.release, self.volume, self.price, self.penalty = (
-            _read_only(listed.jobs[key].copy()) for key in ("due", "release", "volume", "price", "penalty")
-        )
-        self.family, self.company = (_read_only(listed.jobs[key].astype(np.int64)) for key in ("family", "company"))
+        """Set the evaluator up for a problem. The shop `listed` has all the jobs that chromosomes hold."""
+        self._problem = problem
+        self._listed = listed
+        self._turns = None
+        self.due = _read_only(listed.jobs["due"])
+        self.release = _read_only(listed.jobs["release"])
+        self.volume = _read_only(listed.jobs["volume"])
+        self.price = _read_only(listed.jobs["price"])
+        self.penalty = _read_only(listed.jobs["penalty"])
+        self.family = _read_only(listed.jobs["family"].astype(np.int64))
+        self.company = _read_only(listed.jobs["company"].astype(np.int64))
         self.setups = _read_only(listed.setups[:-2])
         self.jobs: tuple[str, ...] = tuple(problem.job_names)
         self.lines: tuple[str, ...] = tuple(problem.line_names)
         self.companies = problem.companies
-        self.allowed = _read_only(problem.shop.allowed.copy())
+        self.allowed = _read_only(problem.shop.allowed)
         self.evaluations = 0
-        self._accepted, self._fixed_lines = problem.shop.allowed, np.full(problem.job_count, -1)
+        self._accepted = problem.shop.allowed
+        self._fixed_lines = np.full(problem.job_count, -1)
         self._fixed_profits = np.zeros(len(self.companies))
 
     @cached_property
     def durations(self) -> Floats:
+        """The time that each job takes on each line, allowed or not; 0 for declining."""
         lines = self._problem.shop.lines
         return _read_only(self._listed.durations[:, lines["pace"]] * ~lines["declines"])
 
     def _list_fixed_jobs(self, resolved: ResolvedInstance) -> None:
-        """Chromosomes hold them too, so that the indices are the instance's, but their genes count for nothing."""
-        self.jobs, self._fixed_profits = tuple(resolved.job_index), self._problem.fixed_profits
+        """Give the fixed jobs genes that count for nothing, so that a chromosome's indices are the instance's."""
+        self.jobs = tuple(resolved.job_index)
+        self._fixed_profits = self._problem.fixed_profits
         self._fixed_lines = np.array([resolved.line_index.get(job.fixed_line or "", -1) for job in resolved.jobs])
         allowed = self._fixed_lines[:, None] == np.arange(len(self.lines))
         allowed[self._problem.job_ids] = self._problem.shop.allowed
@@ -233,9 +241,11 @@ class Evaluator:
         return Chromosome(order, np.where(self._fixed_lines < 0, locations, self._fixed_lines))
 
     def _checked(self, orders: object, locations: object) -> tuple[Ints, Ints]:
-        """Copies that are safe to index with."""
-        count, allowed = len(self.jobs), self._accepted
-        orders, locations = _indices("orders", orders, count, count), _indices("locations", locations, *allowed.shape)
+        """Refuse chromosomes that are not valid, and return copies that are safe to index with."""
+        count = len(self.jobs)
+        allowed = self._accepted
+        orders = _indices("orders", orders, count, count)
+        locations = _indices("locations", locations, *allowed.shape)
         if len(orders) != len(locations):
             raise InputError(f"orders has {len(orders)} chromosomes, but locations has {len(locations)}")
         row, job, repeated = _first_fault(allowed, orders, locations, np.full(count, -1))
@@ -248,19 +258,17 @@ class Evaluator:
 
 
 def _read_only(array: Array) -> Array:
-    view = array.view()
-    view.flags.writeable = False
-    return view
+    copy = array.copy()
+    copy.flags.writeable = False
+    return copy
 
 
 def _on_own_lines(problem: Problem, resolved: ResolvedInstance) -> Problem:
-    if resolved.stranded:
-        raise InputError(
-            *(
-                f"regime: company {quote(company)} cannot work alone: job {quote(job)} fits none of its own lines"
-                for company, job in resolved.stranded.items()
-            )
-        )
+    if faults := [
+        f"regime: company {quote(company)} cannot work alone: job {quote(job)} fits none of its own lines"
+        for company, job in resolved.stranded.items()
+    ]:
+        raise InputError(*faults)
     return replace(problem, shop=problem.shop._replace(allowed=problem.shop.allowed & ~problem.shop.lines["shared"]))
 
 
@@ -281,7 +289,10 @@ def _indices(name: str, given: object, columns: int, below: int) -> Ints:
 
 @kernel
 def _first_fault(allowed: Bools, orders: Ints, locations: Ints, met_in: Ints) -> tuple[int, int, bool]:
-    """The chromosome or -1, the job, and whether it stands twice. `met_in` is working space, by job, filled with -1."""
+    """Find a job that stands twice in an order, or is on a line that it may not use.
+
+    Returns the chromosome or -1, the job, and whether it stands twice. `met_in` is working space, with -1 for each job.
+    """
     for row in range(len(orders)):
         for job in orders[row]:
             if met_in[job] == row or not allowed[job, locations[row, job]]:

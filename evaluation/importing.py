@@ -10,7 +10,7 @@ from coopsched.evaluation.errors import InputError, quote
 
 
 def import_function(option: str, path: str, example: str) -> Callable[..., Any]:
-    """`module:function`, from the installed packages or the current folder."""
+    """Import `module:function` from the installed packages or the current folder, or raise InputError."""
     module_name, _, function_name = path.partition(":")
     if not all(part.isidentifier() for part in [*module_name.split("."), function_name]):
         raise InputError(f"{option} {quote(path)} must have the form module:function, such as {example}")

@@ -63,11 +63,11 @@ class Limits:
     seconds: float = math.inf
     evaluations: float = math.inf
     stagnation: float = math.inf
-    """Evaluations without a better plan."""
+    """How many evaluations may pass without a better plan."""
     target: float = math.inf
     """A profit that is good enough."""
     work: float = math.inf
-    """In the unit of `work.py`."""
+    """The most work, in the unit of `work.py`."""
 
 
 @dataclass
@@ -76,11 +76,13 @@ class Interrupt:
 
     flag: ctypes.c_bool = field(default_factory=ctypes.c_bool)
     is_abrupt: bool = False
-    """The work is waiting for another program and cannot look at the flag, so it wants a `KeyboardInterrupt`."""
+    """Whether the work waits for another program and cannot see the flag, so that it needs a `KeyboardInterrupt`."""
 
     @property
     def requested(self) -> bool:
+        """Whether the work has been asked to wrap up."""
         return self.flag.value
 
     def request(self) -> None:
+        """Ask the work to wrap up."""
         self.flag.value = True

@@ -13,7 +13,7 @@ Names = str | Sequence[str] | None  # a list, or text with commas
 
 
 def ranked_companies(option: str, given: Names, known: Sequence[str], usual: Sequence[int]) -> tuple[int, ...]:
-    """The named companies first, then the others as usual."""
+    """Return all companies' indices: the named ones first, then the others in their `usual` order."""
     if isinstance(given, str):
         given = [given] if given in known else next(csv.reader([" ".join(given.splitlines())]), [])
     names = [name if name in known else name.strip() for name in map(str, given or ())]
@@ -33,7 +33,7 @@ def index_plan(
     places: Places | None = None,
     gone: list[str] | None = None,
 ) -> tuple[Plan, list[str]]:
-    """`{line: [job names]}` as indices, and its faults. Excused jobs may be missing.
+    """Turn `{line: [job names]}` into indices, and list its faults. Excused jobs may be missing.
 
     With `gone`, unknown jobs are added to it, and are no fault.
     """
@@ -50,7 +50,8 @@ def index_plan(
             faults.append(f"line {quote(key)}: must be a list of job names, not {quote(names)}")
             continue
         for position, given in enumerate(names, 1):
-            job, place = _text(given), (places or {}).get((line, position), f"line {quote(key)}, position {position}")
+            job = _text(given)
+            place = (places or {}).get((line, position), f"line {quote(key)}, position {position}")
             if job and job not in jobs and gone is not None:
                 gone.append(job)
             elif job not in jobs:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, compress
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +34,10 @@ class Chromosome(NamedTuple):
 
 
 def encode(plan: Plan, jobs: int = 0) -> Chromosome:
-    """A plan that leaves jobs out needs the number of all `jobs`. Those get no place in the order."""
+    """Turn a plan into a chromosome.
+
+    A plan that leaves jobs out needs the number of all `jobs`; those get no place in the order.
+    """
     order = np.fromiter(chain.from_iterable(plan), np.int64)
     locations = np.zeros(max(jobs, len(order)), np.int64)
     locations[order] = np.arange(len(plan)).repeat(np.fromiter(map(len, plan), np.int64, len(plan)))
@@ -42,6 +45,7 @@ def encode(plan: Plan, jobs: int = 0) -> Chromosome:
 
 
 def decode(order: Ints, locations: Ints, lines: int) -> Plan:
+    """Turn a chromosome into a plan for so many lines."""
     plan: Plan = [[] for _ in range(lines)]
     for job, line in zip(order.tolist(), locations[order].tolist(), strict=True):
         plan[line].append(job)
@@ -50,9 +54,10 @@ def decode(order: Ints, locations: Ints, lines: int) -> Plan:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Jobs and lines are numbered within the problem; companies as in the whole instance.
+    """Some jobs to be planned on some lines.
 
-    Its jobs are free ones. If any may be declined, its last line is the place for that.
+    Jobs and lines are numbered within the problem, and companies as in the whole instance. All its jobs are free ones.
+    If any may be declined, its last line is the place for that.
     """
 
     shop: Shop
@@ -64,11 +69,11 @@ class Problem:
     line_names: Array
     companies: tuple[str, ...]
     fixed_profits: Floats
-    """By company: what the fixed jobs of those who plan here earn. Methods leave it out, and their solver adds it."""
+    """What each company's fixed jobs earn, if it plans here. Methods leave it out, and their solver adds it."""
     handover: float | None
-    """None where the setups hold between companies too."""
+    """The time between two companies on a line; None where the setups hold between companies too."""
     slots: bool
-    """A booking may have gaps, and later companies may use them."""
+    """Whether a booking may have gaps that later companies may use."""
     grain: float
     """A difference of time that never counts."""
     precision: Precision
@@ -77,13 +82,16 @@ class Problem:
     frees_lines: bool = False
     """The sequential tie rule: whether to free the shared lines early."""
     wants_tie_range: bool = False
+    """Whether an exact method should also find each company's lowest and highest profit over the tied plans."""
 
     @property
     def tolerance(self) -> float:
+        """The largest difference of profit that is a tie."""
         return self.precision.money
 
     @property
     def time_tolerance(self) -> float:
+        """The largest difference of time that is a tie."""
         return self.precision.time
 
     @property
@@ -93,14 +101,17 @@ class Problem:
 
     @property
     def job_count(self) -> int:
+        """The number of jobs."""
         return len(self.job_ids)
 
     @property
     def line_count(self) -> int:
+        """The number of lines, with the place of the declined jobs."""
         return len(self.line_ids)
 
     @cached_property
     def fixed_profit(self) -> float:
+        """What the fixed jobs of those who plan here earn in all."""
         return float(self.fixed_profits.sum())
 
     @cached_property
@@ -115,20 +126,21 @@ class Problem:
 
     @cached_property
     def real_lines(self) -> Bools:
-        """By line: it is not the place of the declined jobs."""
+        """Whether each line is a real one, and not the place of the declined jobs."""
         real: Bools = ~self.shop.lines["declines"]
         return real
 
     @property
     def most_jobs_on_a_line(self) -> int:
+        """The largest number of jobs that one real line may run."""
         return int(self.shop.allowed.sum(axis=0).max(initial=0, where=self.real_lines))
 
     def jobs_of(self, companies: Sequence[int]) -> Ints:
-        """By their numbers in the whole instance."""
+        """Return these companies' jobs, by their numbers in the whole instance."""
         return self.job_ids[np.isin(self.shop.jobs["company"], companies)]
 
     def cut(self, job_ids: Ints, open_lines: Bools | bool = True) -> "Problem":
-        """Some of the jobs, on those of the open lines that any of them may use. Declining is always open."""
+        """Return the problem of some jobs, on those `open_lines` that any of them may use. Declining is always open."""
         jobs = np.searchsorted(self.job_ids, job_ids)
         lines = np.flatnonzero(self.shop.allowed[jobs].any(axis=0) & (open_lines | ~self.real_lines))
         return replace(
@@ -141,30 +153,36 @@ class Problem:
         )
 
     def decode(self, order: Ints, locations: Ints) -> Plan:
+        """Turn a chromosome into a plan for this problem."""
         return decode(order, locations, self.line_count)
 
     def run(self, plan: Plan) -> tuple[Floats, Floats]:
         """Each company's profit, and the time until which each line is booked."""
-        chromosome, used = encode(plan, self.job_count), np.zeros(self.line_count, bool)
+        chromosome = encode(plan, self.job_count)
+        used = np.zeros(self.line_count, bool)
         used[chromosome.locations[chromosome.order]] = True
         profits, states = self._run(chromosome)
         return profits, booking_ends(self.shop, np.arange(self.line_count), states["ready"], used)
 
     def _run(self, chromosome: Chromosome) -> tuple[Floats, Array]:
         order, locations = (part[None].astype(np.uint32) for part in chromosome)
-        states, profits = self.shop.lines.copy(), np.zeros((1, len(self.companies)))
+        states = self.shop.lines.copy()
+        profits = np.zeros((1, len(self.companies)))
         run_chromosomes(self.shop, order, locations, states, profits)
         return profits[0], states
 
     def chromosome_profit(self, chromosome: Chromosome) -> float:
+        """Return a chromosome's total profit, without the fixed jobs'."""
         return float(self._run(chromosome)[0].sum())
 
     def profit(self, plan: Plan) -> float:
+        """Return a plan's total profit, without the fixed jobs'."""
         return self.chromosome_profit(encode(plan, self.job_count))
 
     def times(self, plan: Plan) -> tuple[Ints, Floats, Floats]:
         """Each job's line, start and end. A declined job starts at NaN."""
-        (order, locations), (starts, ends) = encode(plan, self.job_count), np.full((2, self.job_count), np.nan)
+        (order, locations) = encode(plan, self.job_count)
+        (starts, ends) = np.full((2, self.job_count), np.nan)
         time_chromosome(self.shop, order, locations, self.shop.lines.copy(), starts, ends)
         return locations, starts, ends
 
@@ -182,14 +200,13 @@ class Problem:
         return plan
 
     def widen(self, plan: Plan) -> dict[int, list[int]]:
-        """The reverse: by line of the whole instance, its jobs there."""
-        ids, used = (
-            self.job_ids.tolist(),
-            compress(zip(self.line_ids.tolist(), plan, self.real_lines, strict=True), plan),
-        )
-        return {line: [ids[job] for job in jobs] for line, jobs, real in used if real}
+        """Return a plan in the whole instance's numbers: the jobs of each real line that has any."""
+        ids = self.job_ids.tolist()
+        lines = zip(self.line_ids.tolist(), plan, self.real_lines, strict=True)
+        return {line: [ids[job] for job in jobs] for line, jobs, real in lines if jobs and real}
 
     def named(self, plan: Plan) -> dict[str, list[str]]:
+        """Return a plan as `{line: [job names]}`, without the declined jobs."""
         lines = zip(self.line_names.tolist(), plan, self.real_lines, strict=True)
         return {line: self.job_names[jobs].tolist() for line, jobs, real in lines if real}
 

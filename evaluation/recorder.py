@@ -17,11 +17,11 @@ class Improvement(NamedTuple):
     Attributes
     ----------
     seconds
-        Since the search began.
+        The time since the search began.
     evaluations
-        Made until then.
+        The evaluations made until then.
     profit
-        Of the better plan that it found then.
+        The profit of the better plan that it found then.
     """
 
     seconds: float
@@ -33,7 +33,8 @@ class Progress:
     """Tells a listener what is being done."""
 
     def __init__(self, listener: Listener | None = None) -> None:
-        self._listener, self._activity = listener, ""
+        self._listener = listener
+        self._activity = ""
         self._used: Callable[[], float] | None = None
 
     def follow(self, used: Callable[[], float]) -> None:
@@ -41,9 +42,11 @@ class Progress:
         self._used = used
 
     def begin(self, activity: str) -> None:
+        """Name the activity that later reports are about."""
         self._activity = activity
 
     def report(self, profit: float | None = None) -> None:
+        """Tell the listener, if there is one, the activity and its best profit so far."""
         if self._listener is not None:
             self._listener(self._activity, profit, self._used() if self._used else None)
 
@@ -58,25 +61,33 @@ class Recorder:
     """
 
     def __init__(self, parent: "Recorder | None" = None, same_problem: bool = False) -> None:
-        self._parent, self._same_problem, self._started = parent, same_problem, clock()
+        self._parent = parent
+        self._same_problem = same_problem
+        self._started = clock()
         self._highest_tie = -math.inf
-        self.evaluations, self.work = 0, 0.0
+        self.evaluations = 0
+        self.work = 0.0
         self.trace: list[Improvement] = []
         self.listener: Callable[[Improvement, NamedPlan], None] | None = None
 
     @property
     def seconds(self) -> float:
+        """The time since this recorder was made, without compiling."""
         return clock() - self._started
 
     @property
     def evaluations_since_improvement(self) -> int:
+        """How many evaluations have passed without a better plan."""
         return self.evaluations - (self.trace[-1].evaluations if self.trace else 0)
 
     def has_reached(self, profit: float) -> bool:
+        """Whether a recorded profit is at least this one, or ties with it."""
         return self._highest_tie >= profit
 
     def count(self, work: float, evaluations: int = 0) -> None:
-        self.work, self.evaluations = self.work + float(work), self.evaluations + evaluations
+        """Add work and evaluations, here and in every parent."""
+        self.work = self.work + float(work)
+        self.evaluations = self.evaluations + evaluations
         if self._parent is not None:
             self._parent.count(work, evaluations)
 
@@ -95,13 +106,15 @@ class Recorder:
         for seconds, evaluations, profit in sorted(points):
             last = self.trace[-1] if self.trace else Improvement(0.0, 0, -math.inf)
             if profit > last.profit + tolerance:
-                self.trace.append(
-                    Improvement(seconds, min(max(last.evaluations, evaluations), self.evaluations), profit)
-                )
+                spent = min(max(last.evaluations, evaluations), self.evaluations)
+                self.trace.append(Improvement(seconds, spent, profit))
 
 
 def trace_to(trace: Iterable[Improvement], end: Improvement, tolerance: float) -> tuple[Improvement, ...]:
-    """It ends at the profit of the plan that was returned. A better one that a searcher met and lost does not count."""
+    """Make a trace end at the profit of the plan that was returned.
+
+    A better plan that a searcher met and lost does not count.
+    """
     kept = [point for point in trace if point.profit <= end.profit + tolerance]
     reached = next((point for point in kept if point.profit >= end.profit - tolerance), end)
     return (*(point for point in kept if point.profit < end.profit - tolerance), reached._replace(profit=end.profit))

@@ -68,7 +68,8 @@ def _fields(record: Any) -> dict[str, Any]:
 
 
 def plain(value: Any) -> Any:
-    if type(value) in (float, str):
+    """Return a value as data that JSON can hold."""
+    if type(value) in (float, str):  # most values are, so they are tested first
         return value
     if isinstance(value, Keyword):
         return value.value
@@ -92,7 +93,7 @@ class Change:
     Attributes
     ----------
     name
-        The job's.
+        The job's name.
     company
         Whose it is.
     from_line
@@ -102,7 +103,7 @@ class Change:
     line
         Where it runs now. None if it is declined.
     start
-        And when.
+        When it starts now. None if it is declined.
     """
 
     name: str
@@ -120,17 +121,17 @@ class Result(Answer):
     Attributes
     ----------
     regime
-        In which the plan is priced.
+        The regime in which the plan is priced.
     order
         The companies, in booking order.
     method
-        That found the plan; `given` for a plan that was only priced.
+        The method that found the plan; `given` for a plan that was only priced.
     status
         `optimal` only if that is proven.
     profit
         The total, before any booking fee. None if some company cannot work alone.
     profits
-        By company. None for one that cannot work alone.
+        Each company's profit. None for one that cannot work alone.
     bound
         No plan earns more. None if none is known.
     gap
@@ -156,7 +157,7 @@ class Result(Answer):
     warnings
         What may be a slip in the instance, or may distort the answer.
     seed
-        As it was given.
+        The seed, as it was given.
     evaluations
         Chromosomes priced and annealing moves tried.
     seconds
@@ -231,8 +232,11 @@ class Result(Answer):
 
 
 class _NoInstanceError(InputError, AttributeError):
+    """A result was read without its instance. It is an AttributeError too, so that `hasattr` works."""
+
     pass
 
 
 def relative_gap(bound: float, profit: float, tolerance: float) -> float:
+    """Return the bound less the profit, over the larger of their sizes; 0 if they tie."""
     return 0.0 if abs(bound - profit) <= tolerance else (bound - profit) / max(abs(bound), abs(profit))

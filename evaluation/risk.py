@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Spread:
-    """Of an amount over the scenarios.
+    """How an amount varies over the scenarios.
 
     Attributes
     ----------
     mean
-        Over all of them.
+        The mean over all scenarios.
     low
         The 5th percentile.
     high
-        The 95th.
+        The 95th percentile.
     """
 
     mean: float
@@ -29,11 +29,11 @@ class JobRisk:
     Attributes
     ----------
     name
-        The job's.
+        The job's name.
     late
-        Of ending after its due time.
+        The chance of ending after its due time.
     declined
-        Of not being run.
+        The chance of not being run.
     """
 
     name: str
@@ -52,21 +52,21 @@ class Risk:
     delay
         The most by which a job arrives later.
     noise
-        The largest fraction by which its duration changes.
+        The largest fraction by which a job's duration changes.
     kept
         The profit if each line keeps its jobs and their order.
     replanned
-        The same after a short search from that plan, with the scenario known. None if the time allowed none.
+        The profit after a short search from the plan, with the scenario known. None if the time allowed none.
     replanned_scenarios
         How many were searched.
     recovered
         What those searches gained on average, each against the plan kept in the same scenario.
     gain
-        Of a comparison: the gain with both plans kept.
+        A comparison's gain, with both plans kept.
     chance_of_loss
-        And the share of scenarios in which that is negative.
+        The share of scenarios in which a comparison's gain is negative.
     jobs
-        In the instance's order.
+        Each job's chances, in the instance's order.
     """
 
     scenarios: int

@@ -1,32 +1,34 @@
 """From the plain data of `to_dict()` back to a record's fields."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import MISSING, fields
-from functools import cache
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.schema import FORMAT, FORMATS, other_format
+from coopsched.evaluation.instance.validation import adapter_of
 
 _ATTRIBUTES = {"yield": "yield_"}
 
 
-_adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
-
-
 def stored_fields(record: Any, data: object, source: str) -> dict[str, Any]:
-    """Keys that a later release has added are passed over, and those that an earlier one lacked get their defaults."""
+    """Check stored data against a dataclass, and return the values of its fields.
+
+    Unknown keys are passed over, so that a later release's files open. Missing ones are left to their defaults.
+    """
     if not isinstance(data, Mapping):
         raise InputError(f"{source}: must be an object, as to_dict() gives it, not {quote(data)}")
     if data.get("format", FORMAT) not in FORMATS:
         raise InputError(f"{source}: format: {other_format(data['format'])}")
-    found, faults = {}, []
+    found = {}
+    faults = []
     for part in (part for part in fields(record) if part.metadata.get("stored", True)):
         if part.name in data:
+            kind: Any = part.type
             try:
-                found[part.name] = _adapter(part.type).validate_python(_with_attributes(data[part.name]))
+                found[part.name] = adapter_of(kind).validate_python(_with_attributes(data[part.name]))
             except ValidationError as error:
                 places = ((".".join(map(str, (part.name, *one["loc"]))), one["msg"]) for one in error.errors())
                 faults += [f"{source}: {place.rstrip('_')}: {cause[0].lower()}{cause[1:]}" for place, cause in places]
@@ -38,7 +40,7 @@ def stored_fields(record: Any, data: object, source: str) -> dict[str, Any]:
 
 
 def _with_attributes(value: Any) -> Any:
-    """In a list of records, a key may be a word of Python's own."""
+    """Rename the keys in a list of records that are Python's own words, such as `yield`, to their attributes."""
     if not isinstance(value, list):
         return value
     return [

@@ -20,22 +20,25 @@ _NO_SPANS = np.zeros((0, 0, 3))
 
 @by_reference
 class Ranking(NamedTuple):
-    """A plan's scores, each to be maximised, are weighted sums. The first is its total profit."""
+    """The scores by which plans are ranked.
+
+    Each is a weighted sum to be maximised, and the first is the total profit.
+    """
 
     by_profit: Floats
     """Companies x scores: the weight of a company's profit."""
     by_booking: Floats
     """Lines x scores: the weight of the time until which a line is booked."""
     tolerances: Floats
-    """By score: the largest difference that is a tie."""
+    """The largest difference in each score that is a tie."""
     by_span: Floats = _NO_SPANS
     """Lines x scores x 3, or empty: the weights of a job's duration, its end on the clock, and that by its family."""
     pareto: bool = False
-    """All scores count alike, in place of one after another."""
+    """Whether all scores count alike, in place of one after another."""
 
 
 def ranking_by(problem: Problem, companies: Sequence[int] = (), sign: float = 1.0) -> Ranking:
-    """The total, then these companies' profits in turn, or with a sign of -1 their losses."""
+    """Rank by the total profit, then by these companies' profits in turn, or with a sign of -1 by their losses."""
     by_profit = np.zeros((len(problem.companies), 1 + len(companies)))
     by_profit[:, 0] = 1
     by_profit[list(companies), 1 + np.arange(len(companies))] = sign
@@ -51,21 +54,26 @@ def tie_rule(problem: Problem) -> Ranking:
         return ranking_by(problem, [company for company in problem.prefers if company in problem.present][:-1])
     # Where later companies see more of a booking than its end, further scores follow those of the ends.
     spans = 2 + len(shared)
-    span_scores = SPAN_SCORES if problem.handover is None else 3 * problem.slots
-    count = spans + span_scores
-    by_profit, by_booking = np.zeros((len(problem.companies), count)), np.zeros((problem.line_count, count))
+    count = spans
+    if problem.handover is None:
+        count += SPAN_SCORES
+    elif problem.slots:
+        count += SPAN_SCORES - 1  # the last score weighs families, which a handover hides
+    by_profit = np.zeros((len(problem.companies), count))
+    by_booking = np.zeros((problem.line_count, count))
     by_profit[:, 0] = 1
     by_booking[shared, 1] = by_booking[shared, 2 + np.arange(len(shared))] = -1
-    by_span = np.zeros((problem.line_count, count, 3)) if problem.shows_jobs else _NO_SPANS
+    by_span = _NO_SPANS
     if problem.shows_jobs:
+        by_span = np.zeros((problem.line_count, count, 3))
         by_span[shared, spans, 0] = by_span[shared, spans + 1, 1] = by_span[shared, spans + 3 :, 2] = -1
         by_span[shared, spans + 2, 1] = -1.0 - problem.line_ids[shared]
-    return Ranking(
-        by_profit, by_booking, np.array([problem.tolerance] + [problem.time_tolerance] * (count - 1)), by_span
-    )
+    tolerances = np.array([problem.tolerance] + [problem.time_tolerance] * (count - 1))
+    return Ranking(by_profit, by_booking, tolerances, by_span)
 
 
 def scores_of(problem: Problem, ranking: Ranking, plan: Plan) -> Floats:
+    """Return a plan's scores under a ranking."""
     profits, until = problem.run(plan)
     scores: Floats = profits @ ranking.by_profit + until @ ranking.by_booking
     if len(ranking.by_span):
@@ -96,6 +104,7 @@ def nondominated(profits: Floats, tolerance: float) -> list[int]:
 
 
 def best_of(problem: Problem, plans: Sequence[Plan]) -> Plan:
+    """Return the best of some plans, by profit and then by the problem's tie rule."""
     plans = [plan for at, plan in enumerate(plans) if plan not in plans[:at]]
     if len(plans) == 1:
         return plans[0]
@@ -112,7 +121,8 @@ def tie_range(
     """
     if not problem.wants_tie_range:
         return None
-    present, total = problem.present, problem.profit(plan)
+    present = problem.present
+    total = problem.profit(plan)
     if len(present) == 1:
         return {present[0]: (total, total)}
 
@@ -122,7 +132,8 @@ def tie_range(
     with suppress(StoppedError, TooLargeError):
         if len(present) > 2:
             return {company: (extreme(company, -1), extreme(company, 1)) for company in present}
-        low, high = extreme(present[0], -1), extreme(present[0], 1)
+        low = extreme(present[0], -1)
+        high = extreme(present[0], 1)
         return {present[0]: (low, high), present[1]: (total - high, total - low)}
     return None
 

@@ -12,16 +12,18 @@ _COMPANY = "Company"
 
 
 def is_wtsds(text: str) -> bool:
+    """Whether a text begins as Cicirello's instances do."""
     return text.lstrip().startswith("Problem Instance")
 
 
 def is_parallel_wt(text: str) -> bool:
+    """Whether a text begins with a line of two whole numbers, as the instances with parallel lines do."""
     words = "".join(text.lstrip()[:100].splitlines()[:1]).split()
     return len(words) == 2 and all(word.isdecimal() for word in words)
 
 
 def read_wtsds(text: str, source: str) -> Data:
-    """Cicirello's format: one line, with a setup for every pair of jobs. Jobs are named from 0, as there."""
+    """Read Cicirello's format: one line, with a setup for every pair of jobs. Jobs are named from 0, as there."""
     blocks: dict[str, Rows] = {}
     rows: Rows = []
     for number, line in _rows(text):
@@ -54,7 +56,7 @@ def read_wtsds(text: str, source: str) -> Data:
 
 
 def read_parallel_wt(text: str, source: str) -> Data:
-    """A line `jobs lines`, then `duration weight due` for each job. Jobs are named from 1."""
+    """Read a row `jobs lines`, then `duration weight due` for each job. Jobs are named from 1."""
     header, *rows = _rows(text)
     [[jobs, lines]] = _numbers([header], 2, source)
     if jobs != len(rows):
@@ -76,7 +78,8 @@ def _rows(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _numbers(rows: Rows, count: int, source: str) -> list[list[int]]:
-    table, faults = [], []
+    table = []
+    faults = []
     for number, line in rows:
         try:
             table.append([int(word) for word, _ in zip(line.split(), range(count), strict=True)])

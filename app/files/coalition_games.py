@@ -15,6 +15,8 @@ _COALITION_KEYS = ("values", "worths", "kind", "players", "name", "format", "n",
 
 
 class CoalitionGame(NamedTuple):
+    """A game's players, and in `values[mask - 1]` the worth of those whose bits are set in the mask."""
+
     name: str | None
     players: tuple[str, ...]
     values: list[float]
@@ -22,6 +24,7 @@ class CoalitionGame(NamedTuple):
 
 
 def read_coalition_game(data: Mapping[str, Any], source: str) -> CoalitionGame:
+    """Check the data of a coalition game, or raise InputError with every fault."""
     faults = [f"{source}: {unknown('key', key, _COALITION_KEYS)}" for key in data if key not in _COALITION_KEYS]
 
     if "worths" in data:
@@ -58,18 +61,22 @@ def read_coalition_game(data: Mapping[str, Any], source: str) -> CoalitionGame:
 
 
 def _in_bit_order(data: Mapping[str, Any], source: str) -> dict[str, Any]:
+    """Return the data of a game that lists its `worths` by members, with `values` and `players` added."""
     if "values" in data or not isinstance(data["worths"], list | tuple):
         raise InputError(f"{source}: worths: must be a list of {{members, worth}}, in place of values")
-    worths, faults = dict[frozenset[str], float](), []
+    worths = dict[frozenset[str], float]()
+    faults = []
     met: dict[str, None] = {}
     for at, entry in enumerate(data["worths"]):
         try:
             if not (isinstance(entry, Mapping) and "worth" in entry and isinstance(entry.get("members"), list | tuple)):
                 raise ValueError("must have a list of members, and a worth")
-            names, worth = [read_name(name) for name in entry["members"]], read_signed(entry["worth"])
+            names = [read_name(name) for name in entry["members"]]
+            worth = read_signed(entry["worth"])
             if frozenset(names) in worths or len(set(names)) < len(names) or (worth and not names):
                 raise ValueError("a coalition or a member stands twice" if names else "nobody's worth must be 0")
-            worths[frozenset(names)], met = worth, met | dict.fromkeys(names)
+            worths[frozenset(names)] = worth
+            met = met | dict.fromkeys(names)
         except ValueError as error:
             faults.append(f"{source}: worths[{at}]: {error}")
     listed = data.get("players")

@@ -22,8 +22,11 @@ _FRACTION = re.compile(r"[-+]?\d{1,40}/\d{1,40}")
 
 
 class _Nfg:
+    """Reads the tokens of an .nfg file one by one, and names the line of a fault."""
+
     def __init__(self, path: Path) -> None:
-        self.path, self.text = path, read_text(path)
+        self.path = path
+        self.text = read_text(path)
         self.tokens = _TOKEN.finditer(self.text)
         self.ahead = next(self.tokens, None)
 
@@ -39,9 +42,10 @@ class _Nfg:
         return self.ahead.group() if self.ahead else ""
 
     def take(self, *allowed: str) -> str:
-        if allowed and (token := self.next) not in allowed:
+        if allowed and self.next not in allowed:
             raise self.expected(" or ".join(map(repr, allowed)))
-        token, self.ahead = self.next, next(self.tokens, None)
+        token = self.next
+        self.ahead = next(self.tokens, None)
         return token
 
     def label(self) -> str:
@@ -84,11 +88,13 @@ class _Nfg:
 
 
 def read_nfg(path: Path) -> tuple[str, NormalForm]:
-    """The game's title and its table."""
+    """Read an .nfg file, and return the game's title and its table."""
     file = _Nfg(path)
     for words in (["NFG"], ["1"], ["R", "D"]):
         file.take(*words)
-    title, players, strategies = file.label(), file.braced(file.label), file.braced(file.strategies)
+    title = file.label()
+    players = file.braced(file.label)
+    strategies = file.braced(file.strategies)
     shape = [some if isinstance(some, int) else len(some) for some in strategies]
     if not players or len(shape) != len(players) or 0 in shape:
         raise file.fault(f"each of the {len(players)} players needs strategies, and there must be a player")
@@ -109,7 +115,7 @@ def read_nfg(path: Path) -> tuple[str, NormalForm]:
 
 
 def _distinct(labels: list[str]) -> list[str]:
-    """Gambit allows empty and repeated labels; ours are keys."""
+    """Number the labels if any is empty or repeated. Gambit allows that, but ours are keys."""
     if len(set(labels)) == len(labels) and all(labels):
         return labels
     return [f"{at} {label}".strip() for at, label in enumerate(labels, 1)]
@@ -121,7 +127,7 @@ def _check_size(shape: list[int] | tuple[int, ...], source: str) -> None:
 
 
 def table_from_arrays(given: Any) -> NormalForm:
-    """A list with an array for each player, or one array whose last axis is the player."""
+    """Make a table from a list with an array for each player, or from one array whose last axis is the player."""
     try:
         payoffs = np.array(given, float)
     except (TypeError, ValueError, OverflowError):
@@ -141,6 +147,7 @@ def table_from_arrays(given: Any) -> NormalForm:
 
 
 def strategy_text(strategy: Strategy) -> str:
+    """Return a strategy as one label: its own, or the names of the jobs that it sends."""
     if isinstance(strategy, str):
         return strategy
     return " ".join(f"[{job}]" if " " in job else job for job in strategy)
@@ -151,18 +158,20 @@ def _figure(value: float) -> str:
 
 
 def _gambit_label(name: str) -> str:
-    """Gambit takes printable ASCII with single spaces between words, and reads a backslash as an escape."""
+    """Return a name as Gambit takes it: printable ASCII, with single spaces and no backslash."""
     plain = " ".join(name.split()).replace("\\", "/")
     return plain.encode("ascii", "xmlcharrefreplace").decode().translate(dict.fromkeys([*range(32), 127], "?")) or "-"
 
 
 def matrix_bytes(game: Game, suffix: str) -> bytes:
+    """Return a listed game's payoffs as a CSV file if the suffix is `.csv`, and else as an .nfg file."""
     assert game.payoffs is not None
     assert game.strategies is not None
     labels = [[strategy_text(strategy) for strategy in some] for some in game.strategies.values()]
     distinct, places = np.unique(game.payoffs, return_inverse=True)
     figures = [_figure(value) for value in distinct]
-    places, count = places.reshape(game.payoffs.shape), len(game.players)
+    places = places.reshape(game.payoffs.shape)
+    count = len(game.players)
     if suffix == ".csv":
         header = [*(f"{player}_{'sends' if game.regime else 'plays'}" for player in game.players), *game.players]
         numbers = np.array(figures, float)[places].reshape(-1, count).tolist()

@@ -11,11 +11,11 @@ from coopsched.evaluation.instance.validation import KeyPath, by_key_path
 from coopsched.evaluation.instance.warnings import case_twins
 from coopsched.files import benchmarks
 from coopsched.files.tables.export import instance_pages
-from coopsched.files.tables.finding import holds_tables
 from coopsched.files.tables.findings import Findings, taking_notes
 from coopsched.files.tables.grids import check_limits
 from coopsched.files.tables.reading import read_tables
 from coopsched.files.tables.settings import conversion_of, from_options, read_settings, stated, word
+from coopsched.files.tables.sources import holds_tables
 from coopsched.files.tables.values import Habits
 from coopsched.files.tables.writing import check_workbook_size, csv_bytes, workbook_bytes
 from coopsched.files.text import PathLike, json_text, parse_json, read_bytes, read_text
@@ -71,7 +71,8 @@ def _read(file: Path, source: str, options: Mapping[str, Any]) -> tuple[Instance
         data = benchmarks.read_parallel_wt(text, source)
     else:
         data = parse_json(text, source)
-    given, findings = from_options(options), Findings()
+    given = from_options(options)
+    findings = Findings()
     exact_names = isinstance(data, dict) and (data.pop(EXACT_NAMES, None) is True or data.get("format") == 1)
     if isinstance(data, dict):
         conversion = conversion_of(given, findings, False, data)
@@ -95,7 +96,7 @@ def _read(file: Path, source: str, options: Mapping[str, Any]) -> tuple[Instance
 
 
 def _is_text_table(file: Path) -> bool:
-    """Excel saves tables under this ending too, which JSON and the public benchmarks also use."""
+    """Whether a .txt file holds a table. Excel saves under that ending, but JSON and the benchmarks use it too."""
     text = read_bytes(file).decode("latin-1").replace("\0", "").lstrip("\xef\xbb\xbf\xff\xfe")
     return not (text.lstrip().startswith("{") or benchmarks.is_wtsds(text) or benchmarks.is_parallel_wt(text))
 
@@ -107,27 +108,36 @@ def _example_path(name: str) -> Path:
 
 
 def load_example(name: str) -> Instance:
+    """Read a built-in example, even if a file has its name."""
     return load(_example_path(name))
 
 
 def as_instance(source: Source) -> Instance:
+    """Return an instance as it is, and load one from a path."""
     return source if isinstance(source, Instance) else load(source)
 
 
 def save_instance(
     instance: Instance, out: PathLike, inputs: Iterable[Path] = (), force: bool = False, to_fill_in: bool = False
 ) -> None:
-    path, suffix = Path(out), Path(out).suffix.lower()
+    """Write an instance as JSON, a workbook or a folder of CSV files, by the ending of `out`.
+
+    None of the `inputs` is replaced, and a file of the user's only by `force`. A workbook `to_fill_in` has its due
+    times as text.
+    """
+    path = Path(out)
+    suffix = Path(out).suffix.lower()
     contents: dict[Path, str | bytes]
     if os.fspath(out).endswith(("/", os.sep)) or os.path.isdir(path):
         # Empty tables are written too, so that none is left over from another instance.
-        contents = {
-            path / f"{page.name}.csv": csv_bytes(page.header, page.rows) for page in instance_pages(instance, False)
-        }
+        pages = instance_pages(instance, for_workbook=False)
+        contents = {path / f"{page.name}.csv": csv_bytes(page.header, page.rows) for page in pages}
     elif suffix == ".xlsx":
-        check_workbook_size(pages := instance_pages(instance, True, to_fill_in))
-        contents = {path: (book := workbook_bytes(pages))}
+        pages = instance_pages(instance, for_workbook=True, ends_as_text=to_fill_in)
+        check_workbook_size(pages)
+        book = workbook_bytes(pages)
         check_limits(book, str(out))
+        contents = {path: book}
     elif suffix == ".json":
         marked = {EXACT_NAMES: True} if any(case_twins(instance)) else {}
         contents = {path: json_text(instance.to_dict() | marked)}

@@ -16,10 +16,10 @@ from coopsched.evaluation.instance.schema import FORMATS, other_format
 from coopsched.evaluation.plans import Places
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Answer, Result
-from coopsched.files.tables.finding import holds_tables
 from coopsched.files.tables.findings import note, taking_notes
 from coopsched.files.tables.names import Spelling
 from coopsched.files.tables.plans import PlanRow, read_plan_table
+from coopsched.files.tables.sources import holds_tables
 from coopsched.files.text import PathLike, parse_json, read_text
 from coopsched.files.written import files_of_report
 from coopsched.gametheory.regimes.regime import JOINT, REGIMES, Regime
@@ -34,41 +34,50 @@ Starts = Mapping[str, tuple[object, object]]  # by job: as a time, and as a date
 
 @dataclass(frozen=True)
 class GivenPlan:
-    lines: object  # not checked yet
+    """A plan as it was read, before it is checked against an instance."""
+
+    lines: object
+    """What should be `{line: [job names]}`, and is not checked yet."""
     source: str
     regime: str | None = None
     order: Sequence[str] | None = None
-    rows: Sequence[PlanRow] | None = None  # in place of the lines, from a table
+    rows: Sequence[PlanRow] | None = None
+    """The rows of a table, which stand in place of `lines`."""
     starts: Starts = field(default_factory=dict)
-    declined: Collection[str] | None = None  # where it says which jobs it declines
-    unedited: bool = False  # it is as a command wrote it, so no name in it is mistyped
-    notes: Sequence[str] = ()  # on reading its file
+    declined: Collection[str] | None = None
+    """The jobs that the plan declines, where it says which."""
+    unedited: bool = False
+    """Whether the plan is as a command wrote it, so that no name in it is mistyped."""
+    notes: Sequence[str] = ()
+    """What was skipped or assumed in reading the plan's file."""
 
     def outdated(self, situation: Situation, regime: Regime) -> tuple[Plan, list[str]]:
-        """Of an earlier state of the instance: it may lack jobs. Those that have gone are dropped, with a note."""
-        (lines, places, _), gone = self._named(situation), list[str]()
+        """Check a plan for an earlier state of the instance, and return it with its notes.
+
+        It may lack jobs, and those that have gone are dropped.
+        """
+        (lines, places, _) = self._named(situation)
+        gone = list[str]()
         plan = regime.checked(situation, lines, self.source, places, gone)
         if not gone:
             return plan, []
         if not self.unedited:
             self._refuse_slips(situation, gone, plan)
-        return plan, [
-            f"{self.source}: the instance lacks these jobs, so they are dropped: {some_of(gone, MOST_NAMED)}."
-        ]
+        named = some_of(gone, MOST_NAMED)
+        return plan, [f"{self.source}: the instance lacks these jobs, so they are dropped: {named}."]
 
     def _refuse_slips(self, situation: Situation, gone: list[str], plan: Plan) -> None:
-        """An unknown name that is much like a job which the plan lacks is more likely mistyped than cancelled."""
-        listed, rows = {job for jobs in plan for job in jobs}, {row.job: row for row in self.rows or ()}
+        """Refuse an unknown name that is much like a job which the plan lacks: it is mistyped, and not cancelled."""
+        listed = {job for jobs in plan for job in jobs}
+        rows = {row.job: row for row in self.rows or ()}
         lacking = [job for at, job in enumerate(situation.resolved.jobs) if at not in listed and job.fixed_line is None]
         faults = []
         for name in gone[:MOST_COMPARED]:
             row = rows.get(name)
             for job in lacking[:MOST_COMPARED]:
-                told_apart = row is not None and (row.company or job.company, row.family or job.family) != (
-                    job.company,
-                    job.family,
-                )
-                if not told_apart and _is_one_slip(name, job.name):
+                if row and ((row.company or job.company) != job.company or (row.family or job.family) != job.family):
+                    continue
+                if _is_one_slip(name, job.name):
                     cause = f"unknown job {quote(name)}, and the plan lacks {quote(job.name)}"
                     advice = "mend the name, or if that job was cancelled, take it out of the plan"
                     faults.append(f"{row.job_place if row else self.source}: {cause}; {advice}")
@@ -77,12 +86,13 @@ class GivenPlan:
             raise InputError(*faults)
 
     def up_to_date(self, situation: Situation, regime: Regime) -> tuple[Plan, list[str]]:
-        """With notes on the jobs that were cancelled or added since.
+        """Fit the plan to the instance as it now is, with notes on the jobs that were cancelled or added since.
 
         Before the season, a plan that was typed must be whole: there a job too many or too few is a slip.
         """
         situation.plan_notes += self.notes
-        (lines, places, starts), resolved = self._named(situation), situation.resolved
+        (lines, places, starts) = self._named(situation)
+        resolved = situation.resolved
         issued = isinstance(lines, Mapping) and not resolved.job_index.keys().isdisjoint(starts)
         if not (resolved.is_under_way or issued):
             return regime.checked(situation, lines, self.source, places), []
@@ -90,15 +100,18 @@ class GivenPlan:
         plan, added = with_new_jobs(situation, regime, plan, self.source)
         if added:
             named = [f"{quote(job)} on {quote(line)}" for job, line in added.items()]
-            where = ", ".join(named[:MOST_NAMED]) + ", ..." * (len(named) > MOST_NAMED)
+            where = ", ".join(named[:MOST_NAMED])
+            if len(named) > MOST_NAMED:
+                where += ", ..."
             notes.append(f"{self.source}: the plan lacks these jobs, so each is put where it earns the most: {where}.")
         return plan, notes
 
     def left_out(self, situation: Situation, plan: Plan) -> list[str]:
-        """A note on the jobs with a salvage that it lacks, where these may be new."""
+        """Return a note on the jobs with a salvage that the plan lacks, where these may be new."""
         if self.declined is None and not situation.resolved.is_under_way:
             return []
-        listed, known = {job for jobs in plan for job in jobs}, set(self.declined or ())
+        listed = {job for jobs in plan for job in jobs}
+        known = set(self.declined or ())
         jobs = (job for at, job in enumerate(situation.resolved.jobs) if job.salvage is not None and at not in listed)
         names = [job.name for job in jobs if job.name not in known]
         advice = "If one is new and would be run, add it to the plan"
@@ -106,6 +119,7 @@ class GivenPlan:
         return [f"{words}. {advice}."] if names else []
 
     def as_start(self, situation: Situation, regime: Regime) -> Plan:
+        """Return the plan as a start for a search, and warn of the jobs that were dropped or added."""
         plan, notes = self.up_to_date(situation, regime)
         situation.plan_notes += notes
         for words in notes:
@@ -114,7 +128,9 @@ class GivenPlan:
 
     def times(self, situation: Situation) -> dict[str, float]:
         """The starts that the file gives, by job. A date counts before a time that differs from it."""
-        resolved, times, unread = situation.resolved, {}, []
+        resolved = situation.resolved
+        times = {}
+        unread = []
         for job, (time, date) in self._named(situation)[2].items():
             given = []
             for one in (date if isinstance(date, str) else None, time):  # a date that has lost its format is a number
@@ -129,15 +145,18 @@ class GivenPlan:
         return times
 
     def _named(self, situation: Situation) -> tuple[object, Places | None, Starts]:
+        """Return the plan by names as the instance spells them, with its places in a table and its starts."""
         resolved = situation.resolved
         if self.rows is None:
             return self.lines, None, self.starts
-        line_of, job_of = Spelling("line", resolved.line_index), Spelling("job", resolved.job_index)
+        line_of = Spelling("line", resolved.line_index)
+        job_of = Spelling("job", resolved.job_index)
         lines: dict[str, list[str]] = {}
         places: dict[tuple[str, int], str] = {}
         starts = {}
         for row in self.rows:
-            line, with_company = line_of(row.line), f"{row.company}-{row.job}"
+            line = line_of(row.line)
+            with_company = f"{row.company}-{row.job}"
             renamed = row.job not in resolved.job_index and with_company in resolved.job_index
             lines.setdefault(line, []).append(with_company if renamed else job_of(row.job))
             places.setdefault((line, 0), row.line_place)
@@ -147,7 +166,7 @@ class GivenPlan:
         return lines, places, starts
 
     def regime_or(self, named: str | None) -> str:
-        """Its own holds unless another is named."""
+        """Return the regime that is `named`, or else the plan's own, or else the joint one."""
         if named is None and self.regime not in (None, *REGIMES):
             raise InputError(f"{self.source}: {unknown('regime', self.regime, REGIMES)}")
         return named or self.regime or JOINT.name
@@ -155,7 +174,8 @@ class GivenPlan:
 
 def _is_one_slip(one: str, other: str) -> bool:
     """Whether two names differ by one letter, or by two that have changed places."""
-    one, other = caseless(one), caseless(other)
+    one = caseless(one)
+    other = caseless(other)
     if abs(len(one) - len(other)) > 1 or min(len(one), len(other)) < 2:
         return False
     same = sum(block.size for block in SequenceMatcher(None, one, other, autojunk=False).get_matching_blocks())
@@ -163,7 +183,7 @@ def _is_one_slip(one: str, other: str) -> bool:
 
 
 def read_plan(plan: PlanSource, instance: Instance, regime: str | None = None) -> GivenPlan:
-    """A plan for an instance, whose encoding its file shares. `regime` picks among the plans of a comparison."""
+    """Read a plan for an instance, whose encoding its file shares. `regime` picks among a comparison's plans."""
     if isinstance(plan, Result):
         starts = _unless_edited(plan.plan, {job.name: (job.start, job.start_date) for job in plan.jobs})
         declined = [job.name for job in plan.declined]
@@ -180,6 +200,7 @@ def read_plan(plan: PlanSource, instance: Instance, regime: str | None = None) -
 
 
 def _unwrap(data: Any, source: str, regime: str | None) -> GivenPlan:
+    """Find the plan within the data of any answer."""
     if not isinstance(data, Mapping):
         return GivenPlan(data, source)
     # A line may be named "format" or "plan", but its value is a list.
@@ -194,11 +215,13 @@ def _unwrap(data: Any, source: str, regime: str | None) -> GivenPlan:
         return GivenPlan(data, source)
     if isinstance(data["plan"].get("plan"), Mapping):  # a market's is a whole result
         return _unwrap(data["plan"], source, regime)
-    stated, order = data.get("regime"), data.get("order")
+    stated = data.get("regime")
+    order = data.get("order")
     if not isinstance(stated, str | None) or not isinstance(order, list | tuple | None):
         raise InputError(f"{source}: regime must be a name, and order a list of companies")
     starts: Starts = {name: (job.get("start"), job.get("start_date")) for name, job in _records(data, "jobs").items()}
-    starts, declined = _unless_edited(data["plan"], starts), _records(data, "declined") if "declined" in data else None
+    starts = _unless_edited(data["plan"], starts)
+    declined = _records(data, "declined") if "declined" in data else None
     return GivenPlan(data["plan"], source, stated, order, None, starts, declined, unedited=bool(starts))
 
 
@@ -208,6 +231,6 @@ def _records(result: Mapping[str, Any], key: str) -> dict[str, Mapping[str, Any]
 
 
 def _unless_edited(lines: Mapping[str, Any], starts: Starts) -> Starts:
-    """A result's times belong to its plan only as that was written."""
+    """Return a result's starts if its plan is as it was written, and else none."""
     listed = [job for jobs in lines.values() if isinstance(jobs, list | tuple) for job in jobs]
     return starts if listed == list(starts) else {}

@@ -11,10 +11,12 @@ from coopsched.evaluation.errors import InputError, quote
 
 MOST_BYTES = 50_000_000
 BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+_TEXT_TABLES = (".csv", ".tsv", ".txt", ".tab", "")
 PathLike = str | os.PathLike[str]
 
 
 def read_bytes(path: Path) -> bytes:
+    """Read a file, or raise InputError if it cannot be read or is past the limit of size."""
     try:
         with path.open("rb") as file:
             # A pipe has no size. For a file, asking for no more than it holds spares a buffer as large as the limit.
@@ -27,6 +29,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
+    """Read a file of Unicode text, or raise InputError."""
     content = read_bytes(path)
     try:
         return content.decode(json.detect_encoding(content))
@@ -36,6 +39,7 @@ def read_text(path: Path) -> str:
 
 
 def parse_json(text: str, source: str) -> Any:
+    """Parse JSON, or raise InputError with the place. A key that stands twice is refused."""
     faults: list[str] = []
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -62,7 +66,7 @@ def parse_json(text: str, source: str) -> Any:
 
 
 def json_text(data: dict[str, Any]) -> str:
-    """One line for each key, and for each record of a list."""
+    """Return data as JSON, with one line for each key and for each record of a list."""
     compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
     def spread(value: object) -> str:
@@ -74,9 +78,11 @@ def json_text(data: dict[str, Any]) -> str:
 
 
 def input_paths(*sources: object) -> list[Path]:
-    """The files behind those of the sources that are paths. Of a folder, all that could be its tables."""
-    paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
-    inside = [file for path in paths if os.path.isdir(path) for file in path.glob("*") if file.is_file()]
-    return [path for path in paths if not os.path.isdir(path)] + [
-        file for file in inside if file.suffix.lower() in (".csv", ".tsv", ".txt", ".tab", "")
-    ]
+    """List the files behind those sources that are paths. A folder stands for all files that could be its tables."""
+    files = []
+    for path in (Path(source) for source in sources if isinstance(source, str | os.PathLike)):
+        if os.path.isdir(path):
+            files += [file for file in path.glob("*") if file.is_file() and file.suffix.lower() in _TEXT_TABLES]
+        else:
+            files.append(path)
+    return files

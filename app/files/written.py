@@ -61,6 +61,7 @@ def _is_ours(path: Path, new: bytes | None) -> bool:
 
 
 def refuse_inputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Raise InputError if an output is one of the input files."""
     kept = [path for path in inputs if os.path.exists(path)]
     for output in outputs:
         if os.path.exists(output) and any(output.samefile(path) for path in kept):
@@ -71,9 +72,8 @@ def refuse_losses(contents: Mapping[Path, bytes | None]) -> None:
     """Refuse to replace a file that the user made or edited. None stands for content that is not known yet."""
     present = [path for path in contents if os.path.exists(path) and not os.path.isdir(path)]
     reports = {folder: files_of_report(folder) for folder in {path.parent for path in present}}
-    if lost := [
-        path for path in present if not (reports[path.parent].get(path.name) or _is_ours(path, contents[path]))
-    ]:
+    unlisted = [path for path in present if not reports[path.parent].get(path.name)]
+    if lost := [path for path in unlisted if not _is_ours(path, contents[path])]:
         cause = "this file was not written by coopsched, or was edited since; choose another place, or add --force"
         raise InputError(*(f"{path}: {cause} to replace it" for path in lost))
 
@@ -84,7 +84,7 @@ def write_files(
     outdated: Iterable[Path] = (),
     force: bool = False,
 ) -> None:
-    """All files change, and the `outdated` ones go; or else nothing does. Not even `force` replaces an input."""
+    """Write all files and delete the `outdated` ones, or else change nothing. Not even `force` replaces an input."""
     encoded = {path: content.encode() if isinstance(content, str) else content for path, content in contents.items()}
     refuse_inputs(encoded, inputs)
     if not force:
@@ -108,7 +108,8 @@ def replace_files(contents: Mapping[Path, bytes], outdated: Iterable[Path] = ())
                 path.parent.mkdir(parents=True, exist_ok=True)
                 drafts[path] = path.with_name(f".{uuid.uuid4().hex}.part")
                 drafts[path].write_bytes(content)
-            changed, old = [*contents, *outdated], []
+            changed = [*contents, *outdated]
+            old = []
             for path in changed:
                 if len(changed) > 1 and os.path.lexists(path):
                     old.append(path.replace(path.with_name(f".{uuid.uuid4().hex}.{path.name}")))

@@ -1,32 +1,29 @@
 """An instance with every default filled in and every date made a number."""
 
-from __future__ import annotations
-
 import copy
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from itertools import product
 
 import numpy as np
 
 from coopsched.evaluation.compiled import Bools
 from coopsched.evaluation.instance.dates import Calendar, unit_seconds
-from coopsched.evaluation.instance.fixed_jobs import restore_fractions
+from coopsched.evaluation.instance.fields import InstanceFields, Job, Line, Moment, Steps
 from coopsched.evaluation.instance.opening_hours import DAY, WEEK, Span, merged, read_opening_hours, shifted
 from coopsched.evaluation.instance.schema import Unreadable, read_moment
 from coopsched.evaluation.rule.open_time import OpenTime
-
-if TYPE_CHECKING:  # an instance checks itself by its terms
-    from coopsched.evaluation.instance.records import Instance, Job, Line, Moment, Steps
 
 Curve = tuple[tuple[float, float], ...]  # (from, rate) of each yield step
 DATE_ERROR = 1e-9  # in units of time: the most that writing a time as a date may change it
 
 
 @dataclass(frozen=True, slots=True)
-class LineTerms:
+class ResolvedLine:
+    """A line with every default filled in and every date made a number."""
+
     name: str
     owner: str | None
     cost: float
@@ -34,14 +31,18 @@ class LineTerms:
     speed: float
     available_from: float
     last_family: str | None
-    weekly: tuple[Span, ...]  # its open spans in the week from time 0; none if it never closes by the week
-    closures: tuple[Span, ...]  # merged, in order
+    weekly: tuple[Span, ...]
+    """The line's open spans in the week from time 0; none if it never closes by the week."""
+    closures: tuple[Span, ...]
+    """The line's closures, merged and in order."""
     setup_cost: float
     setup_factor: float
 
 
 @dataclass(slots=True)  # frozen ones take twice as long to make
-class JobTerms:
+class ResolvedJob:
+    """A job with every default filled in and every date made a number."""
+
     name: str
     company: str
     family: str | None
@@ -54,28 +55,34 @@ class JobTerms:
     price: float
     penalty: float
     lines: frozenset[str] | None
-    salvage: float | None  # None if it must run
+    salvage: float | None
+    """What the job earns if it is declined; None if it must run."""
     latest_end: float
     fixed_line: str | None
     fixed_start: float
-    planned_line: str | None  # None if it is fixed
+    planned_line: str | None
+    """The job's line in the plan that was issued; None if it has none, or is fixed."""
     planned_start: float | None
 
-    def duration_on(self, line: LineTerms) -> float:
+    def duration_on(self, line: ResolvedLine) -> float:
+        """Return the open time that the job takes on a line."""
         return float(self.durations.get(line.name) or self.duration or self.volume / line.speed)
+
+
+JobTerms = ResolvedJob  # gametheory/regimes/results.py imports it by this name
 
 
 class Implied(tuple[str, ...]):
     """Companies that were not listed. They count as left out, so that they follow the jobs of a changed instance."""
 
 
-def companies_of(instance: Instance) -> tuple[str, ...]:
+def companies_of(instance: InstanceFields) -> tuple[str, ...]:
     """The companies as the instance lists them, or else in the order of their first jobs."""
     return tuple(instance.companies or dict.fromkeys(job.company for job in instance.jobs))
 
 
-def sorted_by_name(instance: Instance) -> Instance:
-    """A copy of an instance that lists no companies, with its companies, lines and jobs in the order of their names."""
+def sorted_by_name(instance: InstanceFields) -> InstanceFields:
+    """Return a copy of an instance with its companies, lines and jobs in the order of their names."""
     ordered = copy.copy(instance)  # `replace` would check every job again
     vars(ordered).update(
         companies=Implied(sorted(companies_of(instance))),
@@ -85,17 +92,18 @@ def sorted_by_name(instance: Instance) -> Instance:
     return ordered
 
 
-def calendar_of(instance: Instance) -> Calendar | None:
+def calendar_of(instance: InstanceFields) -> Calendar | None:
+    """Return the instance's calendar, or None if it has no dates."""
     return Calendar.of(str(instance.season_start or ""), instance.time_unit, instance.time_zone)
 
 
 class ResolvedInstance:
-    """What the plain pricer and the compiled problem both read.
+    """An instance with its defaults filled in. The plain pricer and the compiled problem both read it.
 
     With `by_name`, companies, lines, jobs and families are numbered by their names, and not by the order of the rows.
     """
 
-    def __init__(self, instance: Instance, by_name: bool = False) -> None:
+    def __init__(self, instance: InstanceFields, by_name: bool = False) -> None:
         if by_name:
             instance = sorted_by_name(instance)
         self.instance = instance
@@ -116,9 +124,9 @@ class ResolvedInstance:
         # Outputs show dates to the second, and planners copy them.
         self.second = 1 / self.calendar.unit if self.calendar and self.calendar.unit > 1 else 0.0
         self.move_cost = float(instance.move_cost or 0)
-        self.move_tolerance = (
-            day if instance.move_tolerance is None else max(float(instance.move_tolerance), self.second)
-        )
+        self.move_tolerance = day
+        if instance.move_tolerance is not None:
+            self.move_tolerance = max(float(instance.move_tolerance), self.second)
         self.slots = instance.booking != "blocks"
         self.anticipatory = instance.anticipatory_setups is not False
         self.week = WEEK / self.calendar.unit if self.calendar else 0.0
@@ -132,45 +140,54 @@ class ResolvedInstance:
         self.line_index = {line.name: at for at, line in enumerate(self.lines)}
         self.job_index = {job.name: at for at, job in enumerate(self.jobs)}
         if self.second:
-            restore_fractions(self)
+            for line in self.lines:
+                self._unround_fixed_starts(line)
 
     def setup_between(self, before: str | None, after: str | None) -> float:
-        """None is a job without a family: it is like no other."""
+        """Return the setup time between two families.
+
+        None stands for a job without a family, which is like no other.
+        """
         if before is None or after is None:
             return self.setup
         return float(self.setups.get(before, {}).get(after, 0 if before == after else self.setup))
 
-    def first_setup(self, line: LineTerms, family: str | None) -> float:
+    def first_setup(self, line: ResolvedLine, family: str | None) -> float:
+        """Return the setup time before a line's first job, without the line's setup factor."""
         if line.last_family is not None:
             return self.setup_between(line.last_family, family)
         return float(self.initial_setups.get(family or "", 0))
 
-    def curve_of(self, job: JobTerms) -> Curve:
+    def curve_of(self, job: ResolvedJob) -> Curve:
+        """Return the yield curve that holds for a job."""
         return self.family_curves.get(job.family or "", self.curve)
 
-    def open_time(self, line: LineTerms) -> OpenTime:
+    def open_time(self, line: ResolvedLine) -> OpenTime:
+        """Return what translates between the clock and a line's open time."""
         if line.name not in self._open_times:
-            week, changes = (self.week, self.clock_changes) if line.weekly else (0.0, ())
+            week = self.week if line.weekly else 0.0
+            changes = self.clock_changes if line.weekly else ()
             self._open_times[line.name] = OpenTime(week, line.weekly, line.closures, self.grain, changes)
         return self._open_times[line.name]
 
     @property
     def clock_changes(self) -> tuple[Span, ...]:
+        """The time of each change of the clock, and how far the clock is ahead from then on."""
         return self.calendar.clock_changes if self.calendar else ()
 
     def moment(self, time: float) -> float | str:
-        """As a user would write it: a date, where one is the same time."""
+        """Return a time as a user would write it: as a date, where one stands for the same time."""
         date = self.calendar and self.calendar.exact_date(time)
         if self.calendar and date and abs(self.calendar.time(date) - time) <= DATE_ERROR:
             return date
         return int(time) if time == int(time) and time < 1e15 else time
 
     def rounded_moment(self, time: float) -> float | str:
-        """The same to the second, as outputs show it."""
+        """Return a time as a user would write it, with a date rounded to the second as outputs show it."""
         return self.moment(round(time / self.second) * self.second if self.second else time)
 
     def time_of(self, given: object, ends_day: bool = False) -> float:
-        """The reverse, for a value that is not checked yet. Raises a ValueError with the cause."""
+        """Read a number or a date that is not checked yet as a time, or raise ValueError with the cause."""
         if isinstance(given, Unreadable):
             raise ValueError(given.cause.partition(", or give the setting")[0])
         if not isinstance(moment := read_moment(given), str):
@@ -180,12 +197,13 @@ class ResolvedInstance:
         return self.calendar.time(moment, ends_day)
 
     def moment_text(self, time: float) -> str:
+        """Return a time as messages show it: as a date if the instance has dates, else as a number."""
         return (self.calendar.date(time) if self.calendar else None) or f"{time:.12g}"
 
     @cached_property
-    def fixed_jobs(self) -> dict[str, list[JobTerms]]:
-        """By line, in order of time."""
-        by_line: dict[str, list[JobTerms]] = {}
+    def fixed_jobs(self) -> dict[str, list[ResolvedJob]]:
+        """Each line's fixed jobs in order of time, by the line's name. A line without any has no entry."""
+        by_line: dict[str, list[ResolvedJob]] = {}
         for job in sorted((job for job in self.jobs if job.fixed_line), key=lambda job: job.fixed_start):
             by_line.setdefault(str(job.fixed_line), []).append(job)
         return by_line
@@ -208,25 +226,27 @@ class ResolvedInstance:
 
     @cached_property
     def has_planned_places(self) -> bool:
+        """Whether any free job has a place in a plan that was issued."""
         return any(job.planned_line for job in self.jobs)
 
     @property
     def is_under_way(self) -> bool:
+        """Whether the season has begun: it has fixed jobs, planned places or a present moment."""
         return bool(self.fixed_jobs or self.present_moment or self.has_planned_places)
 
     @cached_property
     def must_be_planned(self) -> Bools:
-        """By job: it is not fixed, and may not be declined."""
+        """Whether each job needs a place on a line: it is not fixed, and may not be declined."""
         return np.array([job.fixed_line is None and job.salvage is None for job in self.jobs])
 
     @cached_property
     def present_moment(self) -> float | None:
-        """Of a season that is being re-planned, as `freeze` writes it: no line is available before it."""
+        """The time before which no line is available, as `freeze` writes it; None if some line is available at 0."""
         return min(line.available_from for line in self.lines) or None
 
     @cached_property
     def allowed(self) -> Bools:
-        """Jobs x lines."""
+        """Whether each job may run on each line, as jobs x lines."""
         usual = {name: [line.owner in (None, name) for line in self.lines] for name in self.companies}
         rows = {name: np.array(row) for name, row in usual.items()}
         allowed = np.zeros((len(self.jobs), len(self.lines)), bool)
@@ -241,8 +261,32 @@ class ResolvedInstance:
     def stranded(self) -> dict[str, str]:
         """The companies that cannot work alone, each with a job that must run and fits none of its own lines."""
         owned = [line.owner is not None for line in self.lines]
-        homeless = np.flatnonzero(~self.allowed[:, owned].any(axis=1) & self.must_be_planned)
-        return {self.jobs[at].company: self.jobs[at].name for at in homeless[::-1]}
+        without_line = np.flatnonzero(~self.allowed[:, owned].any(axis=1) & self.must_be_planned)
+        return {self.jobs[at].company: self.jobs[at].name for at in without_line[::-1]}
+
+    def _unround_fixed_starts(self, line: ResolvedLine) -> None:
+        """Give each fixed job whose start is a date the time that the rule gives, if that rounds to the date.
+
+        So a frozen season has dates that one can read, and still earns what its plan did.
+        """
+        free = 0.0
+        before: ResolvedJob | None = None
+        for job in self.fixed_jobs.get(line.name, ()):
+            open_time = self.open_time(line)
+            if self.starts_on_a_date(job):
+                setup = self.setup_between(before.family, job.family) if before else self.first_setup(line, job.family)
+                release = open_time.before(job.release)
+                starts = [open_time.start_at(release)]
+                for since, pause in product((free, release), (setup, self.handover or 0.0)):
+                    starts.append(open_time.start_at(since + pause * line.setup_factor))
+                near = [start for start in starts if abs(start - job.fixed_start) <= self.second / 2]
+                job.fixed_start = max(near, default=job.fixed_start)
+            free = open_time.before(job.fixed_start) + job.duration_on(line)
+            before = job
+
+    def starts_on_a_date(self, job: ResolvedJob) -> bool:
+        """Whether a job's fixed start was written as a date, and so may be rounded to the second."""
+        return isinstance(self.instance.jobs[self.job_index[job.name]].fixed_start, str)
 
     def _time(self, moment: Moment | None, default: float, ends_day: bool = False) -> float:
         if moment is None:
@@ -251,8 +295,8 @@ class ResolvedInstance:
             return float(moment)
         return default if self.calendar is None else self.calendar.time(str(moment), ends_day)
 
-    def _line(self, line: Line) -> LineTerms:
-        return LineTerms(
+    def _line(self, line: Line) -> ResolvedLine:
+        return ResolvedLine(
             name=line.name,
             owner=line.owner,
             cost=float(line.cost or 0),
@@ -269,20 +313,22 @@ class ResolvedInstance:
     def _weekly(self, opening_hours: str | None) -> tuple[Span, ...]:
         if opening_hours is None or self.calendar is None:
             return ()
-        start, unit = self.calendar.start, self.calendar.unit
-        origin = (
-            start.weekday() * DAY + (start - start.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
-        )
+        start = self.calendar.start
+        unit = self.calendar.unit
+        midnight = start.replace(hour=0, minute=0, second=0, microsecond=0)
+        origin = start.weekday() * DAY + (start - midnight).total_seconds()
         spans = shifted(read_opening_hours(opening_hours), origin)
         return () if spans == ((0, WEEK),) else tuple((first / unit, last / unit) for first, last in spans)
 
     def _closure(self, closure: Mapping[str, Moment]) -> Span:
         return max(0.0, self._time(closure["from"], 0.0)), max(0.0, self._time(closure["to"], 0.0, ends_day=True))
 
-    def _job(self, job: Job) -> JobTerms:
-        ages_from, fixed = self._time(job.ages_from, 0.0), job.fixed_line is not None
+    def _job(self, job: Job) -> ResolvedJob:
+        ages_from = self._time(job.ages_from, 0.0)
+        fixed = job.fixed_line is not None
         may_decline = not fixed and (job.salvage is not None or job.latest_end is not None)
-        return JobTerms(
+        lines = [job.fixed_line] if job.fixed_line else job.lines
+        return ResolvedJob(
             name=job.name,
             company=job.company,
             family=job.family,
@@ -294,11 +340,7 @@ class ResolvedInstance:
             due=self._time(job.due, math.inf, ends_day=True),
             price=float((self.instance.price or 0) if job.price is None else job.price),
             penalty=float((self.instance.penalty or 0) if job.penalty is None else job.penalty),
-            lines=frozenset([job.fixed_line])
-            if job.fixed_line
-            else None
-            if job.lines is None
-            else frozenset(job.lines),
+            lines=None if lines is None else frozenset(lines),
             salvage=float(job.salvage or 0) if may_decline else None,
             latest_end=math.inf if fixed else max(0.0, self._time(job.latest_end, math.inf, ends_day=True)),
             fixed_line=job.fixed_line,

@@ -22,7 +22,7 @@ def migrated(data: object) -> object:
 
 
 def as_format_1(data: Mapping[str, Any]) -> dict[str, Any]:
-    """The same instance as format 1 would say it. Saved runs are found by that, so they outlast the format."""
+    """Return an instance's data as format 1 says it. Saved runs are found by that, so they outlast the format."""
     return _rewritten(data, _format_1_time, _meant_hours) | {"format": 1}
 
 

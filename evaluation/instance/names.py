@@ -7,10 +7,10 @@ from functools import lru_cache
 
 @lru_cache(maxsize=50_000)
 def caseless(text: str) -> str:
-    """Turkish has two letters i, and capitalises them its own way."""
-    return " ".join(
-        unicodedata.normalize("NFKC", text).casefold().replace("i\u0307", "i").replace("\u0131", "i").split()
-    )
+    """Return a name in the form in which names are compared: in lower case, with single spaces."""
+    folded = unicodedata.normalize("NFKC", text).casefold()
+    folded = folded.replace("i\u0307", "i").replace("\u0131", "i")  # Turkish has two letters i
+    return " ".join(folded.split())
 
 
 def twins(names: Iterable[str]) -> Iterator[tuple[str, str]]:

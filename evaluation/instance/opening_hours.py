@@ -9,7 +9,8 @@ from typing import NamedTuple
 from coopsched.evaluation.errors import quote
 
 DAY = 86_400
-HALF_DAY, WEEK = DAY // 2, 7 * DAY
+HALF_DAY = DAY // 2
+WEEK = 7 * DAY
 LONGEST_BREAK = 3 * 3600  # within a shift
 Span = tuple[float, float]  # from, to
 
@@ -37,8 +38,9 @@ class _Shift(NamedTuple):
     start: float
     end: float
     day: int
-    """The day that was named for it."""
+    """The day of the week that was named for the shift, with Monday as 0."""
     days_named: int
+    """How many days were named together with that one."""
 
 
 @lru_cache(maxsize=2000)
@@ -88,7 +90,7 @@ def _with_exceptions(shifts: list[_Shift]) -> list[_Shift]:
 
 
 def _parts(plain: str) -> list[str]:
-    """Hours that stand apart from their days are joined to them."""
+    """Split the text at semicolons and line ends, but keep hours together with their days."""
     parts: list[str] = []
     for part in filter(None, map(str.strip, re.split(r"[;|\r\n]", plain))):
         gives_days = len(parts) == 1 and not _without_hours(parts[0]) and not re.search(rf"\d|{_CLOSED}", part)
@@ -104,7 +106,7 @@ def _without_hours(part: str) -> str:
 
 
 def _days_first(part: str) -> str:
-    """From `6-22 Mon-Fri` and `closed Sun` to the usual order."""
+    """Rewrite `6-22 Mon-Fri` and `closed Sun` so that the days come first."""
     part = re.sub(rf"(^|\d\s*(?:[ap] ?m|h)?\s+){_CLOSED}\s+(?:on\s+)?([a-z][a-z\s-]*)$", r"\1\2 closed", part)
     if not _HOURS.match(part) or not _without_hours(part):
         return part
@@ -115,7 +117,7 @@ def _days_first(part: str) -> str:
             raise ValueError(f"{quote(part)} is neither days nor a span of time")
         if match.re is _HOURS and (not groups or groups[-1][1]):
             groups.append(["", ""])
-        groups[-1][match.re is not _HOURS] += f"{match[0]} "
+        groups[-1][0 if match.re is _HOURS else 1] += f"{match[0]} "
         part = part[match.end() :]
     if not groups[-1][1] or re.search(_CLOSED, groups[-1][1]):
         raise ValueError("it is unclear which hours belong to which days")
@@ -123,20 +125,29 @@ def _days_first(part: str) -> str:
 
 
 def _with_part(shifts: list[_Shift], rest: str, literal: bool) -> list[_Shift]:
-    """Days, then their hours, any number of times. Days without hours are whole days, and hours without are daily."""
+    """Add the shifts of one part of the text, which has days and then their hours, any number of times.
+
+    Days without hours are whole days, and hours without days are daily.
+    """
     days: list[int] = []
     timed = shut = False
     before: _Hours | None = None
     while rest:
         if (match := _HOURS.match(rest)) and (days or not shut):
             before = _typed_hours(match) if literal else _meant_hours(match, before)
-            shifts, timed = shifts + _shifts(days or list(range(7)), before, match[5]), True
+            shifts = shifts + _shifts(days or list(range(7)), before, match[5])
+            timed = True
         elif (match := _NAMED_DAYS.match(rest)) and re.fullmatch(_CLOSED, match[1]):
             if timed or not days:
                 raise ValueError(f"{quote(match[1])} must follow whole days, as in 'Sun closed'")
-            shifts, days, timed, shut = [shift for shift in shifts if shift.day not in days], [], True, True
+            shifts = [shift for shift in shifts if shift.day not in days]
+            days = []
+            timed = True
+            shut = True
         elif match:
-            days, timed, before = ([] if timed else days) + _days(match[1], match[2]), False, None
+            days = ([] if timed else days) + _days(match[1], match[2])
+            timed = False
+            before = None
         else:
             raise ValueError(f"{quote(rest)} is neither days nor a span of time")
         rest = rest[match.end() :]
@@ -163,12 +174,13 @@ class _Hours(NamedTuple):
     start: int
     end: int
     twelve_hours: bool = False
-    """It is written as on a clock of twelve hours."""
+    """Whether the span is written as on a clock of twelve hours."""
 
 
 def _typed_hours(match: re.Match[str]) -> _Hours:
-    """A span that does not end later than it begins runs into the next day."""
-    start, end = _seconds(*match.groups()[:4]), _seconds(*match.groups()[5:])
+    """Read a span as it is typed. One that does not end later than it begins runs into the next day."""
+    start = _seconds(*match.groups()[:4])
+    end = _seconds(*match.groups()[5:])
     if match[9] == "p" and not match[4] and start % DAY + HALF_DAY < end:
         raise ValueError(f"{quote(match[0].strip())} could begin in the morning or in the afternoon")
     if match[5]:
@@ -177,11 +189,12 @@ def _typed_hours(match: re.Match[str]) -> _Hours:
 
 
 def _meant_hours(match: re.Match[str], before: _Hours | None) -> _Hours:
-    """`9-5` ends in the afternoon, and a span that follows another on the same days comes after it."""
+    """Read a span as it is meant: `9-5` ends in the afternoon, and it comes after the span `before` it."""
     start, end, twelve_hours = _typed_hours(match)
     if match[5]:  # it ends on a named day
         return _Hours(start, end)
-    start_may_be_pm, end_may_be_pm = _may_be_afternoon(match[1], match[4]), _may_be_afternoon(match[6], match[9])
+    start_may_be_pm = _may_be_afternoon(match[1], match[4])
+    end_may_be_pm = _may_be_afternoon(match[6], match[9])
     later = 0
     if before is not None and start < before.end:
         if before.end >= DAY and 0 <= start + DAY - before.end <= LONGEST_BREAK:
@@ -198,7 +211,7 @@ def _meant_hours(match: re.Match[str], before: _Hours | None) -> _Hours:
 
 
 def _may_be_afternoon(hour: str, half: str | None) -> bool:
-    """A leading zero shows a clock of 24 hours."""
+    """Whether an hour may be one after noon. A leading zero shows a clock of 24 hours."""
     return half is None and int(hour) < 12 and not hour.startswith("0")
 
 
@@ -212,22 +225,27 @@ def _shifts(days: list[int], hours: _Hours, last_day: str | None) -> list[_Shift
 
 
 def _seconds(hours: str, minutes: str | None, seconds: str | None, half: str | None) -> int:
-    hour, minute, second = int(hours), int(minutes or 0), int(seconds or 0)
-    time = 3600 * (hour % 12 + 12 * (half == "p") if half else hour) + 60 * minute + second
+    hour = int(hours)
+    minute = int(minutes or 0)
+    second = int(seconds or 0)
+    hour_of_day = hour % 12 if half else hour
+    if half == "p":
+        hour_of_day += 12
+    time = 3600 * hour_of_day + 60 * minute + second
     if time > DAY or max(minute, second) > 59 or (half and not 1 <= hour <= 12):
         raise ValueError(f"{hour}:{minute:02}{f' {half}m' if half else ''} is no time of day")
     return time
 
 
 def shifted(spans: tuple[Span, ...], origin: float) -> tuple[Span, ...]:
-    """The same hours in a week that begins at `origin`, cut at its end and merged."""
+    """Return weekly spans as seen from a week that begins at `origin`, cut at its end and merged."""
     starts = [((start - origin) % WEEK, end - start) for start, end in spans]
     parts = [(start, min(start + length, WEEK)) for start, length in starts]
     return merged(parts + [(0, start + length - WEEK) for start, length in starts if start + length > WEEK])
 
 
 def merged(spans: Iterable[Span]) -> tuple[Span, ...]:
-    """Their union, in order."""
+    """Return the union of some spans, as spans in order that do not touch."""
     union: list[Span] = []
     for start, end in sorted(spans):
         if union and start <= union[-1][1]:

@@ -1,131 +1,19 @@
-"""An instance as its user wrote it: a value that is left out stays None."""
+"""The public `Instance`, which checks its fields when it is made."""
 
 import copy
-from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, fields
-from datetime import date
-from typing import Any, Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.instance.defaults import Implied, ResolvedInstance, companies_of
+from coopsched.evaluation.instance.fields import InstanceFields, Job, Line, Moment
 from coopsched.evaluation.instance.fixed_jobs import fixed_job_faults
 from coopsched.evaluation.instance.migration import migrated
-from coopsched.evaluation.instance.schema import FORMAT, SplitRule
+from coopsched.evaluation.instance.schema import FORMAT
 from coopsched.evaluation.instance.validation import Locator, by_key_path, validate
 
-Moment = float | str | date
-Steps = Sequence[Mapping[str, float]]
-
-
-@dataclass(frozen=True)
-class Line:
-    """A production line. It is checked when its `Instance` is made.
-
-    Parameters
-    ----------
-    name
-        Unique among the lines.
-    owner
-        The only company whose jobs it runs. Default: it is shared.
-    cost
-        Per unit of volume. Default: 0.
-    cost_basis
-        The volume that `cost` is paid on. Default: `input` if it is owned, else `output`.
-    speed
-        Volume per unit of time, for jobs without a duration. Default: 1.
-    available_from
-        When it is first free. Default: 0.
-    last_family
-        What it is set up for at first. Its first setup then counts from this, and not from `initial_setups`.
-    opening_hours
-        Every week, as in `Mon-Fri 06:00-22:00; Sat 06:00-14:00`. It needs dates. Default: always open.
-    closures
-        `[{"from": time, "to": time}]`, which may overlap. Work pauses while the line is closed. A date alone in `to`
-        is the end of that day.
-    setup_cost
-        Per unit of setup time. Default: 0.
-    setup_factor
-        Multiplies every setup and handover on it. Default: 1.
-    """
-
-    name: str
-    _: KW_ONLY
-    owner: str | None = None
-    cost: float | None = None
-    cost_basis: Literal["input", "output"] | None = None
-    speed: float | None = None
-    available_from: Moment | None = None
-    last_family: str | None = None
-    opening_hours: str | None = None
-    closures: Sequence[Mapping[str, Moment]] | None = None
-    setup_cost: float | None = None
-    setup_factor: float | None = None
-
-
-@dataclass(frozen=True)
-class Job:
-    """A lot of goods to be processed. It needs a duration or a volume, and is checked when its `Instance` is made.
-
-    Parameters
-    ----------
-    name
-        Unique among all companies' jobs.
-    company
-        Whose it is.
-    family
-        The kind of product, which decides its setups. Default: one of its own.
-    duration
-        Its time on any line. Default: its volume over the line's speed.
-    volume
-        Its input. Default: its duration.
-    durations
-        `{line: time}`, in place of both.
-    ages_from
-        When its age is 0, such as its harvest. At most `release`, and may be negative. Default: 0.
-    release
-        Its earliest start. Default: the later of 0 and `ages_from`.
-    due
-        It pays the penalty for the time by which it ends later. A date alone is the end of that day. Default: never
-        late.
-    price
-        In place of the instance's.
-    penalty
-        In place of the instance's.
-    lines
-        The only lines that it may use. Default: its company's, and the shared ones.
-    salvage
-        What it earns in all if it is declined, which may be negative. Default: 0 with a `latest_end`; else it must run.
-    latest_end
-        A hard deadline. If it would end later, it is declined. A date alone is the end of that day.
-    fixed_line
-        With `fixed_start`: it runs on this line, in every regime.
-    fixed_start
-        And at this time.
-    planned_line
-        Its line in the plan that was issued. If it is declined or runs elsewhere, it pays the `move_cost`.
-    planned_start
-        Its start in that plan. It also pays if it starts further from this than the `move_tolerance`.
-    """
-
-    name: str
-    company: str
-    _: KW_ONLY
-    family: str | None = None
-    duration: float | None = None
-    volume: float | None = None
-    durations: Mapping[str, float] | None = None
-    ages_from: Moment | None = None
-    release: Moment | None = None
-    due: Moment | None = None
-    price: float | None = None
-    penalty: float | None = None
-    lines: Sequence[str] | None = None
-    salvage: float | None = None
-    latest_end: Moment | None = None
-    fixed_line: str | None = None
-    fixed_start: Moment | None = None
-    planned_line: str | None = None
-    planned_start: Moment | None = None
+__all__ = ["Instance", "Job", "Line", "Moment", "Reading", "build_instance", "with_reading"]
 
 
 @dataclass(frozen=True)
@@ -145,8 +33,8 @@ class Reading:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Instance:
-    """Lines, jobs and their terms, checked on creation. A value that is left out stays None, but for `companies`.
+class Instance(InstanceFields):
+    """Lines, jobs and settings, checked on creation. A value that is left out stays None, but for `companies`.
 
     Change one with `dataclasses.replace`, or through `to_dict` and `from_dict`.
 
@@ -180,7 +68,7 @@ class Instance:
     move_cost
         What a job pays if it is moved from its planned place. Default: 0.
     move_tolerance
-        How far its start may shift without that. Default: one day with a `time_unit`, else any.
+        How far a start may shift without the `move_cost`. Default: one day with a `time_unit`, else any.
     yield_
         The file's `yield`: steps `{"from": age, "rate": fraction}`, the first from 0. Default: 1 throughout.
     family_yields
@@ -209,28 +97,6 @@ class Instance:
         With the place and the cause of every fault.
     """
 
-    name: str | None = None
-    companies: Sequence[str] | None = None
-    price: float | None = None
-    penalty: float | None = None
-    setup: float | None = None
-    setups: Mapping[str, Mapping[str, float]] | None = None
-    initial_setups: Mapping[str, float] | None = None
-    handover: float | Literal["setup", "longest"] | None = None
-    booking_fee: float | None = None
-    booking: Literal["blocks", "slots"] | None = None
-    split: SplitRule | None = None
-    anticipatory_setups: bool | None = None
-    move_cost: float | None = None
-    move_tolerance: float | None = None
-    yield_: Steps | None = None
-    family_yields: Mapping[str, Steps] | None = None
-    season_start: str | date | None = None
-    time_unit: str | None = None
-    time_zone: str | None = None
-    currency: str | None = None
-    lines: Sequence[Line]
-    jobs: Sequence[Job]
     reading: Reading = field(default=Reading(), init=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -276,6 +142,7 @@ def with_reading(instance: Instance, reading: Reading) -> Instance:
 
 
 def _fill(instance: Instance, given: object, locate: Locator) -> None:
+    """Check the given data, and set the instance's fields from it."""
     data = validate(migrated(given), locate)
     data["lines"] = tuple(Line(**line) for line in data["lines"])
     data["jobs"] = tuple(Job(**job) for job in data["jobs"])
@@ -288,6 +155,7 @@ def _fill(instance: Instance, given: object, locate: Locator) -> None:
 
 
 def _given(record: Any) -> Any:
+    """Return a record as plain data, without the values that were left out."""
     if not isinstance(record, Instance | Job | Line):
         return record
     data = {

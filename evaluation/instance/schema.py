@@ -28,7 +28,8 @@ LIMITS = {
 MOMENTS = ("ages_from", "release", "due", "latest_end", "fixed_start", "planned_start")  # of a job
 DAY_ENDS = ("due", "latest_end", "to")  # in these, a date alone is the end of that day
 # Products and quotients of numbers in this range cannot overflow.
-SMALLEST, LARGEST = 1e-30, 1e30
+SMALLEST = 1e-30
+LARGEST = 1e30
 
 
 @dataclass(frozen=True)
@@ -39,11 +40,12 @@ class Unreadable:
 
 
 def other_format(found: object) -> str:
-    """The cause for a stored file that is not in ours."""
+    """Return the cause for refusing a stored file whose format this version does not read."""
     return f"this version of coopsched reads formats 1 to {FORMAT}, not {quote(found)}"
 
 
 def read_name(value: object) -> str:
+    """Return a name, or a number that is given as one, as text. Raises ValueError with the cause."""
     if isinstance(value, Real) and not isinstance(value, bool):
         number = read_signed(value)
         return str(int(number)) if number == int(number) else str(number)
@@ -57,6 +59,7 @@ def read_name(value: object) -> str:
 
 
 def read_signed(value: Any) -> float:
+    """Return a finite number of either sign, or raise ValueError with the cause."""
     if type(value) not in (int, float):
         if isinstance(value, bool) or not isinstance(value, Real):
             raise ValueError(f"must be a number, not {quote(value)}")
@@ -108,6 +111,7 @@ def _date(value: object) -> str:
 
 
 def read_moment(value: object) -> float | str:
+    """Return a point in time as a number or as ISO text, or raise ValueError with the cause."""
     if not isinstance(value, str | date):
         return read_signed(value)
     try:
@@ -160,6 +164,8 @@ _NO_OTHER_KEYS(ClosureData)
 
 @_NO_OTHER_KEYS
 class LineData(TypedDict, total=False):
+    """The keys that a line may have in a file."""
+
     name: Name
     owner: Name
     cost: Amount
@@ -175,6 +181,8 @@ class LineData(TypedDict, total=False):
 
 @_NO_OTHER_KEYS
 class JobData(TypedDict, total=False):
+    """The keys that a job may have in a file."""
+
     name: Name
     company: Name
     family: Name

@@ -37,7 +37,7 @@ def validate(data: object, locate: Locator) -> Data:
 
 
 def by_key_path(data: Any, source: str) -> Locator:
-    """Places as `file: jobs[3].due (job '4')`."""
+    """Return a locator that names a place by its keys, as in `file: jobs[3].due (job '4')`."""
 
     def locate(path: KeyPath) -> str:
         steps = (f"[{key}]" if isinstance(key, int) else f".{key if key.isprintable() else quote(key)}" for key in path)
@@ -51,18 +51,17 @@ def by_key_path(data: Any, source: str) -> Locator:
     return locate
 
 
-def yield_curves(data: Data) -> list[tuple[KeyPath, Any]]:
-    curves: list[tuple[KeyPath, Any]] = [(("yield",), data["yield"])] if "yield" in data else []
-    return curves + [(("family_yields", family), steps) for family, steps in data.get("family_yields", {}).items()]
-
-
 @cache
-def _adapter(schema: Any) -> TypeAdapter[Any]:
+def adapter_of(schema: Any) -> TypeAdapter[Any]:
+    """Return pydantic's validator for a type. Each is built once, as that is slow."""
     return TypeAdapter(schema)
 
 
 class _Checks:
-    """Values with a fault are dropped, so that the checks between values can still run on the rest."""
+    """The checks of one instance's data, and the faults that they have found.
+
+    Values with a fault are dropped, so that the checks between values can still run on the rest.
+    """
 
     def __init__(self) -> None:
         self.faults: list[tuple[KeyPath, str]] = []
@@ -74,16 +73,12 @@ class _Checks:
         self.faults.append((path, cause))
 
     def instance(self, given: object) -> Data:
+        """Run every check, and return the data without the values that have faults."""
         data = self.record(given, SettingsData, (), ("lines", "jobs"))
         if ("format",) in self.dropped:
             self.faults = [fault for fault in self.faults if fault[0] == ("format",)]
             return data
-        if not all([self.within_limit((key,), key, len(data.get(key, ()))) for key in ("jobs", "lines", "companies")]):  # noqa: C419
-            return data
-        listed = (line.get("closures") for line in data.get("lines", ()) if isinstance(line, Mapping))
-        if not self.within_limit(
-            ("lines",), "closures", sum(len(one) for one in listed if isinstance(one, list | tuple))
-        ):
+        if not self.within_sizes(data):
             return data
         for key, schema, required in (("lines", LineData, ("name",)), ("jobs", JobData, ("name", "company"))):
             if data.get(key) == []:
@@ -98,18 +93,27 @@ class _Checks:
         if "time_zone" in data and self.calendar is None:
             self.need_calendar(("time_zone",), "a time zone needs")
         # Shifts would keep to the first offset, and so be an hour off after the clock has changed.
-        shifts = any("opening_hours" in line for line in data["lines"])
-        self.needs_one_offset = shifts and bool(
-            self.calendar and self.calendar.shows_offsets and not self.calendar.zone
-        )
+        if self.calendar and self.calendar.shows_offsets and not self.calendar.zone:
+            self.needs_one_offset = any("opening_hours" in line for line in data["lines"])
         self.companies(data)
         self.families(data)
-        for path, steps in yield_curves(data):
-            self.yield_curve(path, steps)
+        if "yield" in data:
+            self.yield_curve(("yield",), data["yield"])
+        for family, steps in data.get("family_yields", {}).items():
+            self.yield_curve(("family_yields", family), steps)
         for at, line in enumerate(data["lines"]):
             self.line(line, ("lines", at))
         self.jobs(data)
         return data
+
+    def within_sizes(self, data: Data) -> bool:
+        """Refuse lists that are too long to be checked, and tell whether none is."""
+        within = [self.within_limit((key,), key, len(data.get(key, ()))) for key in ("jobs", "lines", "companies")]
+        if not all(within):
+            return False
+        listed = (line.get("closures") for line in data.get("lines", ()) if isinstance(line, Mapping))
+        closures = sum(len(one) for one in listed if isinstance(one, list | tuple))
+        return self.within_limit(("lines",), "closures", closures)
 
     def line(self, line: Data, path: KeyPath) -> None:
         self.time(line, path, "available_from")
@@ -127,6 +131,7 @@ class _Checks:
             self.dropped.add(("time_unit",))  # once is enough
 
     def record(self, given: object, schema: Any, path: KeyPath, required: tuple[str, ...]) -> Data:
+        """Check one record against its schema, and return its sound values."""
         if not isinstance(given, Mapping):
             self.refuse(path, f"must be an object with keys and values, not {quote(given)}")
             self.dropped.add(path)
@@ -137,13 +142,13 @@ class _Checks:
             if key not in values:
                 self.refuse((*path, key), "is required")
         try:
-            return dict(_adapter(schema).validate_python(values))
+            return dict(adapter_of(schema).validate_python(values))
         except ValidationError as error:
             for fault in error.errors():
                 self.refuse((*path, *(key for key in fault["loc"] if key != "[key]")), _cause(fault, schema))
                 self.dropped.add((*path, fault["loc"][0]))
                 values.pop(str(fault["loc"][0]), None)
-        return dict(_adapter(schema).validate_python(values))
+        return dict(adapter_of(schema).validate_python(values))
 
     def within_limit(self, path: KeyPath, kind: str, count: int) -> bool:
         if count > LIMITS[kind]:
@@ -209,11 +214,13 @@ class _Checks:
         return value
 
     def offset(self, text: str, path: KeyPath) -> None:
-        if self.needs_one_offset and self.calendar and not is_date_alone(text):  # noqa: SIM102
-            if read_iso(text).utcoffset() != self.calendar.start.utcoffset():
-                cause = "its offset differs from that of season_start, so opening hours need the setting time_zone"
-                self.refuse(path, f"{cause}, such as Europe/Madrid")
-                self.needs_one_offset = False  # once is enough
+        """Refuse a date whose offset shows a change of the clock that opening hours would miss."""
+        if not self.needs_one_offset or self.calendar is None or is_date_alone(text):
+            return
+        if read_iso(text).utcoffset() != self.calendar.start.utcoffset():
+            cause = "its offset differs from that of season_start, so opening hours need the setting time_zone"
+            self.refuse(path, f"{cause}, such as Europe/Madrid")
+            self.needs_one_offset = False  # once is enough
 
     def jobs(self, data: Data) -> None:
         owners = {line["name"]: line.get("owner") for line in data["lines"] if "name" in line}
@@ -229,7 +236,8 @@ class _Checks:
             for key, other in _NEEDED_WITH:
                 if other in job and key not in job and (*path, key) not in self.dropped:
                     self.refuse((*path, key), f"is required where {other} is given")
-            ages_from, release = self.time(job, path, "ages_from"), self.time(job, path, "release")
+            ages_from = self.time(job, path, "ages_from")
+            release = self.time(job, path, "release")
             if ages_from is not None and release is not None and ages_from > release:
                 self.refuse((*path, "ages_from"), f"must be at most the release, {job['release']}")
             if lines_known and "company" in job:
@@ -238,6 +246,7 @@ class _Checks:
                     self.refuse(path, f"has no line: company {quote(job['company'])} owns none, and none is shared")
 
     def eligibility(self, job: Data, path: KeyPath, owners: dict[str, str | None]) -> None:
+        """Check that the lines which a job names exist, and that it may use them."""
         if job.get("lines") == []:
             self.refuse((*path, "lines"), "must name at least one line")
         fixed = [job["fixed_line"]] if "fixed_line" in job else []
@@ -257,6 +266,7 @@ class _Checks:
 
 
 def _cause(fault: Any, schema: Any) -> str:
+    """Put one of pydantic's errors into our own words."""
     if isinstance(fault["input"], Unreadable) and fault["type"] != "extra_forbidden":
         return fault["input"].cause
     if fault["type"] == "extra_forbidden":

@@ -19,7 +19,7 @@ FAR_OFF = 30  # times the length of all jobs together
 
 
 def likely_slips(resolved: ResolvedInstance) -> Iterator[str]:
-    """A warning for each."""
+    """Yield a warning for each thing in an instance that is legal, but probably a slip."""
     yield from _unused_families(resolved)
     yield from _misspelt_names(resolved)
     yield from _season_slips(resolved)
@@ -30,9 +30,8 @@ def likely_slips(resolved: ResolvedInstance) -> Iterator[str]:
             yield "A penalty for lateness is given, but no job has a due time."
     elif resolved.calendar and not any(job.release or job.fixed_line for job in jobs):
         first = min(job.due for job in jobs)
-        if first > FAR_OFF * sum(
-            expected_load(job.duration_on(resolved.lines[0]), resolved.longest_setup, 1) for job in jobs
-        ):
+        work = sum(expected_load(job.duration_on(resolved.lines[0]), resolved.longest_setup, 1) for job in jobs)
+        if first > FAR_OFF * work:
             start = resolved.instance.season_start
             yield f"Work starts at season_start, {start}, long before any job is due. Check it."
     if any(line.speed != 1 for line in resolved.lines) and all(job.duration for job in jobs):
@@ -42,20 +41,23 @@ def likely_slips(resolved: ResolvedInstance) -> Iterator[str]:
 def _season_slips(resolved: ResolvedInstance) -> Iterator[str]:
     if resolved.calendar and resolved.calendar.unit >= DAY and any(line.weekly for line in resolved.lines):
         yield f"Times are in {resolved.instance.time_unit}, and a day of work counts as 24 open hours."
-    if homeless := [resolved.jobs[at].name for at in np.flatnonzero(~resolved.allowed.any(axis=1))]:
-        yield f"These jobs have no line that they may use, and are declined: {some_of(homeless)}."
-    if hopeless := [job.name for job in resolved.jobs if job.latest_end <= job.release]:
-        yield f"These jobs can never run, as their latest_end is not after their release: {some_of(hopeless)}."
+    if without_line := [resolved.jobs[at].name for at in np.flatnonzero(~resolved.allowed.any(axis=1))]:
+        yield f"These jobs have no line that they may use, and are declined: {some_of(without_line)}."
+    if never_run := [job.name for job in resolved.jobs if job.latest_end <= job.release]:
+        yield f"These jobs can never run, as their latest_end is not after their release: {some_of(never_run)}."
 
 
 def _fixed_slips(resolved: ResolvedInstance) -> Iterator[str]:
-    closed, crowded = [], []
+    closed = []
+    crowded = []
     for line in (line for line in resolved.lines if line.name in resolved.fixed_jobs):
         for job, room in fixed_room(resolved, line):
             open_time = resolved.open_time(line)
             slack = open_time.slack(job.fixed_start) + resolved.second
-            closed += [job.name] * (open_time.start_at(open_time.before(job.fixed_start)) > job.fixed_start + slack)
-            crowded += [job.name] * (room < -slack)
+            if open_time.start_at(open_time.before(job.fixed_start)) > job.fixed_start + slack:
+                closed.append(job.name)
+            if room < -slack:
+                crowded.append(job.name)
     if closed:
         yield f"These jobs are fixed at a time when their line is closed, and start when it opens: {some_of(closed)}."
     if crowded:
@@ -65,10 +67,8 @@ def _fixed_slips(resolved: ResolvedInstance) -> Iterator[str]:
 def _unused_families(resolved: ResolvedInstance) -> Iterator[str]:
     used = {job.family for job in resolved.jobs} | {line.last_family for line in resolved.lines}
     named = [*resolved.setups, *(after for row in resolved.setups.values() for after in row)]
-    unused = [
-        name for name in dict.fromkeys([*named, *resolved.initial_setups, *resolved.family_curves]) if name not in used
-    ]
-    if unused:
+    named.extend([*resolved.initial_setups, *resolved.family_curves])
+    if unused := [name for name in dict.fromkeys(named) if name not in used]:
         yield f"Setups or yields are given for families that no job has: {some_of(unused)}. Check their spelling."
 
 

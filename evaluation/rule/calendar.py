@@ -1,4 +1,4 @@
-"""Between the clock and a line's open time, compiled. A lookup costs the same however far off its time is."""
+"""Compiled conversions between the clock and a line's open time. A lookup costs the same however far off it is."""
 
 import numpy as np
 
@@ -6,7 +6,9 @@ from coopsched.evaluation.compiled import Floats, Ints, Record, int64, kernel, r
 from coopsched.evaluation.rule.open_time import SAME_TIME
 from coopsched.evaluation.rule.shop import Season, Shop, in_season
 
-STARTING, ENDING = 1.0, -1.0  # at a pause, work starts after it and ends before it
+# At a pause, work starts after it and ends before it.
+STARTING = 1.0
+ENDING = -1.0
 
 
 @step
@@ -103,15 +105,17 @@ def _converted(season: Season | None, lines: Ints | int, times: Floats | float, 
 
 
 def open_times(season: Season | None, lines: Ints | int, clock: Floats | float) -> Floats:
+    """Turn times on the clock into open times, each on its entry of `lines` or all on one line."""
     return _converted(season, lines, clock, 0.0)
 
 
 def clock_times(season: Season | None, lines: Ints | int, times: Floats | float, side: float) -> Floats:
+    """Turn open times into times on the clock, for work that is STARTING or ENDING then."""
     return _converted(season, lines, times, side)
 
 
 def slack_at(season: Season, lines: Ints | int, clock: Floats) -> Floats:
-    """By how much rounding may have moved these times."""
+    """Return how far rounding may have moved each of these times on the clock."""
     slack: Floats = SAME_TIME * (clock + season.timelines["week"][lines]) + season.grain
     return slack
 

@@ -14,19 +14,23 @@ TIME_NOISE = 1e-14  # of a time: sums of the same durations in another order dif
 
 @by_reference
 class Dominance(NamedTuple):
-    """For one line. Its families are numbered anew, so that the table stays small."""
+    """The table by which two states of one line are compared.
+
+    Its families are numbered anew, so that it stays small.
+    """
 
     regular_from: float
-    """From this time on, an earlier state is never the worse one. Before it, only equal states compare."""
+    """The time from which an earlier state is never the worse one. Before it, only equal states compare."""
     head_start: Floats
     """How much earlier a state must be to make up for its family, by the two states' families."""
     families: Ints
-    """The rule's numbers for these families. The last is the line's at first."""
+    """The shop's number for each family here. The last is the one that the line is set up for at first."""
     family_of: Ints
-    """Each of the line's jobs' family, as numbered here."""
+    """The family of each of the line's jobs, as numbered here."""
 
 
 def dominance_on(shop: Shop, line: int, jobs: Ints) -> Dominance:
+    """Build the table that compares the states which these jobs can leave on a line."""
     present, family_of = np.unique(shop.jobs["family"][jobs], return_inverse=True)
     families = np.append(present, shop.lines[line]["family"]).astype(np.uint16)
     setups = setup_table(shop, line, families, present)
@@ -38,8 +42,9 @@ def dominance_on(shop: Shop, line: int, jobs: Ints) -> Dominance:
 
 
 def dominance_in_a_family(shop: Shop, line: int) -> Dominance:
-    """Between states that are set up for the same family, which is numbered 0."""
-    since, none = max(regular_from(shop, line), orderly_from(shop, line)), np.zeros(0, np.uint16)
+    """Build the table that compares a line's states where all are set up for one family, which is numbered 0."""
+    since = max(regular_from(shop, line), orderly_from(shop, line))
+    none = np.zeros(0, np.uint16)
     return Dominance(since, np.zeros((1, 1)), none, none)
 
 
@@ -49,7 +54,8 @@ def orderly_from(shop: Shop, line: int) -> float:
     After an earlier state a job may fit before a reservation, so that the next comes first after it. That one then has
     the setup from the reservation, which may cost more, wait for its release, or outlast the job that it followed.
     """
-    reservations, jobs = reservations_on(shop, line), np.flatnonzero(shop.allowed[:, line])
+    reservations = reservations_on(shop, line)
+    jobs = np.flatnonzero(shop.allowed[:, line])
     if not len(reservations) or not len(jobs):
         return -np.inf
     families = shop.jobs["family"][jobs]

@@ -18,6 +18,7 @@ MOST_PARTS = 1000  # of the shortest time, for a common unit
 
 
 def typical_duration(shop: Shop) -> float:
+    """Return the median duration of a job."""
     return float(np.median(shop.durations))
 
 
@@ -29,21 +30,22 @@ def unrelated_durations(shop: Shop) -> Floats:
 
 
 def has_setups(shop: Shop) -> bool:
+    """Whether any setup takes time."""
     return bool(shop.setups.any())
 
 
 def typical_load(shop: Shop) -> float:
-    """Of one job with its setup."""
+    """Return the median duration of a job plus the median setup."""
     return typical_duration(shop) + float(np.median(shop.setups[:-2]))
 
 
 def longest_load(shop: Shop) -> float:
-    """Of one job with its setup."""
+    """Return the longest duration of a job plus the longest setup."""
     return float(shop.durations.max() + shop.setups.max())
 
 
 def expected_load(duration: float, setup: float, chance: float) -> float:
-    """Of a job that has this chance of following a setup."""
+    """Return the mean time that a job takes with its setup, if it has this chance of needing one."""
     return duration + chance * setup
 
 
@@ -56,13 +58,14 @@ def least_ends(shop: Shop, line: int, jobs: Ints) -> Floats:
 
 
 def _setups_on(shop: Shop, line: int) -> Floats:
-    """All that a job there may follow."""
+    """Return every setup that a job on the line may need."""
     families = np.unique(shop.jobs["family"][shop.allowed[:, line]])
     before = np.concatenate([families, reservations_on(shop, line)["out"], [shop.lines[line]["family"]]])
     return setup_table(shop, line, np.unique(before), families)
 
 
 def longest_setup(shop: Shop, line: int) -> float:
+    """Return the longest setup that a job on the line may need."""
     return float(_setups_on(shop, line).max(initial=0.0))
 
 
@@ -82,28 +85,35 @@ def common_unit(shop: Shop, line: int, with_waiting: bool = True) -> float | Non
     if with_waiting:
         held = np.append(open_times(shop.season, line, shop.jobs["release"][jobs]), reservations_on(shop, line)["end"])
         times.append(np.maximum(held - shop.lines[line]["ready"], 0))
-    distinct, shortest, parts = np.unique(np.concatenate(times)), float(durations.min()), 1
-    while len(odd := distinct[np.abs((count := distinct * (parts / shortest)) - np.rint(count)) > 1e-12 * count]):
+    distinct = np.unique(np.concatenate(times))
+    shortest = float(durations.min())
+    parts = 1
+    while True:
+        counts = distinct * (parts / shortest)
+        odd = distinct[np.abs(counts - np.rint(counts)) > 1e-12 * counts]
+        if not len(odd):
+            return shortest / parts
         finer = math.lcm(parts, Fraction(odd[0] / shortest).limit_denominator(MOST_PARTS).denominator)
         if not parts < finer <= MOST_PARTS:
             return None
         parts = finer
-    return shortest / parts
 
 
 class Nearness(NamedTuple):
-    """Of the families that the shop's jobs have."""
+    """Which of the jobs' families follow each other with short setups, and what kind of setups they have."""
 
     nearest: Ints
-    """By row of the setups: some families, the shortest setup into them first."""
+    """The families that best follow each row of the setups, the shortest setup first."""
     has_setups: bool
+    """Whether any setup between the jobs' families takes time."""
     reversible: bool
-    """Setups differ, and most take as long in either direction."""
+    """Whether setups differ, and most take as long in either direction."""
     directed: bool
-    """Setups differ, and with the direction too."""
+    """Whether setups differ, and depend on the direction too."""
 
 
 def nearness(shop: Shop, count: int) -> Nearness:
+    """Find the `count` nearest families after each one, and the kind of the setups."""
     families, sizes = np.unique(shop.jobs["family"], return_counts=True)
     setups = shop.setups[np.ix_(families, families)]
     between = setups[~np.eye(len(families), dtype=bool)]
@@ -121,9 +131,11 @@ def nearness(shop: Shop, count: int) -> Nearness:
 
 
 def nearest_jobs(shop: Shop, count: int) -> Ints:
-    """In a season, by job: itself, and then those with the least setups and waiting between them and it."""
-    families, windows = shop.jobs["family"], shop.season.windows[:, 0]
-    setups, apart = shop.setups[np.ix_(families, families)], windows["release"][:, None] - windows["latest_end"]
+    """List for each job of a season itself, and then those with the least setups and waiting between it and them."""
+    families = shop.jobs["family"]
+    windows = shop.season.windows[:, 0]
+    setups = shop.setups[np.ix_(families, families)]
+    apart = windows["release"][:, None] - windows["latest_end"]
     distances = setups + setups.T + np.maximum(apart, apart.T).clip(0)
     distances += 1e-6 * np.abs(windows["release"][:, None] - windows["release"])
     np.fill_diagonal(distances, -1)

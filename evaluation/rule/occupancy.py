@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from coopsched.evaluation.instance.defaults import JobTerms, LineTerms, ResolvedInstance
+from coopsched.evaluation.instance.defaults import ResolvedInstance, ResolvedJob, ResolvedLine
 from coopsched.evaluation.rule.pricer import PricedJob
 
 
@@ -19,8 +19,10 @@ def setup_spans(
     Where a later company has used a gap, the handover back has taken the place of the next job's own setup.
     """
     for line, before, job in _neighbours(resolved, jobs):
-        open_time, free = resolved.open_time(line), _is_free(resolved, before) and _is_free(resolved, job)
-        setup, start = job.setup, open_time.before(job.start)
+        open_time = resolved.open_time(line)
+        free = _is_free(resolved, before) and _is_free(resolved, job)
+        setup = job.setup
+        start = open_time.before(job.start)
         if resolved.handover is not None and in_turn and free and before is not None and before.company != job.company:
             setup = resolved.handover * line.setup_factor
         if setup > 0:
@@ -29,9 +31,12 @@ def setup_spans(
 
 
 def busy_shares(
-    resolved: ResolvedInstance, line: LineTerms, jobs: Sequence[PricedJob], in_turn: bool, edges: list[float]
+    resolved: ResolvedInstance, line: ResolvedLine, jobs: Sequence[PricedJob], in_turn: bool, edges: list[float]
 ) -> list[float | None]:
-    """Between each two times on the clock: the share of a line's open time, if any, that jobs and setups take."""
+    """Return the share of a line's open time that jobs and setups take between each two `edges` on the clock.
+
+    It is None where the line is never open.
+    """
     open_time = resolved.open_time(line)
     spans = [*((job.start, job.end) for job in jobs), *(span[1:] for span in setup_spans(resolved, jobs, in_turn))]
     starts, ends = np.array([open_time.before(time) for span in spans for time in span]).reshape(-1, 2).T
@@ -43,7 +48,7 @@ def busy_shares(
 def has_begun(resolved: ResolvedInstance, job: PricedJob, now: float) -> bool:
     """Whether a job has started before a time, or has arrived and its setup has had to."""
     open_time = resolved.open_time(resolved.lines[resolved.line_index[job.line]])
-    arrived = _terms_of(resolved, job).release <= now + open_time.slack(now)
+    arrived = _resolved_job(resolved, job).release <= now + open_time.slack(now)
     return arrived and open_time.before(job.start) - job.setup < open_time.before(now) - open_time.slack(now)
 
 
@@ -55,13 +60,16 @@ def as_issued(
     Only their starts are changed.
     """
     line = resolved.lines[resolved.line_index[jobs[0].line]]
-    open_time, free = resolved.open_time(line), 0.0
+    open_time = resolved.open_time(line)
+    free = 0.0
     fixed = deque(
         (open_time.before(one.fixed_start), one.duration_on(line)) for one in resolved.fixed_jobs.get(line.name, ())
     )
     for job in jobs:
-        own, given = _terms_of(resolved, job), starts.get(job.name, job.start)
-        slack, duration = open_time.slack(given) + resolved.second, own.duration_on(line)
+        own = _resolved_job(resolved, job)
+        given = starts.get(job.name, job.start)
+        slack = open_time.slack(given) + resolved.second
+        duration = own.duration_on(line)
         start = open_time.before(max(given, own.release))
         while True:
             start = free + job.setup if start < free - slack else max(start, free)
@@ -74,17 +82,18 @@ def as_issued(
 
 def _neighbours(
     resolved: ResolvedInstance, jobs: Sequence[PricedJob]
-) -> Iterator[tuple[LineTerms, PricedJob | None, PricedJob]]:
+) -> Iterator[tuple[ResolvedLine, PricedJob | None, PricedJob]]:
     for name, on_line in groupby(jobs, lambda job: job.line):
-        line, before = resolved.lines[resolved.line_index[name]], None
+        line = resolved.lines[resolved.line_index[name]]
+        before = None
         for job in on_line:
             yield line, before, job
             before = job
 
 
-def _terms_of(resolved: ResolvedInstance, job: PricedJob) -> JobTerms:
+def _resolved_job(resolved: ResolvedInstance, job: PricedJob) -> ResolvedJob:
     return resolved.jobs[resolved.job_index[job.name]]
 
 
 def _is_free(resolved: ResolvedInstance, job: PricedJob | None) -> bool:
-    return job is not None and _terms_of(resolved, job).fixed_line is None
+    return job is not None and _resolved_job(resolved, job).fixed_line is None

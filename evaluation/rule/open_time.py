@@ -14,20 +14,26 @@ SAME_TIME = 1e-11  # of a time: two that differ by less are equal, as sums of ma
 
 
 class OpenTime:
-    """`weekly` holds the open spans of a `week`, or nothing. `grain` is a difference that never counts.
+    """Translates between the clock and one line's open time.
 
-    The weekly hours follow the `changes` of the clock: each is a time, and how far the clock is ahead from then on.
+    `weekly` holds the open spans of a `week`, or nothing. `grain` is a difference that never counts. The weekly hours
+    follow the `changes` of the clock: each is a time, and how far the clock is ahead from then on.
     """
 
     def __init__(
         self, week: float, weekly: Sequence[Span], closures: Sequence[Span], grain: float, changes: Sequence[Span]
     ) -> None:
-        self.week, self.weekly, self.closures, self.grain = week, weekly, closures, grain
+        self.week = week
+        self.weekly = weekly
+        self.closures = closures
+        self.grain = grain
         self.always = not weekly and not closures
         self._openings = [start for start, _ in weekly]
         self._opened = [0.0, *accumulate(end - start for start, end in weekly)]  # before each span, and in a whole week
-        self._changes, self._ahead = [0.0, *(time for time, _ in changes)], [0.0, *(ahead for _, ahead in changes)]
-        self._gained, self._changed_at = [0.0], [-math.inf]  # against the clock's face; the open time before each
+        self._changes = [0.0, *(time for time, _ in changes)]
+        self._ahead = [0.0, *(ahead for _, ahead in changes)]
+        self._gained = [0.0]  # open time that each change gains, against a clock that never changes
+        self._changed_at = [-math.inf]  # the open time before each change
         for at in range(1, len(self._changes)):
             before, after = (self._by_face(self._changes[at] + self._ahead[side]) for side in (at - 1, at))
             self._changed_at.append(before + self._gained[-1])
@@ -35,16 +41,14 @@ class OpenTime:
         self._closings = [start for start, _ in closures]
         lost = [self._by_hours(end) - self._by_hours(start) for start, end in closures]
         self._lost = [0.0, *accumulate(lost)]  # to the closures before each, and to all
-        self._reached = [
-            self._by_hours(start) - before for start, before in zip(self._closings, self._lost, strict=False)
-        ]
+        self._reached = [self._by_hours(start) - self._lost[at] for at, start in enumerate(self._closings)]
         self._passed_from = {  # each closure, for work that starts and that ends
             side: [time - side * self.slack(clock) for time, clock in zip(self._reached, self._closings, strict=True)]
             for side in (1, -1)
         }
 
     def slack(self, time: float) -> float:
-        """By how much rounding may have moved a time on the clock."""
+        """Return how far rounding may have moved a time on the clock."""
         return SAME_TIME * (time + self.week) + self.grain
 
     def _by_hours(self, time: float) -> float:
@@ -55,7 +59,7 @@ class OpenTime:
         return self._by_face(time + self._ahead[at]) + self._gained[at]
 
     def _by_face(self, time: float) -> float:
-        """The same if the clock never changed."""
+        """The open time before a time, if there were no closures and the clock never changed."""
         weeks, rest = divmod(time, self.week)
         at = bisect_right(self._openings, rest) - 1
         within = self._opened[at] + min(rest, self.weekly[at][1]) - self.weekly[at][0] if at >= 0 else 0.0
@@ -71,15 +75,16 @@ class OpenTime:
         return self._by_hours(time) - self._lost[at + 1]
 
     def start_at(self, open_time: float) -> float:
-        """On the clock, when work begins that has this much open time before it: after any pause there."""
+        """Return the time on the clock at which work starts after this much open time: after any pause there."""
         return open_time if self.always else self._clock(open_time, 1)
 
     def end_at(self, open_time: float) -> float:
-        """And when work ends there: before any pause."""
+        """Return the time on the clock at which work ends after this much open time: before any pause there."""
         return open_time if self.always else self._clock(open_time, -1)
 
     def _clock(self, open_time: float, side: int) -> float:
-        count, passed = len(self.closures), bisect_right(self._passed_from[side], open_time)
+        count = len(self.closures)
+        passed = bisect_right(self._passed_from[side], open_time)
         time = open_time + self._lost[passed]
         if self.weekly:
             slack = side * self.slack(time)
@@ -94,10 +99,11 @@ class OpenTime:
         return max(earliest, min(time, self._closings[passed]) if passed < count else time)
 
     def closed_spans(self, first: float, last: float) -> Iterator[Span]:
-        """Those that reach between two times on the clock. Weekly ones and closures may overlap."""
+        """Yield the spans in which the line is closed between two times on the clock. They may overlap."""
         yield from (span for span in self.closures[: bisect_left(self._closings, last)] if span[1] > first)
         for since, until, ahead in zip(self._changes, [*self._changes[1:], math.inf], self._ahead, strict=True):
-            low, high = max(first, since), min(last, until)
+            low = max(first, since)
+            high = min(last, until)
             weeks = range(int((low + ahead) // self.week), int((high + ahead) // self.week) + 1) if self.weekly else ()
             for week in weeks:
                 edges = (0.0, *(edge for span in self.weekly for edge in span), self.week)

@@ -15,13 +15,15 @@ from coopsched.evaluation.rule.timeline import only_times_count, reservations_on
 
 def waiting_pays_until(shop: Shop, line: int, jobs: Ints) -> Floats:
     """For each job, the last time at which its yield may gain by a later start on the line, or minus infinity."""
-    resolved, steps, firsts = shop.jobs[jobs], shop.yield_steps, shop.step_at[:, 0]
+    record = shop.jobs[jobs]
+    steps = shop.yield_steps
+    firsts = shop.step_at[:, 0]
     rises, falls = (
-        np.maximum.reduceat(np.where(sign * steps["rise"] > 0, steps["until"], -np.inf), firsts)[resolved["curve"]]
+        np.maximum.reduceat(np.where(sign * steps["rise"] > 0, steps["until"], -np.inf), firsts)[record["curve"]]
         for sign in (1, -1)
     )
     worth = net_price(shop, jobs, line)
-    until = resolved["ages_from"] + np.where(worth > 0, rises, np.where(worth < 0, falls, -np.inf))
+    until = record["ages_from"] + np.where(worth > 0, rises, np.where(worth < 0, falls, -np.inf))
     return np.full(len(jobs), -np.inf) if shop.lines[line]["declines"] else open_times(shop.season, line, until)
 
 
@@ -42,6 +44,7 @@ def regular_from(shop: Shop, line: int) -> float:
 
 
 def profit_ceiling(shop: Shop) -> float:
+    """Return what all jobs would earn without any loss or cost. No plan earns more."""
     return float(job_ceilings(shop).sum())
 
 
@@ -64,7 +67,10 @@ def _season_profit_at(shop: Shop, job: int, line: int, time: float) -> float:
 @in_season(_season_profit_at)
 @step
 def profit_at(shop: Shop, job: int, line: int, time: float) -> float:
-    """If the job starts as soon after a time as it could without a setup; minus infinity past its latest end."""
+    """A job's profit if it starts as soon after a time as it could without a setup.
+
+    It is minus infinity past the job's latest end.
+    """
     return job_profit(shop, job, line, max(time, shop.jobs[job]["release"]))
 
 
@@ -81,7 +87,10 @@ def _season_profit_from(shop: Shop, job: int, line: int, time: float) -> float:
 @in_season(_season_profit_from)
 @step
 def profit_from(shop: Shop, job: int, line: int, time: float) -> float:
-    """The same with any rebate, and no cost for starting too early. No later start beats it but by its yield."""
+    """A job's `profit_at` a time, with any rebate and no cost for starting too early.
+
+    No later start earns more, except by a better yield.
+    """
     return profit_at(shop, job, line, time)
 
 
@@ -104,13 +113,16 @@ def time_to_spare(shop: Shop, job: int, line: int, end: float) -> float:
 
 
 def optimistic_profits(shop: Shop, line: int, jobs: Ints, times: Floats) -> Floats:
-    """Times x jobs: no less than the job earns if it starts then or later. The times rise."""
+    """Return, as times x jobs, no less than each job earns if it starts then or later. The times must rise."""
     profits = optimistic_windows(shop, line, jobs, times, np.zeros(len(jobs), np.int64), np.full(len(jobs), len(times)))
     return np.ascontiguousarray(profits.reshape(len(jobs), len(times)).T)
 
 
 def optimistic_windows(shop: Shop, line: int, jobs: Ints, times: Floats, firsts: Ints, stops: Ints) -> Floats:
-    """The same for each job at the times from its first to its stop, one job after another."""
+    """Return no less than each job earns from each of its times on, one job after another.
+
+    A job's times are those from its entry of `firsts` to that of `stops`.
+    """
     profits = np.empty(int((stops - firsts).sum()))
     _fill_optimistic(shop, line, jobs, times, firsts, stops, waiting_pays_until(shop, line, jobs) > -np.inf, profits)
     return profits
@@ -136,7 +148,10 @@ def _note_margin(shop: Shop, job: int, line: int, start: float, at: int, times: 
 
 @step
 def _note_season_peaks(shop: Shop, job: int, line: int, times: Floats, profits: Floats) -> None:
-    """The penalty jumps wherever the line closes, so only the margin is linear between corners."""
+    """Raise `profits`, by time, to the peaks before the next time, in a season.
+
+    The penalty jumps wherever the line closes, so only the margin is linear between corners.
+    """
     for at in range(len(times) - 1):
         _note_margin(shop, job, line, times[at + 1], at, times, profits)
     for yield_step in shop.yield_steps[shop.step_at[shop.jobs[job]["curve"], 0] :]:
@@ -151,11 +166,11 @@ def _note_season_peaks(shop: Shop, job: int, line: int, times: Floats, profits: 
 @step
 def _note_peaks(shop: Shop, job: int, line: int, times: Floats, profits: Floats) -> None:
     """Raise `profits`, by time, to the peaks before the next time. Profit is linear in the start between corners."""
-    resolved, duration = shop.jobs[job], duration_on(shop, job, line)
-    for yield_step in shop.yield_steps[shop.step_at[resolved["curve"], 0] :]:
-        change = resolved["ages_from"] + yield_step["until"]
-        for start in (change, change - duration, resolved["due"] - duration):
-            if max(times[0], resolved["release"]) < start < np.inf:
+    record, duration = shop.jobs[job], duration_on(shop, job, line)
+    for yield_step in shop.yield_steps[shop.step_at[record["curve"], 0] :]:
+        change = record["ages_from"] + yield_step["until"]
+        for start in (change, change - duration, record["due"] - duration):
+            if max(times[0], record["release"]) < start < np.inf:
                 at = _last_not_after(times, start)
                 profits[at] = max(profits[at], job_profit(shop, job, line, start))
         if change == np.inf:
@@ -166,7 +181,7 @@ def _note_peaks(shop: Shop, job: int, line: int, times: Floats, profits: Floats)
 def _fill_optimistic(
     shop: Shop, line: int, jobs: Ints, times: Floats, firsts: Ints, stops: Ints, may_wait: Bools, profits: Floats
 ) -> None:
-    """Fill `profits`."""
+    """Write the answer of `optimistic_windows` to `profits`."""
     place = 0
     for number, job in enumerate(jobs):
         window = times[firsts[number] : stops[number]]
@@ -180,7 +195,10 @@ def _fill_optimistic(
 
 
 def optimistic_anywhere(shop: Shop, clock: Floats) -> Floats:
-    """The same on whichever line, or declined, for times on the clock."""
+    """Return, as times x jobs, no less than each job earns from then on, on any line or declined.
+
+    The times are on the clock.
+    """
     profits = np.tile(salvages(shop), (len(clock), 1))
     for line in set(identical_lines(shop)):
         jobs = np.flatnonzero(shop.allowed[:, line])
@@ -190,10 +208,10 @@ def optimistic_anywhere(shop: Shop, clock: Floats) -> Floats:
 
 
 def without_help(part: Shop, whole: Shop) -> Shop | None:
-    """Terms under which some jobs earn no less alone than they can among all. Both shops have the same real lines.
+    """Return a shop in which the jobs of a `part` earn no less alone than they can among those of the `whole`.
 
-    Another job can help by doing a setup for them; where it may, setups are dropped. None if it can help by delaying
-    them.
+    Both have the same real lines. Another job can help by doing a setup for them; where it may, setups are dropped.
+    Returns None if it can help by delaying them.
     """
     lines = np.flatnonzero(~part.lines["declines"]).tolist()
     if any(regular_from(part, line) > part.lines[line]["ready"] for line in lines):

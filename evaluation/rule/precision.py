@@ -22,10 +22,12 @@ ALWAYS_FINE = 1e11  # a profit that is rounded by far less than a cent
 
 
 class Precision(NamedTuple):
+    """The differences of money and time that count in one instance."""
+
     money: float
     """Profits that differ by no more than this tie."""
     time: float
-    """And so do times."""
+    """Times that differ by no more than this tie."""
     most_money: float
     """Past this profit or loss, rounding hides the other jobs' money."""
     fault: str | None
@@ -33,22 +35,28 @@ class Precision(NamedTuple):
 
 
 def precision_of(resolved: ResolvedInstance, shop: Shop) -> Precision:
-    """The shop holds all the instance's jobs, on its real lines."""
-    jobs, volume = shop.jobs, shop.jobs["volume"]
+    """Work out an instance's precision. The shop must hold all its jobs, on its real lines."""
+    jobs = shop.jobs
+    volume = shop.jobs["volume"]
     costs = np.array([line.cost for line in resolved.lines])
     shortest, cheapest, earliest = np.full((3, len(jobs)), np.inf)
     for line, (pace, ready) in enumerate(shop.lines[["pace", "ready"]].tolist()):
         for least, own in ((shortest, shop.durations[:, pace]), (cheapest, costs[line]), (earliest, ready)):
             np.minimum(least, own, out=least, where=shop.allowed[:, line])
-    homeless = np.isinf(shortest)  # it can only be declined
-    shortest[homeless], cheapest[homeless], earliest[homeless] = shop.durations[homeless, 0], 0, 0
-    usual_duration, longest = _median(shortest), shortest * homeless
+    without_line = np.isinf(shortest)  # it can only be declined
+    shortest[without_line] = shop.durations[without_line, 0]
+    cheapest[without_line] = 0
+    earliest[without_line] = 0
+    usual_duration = _median(shortest)
+    longest = np.where(without_line, shortest, 0.0)
     for line, pace in enumerate(shop.lines["pace"]):
         own = shop.durations[:, pace]
         np.maximum(longest, own, out=longest, where=shop.allowed[:, line] & (own <= NEVER * usual_duration))
 
-    runs, earliest = np.array([job.salvage is None for job in resolved.jobs]), np.maximum(earliest, jobs["release"])
-    least, lateness = volume * (jobs["price"] + cheapest), jobs["penalty"] * longest
+    runs = np.array([job.salvage is None for job in resolved.jobs])
+    earliest = np.maximum(earliest, jobs["release"])
+    least = volume * (jobs["price"] + cheapest)
+    lateness = jobs["penalty"] * longest
     if not (typical := _median(least)):  # most jobs earn nothing and pay nothing, so take the least that anything costs
         rates = volume.min() * np.array([*costs, *(line.setup_cost for line in resolved.lines)])
         amounts = np.abs([*least, *lateness, *rates, resolved.move_cost, *(job.salvage or 0 for job in resolved.jobs)])
@@ -73,6 +81,6 @@ def precision_of(resolved: ResolvedInstance, shop: Shop) -> Precision:
 
 
 def _median(values: Floats) -> float:
-    """The lower one, so that of two jobs the ordinary one counts."""
+    """Return the lower median of the finite values, so that of two jobs the ordinary one counts."""
     kept = np.sort(values[np.isfinite(values)])
     return float(kept[(len(kept) - 1) // 2]) if len(kept) else 0.0

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter, itemgetter
 
-from coopsched.evaluation.instance.defaults import JobTerms, LineTerms, ResolvedInstance
+from coopsched.evaluation.instance.defaults import ResolvedInstance, ResolvedJob, ResolvedLine
 
 MONEY = ("revenue", "cost", "penalty", "setup_cost", "move_cost")  # the parts of a priced job's profit
 LATE_ROUNDING = 1e-12  # of its end: a job that is late by no more is in time
@@ -19,7 +19,7 @@ class PricedJob:
     Attributes
     ----------
     name
-        The job's.
+        The job's name.
     company
         Whose it is.
     line
@@ -47,7 +47,7 @@ class PricedJob:
     start_date
         The start as an ISO date, if the instance has dates.
     end_date
-        The end, likewise.
+        The end as an ISO date, if the instance has dates.
     setup_cost
         What it pays for its setup, and for any handover back to an earlier company.
     move_cost
@@ -80,7 +80,7 @@ class DeclinedJob:
     Attributes
     ----------
     name
-        The job's.
+        The job's name.
     company
         Whose it is.
     salvage
@@ -96,25 +96,26 @@ class DeclinedJob:
 
     @property
     def profit(self) -> float:
-        """Its salvage less its move cost."""
+        """The job's salvage less its move cost."""
         return self.salvage - self.move_cost
 
 
 @dataclass(slots=True)
-class _Held:
+class _Placement:
     """A stretch of a line's open time that a job holds. To later companies it is a reservation."""
 
     start: float
     end: float
-    job: JobTerms
+    job: ResolvedJob
     setup: float
     setup_cost: float
     clock_start: float
     limit: float
-    """Its start, with room for rounding."""
+    """The start with room for rounding, by which a job before it must be done."""
 
 
-_start, _from = attrgetter("start"), itemgetter(0)
+_start = attrgetter("start")
+_from = itemgetter(0)
 
 
 def price_plan(
@@ -124,49 +125,60 @@ def price_plan(
 
     With an `order`, the companies book in turn. The plan lists no fixed job.
     """
-    priced, turn_of = [], {company: turn for turn, company in enumerate(order or ())}
+    priced = []
+    turn_of = {company: turn for turn, company in enumerate(order or ())}
     for line, jobs in zip(resolved.lines, plan, strict=True):
         if not jobs and line.name not in resolved.fixed_jobs:
             continue
-        turns: dict[int, list[JobTerms]] = {}
+        turns: dict[int, list[ResolvedJob]] = {}
         for job in jobs:
             turns.setdefault(turn_of.get(resolved.jobs[job].company, 0), []).append(resolved.jobs[job])
-        priced += _Line(resolved, line).priced([turns[turn] for turn in sorted(turns)])
+        priced += _LinePricer(resolved, line).priced([turns[turn] for turn in sorted(turns)])
     return priced
 
 
 def price_fixed_jobs(resolved: ResolvedInstance) -> list[PricedJob]:
-    """They earn the same in every plan."""
+    """Price the fixed jobs, which earn the same in every plan."""
     return price_plan(resolved, [()] * len(resolved.lines)) if resolved.fixed_jobs else []
 
 
-def price_declined(resolved: ResolvedInstance, job: JobTerms) -> DeclinedJob:
+def price_declined(resolved: ResolvedInstance, job: ResolvedJob) -> DeclinedJob:
+    """Price a job that is not run."""
     return DeclinedJob(job.name, job.company, job.salvage or 0.0, resolved.move_cost if job.planned_line else 0.0)
 
 
 def is_late(job: PricedJob) -> bool:
+    """Whether a job ends after its due time by more than rounding."""
     return job.lateness > LATE_ROUNDING * job.end
 
 
-def is_moved(resolved: ResolvedInstance, job: JobTerms, line: str | None, start: float) -> bool:
-    """From its planned place. A declined job has no line."""
-    if job.planned_line is None or line != job.planned_line or job.planned_start is None:
-        return job.planned_line not in (None, line)
-    slack = resolved.open_time(resolved.lines[resolved.line_index[line]]).slack(
-        job.planned_start + resolved.move_tolerance
-    )
+def is_moved(resolved: ResolvedInstance, job: ResolvedJob, line: str | None, start: float) -> bool:
+    """Whether a job that starts then on this line has left its planned place. A declined job has no line."""
+    if job.planned_line is None:
+        return False
+    if line != job.planned_line:
+        return True
+    if job.planned_start is None:
+        return False
+    open_time = resolved.open_time(resolved.lines[resolved.line_index[job.planned_line]])
+    slack = open_time.slack(job.planned_start + resolved.move_tolerance)
     return abs(start - job.planned_start) > resolved.move_tolerance + slack
 
 
-class _Line:
-    def __init__(self, resolved: ResolvedInstance, line: LineTerms) -> None:
-        self.resolved, self.line, self.open = resolved, line, resolved.open_time(line)
+class _LinePricer:
+    """Times and prices the jobs of one line."""
+
+    def __init__(self, resolved: ResolvedInstance, line: ResolvedLine) -> None:
+        self.resolved = resolved
+        self.line = line
+        self.open = resolved.open_time(line)
         self.available = self.open.before(line.available_from)
 
-    def priced(self, turns: list[list[JobTerms]]) -> list[PricedJob]:
+    def priced(self, turns: list[list[ResolvedJob]]) -> list[PricedJob]:
+        """Price the line's fixed jobs and each turn's free ones, in order of time."""
         starts = [(self.open.before(job.fixed_start), job) for job in self.resolved.fixed_jobs.get(self.line.name, ())]
         held = [self.hold(start, job.duration_on(self.line), job) for start, job in starts]
-        block: _Held | None = None
+        block: _Placement | None = None
         for jobs in turns:
             standing = held if block is None else [block, *held[bisect_right(held, block.start, key=_start) :]]
             booked = list(self.book(jobs, standing, blocked=block is not None))
@@ -176,11 +188,13 @@ class _Line:
             held = [self._with_setup(one, held[at - 1] if at else None) for at, one in enumerate(held)]
         return list(map(self.price, held))
 
-    def hold(self, start: float, duration: float, job: JobTerms, setup: float = 0.0, setup_cost: float = 0.0) -> _Held:
+    def hold(
+        self, start: float, duration: float, job: ResolvedJob, setup: float = 0.0, setup_cost: float = 0.0
+    ) -> _Placement:
         clock = self.open.start_at(start)
-        return _Held(start, start + duration, job, setup, setup_cost, clock, start + self.open.slack(clock))
+        return _Placement(start, start + duration, job, setup, setup_cost, clock, start + self.open.slack(clock))
 
-    def _setup(self, before: JobTerms | None, after: JobTerms, handover: bool = False) -> float:
+    def _setup(self, before: ResolvedJob | None, after: ResolvedJob, handover: bool = False) -> float:
         if handover and self.resolved.handover is not None:
             setup = self.resolved.handover
         elif before is None:
@@ -189,14 +203,19 @@ class _Line:
             setup = self.resolved.setup_between(before.family, after.family)
         return setup * self.line.setup_factor
 
-    def book(self, jobs: list[JobTerms], reservations: list[_Held], blocked: bool) -> Iterator[_Held]:
-        """Each job as early as it can be. If `blocked`, the first reservation holds all the time before it too."""
-        last: _Held | None = None  # of this turn, if no reservation has come since
-        passed, count = int(blocked), len(reservations)
+    def book(self, jobs: list[ResolvedJob], reservations: list[_Placement], blocked: bool) -> Iterator[_Placement]:
+        """Place each job as early as it can run. If `blocked`, the first reservation holds all the time before it."""
+        last: _Placement | None = None  # of this turn, if no reservation has come since
+        passed = int(blocked)
+        count = len(reservations)
         for job in jobs:
-            release, duration, before, at = self.open.before(job.release), job.duration_on(self.line), last, passed
+            release = self.open.before(job.release)
+            duration = job.duration_on(self.line)
+            before = last
+            at = passed
             while True:
-                first, previous = before is None, before or (reservations[at - 1] if at else None)
+                first = before is None
+                previous = before or (reservations[at - 1] if at else None)
                 ran = previous.job if previous else None
                 setup = self._setup(ran, job, first and previous is not None and _is_free(previous))
                 free = max(self.available, previous.end if previous else 0.0)
@@ -206,23 +225,34 @@ class _Line:
                     break
                 following = reservations[at]
                 onward = self._setup(job, following.job, _is_free(following))
-                back = (
-                    onward * first if self.resolved.handover is not None else onward - self._setup(ran, following.job)
-                )
-                back *= _is_free(following)
+                if not _is_free(following):
+                    back = 0.0
+                elif self.resolved.handover is None:
+                    back = onward - self._setup(ran, following.job)
+                else:
+                    back = onward if first else 0.0
                 if start + duration + onward <= following.limit:
                     break
-                before, at = None, max(at + 1, bisect_right(reservations, release, key=_start))
+                before = None
+                at = max(at + 1, bisect_right(reservations, release, key=_start))
                 while at < count and reservations[at - 1].end + duration > reservations[at].limit:
                     at += 1  # too short even without setups
-            if job.latest_end == math.inf or start + duration <= self.open.before(job.latest_end) + self.open.slack(
-                job.latest_end
-            ):
-                last, passed = self.hold(start, duration, job, setup, self.line.setup_cost * (setup + back)), at
+            if self._ends_in_time(job, start + duration):
+                last = self.hold(start, duration, job, setup, self.line.setup_cost * (setup + back))
+                passed = at
                 yield last
 
-    def _with_setup(self, held: _Held, before: _Held | None) -> _Held:
-        """A fixed job has as much of a setup as there is room for. Without handovers, a later job may change one."""
+    def _ends_in_time(self, job: ResolvedJob, end: float) -> bool:
+        if job.latest_end == math.inf:
+            return True
+        return end <= self.open.before(job.latest_end) + self.open.slack(job.latest_end)
+
+    def _with_setup(self, held: _Placement, before: _Placement | None) -> _Placement:
+        """Return a placement with the setup that it has once all turns are booked.
+
+        A fixed job has as much of a setup as there is room for. Without handovers, a later turn's job may have changed
+        the setup.
+        """
         if _is_free(held):
             if before is None or self.resolved.handover is not None:
                 return held
@@ -230,28 +260,36 @@ class _Line:
         room = max(0.0, held.start - (before.end if before else 0.0))
         setup = self._setup(before.job if before else None, held.job)
         slack = self.open.slack(held.job.fixed_start)
-        return replace(held, setup=setup if setup <= room + slack else room * (room > slack))
+        if setup > room + slack:
+            setup = room if room > slack else 0.0
+        return replace(held, setup=setup)
 
-    def price(self, held: _Held) -> PricedJob:
-        job, line, calendar = held.job, self.line, self.resolved.calendar
+    def price(self, held: _Placement) -> PricedJob:
+        job = held.job
+        line = self.line
+        calendar = self.resolved.calendar
         start = max(held.clock_start, job.release)
-        start = job.fixed_start if job.fixed_line and abs(start - job.fixed_start) <= self.open.slack(start) else start
-        end, rate = max(start, self.open.end_at(held.end)), self._mean_rate(held, start - job.ages_from)
-        output, lateness = job.volume * rate, max(0.0, end - job.due)
+        if job.fixed_line and abs(start - job.fixed_start) <= self.open.slack(start):
+            start = job.fixed_start
+        end = max(start, self.open.end_at(held.end))
+        rate = self._mean_rate(held, start - job.ages_from)
+        output = job.volume * rate
+        lateness = max(0.0, end - job.due)
         revenue = job.price * output
         cost = line.cost * (output if line.pays_on_output else job.volume)
         penalty = job.penalty * lateness
-        move_cost = (
-            self.resolved.move_cost if job.planned_line and is_moved(self.resolved, job, line.name, start) else 0.0
-        )
+        move_cost = self.resolved.move_cost if is_moved(self.resolved, job, line.name, start) else 0.0
         profit = revenue - cost - penalty - held.setup_cost - move_cost
         dates = (calendar.date(start), calendar.date(end)) if calendar else (None, None)
         figures = (held.setup, start, end, rate, output, lateness, revenue, cost, penalty, profit)
         return PricedJob(job.name, job.company, line.name, *figures, *dates, held.setup_cost, move_cost)
 
-    def _mean_rate(self, held: _Held, age: float) -> float:
-        """Over the moments when the job runs."""
-        curve, duration, area, done = self.resolved.curve_of(held.job), held.job.duration_on(self.line), 0.0, 0.0
+    def _mean_rate(self, held: _Placement, age: float) -> float:
+        """Return the mean of a job's yield curve over the moments when it runs."""
+        curve = self.resolved.curve_of(held.job)
+        duration = held.job.duration_on(self.line)
+        area = 0.0
+        done = 0.0
         at = bisect_right(curve, age, key=_from) - 1
         while done < duration:
             if at + 1 == len(curve):
@@ -261,9 +299,10 @@ class _Line:
             else:
                 reach = max(done, min(duration, self.open.before(held.job.ages_from + curve[at + 1][0]) - held.start))
             area += curve[at][1] * (reach - done)
-            done, at = reach, at + 1
+            done = reach
+            at = at + 1
         return area / duration
 
 
-def _is_free(held: _Held) -> bool:
+def _is_free(held: _Placement) -> bool:
     return held.job.fixed_line is None

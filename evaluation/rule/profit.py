@@ -21,8 +21,8 @@ def _yield_step(shop: Shop, job: int, age: float) -> int:
 @step
 def mean_yield(shop: Shop, job: int, start: float, duration: float) -> float:
     """The mean of the job's yield curve over the ages at which it runs."""
-    terms, steps = shop.jobs[job], shop.yield_steps
-    age = start - terms["ages_from"]
+    record, steps = shop.jobs[job], shop.yield_steps
+    age = start - record["ages_from"]
     at = _yield_step(shop, job, age)
     rate: float = steps[at]["rate"]
     change = 0.0
@@ -35,7 +35,10 @@ def mean_yield(shop: Shop, job: int, start: float, duration: float) -> float:
 
 @step
 def net_price(shop: Shop, job: Any, line: int) -> Any:
-    """Of a unit of output, for a job or an array of them. It is all that makes a higher yield better, or worse."""
+    """The price of a unit of output less the line's cost on it, for a job or an array of them.
+
+    Its sign alone says whether a higher yield is better or worse.
+    """
     return shop.jobs[job]["price"] - shop.lines[line]["output_cost"]
 
 
@@ -47,25 +50,25 @@ def _margin_at(shop: Shop, job: int, line: int, rate: float) -> float:
 
 @step
 def lateness_cost(shop: Shop, job: int, end: float) -> float:
-    """For an end on the clock. It must be convex, and never fall."""
+    """What a job pays for an end on the clock. It must be convex in the end, and never fall."""
     return float(shop.jobs[job]["penalty"] * max(0.0, end - shop.jobs[job]["due"]))
 
 
 @step
 def lateness_slopes(shop: Shop, job: int, end: float) -> tuple[float, float]:
-    """Of that cost, just before the end and just after it."""
-    terms = shop.jobs[job]
-    return terms["penalty"] * (end > terms["due"]), terms["penalty"] * (end >= terms["due"])
+    """The slopes of a job's `lateness_cost` just before an end and just after it."""
+    record = shop.jobs[job]
+    return record["penalty"] * (end > record["due"]), record["penalty"] * (end >= record["due"])
 
 
 @routine
 def _yield_by_calendar(shop: Shop, job: int, line: int, start: float, duration: float) -> float:
-    season, terms, steps = shop.season, shop.jobs[job], shop.yield_steps
+    season, record, steps = shop.season, shop.jobs[job], shop.yield_steps
     began, ended = clock_time(season, line, start, STARTING), clock_time(season, line, start + duration, ENDING)
-    at = _yield_step(shop, job, max(0.0, began - terms["ages_from"]))
+    at = _yield_step(shop, job, max(0.0, began - record["ages_from"]))
     rate: float = steps[at]["rate"]
-    while terms["ages_from"] + steps[at]["until"] < ended:
-        younger = open_time(season, line, terms["ages_from"] + steps[at]["until"]) - start
+    while record["ages_from"] + steps[at]["until"] < ended:
+        younger = open_time(season, line, record["ages_from"] + steps[at]["until"]) - start
         rate += steps[at]["rise"] * max(0.0, min(1.0, 1 - younger / duration))
         at = uint32(at + 1)
     return rate
@@ -73,7 +76,7 @@ def _yield_by_calendar(shop: Shop, job: int, line: int, start: float, duration: 
 
 @step
 def _season_margin(shop: Shop, job: int, line: int, start: float) -> float:
-    """With the yield of the moments when the job runs."""
+    """A job's margin in a season, with the yield of the moments when it runs."""
     corners, duration = shop.season.corners, duration_on(shop, job, line)
     if not corners.shape[2]:
         return _margin_at(shop, job, line, _yield_by_calendar(shop, job, line, start, duration))

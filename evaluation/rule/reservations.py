@@ -8,7 +8,7 @@ from coopsched.evaluation.rule.shop import RESERVATION, Shop, duration_on, hando
 
 
 def reserved_until(shop: Shop, ends: Floats, handover: float | None, families: Ints | None = None) -> Shop:
-    """Each line after a booking of all the time up to its entry of `ends`, on the clock; 0 leaves a line as it is.
+    """Return the shop with each line booked up to its entry of `ends`, on the clock; 0 leaves a line as it is.
 
     Without a handover, each line that is booked has its last job's entry of `families`.
     """
@@ -24,16 +24,19 @@ def reserved_until(shop: Shop, ends: Floats, handover: float | None, families: I
 
 
 def booked(shop: Shop, lines: Ints, spans: Floats, ends: Floats, families: Ints | None) -> Shop:
-    """A shop with a season, after earlier companies' jobs. Each has its entry of `lines`, and its start and end.
+    """Return a season's shop after earlier companies' jobs. Each has its entry of `lines`, and of `spans`.
 
     On the clock, the bookings end at `ends`. The jobs have `families` where no handover is needed.
     """
     added = np.zeros(len(spans), RESERVATION)
     added["start"], added["end"] = spans.T
     if families is None:
-        added["out"], added["booked"] = handover_row(shop), True
+        added["out"] = handover_row(shop)
+        added["booked"] = True
     else:
-        added["into"], added["out"], added["charged"] = families, families, True
+        added["into"] = families
+        added["out"] = families
+        added["charged"] = True
         shop = with_charges(shop, lines[np.isfinite(added["start"])])
     shop = reserved(shop, lines, added)
     shop.lines["booked_until"] = ends
@@ -41,18 +44,23 @@ def booked(shop: Shop, lines: Ints, spans: Floats, ends: Floats, families: Ints 
 
 
 def with_charges(shop: Shop, lines: Ints) -> Shop:
-    """As the rule's properties must see it if these lines have `charged` reservations."""
+    """Return the shop as the rule's properties must see it if these lines have `charged` reservations."""
     if shop.season is None:
         return shop
     timelines = shop.season.timelines.copy()
     prices = timelines["setup_cost"][lines] * timelines["setup_factor"][lines]
-    timelines["charges"][lines], timelines["rebate"][lines] = prices > 0, prices * shop.season.shortcut
+    timelines["charges"][lines] = prices > 0
+    timelines["rebate"][lines] = prices * shop.season.shortcut
     return shop._replace(season=shop.season._replace(timelines=timelines))
 
 
 def reserved(shop: Shop, lines: Ints, added: Array) -> Shop:
-    """A shop with a season, with more RESERVATIONs, in order of line and time. Their limits are filled in here."""
-    season, starts = shop.season, added["start"]
+    """Return a season's shop with more RESERVATIONs, given in order of line and time.
+
+    Their limits are filled in here.
+    """
+    season = shop.season
+    starts = added["start"]
     added["limit"] = starts + slack_at(season, lines, clock_times(season, lines, starts.clip(0), STARTING))
     shop = shop._replace(lines=shop.lines.copy(), season=season._replace(timelines=season.timelines.copy()))
     merged = np.zeros(len(season.reservations) + len(added), RESERVATION)
@@ -62,7 +70,10 @@ def reserved(shop: Shop, lines: Ints, added: Array) -> Shop:
 
 @kernel
 def _merge(shop: Shop, added: Array, firsts: Ints, merged: Array) -> int:
-    """Writes the rows to `merged`, and changes the lines and timelines to match. Returns how many rows there are."""
+    """Write the old and the added reservations to `merged`, and return how many there are.
+
+    The shop's lines and timelines are changed to match.
+    """
     held, count = shop.season.reservations, 0
     for line in range(len(shop.lines)):
         timeline, first = shop.season.timelines[line], count

@@ -6,8 +6,9 @@ from coopsched.evaluation.rule.shop import Shop
 
 
 def in_scenario(shop: Shop, delays: Floats, factors: Floats) -> Shop:
-    """By job: how much later it is harvested and released, and by what its durations are multiplied."""
-    jobs, season = shop.jobs.copy(), shop.season
+    """Return the shop with each job harvested and released later by its delay, and its durations times its factor."""
+    jobs = shop.jobs.copy()
+    season = shop.season
     jobs["release"] += delays
     jobs["ages_from"] += delays
     if season is not None:

@@ -20,16 +20,22 @@ def waiting_time(shop: Shop, job: int, line: int, free: float, family: int, star
 
 
 def longest_setups(shop: Shop) -> Floats:
-    """By line, a handover included. Looser than `loads.longest_setup`, which is too slow for every line of a turn."""
+    """Return each line's longest setup or handover.
+
+    It is looser than `loads.longest_setup`, which is too slow for every line of a turn.
+    """
     longest: Floats = np.full(len(shop.lines), shop.setups.max())
-    return (
-        longest if shop.season is None else longest.clip(shop.season.handover) * shop.season.timelines["setup_factor"]
-    )
+    if shop.season is not None:
+        longest = longest.clip(shop.season.handover) * shop.season.timelines["setup_factor"]
+    return longest
 
 
 @step
 def set_up_by(shop: Shop, line: int, free: float, longest: float, tolerance: float) -> float:
-    """On the clock. For a job that is released later, the line waits by more than the tolerance."""
+    """The time on the clock by which a line is surely set up for any job.
+
+    For a job that is released later, the line waits by more than the tolerance.
+    """
     return on_clock(shop, line, free + longest + 2 * tolerance, STARTING)
 
 
@@ -82,9 +88,9 @@ def shifted_profit(shop: Shop, job: int, line: int, start: float, setup: float) 
 def _season_slopes(shop: Shop, job: int, line: int, start: float, profit: float, span: float) -> tuple[float, ...]:
     if np.isnan(start):
         return 0.0, 0.0, 0.0, 0.0
-    terms, own = shop.jobs[job], shop.season.timelines[line]
+    record, own = shop.jobs[job], shop.season.timelines[line]
     ended, gain, loss = late_end(shop, job, line, start), 0.0, 0.0
-    if terms["buckets_per_age"]:
+    if record["buckets_per_age"]:
         now = profit + lateness_cost(shop, job, ended) + move_cost(shop, job, line, start)
         earlier = max(start - span, shop.season.windows[job, uint32(own["calendar"])]["release"])
         gain = (margin(shop, job, line, earlier) - now) / span
@@ -109,11 +115,11 @@ def profit_slopes(shop: Shop, job: int, line: int, start: float, profit: float, 
 
     `profit` is its profit at `start`. The yield's slopes are taken over `span`, and so may mislead; lateness is convex.
     """
-    terms = shop.jobs[job]
+    record = shop.jobs[job]
     end, gain, loss = start + duration_on(shop, job, line), 0.0, 0.0
-    if terms["buckets_per_age"]:
+    if record["buckets_per_age"]:
         now = profit + lateness_cost(shop, job, end)
-        gain = (margin(shop, job, line, max(start - span, terms["release"])) - now) / span
+        gain = (margin(shop, job, line, max(start - span, record["release"])) - now) / span
         loss = (now - margin(shop, job, line, start + span)) / span
     before, after = lateness_slopes(shop, job, end)
     return gain, loss, before, after

@@ -41,9 +41,8 @@ TIMELINE = np.dtype(
     [
         *((name, "f8") for name in ("setup_factor", "setup_cost")),
         ("rebate", "f8"),  # the most that a job can be paid for the setups that it saves an earlier company
-        *(
-            (name, "f8") for name in ("week", "open_per_week", "weeks_per_open", "weeks_per_time")
-        ),  # 0 without weekly hours
+        # These four are 0 without weekly hours.
+        *((name, "f8") for name in ("week", "open_per_week", "weeks_per_open", "weeks_per_time")),
         ("calendar", "i4"),  # a column of the windows
         *(
             (f"{edge}_{rows}", "i4")
@@ -98,7 +97,10 @@ RESERVATION = np.dtype(
 
 @by_reference
 class Season(NamedTuple):
-    """What the plain rule lacks. A TIMELINE says which rows of the other arrays are its line's, in order of time."""
+    """What the plain rule lacks: calendars, reservations, deadlines, setup costs and planned places.
+
+    A TIMELINE says which rows of the other arrays are its line's, in order of time.
+    """
 
     timelines: Array
     """A TIMELINE for each line."""
@@ -110,39 +112,41 @@ class Season(NamedTuple):
     They spare pricing it any lookup in the calendar. Where they would be too many, the last axis is empty.
     """
     salvage: Floats
-    """By job, less any move cost; minus infinity if it must run."""
+    """What each job earns if it is declined, less any move cost; minus infinity if it must run."""
     planned: Array
     """A PLANNED for each job, or empty."""
     spans: Array
     """The open SPANs of a week, from time 0."""
     changes: Array
-    """A CLOCK_CHANGE for each of a calendar with weekly hours."""
+    """A CLOCK_CHANGE for each change of the clock, in each calendar with weekly hours."""
     closures: Array
+    """A CLOSURE for each closure of each calendar."""
     reservations: Array
     """Fixed jobs and earlier companies' jobs that start after the line is ready."""
     handover: float
+    """The setup time from a line that an earlier company has handed over."""
     shortcut: float
     """The most setup time that a job between two others can save, where reservations may be `charged`."""
     grain: float
     """A difference of time that never counts."""
     anticipatory: bool
-    """A setup may begin before its job's release."""
+    """Whether a setup may begin before its job's release."""
 
 
 @by_reference
 class Shop(NamedTuple):
-    """Jobs, lines and their terms. No kernel changes any of it."""
+    """The jobs, lines, durations, setups and yields, as the arrays that kernels read and never change."""
 
     jobs: Array
     """A JOB for each job."""
     lines: Array
     """A LINE for each line."""
     allowed: Bools
-    """Jobs x lines."""
+    """Whether each job may run on each line, as jobs x lines."""
     durations: Floats
-    """Jobs x paces. Lines on which every job takes equally long have one pace."""
+    """Each job's time at each pace, as jobs x paces. Lines on which every job takes equally long have one pace."""
     setups: Floats
-    """From x to, by family. The last two rows are from a new line, and from one that has been handed over."""
+    """The setup times from each family to each. The last two rows are from a new line, and from a handed-over one."""
     yield_steps: Array
     """The YIELD_STEPs of all curves, one curve after another."""
     step_at: Ints
@@ -175,14 +179,17 @@ def part_of(shop: Shop, jobs: Ints, lines: Ints) -> Shop:
 
 
 def with_handover(shop: Shop, handover: float) -> Shop:
-    """As the setup from a line that has been handed over. A turn's problem has it in the line's ready time instead."""
+    """Return the shop with this setup from a line that has been handed over.
+
+    A turn's problem has it in the line's ready time instead.
+    """
     setups = shop.setups.copy()
     setups[handover_row(shop)] = handover
     return shop._replace(setups=setups)
 
 
 def with_weights(shop: Shop, weights: Floats) -> Shop:
-    """Each job's money, but for its setup costs, multiplied by its weight."""
+    """Return the shop with each job's money, but for its setup costs, multiplied by its weight."""
     jobs = shop.jobs.copy()
     for key in AMOUNTS:
         jobs[key] *= weights
@@ -193,7 +200,7 @@ def with_weights(shop: Shop, weights: Floats) -> Shop:
 
 
 def salvages(shop: Shop) -> Floats:
-    """By job; minus infinity if it must run."""
+    """Return what each job earns if it is declined; minus infinity if it must run."""
     values: Floats = np.full(len(shop.jobs), -np.inf) if shop.season is None else shop.season.salvage
     return values
 

@@ -32,7 +32,7 @@ def _season_setup(shop: Shop, line: int, before: int, after: int) -> float:
 @in_season(_season_setup)
 @step
 def setup_time(shop: Shop, line: int, before: int, after: int) -> float:
-    """Between two families."""
+    """The time that a line takes to change from one family to another."""
     setup: float = shop.setups[uint32(before), uint32(after)]
     return setup
 
@@ -45,7 +45,7 @@ def _season_setup_price(shop: Shop, line: int) -> float:
 @in_season(_season_setup_price)
 @step
 def setup_price(shop: Shop, line: int) -> float:
-    """Per unit of setup time."""
+    """What a line's setups cost per unit of time."""
     return 0.0
 
 
@@ -113,11 +113,11 @@ def _season_timing(shop: Shop, job: int, line: int, free: float, family: int) ->
 @in_season(_season_timing)
 @step
 def time_job(shop: Shop, job: int, line: int, free: float, family: int) -> Timing:
-    """A job as the next on a line."""
-    terms = shop.jobs[job]
-    ready = ready_time(shop, line, free, family, terms["family"])
-    start = max(ready, terms["release"])
-    return start, start + duration_on(shop, job, line), terms["family"], 0.0, start <= ready
+    """Time a job as the next on a line that is `free` from then, and set up for a `family`. See `Timing`."""
+    record = shop.jobs[job]
+    ready = ready_time(shop, line, free, family, record["family"])
+    start = max(ready, record["release"])
+    return start, start + duration_on(shop, job, line), record["family"], 0.0, start <= ready
 
 
 @step
@@ -170,9 +170,9 @@ def run_chromosomes(shop: Shop, orders: Ints, locations: Ints, states: Array, pr
 
 @kernel
 def run_in_turns(shop: Shop, orders: Ints, locations: Ints, states: Array, booked: Ints, profits: Floats) -> None:
-    """The same for booking in blocks, with no fixed jobs. Each order holds the companies' jobs turn by turn.
+    """Price chromosomes as `run_chromosomes` does, where companies book in blocks and no job is fixed.
 
-    `booked` is working space, by line.
+    Each order holds the companies' jobs turn by turn. `booked` is working space, with an entry for each line.
     """
     for row in range(len(orders)):
         for line in range(len(states)):

@@ -1,6 +1,4 @@
-"""From an instance's terms to the arrays of a problem."""
-
-from itertools import count
+"""Building the arrays of a problem from a resolved instance."""
 
 import numpy as np
 
@@ -14,7 +12,7 @@ from coopsched.evaluation.rule.tabulate_season import needs_season, with_season
 
 
 def plain_shop(resolved: ResolvedInstance) -> tuple[Shop, dict[str | None, int]]:
-    """Of all jobs, without what a season adds; and the families' numbers."""
+    """Return the shop of all jobs, without what a season adds, and each family's number in it."""
     named = resolved.families + [line.last_family for line in resolved.lines]
     families = {family: at for at, family in enumerate(dict.fromkeys([None, *named]))}
     curves = {curve: at for at, curve in enumerate(dict.fromkeys([resolved.curve, *resolved.family_curves.values()]))}
@@ -22,34 +20,28 @@ def plain_shop(resolved: ResolvedInstance) -> tuple[Shop, dict[str | None, int]]
     durations, paces = _durations(resolved)
     jobs = _jobs(resolved, families, curves)
     jobs["buckets_per_age"] = buckets_per_age[jobs["curve"]]
-    shop = Shop(
-        jobs,
-        _lines(resolved, families, paces),
-        resolved.allowed,
-        durations,
-        _setups(resolved, families),
-        steps,
-        step_at,
-    )
-    return shop, families
+    lines = _lines(resolved, families, paces)
+    return Shop(jobs, lines, resolved.allowed, durations, _setups(resolved, families), steps, step_at), families
 
 
 def build_problem(resolved: ResolvedInstance, scale: float = 1.0) -> Problem:
-    """Of all the free jobs, with their durations multiplied by `scale`. The fixed ones are reservations in it."""
+    """Build the problem of all free jobs, with their durations times `scale`. Fixed jobs are reservations in it."""
     shop, families = plain_shop(resolved)
     shop.durations[:] *= scale
-    jobs, precision = shop.jobs, precision_of(resolved, shop)
+    jobs = shop.jobs
+    precision = precision_of(resolved, shop)
     line_names = [line.name for line in resolved.lines]
     if (may_decline := np.array([job.salvage is not None for job in resolved.jobs])).any():
         place = np.zeros(1, LINE)
         place["declines"] = True
         allowed = np.column_stack([shop.allowed, may_decline])
         shop = shop._replace(lines=np.concatenate([shop.lines, place]).astype(LINE), allowed=allowed)
-        line_names.append(next(name for at in count() if (name := "(declined)" + "*" * at) not in resolved.line_index))
-    free, fixed_profits = (
-        np.flatnonzero([job.fixed_line is None for job in resolved.jobs]),
-        np.zeros(len(resolved.companies)),
-    )
+        name = "(declined)"
+        while name in resolved.line_index:
+            name += "*"
+        line_names.append(name)
+    free = np.flatnonzero([job.fixed_line is None for job in resolved.jobs])
+    fixed_profits = np.zeros(len(resolved.companies))
     for job in price_fixed_jobs(resolved):
         fixed_profits[jobs["company"][resolved.job_index[job.name]]] += job.profit
     if needs_season(resolved):
@@ -93,7 +85,7 @@ def _lines(resolved: ResolvedInstance, families: dict[str | None, int], paces: l
 
 
 def _setups(resolved: ResolvedInstance, families: dict[str | None, int]) -> Array:
-    """Row and column 0 serve all jobs without a family. The last two rows are a new line and one handed over."""
+    """Build the setups. Row and column 0 serve all jobs without a family; the last two rows are as `Shop` says."""
     size = len(families)
     setups = np.full((size + 2, size), resolved.setup)
     setups[range(1, size), range(1, size)] = 0
@@ -107,7 +99,10 @@ def _setups(resolved: ResolvedInstance, families: dict[str | None, int]) -> Arra
 
 
 def _durations(resolved: ResolvedInstance) -> tuple[Array, list[int]]:
-    """Lines on which every job takes equally long share a column, which keeps the table small."""
+    """Return the durations, and each line's column of them.
+
+    Lines on which every job takes equally long share a column, which keeps the table small.
+    """
     special = {name for job in resolved.jobs for name in job.durations}
     by_speed = any(job.duration is None for job in resolved.jobs)
     keys = [(line.speed if by_speed else 1.0, line.name if line.name in special else None) for line in resolved.lines]
@@ -123,15 +118,19 @@ def _durations(resolved: ResolvedInstance) -> tuple[Array, list[int]]:
 
 
 def _yield_tables(curves: list[Curve]) -> tuple[Array, Array, Array]:
+    """Return the shop's `yield_steps` and `step_at`, and each curve's buckets per unit of age."""
     buckets = min(1024, 32 * max(map(len, curves)))
     steps = np.zeros(sum(map(len, curves)), YIELD_STEP)
-    step_at, buckets_per_age = np.zeros((len(curves), buckets), np.uint32), np.zeros(len(curves))
+    step_at = np.zeros((len(curves), buckets), np.uint32)
+    buckets_per_age = np.zeros(len(curves))
     first = 0
     for at, curve in enumerate(curves):
         ages, rates = np.array(curve).T
         own = steps[first : first + len(curve)]
-        own["until"], own["rate"] = [*ages[1:], np.inf], rates
-        own["rise"][:-1], own["next_until"] = np.diff(rates), [*own["until"][1:], np.inf]
+        own["until"] = [*ages[1:], np.inf]
+        own["rate"] = rates
+        own["rise"][:-1] = np.diff(rates)
+        own["next_until"] = [*own["until"][1:], np.inf]
         step_at[at] = first
         if ages[-1] > 1e-100:
             buckets_per_age[at] = (buckets - 2) / ages[-1]

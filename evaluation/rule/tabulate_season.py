@@ -1,4 +1,4 @@
-"""From an instance's terms to the arrays of its season."""
+"""Building the arrays of a `Season` from a resolved instance."""
 
 from collections.abc import Mapping
 from itertools import accumulate
@@ -22,7 +22,8 @@ from coopsched.evaluation.rule.shop import (
 )
 from coopsched.evaluation.rule.timeline import plain_season
 
-MOST_CORNERS, MOST_STEPS = 4_000_000, 16
+MOST_CORNERS = 4_000_000
+MOST_STEPS = 16
 MOST_COMPARED = 200  # families, whose setups are compared three at a time
 
 
@@ -33,7 +34,10 @@ def needs_season(resolved: ResolvedInstance) -> bool:
 
 
 def with_season(shop: Shop, resolved: ResolvedInstance, families: Mapping[str | None, int]) -> Shop:
-    """The shop holds all the instance's jobs and lines, and after them perhaps the place of the declined jobs."""
+    """Give a plain shop its season.
+
+    It must hold all the instance's jobs and lines, and after them perhaps the place of the declined jobs.
+    """
     season = plain_season(shop, resolved.handover, resolved.grain)._replace(anticipatory=resolved.anticipatory)
     real = season.timelines[: len(resolved.lines)]
     for key in ("setup_factor", "setup_cost"):
@@ -50,45 +54,44 @@ def with_season(shop: Shop, resolved: ResolvedInstance, families: Mapping[str | 
         season = _with_planned_places(season, resolved)
     if resolved.handover is None and resolved.slots and real["setup_cost"].any():
         season = season._replace(shortcut=_shortcut(shop.setups[:-1]))
-    windows, latest = (
-        np.zeros((len(resolved.jobs), len(calendars)), WINDOW),
-        np.array([job.latest_end for job in resolved.jobs]),
-    )
+    windows = np.zeros((len(resolved.jobs), len(calendars)), WINDOW)
+    latest = np.array([job.latest_end for job in resolved.jobs])
     for column, line in zip(windows.T, calendars, strict=True):
         column["release"] = open_times(season, line, shop.jobs["release"])
         column["latest_end"] = open_times(season, line, latest) + slack_at(season, line, latest)
     lines = shop.lines.copy()
     lines["ready"] = open_times(season, np.arange(len(lines)), lines["ready"])
-    shop = shop._replace(
-        lines=lines, season=season._replace(windows=windows, corners=_corners(shop, season, calendars))
-    )
+    season = season._replace(windows=windows, corners=_corners(shop, season, calendars))
+    shop = shop._replace(lines=lines, season=season)
     return _with_fixed_jobs(shop, resolved, families) if resolved.fixed_jobs else shop
 
 
 def _shortcut(setups: Floats) -> float:
+    """Return the most setup time that a job between two others can save, or more where families are many."""
     if setups.shape[1] > MOST_COMPARED:
         return float(setups.max())
     return max(0.0, *(float((setups - setups[:, at, None] - setups[at]).max()) for at in range(setups.shape[1])))
 
 
 def _with_planned_places(season: Season, resolved: ResolvedInstance) -> Season:
-    """Changes the salvages and the timelines."""
+    """Return the season with its planned places. Its salvages and timelines are changed in place."""
     planned = np.zeros(len(resolved.jobs), PLANNED)
     planned["line"] = [resolved.line_index.get(job.planned_line or "", -1) + 1 for job in resolved.jobs]
     planned["start"] = [np.nan if job.planned_start is None else job.planned_start for job in resolved.jobs]
-    planned["cost"], planned["earliest"], planned["latest"] = (
-        resolved.move_cost * (planned["line"] > 0),
-        -np.inf,
-        np.inf,
-    )
+    planned["cost"] = np.where(planned["line"] > 0, resolved.move_cost, 0.0)
+    planned["earliest"] = -np.inf
+    planned["latest"] = np.inf
     if resolved.move_cost:
         numbers = planned["line"][planned["line"] > 0]
         season.timelines["number"][numbers - 1] = numbers
         season.salvage[:] -= planned["cost"]
         timed = np.flatnonzero(np.isfinite(planned["start"] + resolved.move_tolerance))
-        lines, starts = planned["line"][timed].astype(int) - 1, planned["start"][timed]
-        first, last = starts - resolved.move_tolerance, starts + resolved.move_tolerance
-        slack, latest = slack_at(season, lines, last), open_times(season, lines, last)
+        lines = planned["line"][timed].astype(int) - 1
+        starts = planned["start"][timed]
+        first = starts - resolved.move_tolerance
+        last = starts + resolved.move_tolerance
+        slack = slack_at(season, lines, last)
+        latest = open_times(season, lines, last)
         closed = clock_times(season, lines, latest, STARTING) > last + slack  # such a start comes after the pause
         planned["earliest"][timed] = open_times(season, lines, first.clip(0)) - slack
         planned["latest"][timed] = latest + np.where(closed, -2 * slack, slack)
@@ -96,8 +99,9 @@ def _with_planned_places(season: Season, resolved: ResolvedInstance) -> Season:
 
 
 def _corners(shop: Shop, season: Season, calendars: list[int]) -> Floats:
-    """A shorter curve is filled up with steps that never come."""
-    jobs, firsts = shop.jobs, shop.step_at[:, 0].astype(int)
+    """Build `Season.corners`. A shorter curve is filled up with steps that never come."""
+    jobs = shop.jobs
+    firsts = shop.step_at[:, 0].astype(int)
     lasts = np.append(firsts[1:], len(shop.yield_steps)) - 1
     steps = int((lasts - firsts).max())
     if steps > MOST_STEPS or len(jobs) * len(calendars) * (1 + steps) > MOST_CORNERS:
@@ -111,16 +115,21 @@ def _corners(shop: Shop, season: Season, calendars: list[int]) -> Floats:
 
 
 def _with_hours(season: Season, resolved: ResolvedInstance, calendars: list[int]) -> Season:
-    """Changes the timelines of the lines that are the first of their calendars."""
+    """Return the season with its weekly spans. The timeline of each calendar's first line is changed in place."""
     spans: list[tuple[float, float, float]] = []
     for calendar, line in enumerate(calendars):
-        own, weekly = season.timelines[line], resolved.lines[line].weekly
+        own = season.timelines[line]
+        weekly = resolved.lines[line].weekly
         opened = [0.0, *accumulate(end - start for start, end in weekly)]
-        own["calendar"], own["first_span"], own["stop_span"] = calendar, len(spans), len(spans) + len(weekly)
+        own["calendar"] = calendar
+        own["first_span"] = len(spans)
+        own["stop_span"] = len(spans) + len(weekly)
         spans += [(start, end - start, before) for (start, end), before in zip(weekly, opened, strict=False)]
         if weekly:
-            own["week"], own["weeks_per_time"] = resolved.week, 1 / resolved.week
-            own["open_per_week"], own["weeks_per_open"] = opened[-1], 1 / opened[-1]
+            own["week"] = resolved.week
+            own["weeks_per_time"] = 1 / resolved.week
+            own["open_per_week"] = opened[-1]
+            own["weeks_per_open"] = 1 / opened[-1]
     return season._replace(spans=np.array(spans, SPAN))
 
 
@@ -132,24 +141,29 @@ def _with_changes(season: Season, resolved: ResolvedInstance, calendars: list[in
     starts, ahead = np.array(resolved.clock_changes).T
     for at, (line, own) in enumerate(zip(lines, rows, strict=True)):
         before, after = (open_times(season, line, starts + side) for side in (np.append(0.0, ahead[:-1]), ahead))
-        own["start"], own["ahead"], own["gained"] = starts, ahead, np.cumsum(before - after)
+        own["start"] = starts
+        own["ahead"] = ahead
+        own["gained"] = np.cumsum(before - after)
         own["reached"] = after + own["gained"]
-        season.timelines[line]["first_change"], season.timelines[line]["stop_change"] = (
-            at * len(own),
-            (at + 1) * len(own),
-        )
+        season.timelines[line]["first_change"] = at * len(own)
+        season.timelines[line]["stop_change"] = (at + 1) * len(own)
     return season._replace(changes=rows.ravel())
 
 
 def _with_closures(season: Season, resolved: ResolvedInstance, calendars: list[int]) -> Season:
-    every, count = [season.closures], 0
+    every = [season.closures]
+    count = 0
     for line in calendars:
         clock = np.array(resolved.lines[line].closures, float).reshape(-1, 2)
-        by_hours, rows = open_times(season, line, clock), np.zeros(len(clock), CLOSURE)
-        rows["start"], rows["length"] = by_hours[:, 0], by_hours[:, 1] - by_hours[:, 0]
-        rows["lost"], rows["slack"] = np.cumsum(rows["length"]), slack_at(season, line, clock[:, 0])
+        by_hours = open_times(season, line, clock)
+        rows = np.zeros(len(clock), CLOSURE)
+        rows["start"] = by_hours[:, 0]
+        rows["length"] = by_hours[:, 1] - by_hours[:, 0]
+        rows["lost"] = np.cumsum(rows["length"])
+        rows["slack"] = slack_at(season, line, clock[:, 0])
         rows["reached"] = rows["start"] - np.append(0.0, rows["lost"])[:-1]
-        season.timelines[line]["first_closure"], season.timelines[line]["stop_closure"] = count, count + len(rows)
+        season.timelines[line]["first_closure"] = count
+        season.timelines[line]["stop_closure"] = count + len(rows)
         every.append(rows)
         count += len(rows)
     return season._replace(closures=np.concatenate(every))
@@ -157,7 +171,8 @@ def _with_closures(season: Season, resolved: ResolvedInstance, calendars: list[i
 
 def _with_fixed_jobs(shop: Shop, resolved: ResolvedInstance, families: Mapping[str | None, int]) -> Shop:
     placed = [(at, job) for at, line in enumerate(resolved.lines) for job in resolved.fixed_jobs.get(line.name, ())]
-    lines, rows = np.array([line for line, _ in placed]), np.zeros(len(placed), RESERVATION)
+    lines = np.array([line for line, _ in placed])
+    rows = np.zeros(len(placed), RESERVATION)
     rows["start"] = open_times(shop.season, lines, np.array([job.fixed_start for _, job in placed]))
     rows["end"] = rows["start"] + [job.duration_on(resolved.lines[line]) for line, job in placed]
     rows["into"] = rows["out"] = [families[job.family] for _, job in placed]

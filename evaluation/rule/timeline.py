@@ -30,6 +30,7 @@ def reservation_after(season: Season, line: int, time: float) -> int:
 
 
 def reservations_on(shop: Shop, line: int) -> Array:
+    """Return the line's RESERVATIONs, in order of time."""
     if shop.season is None:
         return np.zeros(0, RESERVATION)
     own = shop.season.timelines[line]
@@ -52,9 +53,12 @@ def only_times_count(shop: Shop, line: int) -> bool:
 
 
 def plain_season(shop: Shop, handover: float | None, grain: float) -> Season:
-    """One under which the shop's jobs run as they do by the plain rule."""
-    timelines, windows = np.zeros(len(shop.lines), TIMELINE), np.zeros((len(shop.jobs), 1), WINDOW)
-    timelines["setup_factor"], windows["release"][:, 0], windows["latest_end"] = 1, shop.jobs["release"], np.inf
+    """Return a season under which the shop's jobs run as they do by the plain rule."""
+    timelines = np.zeros(len(shop.lines), TIMELINE)
+    windows = np.zeros((len(shop.jobs), 1), WINDOW)
+    timelines["setup_factor"] = 1
+    windows["release"][:, 0] = shop.jobs["release"]
+    windows["latest_end"] = np.inf
     corners = np.zeros((len(shop.jobs), 1, 0))
     nothing = [np.zeros(0, kind) for kind in (PLANNED, SPAN, CLOCK_CHANGE, CLOSURE, RESERVATION)]
     salvage = np.full(len(shop.jobs), -np.inf)
@@ -70,15 +74,17 @@ def _season_booking_end(shop: Shop, line: int, free: float, used: bool) -> float
 @in_season(_season_booking_end)
 @step
 def booking_end(shop: Shop, line: int, free: float, used: bool) -> float:
-    """On the clock, until when a line is booked after a schedule that leaves it `free`, and may not have used it."""
+    """The time on the clock until which a line is booked, after a schedule that leaves it `free` then.
+
+    The schedule may not have `used` the line at all.
+    """
     return free if used else float(shop.lines[line]["booked_until"])
 
 
 def booking_ends(shop: Shop, lines: Ints | int, free: Floats, used: Bools) -> Floats:
-    """The same for many schedules."""
+    """Return the `booking_end` of each of many schedules."""
     if shop.season is not None:
         used = used & (free > shop.lines["ready"][lines])  # a job that misses its latest end uses nothing
-    ends: Floats = np.maximum(
-        np.where(used, clock_times(shop.season, lines, free, ENDING), 0), shop.lines["booked_until"][lines]
-    )
+    own = np.where(used, clock_times(shop.season, lines, free, ENDING), 0)
+    ends: Floats = np.maximum(own, shop.lines["booked_until"][lines])
     return ends

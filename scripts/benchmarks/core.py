@@ -1,4 +1,4 @@
-"""The evaluator, the main command, and loading."""
+"""Benchmarks of the evaluator, of `compare` on small and large seasons, and of a proof."""
 
 import statistics
 import tempfile
@@ -15,9 +15,12 @@ def plain_profits(data: dict, order: list[int], locations: list[int]) -> dict[st
     steps = data["yield"]
     ends = [step["from"] for step in steps[1:]] + [float("inf")]
     curve = [(step["from"], end, step["rate"]) for step, end in zip(steps, ends, strict=True)]
-    free, family, profits = [0.0] * len(data["lines"]), [None] * len(data["lines"]), {}
+    free = [0.0] * len(data["lines"])
+    family = [None] * len(data["lines"])
+    profits = {}
     for index in order:
-        job, at = data["jobs"][index], locations[index]
+        job = data["jobs"][index]
+        at = locations[index]
         line = data["lines"][at]
         start = free[at] + (0 if family[at] in (None, job["family"]) else data["setup"])
         end = start + job["duration"]
@@ -27,13 +30,16 @@ def plain_profits(data: dict, order: list[int], locations: list[int]) -> dict[st
         cost = line["cost"] * (job["duration"] if "owner" in line else output)
         profit = data["price"] * output - cost - data["penalty"] * max(0, end - job["due"])
         profits[job["company"]] = profits.get(job["company"], 0) + profit
-        free[at], family[at] = end, job["family"]
+        free[at] = end
+        family[at] = job["family"]
     return profits
 
 
 def evaluator() -> None:
-    instance, rng = coopsched.load(season("5x20")), np.random.default_rng(0)
-    pricer, data = coopsched.Evaluator(instance), instance.to_dict()
+    instance = coopsched.load(season("5x20"))
+    rng = np.random.default_rng(0)
+    pricer = coopsched.Evaluator(instance)
+    data = instance.to_dict()
     orders = np.array([rng.permutation(100) for _ in range(1000)])
     locations = (rng.random((1000, *pricer.allowed.shape)) + pricer.allowed).argmax(axis=2)
     lists = list(zip(orders.tolist(), locations.tolist(), strict=True))

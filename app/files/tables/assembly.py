@@ -20,12 +20,18 @@ _FOR_LINES = ("own_cost", "shared_cost", "own_speed", "shared_speed", "shared_li
 
 
 class Assembly:
+    """Joins the rows of a season's tables into an instance's data, and keeps the cell that each value came from."""
+
     def __init__(self, path: Path, tables: dict[str, Records], given: dict[str, Given], findings: Findings) -> None:
-        self.path, self.tables, self.given, self.findings = path, tables, given, findings
+        self.path = path
+        self.tables = tables
+        self.given = given
+        self.findings = findings
         self.places: dict[KeyPath, tuple[Records, int | None, str | None]] = {}
         self.family = Spelling("family")
 
     def locate(self, path: KeyPath) -> str:
+        """Name the cell or the setting that a value of the data came from."""
         for length in range(len(path), 0, -1):
             if (place := self.places.get(path[:length])) is not None:
                 records, row, key = place
@@ -37,10 +43,11 @@ class Assembly:
         return str(self.path)
 
     def data(self, values: Data, rows: dict[str, list[Data]]) -> Data:
-        """`values` are the settings, and `rows` those of each other table."""
+        """Return the instance's data, from the `values` of the settings and the `rows` of each other table."""
         data = {key: value for key, value in values.items() if key not in STAND_INS and value is not None}
         data.setdefault("name", self.path.resolve().stem.strip() or "instance")
-        jobs, lines = rows["jobs"], rows.get("lines", [])
+        jobs = rows["jobs"]
+        lines = rows.get("lines", [])
         for name, records in (("jobs", jobs), ("lines", lines)):
             self.places |= {(name, row): (self.tables[name], row, None) for row in range(len(records))}
         if missing := [key for key in ("name", "company") if key not in self.tables["jobs"].columns]:
@@ -64,13 +71,13 @@ class Assembly:
             data["yield"] = values["yield"]
         data |= {"lines": lines, "jobs": jobs}
         self._check(data, company.quoted | self.family.quoted)
-        for record, key in [*((data, key) for key in ("price", "penalty")), *_costs_and_speeds(lines)]:
-            if record.get(key) == DEFAULT:
-                del record[key]
+        _drop_defaults(data, "price", "penalty")
+        for one in lines:
+            _drop_defaults(one, "cost", "speed")
         return data
 
     def _check(self, data: Data, quoted: set[str]) -> None:
-        """Nothing that the money depends on is left to a default, and no name may be a slip for another."""
+        """Refuse money that is left to a default, and a name that may be a slip for another."""
         for path, cause in unstated(data):
             self.findings.doubt(self.locate(path), cause)
         for path, names, cause in slips(data):
@@ -80,18 +87,16 @@ class Assembly:
             note(f"{self.path}: no line has a speed, so each takes one unit of time for each unit of volume")
 
     def _usual_lines(self, values: Data, companies: list[Any]) -> list[Data]:
-        """One for each company, and a subcontractor's."""
+        """Make the lines of a season without a table of them: one for each company, and the subcontractor's."""
         count = values.get("shared_lines", 1)
         if not isinstance(count, int) or not 0 <= count <= LIMITS["lines"]:
-            self.findings.refuse(
-                self.given["shared_lines"].place, f"must be a whole number from 0 to {LIMITS['lines']}"
-            )
+            cause = f"must be a whole number from 0 to {LIMITS['lines']}"
+            self.findings.refuse(self.given["shared_lines"].place, cause)
             count = 1
         own, shared = ({key: values.get(f"{kind}_{key}") for key in ("cost", "speed")} for kind in ("own", "shared"))
         if own["cost"] is None and shared["cost"] is None:
-            note(
-                f"{self.path}: there is no table of lines, and no own_cost or shared_cost, so processing costs nothing"
-            )
+            cause = "there is no table of lines, and no own_cost or shared_cost"
+            note(f"{self.path}: {cause}, so processing costs nothing")
         names = ["Subcontractor"] if count == 1 else [f"Subcontractor {at + 1}" for at in range(count)]
         owned = [{"name": name, "owner": name, **own} for name in dict.fromkeys(companies)]
         return owned + [{"name": name, **shared} for name in names]
@@ -112,13 +117,15 @@ class Assembly:
     def _put(self, into: Data, path: KeyPath, value: object, place: tuple[Records, int, str]) -> None:
         if path[-1] in into:
             self.findings.refuse(place[0].locate(*place[1:]), "this is given twice")
-        into[str(path[-1])], self.places[path] = value, place
+        into[str(path[-1])] = value
+        self.places[path] = place
 
     def _durations(self, rows: list[Data], jobs: list[Data], line: Spelling) -> None:
         index = {job.get("name"): at for at, job in enumerate(jobs)}
         job = Spelling("job", index)
         for row, record in self._whole("durations", rows, "job", "line", "duration"):
-            table, at = self.tables["durations"], index.get(job(record["job"]))
+            table = self.tables["durations"]
+            at = index.get(job(record["job"]))
             if at is None:
                 self.findings.refuse(table.locate(row, "job"), f"unknown job {quote(record['job'])}")
                 continue
@@ -129,7 +136,8 @@ class Assembly:
     def _closures(self, rows: list[Data], lines: list[Data], line: Spelling) -> None:
         index = {name: at for at, one in enumerate(lines) if isinstance(name := one.get("name"), str)}
         for row, record in self._whole("closures", rows, "line", "from", "to"):
-            table, name = self.tables["closures"], line(record.pop("line"))
+            table = self.tables["closures"]
+            name = line(record.pop("line"))
             if name not in index:
                 self.findings.refuse(table.locate(row, "line"), unknown("line", name, index))
                 continue
@@ -157,13 +165,17 @@ class Assembly:
         for row, record in self._whole("yield", rows):
             family = self.family(record.pop("family", None))
             path: KeyPath = ("yield",) if family is None else ("family_yields", family)
-            steps = (data if family is None else data.setdefault("family_yields", {})).setdefault(str(path[-1]), [])
+            curves = data if family is None else data.setdefault("family_yields", {})
+            steps = curves.setdefault(str(path[-1]), [])
             self.places[*path, len(steps)] = (self.tables["yield"], row, None)
             steps.append(record)
 
 
-def _costs_and_speeds(lines: list[Data]) -> Iterator[tuple[Data, str]]:
-    return ((line, key) for line in lines for key in ("cost", "speed"))
+def _drop_defaults(record: Data, *keys: str) -> None:
+    """Take out those of the keys whose cell asks for the default."""
+    for key in keys:
+        if record.get(key) == DEFAULT:
+            del record[key]
 
 
 def _column(rows: list[Data], key: str) -> list[Any]:
@@ -176,12 +188,11 @@ def _respell(rows: list[Data], **spellings: Spelling) -> None:
 
 
 def _tell_jobs_apart(jobs: list[Data]) -> None:
+    """Put its company before every job's name, if two companies use the same one."""
     named = [job for job in jobs if isinstance(job.get("name"), str) and isinstance(job.get("company"), str)]
     owners = Counter(name for name, _ in {(job["name"], job["company"]) for job in named})
     if max(owners.values(), default=0) > 1:
         for job in named:
             job["name"] = f"{job['company']}-{job['name']}"
-        note(
-            "Companies use the same job names, so each job is named with its company",
-            f"as in {quote(named[0]['name'])}",
-        )
+        words = "Companies use the same job names, so each job is named with its company"
+        note(words, f"as in {quote(named[0]['name'])}")

@@ -40,7 +40,7 @@ def read_cell(cell: Any, kind: str, habits: Habits, in_percent: bool = False) ->
 
 
 def each_once(read: Callable[[Any], Any], cells: list[Any]) -> list[Any]:
-    """What `read` makes of each cell of a column. Most texts stand in it many times, and are read only once."""
+    """Apply `read` to each cell of a column. Most texts stand in it many times, and are read only once."""
     of_text = cache(read)
     return [None if cell is None else of_text(cell) if type(cell) is str else read(cell) for cell in cells]
 
@@ -62,13 +62,14 @@ def _number(cell: Any, kind: str, habits: Habits, in_percent: bool) -> object:
 def _text(cell: Any, kind: str) -> object:
     if isinstance(cell, date | time | timedelta):
         what = "text such as Mon-Fri 6-22" if kind == "hours" else "a name"
-        return Unreadable(
-            f"must be {what}, but the spreadsheet made it the date or time {cell}; format the cell as text"
-        )
+        cause = f"must be {what}, but the spreadsheet made it the date or time {cell}"
+        return Unreadable(f"{cause}; format the cell as text")
     if isinstance(cell, list | tuple):
         return cell
     try:
         text = read_name(cell)
     except ValueError as error:
         return Unreadable(str(error))
-    return list_from_cell(text) if kind == "list" else caseless(text) if kind == "word" else from_cell(text)
+    if kind == "list":
+        return list_from_cell(text)
+    return caseless(text) if kind == "word" else from_cell(text)

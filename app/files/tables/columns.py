@@ -21,7 +21,9 @@ from coopsched.files.tables.values import Habits
 def note_units(records: Records, conversion: Conversion) -> None:
     """Tell the conversion of each unit that some number of the table has, and of numbers that have none."""
     for key in (key for key in records.columns if records.fields[key].kind in NUMERIC):
-        column, heading, first_rows = records.fields[key], records.units[key], dict[str, int]()
+        column = records.fields[key]
+        heading = records.units[key]
+        first_rows = dict[str, int]()
         for row, cell in enumerate(records.cells(key)):
             if cell is not None and cell not in column.words:
                 first_rows.setdefault(unit_of_cell(cell, heading), row)
@@ -42,10 +44,13 @@ def read_rows(records: Records, habits: Habits, conversion: Conversion) -> list[
 
 
 def _values(records: Records, key: str, habits: Habits, conversion: Conversion) -> list[Any]:
-    column, heading, cells = records.fields[key], records.units[key], records.cells(key)
+    column = records.fields[key]
+    heading = records.units[key]
+    cells = records.cells(key)
     if column.kind not in NUMERIC:
         return [_unless_error(cell, records, habits) or read_cell(cell, column.kind, habits) for cell in cells]
-    unit, as_stored = read_unit(heading) or Unit(), conversion.findings.stored_format_1
+    unit = read_unit(heading) or Unit()
+    as_stored = conversion.findings.stored_format_1
     if column.kind == "moment" and unit.seconds is None:
         place = records.locate(None, key)
         cells = each_once(lambda cell: as_date(cell, habits.start, conversion.seconds, place, as_stored), cells)
@@ -65,14 +70,14 @@ def _values(records: Records, key: str, habits: Habits, conversion: Conversion) 
 
 
 def _unless_error(cell: object, records: Records, habits: Habits) -> Unreadable | None:
-    """In text, a spreadsheet's error looks like a name."""
+    """Return a fault if a CSV cell holds a spreadsheet's error, which in text looks like a name."""
     if records.is_text and isinstance(cell, str) and not habits.errors_are_names and ERROR_TEXT.fullmatch(cell):
         return Unreadable(f"the cell holds the error {cell}; {AS_WRITTEN}")
     return None
 
 
 def _check_per_cent(records: Records, key: str, values: list[Any], conversion: Conversion) -> None:
-    """Under a heading in per cent, 0.95 is more likely a share than a loss of over 99%."""
+    """Refuse 0.95 under a heading in per cent, as it is more likely a share than a loss of over 99%."""
     for row, (cell, value) in enumerate(zip(records.cells(key), values, strict=True)):
         shown = isinstance(cell, Percentage) or number_and_unit(cell)[1]
         if not shown and isinstance(value, float) and 0 < value <= 0.01:

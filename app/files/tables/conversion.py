@@ -25,7 +25,7 @@ _PACE = Measure(0, -1, 1)  # a speed the other way round
 
 @dataclass
 class Conversion:
-    """Every unit is noted, then the season's own are settled, and only then are values converted."""
+    """Converts numbers to the season's units. Call `note` for every unit, then `settle`, and only then `converted`."""
 
     findings: Findings
     seconds: int | None = None
@@ -42,7 +42,7 @@ class Conversion:
     _without_volume: list[str] = field(default_factory=list)
 
     def state(self, time_unit: object, currency: object) -> None:
-        """The settings that name the season's own units."""
+        """Take the settings that name the season's own units."""
         self.seconds = unit_seconds(time_unit) if isinstance(time_unit, str) else None
         self._converts_time = self.seconds is not None
         if isinstance(currency, str):
@@ -50,7 +50,7 @@ class Conversion:
             self._named_first["money"] = f"the currency is {quote(currency)}"
 
     def note(self, text: str, column: Field, place: str) -> None:
-        """The unit of some values of a column. It is empty if they have none."""
+        """Check and remember the unit of some values of a column. The text is empty if they have none."""
         unit = read_unit(text)
         if unit is None or not fits(unit, column):
             expected = _EXAMPLES.get(column.measure, "per cent" if column.kind == "rate" else "no unit")
@@ -59,7 +59,8 @@ class Conversion:
             return
         self._note_currency(unit, text, place)
         if unit.seconds and self.seconds is None:
-            self.seconds, self._named_first["time"] = unit.seconds, text
+            self.seconds = unit.seconds
+            self._named_first["time"] = text
         elif unit.seconds and unit.seconds != self.seconds and not self._converts_time:
             cause = f"this is in {quote(text)}, but other times are in {quote(self._named_first['time'])}"
             self.findings.refuse(place, f"{cause}; use one unit for all, or give the setting time_unit to convert them")
@@ -82,13 +83,15 @@ class Conversion:
             cause = f"this is in {quote(text)}, but {self._named_first['money']}"
             self.findings.refuse(place, f"{cause}; money is never converted, so give all of it in one currency")
         elif not self.currencies:
-            self.currencies, self._named_first["money"] = unit.currencies, f"{place} is in {quote(text)}"
+            self.currencies = unit.currencies
+            self._named_first["money"] = f"{place} is in {quote(text)}"
 
     def settle(self) -> None:
         """Choose the unit of volume, in which every number without one is taken to be."""
         if not self._volumes:
             return
-        stated, named = self.volume is not None, list(self._volumes)
+        stated = self.volume is not None
+        named = list(self._volumes)
         of_jobs = [one for one in named if one in self._volumes_of_jobs]
         self.volume = self.volume or (TONNE if TONNE in of_jobs else (of_jobs or named)[0])
         advice = "name the unit of every volume, price, cost and speed, or give the setting volume_unit"
@@ -105,7 +108,7 @@ class Conversion:
             note(f"{self._without_volume[0]}: what names no unit of volume counts as {self._volumes[self.volume]} does")
 
     def check_title(self, text: str, place: str) -> None:
-        """A unit that a title or a label names must be the one that is used anyway."""
+        """Refuse a unit that a title or a label names, unless it is the one that is used anyway."""
         unit = read_unit(text)
         if unit is not None:
             self._note_currency(unit, text, place)
@@ -115,7 +118,7 @@ class Conversion:
         self.findings.refuse(place, cause)
 
     def converted(self, value: Any, text: str, column: Field) -> Any:
-        """A value in the season's units."""
+        """Return a column's value, whose unit is named by `text`, in the season's units."""
         unit = read_unit(text) or Unit()
         if isinstance(value, Elapsed):
             return self._elapsed(value, unit)
@@ -124,7 +127,8 @@ class Conversion:
         seconds: float | None = unit.seconds or self.seconds
         if column.is_work and self.has_shifts and self.working_day and seconds == DAY:
             seconds = self.working_day
-        numerator, denominator = float(value), 1.0
+        numerator = float(value)
+        denominator = 1.0
         if unit.measure == _PACE:
             if value <= 0:
                 return value

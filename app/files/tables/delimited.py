@@ -29,16 +29,17 @@ _SEPARATORS = ",;\t|"
 
 
 def table_name(path: Path) -> str:
-    """Windows hides endings, so people add a second."""
+    """Return a file's name without its ending, or the second ending that people add where Windows hides the first."""
     return re.sub(r"(?i)\.(csv|tsv|txt)$", "", path.stem)
 
 
 def text_sheet(path: Path, encoding: str | None) -> Sheet:
+    """Return a CSV file as a sheet. It is read only when its rows are asked for."""
     return Sheet(table_name(path), str(path), partial(_rows, path, encoding), is_text=True)
 
 
 def _decoded(path: Path, encoding: str | None) -> str:
-    """A byte order mark says most surely what the text is in, then the user, and else it is guessed."""
+    """Return a file's text, by its byte order mark, or else by the stated encoding, or else by a guess."""
     import chardet
 
     content = read_bytes(path)
@@ -57,7 +58,8 @@ def _decoded(path: Path, encoding: str | None) -> str:
 
 
 def _rows(path: Path, encoding: str | None, columns: Mapping[str, Field]) -> Iterator[Row]:
-    text, headings = _decoded(path, encoding).lstrip("\ufeff").rstrip("\x1a\0"), Headings(columns)
+    text = _decoded(path, encoding).lstrip("\ufeff").rstrip("\x1a\0")
+    headings = Headings(columns)
 
     def fit(separator: str) -> tuple[int, int]:
         with suppress(csv.Error):
@@ -71,12 +73,12 @@ def _rows(path: Path, encoding: str | None, columns: Mapping[str, Field]) -> Ite
     if text.count(separator) + text.count("\n") + text.count("\r") > MOST_SEPARATORS:
         raise InputError(f"{path}: the table is past the limit of {MOST_SEPARATORS:,} cells")
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    number, line = 0, 0
+    number = 0
+    line = 0
     try:
         for number, texts in enumerate(reader, 1):
-            if reader.line_num - line > 1 and any(
-                cell.count("\n") and cell.count(separator) > 2 * cell.count("\n") for cell in texts
-            ):
+            spans_lines = reader.line_num - line > 1
+            if spans_lines and any(0 < 2 * cell.count("\n") < cell.count(separator) for cell in texts):
                 raise InputError(f"{path}, row {number}: a quotation mark opens here and swallows the rows below")
             line = reader.line_num
             cells: list[object] = [unguarded(cell.strip()) or None for cell in texts]

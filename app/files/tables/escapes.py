@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
@@ -14,37 +15,40 @@ class Literal(str):
 
 
 def guarded(text: str) -> str:
-    """An apostrophe keeps a spreadsheet from running a CSV cell. Text that has one there already gets another."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula, even if it has one already."""
     return "'" + text if _FORMULA.match(text) else text
 
 
 def unguarded(text: str) -> str:
+    """Take off the apostrophe that `guarded` has put on."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def quoted(text: str) -> str:
+    """Return text as a JSON string. `_x` is escaped, as workbooks give `_x0041_` a meaning of its own."""
     return json.dumps(text, ensure_ascii=not text.isprintable()).replace("_x", "\\u005fx")
 
 
 def to_cell(text: str) -> str:
-    """Workbooks give `_x0041_` a meaning of its own."""
+    """Return text as a cell should hold it: in double quotes, if it would otherwise be read as something else."""
     plain = text.isprintable() and text == text.strip() and not text.startswith('"') and "_x0" not in text
     return text if plain and not isinstance(text, Literal) and not ERROR_TEXT.fullmatch(text) else quoted(text)
 
 
 def from_cell(text: str) -> str:
+    """Return a cell's text, as a `Literal` if it stands in double quotes."""
     if len(text) > 1 and text[0] == text[-1] == '"':
-        try:
+        with suppress(ValueError):
             return Literal(json.loads(text))
-        except ValueError:
-            pass
     return text
 
 
 def list_to_cell(names: list[str]) -> str:
+    """Join names into the text of one cell."""
     return "; ".join(quoted(name) if re.search('[;,|"]', name) else to_cell(name) for name in names)
 
 
 def list_from_cell(text: str) -> list[str]:
+    """Split a cell into names, at the semicolons, commas, bars and line ends that stand outside quotes."""
     parts = re.findall(r'\s*"(?:[^"\\]|\\.)*"|[^;,|\n]+', text)
     return [from_cell(part.strip()) for part in parts if part.strip()]

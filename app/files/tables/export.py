@@ -27,7 +27,7 @@ _WELCOME = (
 
 
 class _Unmistakable(float):
-    """1.125 could be read as 1125; 1.1250 cannot."""
+    """A number that is written so that its point cannot be a thousands mark: 1.125 as 1.1250."""
 
     def __repr__(self) -> str:
         text = float.__repr__(self)
@@ -37,7 +37,10 @@ class _Unmistakable(float):
 
 
 def instance_pages(instance: Instance, for_workbook: bool, ends_as_text: bool = False) -> list[Page]:
-    """With `ends_as_text`, due times are text, so that a date which is typed over one does not take on its 0:00."""
+    """Return an instance's tables, to be written.
+
+    With `ends_as_text`, due times are text, so that a date which is typed over one does not take on its 0:00.
+    """
     data = instance.to_dict()
     exact = _exact_names(data)
     for path, _ in list(unstated(data)):
@@ -46,10 +49,9 @@ def instance_pages(instance: Instance, for_workbook: bool, ends_as_text: bool = 
     start = read_iso(str(instance.season_start)) if instance.season_start else None
 
     def name_cell(name: str) -> str:
-        plain = (
-            name not in exact and name.casefold() not in (*NOTHING, *UNCLEAR) and not name.startswith(OWN_MARK + " ")
-        )
-        return name if plain else Literal(name)
+        if name in exact or name.casefold() in (*NOTHING, *UNCLEAR) or name.startswith(OWN_MARK + " "):
+            return Literal(name)
+        return name
 
     def cell(value: Any, key: str, column: Field) -> object:
         if isinstance(value, bool):
@@ -64,24 +66,28 @@ def instance_pages(instance: Instance, for_workbook: bool, ends_as_text: bool = 
             return f"+{_Unmistakable(value)!r}" if isinstance(value, float) else f"+{value}"
         return _Unmistakable(value) if isinstance(value, float) and not for_workbook else value
 
-    records, pages = dict(_records(data)), []
+    records = dict(_records(data))
+    pages = []
     for name, columns in TABLES.items():
         rows = [[cell(row.get(key), key, column) for key, column in columns.items()] for row in records.get(name, ())]
-        header, hints = list(columns), [column.hint for column in columns.values()]
+        header = list(columns)
+        hints = [column.hint for column in columns.values()]
         if name == "settings":
             rows = [[key, cell(data.get(key), key, column), column.hint] for key, column in SETTINGS.items()]
-            if (unit_seconds(instance.time_unit or "") or 0) >= DAY and any(
-                one.opening_hours for one in instance.lines
-            ):
+            counts_days = (unit_seconds(instance.time_unit or "") or 0) >= DAY
+            if counts_days and any(line.opening_hours for line in instance.lines):
                 rows.append(["working_day", 24, HABITS["working_day"].hint])
-            header, hints = [*header, "meaning"], [*hints, "This column is not read."]
+            header = [*header, "meaning"]
+            hints = [*hints, "This column is not read."]
         pages.append(Page(name, header, rows, hints))
     return [*pages, _help_page()] if for_workbook else pages
 
 
 def _exact_names(data: Data) -> set[str]:
     """The names that a reader would join, doubt or take for a label, unless they are quoted."""
-    jobs, lines, setups = data["jobs"], data["lines"], data.get("setups", {})
+    jobs = data["jobs"]
+    lines = data["lines"]
+    setups = data.get("setups", {})
     companies = [*data.get("companies", ()), *(job["company"] for job in jobs)]
     families = [*(job.get("family") for job in jobs), *(line.get("last_family") for line in lines), *setups]
     families.extend([*data.get("initial_setups", ()), *data.get("family_yields", ())])

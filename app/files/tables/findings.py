@@ -18,7 +18,7 @@ _NOTES: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 
 @contextmanager
 def taking_notes() -> Iterator[list[str]]:
-    """Gives the list that gathers the notes which are made meanwhile."""
+    """Gather the notes that are made within the block, in the list that it yields."""
     notes: list[str] = []
     token = _NOTES.set(notes)
     try:
@@ -29,7 +29,8 @@ def taking_notes() -> Iterator[list[str]]:
 
 def note(words: str, detail: str = "") -> None:
     """Tell what is skipped or assumed. Only `detail` may quote a cell, as other companies may see the words."""
-    notes, made = _NOTES.get(), Note.of(words, detail)
+    notes = _NOTES.get()
+    made = Note.of(words, detail)
     if notes is not None:
         if len(notes) == MOST_NOTES:
             made = Note.of("Further notes on reading are left out")
@@ -47,9 +48,10 @@ class Findings:
     ignored: set[str] = field(default_factory=set)
     """The folded names of the columns and tables that the user has called their own."""
     stored_format_1: bool = False
-    """Format 1 did not mark names and numbers that look like a slip, so there they count as they stand."""
+    """Whether the file has format 1, in which names and numbers that look like a slip count as they stand."""
 
     def refuse(self, place: str, cause: str) -> None:
+        """Keep a fault, for `check` to raise."""
         self.faults.append(f"{place}: {cause}")
 
     def doubt(self, place: str, cause: str) -> None:
@@ -60,6 +62,6 @@ class Findings:
             self.refuse(place, cause)
 
     def check(self, *more: str) -> None:
-        """Raise if there is any fault, of these or the earlier ones."""
+        """Raise InputError if there is any fault, among these or those kept so far."""
         if self.faults or more:
             raise InputError(*dict.fromkeys([*self.faults, *more]))

@@ -35,6 +35,7 @@ class Format(NamedTuple):
 
 @lru_cache(maxsize=1000)
 def read_format(code: str) -> Format:
+    """Tell what a workbook's number format shows."""
     bare = _ASIDE.sub("", _LITERAL.sub("", code)).lower()
     positive = code.partition(";")[0]
     signs = (one or other for one, other in _CURRENCY.findall(_LITERAL.sub("", positive)))
@@ -43,6 +44,7 @@ def read_format(code: str) -> Format:
 
 
 def shown_number(number: float, unit: str, percentage: bool) -> float:
+    """Mark a number as a `Percentage` or as `Measured`, if its cell shows it so."""
     if percentage:
         return Percentage(number)
     if not re.search(r"[^\W\d_]|[%$€£¥₺₹]", unit):
@@ -53,14 +55,14 @@ def shown_number(number: float, unit: str, percentage: bool) -> float:
 
 
 def number_and_unit(cell: object) -> tuple[object, str]:
-    """A cell without the unit that it shows or holds as text, and that unit."""
+    """Split a cell into its number, and the unit that it shows or holds as text."""
     if isinstance(cell, Measured):
         return whole_if_it_is(float(cell)), cell.unit
     return split_unit(cell) if isinstance(cell, str) and not cell.isdecimal() else (cell, "")
 
 
 def shown_time(value: datetime | timedelta, fraction_of_second: bool, clock: bool = True) -> date | timedelta:
-    """A cell holds days in floating point, which sums and typing leave a little off.
+    """Round a date or a span to the second, unless its cell shows more: a cell holds days, in floating point.
 
     Midnight in a cell that shows no `clock` is a date alone.
     """

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from difflib import SequenceMatcher
+from itertools import islice
 from typing import NamedTuple
 
 from coopsched.evaluation.instance.names import caseless
@@ -17,6 +18,8 @@ OWN_MARK = "#"
 
 
 class Heading(NamedTuple):
+    """The column that a heading means, and the unit that it names."""
+
     key: str
     unit: str = ""
 
@@ -27,6 +30,7 @@ def folded(heading: str) -> str:
 
 
 def in_brackets(heading: str) -> str:
+    """Return what a heading has in brackets."""
     return " ".join(_BRACKETS.findall(heading[:200])).strip()
 
 
@@ -50,12 +54,17 @@ class Headings:
             self.by_measure[TIME] = key
 
     def read(self, heading: object) -> Heading | None:
-        """From `Cost per tonne`, `cost (EUR/t)` or `volume_kg`: the longest name that leaves only a unit over."""
+        """Read a heading such as `Cost per tonne`, `cost (EUR/t)` or `volume_kg`; None if it is not known.
+
+        Its name is the longest beginning that leaves only a unit over.
+        """
         if not isinstance(heading, str) or heading.lstrip().startswith(OWN_MARK):
             return None
-        text, aside = unicodedata.normalize("NFKC", _BRACKETS.sub(" ", heading[:200])), in_brackets(heading)
+        text = unicodedata.normalize("NFKC", _BRACKETS.sub(" ", heading[:200]))
+        aside = in_brackets(heading)
         for word in reversed(list(_WORD.finditer(text))):
-            name, rest = text[: word.end()], text[word.end() :].strip(" _*#:.,-")
+            name = text[: word.end()]
+            rest = text[word.end() :].strip(" _*#:.,-")
             if not _NOT_IN_NAMES.search(name) and (key := self.keys.get(folded(name))) and read_unit(rest) is not None:
                 return Heading(key, f"{rest} {aside}".strip())
         if (unit := read_unit(f"{text} {aside}")) and (key := self.by_measure.get(unit.measure)):
@@ -64,7 +73,7 @@ class Headings:
 
     def count(self, cells: Iterable[object]) -> int:
         """How many different columns some cells name."""
-        return len({heading.key for _, cell in zip(range(200), cells, strict=False) if (heading := self.read(cell))})
+        return len({heading.key for cell in islice(cells, 200) if (heading := self.read(cell))})
 
     def nearest(self, heading: str) -> str | None:
         """The column that an unknown heading is probably meant to be."""

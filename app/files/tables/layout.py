@@ -11,21 +11,26 @@ class Measure(NamedTuple):
     time: int = 0
 
 
-MONEY, VOLUME, TIME = Measure(money=1), Measure(volume=1), Measure(time=1)
-PER_VOLUME, PER_TIME, SPEED = Measure(1, -1, 0), Measure(1, 0, -1), Measure(0, 1, -1)
+MONEY = Measure(money=1)
+VOLUME = Measure(volume=1)
+TIME = Measure(time=1)
+PER_VOLUME = Measure(1, -1, 0)
+PER_TIME = Measure(1, 0, -1)
+SPEED = Measure(0, 1, -1)
 
 
 class Field(NamedTuple):
     """A column or a setting."""
 
     kind: str
-    """One of name, number, span (of time), rate, moment, date, list, word, flag, hours and any."""
+    """How its cells are read: as name, number, span (of time), rate, moment, date, list, word, flag, hours or any."""
     hint: str = ""
+    """What the template says of the column."""
     also: str = ""
     """The other headings that mean it, with commas between them."""
     measure: Measure = Measure()
     is_work: bool = False
-    """It counts a line's open time, so its day is a working day."""
+    """Whether the column counts a line's open time, so that its day is a working day."""
     words: tuple[str, ...] = ()
     """The words that may stand in place of a value."""
 

@@ -19,12 +19,13 @@ _SIDES = {"from": "from", "before": "from", "previous": "from", "to": "to", "aft
 
 @dataclass
 class Matrix(Records):
-    """Each cell of a matrix is one of its rows."""
+    """A matrix of setups, as the table that has a row for each of its cells."""
 
     sheet_columns: list[int] = field(default_factory=list)
-    """The column in which each of those cells stands."""
+    """The column of the sheet in which each row's cell stands."""
 
     def locate(self, row: int | None = None, key: str | int | None = None) -> str:
+        """Name the cell that a row came from, or without a row the header."""
         if row is None:
             return f"{self.place}, row {self.header[0]}"
         return f"{self.place}, row {self.rows[row][0]}, column {column_letter(self.sheet_columns[row])}"
@@ -74,16 +75,16 @@ def _unit_of(corner: str) -> str:
 
 def _matrix(sheet: Sheet, above: list[Row], header: Row, rows: Iterator[Row], findings: Findings) -> Matrix:
     first = next(rows)
-    corner, names = _corner(first), header[1]
+    corner = _corner(first)
+    names = header[1]
     words = str(names[corner] or "")
     if (side := _side_of_rows(words)) is None:
         note(f"{sheet.place}: the matrix's rows are taken as the family before, and its columns as the one after")
     columns: Mapping[str, int] = {"to": 0, "from": 1} if side == "to" else {"from": 0, "to": 1}
     matrix = Matrix(sheet.place, header, _FIELDS, sheet.is_text, above, {**columns, "time": 2})
     matrix.units = {"from": "", "to": "", "time": _unit_of(words)}
-    own = {
-        at for at, name in enumerate(names) if at > corner and isinstance(name, str) and is_own(name, findings.ignored)
-    }
+    labels = {at: name for at, name in enumerate(names) if at > corner and isinstance(name, str)}
+    own = {at for at, name in labels.items() if is_own(name, findings.ignored)}
     for at in sorted(own):
         note(f"{matrix.locate()}, column {column_letter(at)}: the column {quote(names[at])} is skipped")
     for number, cells in chain([first], rows):

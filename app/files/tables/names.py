@@ -19,7 +19,8 @@ class Spelling:
     """Names of one kind. Those that differ only in case or spacing are one, spelt as it was first."""
 
     def __init__(self, kind: str, names: Iterable[object] = ()) -> None:
-        self.kind, given = kind, [name for name in names if isinstance(name, str)]
+        self.kind = kind
+        given = [name for name in names if isinstance(name, str)]
         self.known = {str(name): str(name) for name in given}
         self.quoted = {str(name) for name in given if isinstance(name, Literal)}
         # Data tools write the name 7 as 7.0.
@@ -27,9 +28,13 @@ class Spelling:
         self.by_letters |= {caseless(name): name for name in reversed(self.known)}
 
     def __call__(self, name: Any) -> Any:
+        """Return a name, or each in a list, as it was first spelt. A name in quotes stays as it is."""
         if isinstance(name, list):
-            whole = [self.by_letters.get(caseless(", ".join(map(str, name))))] if len(name) > 1 else [None]
-            return whole if whole[0] and not all(one in self.known for one in name) else [self(one) for one in name]
+            # One name with a comma in it has been split, unless each of its parts is a name too.
+            whole = self.by_letters.get(caseless(", ".join(map(str, name)))) if len(name) > 1 else None
+            if whole and not all(one in self.known for one in name):
+                return [whole]
+            return [self(one) for one in name]
         if isinstance(name, Literal):
             self.quoted.add(str(name))
             return str(name)
@@ -56,8 +61,8 @@ def likely_the_same(names: Iterable[str]) -> Iterator[tuple[str, str]]:
     """
     first: dict[str, str] = {}
     for name in dict.fromkeys(names):
-        others = (first.setdefault(form, name) for form in _forms(name))
-        if other := next((one for one in list(others) if one != name), None):
+        others = [first.setdefault(form, name) for form in _forms(name)]
+        if other := next((one for one in others if one != name), None):
             yield name, other
 
 

@@ -15,7 +15,7 @@ from coopsched.files.tables.formats import shown_number, shown_time
 from coopsched.files.tables.grids import (
     MOST_COLUMNS,
     UNCALCULATED,
-    Layout,
+    Appearance,
     check_limits,
     error_cell,
     reading,
@@ -33,66 +33,72 @@ _DURATION = re.compile(r"(-?)P(?:0+Y)?(?:0+M)?(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)
 
 
 def ods_sheets(content: bytes, source: str) -> list[Sheet]:
+    """List the sheets of an .ods workbook. `source` names it in messages."""
     check_limits(content, source)
     with reading(source), zipfile.ZipFile(io.BytesIO(content)) as archive:
         root = fromstring(archive.read("content.xml"))
     unseen = root.iterfind(f".//{STYLE}table-properties[@{TABLE}display='false']/..")
-    hidden, sheets = {style.get(f"{STYLE}name") for style in unseen}, []
+    hidden = {style.get(f"{STYLE}name") for style in unseen}
+    sheets = []
     for table in root.iterfind(f"{OFFICE}body/{OFFICE}spreadsheet/{TABLE}table"):
         name = table.get(f"{TABLE}name", "")
         place = f"{source}: sheet {quote(name)}"
-        sheets.append(
-            Sheet(name, place, partial(_rows, table, table.get(f"{TABLE}style-name") in hidden, place), False)
-        )
+        is_hidden = table.get(f"{TABLE}style-name") in hidden
+        sheets.append(Sheet(name, place, partial(_rows, table, is_hidden, place), is_text=False))
     return sheets
 
 
 def _rows(table: Element, hidden: bool, place: str, _: Mapping[str, Field]) -> Iterator[Row]:
-    layout = Layout(hidden)
+    appearance = Appearance(hidden)
 
     def rows() -> Iterator[Row]:
-        number, at = 1, 0
+        number = 1
+        at = 0
         for column in table.iter(f"{TABLE}table-column"):
-            first, at = at, at + _count(column, "columns-repeated")
+            first = at
+            at = at + _count(column, "columns-repeated")
             if column.get(f"{TABLE}visibility", "visible") != "visible":
-                layout.hide_columns(first, at)
+                appearance.hide_columns(first, at)
         for row in table.iter(f"{TABLE}table-row"):
-            cells, count = _cells(row, number, layout), _count(row, "rows-repeated")
+            cells = _cells(row, number, appearance)
+            count = _count(row, "rows-repeated")
             for same in range(number, number + count) if cells else ():
                 if row.get(f"{TABLE}visibility", "visible") != "visible":
-                    layout.hidden_rows.add(same)
+                    appearance.hidden_rows.add(same)
                 yield same, list(cells)
             number += count
 
-    return shown_rows(rows(), layout, place)
+    return shown_rows(rows(), appearance, place)
 
 
 def _count(element: Element, what: str) -> int:
     return max(1, int(element.get(f"{TABLE}number-{what}", 1)))
 
 
-def _cells(row: Element, number: int, layout: Layout) -> list[object]:
-    cells, at = list[object](), 0
+def _cells(row: Element, number: int, appearance: Appearance) -> list[object]:
+    cells = list[object]()
+    at = 0
     for cell in row:
-        value, count = _value(cell) if cell.tag == f"{TABLE}table-cell" else None, _count(cell, "columns-repeated")
+        value = _value(cell) if cell.tag == f"{TABLE}table-cell" else None
+        count = _count(cell, "columns-repeated")
         if value is not None and at < MOST_COLUMNS:
             cells += [None] * (at - len(cells)) + [value] * min(count, MOST_COLUMNS - at)
             last = number + _count(cell, "rows-spanned") - 1, at + _count(cell, "columns-spanned") - 1
             if last != (number, at):
-                layout.merge((number, at), last)
+                appearance.merge((number, at), last)
         at += count
     return cells
 
 
 def _value(cell: Element) -> object:
-    kind, text = cell.get(f"{OFFICE}value-type"), "\n".join(map(_text, cell.iterfind(f"{TEXT}p")))
+    kind = cell.get(f"{OFFICE}value-type")
+    text = "\n".join(map(_text, cell.iterfind(f"{TEXT}p")))
     if cell.get(f"{CALC}value-type") == "error" or (f"{TABLE}formula" in cell.attrib and ERROR_TEXT.fullmatch(text)):
         return error_cell(text)
     if kind in ("float", "currency", "percentage"):
         number = float(cell.attrib[f"{OFFICE}value"])
-        return shown_number(
-            whole_if_it_is(number), re.sub(r"[-+\u2212(]?[\d.,]*\d(.*\d)?\)?", " ", text[:100]), kind == "percentage"
-        )
+        unit = re.sub(r"[-+\u2212(]?[\d.,]*\d(.*\d)?\)?", " ", text[:100])  # what the cell shows beside the digits
+        return shown_number(whole_if_it_is(number), unit, kind == "percentage")
     fraction_of_second = bool(re.search(r":\d\d[.,]\d", text))
     if kind == "date":
         return shown_time(read_iso(cell.attrib[f"{OFFICE}date-value"]), fraction_of_second, clock=":" in text)

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.schema import FORMATS, LIMITS, Unreadable, other_format
 from coopsched.files.tables.cells import read_cell
-from coopsched.files.tables.finding import sheets_in
 from coopsched.files.tables.findings import Findings, note
 from coopsched.files.tables.headings import OWN_MARK, Headings, folded, is_own
 from coopsched.files.tables.layout import JOBS, PLAN
 from coopsched.files.tables.rows import check_titles, drop_other_rows
 from coopsched.files.tables.sheets import Records, read_records
+from coopsched.files.tables.sources import sheets_in
 from coopsched.files.tables.values import Habits, date_orders, decimal_marks
 
 # The other columns of an exported plan or work list. They follow from the plan, and say nothing more of it.
@@ -21,6 +21,8 @@ _DERIVED |= {"revenue", "cost", "setupcost", "movecost", "profit"}
 
 
 class PlanRow(NamedTuple):
+    """One job of a plan's table, with the places of its cells for messages."""
+
     line: str
     job: str
     company: str | None
@@ -32,12 +34,15 @@ class PlanRow(NamedTuple):
 
 
 class PlanTable(NamedTuple):
+    """A plan's rows in running order, with the regime and the booking order that its table states."""
+
     rows: list[PlanRow]  # in running order
     regime: str | None
     order: list[str] | None
 
 
 def read_plan_table(path: Path, regime: str | None, encoding: str | None) -> PlanTable:
+    """Read a plan from a CSV file, a folder or a workbook. `regime` picks among several plans there."""
     findings = Findings()
     records = _records(path, regime, encoding, findings)
     habits = Habits(
@@ -48,35 +53,35 @@ def read_plan_table(path: Path, regime: str | None, encoding: str | None) -> Pla
     check_titles(records, findings, habits)
     drop_other_rows(records, findings, habits)
     columns = {key: [read_cell(cell, PLAN[key].kind, habits) for cell in records.cells(key)] for key in PLAN}
-    findings.check(
-        *(f"{records.locate(row, key)}: {cause}" for key in PLAN for row, cause in _faults(key, columns[key]))
-    )
+    for key in PLAN:
+        for row, cause in _faults(key, columns[key]):
+            findings.refuse(records.locate(row, key), cause)
+    findings.check()
     stale = _edited_lines(columns)
     if stale and any(start is not None for key in ("start", "start_date") for start in columns[key]):
         note(f"{records.place}: jobs have changed lines, so the starts on those lines are worked out anew")
-    turns = {
-        company: turn for company, turn in zip(columns["company"], columns["turn"], strict=True) if company and turn
-    }
-    rows = [
-        PlanRow(
-            *(columns[key][row] for key in ("line", "job", "company", "family")),
-            *(records.locate(row, key) for key in ("line", "job")),
-            *(None if columns["line"][row] in stale else columns[key][row] for key in ("start", "start_date")),
-        )
-        for row in _running_order(records, columns)
-    ]
+    pairs = zip(columns["company"], columns["turn"], strict=True)
+    turns = {company: turn for company, turn in pairs if company and turn}
+    rows = []
+    for row in _running_order(records, columns):
+        line, job, company, family = (columns[key][row] for key in ("line", "job", "company", "family"))
+        starts = (None, None) if line in stale else (columns["start"][row], columns["start_date"][row])
+        places = records.locate(row, "line"), records.locate(row, "job")
+        rows.append(PlanRow(line, job, company, family, *places, *starts))
     return PlanTable(rows, next(filter(None, columns["regime"]), None), sorted(turns, key=turns.__getitem__) or None)
 
 
 def _running_order(records: Records, columns: dict[str, list[Any]]) -> list[int]:
-    """The rows by their positions; without those by their starts, if all have one; and else as they stand."""
-    lines, count = columns["line"], len(records.rows)
+    """Sort the rows by their positions; without those by their starts, if all have one; and else not at all."""
+    lines = columns["line"]
+    count = len(records.rows)
     keys: list[Any] = [math.inf if position is None else position for position in columns["position"]]
     by = "position"
     if "position" not in records.columns:
         for key in ("start_date", "start"):
             if any(all(isinstance(start, kind) for start in columns[key]) for kind in (str, int | float)):
-                keys, by = [start.replace(" ", "T") if isinstance(start, str) else start for start in columns[key]], key
+                keys = [start.replace(" ", "T") if isinstance(start, str) else start for start in columns[key]]
+                by = key
     rows = sorted(range(count), key=keys.__getitem__)
     places = [(line, key) for line, key in zip(lines, keys, strict=True) if key != math.inf]
     if len(set(places)) < len(places):
@@ -95,7 +100,8 @@ def _edited_lines(columns: dict[str, list[Any]]) -> set[str]:
         if position is not None and ((line, position) in seen or position != int(position)):
             edited.add(line)  # a job was put in between
         seen.add((line, position))
-    return {line for line in columns["line"] if folded(line) in set(map(folded, edited))} if edited else edited
+    spellings = set(map(folded, edited))
+    return {line for line in set(columns["line"]) if folded(line) in spellings}
 
 
 def _records(path: Path, regime: str | None, encoding: str | None, findings: Findings) -> Records:
@@ -115,18 +121,27 @@ def _records(path: Path, regime: str | None, encoding: str | None, findings: Fin
 
 
 def _account_for_column(records: Records, at: int, findings: Findings) -> None:
-    """Another column matters only if it may give the order or holds several plans: the season has the figures."""
-    text, place, cells = records.heading(at), records.locate(None, at), records.cells_at(at)
+    """Refuse an unread column that may give the order or holds several plans.
+
+    Any other cannot matter, as the season has the figures.
+    """
+    text = records.heading(at)
+    place = records.locate(None, at)
+    cells = records.cells_at(at)
     absent = Headings({key: field for key, field in PLAN.items() if key not in records.columns})
     counts = any(isinstance(read_cell(cell, "number", Habits()), int | float) for cell in cells)
     if folded(text) == "plan" and len(set(cells)) > 1:
         findings.refuse(place, "this table holds several plans; keep only the rows of one")
-    elif folded(text) in _DERIVED or Headings(JOBS).read(text):
         return
-    elif is_own(text, ()) or not (meant := absent.nearest(text) or (counts and "position" in absent.columns)):
+    if folded(text) in _DERIVED or Headings(JOBS).read(text):
+        return
+    meant = absent.nearest(text)
+    if not meant and counts and "position" in absent.columns:
+        meant = "position"
+    if not meant or is_own(text, ()):
         note(f"{place}: the column {quote(text)} is skipped")
     else:
-        advice = f"did you mean {'position' if meant is True else meant!r}? If not, put {OWN_MARK} before its heading"
+        advice = f"did you mean {meant!r}? If not, put {OWN_MARK} before its heading"
         findings.refuse(place, f"unknown column {quote(text)}; {advice}")
 
 

@@ -14,21 +14,22 @@ from coopsched.files.tables import settings
 from coopsched.files.tables.assembly import Assembly
 from coopsched.files.tables.cells import NUMERIC, read_cell
 from coopsched.files.tables.columns import note_units, read_rows
-from coopsched.files.tables.finding import account_for_other_tables, by_table, sheets_in, table_named
 from coopsched.files.tables.findings import Findings, note
 from coopsched.files.tables.layout import JOBS, TABLES
 from coopsched.files.tables.matrices import Matrix, as_matrix
 from coopsched.files.tables.rows import check_titles, drop_other_rows
 from coopsched.files.tables.sheets import Records, Sheet, account_for_other_columns, read_records
+from coopsched.files.tables.sources import account_for_other_tables, by_table, sheets_in, table_named
 from coopsched.files.tables.values import Habits, date_orders, decimal_marks
 
 _MOST_ROWS = {"jobs": LIMITS["jobs"], "lines": LIMITS["lines"], "settings": 1000, "closures": LIMITS["closures"]}
-_FIRST_HEADER = list(JOBS)[:11]  # of the release that wrote a name such as #N/A without quotes
+_FIRST_HEADER = list(JOBS)[:11]  # under this header, format 1 has a name such as #N/A without quotes
 
 
 def read_tables(path: Path, options: Mapping[str, Any]) -> tuple[Instance, str | None]:
-    """The instance, and the encoding that was stated for it."""
-    chosen, findings = settings.from_options(options), Findings()
+    """Read an instance from its tables, and return it with the encoding that was stated for it."""
+    chosen = settings.from_options(options)
+    findings = Findings()
     findings.ignored = settings.ignored(chosen)
     encoding = settings.word(chosen, "encoding")
     found, others = by_table(sheets_in(path, encoding), findings)
@@ -87,7 +88,7 @@ def _read_table(name: str, sheet: Sheet, findings: Findings) -> Records | None:
 
 
 def _check_beside(path: Path, findings: Findings) -> None:
-    """One file of a folder of tables is seldom meant alone."""
+    """Refuse or note a file that has other tables beside it, as one file of a folder is seldom meant alone."""
     beside = [name for name in TABLES if name != "jobs" and path.with_name(f"{name}{path.suffix}").is_file()]
     if path.is_file() and beside and table_named(path.stem) == "jobs":
         cause = f"{beside[0]}{path.suffix} lies beside it; name their folder to read both, or move this file away"
@@ -103,7 +104,8 @@ def _habits(tables: dict[str, Records], given: dict[str, settings.Given], findin
     for records in tables.values():
         for key in (key for key in records.columns if records.fields[key].kind == "moment"):
             moments += [records.units[key], *records.cells(key)]
-    stated, shown = settings.stated(given, "date_order"), date_orders(moments)
+    stated = settings.stated(given, "date_order")
+    shown = date_orders(moments)
     common = Habits(
         orders=dict.fromkeys("./-", stated) if stated else shown,
         literal_names=findings.stored_format_1,
@@ -114,8 +116,7 @@ def _habits(tables: dict[str, Records], given: dict[str, settings.Given], findin
         start = read_iso(str(read_cell(start_cell, "date", common)))
     habits = {}
     for name, records in tables.items():
-        numeric = (
-            cell for key in records.columns if records.fields[key].kind in NUMERIC for cell in records.cells(key)
-        )
+        keys = [key for key in records.columns if records.fields[key].kind in NUMERIC]
+        numeric = (cell for key in keys for cell in records.cells(key))
         habits[name] = common._replace(start=start, marks=settings.stated(given, "decimal") or decimal_marks(numeric))
     return habits

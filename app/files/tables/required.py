@@ -15,13 +15,14 @@ class Slip(NamedTuple):
 
     path: KeyPath
     names: tuple[str, ...]
-    """If one of these is quoted, it is meant."""
+    """The names in doubt. If one of them stands in quotes, it is meant."""
     cause: str
 
 
 def unstated(data: Data) -> Iterator[tuple[KeyPath, str]]:
     """Each value that is left to a default which nobody would mean by silence, with the cause."""
-    jobs, lines = data["jobs"], data["lines"]
+    jobs = data["jobs"]
+    lines = data["lines"]
     for key, needing in (("price", "every job"), ("penalty", "every job with a due time")):
         lacking = [at for at, job in enumerate(jobs) if key not in job and (key == "price" or "due" in job)]
         if lacking and key not in data:
@@ -40,8 +41,8 @@ def slips(data: Data) -> Iterator[Slip]:
     companies, families = (_first_rows(data["jobs"], key) for key in ("company", "family"))
     owners = _first_rows(data["lines"], "owner")
     listed = data["companies"] if isinstance(data.get("companies"), list) else []
-    homeless = [name for name in companies if name not in owners][:MOST_COMPANIES]
-    pairs = [*likely_the_same([*owners, *companies]), *longer_forms(homeless, list(owners)[:MOST_COMPANIES])]
+    without_line = [name for name in companies if name not in owners][:MOST_COMPANIES]
+    pairs = [*likely_the_same([*owners, *companies]), *longer_forms(without_line, list(owners)[:MOST_COMPANIES])]
     for name, other in pairs:
         if name in companies and not (name in listed and other in listed):
             yield Slip(("jobs", companies[name], "company"), (name, other), _alike("company", name, other))
@@ -49,7 +50,7 @@ def slips(data: Data) -> Iterator[Slip]:
 
 
 def _family_slips(data: Data, of_jobs: dict[str, int]) -> Iterator[Slip]:
-    """A family that no job has may be a slip for one that is spelt much alike, or for one that lacks its entry."""
+    """Yield the families that are spelt much like another, or that no job has while a job's family lacks an entry."""
     used: dict[str, KeyPath] = {name: ("jobs", at, "family") for name, at in of_jobs.items()}
     for name, at in _first_rows(data["lines"], "last_family").items():
         used.setdefault(name, ("lines", at, "last_family"))

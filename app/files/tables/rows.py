@@ -35,22 +35,23 @@ def is_prose(name: str) -> bool:
 
 
 def check_titles(records: Records, findings: Findings, habits: Habits) -> list[tuple[str, str]]:
-    """The rows over the header must be titles. Returns the units that they name, each with its place."""
+    """Refuse the rows over the header that are no titles, and return the units that titles name, with their places."""
     return [unit for row in records.above for unit in _check_title(records, row, findings, habits)]
 
 
 def drop_other_rows(records: Records, findings: Findings, habits: Habits) -> list[tuple[str, str]]:
-    """Leaves the rows that hold records. Returns the units that the others name, each with its place."""
+    """Drop the rows that hold no record, and return the units that those name, with their places."""
     units: list[tuple[str, str]] = []
-    totals, shapes, kept = _totals(records, findings, habits), _name_shapes(records), []
+    totals = _totals(records, findings, habits)
+    shapes = _name_shapes(records)
+    kept = []
     for row, (_, cells) in enumerate(records.rows):
         if row in totals:
             note(f"{records.locate(row)}: this row of totals is skipped")
             continue
         filled = [cell for cell in records.filled(cells).values() if not isinstance(cell, Merged)]
-        if not findings.stored_format_1 and all(
-            isinstance(cell, str) and cell.casefold() in NOTHING for cell in filled
-        ):
+        is_empty = all(isinstance(cell, str) and cell.casefold() in NOTHING for cell in filled)
+        if is_empty and not findings.stored_format_1:
             continue
         if filled and isinstance(filled[0], Struck):
             findings.refuse(records.locate(row), "this row is struck through; delete it, or take the stroke away")
@@ -66,8 +67,9 @@ def drop_other_rows(records: Records, findings: Findings, habits: Habits) -> lis
 def _check_title(
     records: Records, row: tuple[int, list[object]], findings: Findings, habits: Habits
 ) -> Iterator[tuple[str, str]]:
-    """A row over the header must be neither a record nor a setting."""
-    cells, place = row[1], f"{records.place}, row {row[0]}"
+    """Refuse a row over the header that is a record or a setting, and else yield the units that it names."""
+    cells = row[1]
+    place = f"{records.place}, row {row[0]}"
     values = {key: read_cell(cell, records.fields[key].kind, habits) for key, cell in records.filled(cells).items()}
     counted = [key for key in records.columns if records.fields[key].kind in NUMERIC and key != "value"]
     sound = len(values) > 1 and not any(isinstance(value, Unreadable) for value in values.values())
@@ -84,11 +86,12 @@ def _check_title(
 
 
 def _units_in(text: str) -> Iterator[str]:
-    """Those that a title names, as in `All weights in kg`."""
+    """Yield the units that a title names, as in `All weights in kg`."""
     for word in _UNIT_IN_WORDS.findall(text[:500]):
-        unit = read_unit(word)
-        is_unit = unit not in (None, Unit()) and (word.isupper() or not (unit and unit.currencies and word.isalpha()))
-        if is_unit or word.casefold() in _SCALES:
+        unit = read_unit(word) or Unit()
+        # A currency's code counts only in capitals, as "all" and "try" are codes too.
+        is_plain_word = bool(unit.currencies) and word.isalpha() and not word.isupper()
+        if (unit != Unit() and not is_plain_word) or word.casefold() in _SCALES:
             yield word
 
 
@@ -126,8 +129,14 @@ def _is_label(records: Records, row: int, cell: object, shapes: set[str], findin
 
 def _is_unsplit(text: str, shapes: set[str]) -> bool:
     """Whether a text is a record that was pasted with another separator, or with spaces."""
-    parts, words = re.split(r"[;|\t]|,(?! )", text), text.split()
-    values = parts[1:] if len(parts) > 2 else words[1:] if words and _shape(words[0]) in shapes else []
+    parts = re.split(r"[;|\t]|,(?! )", text)
+    words = text.split()
+    if len(parts) > 2:
+        values = parts[1:]
+    elif words and _shape(words[0]) in shapes:
+        values = words[1:]
+    else:
+        return False
     return any(re.fullmatch(r"\s*\d[\d.,]*\s*", value) for value in values)
 
 
@@ -137,9 +146,10 @@ def _totals(records: Records, findings: Findings, habits: Habits) -> set[int]:
     numbers = [key for key in records.columns if records.fields[key].kind in ("number", "span")]
     if not names:
         return set()
+    least = 2 if findings.stored_format_1 else 1  # format 1 may have written what looks like a total
     if "name" not in records.columns:  # a table of exceptions, whose records have more names
         rows = ((row, records.filled(cells)) for row, (_, cells) in enumerate(records.rows) if is_summary(cells[0]))
-        return {row for row, filled in rows if len(filled.keys() & names) == 1 < len(names) - findings.stored_format_1}
+        return {row for row, filled in rows if len(filled.keys() & names) == 1 and len(names) > least}
     values = [records.filled(cells) for _, cells in records.rows]
     for key in numbers:
         amounts = each_once(lambda cell: read_cell(cell, "number", habits), records.cells(key))
@@ -151,7 +161,7 @@ def _totals(records: Records, findings: Findings, habits: Habits) -> set[int]:
         named = [key for key in names if key in values[row] and not isinstance(values[row][key], Merged)]
         labelled = bool(named) and is_summary(values[row][named[0]])
         is_no_record = "name" not in named or ("company" in records.fields and "company" not in named)
-        if (labelled and is_no_record) or ((labelled or is_no_record) and summed > findings.stored_format_1):
+        if (labelled and is_no_record) or ((labelled or is_no_record) and summed >= least):
             sure.add(row)
         elif not is_no_record:
             cause = "this may be a row of totals or averages; if so, delete it, and"
@@ -192,7 +202,8 @@ class _Sum:
     """The numbers of some rows, added up."""
 
     def __init__(self) -> None:
-        self.count, self.totals = 0, defaultdict[str, float](float)
+        self.count = 0
+        self.totals = defaultdict[str, float](float)
         self.always: set[str] = set()  # the columns that each of the rows fills
 
     def add(self, row: Mapping[str, Any], numbers: Sequence[str]) -> None:

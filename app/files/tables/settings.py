@@ -24,13 +24,15 @@ _CHOICES = {"decimal": {"point": ".", "comma": ",", ".": ".", ",": ","}, "date_o
 
 
 class Given(NamedTuple):
+    """A setting as it was given: its cell, its place for messages, and the unit that it names."""
+
     cell: Any
     place: str
     unit: str = ""
 
 
 def _given(key: str, cell: Any, place: str, unit: str) -> Given:
-    """The unit that the value shows counts before that of the setting's name."""
+    """Keep a setting with its unit. The unit that the value shows counts before that of the setting's name."""
     if FIELDS[key].kind not in NUMERIC:
         return Given(cell, place)
     return Given(cell, place, unit_of_cell(cell, unit))
@@ -41,31 +43,36 @@ def unit_of_cell(cell: object, heading: str) -> str:
     own = number_and_unit(cell)[1]
     if not own or not heading:
         return own or heading
-    shown, usual = read_unit(own), read_unit(heading)
+    shown = read_unit(own)
+    usual = read_unit(heading)
     if shown and usual and shown.measure[1:] == (0, 0):
         return f"{own} {heading}"  # another currency than the heading's makes it a unit that is not known
     return own
 
 
 def from_options(options: Mapping[str, Any]) -> dict[str, Given]:
-    headings = {name: _HEADINGS.read(str(name)) for name in options}
-    if faults := [f"settings: {unknown('setting', name, FIELDS)}" for name, one in headings.items() if one is None]:
-        raise InputError(*faults)
-    return {
-        one.key: _given(one.key, options[name], f"the setting {name}", one.unit)
-        for name, one in headings.items()
-        if one
-    }
+    """Return the settings that `--set` or `load` gives, by their keys. An unknown one is refused."""
+    given = {}
+    findings = Findings()
+    for name, cell in options.items():
+        if heading := _HEADINGS.read(str(name)):
+            given[heading.key] = _given(heading.key, cell, f"the setting {name}", heading.unit)
+        else:
+            findings.refuse("settings", unknown("setting", name, FIELDS))
+    findings.check()
+    return given
 
 
 def from_table(table: Records, findings: Findings) -> dict[str, Given]:
+    """Return the settings of their table, by their keys."""
     given: dict[str, Given] = {}
     if not table.columns.keys() >= {"setting", "value"}:
         findings.refuse(table.locate(), "the settings need the two headings setting and value")
         return given
     rows = zip(table.cells("setting"), table.cells("value"), table.cells("unit"), strict=True)
     for row, (name, cell, unit) in enumerate(rows):
-        heading, place = _HEADINGS.read(str(name or "")), table.locate(row, "setting")
+        heading = _HEADINGS.read(str(name or ""))
+        place = table.locate(row, "setting")
         if cell is None:
             continue
         if heading is None and name is not None and is_own(str(name), findings.ignored):
@@ -116,7 +123,8 @@ def conversion_of(
         if conversion.volume is None:
             findings.refuse(given["volume_unit"].place, f"must be a unit such as t or kg, not {quote(name)}")
     if (day := given.get("working_day")) is not None:
-        hours, unit = read_cell(day.cell, "number", Habits()), read_unit(day.unit)
+        hours = read_cell(day.cell, "number", Habits())
+        unit = read_unit(day.unit)
         if isinstance(hours, int | float) and 0 < hours <= 24 and unit and unit.seconds in (None, 3600):
             conversion.working_day = 3600 * hours
         else:
@@ -147,6 +155,7 @@ def read_settings(given: Mapping[str, Given], habits: Habits, conversion: Conver
 
 
 def _curve(given: Given, habits: Habits, conversion: Conversion) -> list[dict[str, Any]]:
+    """Read the setting `yield`, as in `0:0.96,10:0.86`, as a list of steps."""
     parts = re.split(r"[;\s]+" if ";" in given.cell else r"[,\s]+", given.cell.strip())
     pairs = [part.split(":") for part in parts if part]
     if any(len(pair) != 2 for pair in pairs):

@@ -28,13 +28,17 @@ class Struck(str):
 
 @dataclass(frozen=True)
 class Sheet:
+    """A sheet of a workbook, or a CSV file, with its place for messages."""
+
     name: str
     place: str
-    rows: Callable[[Mapping[str, Field]], Iterator[Row]]  # those that hold anything; the columns help to split text
+    rows: Callable[[Mapping[str, Field]], Iterator[Row]]
+    """Gives the rows that hold anything. It takes the expected columns, which help to find a text's separator."""
     is_text: bool
 
 
 def column_letter(at: int) -> str:
+    """Return the letters by which a spreadsheet names a column, with 0 as A."""
     return (column_letter(at // 26 - 1) if at >= 26 else "") + chr(ord("A") + at % 26)
 
 
@@ -56,9 +60,11 @@ class Records:
     """The columns that hold something, and are not read."""
 
     def cells(self, key: str) -> list[object]:
+        """Return each row's cell in the column of this key; all None if the table lacks it."""
         return self.cells_at(self.columns.get(key))
 
     def cells_at(self, at: int | None) -> list[object]:
+        """Return each row's cell in the column with this number."""
         return [cells[at] if at is not None and at < len(cells) else None for _, cells in self.rows]
 
     def filled(self, cells: list[object]) -> dict[str, object]:
@@ -66,11 +72,12 @@ class Records:
         return {key: cells[at] for key, at in self.columns.items() if at < len(cells) and cells[at] is not None}
 
     def heading(self, at: int) -> str:
+        """Return the heading of the column with this number; empty if it has none."""
         cell = self.header[1][at] if at < len(self.header[1]) else None
         return "" if cell is None or isinstance(cell, Merged) else str(cell)
 
     def locate(self, row: int | None = None, key: str | int | None = None) -> str:
-        """Without a row, the header."""
+        """Name a row, or its cell in a column, for a message. Without a row it is the header's."""
         place = f"{self.place}, row {(self.header if row is None else self.rows[row])[0]}"
         at = key if isinstance(key, int) else self.columns.get(key or "")
         if at is None:
@@ -79,8 +86,12 @@ class Records:
 
 
 def read_records(sheet: Sheet, fields: Mapping[str, Field], most: int, findings: Findings) -> Records | None:
-    """None for an empty sheet. The columns that are not read are left for the caller to account for."""
-    rows, headings = sheet.rows(fields), Headings(fields)
+    """Find a sheet's header, and read up to about `most` rows under it; None if the sheet is empty.
+
+    The columns that are not read are left for the caller to account for.
+    """
+    rows = sheet.rows(fields)
+    headings = Headings(fields)
     head = list(islice(rows, TITLE_ROWS))
     if not head:
         if sheet.is_text:  # an export that failed leaves such a file
@@ -106,7 +117,8 @@ def _match_header(records: Records, headings: Headings, findings: Findings) -> N
         if folded(text) in findings.ignored or (heading := headings.read(text)) is None:
             continue
         if (first := records.columns.get(heading.key)) is not None:
-            other, hint = records.heading(first), ""
+            other = records.heading(first)
+            hint = ""
             if "deadline" in (folded(text), folded(other)):
                 hint = ". A hard deadline, past which a job is not run, is latest_end"
             cause = f"{quote(text)} and {quote(other)}, in column {column_letter(first)}, both mean {heading.key}"
@@ -118,8 +130,11 @@ def _match_header(records: Records, headings: Headings, findings: Findings) -> N
 
 
 def _read_rows(records: Records, rows: Iterable[Row], most: int, findings: Findings) -> None:
-    header, read, size = records.header[1], set(records.columns.values()), 0
-    width, unread = len(header), [at for at in range(len(header)) if at not in read]
+    header = records.header[1]
+    read = set(records.columns.values())
+    size = 0
+    width = len(header)
+    unread = [at for at in range(len(header)) if at not in read]
     for number, cells in rows:
         size += len(cells)
         if _is_marked(cells) and not findings.stored_format_1:
@@ -142,12 +157,12 @@ def _holds(cell: object) -> bool:
 
 
 def _is_marked(cells: list[object]) -> bool:
-    first = cells[0] if cells[0] is not None else next(cell for cell in cells if cell is not None)
+    first = next(cell for cell in cells if cell is not None)
     return isinstance(first, str) and first.startswith(f"{OWN_MARK} ")
 
 
 def _take_units_row(records: Records) -> None:
-    """A row of units may stand right under the header, or right over it."""
+    """Take out a row of units right under or over the header, and add them to the columns' own."""
     for rows, at in ((records.rows, 0), (records.above, -1)):
         filled = records.filled(rows[at][1]) if rows else {}
         texts = {key: str(cell).strip("()[]") for key, cell in filled.items() if cell != "-"}
@@ -162,10 +177,12 @@ def _take_units_row(records: Records) -> None:
 
 
 def account_for_other_columns(records: Records, findings: Findings) -> None:
-    """A column that is not read must hold remarks, or number the rows, or be marked as the user's own."""
+    """Refuse each unread column, unless it holds remarks, numbers the rows, or is marked as the user's own."""
     headings = Headings(records.fields)
     for at in sorted(records.others)[:200]:
-        text, place, cells = records.heading(at), records.locate(None, at), records.cells_at(at)
+        text = records.heading(at)
+        place = records.locate(None, at)
+        cells = records.cells_at(at)
         if folded(text) not in findings.ignored and headings.read(text):
             continue  # it stands twice, and is refused for that
         if folded(text).removesuffix("s") in REMARKS and not text.startswith(OWN_MARK):

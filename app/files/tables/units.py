@@ -43,7 +43,7 @@ class Unit(NamedTuple):
 
     measure: Measure = Measure()
     currencies: frozenset[str] = frozenset()
-    """Those that it may stand for."""
+    """The codes of the currencies that the unit may stand for."""
     volume: Volume | None = None
     seconds: int | None = None
     percent: bool = False
@@ -51,12 +51,16 @@ class Unit(NamedTuple):
 
 @lru_cache(maxsize=2000)
 def read_unit(text: str) -> Unit | None:
-    """None if it holds anything that is not known. Words that only say how a cell is written count for nothing."""
+    """Read a unit such as `EUR/t`; None if it holds anything that is not known.
+
+    Words that only say how a cell is written count for nothing.
+    """
     plain = _DATE_PATTERN.sub(" ", unicodedata.normalize("NFKC", text[:100]).casefold()).replace("tph", "t/h")
     words = [word for word in re.findall(r"[^\W\d_]+3?|\d+|[^\s\w.,;:-]", plain) if word not in _FILLERS]
     if words[-1:] and words[-1] in _PER:  # as in "per unit"
         return read_unit(" ".join(words[:-1])) if re.search(r"\b(unit|time)", plain) else None
-    unit, power = Unit(), 1
+    unit = Unit()
+    power = 1
     for word in words:
         money, volume, time = unit.measure
         singular = word if word in _SECONDS else word.removesuffix("s")

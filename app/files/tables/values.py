@@ -37,16 +37,17 @@ class Habits(NamedTuple):
     """How a table writes its cells."""
 
     marks: frozenset[str] = frozenset()
-    """The decimal marks that it is known to use."""
+    """The decimal marks that the table is known to use."""
     orders: Mapping[str, frozenset[str]] = {}
-    """The orders of day and month that it is known to use, by the mark between them."""
+    """The orders of day and month that the table is known to use, by the mark between them."""
     start: datetime | None = None
     """The season's start, near which its dates lie."""
     keeps_midnight: bool = False
-    """A time of 00:00 that a cell shows stays apart from a date alone."""
+    """Whether a time of 00:00 that a cell shows stays apart from a date alone."""
     literal_names: bool = False
-    """No name stands for an empty cell."""
+    """Whether words such as `NULL` are names, and do not stand for an empty cell."""
     errors_are_names: bool = False
+    """Whether a text such as `#N/A` is a name, and not a spreadsheet's error."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ class Elapsed:
 
 
 def read_elapsed(cell: object) -> Elapsed | None:
+    """Read a cell as a span in hours and minutes; None if it is not one."""
     if isinstance(cell, time):
         cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
     if isinstance(cell, timedelta):
@@ -77,7 +79,8 @@ def _narrow(text: str) -> str:
 
 def _readings(text: str) -> dict[str, str]:
     """The number in plain form, under each decimal mark that fits."""
-    text, readings = _narrow(text).translate(_SIGNS).strip(), {}
+    text = _narrow(text).translate(_SIGNS).strip()
+    readings = {}
     for mark, pattern in _NUMBER.items():
         if len(text) < 100 and (match := pattern.fullmatch(text)):
             readings[mark] = (text.replace(match["group"], "") if match["group"] else text).replace(",", ".")
@@ -92,7 +95,10 @@ def decimal_marks(cells: Iterable[object]) -> frozenset[str]:
 
 
 def read_number(cell: object, marks: frozenset[str], percent: bool = False) -> object:
-    """A number without its unit. With `percent`, it is divided by 100."""
+    """Read a cell without a unit as a number, or return why it is `Unreadable`.
+
+    With `percent`, it is divided by 100.
+    """
     if isinstance(cell, date | time | timedelta):
         return Unreadable(f"must be a plain number, but the spreadsheet holds the date or time {cell}")
     if not isinstance(cell, str):
@@ -115,6 +121,7 @@ def read_number(cell: object, marks: frozenset[str], percent: bool = False) -> o
 
 
 def whole_if_it_is(number: float) -> float:
+    """Return a whole number as an int, and any other as it is."""
     return int(number) if number.is_integer() and abs(number) < 1e15 else number
 
 
@@ -122,11 +129,14 @@ def date_orders(cells: Iterable[object]) -> dict[str, frozenset[str]]:
     """The orders that some cell, or a heading's pattern such as dd/mm/yyyy, leaves no doubt about, by their marks."""
     orders: dict[str, frozenset[str]] = {}
     for text in {cell for cell in cells if isinstance(cell, str)}:
-        match, pattern = _NUMERIC_DATE.fullmatch(_narrow(text)), _DATE_PATTERN.search(text[:100].casefold())
+        match = _NUMERIC_DATE.fullmatch(_narrow(text))
+        pattern = _DATE_PATTERN.search(text[:100].casefold())
         if match and len(match[1]) <= 2 and (int(match[1]) > 12) != (int(match[3]) > 12):
-            mark, day_first = match[2], int(match[1]) > 12
+            mark = match[2]
+            day_first = int(match[1]) > 12
         elif pattern:
-            mark, day_first = pattern[2], pattern[1].startswith("d")
+            mark = pattern[2]
+            day_first = pattern[1].startswith("d")
         else:
             continue
         orders[mark] = orders.get(mark, frozenset()) | {"dmy" if day_first else "mdy"}
@@ -141,7 +151,7 @@ def iso(moment: datetime, shows_time: bool = False) -> str:
 
 
 def read_date(cell: object, habits: Habits) -> object | None:
-    """ISO text; None if the cell is no date at all."""
+    """Read a cell as an ISO date, or return why it is `Unreadable`; None if it is no date at all."""
     if isinstance(cell, datetime):
         return iso(cell, habits.keeps_midnight)
     if isinstance(cell, date):
@@ -168,7 +178,9 @@ def _is_near(day: date, start: datetime | None) -> bool:
 
 
 def _numeric_date(match: re.Match[str], habits: Habits) -> object:
-    cell, mark, (first, second, third) = match[0], match[2], (int(match[at]) for at in (1, 3, 4))
+    cell = match[0]
+    mark = match[2]
+    (first, second, third) = (int(match[at]) for at in (1, 3, 4))
     orders = habits.orders.get(mark) or (["dmy"] if mark == "." else ["dmy", "mdy"])  # nobody writes 9.14.2026
     if len(match[1]) == 4:
         readings = [(first, second, third)]
@@ -177,7 +189,8 @@ def _numeric_date(match: re.Match[str], habits: Habits) -> object:
     else:
         year = third if len(match[4]) == 4 else 2000 + third
         readings = [(year, second, first) if order == "dmy" else (year, first, second) for order in orders]
-        readings += [] if len(match[4]) == 4 else [(2000 + first, second, third)]
+        if len(match[4]) != 4:
+            readings.append((2000 + first, second, third))
     days = set()
     for reading in readings:
         with suppress(ValueError):
@@ -191,7 +204,8 @@ def _numeric_date(match: re.Match[str], habits: Habits) -> object:
             f"{quote(cell)} could have the day or the month first; write it as in 2026-03-01, or give the setting "
             "date_order (--set date_order=dmy, or mdy)"
         )
-    return (days and _at_time(days.pop(), match[5])) or Unreadable(f"{quote(cell)} is not a date and time that exists")
+    moment = _at_time(days.pop(), match[5]) if days else None
+    return moment or Unreadable(f"{quote(cell)} is not a date and time that exists")
 
 
 def _at_time(day: date, clock: str | None) -> str | None:

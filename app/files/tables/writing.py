@@ -11,7 +11,8 @@ from typing import NamedTuple
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.files.tables.escapes import guarded, to_cell
 
-MOST_ROWS, MOST_LETTERS = 1_048_575, 32_767  # Excel's
+MOST_ROWS = 1_048_575  # that Excel takes under a header
+MOST_LETTERS = 32_767  # that Excel takes in a cell
 DIGITS = 12  # of a report's numbers: without the noise of floating point. result.json keeps every digit
 
 
@@ -20,10 +21,13 @@ class Verbatim(str):
 
 
 class Page(NamedTuple):
+    """A table to be written, as a CSV file or as a sheet."""
+
     name: str
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
-    hints: Sequence[str] = ()  # one for each column
+    hints: Sequence[str] = ()
+    """A comment on each column's heading, for a workbook."""
 
 
 def _cell_text(cell: str) -> str:
@@ -31,7 +35,7 @@ def _cell_text(cell: str) -> str:
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]], digits: int | None = None) -> bytes:
-    """Floats keep all their digits, or so many."""
+    """Return a table as a CSV file. Floats keep all their digits, or the given number of them."""
     form = f".{digits}" if digits else ""
     text = io.StringIO()
     writer = csv.writer(text)
@@ -40,35 +44,35 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]], digits: i
     def safe(cell: str) -> str:
         return guarded(_cell_text(cell))
 
+    def written(cell: object) -> object:
+        if isinstance(cell, float):
+            return format(cell, form)
+        return safe(cell) if isinstance(cell, str) else cell
+
     writer.writerow(map(safe, header))
-    writer.writerows(
-        [
-            format(cell, form) if isinstance(cell, float) else safe(cell) if isinstance(cell, str) else cell
-            for cell in row
-        ]
-        for row in rows
-    )
+    writer.writerows(map(written, row) for row in rows)
     content = text.getvalue()
     return content.encode("ascii" if content.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8
 
 
-def _column_widths(page: Page) -> list[int]:
-    columns = ([name, *(row[at] for row in page.rows[:100] if at < len(row))] for at, name in enumerate(page.header))
-    widths = (
-        max(len(text) if isinstance(text, str) else 17 * hasattr(text, "year") for text in texts) for texts in columns
-    )
-    return [min(110, max(10, width + 2)) for width in widths]
+def _column_width(page: Page, at: int) -> int:
+    """Return how many letters wide a column should be, judged by its heading and first rows."""
+    cells = [page.header[at], *(row[at] for row in page.rows[:100] if at < len(row))]
+    width = max(len(cell) for cell in cells if isinstance(cell, str))
+    if any(isinstance(cell, date) for cell in cells):
+        width = max(width, 17)
+    return min(110, max(10, width + 2))
 
 
 class _AllDigits(float):
-    """XlsxWriter formats a number with 16 digits, and a float needs 17."""
+    """A float that is formatted with the 17 digits that it needs, where XlsxWriter would give it 16."""
 
     def __format__(self, _: str) -> str:
         return repr(float(self))
 
 
 def check_workbook_size(pages: Sequence[Page]) -> None:
-    """For tables of which nothing may be lost."""
+    """Refuse tables of which a workbook would lose something."""
     for page in pages:
         long = any(isinstance(cell, str) and len(cell) > MOST_LETTERS for row in page.rows for cell in row)
         if long or len(page.rows) > MOST_ROWS:
@@ -76,7 +80,7 @@ def check_workbook_size(pages: Sequence[Page]) -> None:
 
 
 def workbook_bytes(pages: Sequence[Page], digits: int | None = None) -> bytes:
-    """Floats keep all their digits, or so many."""
+    """Return tables as an .xlsx workbook. Floats keep all their digits, or the given number of them."""
     from xlsxwriter import Workbook
 
     @lru_cache(maxsize=5000, typed=True)
@@ -85,12 +89,13 @@ def workbook_bytes(pages: Sequence[Page], digits: int | None = None) -> bytes:
 
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True, "default_date_format": "yyyy-mm-dd h:mm:ss"}) as book:
-        bold, day = book.add_format({"bold": True}), book.add_format({"num_format": "yyyy-mm-dd"})
+        bold = book.add_format({"bold": True})
+        day = book.add_format({"num_format": "yyyy-mm-dd"})
         for page in pages:
             sheet = book.add_worksheet(page.name[:31])
             sheet.freeze_panes(1, 0)
-            for column, (name, width) in enumerate(zip(page.header, _column_widths(page), strict=True)):
-                sheet.set_column(column, column, width)
+            for column, name in enumerate(page.header):
+                sheet.set_column(column, column, _column_width(page, column))
                 sheet.write_string(0, column, text(name), bold)
             for column, hint in enumerate(page.hints):
                 sheet.write_comment(0, column, hint, {"author": "coopsched", "width": 320, "height": 110})

@@ -8,13 +8,14 @@ from typing import Any
 
 from coopsched.evaluation.errors import quote
 from coopsched.files.tables.formats import read_format, shown_number, shown_time
-from coopsched.files.tables.grids import Layout, error_cell, reading, shown_rows
+from coopsched.files.tables.grids import Appearance, error_cell, reading, shown_rows
 from coopsched.files.tables.layout import Field
 from coopsched.files.tables.sheets import Row, Sheet
 from coopsched.files.tables.values import whole_if_it_is
 
 
 def xls_sheets(content: bytes, source: str) -> list[Sheet]:
+    """List the sheets of an .xls workbook. `source` names it in messages."""
     import xlrd
 
     with reading(source):
@@ -24,12 +25,12 @@ def xls_sheets(content: bytes, source: str) -> list[Sheet]:
 
 
 def _rows(book: Any, sheet: Any, place: str, _: Mapping[str, Field]) -> Iterator[Row]:
-    layout = Layout(bool(sheet.visibility), {row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden})
-    layout.hidden_columns.update(column for column, info in sheet.colinfo_map.items() if info.hidden)
+    appearance = Appearance(bool(sheet.visibility), {row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden})
+    appearance.hidden_columns.update(column for column, info in sheet.colinfo_map.items() if info.hidden)
     for top, below, left, beyond in sheet.merged_cells:
-        layout.merge((top + 1, left), (below, beyond - 1))
+        appearance.merge((top + 1, left), (below, beyond - 1))
     rows = ((row + 1, [_value(book, cell) for cell in sheet.row(row)]) for row in range(sheet.nrows))
-    return shown_rows(rows, layout, place)
+    return shown_rows(rows, appearance, place)
 
 
 def _value(book: Any, cell: Any) -> object:
@@ -46,6 +47,5 @@ def _value(book: Any, cell: Any) -> object:
     if cell.ctype != xlrd.XL_CELL_DATE:
         return shown_number(whole_if_it_is(value), form.unit, form.percentage)
     time = xlrd.xldate_as_datetime(value, book.datemode)
-    return shown_time(
-        time if form.day or time.year >= 1905 else timedelta(days=value), form.fraction_of_second, form.clock
-    )
+    is_span = not form.day and time.year < 1905
+    return shown_time(timedelta(days=value) if is_span else time, form.fraction_of_second, form.clock)

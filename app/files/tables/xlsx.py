@@ -15,7 +15,7 @@ from coopsched.evaluation.errors import quote
 from coopsched.files.tables.formats import read_format, shown_number, shown_time
 from coopsched.files.tables.grids import (
     UNCALCULATED,
-    Layout,
+    Appearance,
     Place,
     check_limits,
     error_cell,
@@ -38,6 +38,7 @@ _CONTROL = re.compile("_x(00[01][0-9A-Fa-f])_")
 
 
 def xlsx_sheets(content: bytes, source: str) -> list[Sheet]:
+    """List the sheets of an .xlsx workbook. `source` names it in messages."""
     from openpyxl import load_workbook
 
     check_limits(content, source)
@@ -51,12 +52,10 @@ def xlsx_sheets(content: bytes, source: str) -> list[Sheet]:
 
 
 def _usual_form(content: bytes) -> bytes:
+    """Return the workbook with all that openpyxl cannot read rewritten."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        heads = (
-            archive.read(name)
-            for name in archive.namelist()
-            if name.endswith((".rels", "workbook.xml", "styles.xml", "Strings.xml"))
-        )
+        endings = (".rels", "workbook.xml", "styles.xml", "Strings.xml")
+        heads = (archive.read(name) for name in archive.namelist() if name.endswith(endings))
         if not any(re.search(form, head) for head in heads for form in _REWRITTEN):
             return content
         with zipfile.ZipFile(copy := io.BytesIO(), "w") as target:
@@ -69,10 +68,13 @@ def _usual_form(content: bytes) -> bytes:
 
 
 class _Package:
+    """The XML of a workbook, for what openpyxl's streaming mode leaves out."""
+
     def __init__(self, content: bytes) -> None:
         self.archive = zipfile.ZipFile(io.BytesIO(content))
         main = next(part for kind, part in self._relations("").values() if kind.endswith("/officeDocument"))
-        book, parts = fromstring(self.archive.read(main)), self._relations(main)
+        book = fromstring(self.archive.read(main))
+        parts = self._relations(main)
         self.parts = {
             sheet.get("name"): next(parts[value][1] for key, value in sheet.items() if key.endswith("}id"))
             for sheet in book.iterfind("{*}sheets/{*}sheet")
@@ -88,27 +90,32 @@ class _Package:
             for link in links
         }
 
-    def scan(self, title: str, layout: Layout) -> dict[int, list[int]]:
-        """Fill the layout. Returns, by row, the formulas that no spreadsheet has worked out."""
-        xml, uncalculated, number = self.archive.read(self.parts[title]), dict[int, list[int]](), 0
-        for _, element in iterparse(io.BytesIO(xml)) if _BESIDE_VALUES.search(xml) else ():
+    def scan(self, title: str, appearance: Appearance) -> dict[int, list[int]]:
+        """Fill in a sheet's appearance, and return by row the columns of formulas that were never worked out."""
+        xml = self.archive.read(self.parts[title])
+        uncalculated = dict[int, list[int]]()
+        number = 0
+        if not _BESIDE_VALUES.search(xml):
+            return uncalculated
+        for _, element in iterparse(io.BytesIO(xml)):
             if element.tag.endswith("}row"):
-                number, at = int(float(element.get("r", number + 1))), -1
+                number = int(float(element.get("r", number + 1)))
+                at = -1
                 if element.get("hidden") in ("1", "true"):
-                    layout.hidden_rows.add(number)
+                    appearance.hidden_rows.add(number)
                 for cell in element:
                     at = _place(cell.attrib["r"])[1] if "r" in cell.attrib else at + 1
                     if self._lacks_value(cell):
                         uncalculated.setdefault(number, []).append(at)
                 element.clear()
             elif element.tag.endswith("}col") and element.get("hidden") in ("1", "true"):
-                layout.hide_columns(int(element.attrib["min"]) - 1, int(element.attrib["max"]))
+                appearance.hide_columns(int(element.attrib["min"]) - 1, int(element.attrib["max"]))
             elif element.tag.endswith("}mergeCell") and ":" in element.attrib["ref"]:
-                layout.merge(*map(_place, element.attrib["ref"].split(":")))
+                appearance.merge(*map(_place, element.attrib["ref"].split(":")))
         return uncalculated
 
     def _lacks_value(self, cell: Any) -> bool:
-        """A formula that gives empty text has the type str."""
+        """Whether a cell has a formula without a saved value. One that gives empty text has the type str."""
         if not any(part.tag.endswith("}f") for part in cell) or cell.get("t") == "inlineStr":
             return False
         value = cell.findtext("{*}v")
@@ -123,10 +130,10 @@ def _place(reference: str) -> Place:
 
 
 def _rows(package: _Package, sheet: Any, place: str, _: Mapping[str, Field]) -> Iterator[Row]:
-    layout = Layout(hidden=sheet.sheet_state != "visible")
+    appearance = Appearance(hidden=sheet.sheet_state != "visible")
 
     def rows() -> Iterator[Row]:
-        uncalculated = package.scan(sheet.title, layout)
+        uncalculated = package.scan(sheet.title, appearance)
         sheet.reset_dimensions()
         for number, row in enumerate(sheet.iter_rows(), 1):
             cells = [_value(cell, sheet.parent.epoch) for cell in row]
@@ -134,7 +141,7 @@ def _rows(package: _Package, sheet: Any, place: str, _: Mapping[str, Field]) -> 
                 cells[at] = UNCALCULATED
             yield number, cells
 
-    return shown_rows(rows(), layout, place)
+    return shown_rows(rows(), appearance, place)
 
 
 def _value(cell: Any, epoch: datetime) -> object:

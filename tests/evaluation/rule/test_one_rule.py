@@ -8,6 +8,7 @@ from source import MODULES
 SETUPS = {"setup", "setups", "initial_setups", "handover", "longest_setup", "setup_between", "first_setup"}
 MAY_TIME = (
     "coopsched.evaluation.rule.",
+    "coopsched.evaluation.instance.defaults",
     "coopsched.evaluation.instance.fixed_jobs",
     "coopsched.exact.thesis.",
     "coopsched.exact.bound.batches",
@@ -42,5 +43,10 @@ def test_no_code_outside_the_rule_adds_a_setup_to_a_time():
 
 
 def test_the_usual_ways_to_do_so_are_noticed():
-    ways = ["free + shop.setups[a, b]", "job.start - job.setup", "end += terms.handover", "def f(): setup_time(a, b)"]
+    ways = [
+        "free + shop.setups[a, b]",
+        "job.start - job.setup",
+        "end += resolved.handover",
+        "def f(): setup_time(a, b)",
+    ]
     assert [bool(list(breaches(way))) for way in ways] == [True] * 4

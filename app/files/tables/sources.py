@@ -20,12 +20,14 @@ _NAMES = {name.removesuffix("s"): name for name in TABLES} | {"lot": "jobs", "ch
 
 
 def holds_tables(path: Path) -> bool:
+    """Whether a path is a folder, a CSV file or a workbook. A kind of workbook that is not read is refused."""
     if path.suffix.lower() in _UNREAD:
         raise InputError(f"{path}: this kind of workbook is not read; save it as .xlsx or CSV")
     return path.is_dir() or path.suffix.lower() in (*delimited.SUFFIXES, *_WORKBOOKS)
 
 
 def sheets_in(path: Path, encoding: str | None = None) -> list[Sheet]:
+    """List the sheets of a workbook, the tables of a folder, or a single CSV file as one sheet."""
     if path.is_dir():
         return [delimited.text_sheet(file, encoding) for file in _table_files(path)]
     if (read := _WORKBOOKS.get(path.suffix.lower())) is None:
@@ -62,7 +64,8 @@ def by_table(sheets: list[Sheet], findings: Findings) -> tuple[dict[str, Sheet],
     """The sheets of the known tables, and the others. A single one holds the jobs, whatever its name."""
     if len(sheets) == 1:
         return {"jobs": sheets[0]}, []
-    found, others = dict[str, Sheet](), []
+    found = dict[str, Sheet]()
+    others = []
     for sheet in sheets:
         table = table_named(sheet.name)
         if table is None:
@@ -75,7 +78,7 @@ def by_table(sheets: list[Sheet], findings: Findings) -> tuple[dict[str, Sheet],
 
 
 def account_for_other_tables(sheets: list[Sheet], findings: Findings) -> None:
-    """A table that is not read must be empty, or hold remarks or a plan, or be marked as the user's own."""
+    """Refuse each unread table, unless it is empty, holds remarks or a plan, or is marked as the user's own."""
     for sheet in sheets:
         if folded(sheet.name) == "help":  # the template's own
             continue
