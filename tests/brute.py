@@ -13,10 +13,14 @@ HOURS_IN = {"minutes": 1 / 60, "hours": 1, "days": 24}
 
 
 def open_stretches(data, line):
-    """Enough of them for a tiny instance. It reads only the form `Mon-Fri 06:00-22:00; Sat 06:00-14:00`."""
+    """List enough of a line's open stretches for a tiny instance.
+
+    It reads only opening hours of the form `Mon-Fri 06:00-22:00; Sat 06:00-14:00`.
+    """
     stretches = [(0, math.inf)]
     if "opening_hours" in line:
-        zero, stretches = datetime.fromisoformat(data["season_start"]), []
+        zero = datetime.fromisoformat(data["season_start"])
+        stretches = []
         for part in line["opening_hours"].split("; "):
             days, hours = part.split()
             start, end = (int(time[:2]) + int(time[3:]) / 60 for time in hours.split("-"))
@@ -36,9 +40,10 @@ def open_stretches(data, line):
 
 
 class Brute:
-    """A booking is, for each shared line, the earlier companies' free jobs there, as (start, end, duration, name).
+    """Answers questions about a tiny instance by trying every plan.
 
-    With `by_lot`, the tie rules go by names.
+    A booking is, for each shared line, the earlier companies' free jobs there, as (start, end, duration, name). With
+    `by_lot`, the tie rules go by names.
     """
 
     def __init__(self, data, by_lot=False):
@@ -101,13 +106,14 @@ class Brute:
         return line["name"] in job["lines"] if "lines" in job else line.get("owner") in (None, job["company"])
 
     def setup(self, line, before, after):
-        """Between two jobs. None is the line at first, and "booked" an earlier company's free job."""
+        """The setup time between two jobs. None is the line at first, and "booked" an earlier company's free job."""
         if "booked" in (before, after):
             time = self.handover
         elif before is None and "last_family" not in line:
             time = self.data.get("initial_setups", {}).get(after.get("family"), 0)
         else:
-            one, other = line["last_family"] if before is None else before.get("family"), after.get("family")
+            one = line["last_family"] if before is None else before.get("family")
+            other = after.get("family")
             usual = 0 if one == other and one is not None else self.data.get("setup", 0)
             time = self.data.get("setups", {}).get(one, {}).get(other, usual)
         return time * line.get("setup_factor", 1)
@@ -120,7 +126,8 @@ class Brute:
             if end - start > self.noise:
                 if amount <= end - start + self.noise:
                     return [*parts, (start, start + amount)]
-                parts, amount = [*parts, (start, end)], amount - (end - start)
+                parts = [*parts, (start, end)]
+                amount = amount - (end - start)
         raise AssertionError("the reference's calendar is too short")
 
     def done(self, at, since, amount):
@@ -129,7 +136,8 @@ class Brute:
     def profit(self, job, line, parts):
         steps = self.data.get("family_yields", {}).get(job.get("family")) or self.data.get("yield")
         steps = steps or [{"from": 0, "rate": 1}]
-        born, ends = job.get("ages_from", 0), [step["from"] for step in steps[1:]] + [math.inf]
+        born = job.get("ages_from", 0)
+        ends = [step["from"] for step in steps[1:]] + [math.inf]
         area = sum(
             step["rate"] * max(0, min(end, stop - born) - max(step["from"], start - born))
             for step, end in zip(steps, ends, strict=True)
@@ -142,8 +150,9 @@ class Brute:
         return self.term(job, "price") * output - cost - self.term(job, "penalty") * late
 
     def timed(self, at, names, booked=()):
-        """`{job: (start, end, profit)}` of the jobs that run."""
-        line, times = self.lines[at], {}
+        """Run jobs in order on a line, and return `{job: (start, end, profit)}` of those that are not declined."""
+        line = self.lines[at]
+        times = {}
         earlier = [(start, end, self.jobs[name] if self.by_setup else "booked") for start, end, _, name in booked]
         ahead = self.fixed[at] + earlier
         if booked and not self.slots:
@@ -151,15 +160,20 @@ class Brute:
             ahead = [(-math.inf, *earlier[-1][1:]), *(one for one in self.fixed[at] if one[0] >= last - self.noise)]
         state = (line.get("available_from", 0), None, True, sorted(ahead, key=lambda one: one[0]))
         for job in map(self.jobs.get, names):
-            (free, before, first, ahead), release = state, job.get("release", max(0, job.get("ages_from", 0)))
+            (free, before, first, ahead) = state
+            release = job.get("release", max(0, job.get("ages_from", 0)))
             while True:
                 setup = self.setup(line, before, job)
                 ready = self.done(at, free if self.data.get("anticipatory_setups", True) else max(free, release), setup)
                 parts = self.work(at, max(ready, release), self.duration(job, line))
-                end, onward = parts[-1][1], self.setup(line, job, ahead[0][2]) if ahead else 0
+                end = parts[-1][1]
+                onward = self.setup(line, job, ahead[0][2]) if ahead else 0
                 if not ahead or self.done(at, end, onward) <= ahead[0][0] + self.noise:
                     break
-                free, before, first, ahead = max(free, ahead[0][1]), ahead[0][2], True, ahead[1:]
+                free = max(free, ahead[0][1])
+                before = ahead[0][2]
+                first = True
+                ahead = ahead[1:]
             if end <= job.get("latest_end", math.inf) + self.noise:
                 paid = setup + (onward if first and ahead and ahead[0][2] == "booked" else 0)
                 if self.by_setup and ahead and "fixed_line" not in ahead[0][2]:
@@ -171,7 +185,8 @@ class Brute:
 
     def _run(self, at, names, booked):
         """Each company's profit from one line's free jobs, and the line's booking after them."""
-        times, profits = self.timed(at, names, booked or ()), [0.0] * len(self.companies)
+        times = self.timed(at, names, booked or ())
+        profits = [0.0] * len(self.companies)
         for job in map(self.jobs.get, names):
             profits[self.companies.index(job["company"])] += (
                 times[job["name"]][2] if job["name"] in times else self.salvage(job)
@@ -183,7 +198,7 @@ class Brute:
         return profits, tuple(sorted([*(booked or ()), *own]))
 
     def outcomes(self, names, where="any", booked=None):
-        """(profits, booking) of every plan of these free jobs."""
+        """Yield each company's profit, and the booking, for every plan of these free jobs."""
         booked = booked or dict.fromkeys(self.shared, ())
         usable = [at for at, line in enumerate(self.lines) if where in ("any", "own" if "owner" in line else "shared")]
         choices = [
@@ -199,7 +214,8 @@ class Brute:
                 for one in self.companies
             ]
             for orders in product(*map(permutations, loads)):
-                profits, after = salvaged, dict(booked)
+                profits = salvaged
+                after = dict(booked)
                 for at, order in zip(usable, orders, strict=True):
                     name = self.lines[at]["name"]
                     earned, booking = self.run(at, order, booked.get(name, ()))
@@ -215,6 +231,7 @@ class Brute:
         }
 
     def of(self, *companies):
+        """The names of these companies' free jobs."""
         return [name for name, job in self.jobs.items() if job["company"] in companies]
 
     def tied(self, outcomes, key=lambda outcome: sum(outcome[0]), tolerance=None):
@@ -246,22 +263,26 @@ class Brute:
         return tied[0]
 
     def alone(self):
+        """Each company's best profit on its own lines; None if it cannot work alone."""
         plans = {company: self.outcomes(self.of(company), "own") for company in self.companies}
         return self.with_fixed({name: max((sum(one) for one, _ in some), default=None) for name, some in plans.items()})
 
     def in_turn(self, groups):
         """Each group's total when the groups book one after another."""
-        booked, totals = None, []
+        booked = None
+        totals = []
         for group in groups:
             profits, booked = self.booking(self.of(*group), booked)
             totals.append(sum(profits) + sum(self.fixed_profits[company] for company in group))
         return totals
 
     def sequential(self, order=None):
+        """Each company's profit when they book in this order."""
         order = order or self.companies
         return dict(zip(order, self.in_turn([[company] for company in order]), strict=True))
 
     def mean_in_turn(self):
+        """Each company's mean profit over all booking orders."""
         by_order = [self.sequential(order) for order in permutations(self.companies)]
         return {name: sum(profits[name] for profits in by_order) / len(by_order) for name in self.companies}
 
@@ -277,22 +298,26 @@ class Brute:
         return {name: before[name] + gain * weights[name] / (sum(weights.values()) or 1) for name in self.companies}
 
     def together(self, names, prefers=None, where="any"):
+        """Each company's profit from these free jobs, in their best plan under the joint tie rule."""
         tied = self.tied(self.outcomes(names, where))
         for company in prefers or self.companies:
             tied = self.tied(tied, lambda outcome, company=company: outcome[0][self.companies.index(company)])
         return dict(zip(self.companies, tied[0][0], strict=True))
 
     def joint(self, prefers=None):
+        """Each company's profit in the best joint plan."""
         return self.with_fixed(self.together(list(self.jobs), prefers))
 
     def tie_range(self):
+        """Each company's lowest and highest profit over the best joint plans."""
         columns = zip(*(profits for profits, _ in self.tied(self.outcomes(list(self.jobs)))), strict=True)
         fixed = zip(self.fixed_profits.items(), columns, strict=True)
         return {company: (min(column) + more, max(column) + more) for (company, more), column in fixed}
 
     def cell(self, sends, regime, prefers=None):
         """Payoffs when each company sends these jobs out; None if eligibility forbids it."""
-        payoffs, booked = {}, None
+        payoffs = {}
+        booked = None
         for company, sent in sends.items():
             kept = [name for name in self.of(company) if name not in sent]
             at_home = [sum(profits) for profits, _ in self.outcomes(kept, "own")]

@@ -17,11 +17,12 @@ FAMILIES = ["F", "G", "H"]
 
 
 def seeds(quick):
-    """COOPSCHED_SEEDS=10 runs ten times as many."""
+    """Return so many seeds, or with COOPSCHED_SEEDS=10 ten times as many."""
     return range(quick * int(os.environ.get("COOPSCHED_SEEDS", "1")))
 
 
 def tiny(seed, jobs=None, companies=None):
+    """Draw the data of a plain instance that is small enough for the brute force."""
     rng = random.Random(seed)
     coarse = rng.random() < 0.5  # few different numbers make many ties
 
@@ -70,12 +71,13 @@ def tiny(seed, jobs=None, companies=None):
     )
     if seed % 3 == 0:
         data.setdefault("handover", "longest")
-    data |= {"handover": "setup"} if seed % 3 == 1 else {}
+    elif seed % 3 == 1:
+        data["handover"] = "setup"
     return data | ({"booking": "blocks"} if seed % 4 < 2 else {})
 
 
 def by_lot(data):
-    """The same instance without a booking order."""
+    """Return an instance's data without its booking order."""
     return {key: value for key, value in data.items() if key != "companies"}
 
 
@@ -90,8 +92,10 @@ HOURS = ("Mon-Fri 06:00-22:00; Sat 06:00-14:00", "Mon-Sun 22:00-06:00", "Mon-Sun
 
 def tiny_season(seed, jobs=None, companies=None):
     """A tiny instance with some of the fields of a real season. Few have them all, so that each is also met alone."""
-    data, rng = tiny(seed, jobs, companies), random.Random(f"season {seed}")
-    digits, rate = rng.choice([0, 0, 1, 2]), {key: rng.choice([0, 0, 0.4, 0.8]) for key in "abcdefg"}
+    data = tiny(seed, jobs, companies)
+    rng = random.Random(f"season {seed}")
+    digits = rng.choice([0, 0, 1, 2])
+    rate = {key: rng.choice([0, 0, 0.4, 0.8]) for key in "abcdefg"}
 
     def number(low, high):
         return round(rng.uniform(low, high), digits)
@@ -102,7 +106,8 @@ def tiny_season(seed, jobs=None, companies=None):
     data |= {"season_start": f"2026-08-{rng.randint(3, 9):02}T{rng.choice([6, 14, 21]):02}:00", "time_unit": "hours"}
     data.pop("booking", None)
     data |= rng.choice([{"booking": "slots"}, {}, {}, {"booking": "blocks"}, {"booking": "blocks"}])
-    data |= {"anticipatory_setups": False} if rng.random() < 0.3 else {}
+    if rng.random() < 0.3:
+        data["anticipatory_setups"] = False
     terms = {}
     for line in data["lines"]:
         starts = [number(0, 25) for _ in range(rng.randint(1, 3))]
@@ -130,26 +135,30 @@ def tiny_season(seed, jobs=None, companies=None):
 
 
 def with_planned_places(data, seed):
-    """Most free jobs get one, and now and then on a line that they may not use."""
+    """Give most jobs a planned place, now and then on a line that they may not use."""
     rng = random.Random(f"planned {seed}")
     for job in data["jobs"]:
         usable = [line["name"] for line in data["lines"] if Brute.may_run(None, job, line) or rng.random() < 0.1]
         if rng.random() < 0.8:
             job["planned_line"] = rng.choice(usable)
-            job |= {"planned_start": job.get("release", 0) + rng.randint(0, 14)} if rng.random() < 0.8 else {}
+            if rng.random() < 0.8:
+                job["planned_start"] = job.get("release", 0) + rng.randint(0, 14)
     data |= {"move_cost": rng.choice([0, 5, 20, 20, 90])}
     return data | ({"move_tolerance": rng.choice([0, 1, 2, 4, 8])} if rng.random() < 0.8 else {})
 
 
 def crowded_season(seed, jobs):
     """One shared line, on which company B must fit these jobs between fixed ones and company A's."""
-    data, rng = tiny_season(seed, jobs=jobs + 3, companies=2), random.Random(seed)
+    data = tiny_season(seed, jobs=jobs + 3, companies=2)
+    rng = random.Random(seed)
     [line] = data["lines"] = [{key: value for key, value in data["lines"][-1].items() if key != "owner"}]
     data["jobs"] = [job for job in data["jobs"] if job.get("fixed_line", line["name"]) == line["name"]]
     for job in data["jobs"]:
-        job |= {"planned_line": line["name"]} if "planned_line" in job else {}
+        if "planned_line" in job:
+            job["planned_line"] = line["name"]
     for at, job in enumerate(data["jobs"][: jobs + 3]):
-        job.pop("lines", None), job.pop("durations", None)
+        job.pop("lines", None)
+        job.pop("durations", None)
         job |= {"company": "A", "release": 6 + 17 * at + rng.randint(0, 6)} if at < 3 else {"company": "B"}
     return data | {"companies": ["A", "B"], "booking": "slots"}
 
@@ -158,7 +167,7 @@ both_kinds = pytest.mark.parametrize("make", [tiny, tiny_season], ids=["plain", 
 
 
 def rescaled(data, time=1.0, money=1.0):
-    """The same instance in other units. One that has dates is in hours, and can go to minutes or days."""
+    """Return an instance's data in other units. One that has dates is in hours, and can go to minutes or days."""
     data = json.loads(json.dumps(data))
     if "time_unit" in data:
         data["time_unit"] = {60: "minutes", 1: "hours", 1 / 24: "days"}[time]
@@ -176,11 +185,8 @@ def rescaled(data, time=1.0, money=1.0):
         scale(line, time, "available_from")
         scale(line, money, "cost")
         scale(line, money / time, "setup_cost")
-        line |= (
-            {"closures": [{key: time * one[key] for key in one} for one in line["closures"]]}
-            if "closures" in line
-            else {}
-        )
+        if "closures" in line:
+            line["closures"] = [{key: time * one[key] for key in one} for one in line["closures"]]
     for record in [data, *data["jobs"]]:
         scale(record, money, "price", "booking_fee", "move_cost")
         scale(record, money / time, "penalty")
@@ -194,6 +200,7 @@ def rescaled(data, time=1.0, money=1.0):
 
 
 def close(expected, scale=1.0):
+    """Compare as `pytest.approx` does, to within a millionth of the scale."""
     return pytest.approx(expected, abs=1e-6 * scale)
 
 

@@ -45,16 +45,12 @@ def twice(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_damaged_or_full_cache_costs_one_compilation(twice, tmp_path):
+def test_a_full_or_damaged_cache_or_a_changed_constant_costs_one_compilation(twice, tmp_path):
     assert [twice("full"), twice()] == ["42 0", "42 0"]
     [file] = tmp_path.rglob("*.kernel")
     file.write_bytes(file.read_bytes()[:200])
     assert [twice(), twice()] == ["42 0", "42 1"]
 
-
-@pytest.mark.slow
-def test_a_constant_that_a_step_imports_is_part_of_the_fingerprint(twice, tmp_path):
-    assert twice() == "42 0"
     (tmp_path / "constant.py").write_text("FACTOR = 3")
     assert twice() == "63 0"
 

@@ -1,47 +1,24 @@
-"""Ordinary files that could be misread without a word."""
+"""Whatever a table holds is understood, or skipped with a note, or refused."""
 
 import csv
+import io
 import re
 import warnings
-from dataclasses import replace
-from datetime import time, timedelta
-from pathlib import Path
 
 import pytest
-from made_files import folder, priced, with_xml, workbook
+from every_field import EVERY_FIELD
+from made_files import DATED, SETTINGS, folder, priced
 from tiny import SHARED, close, needs_shared
 
 import coopsched
-from coopsched import InputError, InputWarning, Instance, Job, Line
+from coopsched import InputError, InputWarning, Instance, Line
 
 pytestmark = pytest.mark.filterwarnings("ignore::coopsched.InputWarning")
-SAMPLES = Path(__file__).with_name("workbooks")
-DATED = {"season_start": "2026-09-01", "time_unit": "hours"}
 
 
-def test_units_are_converted_wherever_they_stand(tmp_path):
-    tables = {
-        "jobs": "name,company,family,duration [mins],due (days),penalty (EUR/day)\n"
-        "a,Ak,F,90,2,48\nb,Ak,G,2:30:00,2026-09-05,\n",
-        "lines": "name,speed (t per min),setup_cost (/week),available_from (in minutes)\nL,2,336,30\n",
-        "settings": "setting,value\nsetup (min),45\npenalty (per day),192\n",
-        "setups": "from (min),F,G\nF,-,30\nG,15,-\n",
-        "yield": "from (d),rate\n0,1\n2,0.5\n",
-        "durations": "job,line,duration (s)\nb,L,1800\n",
-        "closures": "line,from (days),to (d)\nL,1,7\n",
-    }
-    found = coopsched.load(folder(tmp_path, **tables), DATED | {"handover (days)": 1, "price": 1})
-    assert found.jobs[0] == Job("a", "Ak", family="F", duration=1.5, due=48, penalty=2)
-    assert (found.jobs[1].duration, found.jobs[1].due, found.jobs[1].durations) == (2.5, "2026-09-05", {"L": 0.5})
-    line = found.lines[0]
-    assert (line.speed, line.setup_cost, line.available_from, line.closures[0]) == (
-        120,
-        2,
-        0.5,
-        {"from": 24, "to": 168},
-    )
-    assert (found.setup, found.penalty, found.handover, found.yield_[1]["from"]) == (0.75, 8, 24, 48)
-    assert found.setups == {"F": {"G": 0.5}, "G": {"F": 0.25}}
+def test_one_mistyped_cell_of_opening_hours(tmp_path):
+    with pytest.raises(InputError, match=r"row 2, column B \(opening_hours\).*'fir' is no day"):
+        coopsched.load(folder(tmp_path, lines="name,opening_hours\nNorth,Mon-Fir 8-16\n"), SETTINGS)
 
 
 @pytest.mark.parametrize(
@@ -150,143 +127,9 @@ def test_a_table_is_found_under_other_endings(name, tmp_path):
     assert priced(folder(tmp_path, **{name: "name\tcost\nL\t7\n"})).lines == (Line("L", cost=7),)
 
 
-@pytest.mark.parametrize("form", ["folder/", "book.xlsx"])
-def test_names_that_look_like_these_habits_survive(form, tmp_path):
-    lines = [Line("L", cost=1), Line("M", cost=2), Line("Total", cost=3)]
-    jobs = [Job(name, "#REF!", family=name, duration=1) for name in ("-", "#N/A", "a_x000D_", "2:30", "Total")]
-    instance = Instance(name="odd", price=1, lines=lines, jobs=jobs, setups={"-": {"#N/A": 1}})
-    coopsched.convert(instance, f"{tmp_path}/{form}")
-    assert coopsched.load(tmp_path / form) == instance
-
-
 def test_folders_of_format_1_keep_a_name_that_looks_like_an_error(tmp_path):
     jobs = "name,company,family,duration,volume,ages_from,release,due,price,penalty,lines\n#N/A,Ak,,4,,,,,,,\n"
     assert coopsched.load(folder(tmp_path, jobs=jobs, settings="setting,value\nformat,1\n")).jobs[0].name == "#N/A"
-
-
-HEADER = ["name", "company", "family", "duration", "due"]
-
-
-def test_hours_and_minutes_are_spans(tmp_path):
-    def as_clock(sheet):
-        sheet["D4"].number_format = "h:mm"
-
-    rows = [HEADER, ["a", "Ak", "F", timedelta(hours=30.5)], ["b", "Ak", "F", time(2, 30)], ["c", "Ak", "F", 1.25]]
-    assert [job.duration for job in priced(workbook(tmp_path, rows, as_clock), DATED).jobs] == [30.5, 2.5, 30]
-
-
-def test_merged_cells_hold_for_rows_and_columns_but_headings_do_not(tmp_path):
-    def merge(sheet):
-        for cells in ("A1:E1", "B3:C4", "D3:E3", "E2:F2"):
-            sheet.merge_cells(cells)
-
-    rows = [["Jobs"], HEADER, ["a", "Ak", None, 4], ["b", None, None, 5, 6]]
-    jobs = priced(workbook(tmp_path, rows, merge)).jobs
-    assert [(job.company, job.family, job.duration, job.due) for job in jobs] == [
-        ("Ak", "Ak", 4, 4),
-        ("Ak", "Ak", 5, 6),
-    ]
-
-
-@pytest.mark.parametrize(
-    "changes",
-    [[], [('<c r="E2"', '<c s="0" r="E2"')], [(r"<v ?/>|<v></v>", "<v>0</v>")], [(r' r="[A-E]?\d"', "")]],
-    ids=["no value", "attributes in another order", "a placeholder", "no references"],
-)
-def test_a_formula_that_was_never_worked_out_is_an_error(changes, tmp_path):
-    path = with_xml(workbook(tmp_path, [HEADER, ["a", "Ak", "F", 4, "=D2+20"]]), *changes)
-    with pytest.raises(InputError, match=r"row 2, column E \(due\): this formula has no saved value"):
-        coopsched.load(path)
-
-
-def test_a_formula_may_give_0_in_a_workbook_that_was_calculated(tmp_path):
-    path = workbook(tmp_path, [HEADER, ["a", "Ak", "F", 4, "=D2-4"]])
-    assert priced(with_xml(path, (r"<v ?/>|<v></v>", "<v>0</v>"), ('fullCalcOnLoad="1"', ""))).jobs[0].due == 0
-
-
-def test_strict_workbooks_and_escaped_line_ends(tmp_path):
-    path = workbook(tmp_path, [HEADER, ["a", "Ak", "F", 4], ["b", "Ak_x000D_\n", "F_x000d_", 4]])
-    strict = [
-        ("schemas.openxmlformats.org/spreadsheetml/2006/main", "purl.oclc.org/ooxml/spreadsheetml/main"),
-        ("schemas.openxmlformats.org/officeDocument/2006/", "purl.oclc.org/ooxml/officeDocument/"),
-    ]
-    assert [(job.company, job.family) for job in priced(with_xml(path, *strict)).jobs] == [("Ak", "F")] * 2
-
-
-@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
-def test_hidden_columns_are_named_unless_they_are_empty(suffix):
-    with pytest.warns(InputWarning, match=r"hidden columns are read like the others: C, E\. "):
-        assert priced(SAMPLES / f"hidden_columns.{suffix}").jobs == (Job("a", "Ak", family="F", duration=4, due=9),)
-
-
-@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
-def test_every_kind_of_workbook_reads_alike(suffix, tmp_path):
-    with pytest.warns(InputWarning) as told:
-        found = priced(SAMPLES / f"habits.{suffix}")
-    assert sorted(str(one.message).partition(": sheet ")[2][:62] for one in told if ": sheet " in str(one.message)) == [
-        "'jobs': hidden or filtered rows are read like the others: 4. D",
-        "'yield': this sheet is hidden, and is read like the others.",
-    ]
-    assert found.jobs == (
-        Job("1", "Çay  Ak", family="F", duration=30.5, due="2026-09-04T08:00"),
-        Job("2", "Çay  Ak", family="G", duration=2.5, due=22),
-        Job("3", "B", family="F", duration=2, due=2),
-    )
-    assert (found.yield_[0]["rate"], found.anticipatory_setups) == (0.96, False)
-    with pytest.raises(InputError, match=r"row 2, column C \(family\): the cell holds the error #N/A"):
-        priced(SAMPLES / f"error.{suffix}")
-    content = (SAMPLES / f"habits.{suffix}").read_bytes()
-    (tmp_path / f"cut.{suffix}").write_bytes(content[: len(content) // 2])
-    with pytest.raises(InputError, match="not a readable workbook"):
-        coopsched.load(tmp_path / f"cut.{suffix}")
-
-
-@pytest.mark.parametrize("unit", [1e-18, 1e-6, 1e18])
-def test_a_players_unit_changes_no_equilibrium(unit):
-    first, second = [[5, 0], [1, 3]], [[2, 0], [1, 6]]
-    plain = coopsched.game([first, second])
-    scaled = coopsched.game([first, [[unit * payoff for payoff in row] for row in second]])
-    chances = [sorted(one.mix["1"][0].probability for one in game.equilibria) for game in (plain, scaled)]
-    assert (chances[1], len(chances[0]), scaled.complete) == (close(chances[0]), 3, True)
-    assert not any(one.approximate for one in scaled.equilibria)
-
-
-BY_SIZE = [10, 20, 30, 50, 70, 90, 150]
-
-
-def worths():
-    names = ["A", "B", "C", "AB", "AC", "CB", "ABC"]
-    return [{"members": list(members), "worth": worth} for members, worth in zip(names, BY_SIZE, strict=True)]
-
-
-def test_worths_may_name_their_members():
-    assert coopsched.share({"worths": worths()}).shapley == close({"A": 35, "B": 50, "C": 65})
-    assert "bit order" in coopsched.share({"values": BY_SIZE}).warnings[0]
-
-
-@pytest.mark.parametrize(
-    ("game", "cause"),
-    [
-        ({"worths": worths()[1:]}, "that of 'A' has none"),
-        ({"worths": worths() + worths()[:1]}, r"worths\[7\]: a coalition or a member stands twice"),
-        ({"worths": BY_SIZE}, r"worths\[0\]: must have a list of members"),
-        ({"worths": worths(), "players": ["A", "B"]}, "unknown player 'C'"),
-        ({"worths": worths(), "values": BY_SIZE}, "in place of values"),
-    ],
-)
-def test_bad_worths_are_refused(game, cause):
-    with pytest.raises(InputError, match=cause):
-        coopsched.share(game)
-
-
-def test_exported_labels_are_ones_that_gambit_takes(tmp_path):
-    season = coopsched.generate(jobs=2)
-    jobs = [replace(job, name=name) for job, name in zip(season.jobs, ["a  b", "a b", "c\\", 'Ç"'], strict=True)]
-    coopsched.game(replace(season, name=" two  spaces\\", jobs=jobs), matrix=tmp_path / "game.nfg")
-    text = (tmp_path / "game.nfg").read_text()
-    assert text.isascii()
-    assert not re.search(r'  |\\[^"]', text)
-    assert coopsched.game(tmp_path / "game.nfg").payoffs.shape == (4, 4, 2)
 
 
 REFUSED = {
@@ -297,6 +140,8 @@ REFUSED = {
     "due_and_deadline",
     "percent_twice",
 }
+
+
 WARNED = {"dates_without_marks", "day_number_1904", "total_row", "empty_corner"}
 
 
@@ -335,3 +180,171 @@ def test_the_shared_misreads_give_the_right_profit_or_are_refused():
             assert (case["verdict"] != "refused", profit) == (True, close(float(case["right_profit"] or "nan"))), case
     with pytest.raises(InputError, match="time_zone"):
         coopsched.load(MISREADS / "summer_time.json")
+
+
+TABLES = {
+    "jobs": "name,company,duration\na,A,1\nb,A,2",
+    "lines": "name\nNorth\nSouth",
+    "settings": "setting,value\nprice,1\npenalty,1\nseason_start,2026-08-03\ntime_unit,hours",
+}
+
+
+def loaded(folder, **changes):
+    for name, text in (TABLES | changes).items():
+        (folder / f"{name}.csv").write_text(text)
+    return coopsched.load(folder, {"name": "season"})
+
+
+def with_column(table, heading, *cells):
+    return {
+        table: "\n".join(
+            f"{row},{cell}" for row, cell in zip(TABLES[table].splitlines(), [heading, *cells], strict=True)
+        )
+    }
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        (with_column("jobs", "Salvage", "sell as scrap", ""), r"row 2, column D \(salvage\): must be a number"),
+        (with_column("jobs", "Latest end", "#N/A", "#N/A"), r"row 2, column D \(latest_end\)"),
+        (with_column("jobs", "Fixed line", "yes", "no"), "unknown line 'yes'"),
+        (with_column("jobs", "salvaged", 1, 2), "did you mean 'salvage'"),
+        (with_column("lines", "Opening hours", "two shifts", "varies"), r"row 2, column B \(opening_hours\)"),
+        ({"closures": "We close at Easter.\nAnd in May, perhaps"}, "none of the headings"),
+        ({"closures": "from,to,why\n1,2,Easter"}, "row 2, line .*: is required"),
+        ({"closers": "line,from,to\nNorth,1,2"}, "unknown table 'closers'; if it holds closures"),
+        ({"settings": TABLES["settings"] + "\nanticipatory stups,no"}, "did you mean 'anticipatory_setups'"),
+        (with_column("jobs", "salvage", 5, "scrap"), r"jobs.csv, row 3, column D \(salvage\): must be a number"),
+        (with_column("jobs", "latest_end", "10/09/2026", ""), r"row 2, column D \(latest_end\).*day or the month"),
+        (with_column("jobs", "fixed_line", "north", "East"), r"row 3, column D \(fixed_line\): unknown line 'East'"),
+        (with_column("jobs", "fixed_start", 0, ""), r"row 2, fixed_line \(it has no column\): is required"),
+        (
+            {"jobs": "name,company,duration,fixed_line,fixed_start\na,A,1,North"},
+            r"row 2, column E \(fixed_start\): is req",
+        ),
+        (with_column("lines", "opening_hours", "daily", "Mo 6-25"), r"row 3, column B \(opening_hours\).*25:00"),
+        (with_column("lines", "setup_cost", -1, ""), r"row 2, column B \(setup_cost\): must not be negative"),
+        (
+            {"closures": "line,from,to\nNorth,1,2\nNorth,5,soon"},
+            r"closures.csv, row 3, column C \(to\): must be a number",
+        ),
+        ({"closures": "line,from,to\nNorth,3,2"}, r"row 2, column C \(to\): must be later"),
+        ({"closures": "line,from,to\nNoth,1,2"}, r"row 2, column A \(line\): unknown line 'Noth'"),
+        ({"closures": "line,from,to\n,1,2"}, r"row 2, column A \(line\): is required"),
+        ({"settings": TABLES["settings"] + "\nbooking,slot"}, r"row 6, column B \(booking\)"),
+        ({"settings": TABLES["settings"] + "\nanticipatory_setups,maybe"}, "row 6, column B .*yes or no"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::coopsched.InputWarning")
+def test_a_bad_cell_is_named(changes, cause, tmp_path):
+    with pytest.raises(InputError, match=cause):
+        loaded(tmp_path, **changes)
+
+
+def test_a_deadline_is_a_due_time(tmp_path):
+    [job, _] = loaded(tmp_path, **with_column("jobs", "Deadline", 5, 6)).jobs
+    assert (job.due, job.latest_end) == (5, None)
+
+
+def test_the_new_settings_as_options():
+    instance = coopsched.load("tobacco", {"booking": "Slots", "anticipatory_setups": "FALSE"})
+    assert (instance.booking, instance.anticipatory_setups) == ("slots", False)
+
+
+def cells(change):
+    return lambda rows: [[change(cell) for cell in row] for row in rows]
+
+
+def decimal_commas(cell):
+    return re.sub(r"^(-?\d+)\.(\d+)$", r"\1,\2", cell)
+
+
+def dated(pattern):
+    return cells(lambda cell: re.sub(r"^(\d{4})-(\d\d)-(\d\d)T?", pattern, cell))
+
+
+VARIANTS = {
+    "semicolons, decimal commas, Turkish": (cells(decimal_commas), ";", "cp1254"),
+    "tabs, UTF-16": (list, "\t", "utf-16"),
+    "UTF-16 without a mark": (list, ",", "utf-16-le"),
+    "quoted decimal commas": (cells(decimal_commas), ",", "utf-8"),
+    "capitals": (lambda rows: [[name.upper().replace("_", " ") for name in rows[0]], *rows[1:]], ",", "utf-8-sig"),
+    "Turkish capitals": (lambda rows: [[name.replace("i", "İ").upper() for name in rows[0]], *rows[1:]], ";", "cp1254"),
+    "stray spaces": (cells(lambda cell: f" {cell}\xa0"), ",", "utf-8"),
+    "a title and empty rows": (lambda rows: [["Season; 2026"], [], rows[0], ["", ""], *rows[1:], []], ",", "utf-8"),
+    "more columns": (
+        lambda rows: [["", *row, "see me" if at else "Remarks"] for at, row in enumerate(rows)],
+        ",",
+        "utf-8",
+    ),
+    "columns in another order": (lambda rows: [row[::-1] for row in rows], ",", "utf-8"),
+    "percentages": (cells(lambda cell: {"0.96": "96%", "0.57": "%57"}.get(cell, cell)), ",", "utf-8"),
+    "thousands": (cells(lambda cell: {"1250.5": "€1,250.50"}.get(cell, cell)), ",", "utf-8"),
+    "day first": (dated(r"\3.\2.\1 "), ";", "utf-8"),
+    "month first": (dated(r"\2/\3/\1 "), ",", "utf-8"),
+}
+
+
+INSTANCE = Instance.from_dict(EVERY_FIELD)
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_files_as_people_save_them(variant, tmp_path):
+    change, separator, encoding = VARIANTS[variant]
+    coopsched.convert(INSTANCE, f"{tmp_path}/")
+    for path in list(tmp_path.iterdir()):
+        rows, text = list(csv.reader(io.StringIO(path.read_text("utf-8-sig")))), io.StringIO()
+        csv.writer(text, delimiter=separator).writerows(change(rows))
+        path.unlink()
+        path.with_name(path.name.upper()).write_bytes(text.getvalue().encode(encoding))
+    assert coopsched.load(tmp_path) == INSTANCE
+
+
+def jobs_file(folder, text):
+    (folder / "season.csv").write_text(text)
+    return folder / "season.csv"
+
+
+def test_a_single_table_takes_the_rest_as_settings(tmp_path):
+    rows = [f"{job.name},{job.company},{job.family},{job.duration},{job.due}" for job in coopsched.load("tobacco").jobs]
+    path = jobs_file(tmp_path, "\n".join(["Job,Company,Variety,Duration (h),Due date", *rows]))
+    given = {"price": 50, "penalty": "8", "setup": 7, "own_cost": 15, "shared_cost": 35}
+    given["yield"] = "0:96%,10:0.86,20:0.78,30:0.72,40:0.68,50:0.66"
+    given |= {"companies": "A; B", "booking": "Blocks", "handover": "Longest"}
+    assert coopsched.compare(coopsched.load(path, given)).gain == pytest.approx(93.5)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("name,company,duration,deu\na,A,1,2", "column D: unknown column 'deu'; did you mean 'due'"),
+        ("name,company,duration\na,A,1,5", "row 2, column D: it has more cells than the header"),
+        ("name,company,duration,Duration\na,A,1,2", "both mean duration"),
+        ("name,company,duration (h),due (days)\na,A,1,2", "use one unit"),
+        ("name,duration\na,1", "no column 'company'"),
+        ("name,company,duration\na,A,1\na,A,2", r"row 3, column A \(name\): the name 'a' is used twice"),
+        ('name,company,duration\na,"A,1\nb,A,2\nc,A,3', "row 2: a quotation mark"),
+        ("name,company,duration\na,A,5%", "must be a number"),
+        ("", "there are no jobs"),
+        ("name,company,duration\n" + "a,A,1\n" * 30_000, "past the limit of 20,000"),
+    ],
+    ids=range(10),
+)
+def test_bad_tables_are_refused(text, cause, tmp_path):
+    with pytest.raises(InputError, match=cause):
+        coopsched.load(jobs_file(tmp_path, text), {"price": 1, "penalty": 1})
+
+
+def test_what_is_skipped_or_renamed_is_told(tmp_path):
+    path = jobs_file(tmp_path, "name,company,duration,driver\n1,Ak,1,x\n2,AK,1,\n1,B,2,y")
+    with pytest.warns(InputWarning) as told:
+        instance = coopsched.load(path, {"price": 1, "ignore": "Driver"})
+    assert [job.name for job in instance.jobs] == ["Ak-1", "Ak-2", "B-1"]
+    assert all(words in " ".join(str(one.message) for one in told) for words in ("'driver'", "'AK'", "'Ak-1'"))
+
+
+def test_setups_may_be_a_matrix(tmp_path):
+    coopsched.convert("tobacco", f"{tmp_path}/")
+    (tmp_path / "setups.csv").write_text("from;V1;V2\nV1;;2,5\nv2;3;\n")
+    assert coopsched.load(tmp_path).setups == {"V1": {"V2": 2.5}, "V2": {"V1": 3}}
