@@ -9,52 +9,63 @@ from coopsched.evaluation.errors import TooLargeError
 
 
 class Optimum(NamedTuple):
+    """An optimal solution of a linear program: the value of each variable, and the dual value of each row."""
+
     values: Array
-    duals: Array  # by row
+    duals: Array
 
 
 class LinearProgram:
-    """It can be changed, and is then solved from its last basis. `least` bounds the variables from below."""
+    """A linear program that can be changed, and is then solved again from its last basis.
+
+    It minimises `costs @ x`, with `rows @ x` between the two `row_bounds`, and `x` no lower than `least`.
+    """
 
     def __init__(self, costs: Array, rows: Array, row_bounds: tuple[Array, Array], least: Array) -> None:
         import highspy
 
-        lp, self._highs = highspy.HighsLp(), highspy.Highs()
+        self._highs = highspy.Highs()
+        lp = highspy.HighsLp()
         lp.num_row_, lp.num_col_ = rows.shape
-        lp.col_cost_, lp.col_lower_, lp.col_upper_ = costs, least, np.full(len(costs), np.inf)
+        lp.col_cost_ = costs
+        lp.col_lower_ = least
+        lp.col_upper_ = np.full(len(costs), np.inf)
         lp.row_lower_, lp.row_upper_ = row_bounds
-        filled = rows != 0
+        count, starts, columns, entries = _sparse(rows)
         lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
-        lp.a_matrix_.start_ = [0, *np.cumsum(filled.sum(axis=1)).tolist()]
-        lp.a_matrix_.index_, lp.a_matrix_.value_ = np.nonzero(filled)[1].tolist(), rows[filled].tolist()
+        lp.a_matrix_.start_ = [*starts.tolist(), count]
+        lp.a_matrix_.index_ = columns.tolist()
+        lp.a_matrix_.value_ = entries.tolist()
         options = {"output_flag": False, "presolve": "off", "solver": "simplex", "primal_feasibility_tolerance": 1e-10}
         for option, value in options.items():
             self._highs.setOptionValue(option, value)
         _check(self._highs.passModel(lp))
 
     def add_equation(self, row: Array, value: float) -> None:
+        """Add the constraint `row @ x == value`."""
         columns = np.flatnonzero(row)
         _check(self._highs.addRow(value, value, len(columns), columns.astype(np.int32), row[columns]))
 
     def add_limits(self, rows: Array, most: float = 0.0) -> None:
-        """None of these rows may sum to more."""
+        """Add the constraints `rows @ x <= most`."""
         _check(self._highs.addRows(len(rows), np.full(len(rows), -np.inf), np.full(len(rows), most), *_sparse(rows)))
 
     def add_columns(self, costs: Array, columns: Array) -> None:
-        """Their variables are not negative."""
+        """Add variables that cannot be negative, with these costs and these entries in the rows."""
         bounds = np.zeros(len(costs)), np.full(len(costs), np.inf)
         _check(self._highs.addCols(len(costs), costs, *bounds, *_sparse(columns.T)))
 
     def change_cost(self, column: int, cost: float) -> None:
+        """Give one variable another cost."""
         self._highs.changeColCost(column, cost)
 
     def drop_rows(self, rows: Array) -> None:
-        """The others keep their numbers."""
+        """Lift the bounds of these rows. All rows keep their numbers."""
         for row in rows.tolist():
             self._highs.changeRowBounds(row, -np.inf, np.inf)
 
     def minimise(self, seconds: float = np.inf) -> Optimum | None:
-        """None if HiGHS finds no optimum in the time."""
+        """Solve the program, or return None if HiGHS finds no optimum in the time."""
         import highspy
 
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds + 0.01)
@@ -69,7 +80,7 @@ class LinearProgram:
 
 
 def _check(status: object) -> None:
-    """HiGHS would go on with whatever it held before."""
+    """Raise an error if HiGHS has refused a change, as it would go on with whatever it held before."""
     import highspy
 
     if status == highspy.HighsStatus.kError:
@@ -77,14 +88,12 @@ def _check(status: object) -> None:
 
 
 def _sparse(rows: Array) -> tuple[int, Array, Array, Array]:
+    """A matrix as HiGHS takes it: the number of entries, where each row starts, and the entries' columns and values."""
     at, columns = np.nonzero(rows)
-    return (
-        len(at),
-        np.searchsorted(at, np.arange(len(rows))).astype(np.int32),
-        columns.astype(np.int32),
-        rows[at, columns],
-    )
+    starts = np.searchsorted(at, np.arange(len(rows)))
+    return len(at), starts.astype(np.int32), columns.astype(np.int32), rows[at, columns]
 
 
 def minimise(costs: Array, rows: Array, row_bounds: tuple[Array, Array], least: Array) -> Optimum | None:
+    """Solve a `LinearProgram` once, or return None if it has no optimum."""
     return LinearProgram(costs, rows, row_bounds, least).minimise()

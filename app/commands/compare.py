@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from coopsched.commands.deals import ask, deal_budget, split_rule
+from coopsched.commands.deals import deal_budget, deal_question, split_rule
 from coopsched.commands.evaluate import evaluated
 from coopsched.commands.options import Options, regime_named
 from coopsched.commands.running import interruptible
@@ -80,7 +80,7 @@ def compare(
     delay
         In a scenario each free job arrives later, by a time of up to this.
     noise
-        And its duration changes, by a fraction of up to this.
+        In a scenario the duration of each free job changes, by a fraction of up to this.
 
     Returns
     -------
@@ -102,7 +102,7 @@ def compare(
     in_use = None if baseline is None else _baseline(situation, baseline)
     budget = deal_budget(options, method)
     own = before_scenarios(budget, options.risk)
-    question, other_orders = ask(situation, options, method, rule, orders, start, own)
+    question, other_orders = deal_question(situation, options, method, rule, orders, start, own)
     if in_use is not None:
         question = replace(question, in_use=JOINT.checked(situation, in_use.plan, "baseline"))
 
@@ -119,6 +119,7 @@ def compare(
 
 
 def _baseline(situation: Situation, source: PlanSource) -> Result:
+    """Read the plan in use today, and price it in its own regime and booking order."""
     given = read_plan(source, situation.instance)
     own = Situation(situation.instance, given.order or (None if situation.by_lot else situation.names))
     regime = regime_named(given.regime_or(None))

@@ -1,4 +1,4 @@
-"""The arguments that `compare` and `share` have in common."""
+"""The arguments that `compare`, `share`, `market` and `pareto` have in common."""
 
 import math
 from typing import Any, get_args
@@ -7,6 +7,7 @@ from coopsched.commands.options import GAME_SECONDS, Options, check_choice, chec
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.errors import InputError, TooLargeError, quote
 from coopsched.evaluation.instance.schema import SplitRule
+from coopsched.evaluation.problem import Plan
 from coopsched.files.plans import PlanSource, read_plan
 from coopsched.gametheory.coalitions.deals import fractions_of_gain
 from coopsched.gametheory.regimes.regime import JOINT
@@ -14,26 +15,30 @@ from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.turns import Group
 from coopsched.solving.gain import Question
 from coopsched.solving.methods import EXACT, MethodChoice
-from coopsched.solving.orders import MOST_ORDERS, balanced_orders
-from coopsched.solving.rounds import choose_orders
+from coopsched.solving.orders import MOST_ORDERS, balanced_orders, choose_orders
 
 
 def split_rule(situation: Situation, split: SplitRule | None) -> SplitRule:
-    """The option, or else the instance's rule, or else equal parts."""
+    """The rule for splitting the gain: the option, or else the instance's, or else equal parts."""
     if split is not None:
         check_choice("split", split, get_args(SplitRule))
     return split or situation.instance.split or "equal"
 
 
+def joint_start(situation: Situation, start: PlanSource | None) -> Plan | None:
+    """Read the option `start` as a joint plan, if it is given."""
+    return None if start is None else read_plan(start, situation.instance, JOINT.name).as_start(situation, JOINT)
+
+
 def deal_budget(options: Options, method: MethodChoice) -> Budget:
-    """Its clock starts now, and the progress shows how much of it is used. An exact method has no default limit."""
+    """Start the budget of `compare` or `share`, whose use the progress shows. An exact method has no default limit."""
     budget = options.budget(math.inf if method in EXACT else GAME_SECONDS)
     if budget.is_timed or math.isfinite(budget.limits.evaluations):
         budget.progress.follow(lambda: budget.used)
     return budget
 
 
-def ask(
+def deal_question(
     situation: Situation,
     options: Options,
     method: MethodChoice,
@@ -50,7 +55,7 @@ def ask(
         solvers,
         orders=asked if asked and situation.by_lot else choose_orders(situation, solvers, budget),
         fractions=fractions_of_gain(situation, rule),
-        issued=None if start is None else read_plan(start, situation.instance, JOINT.name).as_start(situation, JOINT),
+        issued=joint_start(situation, start),
         ends_when_steady=(options.time_limit, options.max_evaluations, options.stagnation) == (None, None, None),
         orders_are_asked_for=bool(asked),
     )
@@ -58,6 +63,7 @@ def ask(
 
 
 def _asked_orders(situation: Situation, orders: Any, seed: int) -> list[Group]:
+    """The booking orders that the option `orders` asks for, or none if it is not given."""
     if orders is None:
         return []
     orders = int(orders) if isinstance(orders, str) and orders.isdecimal() and len(orders) < 20 else orders

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
+from coopsched.commands.deals import joint_start
 from coopsched.commands.options import GAME_SECONDS, Options, solvers_for
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.plans import Names
 from coopsched.files.instances import Source
-from coopsched.files.plans import PlanSource, read_plan
+from coopsched.files.plans import PlanSource
 from coopsched.gametheory.market.answer import Market
-from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.solving.market import find_market
 from coopsched.solving.methods import MethodChoice
 
@@ -28,7 +28,7 @@ def market(
     order: Names = None,
     ties: Names = None,
 ) -> Market:
-    """Prices for the jobs at which each company, acting for itself, sends what the joint plan sends.
+    """Find prices for the jobs at which each company, acting for itself, sends what the joint plan sends.
 
     Parameters
     ----------
@@ -37,7 +37,7 @@ def market(
     vcg
         Also work out the payments of Vickrey, Clarke and Groves. That takes one more solve for each company.
     method
-        For the plans, as in `solve`.
+        The method that finds the plans, as in `solve`.
     start
         A joint plan to begin from, as in `solve`.
     time_limit
@@ -72,9 +72,8 @@ def market(
         raise InputError(f"vcg must be True or False, not {quote(vcg)}")
     situation = options.situation(instance)
     solvers = solvers_for(situation, method, options.seed, options.workers)
-    first = None if start is None else read_plan(start, situation.instance, JOINT.name).as_start(situation, JOINT)
+    first = joint_start(situation, start)
     with options.pool() as pool:
         budget = options.budget(GAME_SECONDS)
-        return interruptible(
-            budget, lambda: find_market(situation, replace(solvers, pool=pool), first, bool(vcg), budget)
-        )
+        solvers = replace(solvers, pool=pool)
+        return interruptible(budget, lambda: find_market(situation, solvers, first, bool(vcg), budget))

@@ -1,11 +1,11 @@
 """The command `pareto`."""
 
+from coopsched.commands.deals import joint_start
 from coopsched.commands.options import Options
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.plans import Names
 from coopsched.files.instances import Source
-from coopsched.files.plans import PlanSource, read_plan
-from coopsched.gametheory.regimes.regime import JOINT
+from coopsched.files.plans import PlanSource
 from coopsched.solving.methods import Solvers
 from coopsched.solving.pareto import Front, pareto_front
 
@@ -21,7 +21,7 @@ def pareto(
     workers: int = 1,
     order: Names = None,
 ) -> Front:
-    """Joint plans in which no company can gain without another losing.
+    """Find the joint plans in which no company can gain without another losing.
 
     Parameters
     ----------
@@ -59,6 +59,6 @@ def pareto(
     options = Options.among(locals())
     situation = options.situation(instance, may_draw=True)
     solvers = Solvers("auto", options.seed, options.workers)
-    first = None if start is None else read_plan(start, situation.instance, JOINT.name).as_start(situation, JOINT)
+    first = joint_start(situation, start)
     budget = options.budget()
     return interruptible(budget, lambda: pareto_front(situation, solvers, budget, first))

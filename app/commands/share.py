@@ -8,7 +8,7 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any, get_args
 
-from coopsched.commands.deals import ask, deal_budget, split_rule
+from coopsched.commands.deals import deal_budget, deal_question, split_rule
 from coopsched.commands.options import Options, check_choice, check_whole
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import InputError
@@ -18,13 +18,12 @@ from coopsched.files.coalition_games import read_coalition_game
 from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource
 from coopsched.files.text import parse_json, read_text
-from coopsched.gametheory.coalitions.game import Coalitions
+from coopsched.gametheory.coalitions.game import CoalitionOptions
 from coopsched.gametheory.coalitions.sharing import CoalitionRule, Sharing, solve_coalitions
 from coopsched.solving.compiling import compiling_ahead
 from coopsched.solving.deal import share_gain
 from coopsched.solving.methods import MethodChoice
 from coopsched.solving.orders import Orders
-from coopsched.solving.shares import SHARES
 
 _BIT_ORDER = (
     "The values are read in bit order (1, 2, 12, 3, 13, 23, 123), though they might be listed by size. Check the "
@@ -115,8 +114,9 @@ def share(
             )
         given = read_coalition_game(data, "game" if data is source else str(source))
         sharing = solve_coalitions(given.players, [(value, True) for value in given.values], given.kind)
-        in_doubt = "values" in data and len(given.players) > 2 and _looks_sorted_by_size(given.values)
-        return replace(sharing, name=given.name, warnings=(*sharing.warnings, *[_BIT_ORDER] * in_doubt))
+        if "values" in data and len(given.players) > 2 and _looks_sorted_by_size(given.values):
+            sharing = replace(sharing, warnings=(_BIT_ORDER,))
+        return replace(sharing, name=given.name)
     situation = options.situation(source, may_draw=True)  # type: ignore[arg-type]
     if coalition == "neighbours" and situation.by_lot and len(situation.order) > 1:
         raise InputError(
@@ -127,14 +127,15 @@ def share(
     rule = split_rule(situation, split)
     with options.pool() as pool, compiling_ahead(situation.problem, method, bounds=True):
         budget = deal_budget(options, method)
-        question, _ = ask(situation, replace(options, workers=1), method, rule, orders, start, budget)
-        pooled = replace(question.solvers, pool=pool).for_coalitions()
-        coalitions = Coalitions(coalition, pooled, SHARES.first_pass, samples and int(samples), start is None)
+        question, _ = deal_question(situation, replace(options, workers=1), method, rule, orders, start, budget)
+        solver = replace(question.solvers, pool=pool).for_coalitions()
+        first_pass = question.solvers.shares.side_step
+        coalitions = CoalitionOptions(coalition, solver, first_pass, samples and int(samples), start is None)
         return interruptible(budget, lambda: share_gain(question, rule, coalitions, budget))
 
 
 def _looks_sorted_by_size(values: list[float]) -> bool:
-    """Listed so, no coalition would be worth less than one of a smaller size."""
+    """Whether no coalition would be worth less than a smaller one, if the values were listed by size."""
     sizes = sorted(mask.bit_count() for mask in range(1, len(values) + 1))
     groups = [[value for _, value in group] for _, group in groupby(zip(sizes, values, strict=True), itemgetter(0))]
     return all(max(smaller) <= min(larger) for smaller, larger in pairwise(groups))

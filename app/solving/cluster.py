@@ -33,23 +33,27 @@ MOST_RESTARTS = 20  # for each worker
 
 
 class DaskPool:
-    """A local cluster starts only when it is first given work. Tasks carry all that they need."""
+    """A `WorkerPool` on a user's Dask scheduler, or on a local cluster that starts when it is first given work."""
 
     def __init__(self, workers: int, scheduler: str | None, stack: ExitStack) -> None:
-        self.workers, self.stack = workers, stack
+        self.workers = workers
+        self.stack = stack
         self.local: LocalWorkers | None = None
         self.watch: WorkerWatch | None = None
         self.client: Any = None if scheduler is None else self._connect(scheduler)
 
     @property
     def started(self) -> bool:
+        """Whether the workers are running, so that using them costs no start."""
         return self.client is not None
 
     @property
     def size(self) -> int:
+        """How many tasks can run at once."""
         return self.workers if self.client is None or self.local else max(1, sum(self.client.nthreads().values()))
 
     def _connect(self, scheduler: str) -> Any:
+        """Connect to a user's scheduler, and return the client once there is a worker."""
         from distributed import Client
 
         try:
@@ -59,7 +63,8 @@ class DaskPool:
         except Exception as error:  # whatever else listens there, and however the address is wrong
             cause = f"no answer within {CONNECT_SECONDS} s" if isinstance(error, OSError) else str(error)
             raise InputError(f"scheduler {quote(scheduler)}: {cause}; is `dask scheduler` running there?") from None
-        self.watch, began = WorkerWatch(client, scheduler), time.monotonic()
+        self.watch = WorkerWatch(client, scheduler)
+        began = time.monotonic()
         while not self.watch.check():
             if time.monotonic() - began > WORKER_SECONDS:
                 raise InputError(f"scheduler {quote(scheduler)} has no workers; start one with `dask worker`")
@@ -67,6 +72,7 @@ class DaskPool:
         return client
 
     def _start(self) -> Any:
+        """Start a local scheduler and its workers, and return the client."""
         import dask
         from distributed import Client, LocalCluster, Security
 
@@ -88,24 +94,28 @@ class DaskPool:
     def run(
         self, work: Callable[[Any], Any], items: Sequence[Any], stop: Callable[[], object]
     ) -> Iterator[tuple[int, Any]]:
-        """Dask gives the task of a worker that dies to another. Few tasks wait at a time, so memory stays small.
+        """Yield each item's index and outcome as it finishes, until `stop` says otherwise.
 
-        A death counts against every task that was queued on that worker, so each that fails so is tried again alone.
+        Few tasks wait at a time, so memory stays small. Dask gives the task of a worker that dies to another. A death
+        counts against every task that was queued on that worker, so each that fails so is tried again alone.
         """
         import cloudpickle
         from distributed import KilledWorker
 
         self.client = self.client or self._start()
-        waiting, room = list(enumerate(items))[::-1], 2 * self.size
+        waiting = list(range(len(items)))[::-1]
+        room = 2 * self.size
         running: dict[Any, int] = {}
-        news, suspects = threading.Event(), list[int]()
+        retries: list[int] = []
+        news = threading.Event()
         try:
-            while (waiting or running or suspects) and not stop():
+            while (waiting or running or retries) and not stop():
                 if not waiting and not running:
-                    waiting, room = [(suspects[-1], items[suspects.pop()])], 1
+                    waiting.append(retries.pop())
+                    room = 1
                 while waiting and len(running) < room:
-                    at, item = waiting.pop()
-                    future = self.client.submit(_unpickle_and_run, cloudpickle.dumps((work, item)), pure=False)
+                    at = waiting.pop()
+                    future = self.client.submit(_unpickle_and_run, cloudpickle.dumps((work, items[at])), pure=False)
                     future.add_done_callback(lambda _: news.set())
                     running[future] = at
                 if self.local is not None:
@@ -119,7 +129,8 @@ class DaskPool:
                     try:
                         yield at, future.result()
                     except KilledWorker:  # if it was alone, the caller finds it missing
-                        suspects += [at] * (room > 1)
+                        if room > 1:
+                            retries.append(at)
         except (CancelledError, OSError) as error:
             raise InputError(f"scheduler: the connection was lost ({error or type(error).__name__})") from None
         except ModuleNotFoundError as error:
@@ -131,13 +142,11 @@ class DaskPool:
 
 @contextmanager
 def _own_modules_by_value() -> Iterator[None]:
-    """A user's modules travel with the task, as the workers may not have their files."""
+    """Make a user's modules travel with each task, as the workers may not have their files."""
     import cloudpickle
 
-    folders = {os.getcwd(), sys.path[0], *os.environ.get("PYTHONPATH", "").split(os.pathsep)} - {
-        *site.getsitepackages()
-    }
-    homes = {os.path.abspath(folder) for folder in folders if folder}
+    folders = {os.getcwd(), sys.path[0], *os.environ.get("PYTHONPATH", "").split(os.pathsep)}
+    homes = {os.path.abspath(folder) for folder in folders.difference(site.getsitepackages()) if folder}
     modules = [
         module
         for name, module in list(sys.modules.items())
@@ -154,13 +163,14 @@ def _own_modules_by_value() -> Iterator[None]:
 
 
 def _unpickle_and_run(pickled: bytes) -> Any:
-    """Tasks are pickled here and not by Dask, so that the scheduler never has to import what they use."""
+    """Run a task on a worker. Tasks are pickled by us, so that the scheduler never has to import what they use."""
     work, item = pickle.loads(pickled)
     return work(item)
 
 
 @contextmanager
 def worker_pool(workers: int, scheduler: str | None) -> Iterator[DaskPool | None]:
+    """Open a pool for the length of a command, or give None if this process is to do all the work."""
     if workers == 1 and scheduler is None:
         yield None
         return
@@ -169,7 +179,7 @@ def worker_pool(workers: int, scheduler: str | None) -> Iterator[DaskPool | None
 
 
 class LocalWorkers:
-    """They start from Dask's command, because its own way runs the caller's script again in each of them."""
+    """Worker processes on this machine, started by Dask's command: its API would run the caller's script in each."""
 
     def __init__(self, scheduler: str, count: int, keys: Path) -> None:
         self.command = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler, "--host=127.0.0.1"]
@@ -186,7 +196,7 @@ class LocalWorkers:
         self.processes = [self._start() for _ in range(count)]
 
     def _start(self) -> "subprocess.Popen[bytes]":
-        """In a process group of its own it misses Ctrl-C, which is for this process. It ends with its scheduler."""
+        """Start a worker, which ends with its scheduler. It has a process group of its own, so it misses Ctrl-C."""
         nowhere = subprocess.DEVNULL
         on_windows = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)  # it has no sessions
         return subprocess.Popen(
@@ -199,13 +209,16 @@ class LocalWorkers:
         )
 
     def restart_dead(self) -> None:
+        """Replace the workers that have died, or raise an error if that has happened too often."""
         for at, process in enumerate(self.processes):
             if process.poll() is not None:
                 if not self.restarts_left:
                     raise InputError("workers: the local workers keep dying; try one worker, to see why")
-                self.processes[at], self.restarts_left = self._start(), self.restarts_left - 1
+                self.processes[at] = self._start()
+                self.restarts_left -= 1
 
     def end(self) -> None:
+        """Kill the workers, and wait until they have gone."""
         for process in self.processes:
             process.kill()
             process.wait()

@@ -17,12 +17,17 @@ CHECK_SECONDS = 2
 
 
 class WorkerWatch:
+    """Keeps checking that a user's scheduler has workers, and that they run our versions of Python and Dask."""
+
     def __init__(self, client: Any, scheduler: str) -> None:
-        self.client, self.place = client, f"scheduler {quote(scheduler)}"
-        self.checked, self.seen, self.known = -float("inf"), time.monotonic(), set[str]()
+        self.client = client
+        self.place = f"scheduler {quote(scheduler)}"
+        self.checked = -float("inf")
+        self.seen = time.monotonic()
+        self.known: set[str] = set()
 
     def check(self) -> bool:
-        """Whether there is a worker."""
+        """Whether there is a worker. Other versions than ours, or a long time without a worker, raise an error."""
         if time.monotonic() - self.checked < CHECK_SECONDS:
             return bool(self.known)
         workers = set(self._ask(self.client.nthreads))
@@ -31,7 +36,8 @@ class WorkerWatch:
         now = time.monotonic()
         # The caller may have been busy for long, so an absence counts from the check that first finds it.
         self.seen = now if workers or self.known else self.seen
-        self.checked, self.known = now, workers
+        self.checked = now
+        self.known = workers
         if now - self.seen >= ABSENT_SECONDS:
             raise InputError(
                 f"{self.place} has had no worker for {ABSENT_SECONDS} s. Start one with `dask worker`, and run this "
@@ -40,7 +46,7 @@ class WorkerWatch:
         return bool(workers)
 
     def _ask(self, question: Callable[[], Any]) -> Any:
-        """In a thread that does not hold up the end of the program."""
+        """Ask the scheduler a question, in a thread that cannot hold up the end of the program."""
         answer: Future[Any] = Future()
 
         def ask() -> None:
@@ -58,7 +64,7 @@ class WorkerWatch:
 
 
 def mismatches(versions: Mapping[str, Any]) -> Iterator[str]:
-    """Tasks travel as pickled code, which needs the same minor version of Python."""
+    """Say where a cluster's versions differ from ours. Tasks are pickled code, which needs the same minor Python."""
     ours = {"dask": version("dask"), "distributed": version("distributed"), "python": platform.python_version()}
     hosts = {"it": versions["scheduler"], **{f"its worker {name}": one for name, one in versions["workers"].items()}}
     for host, reported in hosts.items():
@@ -70,7 +76,7 @@ def mismatches(versions: Mapping[str, Any]) -> Iterator[str]:
 
 
 def check_answers(scheduler: str) -> None:
-    """Dask's client would wait for ever on a port that is open but silent."""
+    """Raise an error unless a scheduler answers. Dask's client would wait for ever on an open but silent port."""
     import asyncio
 
     from distributed import Security, rpc

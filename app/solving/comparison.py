@@ -8,16 +8,17 @@ from coopsched.evaluation.instance.schema import SplitRule
 from coopsched.evaluation.result import UNSTORED, Answer, Result, Status
 from coopsched.evaluation.risk import Risk
 from coopsched.gametheory.coalitions.deals import NEEDS_COALITIONS
-from coopsched.gametheory.coalitions.game import MOST_LISTED, Coalitions
+from coopsched.gametheory.coalitions.game import MOST_LISTED, CoalitionOptions
 from coopsched.gametheory.coalitions.sharing import Allocation, Sharing
 from coopsched.gametheory.regimes.gain import InTurn, gain_sources
-from coopsched.gametheory.regimes.turns import Group
+from coopsched.gametheory.regimes.turns import Group, without_rounding
 from coopsched.solving.deal import split_gain, unknown_gain_words
 from coopsched.solving.gain import Gain, Question, solve_gain
 from coopsched.solving.in_turn import priced_alone, priced_in_turn
 from coopsched.solving.orders import OrderOutcome, first_place
 from coopsched.solving.rounds import solve_in_rounds
-from coopsched.solving.shares import SHARES
+from coopsched.solving.sequential import TurnSearch
+from coopsched.solving.shares import equal_part
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -33,16 +34,16 @@ class Comparison(Answer):
     gain_low
         The lower end of a range that holds the true gain.
     gain_high
-        Its upper end.
+        The upper end of that range.
     gain_certified
-        The range holds it for certain, as every turn of every order is proven. Otherwise it does nine times in ten.
+        Every turn of every order is proven, so the range is certain. Otherwise it holds nine times in ten.
     gain_sources
         What the joint plan earns more by `yield`, `processing`, `lateness`, `setups` and `moves`, over the jobs that
         both plans run, and by those that either has `declined`. They add up to the gain.
     alone
-        Each company without the shared lines.
+        What each company earns without the shared lines.
     in_turn
-        What they earn when they book them in turn: in the stated order, or on average over orders drawn by lot.
+        What the companies earn when they book in turn: in the stated order, or on average over orders drawn by lot.
     sequential
         The plan of one order: the stated one, or the one whose total is nearest to the mean.
     joint
@@ -50,25 +51,25 @@ class Comparison(Answer):
     split
         The deal: what each company ends with, and who pays whom. None if there is none.
     no_deal
-        In words, why there is none.
+        Why there is no deal, in words.
     orders
         The booking orders of the lot, or those that were asked for beside a stated one, as far as the time allowed.
     first_place
-        By company: over those orders, its mean profit when it books first less its mean when it does not.
+        Each company's mean profit over `orders` when it books first, less its mean when it does not.
     baseline
         The plan in use today, if one was given.
     baseline_gain
-        What the joint plan earns more.
+        What the joint plan earns more than the baseline.
     baseline_transfers
         The transfers of `split`, which is then measured against the baseline.
     risk
-        Both plans in scenarios, if any were asked for.
+        What the joint and the sequential plan earn in scenarios, if any were asked for.
     warnings
-        Those of the three results, and what was left out.
+        The warnings of the three results, and what was left out.
     seconds
         The time taken, without loading and compiling.
     unknown_gain
-        In words, why the gain is None. It is not in `to_dict()`.
+        Why the gain is None, in words. It is not in `to_dict()`.
     instance
         What was solved. It is not in `to_dict()`.
     """
@@ -102,20 +103,25 @@ class Comparison(Answer):
 def compare_regimes(
     question: Question, rule: SplitRule, other_orders: list[Group], baseline: Result | None, budget: Budget
 ) -> Comparison:
-    """`other_orders` are asked for beside a stated one, and have no part in the gain."""
-    situation, coalitions, share = question.situation, _coalitions(question, rule), 1.0
+    """Solve the three regimes and split the gain: what `compare` runs.
+
+    `other_orders` are asked for beside a stated one, and have no part in the gain.
+    """
+    situation = question.situation
+    tolerance = situation.problem.tolerance
+    coalitions = _coalitions(question, rule)
+    own = budget
     if coalitions is not None and len(situation.order) > 2:
-        share *= 1 - SHARES.coalitions
-    if other_orders:
-        share *= 1 - SHARES.other_orders
-    gain = solve_gain(question, budget.portion(share))
-    booked, joint = gain.booked, gain.joint
-    by_order, wanted = (booked.results, question.orders) if situation.by_lot else ([], other_orders)
-    if other_orders:
-        by_order = _in_other_orders(gain, other_orders, budget.portion(SHARES.other_orders / (1 - share)))
-    outcomes = tuple(_outcome(gain, result) for result in by_order)
-    alone, split = priced_alone(gain.turns), split_gain(gain, rule, coalitions, baseline, budget)
+        own = budget.portion(1 - question.solvers.shares.side_step)
+    gain = solve_gain(question, equal_part(own, 2 if other_orders else 1))
+    booked = gain.booked
+    joint = gain.joint
+    by_order = booked.results if situation.by_lot else _in_other_orders(gain, other_orders, own)
+    outcomes = tuple(_outcome(result, joint, tolerance) for result in by_order)
+    alone = priced_alone(gain.turns)
+    split = split_gain(gain, rule, coalitions, baseline, budget)
     warnings = [warning for one in (alone, booked.typical, joint, split, baseline) if one for warning in one.warnings]
+    wanted = question.orders if situation.by_lot else other_orders
     if len(outcomes) < len(wanted) and question.orders_are_asked_for:
         warnings.append(f"The time allowed only {len(outcomes):,} of the {len(wanted):,} booking orders.")
     low, high = gain.range or (None, None)
@@ -125,7 +131,7 @@ def compare_regimes(
         gain_low=low,
         gain_high=high,
         gain_certified=gain.certified,
-        gain_sources=gain_sources(booked.results, joint, situation.problem.tolerance) if gain.range else {},
+        gain_sources=gain_sources(booked.results, joint, tolerance) if gain.range else {},
         alone=alone,
         in_turn=booked.in_turn,
         sequential=booked.typical,
@@ -135,7 +141,7 @@ def compare_regimes(
         orders=outcomes or None,
         first_place=first_place(situation.names, outcomes) if outcomes else None,
         baseline=baseline,
-        baseline_gain=gain.tidy((joint.profit or 0.0) - (baseline.profit or 0.0)) if baseline else None,
+        baseline_gain=_earns_more(joint, baseline, tolerance) if baseline else None,
         baseline_transfers=split.transfers if baseline else None,
         warnings=tuple(dict.fromkeys(warnings)),
         seconds=budget.seconds,
@@ -144,23 +150,30 @@ def compare_regimes(
     )
 
 
-def _coalitions(question: Question, rule: SplitRule) -> Coalitions | None:
-    """How the worths are worked out, if the rule needs any."""
+def _coalitions(question: Question, rule: SplitRule) -> CoalitionOptions | None:
+    """How the worths of coalitions are worked out, or None if the rule needs none."""
     if rule not in NEEDS_COALITIONS:
         return None
     by_runs = len(question.situation.order) > MOST_LISTED and not question.situation.by_lot
-    return Coalitions("neighbours" if by_runs else "queue", question.solvers.for_coalitions(), SHARES.first_pass)
+    solvers = question.solvers
+    return CoalitionOptions("neighbours" if by_runs else "queue", solvers.for_coalitions(), solvers.shares.side_step)
 
 
 def _in_other_orders(gain: Gain, orders: list[Group], budget: Budget) -> list[Result]:
-    """The stated order keeps the plan that the gain rests on."""
-    turns = gain.turns.for_orders(orders)
-    solve_in_rounds(turns, None, budget.portion(SHARES.before_answer))
+    """The results of booking in these orders. The stated order keeps the plan that the gain rests on."""
+    if not orders:
+        return []
+    turns = TurnSearch(gain.turns.situation, gain.turns.solvers, orders, after=gain.turns)
+    solve_in_rounds(turns, None, budget.portion(turns.solvers.shares.before_answer))
     stated = gain.booked.typical
     return [stated if result.order == stated.order else result for result in priced_in_turn(turns).results]
 
 
-def _outcome(gain: Gain, result: Result) -> OrderOutcome:
-    profit, profits = result.profit or 0.0, {name: own or 0.0 for name, own in result.profits.items()}
-    more = gain.tidy((gain.joint.profit or 0.0) - profit)
-    return OrderOutcome(result.order, profit, profits, result.status == Status.OPTIMAL, more)
+def _outcome(result: Result, joint: Result, tolerance: float) -> OrderOutcome:
+    profits = {name: profit or 0.0 for name, profit in result.profits.items()}
+    gain = _earns_more(joint, result, tolerance)
+    return OrderOutcome(result.order, result.profit or 0.0, profits, result.status == Status.OPTIMAL, gain)
+
+
+def _earns_more(result: Result, other: Result, tolerance: float) -> float:
+    return without_rounding((result.profit or 0.0) - (other.profit or 0.0), tolerance)

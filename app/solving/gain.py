@@ -1,7 +1,7 @@
 """The gain from cooperating: both ways of working solved and priced again, and how sure the difference is."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,28 +11,28 @@ from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Result
 from coopsched.gametheory.coalitions.deals import by_index
-from coopsched.gametheory.coalitions.worths import Regimes
+from coopsched.gametheory.coalitions.worths import SolvedRegimes
 from coopsched.gametheory.regimes.situation import Situation
-from coopsched.gametheory.regimes.turns import Group, Turn
-from coopsched.solving.in_turn import BookedInTurn, priced_in_turn, with_cost_of_settings
+from coopsched.gametheory.regimes.turns import Group, Turn, without_rounding
+from coopsched.solving.in_turn import BookedInTurn, has_costly_settings, priced_in_turn, with_cost_of_settings
 from coopsched.solving.joint_search import JointSearch
 from coopsched.solving.methods import Solvers
-from coopsched.solving.rounds import has_costly_settings, solve_in_rounds
+from coopsched.solving.orders import GOOD_SEARCH_MOVES
+from coopsched.solving.rounds import solve_in_rounds
 from coopsched.solving.sequential import TurnSearch
-from coopsched.solving.shares import SHARES
-from coopsched.solving.uncertainty import InTurnEstimate, estimate_in_turn, joint_ceiling
+from coopsched.solving.uncertainty import ErrorFactors, InTurnEstimate, estimate_in_turn, joint_ceiling
 
-STEADY = 0.025  # of the mean gain for a partner: no final is taken to be off by more
-CHECK_MOVES = 4000  # for each job of a turn, in the check of a method that is not ours
+STEADY = 0.025  # a deal is steady once no final can be off by more than this fraction of the mean gain for a partner
 
 
 @dataclass(frozen=True)
 class Question:
-    """What `compare` and `share` ask of both ways of working."""
+    """What `compare` and `share` ask about booking in turn and planning together, and how it is to be solved."""
 
     situation: Situation
     solvers: Solvers
     orders: list[Group]
+    """The booking orders over which the mean is taken."""
     fractions: Floats
     """Each company's fraction of the gain."""
     issued: Plan | None = None
@@ -40,12 +40,15 @@ class Question:
     in_use: Plan | None = None
     """A plan that the joint one must not fall below."""
     ends_when_steady: bool = False
+    """Whether the rounds end as soon as the deal is steady, though budget is left."""
     orders_are_asked_for: bool = False
+    """Whether the user said how many booking orders to take."""
+    error_factors: ErrorFactors = field(default_factory=ErrorFactors)
 
 
 @dataclass(frozen=True)
 class Gain:
-    """Both ways of working, solved."""
+    """Booking in turn and the joint plan, solved and priced, with what is known of the difference between them."""
 
     question: Question
     turns: TurnSearch
@@ -56,39 +59,41 @@ class Gain:
     ceiling: float | None
     """What the best joint plan is estimated to earn at most."""
 
-    def tidy(self, amount: float) -> float:
-        """An amount, or 0 if it is only rounding."""
-        return amount if abs(amount) > self.question.situation.problem.tolerance else 0.0
+    def without_rounding(self, amount: float) -> float:
+        """An amount of money, or 0 if it is within the instance's tolerance."""
+        return without_rounding(amount, self.question.situation.problem.tolerance)
 
     @property
     def certified(self) -> bool:
+        """Whether every turn of every booking order is proven."""
         return self.booked.in_turn.proven and self.booked.in_turn.all_orders
 
     @property
     def amount(self) -> float:
-        return self.tidy((self.joint.profit or 0.0) - self.booked.in_turn.profit)
+        """What the joint plan earns more than booking in turn."""
+        return self.without_rounding((self.joint.profit or 0.0) - self.booked.in_turn.profit)
 
     @property
     def range(self) -> tuple[float, float] | None:
-        """Where the true gain lies: for certain if it is certified. None if the budget allowed no estimate."""
-        profit, bound = self.joint.profit or 0.0, self.joint.bound or 0.0
+        """Where the true gain lies, for certain if it is certified; None if the budget allowed no estimate."""
         if self.certified:
-            return self.amount, self.tidy(bound - self.booked.in_turn.profit)
+            return self.amount, self.without_rounding((self.joint.bound or 0.0) - self.booked.in_turn.profit)
         if self.estimate is None or self.ceiling is None:
             return None
-        # Planning together can nearly always do what booking in turn does.
-        low = max(profit - self.estimate.high, min(0.0, self.amount))
-        return self.tidy(min(low, self.amount)), self.tidy(max(self.ceiling - self.estimate.low, self.amount))
+        # Planning together can nearly always do what booking in turn does, so the range seldom reaches below 0.
+        low = min(max((self.joint.profit or 0.0) - self.estimate.high, 0.0), self.amount)
+        high = max(self.ceiling - self.estimate.low, self.amount)
+        return self.without_rounding(low), self.without_rounding(high)
 
     @property
     def joint_errors(self) -> Floats | None:
-        """How far each final may move with a better joint plan. One that was issued stays as it is."""
+        """How far each final may move with a better joint plan. A plan that was issued stays, and moves none."""
         if self.question.issued is not None:
-            return 0 * self.question.fractions
+            return np.zeros_like(self.question.fractions)
         ceiling = self.joint.bound if self.ceiling is None and self.certified else self.ceiling
         if ceiling is None:
             return None
-        return self.question.fractions * max(0.0, self.tidy(ceiling - (self.joint.profit or 0.0)))
+        return self.question.fractions * max(0.0, self.without_rounding(ceiling - (self.joint.profit or 0.0)))
 
     @property
     def errors(self) -> Floats | None:
@@ -99,46 +104,50 @@ class Gain:
             return self.joint_errors
         in_turn = self.booked.in_turn
         margins = by_index(self.question.situation, in_turn.profits) - self.question.fractions * in_turn.profit
-        apart = np.array([self.tidy(amount) for amount in np.abs(margins - self.estimate.margins).tolist()])
+        apart = np.array([self.without_rounding(amount) for amount in np.abs(margins - self.estimate.margins)])
         return np.asarray(apart + self.estimate.errors + self.joint_errors)
 
     @cached_property
-    def regimes(self) -> Regimes:
+    def regimes(self) -> SolvedRegimes:
+        """The solved turns of the three regimes, from which the worths of coalitions start."""
         in_turn = {order: self.turns.turns_of(order) for order in self.turns.orders}
-        return Regimes(self.turns.alone, in_turn, self.booked.in_turn.all_orders, self.joint_turn)
+        return SolvedRegimes(self.turns.alone, in_turn, self.booked.in_turn.all_orders, self.joint_turn)
 
 
 def solve_gain(question: Question, budget: Budget) -> Gain:
-    """The rounds get all of the budget but what the check of a method and the cost of stated settings need."""
-    situation, solvers = question.situation, question.solvers
-    share = SHARES.before_answer
+    """Solve booking in turn and the joint plan, and estimate how far each may be from a run without limits."""
+    solvers = question.solvers
+    shares = solvers.shares
+    share = shares.before_answer
     if not solvers.is_annealing:
-        share *= 1 - SHARES.check
-    if has_costly_settings(situation):
-        share *= 1 - SHARES.like_for_like
+        share *= 1 - shares.side_step
+    if has_costly_settings(question.situation):
+        share *= 1 - shares.like_for_like
     turns, joint = _solved(question, budget.portion(share))
-    estimate, ceiling = estimate_in_turn(turns, question.fractions), joint_ceiling(joint)
+    judged_turns = turns
+    judged_joint = joint
     if not solvers.is_annealing and not turns.proven:
-        # How much such a method leaves to gain cannot be told from its own runs.
-        check = replace(question, solvers=Solvers("auto", solvers.seed, solvers.workers), orders=turns.orders)
-        moves = CHECK_MOVES * len(turns.orders) * max(1, situation.problem.job_count)
-        checked_turns, checked_joint = _solved(check, budget.portion(0.7).at_most(evaluations=moves))
-        estimate, ceiling = estimate_in_turn(checked_turns, question.fractions), joint_ceiling(checked_joint)
+        # How much such a method leaves to gain cannot be told from its own runs, so those of `auto` are judged.
+        check = replace(question, solvers=replace(solvers, method="auto"), orders=turns.orders)
+        moves = GOOD_SEARCH_MOVES * len(turns.orders) * max(1, question.situation.problem.job_count)
+        judged_turns, judged_joint = _solved(check, budget.portion(1 - shares.side_step).at_most(evaluations=moves))
+    estimate = estimate_in_turn(judged_turns, question.fractions, question.error_factors)
+    ceiling = joint_ceiling(judged_joint, question.error_factors)
     joint.finish(turns)
     joint_turn, result = (joint.best, joint.result()) if question.issued is None else joint.as_given(question.issued)
-    booked = with_cost_of_settings(priced_in_turn(turns), turns, budget.portion(SHARES.before_answer))
+    booked = with_cost_of_settings(priced_in_turn(turns), turns, budget.portion(shares.before_answer))
     return Gain(question, turns, booked, joint_turn, result, estimate, ceiling)
 
 
 def _solved(question: Question, budget: Budget) -> tuple[TurnSearch, JointSearch]:
-    situation, starts = question.situation, [plan for plan in (question.issued, question.in_use) if plan is not None]
-    turns, joint = (
-        TurnSearch(situation, question.solvers, question.orders),
-        JointSearch(situation, question.solvers, starts),
-    )
+    """The searches for booking in turn and for the joint plan, after all their rounds."""
+    situation = question.situation
+    starts = [plan for plan in (question.issued, question.in_use) if plan is not None]
+    turns = TurnSearch(situation, question.solvers, question.orders)
+    joint = JointSearch(situation, question.solvers, starts)
 
     def is_steady() -> bool:
-        estimate = estimate_in_turn(turns, question.fractions)
+        estimate = estimate_in_turn(turns, question.fractions, question.error_factors)
         if not question.ends_when_steady or estimate is None:
             return False
         profit = joint.best.solution.profit

@@ -12,29 +12,28 @@ from coopsched.gametheory.regimes.gain import InTurn
 from coopsched.gametheory.regimes.regime import ALONE, SEQUENTIAL
 from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.solving import result_of
-from coopsched.solving.methods import Solvers
-from coopsched.solving.rounds import has_costly_settings, turn_overhead
+from coopsched.gametheory.regimes.turns import without_rounding
+from coopsched.solving.orders import GOOD_SEARCH_MOVES, turn_overhead
 from coopsched.solving.sequential import TurnSearch
-from coopsched.solving.uncertainty import covers_the_lot
 
 LEAST_SECONDS = 0.2  # for booking again like for like, however little is left
-LIKE_FOR_LIKE_MOVES = 10_000  # for each job, at most
 
 
 class BookedInTurn(NamedTuple):
-    """Booking in turn, priced."""
+    """What the companies earn when they book in turn, as the plain pricer gives it."""
 
     in_turn: InTurn
     results: list[Result]
-    """One for each order."""
+    """The result of each booking order."""
     typical: Result
-    """The one whose total is nearest to the mean."""
+    """The result whose total is nearest to the mean."""
 
 
 def priced_in_turn(turns: TurnSearch) -> BookedInTurn:
-    situation, seed = turns.situation, turns.solvers.seed
+    """Price the turns of every order again, and take the mean over the orders."""
+    situation = turns.situation
     results = [
-        result_of(situation.in_order(order), SEQUENTIAL, turns.turns_of(order), Budget(), seed)
+        result_of(situation.in_order(order), SEQUENTIAL, turns.turns_of(order), Budget(), turns.solvers.seed)
         for order in sorted(turns.orders)
     ]
     profits = {name: fmean(result.profits[name] or 0.0 for result in results) for name in situation.names}
@@ -46,19 +45,27 @@ def priced_in_turn(turns: TurnSearch) -> BookedInTurn:
         profits=profits,
         by_lot=situation.by_lot,
         orders=len(results),
-        all_orders=covers_the_lot(turns),
+        all_orders=turns.has_all_orders,
         proven=turns.proven,
     )
     return BookedInTurn(in_turn, results, turns.booking_effort.on(results[nearest]))
 
 
 def priced_alone(turns: TurnSearch) -> Result:
+    """Price the plans for working alone again, as one result."""
     alone = [turns.alone[company] for (company,) in ALONE.groups(turns.situation)]
     return turns.alone_effort.on(result_of(turns.situation, ALONE, alone, Budget(), turns.solvers.seed))
 
 
+def has_costly_settings(situation: Situation) -> bool:
+    """Whether the instance states `blocks` or a handover, which only booking in turn must keep to."""
+    resolved = situation.resolved
+    blocks_gaps = not resolved.slots and resolved.may_leave_gaps
+    return bool(situation.partners.sum() > 1 and (resolved.handover or blocks_gaps))
+
+
 def with_cost_of_settings(booked: BookedInTurn, turns: TurnSearch, budget: Budget) -> BookedInTurn:
-    """Books the same orders again, from the same plans, with slots and the usual setups between companies."""
+    """Add what stated blocks and handovers cost, by booking the same orders again with slots and the usual setups."""
     situation = turns.situation
     if not has_costly_settings(situation) or budget.interrupt.requested:
         return booked
@@ -66,16 +73,16 @@ def with_cost_of_settings(booked: BookedInTurn, turns: TurnSearch, budget: Budge
         return booked
     like_for_like = replace(situation.instance, booking=None, handover=None)
     other = Situation(like_for_like, None if situation.by_lot else situation.names, may_draw=True)
-    again = turns.for_situation(other, Solvers("auto", turns.solvers.seed, turns.solvers.workers))
+    again = TurnSearch(other, replace(turns.solvers, method="auto"), turns.orders, after=turns)
     own = budget.with_limits(seconds=max(budget.limits.seconds, LEAST_SECONDS))
-    if not (proves := again.fits_proofs(own)):
-        own = own.at_most(evaluations=LIKE_FOR_LIKE_MOVES * len(turns.orders) * situation.problem.job_count)
+    proves = again.fits_proofs(own)
+    if not proves:
+        own = own.at_most(evaluations=GOOD_SEARCH_MOVES * len(turns.orders) * situation.problem.job_count)
     again.book(turns.alone, own, proves, must_stop=lambda: own.expired() is not None)
-    before, after = turns.rounds[-1].profits[: len(again.orders)], again.rounds[-1].profits
-    lost = float((after - before).sum(axis=1).mean())
+    lost = again.rounds[-1].profits - turns.rounds[-1].profits[: len(again.orders)]
     in_turn = replace(
         booked.in_turn,
-        lost_to_settings=lost if abs(lost) > situation.problem.tolerance else 0.0,
-        lost_to_settings_proven=turns.proven and again.proven and covers_the_lot(again),
+        lost_to_settings=without_rounding(lost.sum(axis=1).mean(), situation.problem.tolerance),
+        lost_to_settings_proven=turns.proven and again.proven and again.has_all_orders,
     )
     return booked._replace(in_turn=in_turn)

@@ -19,40 +19,46 @@ from coopsched.gametheory.regimes.turns import Turn, merged, plan_of_turns, solv
 from coopsched.solving.methods import Solvers
 from coopsched.solving.pooled import SEED_STEP
 from coopsched.solving.sequential import TurnSearch
-from coopsched.solving.shares import SHARES
 
 
 class JointSearch:
-    """The best joint plan so far. No round starts from the last one's plan, so that their profits can be compared."""
+    """The search for the joint plan. No round starts from an earlier one's plan, so their profits can be compared."""
 
     best: Turn
+    """The best joint plan of all rounds so far."""
 
     def __init__(self, situation: Situation, solvers: Solvers, starts: list[Plan]) -> None:
-        self.situation, self.solvers = situation, solvers
+        self.situation = situation
+        self.solvers = solvers
         self.subproblem = JOINT.subproblem(situation, situation.order)
         self.problem = self.subproblem.of(situation.problem)
         self.starts = [self.problem.narrow(plan) for plan in starts]
         self.profits: list[float] = []
         """What each round's own search ended with."""
         self.moves_per_job = 0.0
-        """How hard the last round searched."""
+        """The moves that the last round tried for each job."""
         self.bound = math.inf
 
     @property
     def proven(self) -> bool:
+        """Whether the best plan is proven optimal."""
         return bool(self.profits) and self.best.solution.proven
 
     def search(self, turns: TurnSearch, budget: Budget, share: float) -> None:
-        """One round, which has this share of the budget, of which the turns have had their part."""
+        """Search once more. The round has this share of the budget, and the turns have already had their part of it."""
         if self.proven:
             return
         budget.progress.begin("planning together")
-        problem, last = self.problem, share == 1
-        if not last and turns.proven and expected_work(problem) < SHARES.subsets * budget.affordable:
-            last = True  # its proof is in reach, and there is nothing left to wait for
-        own = budget.portion(1 if last else share * (1 if turns.proven else 1 - SHARES.searched_turns))
-        # A certified range is as tight as the bound, but an estimated one hardly needs it.
-        bounds = (last and (turns.proven or math.isinf(self.bound))) or (not last and len(self.profits) == 1)
+        problem = self.problem
+        shares = self.solvers.shares
+        # Once the turns are proven and the joint plan's proof is in reach, there is nothing left to wait for.
+        if share == 1 or (turns.proven and expected_work(problem) < shares.subsets * budget.affordable):
+            own = budget.portion(1)
+            # A certified range is as tight as the bound, but an estimated one hardly needs it.
+            bounds = turns.proven or math.isinf(self.bound)
+        else:
+            own = budget.portion(share if turns.proven else share * (1 - shares.searched_turns))
+            bounds = len(self.profits) == 1
         solver = self.solvers.bounded(problem, own) if bounds else self.solvers.search
         richest = turns.orders[int(np.argmax(turns.rounds[-1].profits.sum(axis=1)))]
         in_turn = merged(problem, *(turn.timetable for turn in turns.turns_of(richest)))
@@ -63,15 +69,17 @@ class JointSearch:
             found = replace(found, plan=plan, profit=problem.profit(plan) + problem.fixed_profit)
         self.bound = min(self.bound, math.inf if found.bound is None else found.bound)
         if not self.profits or found.proven or best_of(problem, [found.plan, self.best.solution.plan]) is found.plan:
-            self.best, self._budget, self._seconds = solved_turn(self.subproblem, problem, found), own, own.seconds
+            self.best = solved_turn(self.subproblem, problem, found)
+            self._budget = own
+            self._seconds = own.seconds
         self.profits.append(found.profit)
         self.moves_per_job = own.evaluations / max(1, problem.job_count)
         turns.joint = self.best.timetable
 
     def finish(self, turns: TurnSearch) -> None:
-        """Fix the bound. A company that is no partner keeps its plan for working alone, so that it pays nothing."""
-        solution, problem = self.best.solution, self.problem
-        if solution.proven:
+        """Give the best plan its bound. A company that is no partner works as it would alone, and pays nothing."""
+        problem = self.problem
+        if self.proven:
             return
         if math.isinf(self.bound):
             self.bound = profit_ceiling(problem.shop) + problem.fixed_profit
@@ -80,12 +88,10 @@ class JointSearch:
             for line, resolved in enumerate(self.situation.resolved.lines):
                 if resolved.owner == self.situation.resolved.companies[company]:
                     plan[line] = turns.alone[company].placed.get(line, [])
-        self._take(problem.narrow(plan))
-
-    def _take(self, plan: Plan) -> None:
-        profit = self.problem.profit(plan) + self.problem.fixed_profit
+        plan = problem.narrow(plan)
+        profit = problem.profit(plan) + problem.fixed_profit
         solution = replace(self.best.solution, plan=plan, profit=profit, bound=max(self.bound, profit))
-        self.best = solved_turn(self.subproblem, self.problem, solution)
+        self.best = solved_turn(self.subproblem, problem, solution)
 
     def result(self) -> Result:
         """The best plan, priced again. Its time and evaluations are those of the round that found it."""
@@ -93,12 +99,15 @@ class JointSearch:
         return replace(found, seconds=self._seconds)
 
     def as_given(self, issued: Plan) -> tuple[Turn, Result]:
-        """A plan that the user gives in place of the best one, with that one's bound, and a word if it is worse."""
-        found, given = self.result(), priced_result(self.situation, JOINT, issued)
+        """The user's joint plan in place of the best one, with that one's bound, and a warning if it earns less."""
+        found = self.result()
+        given = priced_result(self.situation, JOINT, issued)
         if given.plan == found.plan:
             return self.best, found
-        problem, best = self.problem, self.best.solution
-        plan, profit = problem.narrow(issued), given.profit or 0.0
+        problem = self.problem
+        best = self.best.solution
+        plan = problem.narrow(issued)
+        profit = given.profit or 0.0
         proven = best.proven and best_of(problem, [plan, best.plan]) is plan
         warnings = list(given.warnings)
         if best.profit > profit + problem.tolerance:
@@ -106,11 +115,8 @@ class JointSearch:
                 f"The joint plan shown is the start. One that earns {best.profit - profit:,.2f} more turned up; solve "
                 "can seek it."
             )
+        status = found.status if proven else given.status
         bound = max(found.bound or profit, profit)
-        return solved_turn(self.subproblem, problem, replace(best, plan=plan, profit=profit, proven=proven)), replace(
-            given,
-            status=found.status if proven else given.status,
-            bound=bound,
-            gap=relative_gap(bound, profit, problem.tolerance),
-            warnings=tuple(warnings),
-        )
+        gap = relative_gap(bound, profit, problem.tolerance)
+        turn = solved_turn(self.subproblem, problem, replace(best, plan=plan, profit=profit, proven=proven))
+        return turn, replace(given, status=status, bound=bound, gap=gap, warnings=tuple(warnings))

@@ -1,6 +1,5 @@
 """Plans in which no company can gain without another losing."""
 
-import operator
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
@@ -13,7 +12,6 @@ from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.recorder import Progress
 from coopsched.evaluation.result import UNSTORED, Answer, Result
 from coopsched.evaluation.rule.shop import with_weights
-from coopsched.evaluation.solver import Solver
 from coopsched.gametheory.regimes.gain import InTurn
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.gametheory.regimes.results import priced_result
@@ -23,12 +21,13 @@ from coopsched.gametheory.regimes.turns import merged, plan_of_turns, whole_plan
 from coopsched.heuristics.nsga2 import searched_front
 from coopsched.solving.in_turn import priced_in_turn
 from coopsched.solving.methods import Solvers
+from coopsched.solving.orders import choose_orders
 from coopsched.solving.portfolio import prove_front
-from coopsched.solving.rounds import choose_orders, solve_in_rounds
+from coopsched.solving.rounds import solve_in_rounds
 from coopsched.solving.sequential import TurnSearch
-from coopsched.solving.shares import SHARES
+from coopsched.solving.shares import equal_part
 
-MOST_LEADERS = 20
+MOST_FAVOURED = 20  # companies that get weighted sums of their own
 
 
 @dataclass(frozen=True)
@@ -38,11 +37,11 @@ class FrontPoint:
     Attributes
     ----------
     profits
-        By company.
+        Each company's profit.
     suits_all
         No company earns less than in turn.
     plan
-        `{line: [job names]}`.
+        The plan, as `{line: [job names]}`.
     """
 
     profits: dict[str, float]
@@ -59,15 +58,15 @@ class Front(Answer):
     exact
         The front is proven whole.
     front
-        Its plans, the best total first.
+        The plans of the front, the best total first.
     in_turn
         What `suits_all` compares with, as in `compare`.
     sequential
         The plan of one booking order: the stated one, or the one whose total is nearest to the mean.
     seed
-        As it was given.
+        The seed that was given.
     evaluations
-        Chromosomes priced and annealing moves tried.
+        How many chromosomes were priced and annealing moves tried.
     seconds
         The time taken, without loading and compiling.
     stopped_by
@@ -90,40 +89,40 @@ class Front(Answer):
 
 
 def pareto_front(situation: Situation, solvers: Solvers, budget: Budget, start: Plan | None) -> Front:
-    solver, seed, own = solvers.search, solvers.seed, budget.portion(SHARES.turns_before_front)
+    """Prove the Pareto front if that fits the budget, and else search for it: what `pareto` runs."""
+    problem = situation.problem
+    own = equal_part(budget, 2)  # booking in turn, and then the front
     turns = TurnSearch(situation, solvers, choose_orders(situation, solvers, own))
     solve_in_rounds(turns, None, own)
     booked = priced_in_turn(turns)
-    apart = [profit - situation.problem.tolerance for profit in booked.in_turn.profits.values()]
-    in_turn = merged(situation.problem, *(turn.timetable for turn in turns.turns_of(turns.orders[0])))
-    in_turn = whole_plan(situation.problem, [situation.problem.widen(in_turn)])
     budget.progress.begin("the front")
-    plans: Iterable[Plan] | None = (
-        prove_front(situation.problem, budget)
-        if situation.problem.job_count
-        else [situation.problem.narrow([[]] * len(situation.resolved.lines))]
-    )
-    exact, stopped_by = plans is not None, StopReason.PROOF
+    plans: Iterable[Plan] | None = [problem.narrow([[]] * len(situation.resolved.lines))]
+    if problem.job_count:
+        plans = prove_front(problem, budget)
+    exact = plans is not None
+    stopped_by = StopReason.PROOF
     if plans is None:
-        starts = _good_plans(situation, solver, budget.portion(SHARES.weighted_sums), seed, start or in_turn)
-        starts += [situation.problem.narrow(plan) for plan in (in_turn, start) if plan]
-        # The search stops a little early, to leave time for pricing the plans that it found.
-        own = budget.portion(SHARES.before_answer)
-        plans = searched_front(situation.problem, own, seed, starts)
+        in_turn = merged(problem, *(turn.timetable for turn in turns.turns_of(turns.orders[0])))
+        in_turn = whole_plan(problem, [problem.widen(in_turn)])
+        starts = _weighted_sums(situation, solvers, budget, start or in_turn)
+        starts += [problem.narrow(plan) for plan in (in_turn, start) if plan]
+        own = budget.portion(solvers.shares.before_answer)
+        plans = searched_front(problem, own, solvers.seed, starts)
         stopped_by = own.stopped_by() or StopReason.MAX_EVALUATIONS
     points: list[FrontPoint] = []
     for plan in plans:
         if points and not exact and budget.seconds > 1.05 * budget.limits.seconds + 0.5:
             break
-        result = priced_result(situation, JOINT, whole_plan(situation.problem, [situation.problem.widen(plan)]))
+        result = priced_result(situation, JOINT, whole_plan(problem, [problem.widen(plan)]))
         profits = {name: profit or 0.0 for name, profit in result.profits.items()}
-        points.append(FrontPoint(profits, all(map(operator.ge, profits.values(), apart)), result.plan))
+        suits_all = all(profits[name] >= least - problem.tolerance for name, least in booked.in_turn.profits.items())
+        points.append(FrontPoint(profits, suits_all, result.plan))
     return Front(
         exact=exact,
         front=tuple(points),
         in_turn=booked.in_turn,
         sequential=booked.typical,
-        seed=seed,
+        seed=solvers.seed,
         evaluations=budget.evaluations,
         seconds=budget.seconds,
         stopped_by=stopped_by,
@@ -131,19 +130,24 @@ def pareto_front(situation: Situation, solvers: Solvers, budget: Budget, start: 
     )
 
 
-def _good_plans(situation: Situation, solver: Solver, budget: Budget, seed: int, start: Plan | None) -> list[Plan]:
-    """The joint plan, and plans in which one company's money counts for more, by degrees: weighted sums."""
+def _weighted_sums(situation: Situation, solvers: Solvers, budget: Budget, start: Plan) -> list[Plan]:
+    """The joint plan, and plans in which one company's money counts for more, by degrees.
+
+    The joint plan, the other sums and the search that follows them divide the budget equally.
+    """
     problem = replace(situation.problem, prefers=situation.prefers, wants_tie_range=True)
-    joint = solve_turns(situation, JOINT, solver, budget.portion(SHARES.joint_before_front), seed, start)
+    joint = solve_turns(situation, JOINT, solvers.search, equal_part(budget, 3), solvers.seed, start)
     plans = [problem.narrow(plan_of_turns(problem, joint))]
+    budget = equal_part(budget, 2)
     budget.progress.begin("the front")
-    leaders = situation.order[:MOST_LEADERS] if len(situation.order) > 1 else ()
-    tilts = [(leader, weight) for weight in (100.0, 3.0, 1.5)[: 1 + 12 // len(situation.order)] for leader in leaders]
-    for done, (leader, weight) in enumerate(tilts):
+    favoured = situation.order[:MOST_FAVOURED] if len(situation.order) > 1 else ()
+    degrees = (100.0, 3.0, 1.5)[: 1 + 12 // len(situation.order)]  # the more companies, the fewer
+    sums = [(company, weight) for weight in degrees for company in favoured]
+    for done, (company, weight) in enumerate(sums):
         if budget.expired():
             break
-        weights = np.where(problem.shop.jobs["company"] == leader, weight, 1.0)
-        tilted = replace(problem, shop=with_weights(problem.shop, weights))
-        own = replace(budget.portion(1 / (len(tilts) - done)), progress=Progress())  # a weighted sum is no profit
-        plans.append(solver(tilted, own, seed, plans[0]).plan)
+        weights = np.where(problem.shop.jobs["company"] == company, weight, 1.0)
+        weighted = replace(problem, shop=with_weights(problem.shop, weights))
+        own = replace(equal_part(budget, len(sums) - done), progress=Progress())  # a weighted sum is no profit to show
+        plans.append(solvers.search(weighted, own, solvers.seed, plans[0]).plan)
     return plans

@@ -16,34 +16,35 @@ from coopsched.gametheory.regimes.regime import ALONE, Regime
 from coopsched.gametheory.regimes.situation import Situation
 from coopsched.heuristics.planned import best_insertion
 
-MOST_NEW_JOBS, MOST_LINES_TRIED = 1000, 20
-_line = attrgetter("line")
+MOST_NEW_JOBS = 1000  # that an old plan may lack
+MOST_LINES_TRIED = 20  # for each of them
 
 
 def frozen(situation: Situation, regime: Regime, plan: Plan, now: float, starts: Mapping[str, float]) -> Instance:
-    """The instance with the jobs fixed that the plan has begun by then, and no line available earlier.
+    """The instance with the jobs fixed that the plan has begun by `now`, and no line available earlier.
 
     The plan's other jobs get their planned places. `starts` are those that its file gives, by job.
     """
-    resolved, data = situation.resolved, situation.instance.to_dict()
+    resolved = situation.resolved
+    data = situation.instance.to_dict()
     order = situation.names if regime.books_in_turn else None
     timed = _timed(situation.instance, plan, order)
     timed = [job for job in timed if resolved.jobs[resolved.job_index[job.name]].fixed_line is None]
     if starts:
-        on_lines = (sorted(jobs, key=lambda job: starts.get(job.name, job.start)) for _, jobs in groupby(timed, _line))
+        by_line = groupby(timed, attrgetter("line"))
+        on_lines = (sorted(jobs, key=lambda job: starts.get(job.name, job.start)) for _, jobs in by_line)
         timed = [job for jobs in on_lines for job in as_issued(resolved, jobs, starts)]
     begun = {job.name: job for job in timed if has_begun(resolved, job, now)}
     for job in data["jobs"]:
-        job.pop("planned_line", None), job.pop("planned_start", None)
+        job.pop("planned_line", None)
+        job.pop("planned_start", None)
     for job in timed:
         record = data["jobs"][resolved.job_index[job.name]]
         if job.name in begun:
-            record |= {"fixed_line": job.line, "fixed_start": _readable(resolved, job)}
+            record |= {"fixed_line": job.line, "fixed_start": _written_start(resolved, job)}
         else:
-            record |= {
-                "planned_line": job.line,
-                "planned_start": resolved.rounded_moment(starts.get(job.name, job.start)),
-            }
+            start = resolved.rounded_moment(starts.get(job.name, job.start))
+            record |= {"planned_line": job.line, "planned_start": start}
     for line, own in zip(data["lines"], resolved.lines, strict=True):
         if own.available_from < now:
             line["available_from"] = resolved.moment(now)
@@ -51,25 +52,24 @@ def frozen(situation: Situation, regime: Regime, plan: Plan, now: float, starts:
     # While a long setup is under way, a later job with short setups might slip in before the job that it is for.
     awaited = {job.line: job.start for job in begun.values() if job.start > now}
     later = {job.name for job in timed if job.name not in begun and job.start > awaited.get(job.line, job.start)}
+    if not later:
+        return instance
     rest = [[job for job in jobs if resolved.jobs[job].name not in begun] for jobs in plan]
-    for job in _timed(instance, rest, order) if later else ():
+    for job in _timed(instance, rest, order):
         if job.name in later and job.start < awaited[job.line]:
             data["lines"][resolved.line_index[job.line]]["available_from"] = resolved.moment(awaited[job.line])
-    return Instance.from_dict(data) if later else instance
+    return Instance.from_dict(data)
 
 
-def _readable(resolved: ResolvedInstance, job: PricedJob) -> float | str:
-    """To the second, unless that would be before the job's release."""
+def _written_start(resolved: ResolvedInstance, job: PricedJob) -> float | str:
+    """A job's start as an instance states it: to the second, unless that would be before its release."""
     rounded = resolved.rounded_moment(job.start)
-    return (
-        rounded
-        if resolved.time_of(rounded) >= resolved.jobs[resolved.job_index[job.name]].release
-        else resolved.moment(job.start)
-    )
+    release = resolved.jobs[resolved.job_index[job.name]].release
+    return rounded if resolved.time_of(rounded) >= release else resolved.moment(job.start)
 
 
 def _timed(instance: Instance, plan: Plan, order: Sequence[str] | None) -> list[PricedJob]:
-    """A job that will miss its latest end may well have begun, so none is declined for that."""
+    """A plan's jobs with their times. One that will miss its latest end may well have begun, so none is declined."""
     data = instance.to_dict()
     for job in data["jobs"]:
         job.pop("latest_end", None)
@@ -78,17 +78,18 @@ def _timed(instance: Instance, plan: Plan, order: Sequence[str] | None) -> list[
 
 def with_new_jobs(situation: Situation, regime: Regime, plan: Plan, source: str) -> tuple[Plan, dict[str, str]]:
     """An old plan with each job that must run put where it earns the most; and those jobs' lines, by name."""
-    resolved, problem, stranded = situation.resolved, situation.problem, regime.stranded(situation)
+    resolved = situation.resolved
+    problem = situation.problem
+    stranded = regime.stranded(situation)
     lacking = set(np.flatnonzero(resolved.must_be_planned).tolist()).difference(*plan)
-    new = sorted(
-        (job for job in lacking if resolved.jobs[job].company not in stranded),
-        key=lambda job: (resolved.jobs[job].due, job),
-    )
+    new = [job for job in lacking if resolved.jobs[job].company not in stranded]
+    new.sort(key=lambda job: (resolved.jobs[job].due, job))
     if len(new) > MOST_NEW_JOBS:
         raise TooLargeError(
             f"{source}: the plan lacks {len(new):,} jobs that must run, past the limit of {MOST_NEW_JOBS:,}"
         )
-    own, added = [np.searchsorted(problem.job_ids, jobs).tolist() for jobs in plan], {}
+    own = [np.searchsorted(problem.job_ids, jobs).tolist() for jobs in plan]
+    added = {}
     shared = problem.shop.lines["shared"]
     for job in np.searchsorted(problem.job_ids, new).tolist():
         lines = np.flatnonzero(problem.shop.allowed[job] & ~(shared & (regime is ALONE))).tolist()

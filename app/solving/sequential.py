@@ -14,7 +14,6 @@ import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Bools, Floats
-from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.recorder import Improvement
 from coopsched.evaluation.result import Result
 from coopsched.evaluation.ties import best_of
@@ -26,10 +25,9 @@ from coopsched.gametheory.regimes.turns import Group, Subproblem, Timetable, Tur
 from coopsched.solving.methods import FEW_JOBS, NamedSolver, Solvers
 from coopsched.solving.pooled import SEED_STEP
 from coopsched.solving.portfolio import Goal, Portfolio, proof_work
-from coopsched.solving.shares import SHARES
 
-PATIENCE = 4  # a proof may take this many times its part of the time
-RECENT_PLANS = 8  # of each company, that are tried as starts
+PROOF_WEIGHT = 4  # against the turns after it, a proof counts for this many times its expected work
+RECENT_PLANS = 8  # so many of a company's latest plans are tried as starts
 PROVER = NamedSolver("auto", Portfolio(Goal.PROOF))
 
 
@@ -39,9 +37,9 @@ class Round(NamedTuple):
     profits: Floats
     """What each company earns in each order: orders x companies."""
     proven: Bools
-    """Whether every turn of an order is proven."""
+    """For each order, whether all its turns are proven."""
     moves_per_job: float
-    """How hard the turns that needed it were searched."""
+    """The moves that were tried for each job of the turns that were solved."""
 
 
 @dataclass
@@ -52,36 +50,54 @@ class Effort:
     evaluations: int = 0
 
     def add(self, budget: Budget) -> None:
+        """Add what a budget has used."""
         self.seconds += budget.seconds
         self.evaluations += budget.evaluations
 
     def on(self, result: Result) -> Result:
-        """The result with this effort as its own."""
+        """A copy of a result that shows this effort as its own."""
         trace = tuple(Improvement(self.seconds, self.evaluations, point.profit) for point in result.trace)
         return replace(result, seconds=self.seconds, evaluations=self.evaluations, trace=trace)
 
 
 class TurnSearch:
-    """The turns of some booking orders, and the plans for working alone, as the last whole round has left them."""
+    """The turns of some booking orders, and the plans for working alone, as the last whole round has left them.
 
-    def __init__(self, situation: Situation, solvers: Solvers, orders: Sequence[Group]) -> None:
-        self.situation, self.solvers, self.orders = situation, solvers, list(orders)
+    A turn is named by its prefix: the order up to and with the company whose turn it is. A search that comes `after`
+    another starts from that one's plans.
+    """
+
+    def __init__(
+        self, situation: Situation, solvers: Solvers, orders: Sequence[Group], after: "TurnSearch | None" = None
+    ) -> None:
+        self.situation = situation
+        self.solvers = solvers
+        self.orders = list(orders)
         self.rounds: list[Round] = []
-        self.alone: dict[int, Turn] = {}
-        self.joint: Timetable | None = None
+        self.alone: dict[int, Turn] = after.alone if after else {}
+        self.joint: Timetable | None = after.joint if after else None
         """The best joint plan so far, which is one more start."""
-        self.tried_proofs = False
-        self.alone_effort, self.booking_effort = Effort(), Effort()
-        self._turns: dict[Group, Turn] = {}  # by the order up to and with the company whose turn it is
-        self._settled: set[Group] = set()  # those of them that are proven, as are all turns before them
-        self._last: dict[Group, Timetable] = {}  # their plans, or at first those of the search that this one follows
+        self.alone_effort = Effort()
+        self.booking_effort = Effort()
+        self._tried_proofs = False
+        self._turns: dict[Group, Turn] = {}
+        self._settled: set[Group] = set()  # the turns that are proven, as are all before them
+        self._last: dict[Group, Timetable] = after._last if after else {}
         self._recent: dict[int, deque[Timetable]] = defaultdict(lambda: deque(maxlen=RECENT_PLANS))
+        if after:
+            self._recent.update({company: plans.copy() for company, plans in after._recent.items()})
         self._proof_work: dict[int, float] = {}
         self._solves = 0
 
     @property
     def proven(self) -> bool:
+        """Whether every turn of every order is proven."""
         return bool(self.rounds) and bool(self.rounds[-1].proven.all())
+
+    @property
+    def has_all_orders(self) -> bool:
+        """Whether the orders are all that count: the stated one, or under the lot every one."""
+        return not self.situation.by_lot or len(self.orders) == math.factorial(len(self.situation.order))
 
     @property
     def open_count(self) -> int:
@@ -89,27 +105,15 @@ class TurnSearch:
         return len(self._open_turns())
 
     def turns_of(self, order: Group) -> list[Turn]:
-        return [self._turns[beginning] for beginning in _beginnings(order)]
-
-    def for_orders(self, orders: Sequence[Group]) -> "TurnSearch":
-        """A new search in other orders, which starts from this one's plans."""
-        return self._sequel(TurnSearch(self.situation, self.solvers, orders))
-
-    def for_situation(self, situation: Situation, solvers: Solvers) -> "TurnSearch":
-        """A new search under other rules of booking, which starts from this one's plans."""
-        return self._sequel(TurnSearch(situation, solvers, self.orders))
-
-    def _sequel(self, search: "TurnSearch") -> "TurnSearch":
-        search.alone, search.joint, search._last = self.alone, self.joint, self._last
-        search._recent.update({company: plans.copy() for company, plans in self._recent.items()})
-        return search
+        """The solved turns of one of the orders, the leader's first."""
+        return [self._turns[prefix] for prefix in _prefixes(order)]
 
     def fits_proofs(self, budget: Budget) -> bool:
         """Whether the open turns are expected to be proven within a budget. Proofs are tried only once."""
-        if self.solvers.method != "auto" or self.tried_proofs:
+        if self.solvers.method != "auto" or self._tried_proofs:
             return False
         allowed = budget.affordable
-        for company, count in Counter(beginning[-1] for beginning in self._open_turns()).items():
+        for company, count in Counter(prefix[-1] for prefix in self._open_turns()).items():
             if company not in self._proof_work:
                 problem = SEQUENTIAL.subproblem(self.situation, (company,)).of(self.situation.problem)
                 self._proof_work[company] = proof_work(problem, budget) + 1
@@ -119,7 +123,7 @@ class TurnSearch:
         return True
 
     def solve_alone(self, budget: Budget) -> dict[int, Turn]:
-        """Better plans for working alone. They count once `book` has raised the turns to them."""
+        """Search each company's plan for working alone. The plans count once `book` has raised the turns to them."""
         budget.progress.begin("working alone")
         alone = {company: turn for company, turn in self.alone.items() if turn.solution.proven}
         sizes = {company: self._size(company) for (company,) in ALONE.groups(self.situation) if company not in alone}
@@ -140,77 +144,82 @@ class TurnSearch:
         Once it must stop, the first round keeps the orders that it has finished, and a later round is dropped.
         """
         budget.progress.begin("booking in turn")
-        self.tried_proofs |= proves
-        todo, sharing = self._open_turns(), Counter(self._all_turns())
+        self._tried_proofs |= proves
+        todo = self._open_turns()
         if self.rounds:  # a leader's turn decides the most, so it is served before the time can run short
             todo.sort(key=len)
-        weights = [self._size(turn[-1]) * math.sqrt(sharing[turn]) for turn in todo]
         if proves:
-            weights = [self._proof_work[turn[-1]] for turn in todo]
-        turns = {beginning: self._turns[beginning] for beginning in self._settled}
+            weights = [self._proof_work[prefix[-1]] for prefix in todo]
+        else:
+            orders_with = Counter(self._all_turns())
+            weights = [self._size(prefix[-1]) * math.sqrt(orders_with[prefix]) for prefix in todo]
+        turns = {prefix: self._turns[prefix] for prefix in self._settled}
         known = {turn.subproblem: turn for turn in self._turns.values() if turn.solution.proven}
-        before, left, jobs = budget.evaluations, sum(weights), 0
-        for beginning, weight in zip(todo, weights, strict=True):
+        evaluations_before = budget.evaluations
+        left = sum(weights)
+        jobs = 0
+        for prefix, weight in zip(todo, weights, strict=True):
             if (self.rounds or self.orders[0] in turns) and must_stop():
                 break
-            company, earlier = beginning[-1], turns.get(beginning[:-1])
+            company = prefix[-1]
+            earlier = turns.get(prefix[:-1])
             subproblem = SEQUENTIAL.subproblem(self.situation, (company,), earlier.booking if earlier else NO_BOOKING)
             if not self.situation.partners[company] and company in alone:
                 known[subproblem] = replace(alone[company], booking=subproblem.booking)
             elif subproblem not in known:
-                solver, fraction = self.solvers.search, weight / max(left, weight)
+                solver = self.solvers.search
+                fraction = weight / max(left, weight)
                 if proves and left <= budget.affordable:
-                    solver, fraction = PROVER, min(PATIENCE * fraction, max(fraction, SHARES.one_proof))
+                    solver = PROVER
+                    fraction = PROOF_WEIGHT * fraction / (PROOF_WEIGHT * fraction + 1 - fraction)
                 floors = [alone[company].timetable] if company in alone else []
-                known[subproblem] = self._solve(
-                    solver, subproblem, self._starts(beginning), floors, budget.portion(fraction)
-                )
+                own = budget.portion(fraction)
+                known[subproblem] = self._solve(solver, subproblem, self._starts(prefix), floors, own)
                 self._recent[company].append(known[subproblem].timetable)
                 jobs += len(subproblem.jobs)
-            turns[beginning] = known[subproblem]
+            turns[prefix] = known[subproblem]
             left -= weight
         self.booking_effort.add(budget)
         finished = [order for order in self.orders if order in turns]
         if not self.rounds or finished == self.orders:
-            self.orders, self.alone, self._turns = finished, alone, turns
-            self._last = {beginning: turn.timetable for beginning, turn in turns.items()}
-            self._note_round((budget.evaluations - before) / max(1, jobs))
+            self.orders = finished
+            self.alone = alone
+            self._turns = turns
+            self._last = {prefix: turn.timetable for prefix, turn in turns.items()}
+            self._note_round((budget.evaluations - evaluations_before) / max(1, jobs))
 
     def _note_round(self, moves_per_job: float) -> None:
-        for beginning in self._open_turns():
-            after_proofs = len(beginning) == 1 or beginning[:-1] in self._settled
-            if after_proofs and self._turns[beginning].solution.proven:
-                self._settled.add(beginning)
+        for prefix in self._open_turns():
+            after_proofs = len(prefix) == 1 or prefix[:-1] in self._settled
+            if after_proofs and self._turns[prefix].solution.proven:
+                self._settled.add(prefix)
         profits = np.array([profits_of(self.turns_of(order)) for order in self.orders])
         self.rounds.append(Round(profits, np.array([order in self._settled for order in self.orders]), moves_per_job))
 
     def _all_turns(self) -> Iterable[Group]:
-        return (beginning for order in self.orders for beginning in _beginnings(order))
+        return (prefix for order in self.orders for prefix in _prefixes(order))
 
     def _open_turns(self) -> list[Group]:
         """The turns that are not settled, each once, and each after those before it."""
-        return [beginning for beginning in dict.fromkeys(self._all_turns()) if beginning not in self._settled]
+        return [prefix for prefix in dict.fromkeys(self._all_turns()) if prefix not in self._settled]
 
     def _size(self, company: int) -> float:
         return search_weight(len(self.situation.jobs_of([company])))
 
-    def _starts(self, beginning: Group) -> list[Timetable]:
-        """The same turn in the last round comes first, so that a tie changes nothing."""
-        last = [self._last[beginning]] if beginning in self._last else []
-        return [*last, *self._recent[beginning[-1]], *filter(None, [self.joint])]
+    def _starts(self, prefix: Group) -> list[Timetable]:
+        """The plans that a turn may start from. Its own from the last round comes first, so that a tie keeps it."""
+        last = [self._last[prefix]] if prefix in self._last else []
+        return [*last, *self._recent[prefix[-1]], *filter(None, [self.joint])]
 
     def _solve(
-        self,
-        solver: NamedSolver,
-        subproblem: Subproblem,
-        starts: list[Timetable],
-        floors: list[Timetable],
-        budget: Budget,
+        self, solver: NamedSolver, subproblem: Subproblem, starts: list[Timetable], floors: list[Timetable], own: Budget
     ) -> Turn:
-        """The turn earns no less than any of the starts and floors, whatever the method does."""
+        """Solve a turn, so that it earns no less than any of the starts and floors, whatever the method does."""
         problem = subproblem.of(self.situation.problem)
-        start = _best_of(problem, starts) if starts and problem.job_count > FEW_JOBS else None
-        solution = solver(problem, budget, self.solvers.seed + SEED_STEP * self._solves, start)
+        start = None
+        if starts and problem.job_count > FEW_JOBS:
+            start = max((merged(problem, timetable) for timetable in starts), key=problem.profit)
+        solution = solver(problem, own, self.solvers.seed + SEED_STEP * self._solves, start)
         self._solves += 1
         if not solution.proven:
             others = [merged(problem, one) for one in (floors if start else starts + floors)]
@@ -219,16 +228,12 @@ class TurnSearch:
         return solved_turn(subproblem, problem, solution)
 
 
-def _beginnings(order: Group) -> Iterable[Group]:
+def _prefixes(order: Group) -> Iterable[Group]:
     return (order[:length] for length in range(1, len(order) + 1))
 
 
-def _best_of(problem: Problem, timetables: list[Timetable]) -> Plan:
-    return max((merged(problem, timetable) for timetable in timetables), key=problem.profit)
-
-
 def book_once(situation: Situation, solvers: Solvers, budget: Budget) -> list[Turn]:
-    """The turns of the case's own order, which are proven where that fits the budget."""
+    """Solve the turns of the situation's own booking order, and prove them where that fits the budget."""
     search = TurnSearch(situation, solvers, [situation.order])
     search.book({}, budget, search.fits_proofs(budget), must_stop=lambda: False)
     return search.turns_of(situation.order)

@@ -1,61 +1,52 @@
-"""Every share of a budget. Each is of what is left when its turn comes, so what one part leaves goes to the next."""
+"""How a command divides its budget.
+
+Steps of the same rank divide it equally, or by the sizes of their problems. A step that only serves another gets
+`side_step`. Every share is of what is left when its step begins, so what one step leaves goes to the next.
+"""
 
 from dataclasses import dataclass
+
+from coopsched.evaluation.budget import Budget
 
 
 @dataclass(frozen=True)
 class Shares:
-    """Studies save these with each run."""
+    """The shares of a budget that are not equal parts. Studies save them with each run."""
 
-    # One solve, in `portfolio.py`
-    dispatch: float = 0.25
-    """For the priority rules that go by more than due times."""
-    only_dispatch: float = 0.5
-    """The same where a command has one solve, which should begin from the plan of `dispatch`."""
-    first_search: float = 0.2
-    """For the plan from which a proof or a bound begins."""
-    milp: float = 0.6
-    """Where only a plan is wanted, and a proof may fail."""
-    milp_grid: float = 0.25
-    """Of `milp`'s part, for its first multipliers."""
-    subsets: float = 0.7
-    """`dp` must be expected to fit this, in `verify` and `pareto`."""
-    bound: float = 0.45
-    """Where the plan matters as much as its bound."""
+    side_step: float = 0.2
+    """The share of a step that only prepares, checks or adds to the main work, such as a start or the scenarios."""
+    before_answer: float = 0.97
+    """The share of a last search, which must leave time for pricing what it finds."""
 
-    # The solves behind a gain, in `rounds.py`
+    # The solves behind a gain
     rounds: tuple[float, ...] = (1 / 21, 1 / 5, 1.0)
-    """Each round gets four times as much as the one before."""
+    """The share of each round of `compare`. These make every round four times as long as the one before."""
     alone: float = 0.14
-    """Of a round with one order, for the companies alone. With more orders it is less."""
+    """The share of a round for the companies working alone, if there is one booking order. With more it is less."""
     searched_turns: float = 0.6
-    """Of a round, for booking in turn. The rest is for the joint plan."""
+    """The share of a round for booking in turn. The rest is for the joint plan."""
     proven_turns: float = 0.75
-    """For booking in turn, where every turn is expected to be proven in that."""
-    one_proof: float = 0.6
-    """The most that one turn's proof may take from the turns after it."""
-
-    # `compare`, `share`, `verify` and `pareto`
-    given_turns: float = 0.5
-    """For bounding the turns of a sequential plan, before the regime's own."""
-    other_orders: float = 0.4
-    """For the orders that are asked for beside a stated one."""
-    check: float = 0.25
-    """For holding the outcome of a method that is not ours against that of `auto`."""
+    """The share of the budget for booking in turn, if every turn is expected to be proven within it."""
     like_for_like: float = 0.1
-    """For booking again without blocks and a long handover, where those are stated."""
-    coalitions: float = 0.2
-    """For their worths."""
-    coalitions_again: float = 0.25
-    """Of that, for a second try, which shows how far a split that rests on them may move."""
-    first_pass: float = 0.25
-    """For the runs of neighbours, if that covers them all. The rest goes to those that decide the split."""
-    turns_before_front: float = 0.5
-    """For booking in turn, in `pareto`."""
-    weighted_sums: float = 0.6
-    """For the plans from which the search for a front begins."""
-    joint_before_front: float = 0.3
-    """Of that."""
+    """The share for booking in turn once more, without the blocks or the handover that an instance states."""
+
+    # One solve
+    only_dispatch: float = 0.5
+    """The share that the priority rules may take to find a start, in a command that has only one solve."""
+    first_search: float = 0.2
+    """The share for the search that finds the plan from which a proof or a bound begins."""
+    milp: float = 0.6
+    """The share that `milp` may take where only a plan is wanted, and its proof may fail."""
+    milp_grid: float = 0.25
+    """The share of the budget of `milp` that goes to its first multipliers."""
+    subsets: float = 0.7
+    """The share within which `dp` must be expected to end, where a bound or a search must follow if it does not."""
+    bound: float = 0.45
+    """The share for a bound, where the plan matters as much as its bound."""
+    before_labels: float = 0.5
+    """The share of a market's prices for the multipliers on the grid, where labels then tighten them."""
+    given_turns: float = 0.5
+    """The share of `verify` for bounding the turns of a given sequential plan."""
 
     # `game`
     before_anarchy: float = 0.9
@@ -93,23 +84,10 @@ class Shares:
     rotations: float = 0.2
     """One cell must be expected to fit this under all rotations of the tie rule."""
 
-    # `market`
-    before_vcg: float = 0.5
-    market_joint: float = 0.3
-    """For the plan from which the prices begin."""
-    prices: float = 0.8
-    """The rest, and what they leave, goes to the plan again."""
-    market_tables: float = 0.7
-    """Of that: the tables over job sets must be expected to fit this."""
-    before_labels: float = 0.5
-    """And of the rest, for the grid's multipliers."""
-
-    scenarios: float = 0.2
-    """For the risk of a plan, where that is asked for."""
-    before_answer: float = 0.97
-    """For a search whose outcome must still be priced."""
-    on_a_worker: float = 0.85
-    """The rest is for sending a task and its outcome."""
-
 
 SHARES = Shares()
+
+
+def equal_part(budget: Budget, steps: int) -> Budget:
+    """The budget of the next of so many steps, which divide what is left equally."""
+    return budget.portion(1 / steps)

@@ -16,14 +16,14 @@ from coopsched.solving.sequential import TurnSearch
 
 @dataclass(frozen=True)
 class ErrorFactors:
-    """The tuned settings."""
+    """The tuned settings that turn what the rounds changed into the errors of a deal."""
 
     fewest_moves: int = 150
     """The moves for each job below which a round tells nothing of what more would find."""
     earlier_turns: float = 0.15
     """How much a change of the turns counts that came one round before the last. The first round's are mere drafts."""
     ample_moves: int = 2000
-    """With fewer for each job, a search may stall far from the best, and that earlier change counts for more."""
+    """The moves for each job below which a search may stall far from the best, so that earlier rounds count more."""
     earlier_joint: float = 0.5
     """How much the joint plan's shortfall in the first round counts."""
     noise: float = 1.5
@@ -31,53 +31,52 @@ class ErrorFactors:
     bias: float = 1.5
     """What the turns may still gain together, for each unit that a round gained."""
     joint: float = 2.0
-    """The same for the joint plan."""
+    """What the joint plan may still gain, for each unit by which a round fell short of the best."""
     coalitions: float = 0.1
     """The least error of a split that rests on searched worths, as a fraction of the mean gain for a company."""
-
-
-ERRORS = ErrorFactors()
 
 
 class InTurnEstimate(NamedTuple):
     """What a run without limits would find for booking in turn."""
 
     low: float
+    """The least that the companies earn together."""
     high: float
-    """The total lies between the two."""
+    """The most that the companies earn together."""
     margins: Floats
     """What each company earns, less its fraction of the total. Its fraction of the joint plan makes its final."""
     errors: Floats
     """How far each margin may be off."""
 
 
-def covers_the_lot(turns: TurnSearch) -> bool:
-    """Whether the orders are all that count: the stated one, or else every one."""
-    return not turns.situation.by_lot or len(turns.orders) == math.factorial(len(turns.situation.order))
+def estimate_in_turn(turns: TurnSearch, fractions: Floats, factors: ErrorFactors) -> InTurnEstimate | None:
+    """Estimate booking in turn without limits, or return None if there is nothing to judge the error by.
 
-
-def estimate_in_turn(turns: TurnSearch, fractions: Floats) -> InTurnEstimate | None:
-    """None if there is nothing to judge the error by. `fractions` are the companies' parts of the gain."""
+    `fractions` are the companies' parts of the gain.
+    """
     last = turns.rounds[-1]
-    if not turns.proven and (len(turns.rounds) < 2 or last.moves_per_job < ERRORS.fewest_moves):
+    if not turns.proven and (len(turns.rounds) < 2 or last.moves_per_job < factors.fewest_moves):
         return None
-    if not covers_the_lot(turns) and len(turns.orders) < 2:
+    if not turns.has_all_orders and len(turns.orders) < 2:
         return None
     totals = np.array([one.profits.sum(axis=1) for one in turns.rounds])
     margins = np.array([one.profits for one in turns.rounds]) - totals[:, :, None] * fractions
-    errors, total_error, bias = np.zeros(len(fractions)), 0.0, 0.0
+    errors = np.zeros(len(fractions))
+    total_error = 0.0
+    bias = 0.0
     if not turns.proven:
-        earlier = ERRORS.earlier_turns * math.sqrt(max(1, ERRORS.ample_moves / last.moves_per_job))
+        earlier = factors.earlier_turns * math.sqrt(max(1, factors.ample_moves / last.moves_per_job))
         # In an order that is proven by now, what the rounds changed is no error any more.
         margin_changes = _weighted(np.diff(margins, axis=0) * ~last.proven[:, None], earlier)
         total_changes = _weighted(np.diff(totals, axis=0) * ~last.proven, earlier)
-        partners, rises = turns.situation.partners, total_changes.mean(axis=1)
+        partners = turns.situation.partners
+        rises = total_changes.mean(axis=1)
         noise = _noise(margin_changes[:, :, partners]) if partners.any() else 0.0
-        errors = ERRORS.noise * np.maximum(np.abs(margin_changes.mean(axis=1)).max(axis=0), noise) * partners
+        errors = factors.noise * np.maximum(np.abs(margin_changes.mean(axis=1)).max(axis=0), noise) * partners
         by_chance = total_changes.std(axis=1).max() / math.sqrt(len(turns.orders))
-        total_error = ERRORS.noise * max(noise, by_chance, -rises.min())
-        bias = ERRORS.bias * max(0.0, rises.max())
-    if not covers_the_lot(turns):
+        total_error = factors.noise * max(noise, by_chance, -rises.min())
+        bias = factors.bias * max(0.0, rises.max())
+    if not turns.has_all_orders:
         places = np.argsort(turns.orders, axis=1)
         count = len(fractions)
         errors = np.hypot(errors, [_sampling_error(margins[-1, :, at], places[:, at], count) for at in range(count)])
@@ -106,24 +105,27 @@ def _sampling_error(amounts: Floats, places: Ints | None, companies: int) -> flo
     """
     from scipy.special import stdtrit
 
-    count, residuals, imbalance, degree = len(amounts), amounts - amounts.mean(), 0.0, 0
-    if places is not None:
-        degree = min(count // 4, len(set(places.tolist())) - 1, 3)
+    count = len(amounts)
+    residuals = amounts - amounts.mean()
+    imbalance = 0.0
+    degree = 0 if places is None else min(count // 4, len(set(places.tolist())) - 1, 3)
     if places is not None and degree:
         curve = np.polynomial.Polynomial.fit(places, amounts, degree)
-        residuals, imbalance = amounts - curve(places), abs(amounts.mean() - curve(np.arange(companies)).mean())
-    freedom, unsampled = count - 1 - degree, 1 - count / math.factorial(companies)
+        residuals = amounts - curve(places)
+        imbalance = abs(amounts.mean() - curve(np.arange(companies)).mean())
+    freedom = count - 1 - degree
+    unsampled = 1 - count / math.factorial(companies)
     standard_error = math.sqrt((residuals**2).sum() / freedom / count * unsampled)
     return float(imbalance + stdtrit(freedom, 0.95) * standard_error)
 
 
-def joint_ceiling(joint: JointSearch) -> float | None:
+def joint_ceiling(joint: JointSearch, factors: ErrorFactors) -> float | None:
     """What the best joint plan earns at most, by the bound or by what the rounds gained; None if neither tells."""
     best = joint.best.solution.profit
     if joint.proven:
         return best
     bound = max(best, joint.bound)
-    if len(joint.profits) < 2 or joint.moves_per_job < ERRORS.fewest_moves:
+    if len(joint.profits) < 2 or joint.moves_per_job < factors.fewest_moves:
         return bound if math.isfinite(bound) else None
-    shortfalls = _weighted(max(joint.profits) - np.array(joint.profits[:-1]), ERRORS.earlier_joint)
-    return min(bound, best + ERRORS.joint * max(shortfalls.max(), max(joint.profits) - joint.profits[-1]))
+    shortfalls = _weighted(max(joint.profits) - np.array(joint.profits[:-1]), factors.earlier_joint)
+    return min(bound, best + factors.joint * max(shortfalls.max(), max(joint.profits) - joint.profits[-1]))

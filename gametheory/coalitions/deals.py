@@ -1,19 +1,17 @@
 """A deal: what each company ends with, who pays whom for that, and who bears the booking fee."""
 
-import hashlib
-import json
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from coopsched.evaluation.compiled import Floats
-from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.schema import SplitRule
+from coopsched.gametheory.coalitions.fingerprints import fingerprint
 from coopsched.gametheory.coalitions.payments import settle
-from coopsched.gametheory.coalitions.sharing import Allocation, Sharing, Temptation
+from coopsched.gametheory.coalitions.sharing import Allocation, BlockingCoalition, Sharing
 from coopsched.gametheory.regimes.situation import Situation
+from coopsched.gametheory.regimes.turns import without_rounding
 
 NEEDS_COALITIONS = ("shapley", "nucleolus")
 
@@ -36,13 +34,15 @@ def by_name(situation: Situation, amounts: Floats) -> Allocation:
 
 
 def by_index(situation: Situation, amounts: Mapping[str, float | None]) -> Floats:
+    """Amounts by company name, as an array by company index. A missing amount counts as 0."""
     return np.array([amounts[name] or 0.0 for name in situation.resolved.companies])
 
 
 def finals_of(situation: Situation, sharing: Sharing) -> Floats | None:
     """What each company ends with under the sharing's rule; None if the rule's value is not worked out."""
     assert sharing.rule and sharing.sequential_profits and sharing.joint_profits  # noqa: PT018
-    before, joint = by_index(situation, sharing.sequential_profits), by_index(situation, sharing.joint_profits)
+    before = by_index(situation, sharing.sequential_profits)
+    joint = by_index(situation, sharing.joint_profits)
     if not situation.partners.any():
         return joint
     parts = np.zeros(len(before))
@@ -76,14 +76,14 @@ def with_deal(situation: Situation, sharing: Sharing, finals: Floats, errors: Fl
     )
 
 
-def _most_tempted(sharing: Sharing, finals: Allocation, tolerance: float) -> Temptation | None:
+def _most_tempted(sharing: Sharing, finals: Allocation, tolerance: float) -> BlockingCoalition | None:
     """The group that gains most by leaving a deal, if any gains."""
     groups = [one for one in sharing.worths or () if len(one.members) < len(finals)]
     gains = [one.worth - sum(finals[name] for name in one.members) for one in groups]
     if not gains or max(gains) <= tolerance:
         return None
     first = next(at for at, gain in enumerate(gains) if gain >= max(gains) - tolerance)
-    return Temptation(groups[first].members, gains[first])
+    return BlockingCoalition(groups[first].members, gains[first])
 
 
 def fee_interval(situation: Situation, before: Floats, joint: Floats) -> tuple[float, float] | None:
@@ -91,47 +91,27 @@ def fee_interval(situation: Situation, before: Floats, joint: Floats) -> tuple[f
 
     The leader saves the others' parts of the fee, and each of the others pays one part.
     """
-    count, tolerance = len(situation.order), situation.problem.tolerance
+    count = len(situation.order)
+    tolerance = situation.problem.tolerance
     if count == 1 or situation.by_lot:
         return None
-    gains = [gain if abs(gain) > tolerance else 0.0 for gain in by_name(situation, joint - before).values()]
-    low, high = max(0.0, -gains[0] * count / (count - 1)), count * min(gains[1:])
+    gains = [without_rounding(gain, tolerance) for gain in by_name(situation, joint - before).values()]
+    low = max(0.0, -gains[0] * count / (count - 1))
+    high = count * min(gains[1:])
     return (low, max(low, high)) if low <= high + count * tolerance else None
 
 
 def _net_profits(situation: Situation, sharing: Sharing, finals: Allocation) -> dict[str, Allocation | None] | None:
-    """The leader bears the booking fee, and under the lot the partners bear it equally."""
-    fee, before, joint = situation.instance.booking_fee, sharing.sequential_profits, sharing.joint_profits
-    if not (fee and before and joint):
+    """The profits after any booking fee. The leader bears it, or under the lot all partners equally."""
+    fee = situation.instance.booking_fee
+    if not (fee and sharing.sequential_profits and sharing.joint_profits):
         return None
     borne = shared = fee * fractions_of_gain(situation, "equal")
     if not situation.by_lot:
         borne = fee * (np.arange(len(situation.order)) == situation.order[0])
         shared = np.full(len(situation.order), fee / len(situation.order))
     return {
-        "sequential": by_name(situation, by_index(situation, before) - borne),
+        "sequential": by_name(situation, by_index(situation, sharing.sequential_profits) - borne),
         "transfers": by_name(situation, by_index(situation, finals) - borne),
-        "split_fee": by_name(situation, by_index(situation, joint) - shared),
+        "split_fee": by_name(situation, by_index(situation, sharing.joint_profits) - shared),
     }
-
-
-def fingerprint(instance: Instance, plan: Mapping[str, list[str]]) -> dict[str, str]:
-    """Short digests of a season and its plan. Neither depends on the file's form, title or order of rows."""
-    season = {key: value for key, value in instance.to_dict().items() if key not in ("format", "name")}
-    for table in ("lines", "jobs"):
-        season[table] = {row["name"]: row for row in season[table]}
-    return {"season": _digest(season), "plan": _digest(plan)}
-
-
-def _digest(data: object) -> str:
-    digits = hashlib.sha256(json.dumps(_canonical(data), sort_keys=True).encode()).hexdigest()
-    return "-".join(digits[at : at + 4] for at in range(0, 20, 4))
-
-
-def _canonical(value: Any, key: str = "") -> Any:
-    if isinstance(value, Mapping):
-        return {name: _canonical(entry, name) for name, entry in value.items()}
-    if isinstance(value, list | tuple):
-        entries = [_canonical(entry) for entry in value]
-        return sorted(entries, key=repr) if key == "closures" else entries
-    return float(value) if isinstance(value, int) else value

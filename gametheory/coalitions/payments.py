@@ -18,7 +18,7 @@ class Payment:
     to
         Who is paid.
     amount
-        Above 0, and a whole number of the currency's least unit.
+        How much is paid: more than 0, and a whole number of the currency's least unit.
     """
 
     from_: str
@@ -45,7 +45,8 @@ def settle(transfers: Mapping[str, float], currency: str | None) -> tuple[dict[s
     rounded = {name: units / unit for name, units in owed.items()}
     payments: list[Payment] = []
     while any(owed.values()):  # the largest debt settles the largest claim
-        payer, payee = min(owed, key=owed.__getitem__), max(owed, key=owed.__getitem__)
+        payer = min(owed, key=owed.__getitem__)
+        payee = max(owed, key=owed.__getitem__)
         units = min(-owed[payer], owed[payee])
         payments.append(Payment(payer, payee, units / unit))
         owed[payer] += units

@@ -12,6 +12,7 @@ from coopsched.evaluation.result import UNSTORED, Answer, Result
 from coopsched.gametheory.coalitions import values
 from coopsched.gametheory.coalitions.payments import Payment
 from coopsched.gametheory.regimes.gain import InTurn
+from coopsched.gametheory.regimes.turns import without_rounding
 
 MOST_FOR_NUCLEOLUS = 16
 Allocation = dict[str, float]
@@ -26,11 +27,11 @@ class Worth:
     Attributes
     ----------
     members
-        In booking order.
+        The coalition's members, in booking order.
     worth
-        Their total profit, or in a cost game their cost.
+        The members' total profit, or in a cost game their cost.
     proven
-        Every plan behind it is proven.
+        Every plan behind the worth is proven.
     """
 
     members: tuple[str, ...]
@@ -47,7 +48,7 @@ class LeastCore:
     epsilon
         The most that a coalition gains by leaving. The core is empty if this is above 0.
     shares
-        By player.
+        Each player's share.
     """
 
     epsilon: float
@@ -55,15 +56,15 @@ class LeastCore:
 
 
 @dataclass(frozen=True)
-class Temptation:
-    """What a group would gain by leaving a deal.
+class BlockingCoalition:
+    """A group that would gain by leaving a deal.
 
     Attributes
     ----------
     members
-        In booking order.
+        The group's members, in booking order.
     gain
-        Its worth, less what its members end with in the deal.
+        The group's worth, less what its members end with in the deal.
     """
 
     members: tuple[str, ...]
@@ -77,9 +78,9 @@ class Sharing(Answer):
     Attributes
     ----------
     name
-        The instance's or the game's.
+        The name of the instance or the game.
     players
-        In booking order, or under the lot by name.
+        The players in booking order, or under the lot by name.
     kind
         Whether the worths are profits or costs.
     coalition
@@ -87,19 +88,19 @@ class Sharing(Answer):
     proven
         Every plan and every worth is proven, and nothing is sampled.
     worths
-        Of the coalitions, the smaller ones first. Under `neighbours`, of the runs.
+        The worths of the coalitions, the smaller ones first. Under `neighbours` only runs are listed.
     longest_run
-        Under `neighbours`: no longer run is worked out, but for the whole.
+        The length of the longest runs that are worked out under `neighbours`, apart from the whole.
     shapley
         The Shapley value.
     shapley_error
-        Its standard error, where it is sampled.
+        The standard error of the Shapley value, where that is sampled.
     samples
-        The orders of joining that it is then taken over.
+        How many orders of joining a sampled Shapley value is taken over.
     nucleolus
-        None also where the single worths sum to more than the whole.
+        The nucleolus. It is also None where the single worths sum to more than the whole.
     prenucleolus
-        The same without the demand that each gets what it would alone.
+        The nucleolus without the demand that each gets what it would alone.
     core_empty
         Every split leaves some coalition better off on its own.
     least_core
@@ -113,15 +114,15 @@ class Sharing(Answer):
     gain_low
         The lower end of the range that holds the true gain, as in `compare`. None against a baseline.
     gain_high
-        Its upper end.
+        The upper end of that range.
     in_turn
         Booking in turn, which the deal is measured against. None if a baseline stands for that.
     sequential_profits
-        When booking in turn, or in the baseline.
+        What each earns when booking in turn, or in the baseline.
     joint_profits
-        In the joint plan, before any transfer.
+        What each earns in the joint plan, before any transfer.
     plan
-        That joint plan, as `{line: [job names]}`. The transfers hold only with it.
+        The joint plan, as `{line: [job names]}`. The transfers hold only with it.
     finals
         What each ends with: what it earns in turn, and its part of the gain.
     errors
@@ -129,29 +130,29 @@ class Sharing(Answer):
     transfers
         What each receives to reach its final, in the currency's least unit. They sum to 0.
     payments
-        Who pays whom for that. They add up to the transfers exactly.
+        Who pays whom. The payments add up to the transfers exactly.
     fingerprint
         Digests of the `season` and the `plan`, as the agreement shows them.
     no_deal
-        In words, why there are no finals.
+        Why there are no finals, in words.
     most_tempted
         The group that would gain most by leaving the deal: its `members` and its `gain`. None if none would gain.
     fee_interval
         The fees at which an equal split of the fee, without transfers, leaves nobody worse off. None under the lot.
     booking_fee
-        The instance's.
+        The instance's booking fee.
     net_profits
-        After that fee: `sequential`, with `transfers`, and with a `split_fee`.
+        The profits after the booking fee: `sequential`, with `transfers`, and with a `split_fee`.
     estimated
-        In words, what is not proven.
+        What is not proven, in words.
     left_out
-        In words, what is not worked out.
+        What is not worked out, in words.
     warnings
         What may be a slip in the instance, or may distort the answer.
     seed
-        As it was given.
+        The seed that was given.
     evaluations
-        Chromosomes priced and annealing moves tried.
+        How many chromosomes were priced and annealing moves tried.
     seconds
         The time taken, without loading and compiling.
     joint
@@ -189,7 +190,7 @@ class Sharing(Answer):
     payments: tuple[Payment, ...] | None = None
     fingerprint: dict[str, str] | None = None
     no_deal: str | None = None
-    most_tempted: Temptation | None = None
+    most_tempted: BlockingCoalition | None = None
     fee_interval: tuple[float, float] | None = None
     booking_fee: float | None = None
     net_profits: dict[str, Allocation | None] | None = None
@@ -203,20 +204,17 @@ class Sharing(Answer):
 
 
 def members_of(players: Sequence[str], coalition: int) -> tuple[str, ...]:
+    """The players whose bits are set in a coalition's mask."""
     return tuple(name for at, name in enumerate(players) if coalition >> at & 1)
 
 
 def solve_coalitions(
-    players: tuple[str, ...],
-    given: Sequence[tuple[float, bool]],
-    kind: GameKind = "profit",
-    tolerance: float | None = None,
+    players: tuple[str, ...], given: list[tuple[float, bool]], kind: GameKind = "profit", tolerance: float | None = None
 ) -> Sharing:
-    """`given` holds the worth of each mask from 1 up, and whether it is proven."""
+    """Solve a coalition game. `given` holds the worth of each mask from 1 up, and whether it is proven."""
     sign = -1.0 if kind == "cost" else 1.0
     worths = sign * np.array([0.0, *(worth for worth, _ in given)])
     tolerance = 1e-10 * float(np.abs(worths).max()) if tolerance is None else tolerance
-
     listed = [Worth(members_of(players, mask), *worth) for mask, worth in enumerate(given, 1)]
     listed.sort(key=lambda worth: len(worth.members))
     common = Sharing(
@@ -234,19 +232,25 @@ def solve_coalitions(
 
 
 def allocation(players: Sequence[str], shares: Floats) -> Allocation:
+    """The players' shares, by name."""
     return dict(zip(players, (shares + 0.0).tolist(), strict=True))
 
 
 def with_nucleolus(sharing: Sharing, members: Bools, worths: Floats, tolerance: float) -> Sharing:
-    """And with the core, over these coalitions: the single players first, and all of them last. Costs are negated."""
-    players, sign = sharing.players, -1.0 if sharing.kind == "cost" else 1.0
-    free, singles = values.nucleolus(members, worths, rational=False), worths[: len(players)]
+    """Add the nucleolus and the core to a sharing.
+
+    `members` holds a row for each coalition: the single players first, and all of them last. Costs are given negated.
+    """
+    players = sharing.players
+    sign = -1.0 if sharing.kind == "cost" else 1.0
+    free = values.nucleolus(members, worths, rational=False)
+    singles = worths[: len(players)]
     bounded: Floats | None = free.shares
     if singles.sum() > worths[-1] + tolerance:
         bounded = None
     elif (free.shares < singles - tolerance).any():
         bounded = values.nucleolus(members, worths, rational=True).shares
-    epsilon = free.excess if abs(free.excess) > tolerance else 0.0
+    epsilon = without_rounding(free.excess, tolerance)
     return replace(
         sharing,
         nucleolus=None if bounded is None else allocation(players, sign * bounded),

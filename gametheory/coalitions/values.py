@@ -12,12 +12,10 @@ EPSILON = 1e-9
 
 
 class Nucleolus(NamedTuple):
+    """Each player's share under the nucleolus, and the most that any coalition could gain by leaving it."""
+
     shares: Floats
-    excess: float  # the most that any coalition could gain by leaving
-
-
-def player_count(worths: Floats) -> int:
-    return len(worths).bit_length() - 1
+    excess: float
 
 
 def shapley(worths: Floats) -> Floats:
@@ -25,7 +23,8 @@ def shapley(worths: Floats) -> Floats:
 
     `worths[mask]` is the worth of the players whose bits are set; `worths[0]` is 0.
     """
-    players, masks = player_count(worths), np.arange(len(worths))
+    players = len(worths).bit_length() - 1
+    masks = np.arange(len(worths))
     weights = np.array([1 / (players * math.comb(players - 1, size)) for size in range(players)])
     shares = np.zeros(players)
     for player in range(players):
@@ -44,20 +43,22 @@ def shapley_of_runs(worths: Floats, longest: int) -> Floats:
     for length in range(1, longest + 1):
         count = players - length + 1
         dividends = worths[:count, length] - worths[:count, length - 1] - worths[1 : count + 1, length - 1]
-        dividends += worths[1 : count + 1, length - 2] if length > 2 else 0.0
+        if length > 2:
+            dividends += worths[1 : count + 1, length - 2]
         shares += np.convolve(dividends / length, np.ones(length))
     return np.asarray(shares + (worths[0, players] - shares.sum()) / players)
 
 
 def nucleolus(members: Bools, worths: Floats, rational: bool) -> Nucleolus:
-    """Over some coalitions: `members` is coalitions x players, with each player alone first, and all together last.
+    """The nucleolus over some coalitions, of which `members` holds a row each: the single players first, and all last.
 
     With `rational`, nobody gets less than alone, which the worths must allow. Without, it is the prenucleolus.
     The nucleolus (Schmeidler, 1969) is found by a sequence of linear programs, whose first gives the least core.
     Each round lowers the largest excess, and settles only the coalitions with a positive dual: those are tight in
     every optimum, not just in the one that the solver returned.
     """
-    players, rows = members.shape[1], members.astype(float)
+    players = members.shape[1]
+    rows = members.astype(float)
     singles = worths[:players]
     surplus = worths[-1] - singles.sum()
     if players <= 2:
@@ -71,7 +72,9 @@ def nucleolus(members: Bools, worths: Floats, rational: bool) -> Nucleolus:
         (gains[:-1], np.full(len(rows) - 1, np.inf)),
         np.append(np.full(players, 0 if rational else -np.inf), -np.inf),
     )
-    span, unsettled, excesses = _Span(rows), np.ones(len(rows) - 1, bool), []
+    unsettled = np.ones(len(rows) - 1, bool)
+    excesses = []
+    span = _Span(rows)
     span.add(len(rows) - 1)
     program.add_equation(np.append(rows[-1], 0), max(gains[-1], 0) if rational else gains[-1])
     while unsettled.any():
@@ -92,10 +95,13 @@ class _Span:
     """The space that some of the rows span, by Gram-Schmidt. The payoff of a coalition within it is settled."""
 
     def __init__(self, rows: Floats) -> None:
-        self.rows, self.axes, self.outside = rows, np.zeros((0, rows.shape[1])), (rows**2).sum(axis=1)
+        self.rows = rows
+        self.axes = np.zeros((0, rows.shape[1]))
+        self.outside = (rows**2).sum(axis=1)  # each row's squared distance from the space
         self.holds = np.zeros(len(rows), bool)
 
     def add(self, row: int) -> None:
+        """Widen the space by one row, and note in `holds` which rows now lie within it."""
         axis = self.rows[row]
         for _ in range(2):  # the second pass removes the rounding of the first
             axis = axis - self.axes.T @ (self.axes @ axis)

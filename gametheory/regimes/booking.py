@@ -15,19 +15,20 @@ SLOT_BYTES = 24  # three floats
 
 @dataclass(frozen=True)
 class Booking:
-    """Equal bookings leave the same to later companies, so a booking serves as a key."""
+    """What is booked on the shared lines. Equal bookings leave the same to later companies, so one serves as a key."""
 
     ends: bytes = b""
-    """For each line of the instance, up to the last that is booked: until when on the clock, or 0."""
+    """The clock time until which each line of the instance is booked, or 0, packed up to the last such line."""
     slots: tuple[bytes, ...] = ()
-    """For the same lines, where later companies see jobs: each one's start and end in open time, and its family.
+    """Each line's booked jobs, where later companies see jobs: their starts and ends in open time, and their families.
 
-    They are in order. With blocks only the last counts, and with a handover no family does.
+    The jobs are in order. With blocks only the last counts, and with a handover no family does.
     """
 
     def applied_to(self, problem: Problem) -> Problem:
         """The problem as a later company finds it."""
-        shop, until = problem.shop, self._ends_of(problem.line_ids)[problem.line_ids]
+        shop = problem.shop
+        until = self._ends_of(problem.line_ids)[problem.line_ids]
         if not (self.slots and until.any()):
             return replace(problem, shop=reserved_until(shop, until, problem.handover))
         lines, slots = self._slots_on(problem.line_ids)
@@ -38,8 +39,13 @@ class Booking:
         return replace(problem, shop=booked(shop, lines, slots[:, :2], until, families))
 
     def after(self, problem: Problem, plan: Plan, until: Floats | None = None) -> "Booking":
-        """With a plan's jobs added. The problem is one that this booking was applied to; `until` is its `run`'s."""
-        shared, until = problem.shop.lines["shared"], problem.run(plan)[1] if until is None else until
+        """This booking with a plan's jobs added, for a problem that it was applied to.
+
+        `until` holds the time at which the plan leaves each line, for a caller that has run the plan already.
+        """
+        if until is None:
+            _, until = problem.run(plan)
+        shared = problem.shop.lines["shared"]
         [later] = self.until(problem.line_ids, (until * shared)[None])
         if not problem.shows_jobs:
             return later
@@ -47,9 +53,14 @@ class Booking:
         own = ~np.isnan(starts) & shared[lines]
         used, places = np.unique(problem.line_ids[lines[own]], return_inverse=True)
         held, spans = self._slots_on(used)
-        added = np.column_stack([starts, ends, problem.shop.jobs["family"] * (problem.handover is None)])[own]
-        added[:, 0] *= problem.slots  # so that blocks which end alike are equal
-        places, spans = np.append(held, places), np.concatenate([spans, added])
+        added = np.column_stack([starts, ends, problem.shop.jobs["family"]])[own]
+        # What later companies cannot see is left out, so that bookings which leave them the same are equal.
+        if not problem.slots:
+            added[:, 0] = 0
+        if problem.handover is not None:
+            added[:, 2] = 0
+        places = np.append(held, places)
+        spans = np.concatenate([spans, added])
         packed = spans[np.lexsort([spans[:, 1], places])].tobytes()
         cuts = pairwise([0, *(SLOT_BYTES * np.bincount(places).cumsum()).tolist()])
         slots = [*self.slots, *[b""] * (used.max(initial=-1) + 1 - len(self.slots))]
@@ -65,11 +76,11 @@ class Booking:
         return [Booking(row[:count].tobytes()) for row, count in zip(rows, counts.tolist(), strict=True)]
 
     def _ends_of(self, lines: Ints) -> Floats:
-        """By line of the instance, far enough to hold these, which are in order."""
+        """The booked end of each line of the instance, up to the last of these lines, which are in order."""
         return np.frombuffer(self.ends.ljust(8 * (lines[-1] + 1) if len(lines) else 0, b"\0"))
 
     def _slots_on(self, lines: Ints) -> tuple[Ints, Floats]:
-        """For each job on these lines of the instance: its line's place among them, and its slot."""
+        """The booked jobs on these lines of the instance: the place of each one's line among them, and its slot."""
         packed = [self.slots[line] for line in lines[lines < len(self.slots)].tolist()]
         counts = np.fromiter(map(len, packed), int, len(packed)) // SLOT_BYTES
         return np.arange(len(packed)).repeat(counts), np.frombuffer(b"".join(packed)).reshape(-1, 3)

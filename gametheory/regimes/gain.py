@@ -7,6 +7,7 @@ from statistics import fmean
 
 from coopsched.evaluation.result import Result
 from coopsched.evaluation.rule.pricer import MONEY
+from coopsched.gametheory.regimes.turns import without_rounding
 
 SOURCES = dict(zip(("yield", "processing", "lateness", "setups", "moves"), MONEY, strict=True))
 
@@ -18,21 +19,21 @@ class InTurn:
     Attributes
     ----------
     profit
-        Their total.
+        The companies' total profit.
     profits
-        By company.
+        Each company's profit.
     by_lot
         No order is stated, so every one is equally likely.
     orders
         How many orders the mean is taken over.
     all_orders
-        They are no sample: they are all that there are, or the stated one.
+        The orders are no sample: they are all that there are, or the stated one.
     proven
         Every turn of those orders is proven.
     lost_to_settings
         What `blocks` and a handover take from the total, and so add to the gain. None unless one of them is stated.
     lost_to_settings_proven
-        That amount is exact.
+        `lost_to_settings` is exact.
     """
 
     profit: float
@@ -48,22 +49,21 @@ class InTurn:
 def gain_sources(in_turn: Sequence[Result], joint: Result, tolerance: float) -> dict[str, float]:
     """What the joint plan earns more than the mean of the plans for booking in turn, by kind of money."""
     by_order = [_sources(result, joint) for result in in_turn]
-    means = {source: fmean(sources[source] for sources in by_order) for source in by_order[0]}
-    return {source: amount if abs(amount) > tolerance / 10 else 0.0 for source, amount in means.items()}
+    return {source: without_rounding(fmean(one[source] for one in by_order), tolerance / 10) for source in by_order[0]}
 
 
 def _sources(apart: Result, joint: Result) -> dict[str, float]:
-    before, after = ({job.name: job for job in result.jobs} for result in (apart, joint))
+    """What the joint plan earns more than one plan for booking in turn, by kind of money."""
+    before = {job.name: job for job in apart.jobs}
+    after = {job.name: job for job in joint.jobs}
     both = [(before[name], job) for name, job in after.items() if name in before]
     sources = {
         source: (1 if key == "revenue" else -1) * math.fsum(getattr(new, key) - getattr(old, key) for old, new in both)
         for source, key in SOURCES.items()
     }
-    sources["declined"] = math.fsum(
-        sign * job.profit
-        for sign, result in ((1, joint), (-1, apart))
-        for jobs in (result.jobs, result.declined)
-        for job in jobs
-        if job.name not in before or job.name not in after
-    )
-    return sources
+    running = before.keys() & after.keys()
+
+    def of_other_jobs(result: Result) -> float:
+        return math.fsum(job.profit for own in (result.jobs, result.declined) for job in own if job.name not in running)
+
+    return sources | {"declined": of_other_jobs(joint) - of_other_jobs(apart)}

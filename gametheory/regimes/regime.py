@@ -11,31 +11,30 @@ from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import RegimeName
 from coopsched.gametheory.regimes.booking import NO_BOOKING, Booking
 from coopsched.gametheory.regimes.situation import Situation
-from coopsched.gametheory.regimes.turns import Group, Lines, Subproblem
+from coopsched.gametheory.regimes.turns import Group, OpenLines, Subproblem
 
 
 class Regime:
-    """Unless a regime says otherwise, each company plans for itself, on all the lines that it may use."""
+    """A way of working. Unless it says otherwise, each company plans for itself, on all the lines that it may use."""
 
     name: RegimeName
     books_in_turn = False
-    """Earlier bookings stand, and are handed over. A better turn may then lower the total, so bounds do not add up."""
+    """Whether earlier bookings stand. A better turn may then lower the total, so the turns' bounds do not add up."""
     plans_as_one = False
+    """Whether all companies make one plan together."""
 
     def stranded(self, situation: Situation) -> Mapping[str, str]:
         """The companies that cannot work, each with a job that has nowhere to run."""
         return {}
 
     def groups(self, situation: Situation) -> list[Group]:
-        """In the order of their turns."""
-        return [
-            (company,)
-            for company in situation.order
-            if situation.resolved.companies[company] not in self.stranded(situation)
-        ]
+        """The groups of companies that plan as one, in the order of their turns."""
+        stranded = self.stranded(situation)
+        return [(company,) for company in situation.order if situation.resolved.companies[company] not in stranded]
 
     def subproblem(self, situation: Situation, group: Group, booking: Booking = NO_BOOKING) -> Subproblem:
-        return Subproblem(situation.jobs_of(group), Lines.ALL, booking, fixed=group)
+        """What a group faces in its turn, after this booking."""
+        return Subproblem(situation.jobs_of(group), OpenLines.ALL, booking, fixed=group)
 
     def faults(self, situation: Situation, plan: Plan) -> Iterator[str]:
         """What a plan does that this regime does not allow."""
@@ -53,7 +52,8 @@ class Regime:
 
         With `gone`, any job may be missing, and unknown ones are added to that list.
         """
-        resolved, stranded = situation.resolved, self.stranded(situation)
+        resolved = situation.resolved
+        stranded = self.stranded(situation)
         fixed = np.array([job.fixed_line is not None for job in resolved.jobs])
         unplanned = fixed | [job.company in stranded for job in resolved.jobs]
         excused = unplanned | ~resolved.must_be_planned | (gone is not None)
@@ -67,13 +67,15 @@ class Regime:
 
 
 class _Alone(Regime):
+    """Each company plans for itself, on its own lines only."""
+
     name = "alone"
 
     def stranded(self, situation: Situation) -> Mapping[str, str]:
         return situation.resolved.stranded
 
     def subproblem(self, situation: Situation, group: Group, booking: Booking = NO_BOOKING) -> Subproblem:
-        return Subproblem(situation.jobs_of(group), Lines.OWN, fixed=group)
+        return Subproblem(situation.jobs_of(group), OpenLines.OWN, fixed=group)
 
     def faults(self, situation: Situation, plan: Plan) -> Iterator[str]:
         for line, jobs in zip(situation.resolved.lines, plan, strict=True):
@@ -82,6 +84,8 @@ class _Alone(Regime):
 
 
 class _Sequential(Regime):
+    """The companies book the shared lines in turn, each for its own profit."""
+
     name = "sequential"
     books_in_turn = True
 
@@ -100,6 +104,8 @@ class _Sequential(Regime):
 
 
 class _Joint(Regime):
+    """All companies make one plan, for the greatest total."""
+
     name = "joint"
     plans_as_one = True
 
@@ -108,10 +114,12 @@ class _Joint(Regime):
 
     def subproblem(self, situation: Situation, group: Group, booking: Booking = NO_BOOKING) -> Subproblem:
         return Subproblem(
-            situation.jobs_of(group), Lines.ALL, prefers=situation.prefers, wants_tie_range=True, fixed=group
+            situation.jobs_of(group), OpenLines.ALL, prefers=situation.prefers, wants_tie_range=True, fixed=group
         )
 
 
-ALONE, SEQUENTIAL, JOINT = _Alone(), _Sequential(), _Joint()
+ALONE = _Alone()
+SEQUENTIAL = _Sequential()
+JOINT = _Joint()
 REGIME_WORDS = {"alone": "Working alone", "sequential": "Booking in turn", "joint": "Planning together"}
 REGIMES: Mapping[str, Regime] = {regime.name: regime for regime in (ALONE, SEQUENTIAL, JOINT)}

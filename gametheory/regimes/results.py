@@ -13,17 +13,14 @@ from coopsched.gametheory.regimes.situation import Situation
 
 
 def priced_result(situation: Situation, regime: Regime, plan: Plan) -> Result:
-    """A result that claims nothing about how good the plan is."""
+    """Price a plan job by job. The result claims nothing about how good the plan is."""
     resolved = situation.resolved
     stranded = regime.stranded(situation)
-    jobs = [
-        job
-        for job in price_plan(resolved, plan, situation.names if regime.books_in_turn else None)
-        if job.company not in stranded
-    ]
+    order = situation.names if regime.books_in_turn else None
+    jobs = [job for job in price_plan(resolved, plan, order) if job.company not in stranded]
     named: dict[str, list[str]] = {line.name: [] for line in situation.instance.lines}
     listed = resolved.jobs
-    if situation.by_lot:  # its terms go by name, and a result by the user's rows
+    if situation.by_lot:  # the resolved instance is then sorted by name, but a result keeps the user's rows
         rows = {name: row for row, name in enumerate(named)}
         jobs.sort(key=lambda job: rows[job.line])
         listed = tuple(resolved.jobs[resolved.job_index[job.name]] for job in situation.instance.jobs)
@@ -62,6 +59,7 @@ def priced_result(situation: Situation, regime: Regime, plan: Plan) -> Result:
 
 
 def _short_handover(situation: Situation) -> Iterator[str]:
+    """The warning for a handover that is shorter than a setup, if it is."""
     resolved = situation.resolved
     if situation.partners.sum() > 1 and resolved.handover is not None and resolved.handover < resolved.longest_setup:
         yield (
@@ -71,6 +69,7 @@ def _short_handover(situation: Situation) -> Iterator[str]:
 
 
 def _changes(resolved: ResolvedInstance, listed: Sequence[JobTerms], jobs: Sequence[PricedJob]) -> Iterator[Change]:
+    """The jobs that a plan moves from their planned places."""
     places = {job.name: (job.line, job.start) for job in jobs} if resolved.has_planned_places else {}
     for job in listed:
         line, start = places.get(job.name, (None, None))

@@ -25,7 +25,8 @@ class Situation:
 
     def __init__(self, instance: Instance, order: Names = None, ties: Names = None, may_draw: bool = False) -> None:
         unstated = not order and isinstance(instance.companies, Implied)
-        self.instance, self.by_lot = instance, may_draw and unstated
+        self.instance = instance
+        self.by_lot = may_draw and unstated
         self.plan_notes: list[str] = []
         self.resolved = ResolvedInstance(instance, by_name=self.by_lot)
         self.problem = build_problem(self.resolved)
@@ -41,9 +42,10 @@ class Situation:
         return tuple(self.resolved.companies[company] for company in self.order)
 
     def in_order(self, order: Sequence[int]) -> "Situation":
-        """With another booking order, and the same tie rule."""
+        """A copy with another booking order, and the same tie rule."""
         situation = copy.copy(self)
-        vars(situation).update(order=tuple(order), _slips=self._slips)
+        situation.order = tuple(order)
+        situation._slips = self._slips  # so that they are sought only once for all orders
         return situation
 
     @property
@@ -56,6 +58,7 @@ class Situation:
         return tuple(likely_slips(self.resolved))
 
     def jobs_of(self, companies: Sequence[int]) -> frozenset[int]:
+        """The free jobs of some companies, by their numbers in the instance."""
         if len(companies) == 1:
             return self._jobs[companies[0]]
         return frozenset().union(*(self._jobs[company] for company in companies))
@@ -66,7 +69,7 @@ class Situation:
 
     @cached_property
     def partners(self) -> Bools:
-        """By company: it has a free job that may run on a line that is not its own.
+        """For each company, whether it has a free job that may run on a line that is not its own.
 
         Such a line is a shared one, as no job may run on another company's.
         """
@@ -75,9 +78,9 @@ class Situation:
         return np.bincount(shop.jobs["company"][may_go_out], minlength=len(self.order)) > 0
 
     def richest(self, plans: Iterable[Plan]) -> Plan:
-        """Of plans for the whole instance, the first with the greatest joint total."""
+        """The first of some plans for the whole instance that has the greatest joint total."""
         return max(plans, key=lambda plan: self.problem.profit(self.problem.narrow(plan)))
 
     def rotations(self) -> list[tuple[int, ...]]:
-        """The preference among tied plans, and then with each other company first."""
+        """The order in which tied plans favour the companies, and its rotations that put each other company first."""
         return [self.prefers[turn:] + self.prefers[:turn] for turn in range(len(self.prefers))]

@@ -23,32 +23,34 @@ from coopsched.gametheory.regimes.turns import SolveCache, Turn, one_by_one, pla
 def take_turns(
     situation: Situation, regime: Regime, cache: SolveCache, budget: Budget, start: Plan | None
 ) -> list[Turn]:
-    """Each group gets a part of the budget that is left, by its number of jobs."""
+    """Solve a regime's turns in order, through a cache. Each gets a part of the budget by its number of jobs."""
     budget.progress.begin(regime.name)
-    groups, turns = regime.groups(situation), list[Turn]()
+    groups = regime.groups(situation)
+    turns: list[Turn] = []
     sizes = [len(situation.jobs_of(group)) for group in groups]
     for at, group in enumerate(groups):
         own = budget if len(groups) == 1 else budget.portion(sizes[at] / max(1, sum(sizes[at:])))
-        turns.append(
-            cache.turn(regime.subproblem(situation, group, turns[-1].booking if turns else NO_BOOKING), own, start)
-        )
+        booking = turns[-1].booking if turns else NO_BOOKING
+        turns.append(cache.turn(regime.subproblem(situation, group, booking), own, start))
     return turns
 
 
 def solve_turns(
     situation: Situation, regime: Regime, solver: Solver, budget: Budget, seed: int, start: Plan | None
 ) -> list[Turn]:
+    """Solve a regime's turns in order, with one solver."""
     return take_turns(situation, regime, SolveCache(situation.problem, one_by_one(solver, seed)), budget, start)
 
 
 def solve_regime(
     situation: Situation, regime: Regime, solver: Solver, budget: Budget, seed: int, start: Plan | None
 ) -> Result:
+    """Solve a regime, and price its plan again."""
     return result_of(situation, regime, solve_turns(situation, regime, solver, budget, seed, start), budget, seed)
 
 
 def result_of(situation: Situation, regime: Regime, turns: list[Turn], budget: Budget, seed: int) -> Result:
-    """The plain pricer's figures, with what the methods have proven."""
+    """The result of a regime's solved turns: the plain pricer's figures, with what the methods have proven."""
     solutions = [turn.solution for turn in turns]
     result = priced_result(situation, regime, plan_of_turns(situation.problem, turns))
     _check_claims(situation, solutions, result)
@@ -58,9 +60,7 @@ def result_of(situation: Situation, regime: Regime, turns: list[Turn], budget: B
         seed=seed,
         evaluations=budget.evaluations,
         seconds=budget.seconds,
-        stopped_by=min(
-            (solution.stopped_by for solution in solutions), key=list(StopReason).index, default=StopReason.DONE
-        ),
+        stopped_by=min((one.stopped_by for one in solutions), key=list(StopReason).index, default=StopReason.DONE),
         moves=_moves(solutions),
         warnings=(*result.warnings, *_unsearched(regime, solutions), *_beyond_precision(regime, solutions, result)),
     )
@@ -72,6 +72,7 @@ def result_of(situation: Situation, regime: Regime, turns: list[Turn], budget: B
 
 
 def _unsearched(regime: Regime, solutions: list[Solution]) -> Iterator[str]:
+    """The warning for turns that got no search, if there are any."""
     if count := sum(not solution.searched for solution in solutions):
         whose = f" for {count} of the {len(solutions)} companies" if count < len(solutions) else ""
         yield NoSearch(
@@ -81,7 +82,7 @@ def _unsearched(regime: Regime, solutions: list[Solution]) -> Iterator[str]:
 
 
 def _beyond_precision(regime: Regime, solutions: list[Solution], result: Result) -> Iterator[str]:
-    """A proof has ended, and rounding leaves it worthless. Working alone is a side figure, and only gets a warning."""
+    """Refuse amounts whose rounding makes a proof worthless. Working alone, a side figure, only gets a warning."""
     if any(solution.stopped_by == StopReason.PROOF and not solution.proven for solution in solutions):
         amounts = [(getattr(job, key), key, job.name) for job in result.jobs for key in MONEY]
         amount, key, name = max([*amounts, *((abs(job.salvage), "salvage", job.name) for job in result.declined)])
@@ -96,6 +97,7 @@ def _beyond_precision(regime: Regime, solutions: list[Solution], result: Result)
 
 
 def _with_bound(situation: Situation, regime: Regime, solutions: list[Solution], result: Result) -> Result:
+    """Add to a result the status, the bound and the range of ties that its solutions prove."""
     assert result.profit is not None
     if all(solution.proven for solution in solutions):
         ranges = solutions[0].tie_range or {}
@@ -112,16 +114,19 @@ def _with_bound(situation: Situation, regime: Regime, solutions: list[Solution],
 
 
 def _check_claims(situation: Situation, solutions: list[Solution], result: Result) -> None:
-    claimed, priced = sum(solution.profit for solution in solutions), sum(filter(None, result.profits.values()))
+    """Raise an error if the methods' own profits differ from the plain pricer's by more than rounding."""
+    claimed = sum(solution.profit for solution in solutions)
+    priced = sum(filter(None, result.profits.values()))
     rates = {job.name: job.penalty for job in situation.resolved.jobs}
     handled = sum(abs(getattr(job, key)) for job in result.jobs for key in MONEY)
     handled += sum(abs(job.salvage) + job.move_cost for job in result.declined)
-    on_the_dot = ROUNDING * sum(rates[job.name] * job.end for job in result.jobs)  # the pricers round an end apart
-    if not abs(claimed - priced) <= 2 * situation.problem.tolerance + 1e-9 * handled + on_the_dot:
+    late_rounding = ROUNDING * sum(rates[job.name] * job.end for job in result.jobs)  # the pricers' ends differ so
+    if not abs(claimed - priced) <= 2 * situation.problem.tolerance + 1e-9 * handled + late_rounding:
         raise RuntimeError(f"a fault in coopsched: a method claims a profit of {claimed}, but its plan earns {priced}")
 
 
 def _moves(solutions: list[Solution]) -> dict[str, dict[str, int]]:
+    """The counts of each kind of annealing move, summed over the solutions."""
     moves: dict[str, Counter[str]] = {}
     for solution in solutions:
         for name, counts in solution.moves.items():

@@ -18,7 +18,7 @@ Group = tuple[int, ...]  # companies that plan as one
 Solve = Callable[[Sequence[Problem], Budget, Sequence[Plan | None]], list[Solution]]
 
 
-class Lines(Enum):
+class OpenLines(Enum):
     """Which lines are open to a turn."""
 
     OWN = auto()
@@ -26,21 +26,25 @@ class Lines(Enum):
     ALL = auto()
 
 
+Lines = OpenLines
+
+
 class Subproblem(NamedTuple):
     """What a turn faces, in a form that is cheap to compare."""
 
     jobs: frozenset[int]
-    """The free ones, by their numbers in the instance."""
-    lines: Lines
+    """The free jobs, by their numbers in the instance."""
+    lines: OpenLines
     booking: Booking = NO_BOOKING
     prefers: Group = ()
-    """The joint tie rule. Without one, the sequential rule holds."""
+    """The companies that tied plans favour, in turn. Without any, the tie rule of booking in turn holds."""
     wants_tie_range: bool = False
     fixed: Group = ()
     """The companies whose fixed jobs count towards its profit."""
 
     def of(self, whole: Problem) -> Problem:
-        open_lines = self.lines is Lines.ALL or whole.shop.lines["shared"] == (self.lines is Lines.SHARED)
+        """Cut this subproblem out of the problem of the whole instance."""
+        open_lines = self.lines is OpenLines.ALL or whole.shop.lines["shared"] == (self.lines is OpenLines.SHARED)
         problem = self.booking.applied_to(whole.cut(np.array(sorted(self.jobs), int), open_lines))
         fixed_profits = whole.fixed_profits * np.bincount(np.array(self.fixed, int), minlength=len(whole.companies))
         return replace(
@@ -53,7 +57,7 @@ class Subproblem(NamedTuple):
 
 
 class Timetable(NamedTuple):
-    """A plan by job, in the numbers of the whole instance. A declined job starts at NaN."""
+    """A plan as each job's line and start, in the numbers of the whole instance. A declined job starts at NaN."""
 
     jobs: Ints
     lines: Ints
@@ -61,6 +65,7 @@ class Timetable(NamedTuple):
 
 
 def timetable_of(problem: Problem, plan: Plan) -> Timetable:
+    """The line and the start that a plan gives each of a problem's jobs."""
     lines, starts, _ = problem.times(plan)
     return Timetable(problem.job_ids, problem.line_ids[lines], starts)
 
@@ -81,19 +86,20 @@ class Turn:
     subproblem: Subproblem
     solution: Solution
     profits: Floats
-    """By company."""
+    """What each company earns in the turn, with the fixed jobs that count towards it."""
     booking: Booking
-    """With this turn's jobs."""
+    """What is booked after this turn."""
     placed: dict[int, list[int]]
-    """Its plan in the numbers of the whole instance, without the declined jobs."""
+    """The turn's plan in the numbers of the whole instance, without the declined jobs."""
     timetable: Timetable
 
 
 def solved_turn(subproblem: Subproblem, problem: Problem, solution: Solution) -> Turn:
+    """The turn that a solution makes of a subproblem. `problem` is that subproblem, cut out."""
     profits, until = problem.run(solution.plan)
     booking = subproblem.booking.after(problem, solution.plan, until)
-    placed, timetable = problem.widen(solution.plan), timetable_of(problem, solution.plan)
-    return Turn(subproblem, solution, profits + problem.fixed_profits, booking, placed, timetable)
+    timetable = timetable_of(problem, solution.plan)
+    return Turn(subproblem, solution, profits + problem.fixed_profits, booking, problem.widen(solution.plan), timetable)
 
 
 def profits_of(turns: Sequence[Turn]) -> Floats:
@@ -101,8 +107,13 @@ def profits_of(turns: Sequence[Turn]) -> Floats:
     return np.asarray(np.sum([turn.profits for turn in turns], axis=0))
 
 
+def without_rounding(amount: float, tolerance: float) -> float:
+    """An amount of money, or 0 if it is so small that it can only come from rounding."""
+    return float(amount) if abs(amount) > tolerance else 0.0
+
+
 def whole_plan(whole: Problem, parts: Iterable[Mapping[int, list[int]]]) -> Plan:
-    """From plans that are widened to the instance's numbers, one after another on each line."""
+    """Join plans that are in the instance's numbers into one, with one after another on each line."""
     plan: Plan = [[] for _ in range(whole.real_lines.sum())]
     for part in parts:
         for line, jobs in part.items():
@@ -111,11 +122,12 @@ def whole_plan(whole: Problem, parts: Iterable[Mapping[int, list[int]]]) -> Plan
 
 
 def plan_of_turns(whole: Problem, turns: Iterable[Turn]) -> Plan:
+    """The plan of the whole instance that some turns make up."""
     return whole_plan(whole, (turn.placed for turn in turns))
 
 
 def one_by_one(solver: Solver, seed: int) -> Solve:
-    """Each problem may use all of the budget that is left."""
+    """A way to solve a list of problems in order, in which each may use all of the budget that is left."""
     return lambda problems, budget, starts: [
         solver(problem, budget, seed, start) for problem, start in zip(problems, starts, strict=True)
     ]
@@ -125,7 +137,8 @@ class SolveCache:
     """Solves each subproblem of an instance once."""
 
     def __init__(self, whole: Problem, solve: Solve, known: dict[Subproblem, Turn] | None = None) -> None:
-        self.whole, self.solve = whole, solve
+        self.whole = whole
+        self.solve = solve
         self.known = {} if known is None else known
 
     def turns(
@@ -134,6 +147,7 @@ class SolveCache:
         budget: Budget,
         start_of: Callable[[Subproblem, Problem], Plan | None] = lambda *_: None,
     ) -> list[Turn]:
+        """The turns of these subproblems. Those that are not known yet are solved, each from its `start_of`."""
         todo = [subproblem for subproblem in dict.fromkeys(wanted) if subproblem not in self.known]
         largest = max((len(subproblem.jobs) for subproblem in todo), default=0) * self.whole.line_count
         count = max(1, MOST_AT_ONCE // max(1, largest))
@@ -147,5 +161,5 @@ class SolveCache:
         return [self.known[subproblem] for subproblem in wanted]
 
     def turn(self, subproblem: Subproblem, budget: Budget, start: Plan | None) -> Turn:
-        """`start` is a plan of the whole instance. Jobs that it lacks are declined, or else put last on a line."""
+        """The turn of one subproblem, from a plan of the instance. Jobs that it lacks are declined or put last."""
         return self.turns([subproblem], budget, lambda _, problem: start and problem.narrow(start))[0]

@@ -13,19 +13,21 @@ SEED = 11  # of the generated seasons; the settings were tuned on others
 
 
 def generated(companies: int, jobs: int) -> str:
+    """Write a generated season, and return its path."""
     path = MADE / f"generated-{companies}x{jobs}.json"
     coopsched.generate(path, companies=companies, jobs=jobs, seed=SEED)
     return str(path)
 
 
 def steady() -> None:
-    """Each run has its own seed, and its own order of rows."""
+    """Measure how far the finals move between runs, each with its own seed and its own order of rows."""
     harvest = coopsched.Instance.from_dict(packed("harvest")["harvest-3x30-1"][0])
     for name, instance in (("threshing", coopsched.load("threshing")), ("harvest-3x30-1", harvest)):
         runs = []
         for seed in range(3):
             rows = random.Random(seed).sample
-            jobs, lines = rows(instance.jobs, len(instance.jobs)), rows(instance.lines, len(instance.lines))
+            jobs = rows(instance.jobs, len(instance.jobs))
+            lines = rows(instance.lines, len(instance.lines))
             runs.append(coopsched.compare(replace(instance, jobs=jobs, lines=lines), seed=seed))
         moves = np.ptp([list(run.split.finals.values()) for run in runs], axis=0)
         errors = np.array([list(run.split.errors.values()) for run in runs])
@@ -40,8 +42,11 @@ def steady() -> None:
 
 
 def coverage() -> None:
-    """Searches with small budgets, against the proven answers of seasons that the errors were not fitted on."""
-    ranges, finals, unknown, widths = [], [], 0, []
+    """Hold short searches against the proven answers of seasons that the errors were not fitted on."""
+    ranges = []
+    finals = []
+    widths = []
+    unknown = 0
     shapes = [("threshing", 3, 20), ("threshing", 4, 14), ("threshing", 5, 12), ("tobacco", 3, 15), ("tobacco", 5, 9)]
     for kind, companies, jobs in shapes:
         for stated in (False, True):
@@ -59,7 +64,8 @@ def coverage() -> None:
                 for name, error in found.split.errors.items():
                     off = abs(found.split.finals[name] - true.split.finals[name])
                     finals.append(off <= error + 1e-6)
-                    widths += [error / off] if off > 1e-6 else []
+                    if off > 1e-6:
+                        widths.append(error / off)
     measured = f"{sum(ranges)} of {len(ranges)}; {unknown} more runs gave no range"
     row("ranges that hold the true gain", "nine in ten", measured, np.mean(ranges) >= 0.9)
     measured = f"{sum(finals)} of {len(finals)}; the median error is {np.median(widths):.0f} times what it covers"
@@ -67,9 +73,12 @@ def coverage() -> None:
 
 
 def ranges() -> None:
+    """Measure how wide the certified range of the gain is, in a stated order."""
     for size in ("5x20", "10x20"):
         found = command("compare", season(size), "--order=C1", "--time-limit", 60).answer
-        low, high, certified = found["gain_low"], found["gain_high"], found["gain_certified"]
+        low = found["gain_low"]
+        high = found["gain_high"]
+        certified = found["gain_certified"]
         measured = (
             f"{low:,.0f} to {high:,.0f}, {(high - low) / found['gain']:.1%}, {'' if certified else 'not '}certified"
         )
@@ -92,14 +101,17 @@ def _steadiness(companies: int, seconds: int, target: float) -> None:
 
 
 def twenty() -> None:
+    """Measure how far the shares of 20 neighbours move with the seed."""
     _steadiness(20, 60, 0.1)
 
 
 def fifty() -> None:
+    """Measure how far the shares of 50 neighbours move with the seed."""
     _steadiness(50, 120, 0.2)
 
 
 def most() -> None:
+    """Measure the time and the memory of a deal among 200 companies."""
     for name, *options in (["share", "--coalition=neighbours"], ["compare"]):
         run = command(name, generated(200, 5), "--time-limit=120", *options)
         split = run.answer.get("split", run.answer)
@@ -107,7 +119,8 @@ def most() -> None:
             split["joint_profits"][one] + paid - split["sequential_profits"][one]
             for one, paid in split["transfers"].items()
         ]
-        balance, seconds = sum(split["transfers"].values()), run.answer["seconds"]
+        balance = sum(split["transfers"].values())
+        seconds = run.answer["seconds"]
         measured = f"{seconds:.0f} s, {run.megabytes:.0f} MB, least gain {min(gains):,.0f}"
         met = seconds <= 120 and run.megabytes < 2000 and abs(balance) < 1e-4 and min(gains) >= -1e-6
         row(f"`{name}` on 200x5", "120 s, 2 GB, a balanced deal that suits all", measured, met)

@@ -9,7 +9,6 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 from brute import Brute
-from problems import settings
 from scipy.optimize import linprog
 from tiny import close, seeds, tiny, tiny_season
 
@@ -17,7 +16,6 @@ import coopsched
 from coopsched import Instance, Job, Line
 from coopsched.reports.document import describe
 from coopsched.solving import market as solving
-from coopsched.solving.shares import SHARES
 
 
 def subsets(names):
@@ -159,10 +157,10 @@ def test_a_lie_pays_under_the_fair_split_but_not_under_vcg():
     assert by_vcg <= 0
 
 
-def test_an_unproven_market_says_so_and_a_company_sees_only_its_own(tmp_path):
+def test_an_unproven_market_says_so_and_a_company_sees_only_its_own(tmp_path, monkeypatch):
     season = coopsched.generate(companies=3, jobs=12, kind="threshing")
-    with settings(SHARES, market_tables=1e-9):
-        found = coopsched.market(season, vcg=True, max_evaluations=50_000)
+    monkeypatch.setattr(solving, "_work", lambda _: math.inf)
+    found = coopsched.market(season, vcg=True, max_evaluations=50_000)
     assert (found.clears, found.exact, found.vcg.proven) == (False, False, False)
     assert "are not proven to hold" in describe(found).headline
     assert sum(found.places.values()) == close(found.rent)
