@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from coopsched.evaluation.budget import Budget
 
 INTERRUPTED = 130  # the exit status
-LITTLE_WORK = 1.0  # seconds: what they have found is not worth waiting for the compiler
+LITTLE_WORK = 1.0  # seconds; what less work has found is not worth waiting for the compiler
 PATIENCE = 0.7  # seconds, after which a Ctrl-C is acknowledged
 _STOPPING = b"Stopping, to give the best answer so far. Press Ctrl-C again to quit at once.\n"
 
@@ -30,14 +30,14 @@ def _quit_at_once(*_: object) -> None:
 
 
 def quit_on_interrupt() -> None:
-    """Until `watch_for_interrupts` takes over."""
+    """Make Ctrl-C end the process at once, until `watch_for_interrupts` takes over."""
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _quit_at_once)
 
 
 @contextmanager
 def gentle_interrupt(budget: "Budget") -> Iterator[None]:
-    """The first Ctrl-C asks the work to wrap up. A second one breaks it off."""
+    """Within a block, let the first Ctrl-C ask the work to wrap up, and a second one break it off."""
     from coopsched.evaluation.compiled.clock import is_compiling
 
     def ask_to_stop(*_: object) -> None:
@@ -46,8 +46,8 @@ def gentle_interrupt(budget: "Budget") -> Iterator[None]:
         if budget.interrupt.is_abrupt or (is_compiling() and budget.seconds < LITTLE_WORK / 2):
             raise KeyboardInterrupt
 
-    ours = threading.current_thread() is threading.main_thread()
-    if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
         return
     signal.signal(signal.SIGINT, ask_to_stop)
@@ -58,15 +58,15 @@ def gentle_interrupt(budget: "Budget") -> Iterator[None]:
 
 
 def watch_for_interrupts() -> None:
-    """In a thread: Python's own handler must wait for the compiler, which can take many seconds."""
+    """Start a thread that answers Ctrl-C, since Python's own handler must wait for the compiler, often for seconds."""
     if signal.getsignal(signal.SIGINT) is _quit_at_once:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-    ours, theirs = socket.socketpair()
-    theirs.setblocking(False)
-    signal.set_wakeup_fd(theirs.detach(), warn_on_full_buffer=False)
+    reader, writer = socket.socketpair()
+    writer.setblocking(False)
+    signal.set_wakeup_fd(writer.detach(), warn_on_full_buffer=False)
     if hasattr(os, "register_at_fork"):  # a worker's signals are not ours
         os.register_at_fork(after_in_child=lambda: signal.set_wakeup_fd(-1))
-    threading.Thread(target=_watch, args=(ours,), daemon=True).start()
+    threading.Thread(target=_watch, args=(reader,), daemon=True).start()
 
 
 def _watch(signals: socket.socket) -> None:
@@ -75,7 +75,9 @@ def _watch(signals: socket.socket) -> None:
     began = clock()
     while signal.SIGINT not in signals.recv(1):
         pass
-    pressed, again, told = time.monotonic(), False, False
+    pressed = time.monotonic()
+    again = False
+    told = False
     signals.settimeout(0.05)
     while True:
         if is_compiling() and (again or clock() - began < LITTLE_WORK):

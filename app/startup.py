@@ -17,7 +17,7 @@ def _is_the_command() -> bool:
 
 
 def imports_done() -> None:
-    """What they made stays for good, so no collection need go through it, and nor need the last one as Python ends."""
+    """Turn garbage collection on again, but not for what the imports made, nor for what is left as Python ends."""
     gc.freeze()
     gc.enable()
     atexit.register(gc.freeze)
@@ -30,5 +30,6 @@ if _is_the_command() and threading.current_thread() is threading.main_thread():
     with suppress(ImportError):  # Windows has no limits on file sizes
         import resource
 
-        # Under one, Python keeps bytecode files that are cut off, and every later import of them fails.
-        sys.dont_write_bytecode |= 0 <= resource.getrlimit(resource.RLIMIT_FSIZE)[0] < 10_000_000
+        # Under a limit on file sizes, Python keeps bytecode files that are cut off, and then cannot import them.
+        if 0 <= resource.getrlimit(resource.RLIMIT_FSIZE)[0] < 10_000_000:
+            sys.dont_write_bytecode = True

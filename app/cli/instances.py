@@ -6,7 +6,7 @@ from typer import Argument, Option, Typer
 
 import coopsched
 from coopsched.cli import options as o
-from coopsched.cli.output import made, telling_warnings, with_settings
+from coopsched.cli.output import print_instance, telling_warnings, with_settings
 from coopsched.files.instances import as_instance, save_instance
 from coopsched.files.text import input_paths
 
@@ -22,7 +22,7 @@ def example(
     quiet: o.Quiet = False,
 ) -> None:
     """Copy a built-in instance, to start your own from."""
-    made(coopsched.example(name, out, force=force), out, json, quiet)
+    print_instance(coopsched.example(name, out, force=force), out, json, quiet)
 
 
 @commands.command()
@@ -38,7 +38,7 @@ def convert(
     with telling_warnings(quiet):
         instance = as_instance(with_settings(file, settings))
     save_instance(instance, out, input_paths(file), force)
-    made(instance, out, json, quiet)
+    print_instance(instance, out, json, quiet)
 
 
 @commands.command()
@@ -60,7 +60,7 @@ def freeze(
         given: dict[str, Any] = {"now": now, "move_cost": move_cost, "regime": regime, "order": order}
         instance = coopsched.freeze(with_settings(file, settings), plan, **given)
     save_instance(instance, out, input_paths(file, plan), force)
-    made(instance, out, json, quiet)
+    print_instance(instance, out, json, quiet)
 
 
 @commands.command()
@@ -75,8 +75,8 @@ def generate(
     setup: Annotated[float, Option(metavar="TIME", help="Between families.")] = 7,
     own_cost: Annotated[float, Option(metavar="MONEY", help="Per unit of input, on a company's line.")] = 15,
     shared_cost: Annotated[float, Option(metavar="MONEY", help="Per unit of output, on a shared line.")] = 35,
-    shortest: Annotated[int, Option(metavar="TIME", help="Duration.")] = 7,
-    longest: Annotated[int, Option(metavar="TIME", help="Duration.")] = 18,
+    shortest: Annotated[int, Option(metavar="TIME", help="The least duration.")] = 7,
+    longest: Annotated[int, Option(metavar="TIME", help="The greatest duration.")] = 18,
     earliest_due: Annotated[float, Option(metavar="SHARE", help="As a share of a line's expected load.")] = 0.3,
     latest_due: Annotated[float, Option(metavar="SHARE", help="As a share of a line's expected load.")] = 1.0,
     seed: Annotated[int, Option(metavar="N", help="The same seed gives the same season.")] = 0,
@@ -89,4 +89,4 @@ def generate(
 ) -> None:
     """Make a random season."""
     options = {name: value for name, value in locals().items() if name not in ("json", "quiet")}
-    made(coopsched.generate(**options), out, json, quiet)
+    print_instance(coopsched.generate(**options), out, json, quiet)

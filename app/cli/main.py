@@ -19,13 +19,16 @@ from coopsched.evaluation.errors import InputError
 from coopsched.interrupts import INTERRUPTED, watch_for_interrupts
 from coopsched.startup import imports_done
 
-FAILED, BAD_INPUT = 1, 2
+FAILED = 1
+BAD_INPUT = 2
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 class _Command(TyperCommand):
+    """A command whose help shows no Python types."""
+
     def get_help(self, ctx: Any) -> str:
-        """Typer puts Python's type after each argument."""
+        """Return the help, without the type that Typer puts after each argument."""
         return re.sub(r" <(list\[)?str\]?>", lambda found: " " * len(found[0]), super().get_help(ctx))
 
 
@@ -64,6 +67,7 @@ def precompile(
 
 
 def main() -> None:
+    """Run the command line, and turn its errors into messages and exit statuses."""
     imports_done()
     watch_for_interrupts()
     sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115
@@ -75,7 +79,7 @@ def main() -> None:
         try:
             app(prog_name="coopsched")
         finally:
-            with printing():
+            with printing():  # flushes what Typer has printed
                 pass
     except InputError as error:
         tell(f"Error: {error}" if len(error.faults) == 1 else f"{len(error.faults):,} errors:\n{error}")

@@ -62,7 +62,7 @@ Settings = Annotated[
 ]
 Scenarios = Annotated[int | None, Option(metavar="N", help="Also price the plan in N scenarios of delay and noise.")]
 Delay = Annotated[float | None, Option(metavar="TIME", help="In a scenario, each job arrives up to this much later.")]
-Noise = Annotated[float | None, Option(metavar="SHARE", help="And takes up to this share more or less time, as 0.2.")]
+Noise = Annotated[float | None, Option(metavar="SHARE", help="In a scenario, durations vary by up to this, as 0.2.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Out = Annotated[str | None, Option(metavar="DIR", help="Write the result, its tables and a report into this folder.")]
 Force = Annotated[bool, Option("--force", help="Replace files even if they are your own, or were edited.")]

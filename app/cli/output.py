@@ -24,13 +24,15 @@ from coopsched.files.instances import Source, as_instance, load
 from coopsched.files.text import input_paths, json_text
 from coopsched.files.written import refuse_inputs
 from coopsched.interrupts import INTERRUPTED
-from coopsched.reports.document import describe, printable
+from coopsched.reports.document import Document, describe, printable
 from coopsched.reports.statements import statement_for
 from coopsched.reports.terminal import print_document
 
+_PLAN_FILES = {"compare": ["plan_joint.csv"], "solve": ["plan.csv"], "verify": ["plan.csv"]}
+
 
 def answer(command: Callable[..., Answer], arguments: dict[str, Any]) -> None:
-    """Call a public function with the command line's arguments, which bear the same names."""
+    """Call a public function with the command line's arguments of the same names, and print and write its answer."""
     options = dict(arguments)
     file, settings, json, out, quiet = (options.pop(name) for name in ("file", "settings", "json", "out", "quiet"))
     force = options.pop("force")
@@ -38,17 +40,20 @@ def answer(command: Callable[..., Answer], arguments: dict[str, Any]) -> None:
         options["force"] = force
     if settings and file == []:
         raise InputError("--set needs a file; for generated seasons, use --vary with one value")
-    companies, is_study = list(dict.fromkeys(options.pop("for_", None) or ())), isinstance(file, list)
+    companies = list(dict.fromkeys(options.pop("for_", None) or ()))
+    is_study = isinstance(file, list)
     inputs = input_paths(*(file if is_study else [file]), *map(options.get, ("plan", "start", "baseline", "optima")))
     refuse_inputs([Path(options[key]) for key in ("matrix", "write_model") if options.get(key)], inputs)
+    folders = []
     if out is not None:
         _check_folder(Path(out), inputs)
-    folders = {} if out is None else _company_folders(Path(out), companies)
-    for company, folder in folders.items():
+        folders = _report_folders(Path(out), companies)
+    for company, folder in zip(companies, folders, strict=False):
         check_private(folder, company)
-    plan_file = {"compare": ["plan_joint.csv"], "solve": ["plan.csv"], "verify": ["plan.csv"]}.get(command.__name__, [])
-    for folder in [] if out is None or force else folders.values() or [Path(out)]:
-        check_report_folder(folder, *plan_file)
+    if not force:
+        for folder in folders:
+            check_report_folder(folder, *_PLAN_FILES.get(command.__name__, ()))
+
     status = 0
     try:
         # Whatever a user's searcher prints must not spoil the JSON.
@@ -59,51 +64,56 @@ def answer(command: Callable[..., Answer], arguments: dict[str, Any]) -> None:
                 source = with_settings(file, settings)
                 found = command(_with_companies(source, companies) if companies else source, **options)
     except Interrupted as interruption:
-        found, status = interruption.result, INTERRUPTED
+        found = interruption.result
+        status = INTERRUPTED
         tell("Interrupted. This is the best answer so far.")
+
     document = describe(found)
-    for warning in () if quiet else (one for one in document.warnings if one not in told):
-        tell(f"Warning: {warning}")
-    statements = {company: statement_for(found, company) for company in companies}
-    if len(companies) == 1:
-        found = statements[companies[0]]
-        document = describe(found)
+    for warning in document.warnings:
+        if not quiet and warning not in told:
+            tell(f"Warning: {warning}")
+    answers: list[Answer] = [statement_for(found, company) for company in companies]
+    documents = [describe(statement) for statement in answers]
+    if not companies:
+        answers = [found]
+        documents = [replace(document, warnings=list(dict.fromkeys([*told, *document.warnings])))]
     try:
-        for company, folder in folders.items():
-            write_document(statements[company], describe(statements[company]), folder, inputs, force)
-        if out is not None and not is_study and not folders:
-            write_document(
-                found,
-                replace(document, warnings=list(dict.fromkeys([*told, *document.warnings]))),
-                Path(out),
-                inputs,
-                force,
-            )
+        if not is_study:  # a study writes its own report
+            for one, its_document, folder in zip(answers, documents, folders, strict=False):
+                write_document(one, its_document, folder, inputs, force)
     finally:  # the answer is not lost with its files
-        with printing():
-            if json and len(companies) > 1:
-                print_json({"format": FORMAT, "parts": [statement.to_dict() for statement in statements.values()]})
-            elif json:
-                print_json(found.to_dict())
-            elif len(companies) > 1:
-                for statement in statements.values():
-                    print_document(describe(statement))
-                    print()
-            else:
-                print_document(document)
-    for folder in () if out is None or quiet else folders.values() or [Path(out)]:
-        beside = "agreement.html to sign, and its tables" if document.agreement else "its tables"
-        tell(f"Wrote {folder / 'report.html'}, with {beside} beside it.")
-    if out is None and document.opening_parts is not None and not (quiet or json):
-        tell(f"Add --out DIR for the plans and the report{', and an agreement to sign' if document.agreement else ''}.")
+        _print_answers(answers, documents, json)
+    if not quiet:
+        _tell_of_files(documents[0], folders, json)
     raise typer.Exit(status)
 
 
-def _company_folders(out: Path, companies: list[str]) -> dict[str, Path]:
-    """One company has the folder itself. The number keeps apart names that a file system would not."""
-    if len(companies) == 1:
-        return {companies[0]: out}
-    return {name: out / f"{at}-{re.sub(r'[^a-zA-Z0-9]+', '_', name[:40])}" for at, name in enumerate(companies, 1)}
+def _print_answers(answers: list[Answer], documents: list[Document], json: bool) -> None:
+    if json:
+        parts = [one.to_dict() for one in answers]
+        print_json(parts[0] if len(parts) == 1 else {"format": FORMAT, "parts": parts})
+        return
+    with printing():
+        for document in documents:
+            print_document(document)
+            if len(documents) > 1:
+                print()
+
+
+def _tell_of_files(document: Document, folders: list[Path], json: bool) -> None:
+    for folder in folders:
+        beside = "agreement.html to sign, and its tables" if document.agreement else "its tables"
+        tell(f"Wrote {folder / 'report.html'}, with {beside} beside it.")
+    if not folders and not json and document.opening_parts is not None:
+        tell(f"Add --out DIR for the plans and the report{', and an agreement to sign' if document.agreement else ''}.")
+
+
+def _report_folders(out: Path, companies: list[str]) -> list[Path]:
+    """Return the folder of each report: `out` itself, or one inside it for each of several companies."""
+    if len(companies) <= 1:
+        return [out]
+    # The number keeps apart names that a file system would not.
+    return [out / f"{at}-{re.sub(r'[^a-zA-Z0-9]+', '_', name[:40])}" for at, name in enumerate(companies, 1)]
 
 
 def _with_companies(source: Source, companies: list[str]) -> Instance:
@@ -115,7 +125,7 @@ def _with_companies(source: Source, companies: list[str]) -> Instance:
 
 
 def _check_folder(out: Path, inputs: list[Path]) -> None:
-    """Before the work, what can be known then."""
+    """Refuse, before any work, a folder that cannot be written or whose report would replace an input."""
     nearest = next(path for path in [out.absolute(), *out.absolute().parents] if os.path.exists(path))
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise InputError(f"{out}: cannot be written: {nearest} is {'read-only' if nearest.is_dir() else 'a file'}")
@@ -123,6 +133,7 @@ def _check_folder(out: Path, inputs: list[Path]) -> None:
 
 
 def with_settings(file: str, settings: list[str] | None) -> Source:
+    """Load an instance with the `KEY=VALUE` texts of `--set`; without any, return the file's name."""
     pairs = [text.partition("=") for text in settings or ()]
     if faults := [f"--set {quote(key)} must have the form KEY=VALUE" for key, sign, _ in pairs if not sign]:
         raise InputError(*faults)
@@ -131,7 +142,7 @@ def with_settings(file: str, settings: list[str] | None) -> Source:
 
 @contextmanager
 def telling_warnings(quiet: bool) -> Iterator[list[str]]:
-    """Gives a list of what reading the files has warned of, for the report."""
+    """Print warnings on standard error, and yield a list that collects those about the input for the report."""
     told: list[str] = []
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
@@ -146,24 +157,27 @@ def telling_warnings(quiet: bool) -> Iterator[list[str]]:
         yield told
 
 
-def made(instance: Instance, out: str | None, json: bool, quiet: bool) -> None:
+def print_instance(instance: Instance, out: str | None, json: bool, quiet: bool) -> None:
+    """Print an instance as JSON, or say where it was written, or both."""
     if json or out is None:
         print_json(instance.to_dict())
     if out is not None and not quiet:
         fixed = sum(job.fixed_line is not None for job in instance.jobs)
-        resolved, ending = ResolvedInstance(instance), f", {fixed:,} of the jobs fixed." if fixed else "."
+        resolved = ResolvedInstance(instance)
+        ending = f", {fixed:,} of the jobs fixed." if fixed else "."
         if resolved.present_moment:
             ending += f" Planning begins at {resolved.moment_text(resolved.present_moment)}."
         tell(f"Wrote {out}: {len(instance.jobs):,} jobs on {len(instance.lines):,} lines{ending}")
 
 
 def print_json(data: dict[str, object]) -> None:
+    """Print data as JSON in UTF-8, whatever the terminal's encoding."""
     with printing():
         sys.stdout.buffer.write(json_text(data).encode())
 
 
 class OutputError(Exception):
-    """Standard output cannot be written. It is no `OSError`, as Typer and Rich would end on some without a word."""
+    """Standard output cannot be written. This is no `OSError`, as Typer and Rich end silently on some of those."""
 
     def __str__(self) -> str:
         return f"standard output cannot be written: {self.args[0]}"
@@ -171,6 +185,7 @@ class OutputError(Exception):
 
 @contextmanager
 def printing() -> Iterator[None]:
+    """Flush standard output after a block, and raise `OutputError` if it cannot be written."""
     try:
         yield
         sys.stdout.flush()
@@ -181,5 +196,6 @@ def printing() -> Iterator[None]:
 
 
 def tell(message: str) -> None:
+    """Print a message on standard error, with its control characters spelt out."""
     with suppress(OSError):  # a full or closed standard error must not cost the answer
         print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)

@@ -23,30 +23,37 @@ LOG_SECONDS = 5.0  # between lines, where there is no terminal to redraw
 
 
 class _Progress(threading.Thread):
-    """A thread of its own, so that it also ticks while kernels compile or HiGHS runs."""
+    """The thread that shows progress, and so keeps ticking while kernels compile or HiGHS runs."""
 
     def __init__(self, activity: str) -> None:
         super().__init__(daemon=True)
         self.done = threading.Event()
-        self.began, self.work_began = time.monotonic(), clock()
-        self.latest: tuple[str, float | None] = (activity, None)
+        self.began = time.monotonic()
+        self.work_began = clock()
+        self.activity = activity
+        self.profit: float | None = None
         self.used: float | None = None
 
     def listen(self, activity: str, profit: float | None, used: float | None) -> None:
-        self.latest, self.used = (activity, profit), used
+        """Note what the command is doing, its best profit, and the share of its limit that is used."""
+        self.activity = activity
+        self.profit = profit
+        self.used = used
 
     def line(self) -> Text:
-        # Once it names an activity, there is enough work for Ctrl-C to wait for its answer.
+        """Return the progress as one line of text."""
+        # Once the line names an activity, there is enough work for Ctrl-C to wait for its answer.
         loading = is_loading() or clock() - self.work_began < 1.2 * LITTLE_WORK
-        activity, profit = ("loading, and on a first run compiling", None) if loading else self.latest
+        activity = "loading, and on a first run compiling" if loading else self.activity
         words = f"{time.monotonic() - self.began:.0f} s: {activity}"
         if self.used is not None:  # of many solves, one's profit says nothing
             words += f", {self.used:.0%} of the limit"
-        elif profit is not None:
-            words += f", best profit {amount(profit)}"
+        elif self.profit is not None and not loading:
+            words += f", best profit {amount(self.profit)}"
         return Text(printable(words))
 
     def with_bar(self) -> RenderableType:
+        """Return the line of progress, behind a bar if the share that is used is known."""
         if self.used is None:
             return self.line()
         row = Table.grid(padding=(0, 1))
@@ -69,6 +76,7 @@ class _Progress(threading.Thread):
 
 @contextmanager
 def showing_progress(quiet: bool, activity: str = "loading") -> Iterator[None]:
+    """Show the progress of the commands in a block on standard error, unless `quiet`."""
     if quiet:
         yield
         return

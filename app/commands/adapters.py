@@ -8,7 +8,7 @@ from coopsched.heuristics.adapters.keys import RandomKeys
 
 
 def pymoo_problem(source: Source | Evaluator, *, by_company: bool = False) -> Any:
-    """An instance as a pymoo `Problem`, for any of its algorithms over real numbers.
+    """Make a pymoo `Problem` of an instance, for any of pymoo's algorithms over real numbers.
 
     A vector holds two keys from 0 to 1 for each job: the first half sorts the jobs, and the second picks their lines.
 
@@ -31,7 +31,7 @@ def pymoo_problem(source: Source | Evaluator, *, by_company: bool = False) -> An
 
 
 def deap_toolbox(source: Source | Evaluator, *, by_company: bool = False) -> Any:
-    """An instance as a DEAP toolbox, for its stock algorithms and its operators on lists of numbers.
+    """Make a DEAP toolbox of an instance, for DEAP's stock algorithms and its operators on lists of numbers.
 
     An individual is a list of keys as in `pymoo_problem`. Like DEAP itself, it draws from Python's `random`.
 

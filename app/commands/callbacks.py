@@ -16,11 +16,11 @@ class BetterPlan:
     Attributes
     ----------
     seconds
-        Since the search began.
+        The time since the search began.
     evaluations
-        Made until then.
+        How many evaluations the search had made by then.
     profit
-        The total.
+        The plan's total profit.
     plan
         `{line: [job names]}`, as `evaluate` takes it. It may lack the fixed jobs, and list ones that are declined.
     """
@@ -34,11 +34,15 @@ class BetterPlan:
 Callback = Callable[[BetterPlan], object]
 
 
-class Caller:
+class CallbackListener:
+    """A listener to a search, which hands each better plan to the user's callback."""
+
     def __init__(self, callback: Callback, tolerance: float) -> None:
         if not callable(callback):
             raise InputError(f"callback must be a function of one argument, not {quote(callback)}")
-        self.callback, self.tolerance, self.told = callback, tolerance, -math.inf
+        self.callback = callback
+        self.tolerance = tolerance
+        self.told = -math.inf
 
     def __call__(self, point: Improvement, plan: NamedPlan) -> None:
         if point.profit > self.told + self.tolerance:
@@ -46,6 +50,6 @@ class Caller:
             self.callback(BetterPlan(*point, plan()))
 
     def conclude(self, result: Result) -> None:
-        """Searches in turns or in other processes have a whole plan only now."""
-        for point in result.trace[-1:]:
-            self(point, lambda: {line: list(jobs) for line, jobs in result.plan.items()})
+        """Hand on the final plan, since searches in turns or in other processes have a whole plan only at the end."""
+        if result.trace:
+            self(result.trace[-1], lambda: {line: list(jobs) for line, jobs in result.plan.items()})

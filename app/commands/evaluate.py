@@ -48,7 +48,7 @@ def evaluate(
     delay
         In a scenario each free job arrives later, by a time of up to this.
     noise
-        And its duration changes, by a fraction of up to this.
+        In a scenario each free job's duration changes, by a fraction of up to this.
     time_limit
         Seconds after which no more scenarios are planned again. Default: 1.5.
     seed
@@ -65,21 +65,19 @@ def evaluate(
         If an argument or a file is not sound.
     """
     options = Options.among(locals())
-    situation, rules, listed, notes = case_with_plan(instance, plan, regime, options)
-    result, wanted, budget = (
-        evaluated(situation, rules, listed, notes),
-        options.risk,
-        options.budget(REPLANNING_SECONDS),
-    )
-    if wanted is None:
+    situation, rules, listed, notes = situation_with_plan(instance, plan, regime, options)
+    result = evaluated(situation, rules, listed, notes)
+    if options.risk is None:
         return result
-    return interruptible(
-        budget, lambda: replace(result, risk=risk_of(situation, replace(wanted, heeds_time=False), budget, result))
-    )
+    wanted = replace(options.risk, heeds_time=False)
+    budget = options.budget(REPLANNING_SECONDS)
+    return interruptible(budget, lambda: replace(result, risk=risk_of(situation, wanted, budget, result)))
 
 
 def evaluated(situation: Situation, regime: Regime, listed: Plan, notes: list[str]) -> Result:
-    result, jobs = priced_result(situation, regime, listed), situation.resolved.jobs
+    """Price a user's plan, and warn of each listed job that misses its latest end."""
+    result = priced_result(situation, regime, listed)
+    jobs = situation.resolved.jobs
     names = {jobs[job].name for line in listed for job in line}
     missed = [
         f"Job {quote(job.name)} would end after its latest_end, so it is declined."
@@ -89,10 +87,13 @@ def evaluated(situation: Situation, regime: Regime, listed: Plan, notes: list[st
     return replace(result, warnings=(*notes, *result.warnings, *missed))
 
 
-def case_with_plan(
+def situation_with_plan(
     instance: Source, plan: PlanSource, regime: str | None, options: Options
 ) -> tuple[Situation, Regime, Plan, list[str]]:
-    """A result's own regime and booking order hold unless others are given."""
+    """Read an instance and a plan, and return the situation, the regime, the plan and the notes on reading it.
+
+    A result's own regime and booking order hold unless others are given.
+    """
     loaded = as_instance(instance)
     given = read_plan(plan, loaded, regime)
     rules = regime_named(given.regime_or(regime))

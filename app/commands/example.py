@@ -6,7 +6,7 @@ from coopsched.files.text import PathLike
 
 
 def example(name: str, out: PathLike | None = None, *, force: bool = False) -> Instance:
-    """A built-in instance.
+    """Return a built-in instance, and write it to a file if asked.
 
     Parameters
     ----------

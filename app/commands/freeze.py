@@ -40,7 +40,7 @@ def freeze(
     instance
         The season as it now stands, with any new closures and jobs: an `Instance`, a path, or an example's name.
     plan
-        The one that was followed: a `Result`, `{line: [job names]}`, or the path of either or of a plan table. Jobs
+        The plan that was followed: a `Result`, `{line: [job names]}`, or the path of either or of a plan table. Jobs
         that it lacks stay free. Those that the instance lacks are dropped, with a warning. Its times count, if it has
         any.
     out
@@ -50,7 +50,7 @@ def freeze(
     move_cost
         What a job is to pay if a new plan moves it. Default: the instance's.
     regime
-        In which the plan is timed. Default: that of the result or the table, else `joint`.
+        The regime in which the plan is timed. Default: that of the result or the table, else `joint`.
     order
         The booking order, as a list or as `B,A`. Default: that of the result or the table, else the instance's.
     force
@@ -67,7 +67,8 @@ def freeze(
     InputError
         If an argument or a file is not sound.
     """
-    options, loaded = Options(order=order), as_instance(instance)
+    options = Options(order=order)
+    loaded = as_instance(instance)
     given = read_plan(plan, loaded, regime)
     rules = regime_named(given.regime_or(regime))
     if move_cost is not None:
@@ -101,12 +102,12 @@ def freeze(
 def _time(now: object, resolved: ResolvedInstance) -> float:
     if isinstance(now, str):
         now, unit = number_and_unit(now.strip())
-        start, seconds = (resolved.calendar.start, resolved.calendar.unit) if resolved.calendar else (None, None)
+        calendar = resolved.calendar
         if unit and (read_unit(unit) or Unit()).seconds != unit_seconds(resolved.instance.time_unit or ""):
             raise InputError(f"now: {quote(unit)} is not the season's unit of time")
-        if resolved.calendar and not unit:
-            now = as_date(now, start, seconds, "now", as_stored=False)
-        now = read_cell(now, "moment", Habits(marks=frozenset("."), start=start))
+        if calendar and not unit:
+            now = as_date(now, calendar.start, calendar.unit, "now", as_stored=False)
+        now = read_cell(now, "moment", Habits(marks=frozenset("."), start=calendar.start if calendar else None))
     try:
         time = resolved.time_of(now)
         if time < 0:

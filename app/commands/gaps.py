@@ -31,7 +31,8 @@ from coopsched.gametheory.regimes.regime import SEQUENTIAL
 from coopsched.solving.methods import MethodChoice, method_name
 from coopsched.studies.digests import instance_digest, method_digest
 from coopsched.studies.gaps import Gaps, by_size, contrasts, doubts, gap_rows, overall, summarise
-from coopsched.studies.runs import Output, Run, peak_megabytes, reset_peak
+from coopsched.studies.memory import peak_megabytes, reset_peak
+from coopsched.studies.runs import Output, Run
 from coopsched.studies.settings import settings_of
 
 GapRegime = Literal["alone", "joint"]
@@ -64,13 +65,13 @@ def gaps(
     methods
         Each as in `solve`: a list, names with commas, or a dict by the names that you want to see.
     seeds
-        How many.
+        How many seeds each method gets on each instance.
     regime
-        The sequential total has no gap, since a leader who plans badly may raise it.
+        `alone` or `joint`. The sequential total has no gap, since a leader who plans badly may raise it.
     time_limit
         Seconds for each run.
     max_evaluations
-        For each run.
+        The most evaluations of each run.
     reference_time
         Seconds for each instance's proof or bound. Default: a run's limits. With 0, the best plan seen is the
         reference.
@@ -111,8 +112,10 @@ def gaps(
     check_whole("seeds", seeds, 1)
     if reference_time is not None:
         check_number("reference_time", reference_time, 0)
-    named, budget = named_instances(instances), options.budget()
-    chosen, known = _methods(methods), _known(optima, list(named))
+    named = named_instances(instances)
+    budget = options.budget()
+    chosen = _methods(methods)
+    known = _known(optima, list(named))
     check_count(len(named) * len(chosen) * seeds)
     tolerances = [options.situation(instance).problem.tolerance for instance in named.values()]
     time_limit = DEFAULT_SECONDS if time_limit is None and max_evaluations is None else time_limit
@@ -126,35 +129,38 @@ def gaps(
     digests = {name: instance_digest(instance) for name, instance in named.items()}
     codes = {name: method_digest(method) for name, method in chosen.items()}
     settings = {name: settings_of("solve", method) for name, method in chosen.items()}
-    places = list(product(named, chosen, range(options.seed, options.seed + seeds)))
-    runs = [
-        Run(
-            {
-                "command": "solve",
-                "instance": digests[name],
-                "method": codes[method],
-                "options": arguments | {"seed": number},
-            },
-            partial(_solved, named[name], arguments | {"method": chosen[method], "seed": number}),
-            run_seconds(budget) * (chosen[method] != "dispatch"),
-            settings[method],
-        )
-        for name, method, number in places
-    ]
+    labels = list(product(named, chosen, range(options.seed, options.seed + seeds)))
+    runs = []
+    for name, method, number in labels:
+        seeded = arguments | {"seed": number}
+        content = {"command": "solve", "instance": digests[name], "method": codes[method], "options": seeded}
+        work = partial(_solved, named[name], seeded | {"method": chosen[method]})
+        seconds = 0.0 if chosen[method] == "dispatch" else run_seconds(budget)
+        runs.append(Run(content, work, seconds, settings[method]))
     limits = arguments | ({"time_limit": reference_time, "max_evaluations": None} if reference_time else {})
-    unknown, checks = [name for name in named if name not in known], {}
-    for name in unknown if reference_time != 0 else ():
-        content = {"command": "verify", "instance": digests[name], "options": limits}
-        checks[name], work = len(runs), partial(_verified, named[name], limits)
-        runs.append(Run(content, work, reference_time or run_seconds(budget), settings_of("verify")))
-    done, rows = run_all(runs, budget, options, out, force), []
-    warnings = done.warnings + [f"There is no known value for {some_of(unknown)}."] * bool(known and unknown)
-    for at, (name, tolerance) in enumerate(zip(named, tolerances, strict=True)):
-        span = range(at * len(chosen) * seeds, (at + 1) * len(chosen) * seeds)
-        own = [(places[run][1], places[run][2], done.outputs[run]) for run in span if run in done.outputs]
-        check = done.outputs.get(checks.get(name, -1), {})
-        rows += gap_rows(name, len(named[name].jobs), own, check, known.get(name), tolerance)
-        warnings += doubts(name, [output for *_, output in own], known[name], tolerance) if name in known else ()
+    unknown = [name for name in named if name not in known]
+    reference_runs = {}
+    if reference_time != 0:
+        for name in unknown:
+            reference_runs[name] = len(runs)
+            content = {"command": "verify", "instance": digests[name], "options": limits}
+            work = partial(_verified, named[name], limits)
+            runs.append(Run(content, work, reference_time or run_seconds(budget), settings_of("verify")))
+    done = run_all(runs, budget, options, out, force)
+
+    warnings = list(done.warnings)
+    if known and unknown:
+        warnings.append(f"There is no known value for {some_of(unknown)}.")
+    outputs: dict[str, list[tuple[str, int, Output]]] = {name: [] for name in named}
+    for at, (name, method, number) in enumerate(labels):
+        if at in done.outputs:
+            outputs[name].append((method, number, done.outputs[at]))
+    rows = []
+    for (name, own), tolerance in zip(outputs.items(), tolerances, strict=True):
+        verified = done.outputs.get(reference_runs.get(name, -1), {})
+        rows += gap_rows(name, len(named[name].jobs), own, verified, known.get(name), tolerance)
+        if name in known:
+            warnings += doubts(name, [output for *_, output in own], known[name], tolerance)
     summary = summarise(rows)
     found = Gaps(
         methods=tuple(chosen),
@@ -166,7 +172,7 @@ def gaps(
         tests=tuple(contrasts(list(chosen), rows, summary)),
         time_limit=time_limit,
         max_evaluations=max_evaluations,
-        planned=len(places),
+        planned=len(labels),
         failed=sum(row.error is not None for row in rows),
         reused=done.reused,
         seconds=budget.seconds,
@@ -188,17 +194,18 @@ def _methods(methods: str | Sequence[MethodChoice] | Mapping[str, MethodChoice])
 
 
 def _known(optima: Mapping[str, float] | PathLike | None, names: list[str]) -> dict[str, float]:
-    """A table may hold more instances than the study does."""
+    """Return the known profits of the named instances. A table may hold more instances than the study does."""
     if optima is None:
         return {}
     if not isinstance(optima, Mapping | str | os.PathLike):
         raise InputError(f"optima must be a dict of profits by instance, or the path of a table, not {quote(optima)}")
     given: Mapping[str, Any] = optima if isinstance(optima, Mapping) else read_optima(Path(optima))
-    if names and not any(name in given for name in names):
+    known = {name: given[name] for name in names if name in given}
+    if names and not known:
         raise InputError(f"optima: it names {some_of(list(given)) or 'nothing'}, but the study has {some_of(names)}")
-    for name in (name for name in names if name in given):
-        check_number(f"optima: the profit of {quote(name)}", given[name])
-    return {name: float(given[name]) for name in names if name in given}
+    for name, profit in known.items():
+        check_number(f"optima: the profit of {quote(name)}", profit)
+    return {name: float(profit) for name, profit in known.items()}
 
 
 def _solved(instance: Instance, arguments: dict[str, Any]) -> Output:

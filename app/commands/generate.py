@@ -1,5 +1,6 @@
 """The command `generate`."""
 
+import random
 from typing import Literal
 
 from coopsched.commands.options import check_choice, check_number, check_whole
@@ -8,7 +9,7 @@ from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.schema import LIMITS
 from coopsched.files.instances import save_instance
 from coopsched.files.text import PathLike
-from coopsched.studies.seasons import make_season, make_threshing_season
+from coopsched.studies.seasons import Recipe, make_season, make_threshing_season
 
 _KINDS = {"tobacco": make_season, "threshing": make_threshing_season}
 
@@ -33,40 +34,40 @@ def generate(
     kind: Literal["tobacco", "threshing"] = "tobacco",
     force: bool = False,
 ) -> Instance:
-    """A random season.
+    """Make a random season.
 
     Parameters
     ----------
     out
         Where to write it too: `NAME.json`, `NAME.xlsx`, or `FOLDER/` for CSV files.
     companies
-        How many. Each has one line.
+        How many companies there are. Each has one line.
     jobs
-        For each company.
+        How many jobs each company has.
     shared_lines
-        Default: 0.3 for each company, and at least one.
+        How many lines are shared. Default: 0.3 for each company, and at least one.
     families
-        Default: grows with the number of jobs.
+        How many families the jobs belong to. Default: grows with the number of jobs.
     price
-        Per unit of output.
+        The price of a unit of output.
     penalty
-        Per unit of time late.
+        The penalty for a unit of time late.
     setup
         The time between families.
     own_cost
-        Per unit of input, on a company's line.
+        The cost of a unit of input, on a company's line.
     shared_cost
-        Per unit of output, on a shared line.
+        The cost of a unit of output, on a shared line.
     shortest
         The least duration.
     longest
         The greatest duration.
     earliest_due
-        As a fraction of a line's expected load.
+        The earliest due time, as a fraction of a line's expected load.
     latest_due
-        Likewise.
+        The latest due time, as such a fraction.
     seed
-        The same seed gives the same season, in every release.
+        The same seed gives the same season, in every version.
     kind
         `tobacco` is the thesis's case, grown. `threshing` has dates, staggered harvests, shifts, a closure, setup
         costs, and some lots with a salvage or a latest end. Its prices, costs and speeds vary around the given terms,
@@ -94,8 +95,9 @@ def generate(
         check_number(option, value, 0)
     if latest_due < earliest_due:
         raise InputError(f"latest_due must be at least earliest_due, {earliest_due}, not {latest_due}")
-    spans = (shortest, longest), (earliest_due, latest_due)
-    instance = _KINDS[kind](companies, jobs, shared_lines, families, spans[0], spans[1], seed, **amounts)
+    recipe = Recipe(companies, jobs, shared_lines, families, shortest, longest, earliest_due, latest_due, **amounts)
+    # Python promises that random() gives the same numbers in every version, and promises it of nothing else.
+    instance = _KINDS[kind](recipe, seed, random.Random(int(seed)).random)
     if out is not None:
         save_instance(instance, out, force=force)
     return instance

@@ -18,6 +18,7 @@ ALL = "all"
 
 
 def read_factors(vary: Factors | Sequence[str]) -> dict[str, list[Any]]:
+    """Return each factor's values as plain data, from a dict or from texts such as `setup=3,7`."""
     given = vary if isinstance(vary, Mapping) else parse_factors([vary] if isinstance(vary, str) else vary)
     factors = {}
     for name, levels in given.items():
@@ -37,18 +38,17 @@ def _level(factor: str, level: Any) -> Any:
 
 
 def named_rules(factors: dict[str, list[Any]]) -> dict[str, Any]:
-    """By name. The names take their place among the factors."""
-    rules = dict(
-        zip(
-            distinct(list(map(rule_name, factors.get("rule", ())))), map(imported, factors.get("rule", ())), strict=True
-        )
-    )
+    """Return the rules that the factor `rule` takes, by name, and put those names in their place in `factors`."""
+    given = factors.get("rule", ())
+    names = distinct([rule_name(rule) for rule in given])
+    rules = dict(zip(names, map(imported, given), strict=True))
     if rules:
         factors["rule"] = list(rules)
     return rules
 
 
 def with_all_orders(swept: Swept, factors: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    """Return the factors with `order=all` replaced by every booking order."""
     if ALL not in factors.get("order", ()):
         return factors
     if len(factors.get(f"{GENERATE}companies", ())) > 1:
@@ -66,25 +66,28 @@ def with_all_orders(swept: Swept, factors: dict[str, list[Any]]) -> dict[str, li
 
 
 def check_levels(swept: Swept, factors: Factors, combinations: list[dict[str, Any]]) -> Settings:
-    """A value that fails wherever it is tried is bad input. One that fails only beside another is a failed run.
+    """Refuse each value that fails wherever it is tried, and return some settings that are sound.
 
-    Returns some settings that are sound.
+    A value that fails only beside certain others is no bad input: those runs fail, and the rest go on.
     """
     faults: list[str] = []
     sound: list[dict[str, Any]] = []
-    for factor, level in ((factor, level) for factor, levels in factors.items() for level in levels):
-        errors = []
-        tries = (settings for settings in combinations if settings[factor] == level)
-        for settings in [] if any(one.get(factor) == level for one in sound) else [{factor: level}, *islice(tries, 10)]:
-            try:
-                swept.check(settings)
-            except InputError as error:
-                errors.append(error)
+    for factor, levels in factors.items():
+        for level in levels:
+            if any(one.get(factor) == level for one in sound):
+                continue
+            errors = []
+            with_level = (settings for settings in combinations if settings[factor] == level)
+            for settings in [{factor: level}, *islice(with_level, 10)]:
+                try:
+                    swept.check(settings)
+                except InputError as error:
+                    errors.append(error)
+                else:
+                    sound.append(settings)
+                    break
             else:
-                sound.append(settings)
-                break
-        else:
-            faults += errors[0].faults if errors else ()
+                faults += errors[0].faults
     if faults:
         raise InputError(*dict.fromkeys(faults))
     return sound[-1] if sound else {}

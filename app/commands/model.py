@@ -8,7 +8,7 @@ from coopsched.files.instances import Source, as_instance
 
 
 def model(instance: Source) -> Any:
-    """A linear Pyomo model of a small instance in the joint regime, to which you can add your own constraints.
+    """Build a linear Pyomo model of a small instance in the joint regime, to which you can add your own constraints.
 
     It holds every plan, and its times and profits are the profit rule's own. So no job waits on purpose.
 
@@ -33,12 +33,12 @@ def model(instance: Source) -> Any:
 
 
 def plan_of(model: Any) -> dict[str, list[str]]:
-    """The plan of a solved model.
+    """Return the plan of a solved model.
 
     Parameters
     ----------
     model
-        As `coopsched.model` returns it, after a solver has loaded its solution.
+        What `coopsched.model` returned, after a solver has loaded its solution.
 
     Returns
     -------

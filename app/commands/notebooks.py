@@ -9,7 +9,7 @@ from coopsched.reports.page import notebook_text
 
 
 def _of_answer(answer: Answer) -> str | None:
-    """None makes the notebook fall back on `repr`, as for a result that was read without its instance."""
+    """Return an answer as HTML, or None if it lacks its instance, so that the notebook falls back on `repr`."""
     try:
         return notebook_text(describe(answer))
     except AttributeError:
@@ -30,7 +30,7 @@ def _table(name: str, records: list[dict[str, Any]]) -> Table:
 
 
 def _cell(value: Any) -> str | None:
-    """As it was written: money's rounding would not suit times."""
+    """Return a value as it was written, since money's rounding would not suit times."""
     text = None if value is None else str(value)
     return text if text is None or len(text) <= 200 else text[:197] + "..."
 

@@ -28,13 +28,14 @@ from coopsched.solving.scenarios import Scenarios
 
 DEFAULT_SECONDS = 10.0
 GAME_SECONDS = 60.0  # by default, for games and splits, which need many solves
-MOST_WORKERS, MOST_SCENARIOS = 1024, 100_000
+MOST_WORKERS = 1024
+MOST_SCENARIOS = 100_000
 GameRegime = Literal["sequential", "joint"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """Each field is the keyword of the same name."""
+    """The checked options that several commands share. Each field is the keyword of the same name."""
 
     time_limit: float | None = None
     max_evaluations: int | None = None
@@ -69,8 +70,10 @@ class Options:
         self._check_scenarios()
 
     def _check_scenarios(self) -> None:
-        for name in (name for name in ("delay", "noise") if getattr(self, name) is not None):
-            check_number(name, getattr(self, name), 0)
+        for name, value in (("delay", self.delay), ("noise", self.noise)):
+            if value is None:
+                continue
+            check_number(name, value, 0)
             if self.scenarios is None:
                 raise InputError(f"{name} needs scenarios, as in --scenarios 1000")
         if self.scenarios is not None:
@@ -82,6 +85,7 @@ class Options:
 
     @property
     def risk(self) -> Scenarios | None:
+        """The scenarios in which to price the plan, or None if the user asked for none."""
         if self.scenarios is None:
             return None
         return Scenarios(
@@ -90,17 +94,21 @@ class Options:
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> Self:
-        """From all of a command's arguments."""
+        """Pick the shared options from all of a command's arguments, and check them."""
         return cls(**{field.name: arguments[field.name] for field in fields(cls) if field.name in arguments})
 
     def situation(self, instance: Source, may_draw: bool = False) -> Situation:
+        """Load an instance with this booking order and tie rule, and refuse one whose numbers lack precision."""
         situation = Situation(as_instance(instance), self.order, self.ties, may_draw)
         if fault := situation.problem.precision.fault:
             raise InputError(fault)
         return situation
 
     def budget(self, default_seconds: float = DEFAULT_SECONDS) -> Budget:
-        """Its clock starts now. The default time applies only where nothing else is sure to stop a search."""
+        """Start a budget with these limits.
+
+        The default time applies only where nothing else is sure to stop a search.
+        """
         unlimited = self.time_limit is None and self.max_evaluations is None and self.stagnation is None
         given = (default_seconds if unlimited else self.time_limit, self.max_evaluations, self.stagnation, self.target)
         limits = Limits(*(math.inf if limit is None else limit for limit in given))
@@ -108,11 +116,12 @@ class Options:
         return Budget(limits, progress=Progress(LISTENER.get()))
 
     def pool(self) -> AbstractContextManager[WorkerPool | None]:
+        """Open the pool of workers that these options ask for; it is None if the work stays in this process."""
         return worker_pool(self.workers, self.scheduler)
 
 
 def regime_named(name: object, choices: Any = RegimeName) -> Regime:
-    """`choices` is the `Literal` type of the names that the command takes."""
+    """Return the regime of a name, which must be among `choices`, the `Literal` type that the command takes."""
     check_choice("regime", name, get_args(choices))
     return REGIMES[str(name)]
 
@@ -120,33 +129,38 @@ def regime_named(name: object, choices: Any = RegimeName) -> Regime:
 def solver_for(
     situation: Situation, method: MethodChoice, workers: int = 1, backend: Backend | None = None
 ) -> NamedSolver:
+    """Return the solver that a method names, and refuse a situation that the thesis's model cannot express."""
     if method == "thesis-milp":
         check_scope(situation.resolved)
     return find_solver(method, workers, backend)
 
 
 def solvers_for(situation: Situation, method: MethodChoice, seed: int, workers: int = 1) -> Solvers:
+    """Return the solvers for a command of many solves, once the method is known to hold the whole problem."""
     solver_for(situation, method).check(situation.problem)
     return Solvers(method, seed, workers)
 
 
 def default_seconds(method: MethodChoice) -> float:
-    """Whoever names an exact method wants its proof."""
+    """Return a method's default time limit. An exact method has none, as whoever names it wants its proof."""
     return math.inf if method in EXACT else DEFAULT_SECONDS
 
 
 def check_choice(option: str, value: object, choices: Collection[str]) -> None:
+    """Raise `InputError`, with the nearest choice, unless an option's value is one of `choices`."""
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{unknown(option, value, choices)} (choose from {', '.join(choices)})")
 
 
 def check_whole(option: str, value: Any, least: int, most: float = math.inf) -> None:
+    """Raise `InputError` unless an option's value is a whole number from `least` to `most`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         span = f"from {least} to {most:,}" if most < math.inf else f"of at least {least}"
         raise InputError(f"{option} must be a whole number {span}, not {quote(value)}")
 
 
 def check_number(option: str, value: Any, least: float = -math.inf) -> None:
+    """Raise `InputError` unless an option's value is a finite number of at least `least`."""
     if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) < math.inf:
         span = f" of at least {least:g}" if least > -math.inf else ""
         raise InputError(f"{option} must be a finite number{span}, not {quote(value)}")

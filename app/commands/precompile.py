@@ -40,7 +40,7 @@ class Compiled(Answer):
     folder
         The cache. `NUMBA_CACHE_DIR` moves it.
     kernels
-        How many were not there yet.
+        How many kernels were not there yet.
     seconds
         The time taken.
     """
@@ -80,10 +80,12 @@ def precompile(*, workers: int | None = None) -> Compiled:
             if process.wait():
                 raise OSError(f"compiling failed, with exit status {process.returncode}: {errors}")
 
-    check_whole("workers", count := cores() if workers is None else workers, 1, MOST_WORKERS)
+    count = cores() if workers is None else workers
+    check_whole("workers", count, 1, MOST_WORKERS)
     if not cache.can_store():
         raise InputError(f"{cache.folder()}: cannot hold kernels; set NUMBA_CACHE_DIR, and unset NUMBA_DISABLE_JIT")
-    began, before = time.monotonic(), set(cache.folder().glob("*.kernel"))
+    began = time.monotonic()
+    before = set(cache.folder().glob("*.kernel"))
     with ThreadPoolExecutor(count) as threads:
         list(threads.map(run, [(kind, task) for task in TASKS for kind in KINDS]))
     added = set(cache.folder().glob("*.kernel")) - before
@@ -107,7 +109,8 @@ def _bound(kind: str) -> None:
 
 def _rest(kind: str) -> None:
     solve(_instance(kind, 8), method="milp")
-    small, large = _instance(kind, 2, companies=3), _instance(kind, 300)
+    small = _instance(kind, 2, companies=3)
+    large = _instance(kind, 300)
     like_lines = replace(large, jobs=large.jobs[:9], lines=[replace(line, owner=None, cost=0) for line in large.lines])
     for instance in (large, like_lines):
         solve(instance, method="anneal", max_evaluations=50_000, workers=2)
@@ -137,7 +140,12 @@ TASKS: dict[str, Callable[[str], object]] = {
 
 
 def serve() -> None:
-    """In a compiler's process. It ends with the one that started it, which holds its standard input."""
-    threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
+    """Do the compiling tasks that this process's arguments name, and end when the process that started it does."""
+
+    def end_with_parent() -> None:
+        os.read(0, 1)  # the parent holds the other end of standard input
+        os._exit(0)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
     for task in sys.argv[2:]:
         TASKS[task](sys.argv[1])

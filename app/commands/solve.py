@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from coopsched.commands.callbacks import Callback, Caller
+from coopsched.commands.callbacks import Callback, CallbackListener
 from coopsched.commands.options import Options, default_seconds, regime_named, solver_for
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import InputError
@@ -43,14 +43,14 @@ def solve(
     noise: float | None = None,
     force: bool = False,
 ) -> Result:
-    """The best plan that a method finds in one regime.
+    """Find the best plan in one regime, as far as the method and the limits allow.
 
     Parameters
     ----------
     instance
         An `Instance`, the path of an instance in any form, or the name of a built-in example.
     regime
-        Without the shared lines, booking them in turn, or planning together.
+        `alone` works without the shared lines, `sequential` books them in turn, and `joint` plans together.
     method
         A built-in method's name, a `Genetic`, your own searcher, or `module:function` for one.
     start
@@ -73,9 +73,9 @@ def solve(
     ties
         Whose profits tied joint plans favour in turn, in the same form, or `even`. Default: the booking order.
     solver
-        For `milp` and `thesis-milp`: Pyomo's name of a solver other than HiGHS.
+        Pyomo's name of a solver other than HiGHS, for `milp` and `thesis-milp`.
     write_model
-        For the same methods: a `.lp` or `.mps` file to write the model to.
+        A `.lp` or `.mps` file to which `milp` or `thesis-milp` writes its model.
     callback
         Called with a `BetterPlan` for each better plan. Where companies plan apart, or a searcher in Python runs on
         several cores, it hears of no plan between the first and the last. Its time counts, and its errors end the call.
@@ -84,7 +84,7 @@ def solve(
     delay
         In a scenario each free job arrives later, by a time of up to this.
     noise
-        And its duration changes, by a fraction of up to this.
+        In a scenario each free job's duration changes, by a fraction of up to this.
     force
         Replace a file even if coopsched did not write it, or it was edited since.
 
@@ -101,19 +101,23 @@ def solve(
         On Ctrl-C, with the best answer so far.
     """
     options = Options.among(locals())
-    rules, situation, backend = regime_named(regime), options.situation(instance), _backend(method, solver, write_model)
+    rules = regime_named(regime)
+    situation = options.situation(instance)
+    backend = _backend(method, solver, write_model)
     chosen = replace(solver_for(situation, method, options.workers, backend), trusts_start=start is not None)
     groups = rules.groups(situation)
     chosen = chosen if len(groups) > 1 else replace(chosen, dispatch_share=SHARES.only_dispatch)
     if target is not None and len(groups) > 1:
         raise InputError(f"target needs one search, but the regime {regime!r} has one for each company; use 'joint'")
-    for group in groups if chosen.check_size else ():
-        chosen.check(rules.subproblem(situation, group).of(situation.problem))
+    if chosen.check_size:
+        for group in groups:
+            chosen.check(rules.subproblem(situation, group).of(situation.problem))
     first = None if start is None else read_plan(start, situation.instance, regime).as_start(situation, rules)
     if write_model is not None and len(groups) == 1 and not force:
         refuse_losses({Path(write_model): None})
     budget = options.budget(default_seconds(method))
-    caller = budget.recorder.listener = None if callback is None else Caller(callback, situation.problem.tolerance)
+    listener = None if callback is None else CallbackListener(callback, situation.problem.tolerance)
+    budget.recorder.listener = listener
 
     def work() -> Result:
         found = solve_regime(situation, rules, chosen, before_scenarios(budget, options.risk), options.seed, first)
@@ -121,11 +125,12 @@ def solve(
 
     with compiling_ahead(situation.problem, method):
         result = interruptible(budget, work)
-    if caller is not None:
-        caller.conclude(result)
+    if listener is not None:
+        listener.conclude(result)
     if write_model is None:
         return result
-    path, count = Path(write_model), len(backend.models)
+    path = Path(write_model)
+    count = len(backend.models)
     paths = [path] if count == 1 else [path.with_stem(f"{path.stem}-{turn + 1}") for turn in range(count)]
     write_files(dict(zip(paths, backend.models, strict=True)), input_paths(instance, start), force=force)
     if count < sum(bool(situation.jobs_of(group)) for group in groups):

@@ -31,27 +31,30 @@ def _listed(instances: Source | Sequence[Source]) -> list[Source]:
 
 
 def named_instances(instances: Source | Sequence[Source]) -> dict[str, Instance]:
+    """Load one instance or many, and return them under names that differ."""
     loaded = [as_instance(source) for source in _listed(instances)]
     return dict(zip(distinct([instance.name or "instance" for instance in loaded]), loaded, strict=True))
 
 
 def reading_notes(instances: Iterable[object]) -> list[str]:
-    """What reading a study's instances skipped or assumed."""
+    """Return what reading a study's instances skipped or assumed."""
     return [note for instance in instances if isinstance(instance, Instance) for note in instance.reading.notes]
 
 
 def distinct(names: list[str]) -> list[str]:
+    """Return the names, with its position added to each that occurs more than once."""
     counts = Counter(names)
     return [f"{name} #{at}" if counts[name] > 1 else name for at, name in enumerate(names, 1)]
 
 
 def check_count(runs: int) -> None:
+    """Refuse a study that has no runs, or too many."""
     if not 0 < runs <= MOST_RUNS:
         raise TooLargeError(f"a study needs from 1 to {MOST_RUNS:,} runs, but this one has {runs:,}")
 
 
 def portable(method: MethodChoice) -> MethodChoice:
-    """Imported here, as a worker may not have the file."""
+    """Check a method, and import it here if it is `module:function`, since a worker may not have the file."""
     find_solver(method)
     if isinstance(method, str) and ":" in method:
         return ImportedSearcher(import_searcher(method), method)
@@ -59,10 +62,12 @@ def portable(method: MethodChoice) -> MethodChoice:
 
 
 def run_seconds(budget: Budget) -> float:
+    """Estimate how long one run takes under a budget's limits."""
     return min(budget.limits.seconds, seconds_for(budget.limits.evaluations * WORK.move))
 
 
 def run_all(runs: list[Run], budget: Budget, options: Options, out: PathLike | None, force: bool) -> Done:
+    """Do a study's runs, here or on workers, and save them in `out`."""
     if out is not None and not force:
         check_report_folder(Path(out))
     token = LISTENER.set(None)  # progress counts runs, not what goes on in each
@@ -76,8 +81,10 @@ def run_all(runs: list[Run], budget: Budget, options: Options, out: PathLike | N
 def finished(
     study: Study, done: Done, out: PathLike | None, force: bool, instances: Source | Sequence[Source], *inputs: object
 ) -> Study:
-    for message in (message for message in study.warnings if not isinstance(message, Note)):  # those were given
-        warnings.warn(message, InputWarning, stacklevel=3)
+    """Warn of a study's doubts, write its report, and return it; or raise `Interrupted` with it after Ctrl-C."""
+    for message in study.warnings:
+        if not isinstance(message, Note):  # the readers have warned of their notes already
+            warnings.warn(message, InputWarning, stacklevel=3)
     if out is not None:
         write_report(study, out, keep=input_paths(*_listed(instances), *inputs), force=force)
     if done.interrupted:

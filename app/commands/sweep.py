@@ -86,12 +86,12 @@ def sweep(
     instances
         One instance as in `solve`, or a list of them. None where factors such as `generate.seed` make the seasons.
     vary
-        Such as `{"setup": [3, 7]}` or `["lines.Subcontractor.cost=20,35"]`. docs/studies.md lists the factors.
+        The factors that docs/studies.md lists, such as `{"setup": [3, 7]}` or `["lines.Subcontractor.cost=20,35"]`.
     run
         `compare`, `solve`, `game`, `share` or `market`; or your own function, which gets the instance, and
         those of the options and factors that it names as arguments. It returns a dict, a number or an answer.
     method
-        As in that command.
+        The method, as in the command that is run.
     regime
         As in `solve` or `game`.
     rule
@@ -105,7 +105,7 @@ def sweep(
     time_limit
         Seconds for each run.
     max_evaluations
-        For each run.
+        The most evaluations of each run.
     seed
         The same seed and evaluation limit give the same answer.
     workers
@@ -136,10 +136,12 @@ def sweep(
     """
     factors = read_factors(vary)
     if isinstance(order, str) and order == ALL:
-        factors, order = {"order": [ALL]} | factors, None
+        factors = {"order": [ALL]} | factors
+        order = None
     options = Options.among(locals())
     budget = options.budget()
-    bases, (command, function) = _bases(instances, factors), _function(run)
+    bases = _bases(instances, factors)
+    command, function = _function(run)
     own = {
         key: value
         for key, value in {"regime": regime, "fill": fill, "seek": seek, "coalition": coalition}.items()
@@ -158,18 +160,23 @@ def sweep(
     }
     chosen, content = _method_and_rule(method, rule)
     content |= {"command": command, "options": arguments}
-    rules, keywords, passed = named_rules(factors), None, arguments | chosen
+    rules = named_rules(factors)
+    keywords = None
+    passed = arguments | chosen
     if command not in _COMMANDS:
         content["function"] = method_digest(function, "run")
         keywords, passed = _for_own(function, factors, passed)
     books_in_turn = command not in ("solve", "market") or regime == "sequential"
-    runs, labels, noted = list[Run](), [], settings_of(command, chosen.get("method", "auto"), books_in_turn)
-    codes, orders = {name: method_digest(one, "rule") for name, one in rules.items()}, []
+    noted = settings_of(command, chosen.get("method", "auto"), books_in_turn)
+    codes = {name: method_digest(one, "rule") for name, one in rules.items()}
+    runs = []
+    labels = []
+    orders: list[Any] = []
     for name, base in bases.items():
         swept = Swept(base, function, passed, rules, keywords)
         levels = with_all_orders(swept, factors)
         check_count(len(bases) * math.prod(map(len, levels.values())))
-        combinations = [dict(zip(levels, chosen, strict=True)) for chosen in product(*levels.values())]
+        combinations = [dict(zip(levels, values, strict=True)) for values in product(*levels.values())]
         sound = check_levels(swept, levels, combinations)
         problem = options.situation(base if isinstance(base, Instance) else swept.instance(sound)).problem
         seconds = min(run_seconds(budget), 3 * seconds_for(expected_work(problem)))
@@ -182,14 +189,13 @@ def sweep(
     check_count(len(runs))
     done = run_all(runs, budget, options, out, force)
     rows = tuple(labels[at] | done.outputs[at] for at in sorted(done.outputs))
-    failed = sum("error" in row for row in rows)
     found = Sweep(
         run=command,
         factors=factors | ({"order": orders} if orders else {}),
         warnings=(*reading_notes(bases.values()), *done.warnings),
         rows=rows,
         planned=len(runs),
-        failed=failed,
+        failed=sum("error" in row for row in rows),
         reused=done.reused,
         seconds=budget.seconds,
     )
@@ -206,7 +212,7 @@ def _check_options(command: str, own: Settings, has_rule: bool) -> None:
 
 
 def _method_and_rule(method: MethodChoice | None, rule: RuleChoice | None) -> tuple[dict[str, Any], dict[str, Any]]:
-    """As a worker can take them, and as a saved run is known by them."""
+    """Return the method and the rule as arguments that a worker can take, and as digests for a saved run's key."""
     chosen: dict[str, Any] = {} if method is None else {"method": portable(method)}
     content: dict[str, Any] = {"method": method_digest(chosen.get("method", "auto"))}
     if rule is not None:
@@ -226,18 +232,18 @@ def _bases(instances: Source | Sequence[Source] | None, factors: Factors) -> Map
 
 
 def _function(run: object) -> tuple[str, OwnFunction]:
-    """A user's own never bears the name of a command."""
+    """Return the name and the function of what a sweep runs. A user's function never gets the name of a command."""
     if isinstance(run, str) and ":" in run:
         return run, import_function("run", run, "mystudy:measure")
     if callable(run):
         name = str(getattr(run, "__name__", type(run).__name__))
-        return name + "()" * (name in (*_COMMANDS, "verify")), run
+        return f"{name}()" if name in (*_COMMANDS, "verify") else name, run
     check_choice("run", run, _COMMANDS)
     return str(run), _COMMANDS[str(run)]
 
 
 def _for_own(function: OwnFunction, factors: Factors, arguments: Settings) -> tuple[list[str], dict[str, Any]]:
-    """The factors and the arguments that it gets. One that would come to nothing is refused."""
+    """Return the factors and the arguments that a user's function gets, and refuse any that it would ignore."""
     named, takes_any = keywords_of(function)
     given = {key: value for key, value in arguments.items() if value is not None}
     needed = [key for key in (*given, *OPTIONS) if key in factors or given.get(key, 0) != 0]

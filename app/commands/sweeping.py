@@ -23,17 +23,21 @@ Settings = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Swept:
-    """`base` is an instance, or the terms of `generate` that no factor sets."""
+    """A command or a user's function on one base, to be called with the settings of each run.
+
+    `base` is an instance, or the terms of `generate` that no factor sets.
+    """
 
     base: Instance | Settings
     function: Callable[..., Any]
     arguments: Settings
     rules: Settings
-    """By the level that names each."""
+    """The subcontractor's rules, by the value of the factor `rule` that names each."""
     own_keywords: Collection[str] | None
     """The factors that a user's function takes. None for a command."""
 
     def instance(self, settings: Settings) -> Instance:
+        """Return the instance of the run with these settings."""
         base = self.base
         if not isinstance(base, Instance):
             terms = {
@@ -49,16 +53,24 @@ class Swept:
         return varied(base, {key: level for key, level in settings.items() if key not in own or changes_instance(key)})
 
     def options(self, settings: Settings) -> dict[str, Any]:
+        """Return the settings that are passed to the function as keywords."""
         taken = OPTIONS if self.own_keywords is None else self.own_keywords
         options = {key: level for key, level in settings.items() if key in taken}
-        options |= {key: names_of(options[key]) for key in ("order", "ties") if options.get(key, "even") != "even"}
-        return options | ({"rule": self.rules[options["rule"]]} if "rule" in options else {})
+        for key in ("order", "ties"):
+            if options.get(key, "even") != "even":
+                options[key] = names_of(options[key])
+        if "rule" in options:
+            options["rule"] = self.rules[options["rule"]]
+        return options
 
     def check(self, settings: Settings) -> None:
-        instance, options = self.instance(settings), self.options(settings)
+        """Raise `InputError` if the settings give no sound instance or options."""
+        instance = self.instance(settings)
+        options = self.options(settings)
         check_whole("vary: seed", options.get("seed", 0), 0)
-        if faults := [key for key in ("order", "ties") if not isinstance(options.get(key, ""), str | list)]:
-            raise InputError(f"vary: {faults[0]} must name companies, as in B+A, not {quote(options[faults[0]])}")
+        for key in ("order", "ties"):
+            if not isinstance(options.get(key, ""), str | list):
+                raise InputError(f"vary: {key} must name companies, as in B+A, not {quote(options[key])}")
         if options.keys() & {"order", "ties", "toll"}:
             tolls_of(Situation(instance, options.get("order"), options.get("ties")), options.get("toll"))
 
@@ -68,7 +80,7 @@ class Swept:
 
 
 def terms_of(instance: Instance) -> dict[str, Any]:
-    """With which `generate` makes this very instance, as far as they show in it."""
+    """Return the arguments with which `generate` makes this very instance, or refuse if it does not show them."""
     if name := re.fullmatch(r"(season|threshing)-(\d+)x(\d+)-seed(\d+)", instance.name or ""):
         terms: dict[str, Any] = dict(zip(("companies", "jobs", "seed"), map(int, name.groups()[1:]), strict=True))
         terms["kind"] = "tobacco" if name[1] == "season" else "threshing"

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from coopsched.commands.evaluate import case_with_plan
+from coopsched.commands.evaluate import situation_with_plan
 from coopsched.commands.options import Options, regime_named
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.plans import Names
@@ -65,14 +65,12 @@ def verify(
     """
     options = Options.among(locals())
     if plan is None:
-        situation, rules, given, notes = (
-            options.situation(instance),
-            regime_named(regime or JOINT.name),
-            None,
-            list[str](),
-        )
+        situation = options.situation(instance)
+        rules = regime_named(regime or JOINT.name)
+        given = None
+        notes: list[str] = []
     else:
-        situation, rules, given, notes = case_with_plan(instance, plan, regime, options)
+        situation, rules, given, notes = situation_with_plan(instance, plan, regime, options)
     budget = options.budget(DEFAULT_SECONDS)
     with compiling_ahead(situation.problem, "auto", bounds=True):
         found = interruptible(

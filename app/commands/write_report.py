@@ -41,7 +41,7 @@ def write_report(
     Returns
     -------
     Path
-        Of report.html.
+        The path of report.html.
     """
     if not isinstance(answer, Answer):
         raise InputError(f"write_report takes what a command returns, not {quote(answer)}")
@@ -52,15 +52,16 @@ def write_report(
 
 
 def check_report_folder(folder: Path, *more: str) -> None:
-    """Before the work, refuse to lose any of the files that every report has, or of these further ones."""
+    """Refuse, before any work, a folder whose report would replace a user's own file; `more` names further files."""
     refuse_losses(dict.fromkeys(folder / name for name in (REPORT, "result.json", "tables.xlsx", *more)))
 
 
 def check_private(folder: Path, company: str) -> None:
-    """A folder that is to be handed over must hold nothing from before, but this company's own report."""
+    """Refuse a folder for one company's report if it holds anything but that company's earlier report."""
     if not os.path.isdir(folder):
         return
-    names, own = {path.name for path in folder.iterdir()} - {".DS_Store", "Thumbs.db"}, False
+    names = {path.name for path in folder.iterdir()} - {".DS_Store", "Thumbs.db"}
+    own = False
     with suppress(InputError, AttributeError):
         own = parse_json(read_text(folder / "result.json"), "").get("for") == company
     if others := sorted(names - (files_of_report(folder).keys() if own else set())):
@@ -69,16 +70,16 @@ def check_private(folder: Path, company: str) -> None:
         )
 
 
+def _images(document: Document) -> dict[str, bytes]:
+    return {part.name: svg_bytes(part.draw()) for part in document.parts if isinstance(part, Chart)}
+
+
 @few_full_collections()
 def write_document(answer: Answer, document: Document, folder: Path, keep: Iterable[PathLike], force: bool) -> Path:
-    images = {part.name: svg_bytes(part.draw()) for part in document.parts if isinstance(part, Chart)}
-    pages = [
-        Page(
-            "answer",
-            [document.title],
-            [[document.headline], *([part] for part in document.parts if isinstance(part, str))],
-        )
-    ]
+    """Write an answer and its document into a folder, in place of the last report, and return the page's path."""
+    images = _images(document)
+    sentences = [document.headline, *(part for part in document.parts if isinstance(part, str))]
+    pages = [Page("answer", [document.title], [[sentence] for sentence in sentences])]
     pages += [Page(table.name, table.header, table.rows) for table in document.tables]
     contents: dict[str, str | bytes] = {
         "result.json": json_text(answer.to_dict()),

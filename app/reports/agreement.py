@@ -9,10 +9,14 @@ from coopsched.reports.document import Agreement, Cell, Table
 
 
 def agreement_of(deal: Sharing | None, company: str | None = None) -> Agreement | None:
-    """None without a deal between several parties. A company's own copy shows only its own amounts."""
+    """Return the page to sign, or None without a deal between several parties.
+
+    A company's own copy shows only its own amounts.
+    """
     if deal is None or deal.payments is None or deal.fingerprint is None or len(deal.players) < 2:
         return None
-    money, instance = deals.money_of(deal), deals.instance_of(deal)
+    money = deals.money_of(deal)
+    instance = deals.instance_of(deal)
     header = ["Party", "In turn" if deal.in_turn else "Today", "Gains", "Ends with", "Earns in the plan", "Receives"]
     rows: list[list[Cell]] = [
         [name, *map(money.cell, account)]
@@ -65,11 +69,8 @@ def _assumptions(deal: Sharing, company: str | None) -> Iterator[str]:
     if deal.in_turn is not None:
         yield deals.in_turn_words(deal.in_turn, deal.players)
         yield " ".join([_booking_words(ResolvedInstance(instance)), *deals.settings_words(deal.in_turn, instance)])
-    if (
-        deal.joint
-        and deal.joint_profits
-        and any(deal.joint.profits[name] != own for name, own in deal.joint_profits.items())
-    ):
+    means = deal.joint_profits or {}
+    if deal.joint and any(deal.joint.profits[name] != mean for name, mean in means.items()):
         yield "Several joint plans earn the same total. The amounts are means over those, and not this one's alone."
     yield from deals.fee_words(deal)
     yield deals.certainty_words(deal, company)

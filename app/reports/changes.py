@@ -7,21 +7,20 @@ from coopsched.reports.money import Money
 
 
 def changes_words(result: Result) -> str:
-    """For the opening lines; nothing without planned places."""
+    """Say how many planned jobs a plan moves and at what cost; say nothing if no job has a planned place."""
     planned = sum(
         bool(job.planned_line and not job.fixed_line and job.company in result.order) for job in result.instance.jobs
     )
     if not planned or result.profit is None:
         return ""
     cost = sum(job.move_cost for jobs in (result.jobs, result.declined) for job in jobs)
-    paid = f", which costs {Money(result.instance.currency)(cost)}" * bool(cost)
-    return (
-        f" It moves {f'{len(result.changes):,}' if result.changes else 'none'} of the {planned:,} planned jobs{paid}."
-    )
+    paid = f", which costs {Money(result.instance.currency)(cost)}" if cost else ""
+    moved = f"{len(result.changes):,}" if result.changes else "none"
+    return f" It moves {moved} of the {planned:,} planned jobs{paid}."
 
 
 def changes_table(result: Result) -> list[Table]:
-    """Nothing if no job is moved."""
+    """Return the table of the jobs that a plan moves, in a list that is empty if it moves none."""
     if not result.changes:
         return []
     calendar = calendar_of(result.instance)

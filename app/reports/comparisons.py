@@ -36,14 +36,18 @@ _SOURCES = {
 
 
 def money_of(comparison: Comparison) -> Money:
+    """Return how a comparison's amounts by company are written."""
     joint = comparison.joint
-    resolved = comparison.gain_proven, comparison.gain or 0.0, joint.profit or 0.0, len(joint.order)
-    return money_by_company(comparison.instance.currency, *resolved)
+    gain = comparison.gain or 0.0
+    return money_by_company(
+        joint.instance.currency, comparison.gain_proven, gain, joint.profit or 0.0, len(joint.order)
+    )
 
 
 @describe.register
 def _(comparison: Comparison) -> Document:
-    joint, money = comparison.joint, money_of(comparison)
+    joint = comparison.joint
+    money = money_of(comparison)
     unsearched = [warning for warning in comparison.warnings if isinstance(warning, NoSearch)]
     opening = [*_deal_parts(comparison), *unsearched, *risk_parts(joint, comparison.risk, comparison.gain)]
     if not comparison.in_turn.by_lot:
@@ -87,7 +91,10 @@ def _explaining_parts(comparison: Comparison, money: Money) -> Iterator[Part]:
 
 
 def _plan_parts(comparison: Comparison) -> Iterator[Part]:
-    joint, sequential, alone = results = (comparison.joint, comparison.sequential, comparison.alone)
+    joint = comparison.joint
+    sequential = comparison.sequential
+    alone = comparison.alone
+    results = (joint, sequential, alone)
     until = max((job.end for result in (joint, sequential) for job in result.jobs), default=None)
     yield from (*changes_table(joint), *bills_table(joint), *load_table(joint))
     for result, end in zip(results, (until, until, None), strict=True):
@@ -103,17 +110,19 @@ def _plan_parts(comparison: Comparison) -> Iterator[Part]:
 
 
 def _headline(comparison: Comparison) -> str:
-    """The gain with both totals, which one company's own report must not tell."""
+    """State the gain with both totals, which one company's own report must not tell."""
     if comparison.baseline is not None or comparison.gain is None or _is_vague(comparison):
         return gain_words(comparison)
-    money, joint, apart = _gain_money(comparison), comparison.joint.profit or 0.0, comparison.in_turn.profit
+    money = _gain_money(comparison)
+    joint = comparison.joint.profit or 0.0
+    apart = comparison.in_turn.profit
     relative = f" ({percent(abs(comparison.gain) / apart)})" if apart > 0 and comparison.gain else ""
     totals = f"planning together earns {money.about(joint)}, against {money(apart)} when booking in turn"
     return " ".join([f"{_gain_clause(comparison)}{relative}: {totals}.", *_gain_notes(comparison)])
 
 
 def gain_words(comparison: Comparison) -> str:
-    """The opening sentences, without any total."""
+    """State the gain and how sure it is, without any total."""
     if (gain := comparison.baseline_gain) is not None:
         more = f"{Money(comparison.instance.currency)(abs(gain))} {'less' if gain < 0 else 'more'}"
         words = f"Against the plan in use today, the joint plan earns {more}."
@@ -134,13 +143,16 @@ def _is_vague(comparison: Comparison) -> bool:
 
 
 def _gain_money(comparison: Comparison) -> Money:
-    money, gain = Money(comparison.instance.currency), comparison.gain or 0.0
+    money = Money(comparison.instance.currency)
+    gain = comparison.gain or 0.0
     return money if _is_exact(comparison) else money.estimated(step_of(gain), comparison.joint.profit or 0.0)
 
 
 def _gain_clause(comparison: Comparison) -> str:
-    gain, money = comparison.gain or 0.0, _gain_money(comparison)
-    fixed, jobs = _fixed_count(comparison), len(comparison.instance.jobs)
+    gain = comparison.gain or 0.0
+    money = _gain_money(comparison)
+    fixed = _fixed_count(comparison)
+    jobs = len(comparison.instance.jobs)
     if fixed == jobs:
         return "Every job is fixed, so nothing is left to plan"
     subject = f"For the {jobs - fixed:,} of {jobs:,} jobs that are still free, cooperating" if fixed else "Cooperating"
@@ -157,7 +169,8 @@ def _gain_clause(comparison: Comparison) -> str:
 
 
 def _gain_notes(comparison: Comparison) -> Iterator[str]:
-    low, high = comparison.gain_low or 0.0, comparison.gain_high or 0.0
+    low = comparison.gain_low or 0.0
+    high = comparison.gain_high or 0.0
     if _is_vague(comparison):
         found = _gain_money(comparison).about(comparison.gain or 0.0)
         yield f"That range holds nine times in ten. The plans that were found gain {found}."
@@ -170,7 +183,7 @@ def _gain_notes(comparison: Comparison) -> Iterator[str]:
 
 
 def _fixed_count(comparison: Comparison) -> int:
-    """The fixed jobs of a season that is under way or mostly fixed; else 0."""
+    """Count the fixed jobs if the season is under way or mostly fixed, and otherwise return 0."""
     instance = comparison.instance
     fixed = sum(job.fixed_line is not None for job in instance.jobs)
     counts = fixed and (2 * fixed >= len(instance.jobs) or ResolvedInstance(instance).present_moment is not None)
@@ -195,7 +208,7 @@ def _source_parts(comparison: Comparison, money: Money) -> Iterator[Part]:
 
 
 def ways_of(comparison: Comparison) -> dict[str, Result | InTurn]:
-    """The ways of working that are compared, by their keys in a company's own report."""
+    """Return the ways of working that are compared, by their keys in a company's own report."""
     ways: dict[str, Result | InTurn] = {"alone": comparison.alone, "sequential": comparison.in_turn}
     if comparison.baseline is not None:
         ways["baseline"] = comparison.baseline
@@ -225,33 +238,32 @@ def _order_money(comparison: Comparison, money: Money) -> Money:
 
 
 def _order_words(comparison: Comparison, money: Money) -> Iterator[str]:
-    outcomes, money = comparison.orders or (), _order_money(comparison, money)
+    outcomes = comparison.orders or ()
+    money = _order_money(comparison, money)
     if len(outcomes) < 2 or comparison.gain is None:
         return
-    least, most = (pick(outcomes, key=lambda one: one.gain) for pick in (min, max))
-    low, high = money.about(least.gain), money.about(most.gain)
+    least = min(outcomes, key=lambda one: one.gain)
+    most = max(outcomes, key=lambda one: one.gain)
+    low = money.about(least.gain)
+    high = money.about(most.gain)
     span = low if low == high else f"from {low}, with {least.order[0]} first, to {high}, with {most.order[0]} first"
     yield f"Over {len(outcomes):,} booking orders, the joint plan gains {span}."
 
 
 def _order_tables(comparison: Comparison, money: Money) -> Iterator[Part]:
-    names, outcomes, money = comparison.joint.order, comparison.orders or (), _order_money(comparison, money)
+    names = comparison.joint.order
+    outcomes = comparison.orders or ()
+    money = _order_money(comparison, money)
     if len(outcomes) < 2 or comparison.first_place is None or comparison.gain is None:
         return
     rows: list[list[Cell]] = [[name, money.cell(more)] for name, more in comparison.first_place.items()]
     yield Table(
         "first_place", "What a company earns more by booking first, on average", ["Company", "Earns more"], rows
     )
-    rows = [
-        [
-            list_cell(one.order, 8),
-            money.cell(one.profit),
-            money.cell(one.gain),
-            one.proven,
-            *(money.cell(one.profits[name]) for name in names),
-        ]
-        for one in outcomes
-    ]
+    rows = []
+    for one in outcomes:
+        profits = [money.cell(one.profits[name]) for name in names]
+        rows.append([list_cell(one.order, 8), money.cell(one.profit), money.cell(one.gain), one.proven, *profits])
     header = ["Order", "Total in turn", "Gain", "Proven", *(f"{name} earns" for name in names)]
     hidden = header[4:] if len(names) > 4 else []
     yield Table("orders", "The gain by booking order", header, rows, detail=len(rows) > 24, hidden=hidden)

@@ -36,17 +36,18 @@ class Account(NamedTuple):
 
 
 def instance_of(deal: Sharing) -> Instance:
+    """Return the instance of a deal that has a joint plan."""
     assert deal.joint is not None
     return deal.joint.instance
 
 
 def money_of(deal: Sharing) -> Money:
-    """A deal's amounts are shown exactly, as they are to be paid, even where they rest on estimates."""
+    """Return how a deal's amounts are written: exactly, as they are to be paid, even where they rest on estimates."""
     return in_least_units(instance_of(deal).currency)
 
 
 def accounts_of(deal: Sharing) -> dict[str, Account]:
-    """Each company's account. The gains and the joint profits add up to their totals as those are shown."""
+    """Return each company's account. The gains and the joint profits add up to their totals as those are shown."""
     assert deal.sequential_profits and deal.joint_profits and deal.transfers and deal.finals  # noqa: PT018
     unit = 10 ** money_of(deal).decimals
 
@@ -63,12 +64,12 @@ def accounts_of(deal: Sharing) -> dict[str, Account]:
 
 
 def yardstick_words(deal: Sharing) -> str:
-    """What the gain is measured against."""
+    """Name what the gain is measured against."""
     return "booking in turn" if deal.in_turn else "the plan in use today"
 
 
 def payment_parts(payments: Sequence[Payment], money: Money, none: str = "Nobody pays.") -> list[Part]:
-    """A sentence for each of the largest payments, and the table of them all."""
+    """Return a sentence for each of the largest payments, and the table of them all."""
     largest = sorted(payments, key=lambda one: -one.amount)[:MOST_PAYMENTS]
     lines = [f"{one.from_} pays {one.to} {money(one.amount)}." for one in largest] or [none]
     if more := len(payments) - len(largest):
@@ -79,7 +80,10 @@ def payment_parts(payments: Sequence[Payment], money: Money, none: str = "Nobody
 
 
 def finals_table(deal: Sharing) -> Table:
-    money, accounts, errors = money_of(deal), accounts_of(deal), deal.errors or {}
+    """Return the table of what each company earns in turn, gains, and ends with."""
+    money = money_of(deal)
+    accounts = accounts_of(deal)
+    errors = deal.errors or {}
     header = ["Company", "In turn" if deal.in_turn else "Today", "Gains", "Ends with"]
     rows: list[list[Cell]] = [[name, *map(money.cell, one[:3])] for name, one in accounts.items()]
     totals = [round(math.fsum(one[at] for one in accounts.values()), money.decimals) for at in range(3)]
@@ -92,24 +96,25 @@ def finals_table(deal: Sharing) -> Table:
 
 
 def error_cell(error: float, money: Money) -> float | None:
-    """An error, rounded up to two digits."""
+    """Return an error as a table's cell, rounded up to two digits."""
     step = max(10.0**-money.decimals, step_of(error)) if error else 1.0
     return Money(money.currency, step).cell(math.ceil(round(error / step, 6)) * step)
 
 
 def error_words(error: float, money: Money) -> str:
+    """Return an error as an amount in a sentence, rounded up to two digits."""
     cell = error_cell(error, money)
     return Money(money.currency, getattr(cell, "step", None))(cell or 0.0)
 
 
 def is_rough(deal: Sharing) -> bool:
-    """Whether some final may be off by much of what a partner gains."""
+    """Tell whether what some company ends with may be off by much of what a partner gains."""
     mean_gain = (deal.gain or 0.0) / max(1, len(deal.partners or ()))
     return max((deal.errors or {"": 0.0}).values()) > ROUGH * mean_gain
 
 
 def certainty_words(deal: Sharing, company: str | None = None) -> str:
-    """How sure the finals are: those of all companies, or that of one."""
+    """Say how sure the amounts are that all companies end with, or that one does."""
     errors = deal.errors or {}
     certified = deal.in_turn is None or (deal.in_turn.proven and deal.in_turn.all_orders)
     if certified and not any(errors.values()) and deal.joint is not None and deal.joint.status == Status.OPTIMAL:
@@ -129,7 +134,7 @@ def certainty_words(deal: Sharing, company: str | None = None) -> str:
 
 
 def in_turn_words(in_turn: InTurn, order: Sequence[str]) -> str:
-    """What booking in turn means here. `order` is the stated one."""
+    """Say what booking in turn means here: the stated `order`, or a mean over orders that are drawn by lot."""
     if not in_turn.by_lot:
         return f"In turn, {order_words(order)}"
     count = f"a sample of {in_turn.orders:,}"
@@ -139,7 +144,7 @@ def in_turn_words(in_turn: InTurn, order: Sequence[str]) -> str:
 
 
 def rule_words(deal: Sharing, company: str | None = None) -> str:
-    """How the gain is split, and the one claim that is made for it. One company is not told who loses."""
+    """Say how the gain is split, and whether anyone loses by it. A single company is not told who does."""
     assert deal.rule and deal.finals and deal.sequential_profits  # noqa: PT018
     outsiders = [name for name in deal.players if name not in (deal.partners or ())]
     if not deal.partners:
@@ -151,9 +156,8 @@ def rule_words(deal: Sharing, company: str | None = None) -> str:
     else:
         words += f", and none ends with less than {'in turn' if deal.in_turn else 'today'}."
     if outsiders:
-        words += (
-            f" {_some(outsiders)} can use no shared line, and so {'has' if len(outsiders) == 1 else 'have'} no part."
-        )
+        verb = "has" if len(outsiders) == 1 else "have"
+        words += f" {_some(outsiders)} can use no shared line, and so {verb} no part."
     return words
 
 
@@ -162,10 +166,11 @@ def _some(names: Sequence[str]) -> str:
 
 
 def settings_words(in_turn: InTurn | None, instance: Instance) -> Iterator[str]:
-    """What stated blocks or a stated handover add to the gain, unless that is nothing."""
+    """Say what stated blocks or a stated handover add to the gain, unless that is nothing."""
     if in_turn is None or (lost := in_turn.lost_to_settings or 0.0) <= 0:
         return
-    resolved, money = ResolvedInstance(instance), Money(instance.currency)
+    resolved = ResolvedInstance(instance)
+    money = Money(instance.currency)
     stated = []
     if not resolved.slots and resolved.may_leave_gaps:
         stated.append("booking=blocks")
@@ -178,7 +183,7 @@ def settings_words(in_turn: InTurn | None, instance: Instance) -> Iterator[str]:
 
 
 def fee_words(deal: Sharing) -> Iterator[str]:
-    """Who bears the booking fee, if there is one."""
+    """Say who bears the booking fee, if there is one."""
     if not deal.booking_fee or deal.in_turn is None:
         return
     who = "the partners bear it equally" if deal.in_turn.by_lot else f"{deal.players[0]} bears it, as it books first"
@@ -186,13 +191,13 @@ def fee_words(deal: Sharing) -> Iterator[str]:
 
 
 def basis_words(deal: Sharing, company: str | None = None) -> str:
-    """What the amounts rest on: the booking order, the rule and the fee."""
+    """Say what the amounts rest on: the booking order, the rule and the fee."""
     order = [in_turn_words(deal.in_turn, deal.players)] if deal.in_turn else []
     return " ".join([*order, rule_words(deal, company), *fee_words(deal)])
 
 
 def opening_parts(deal: Sharing) -> list[Part]:
-    """The payments, the finals, how sure they are, and what they rest on."""
+    """Return a deal's first screen: the payments, what each company ends with, how sure that is, and its basis."""
     return [
         *payment_parts(deal.payments or (), money_of(deal)),
         finals_table(deal),
@@ -202,16 +207,18 @@ def opening_parts(deal: Sharing) -> list[Part]:
 
 
 def fee_parts(deal: Sharing) -> Iterator[Part]:
-    """Each company's money after the booking fee, and the other way to a deal that a stated order allows."""
+    """Yield each company's money after the booking fee, and, for a stated order, whether sharing the fee would do."""
     if not (deal.booking_fee and deal.net_profits and deal.in_turn):
         return
-    money, ways = money_of(deal), deal.net_profits
+    money = money_of(deal)
+    ways = deal.net_profits
     header = ["Company", "In turn", "With the payments", "Without payments, fee shared"]
     rows: list[list[Cell]] = [
         [name, *(money.cell(way[name]) if way else None for way in ways.values())] for name in deal.players
     ]
     if deal.in_turn.by_lot:
-        header, rows = header[:3], [row[:3] for row in rows]
+        header = header[:3]
+        rows = [row[:3] for row in rows]
     yield Table("net_profits", f"After the booking fee of {money(deal.booking_fee)}", header, rows)
     if deal.in_turn.by_lot:
         return

@@ -24,7 +24,8 @@ MOST_ON_SCREEN = 24  # jobs in the price list
 @describe.register
 def _(market: Market) -> Document:
     plan = market.plan
-    money, bound = Money(plan.instance.currency), "" if market.exact else " at most"
+    money = Money(plan.instance.currency)
+    bound = "" if market.exact else " at most"
     rows: list[list[Cell]] = [
         [name, plan.profits[name], payoff, market.regrets[name]] for name, payoff in market.payoffs.items()
     ]
@@ -58,7 +59,8 @@ def _verdict(market: Market, money: Money) -> str:
             "The prices hold the joint plan: each company does best by sending just what the plan sends, and the "
             f"pool by taking just that. No plan earns more than its {money(profit)}."
         )
-    name, gap = max(market.regrets, key=market.regrets.__getitem__), _total_regret(market)
+    name = max(market.regrets, key=market.regrets.__getitem__)
+    gap = _total_regret(market)
     opening = f"The prices {'do not quite hold' if market.exact else 'are not proven to hold'} the joint plan"
     most = "" if market.exact else "at most "
     if market.regrets[name]:
@@ -72,7 +74,7 @@ def _verdict(market: Market, money: Money) -> str:
 
 
 def _rent_words(market: Market, money: Money) -> str:
-    least = ", the least that any such prices leave it" * market.least_rent
+    least = ", the least that any such prices leave it" if market.least_rent else ""
     return (
         f"The pool keeps {money(market.rent)}{least}. It can hand that back in any shares that are fixed "
         "beforehand, and nobody's best choice changes."
@@ -80,10 +82,15 @@ def _rent_words(market: Market, money: Money) -> str:
 
 
 def price_table(market: Market, names: Collection[str]) -> Table:
+    """Return the price list of the named jobs."""
     plan = market.plan
-    runs, rows = {job.name: job for job in plan.jobs}, list[list[Cell]]()
-    for job in (job for job in plan.instance.jobs if job.name in names):
-        run, place = runs.get(job.name), market.places.get(job.name)
+    runs = {job.name: job for job in plan.jobs}
+    rows: list[list[Cell]] = []
+    for job in plan.instance.jobs:
+        if job.name not in names:
+            continue
+        run = runs.get(job.name)
+        place = market.places.get(job.name)
         earns = run.profit if run and place is not None else None
         rows.append([job.name, job.company, market.prices[job.name], run.line if run else "declined", earns, place])
     header = ["Job", "Company", "Price", "Runs on", "Earns if shared", "Its place costs"]
@@ -91,6 +98,7 @@ def price_table(market: Market, names: Collection[str]) -> Table:
 
 
 def vcg_words(proven: bool) -> str:
+    """Explain the payments under VCG, and whether they make it best to tell the truth."""
     opening = "Under VCG no prices are paid. Each company pays, out of its profit, what its jobs cost the others."
     if proven:
         return f"{opening} Every solve is proven, so no company by itself gains by misstating its jobs."

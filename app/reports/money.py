@@ -21,14 +21,14 @@ class Payable(Estimate):
 
 
 def amount(value: float) -> str:
-    """Two decimals, or three significant digits where those would show too little."""
+    """Write a number with two decimals, or with three significant digits where those would show too little."""
     if 1e-9 < abs(value) < 0.1 or abs(value) >= 1e15:
         return f"{value:.3g}"
     return f"{round(value, 2) + 0.0:,.2f}"
 
 
 def rounded(value: float, step: float, direction: Callable[[float], int] = round) -> str:
-    """`step` is a power of ten."""
+    """Write a number rounded to a multiple of `step`, which is a power of ten."""
     multiple = direction(round(value / step, 6)) * step
     if step < 1e-6 or abs(multiple) >= 1e15:
         return f"{multiple:.12g}"
@@ -36,11 +36,12 @@ def rounded(value: float, step: float, direction: Callable[[float], int] = round
 
 
 def step_of(size: float, digits: int = 2) -> float:
-    """The power of ten that leaves a number these significant digits; infinite for 0."""
+    """Return the power of ten that leaves a number these significant digits; infinity for 0."""
     return 10.0 ** (math.floor(math.log10(abs(size))) + 1 - digits) if size else math.inf
 
 
 def step_for_range(width: float) -> float:
+    """Return a power of ten that is small beside a range of this width."""
     return step_of(width / 5, 1)
 
 
@@ -50,9 +51,9 @@ class Money:
 
     currency: str | None = None
     step: float | None = None
-    """Where they are estimates."""
+    """The power of ten to which amounts are rounded; None if they are shown in full."""
     payable: bool = False
-    """The step is the currency's least unit, and the amounts are exact."""
+    """Whether the step is the currency's least unit, and the amounts are exact."""
 
     @property
     def decimals(self) -> int:
@@ -60,13 +61,14 @@ class Money:
         return decimals_of(self.currency)
 
     def estimated(self, step: float, total: float) -> "Money":
-        """In this step. Where that is infinite, to four digits of a total."""
+        """Return a copy that rounds to `step`, or to four digits of `total` if that step is infinite."""
         return replace(self, step=next(one for one in (step, step_of(total, 4), 1.0) if one < math.inf))
 
     def __call__(self, value: float, direction: Callable[[float], int] = round) -> str:
+        """Write an amount with its currency."""
         text = amount(value) if self._shown_step is None else rounded(value, self._shown_step, direction)
         if self.currency is not None and len(self.currency) == 1 and not self.currency.isalpha():
-            return f"{'-' * text.startswith('-')}{self.currency}{text.removeprefix('-')}"
+            return f"-{self.currency}{text[1:]}" if text.startswith("-") else f"{self.currency}{text}"
         return f"{text} {self.currency}" if self.currency else text
 
     @property
@@ -74,9 +76,11 @@ class Money:
         return self.step or (None if self.decimals == 2 else 10.0**-self.decimals)
 
     def about(self, value: float) -> str:
+        """Write an amount, after the word "about" if it is rounded."""
         return self(value) if self.step is None else f"about {self(value)}"
 
     def cell(self, value: float | None) -> float | None:
+        """Return an amount as a table's cell, which a reader sees rounded."""
         if value is None or self._shown_step is None:
             return value
         cell = Payable(value) if self.payable else Estimate(value)
@@ -84,22 +88,27 @@ class Money:
         return cell
 
     def between(self, low: float, high: float) -> str:
-        """Rounded outwards, so that it holds whatever the range holds, by a step that is small beside its width."""
+        """Write a range, rounded outwards by a step that is small beside its width."""
         step = step_for_range(high - low)
         # A loose upper end must not blur the lower one.
-        lower, upper = (self.estimated(min(step, step_of(end)), high) for end in (low, high))
+        lower = self.estimated(min(step, step_of(low)), high)
+        upper = self.estimated(min(step, step_of(high)), high)
         return f"between {lower(low, math.floor)} and {upper(high, math.ceil)}"
 
 
 def in_least_units(currency: str | None) -> Money:
-    """Amounts as they are paid, however small they are."""
+    """Return how amounts are written that are to be paid: in the currency's least unit, however small they are."""
     return Money(currency, 10.0 ** -decimals_of(currency), payable=True)
 
 
 def money_by_company(currency: str | None, proven: bool, gain: float, total: float, companies: int) -> Money:
-    """Searched shares move by some per cent of the mean gain with the seed, so two digits of that mean something."""
+    """Return how amounts by company are written: in full if proven, and otherwise to two digits of the mean gain.
+
+    Searched shares move by some per cent of that mean with the seed.
+    """
     return Money(currency) if proven else Money(currency).estimated(step_of(gain / companies), total / companies)
 
 
 def rounding_words(money: Money) -> str:
+    """Say to what the estimates are rounded, if they are."""
     return "" if money.step is None else f" Estimates are rounded to {money(money.step)}, so sums may seem off."

@@ -10,14 +10,20 @@ from coopsched.evaluation.instance.schema import FORMAT
 from coopsched.reports.document import Agreement, Cell, Document, Part, Shortened, Table, printable, shown
 from coopsched.reports.money import amount
 
-ALL_ROWS, SOME_ROWS, MOST_COLUMNS = 250, 60, 20  # a table is shown whole up to the first, and else cut to the second
+ALL_ROWS = 250  # a table is shown whole up to this length
+SOME_ROWS = 60  # a longer table is cut to this length
+MOST_COLUMNS = 20  # a wider table of details is left to the files
 UNBROKEN = 22  # letters: a longer text may wrap
-UPRIGHT, SIDEWAYS, SCREEN = 505, 750, 715  # points across the text of a page, and of the page on a screen
+UPRIGHT = 505  # points across the text of an upright page
+SIDEWAYS = 750  # points across the text of a turned page
+SCREEN = 715  # points across the text on a screen
 _EMS = dict.fromkeys(" .,:-iljtfr", 0.41) | dict.fromkeys("mwMW%@", 1.0)
-USUAL, SMALLEST_UPRIGHT = 9, 7  # sizes of type, in points
+USUAL = 9  # the size of type, in points
+SMALLEST_UPRIGHT = 7  # a table that needs smaller type is turned
 
 
 def page_text(document: Document, images: dict[str, bytes]) -> str:
+    """Write a document as report.html, with its charts' SVG images inside."""
     shown_parts = [part for part in document.parts if not isinstance(part, Table) or part.on_page]
     parts: list[Part] = [part.for_readers() if isinstance(part, Table) else part for part in shown_parts]
     details = [part for part in parts if isinstance(part, Table) and part.detail]
@@ -31,19 +37,21 @@ def page_text(document: Document, images: dict[str, bytes]) -> str:
 
 
 def notebook_text(document: Document) -> str:
-    """Its words and main tables, with no style of their own."""
+    """Write a document's words and main tables as HTML for a notebook, with no style of their own."""
     tables = [table.for_readers() for table in document.tables if table.on_page and not table.detail]
     opening = [part for part in document.parts[: document.opening_parts or 0] if isinstance(part, str)]
     return _rendered("notebook.html", document=document, opening=opening, tables=tables)
 
 
 def work_lists_text(heading: str, lists: Sequence[Table], private: bool) -> str:
+    """Write the lines' work lists as an HTML page."""
     return _rendered(
         "work_lists.html", heading=heading, private=private, lists=[table.for_readers() for table in lists]
     )
 
 
 def agreement_text(agreement: Agreement) -> str:
+    """Write an agreement as an HTML page to print and sign."""
     return _rendered("agreement.html", agreement=agreement)
 
 
@@ -62,12 +70,12 @@ def _rendered(template: str, **values: object) -> str:
 
 
 def _pieces(cell: Cell) -> list[str]:
-    """A line may break only between them."""
+    """Return the pieces of a cell's text, between which alone a line may break."""
     return [printable(piece) for piece in (cell.pieces if isinstance(cell, Shortened) else [shown(cell)])]
 
 
 def _row(row: Sequence[Cell]) -> str:
-    """Not in the template, where 20,000 jobs took seconds."""
+    """Write a row as HTML. The template took seconds to do this for 20,000 jobs."""
     return f"<tr>{''.join(map(_cell, row))}</tr>"
 
 
@@ -88,28 +96,42 @@ def _is_long(pieces: list[str]) -> bool:
 
 
 def _widest(column: Sequence[Cell]) -> list[Cell]:
-    """The cells that may be."""
+    """Return the cells of a column that may be its widest."""
     numbers = sorted(cell for cell in column if type(cell) is float)
     return [*numbers[:1], *numbers[-1:], *{cell for cell in column if type(cell) is not float}]
 
 
 def _ems(text: str) -> float:
-    """About its width in DejaVu Sans, which is as wide as system fonts come. A long text wraps."""
+    """Estimate a text's width in DejaVu Sans, which is as wide as system fonts come; 0 if it is long enough to wrap."""
     if len(text) > UNBROKEN:
         return 0.0
-    return sum(_EMS.get(one) or (1.02 if one > "\u2e7f" else 0.79 if one.isupper() else 0.64) for one in text)
+    return sum(map(_letter_ems, text))
+
+
+def _letter_ems(letter: str) -> float:
+    if letter in _EMS:
+        return _EMS[letter]
+    if letter > "\u2e7f":  # the scripts of East Asia are square
+        return 1.02
+    return 0.79 if letter.isupper() else 0.64
 
 
 def _fit(table: Table) -> dict[str, str]:
-    """The attributes under which its widest row fits across a page: it is turned, and then set smaller."""
-    width, columns = 0.0, list(zip(*table.rows[:ALL_ROWS], strict=True)) or [()] * len(table.header)
+    """Return the HTML attributes that fit a table across a page, by turning it and then setting it smaller."""
+    width = 0.0
+    columns = list(zip(*table.rows[:ALL_ROWS], strict=True)) or [()] * len(table.header)
     for name, column in zip(table.header, columns, strict=True):
         cells = [_pieces(cell) for cell in _widest(column)]
         widths = [1.15 * _ems(word[:UNBROKEN]) for word in name.replace("_", " ").split()]
         widths += [_ems(piece) for pieces in cells for piece in pieces]
-        widths += [8.0] * any(map(_is_long, cells))
+        if any(map(_is_long, cells)):
+            widths.append(8.0)
         width += 1 + max(widths, default=0)
     turned = table.name == "work_lists" or width * SMALLEST_UPRIGHT > UPRIGHT
-    paper, screen = min(USUAL, (SIDEWAYS if turned else UPRIGHT) / width), max(7.5, min(12, SCREEN / width))
-    classes = ["work"] * (table.name == "work_lists") + ["wide"] * turned + ["short"] * (len(table.rows) <= 15)
-    return {"class": " ".join(classes), "style": f"--paper: {paper:.2f}pt; --screen: {screen:.2f}pt"}
+    paper = min(USUAL, (SIDEWAYS if turned else UPRIGHT) / width)
+    screen = max(7.5, min(12, SCREEN / width))
+    classes = {"work": table.name == "work_lists", "wide": turned, "short": len(table.rows) <= 15}
+    return {
+        "class": " ".join(name for name, applies in classes.items() if applies),
+        "style": f"--paper: {paper:.2f}pt; --screen: {screen:.2f}pt",
+    }

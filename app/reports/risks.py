@@ -18,25 +18,29 @@ def _money(result: Result, width: float) -> Money:
 
 
 def risk_words(result: Result, risk: Risk | None) -> str:
-    """For the opening lines."""
+    """Say what keeping a plan gains or loses on average over the scenarios; say nothing without scenarios."""
     if risk is None:
         return ""
     if not (risk.delay or risk.noise):
         return " The scenarios are all alike, as neither a delay nor noise is given."
     unit = result.instance.time_unit or "units of time"
-    causes = [f"jobs arrive up to {risk.delay:g} {unit} late"] * bool(risk.delay)
-    causes += [f"durations vary by up to {100 * risk.noise:g}%"] * bool(risk.noise)
-    change, money = risk.kept.mean - (result.profit or 0.0), _money(result, risk.kept.high - risk.kept.low)
+    causes = []
+    if risk.delay:
+        causes.append(f"jobs arrive up to {risk.delay:g} {unit} late")
+    if risk.noise:
+        causes.append(f"durations vary by up to {100 * risk.noise:g}%")
+    change = risk.kept.mean - (result.profit or 0.0)
+    money = _money(result, risk.kept.high - risk.kept.low)
     words = f" If {' and '.join(causes)}, keeping the plan {'gains' if change > 0 else 'loses'} "
-    words += (
-        f"{money.about(abs(change))} on average, over {risk.scenarios:,} scenario{'s' if risk.scenarios > 1 else ''}."
-    )
+    count = f"{risk.scenarios:,} scenarios" if risk.scenarios > 1 else "1 scenario"
+    words += f"{money.about(abs(change))} on average, over {count}."
     if risk.chance_of_loss is not None:
         words += f" With both plans kept, cooperating loses in {risk.chance_of_loss:.0%} of the scenarios."
     return words
 
 
 def risk_parts(result: Result, risk: Risk | None, gain: float | None = None) -> Iterator[Part]:
+    """Yield the tables and the chart of a plan's risk, and what planning again would win back."""
     if risk is None:
         return
     money = _money(result, risk.kept.high - risk.kept.low)

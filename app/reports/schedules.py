@@ -29,7 +29,8 @@ from coopsched.reports.plots.gantt import draw_gantt, plot_gantt
 from coopsched.reports.plots.schedules import plot_convergence, plot_job_profits
 from coopsched.reports.risks import risk_parts, risk_words
 
-MOST_FORTNIGHTS, MOST_LINES_BY_DAY = 4, 25
+MOST_FORTNIGHTS = 4
+MOST_LINES_BY_DAY = 25
 MOST_NAMED = 6  # companies in a sentence
 _CELLS: dict[str, Callable[[Any], Cell]] = {"start_date": date_cell, "end_date": date_cell, "yield_": Ratio}
 _STOP_WORDS = {
@@ -45,7 +46,8 @@ _STOP_WORDS = {
 
 @describe.register
 def _(result: Result) -> Document:
-    money, given = Money(result.instance.currency), result.method == "given"
+    money = Money(result.instance.currency)
+    given = result.method == "given"
     if result.profit is None:
         headline = str(result.reason)
     elif given:
@@ -63,23 +65,25 @@ def _(result: Result) -> Document:
 
 
 def plan_words(result: Result) -> str:
+    """Name a result's plan in a sentence, such as "the joint plan" or "your plan"."""
     names = {"alone": "the plan for working alone", "sequential": "the plan for booking in turn"}
     return "your plan" if result.method == "given" else names.get(result.regime, "the joint plan")
 
 
 def order_words(order: Sequence[str]) -> str:
-    """A sentence that names a booking order."""
+    """Say who books first, and who follows."""
     rest = listing(order[1:MOST_NAMED]) + (", and so on" if len(order) > MOST_NAMED else "")
     return f"{order[0]} books first, then {rest}."
 
 
 def plan_parts(result: Result) -> list[Part]:
+    """Return all the tables and charts of a plan."""
     tables = [*changes_table(result), plan_table(result), *declined_table(result)]
     return [*tables, *plan_charts(result), *load_table(result), *bills_table(result), jobs_table(result, "plan")]
 
 
 def declined_table(*results: Result, name: str = "declined", detail: bool = False) -> list[Table]:
-    """Nothing if all jobs run."""
+    """Return the table of the jobs that some plans decline, in a list that is empty if all jobs run."""
     rows: list[list[Cell]] = [
         [job.name, job.company, job.salvage, plan_words(result)] for result in results for job in result.declined
     ]
@@ -88,35 +92,34 @@ def declined_table(*results: Result, name: str = "declined", detail: bool = Fals
 
 
 def plan_charts(result: Result) -> list[Chart]:
+    """Return the charts of a plan, with the whole Gantt chart first; none if it runs no job."""
     charts = [
         Chart("gantt", f"{plan_words(result).capitalize()}, over time", partial(plot_gantt, result)),
+        *_fortnights(result),
         Chart("job_profits", f"Profit by job in {plan_words(result)}", partial(plot_job_profits, result)),
     ]
-    charts[1:1] = _fortnights(result)
     if result.evaluations and len(result.trace) > 1:
         charts.append(Chart("convergence", "How the search went", partial(plot_convergence, result)))
     return charts if result.jobs else []
 
 
 def _fortnights(result: Result) -> list[Chart]:
-    """The next weeks of a long plan, at a scale on which days and jobs can be read."""
-    resolved, end = ResolvedInstance(result.instance), max((job.end for job in result.jobs), default=0.0)
+    """Return Gantt charts of the next weeks of a long plan, at a scale on which days and jobs can be read."""
+    resolved = ResolvedInstance(result.instance)
+    end = max((job.end for job in result.jobs), default=0.0)
     days = weeks_of(resolved, resolved.present_moment or 0.0, end)[:-1:2]
     if resolved.calendar is None or end < 2.1 * resolved.week or len(resolved.lines) > MOST_LINES_BY_DAY:
         return []
-    return [
-        Chart(
-            f"gantt_weeks_{at}",
-            f"The two weeks from {day:%A %d %B %Y}",
-            partial(draw_gantt, result, max(0.0, since), since + 2 * resolved.week),
-        )
-        for at, day in enumerate(days[:MOST_FORTNIGHTS], 1)
-        for since in [resolved.calendar.local_time(day)]
-    ]
+    charts = []
+    for at, day in enumerate(days[:MOST_FORTNIGHTS], 1):
+        since = resolved.calendar.local_time(day)
+        draw = partial(draw_gantt, result, max(0.0, since), since + 2 * resolved.week)
+        charts.append(Chart(f"gantt_weeks_{at}", f"The two weeks from {day:%A %d %B %Y}", draw))
+    return charts
 
 
 def standing(result: Result) -> str:
-    """What is known of a plan's quality."""
+    """Say what is known of a plan's quality: a proof, a bound, or only why the search stopped."""
     if result.status == Status.OPTIMAL:
         return "This is proven optimal."
     if result.method == "given":
@@ -129,6 +132,7 @@ def standing(result: Result) -> str:
 
 
 def profit_table(result: Result) -> Table:
+    """Return the table of each company's profit, late jobs and the jobs that it sends out."""
     shared = {line.name for line in result.instance.lines if line.owner is None}
     sent: dict[str, list[str]] = {company: [] for company in result.order}
     late = dict.fromkeys(result.order, 0)
@@ -147,18 +151,22 @@ def profit_table(result: Result) -> Table:
 
 
 def plan_table(result: Result) -> Table:
+    """Return the table of each line's jobs in order."""
     rows: list[list[Cell]] = [[line, len(jobs), list_cell(jobs)] for line, jobs in result.plan.items()]
     return Table("sequence", plan_words(result).capitalize(), ["Line", "Jobs", "In order"], rows, detail=len(rows) > 15)
 
 
 def jobs_table(result: Result, name: str, on_page: bool = True) -> Table:
-    """This table is also a plan file."""
+    """Return the table of every job's times and money, which also serves as a plan file."""
     dated = bool(result.jobs) and result.jobs[0].start_date is not None
     times = ["start_date", "end_date"] if dated else ["start", "end"]
     keys = ["setup", *times, "yield_", "output", "lateness", "revenue", "cost", "penalty"]
-    keys += ["setup_cost"] * any(line.setup_cost for line in result.instance.lines)
-    keys += ["move_cost"] * any(job.move_cost for job in result.jobs) + ["profit"]
-    keys += ["start", "end"] * dated
+    if any(line.setup_cost for line in result.instance.lines):
+        keys.append("setup_cost")
+    if any(job.move_cost for job in result.jobs):
+        keys.append("move_cost")
+    times_behind_dates = ["start", "end"] if dated else []
+    keys += ["profit", *times_behind_dates]
     families = {job.name: job.family for job in result.instance.jobs}
     positions = {job: at for jobs in result.plan.values() for at, job in enumerate(jobs, 1)}
     order = {company: turn for turn, company in enumerate(result.order, 1)}
@@ -172,6 +180,6 @@ def jobs_table(result: Result, name: str, on_page: bool = True) -> Table:
     ]
     header = ["line", "position", "job", "company", "family", *(key.rstrip("_") for key in keys)]
     for_files = ["timed_on", "regime", "turn", "format"]
-    hidden = [*for_files, "position", "family", "setup", "output", *["start", "end"] * dated]
+    hidden = [*for_files, "position", "family", "setup", "output", *times_behind_dates]
     title = f"Every job of {plan_words(result)}"
     return Table(name, title, header + for_files, rows, detail=True, hidden=hidden, on_page=on_page)

@@ -25,11 +25,12 @@ _ASSUMED = {
 
 
 def money_of(sharing: Sharing) -> Money:
-    """For worths and values, which are shown to the digits that mean something."""
+    """Return how worths and values are written: to the digits that mean something."""
     if sharing.joint is None:
         return Money()
-    terms = sharing.proven, sharing.gain or 0.0, sharing.joint.profit or 0.0, len(sharing.players)
-    money = money_by_company(sharing.joint.instance.currency, *terms)
+    currency = sharing.joint.instance.currency
+    total = sharing.joint.profit or 0.0
+    money = money_by_company(currency, sharing.proven, sharing.gain or 0.0, total, len(sharing.players))
     error = step_of(max((sharing.shapley_error or {"": 0.0}).values()))
     return replace(money, step=error) if money.step is not None and money.step < error < math.inf else money
 
@@ -66,10 +67,12 @@ def _of_season(sharing: Sharing, joint: Result) -> Document:
 
 
 def opening_words(sharing: Sharing, company: str | None = None) -> str:
-    """The gain, and whether any group would leave. One company is not told which group, or what it would gain."""
+    """State the gain, and whether any group would leave. One company is not told which, or what it would gain."""
     if sharing.no_deal:
         return sharing.no_deal
-    gain, low, high = sharing.gain or 0.0, sharing.gain_low or 0.0, sharing.gain_high or 0.0
+    gain = sharing.gain or 0.0
+    low = sharing.gain_low or 0.0
+    high = sharing.gain_high or 0.0
     instance = deals.instance_of(sharing)
     money = Money(instance.currency)
     certified = sharing.in_turn is not None and sharing.in_turn.proven and sharing.in_turn.all_orders
@@ -87,7 +90,8 @@ def opening_words(sharing: Sharing, company: str | None = None) -> str:
 
 
 def _stability_words(sharing: Sharing, private: bool) -> str:
-    count, tempted = len(sharing.players), sharing.most_tempted
+    count = len(sharing.players)
+    tempted = sharing.most_tempted
     listed = sharing.samples is None and sharing.shapley is not None and sharing.longest_run in (None, count)
     if tempted is not None:
         who = listing(tempted.members) if len(tempted.members) <= MOST_NAMED else f"{len(tempted.members):,} companies"
@@ -107,7 +111,7 @@ def _stability_words(sharing: Sharing, private: bool) -> str:
 
 
 def _core_words(sharing: Sharing) -> str:
-    """Whether any split of a game that the user brings would hold."""
+    """Say whether any split of a game that the user brings would hold."""
     if sharing.least_core is None:
         return "Whether a split exists that no group would leave is not worked out for a game of this size."
     if sharing.nucleolus is None:
@@ -137,15 +141,17 @@ def _definitions(sharing: Sharing) -> str:
 
 
 def _game_parts(sharing: Sharing, name: str) -> Iterator[Part]:
-    """The worths, and the solutions in a table of this name."""
-    money, given = money_of(sharing), sharing.joint is None  # the user must see how given worths were read
+    """Yield the coalitions' worths, and the solutions of the game in a table of this name."""
+    money = money_of(sharing)
+    given = sharing.joint is None  # the user must see how given worths were read
     yield from (note for note in (sharing.estimated, sharing.left_out) if note)
     rows: list[list[Cell]] = [
         [list_cell(one.members, 8), one.worth if one.proven else money.cell(one.worth), one.proven]
         for one in sharing.worths or ()
     ]
     title = "Each coalition's " + ("cost" if sharing.kind == "cost" else "worth")
-    detail, on_page = len(rows) > 15 and not given, len(rows) <= 63 or given
+    detail = len(rows) > 15 and not given
+    on_page = len(rows) <= 63 or given
     yield Table("worths", title, ["Members", "Worth", "Proven"], rows, detail=detail, on_page=on_page)
     columns = {"This deal": sharing.finals, "Shapley": sharing.shapley, "Standard error": sharing.shapley_error}
     columns["Fair share (nucleolus)" if given else "Nucleolus"] = sharing.nucleolus

@@ -36,7 +36,10 @@ _PROFIT_WORDS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Statement(Answer):
-    """`profits` are the company's own, by regime; `profit`, `plan` and `jobs` are its part of the plan."""
+    """One company's part of an answer.
+
+    `profits` are the company's own, by regime; `profit`, `plan` and `jobs` are its part of the plan.
+    """
 
     for_: str
     regime: RegimeName
@@ -63,12 +66,12 @@ class Statement(Answer):
     own: Result = field(metadata=UNSTORED)
     money: Money = field(metadata=UNSTORED)
     deal: Sharing | None = field(default=None, metadata=UNSTORED, repr=False)
-    """It holds every company's figures, of which the report picks only this one's."""
+    """The whole deal. The report picks from it only this company's figures."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class MarketStatement(Statement):
-    """Its `profit` is before prices. The prices and places are those of its own jobs."""
+    """One company's part of a market. Its `profit` is before prices; the prices and places are of its own jobs."""
 
     prices: dict[str, float]
     places: dict[str, float]
@@ -81,6 +84,7 @@ class MarketStatement(Statement):
 
 
 def statement_for(answer: Answer, company: str) -> Statement:
+    """Return the part of an answer that one company may see."""
     if isinstance(answer, Result | Verification):
         return _of_result(answer if isinstance(answer, Result) else answer.best, company)
     if isinstance(answer, Market):
@@ -99,11 +103,13 @@ def statement_for(answer: Answer, company: str) -> Statement:
 def _of_result(result: Result, company: str) -> Statement:
     if company not in result.order:
         raise InputError(f"for: {unknown('company', company, result.order)}")
-    jobs, profit = tuple(job for job in result.jobs if job.company == company), result.profits[company]
+    jobs = tuple(job for job in result.jobs if job.company == company)
+    profit = result.profits[company]
     plan: dict[str, list[str]] = {line.name: [] for line in result.instance.lines if line.owner in (None, company)}
     for job in jobs:
         plan[job.line].append(job.name)
-    declined, money = tuple(job for job in result.declined if job.company == company), Money(result.instance.currency)
+    declined = tuple(job for job in result.declined if job.company == company)
+    money = Money(result.instance.currency)
     own = Result(
         **{key: getattr(result, key) for key in ("regime", "method", "instance")},
         order=(company,),
@@ -135,8 +141,11 @@ def _of_result(result: Result, company: str) -> Statement:
 
 
 def _of_market(statement: Statement, market: Market) -> MarketStatement:
-    company, money, vcg = statement.for_, statement.money, market.vcg
-    own, regret = {job.name for job in market.plan.instance.jobs if job.company == company}, market.regrets[company]
+    company = statement.for_
+    money = statement.money
+    vcg = market.vcg
+    own = {job.name for job in market.plan.instance.jobs if job.company == company}
+    regret = market.regrets[company]
     prices, places = (
         {job: amount for job, amount in some.items() if job in own} for some in (market.prices, market.places)
     )
@@ -157,7 +166,9 @@ def _of_market(statement: Statement, market: Market) -> MarketStatement:
 
 
 def _market_parts(statement: MarketStatement) -> Iterator[Part]:
-    money, profit, paid = statement.money, statement.profit or 0.0, sum(statement.places.values())
+    money = statement.money
+    profit = statement.profit or 0.0
+    paid = sum(statement.places.values())
     yield markets.HOW_IT_WORKS
     yield f"The jobs of {statement.for_} earn {money(profit)}, and their places cost {money(paid)}."
     yield statement.price_list
@@ -167,7 +178,7 @@ def _market_parts(statement: MarketStatement) -> Iterator[Part]:
 
 
 def _public(warnings: tuple[str, ...]) -> tuple[str, ...]:
-    """The notes on reading, without any cell's content; and a count of the warnings that may name others' jobs."""
+    """Return the notes on reading, without any cell's content, and count the warnings that may name others' jobs."""
     public = [one.public for one in warnings if isinstance(one, Note)]
     if others := sum(not isinstance(one, Note | NoSearch) for one in warnings):
         count = "one more warning" if others == 1 else f"{others:,} more warnings"
@@ -176,13 +187,14 @@ def _public(warnings: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _caveats(warnings: tuple[str, ...]) -> list[str]:
-    """The warnings that name no other company's jobs."""
+    """Return the warnings that a search was cut short, which name no other company's jobs."""
     return [one for one in warnings if isinstance(one, NoSearch)]
 
 
 def _with_deal(statement: Statement, deal: Sharing) -> Statement:
     company = statement.for_
-    before, joint = (deal.sequential_profits or {})[company], (deal.joint_profits or {})[company]
+    before = (deal.sequential_profits or {})[company]
+    joint = (deal.joint_profits or {})[company]
     profits = statement.profits | {"sequential" if deal.in_turn else "baseline": before, "joint": joint}
     if deal.finals is None or deal.transfers is None or deal.payments is None or deal.errors is None:
         return replace(statement, profits=profits)
@@ -197,7 +209,8 @@ def _with_deal(statement: Statement, deal: Sharing) -> Statement:
 
 
 def _of_comparison(statement: Statement, comparison: Comparison) -> Statement:
-    company, opening = statement.for_, [comparisons.gain_words(comparison)]
+    company = statement.for_
+    opening = [comparisons.gain_words(comparison)]
     profits = {key: way.profits[company] for key, way in comparisons.ways_of(comparison).items()}
     statement = replace(statement, profits=profits)
     if comparison.split is not None:
@@ -216,9 +229,11 @@ def _of_comparison(statement: Statement, comparison: Comparison) -> Statement:
 
 
 def _profits_table(statement: Statement) -> Table:
-    profits, money = statement.profits, statement.money
+    profits = statement.profits
+    money = statement.money
     if statement.deal is not None:
-        account, money = deals.accounts_of(statement.deal)[statement.for_], deals.money_of(statement.deal)
+        account = deals.accounts_of(statement.deal)[statement.for_]
+        money = deals.money_of(statement.deal)
         before = "sequential" if statement.deal.in_turn else "baseline"
         profits = profits | {before: account.before, "joint": account.joint, "share": account.final}
     rows: list[list[Cell]] = [
@@ -228,7 +243,8 @@ def _profits_table(statement: Statement) -> Table:
 
 
 def _deal_parts(statement: Statement, deal: Sharing) -> Iterator[Part]:
-    company, money = statement.for_, deals.money_of(deal)
+    company = statement.for_
+    money = deals.money_of(deal)
     gain = deals.accounts_of(deal)[company].gain
     yield from deals.payment_parts(statement.payments or (), money, f"{company} neither pays nor is paid.")
     yield _profits_table(statement)
@@ -238,8 +254,9 @@ def _deal_parts(statement: Statement, deal: Sharing) -> Iterator[Part]:
 
 
 def _derivation(statement: Statement, deal: Sharing) -> Table:
-    """From the company's own figures to its payment."""
-    account, money = deals.accounts_of(deal)[statement.for_], deals.money_of(deal)
+    """Return the table that leads from a company's own figures to its payment."""
+    account = deals.accounts_of(deal)[statement.for_]
+    money = deals.money_of(deal)
     steps = {
         _PROFIT_WORDS["sequential" if deal.in_turn else "baseline"]: account.before,
         "Plus its share of the gain against that": account.gain,
@@ -254,7 +271,10 @@ def _derivation(statement: Statement, deal: Sharing) -> Table:
 
 @describe.register
 def _(statement: Statement) -> Document:
-    company, money, own, deal = statement.for_, statement.money, statement.own, statement.deal
+    company = statement.for_
+    money = statement.money
+    own = statement.own
+    deal = statement.deal
     parts: list[Part] = []
     if deal is not None:
         parts += _deal_parts(statement, deal)

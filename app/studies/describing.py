@@ -1,12 +1,12 @@
 """Studies in words, tables and plots."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from functools import partial
 from typing import Any, cast
 
-from coopsched.reports.document import Cell, Chart, Document, Ratio, Table, describe, percent
+from coopsched.reports.document import Cell, Chart, Document, Part, Ratio, Table, describe, percent
 from coopsched.reports.money import Money, step_of
 from coopsched.studies import gap_plots, sweep_plots
 from coopsched.studies.factors import settings_text
@@ -29,49 +29,20 @@ def _progress(study: Sweep | Gaps) -> str:
 
 @describe.register
 def _(sweep: Sweep) -> Document:
-    records, headline = sweep.tidy(), _progress(sweep)
-    gains = [record["gain"] for record in records if record.get("gain") is not None]
-    if gains and sweep.run in MAIN_MEASURES:
-        proven = all(record.get("gain_proven", record.get("proven")) for record in records if "gain" in record)
-        money = Money() if proven else Money().estimated(step_of(max(map(abs, gains)), 3), 0.0)
-        span = f"from {money.about(min(gains))} to {money.about(max(gains))}"
-        headline += (
-            f" The gain from cooperating ranges {span}; {'every gain is proven' if proven else 'not all are proven'}."
-        )
-        if (added := max((row.get("in_turn") or {}).get("lost_to_settings") or 0.0 for row in sweep.rows)) > 0:
-            headline += f" Stated blocks or a stated handover add as much as {money.about(added)} to it."
-    if unknown := sum("gain" in record and record["gain"] is None for record in records):
-        headline += f" In {unknown:,} of the runs, the budget was too small to tell the gain."
+    records = sweep.tidy()
+    headline = _progress(sweep) + _gain_words(sweep, records)
     if sweep.run == "solve":
         headline = _against_first(sweep, records) + headline
     every = list(dict.fromkeys(key for record in records for key in record)) or ["instance"]
     main = ["instance", *sweep.factors, *MAIN_MEASURES.get(sweep.run, own_measures(sweep, records)[:8])]
-    main += [
-        key for key in every if "toll" in sweep.factors and key.endswith(("_welfare", "_charges")) and key not in main
-    ]
-    parts: list[str | Table | Chart] = [
-        Table(name, title, keys, [[record.get(key) for key in keys] for record in records], detail, not detail)
-        for name, title, keys, detail in (("summary", "The runs", main, False), ("sweep", "Every figure", every, True))
+    if "toll" in sweep.factors:
+        main += [key for key in every if key.endswith(("_welfare", "_charges")) and key not in main]
+    parts: list[Part] = [
+        Table("summary", "The runs", main, _cells(records, main), for_papers=True),
+        Table("sweep", "Every figure", every, _cells(records, every), detail=True),
     ]
     if sweep_plots.varying(sweep) and len(records) > sweep.failed and sweep_plots.usual_measures(sweep, records):
-        parts.append(Chart("main_effects", "Main effects", partial(sweep_plots.plot_effects, sweep)))
-        if len(sweep_plots.varying(sweep)) > 1:
-            parts.append(Chart("interactions", "Interactions", partial(sweep_plots.plot_interactions, sweep)))
-        if sweep.run == "game":
-            title = "The mean loss at the worst equilibrium: at least the line, and at most the band's upper edge"
-            parts.append(Chart("anarchy", title, partial(sweep_plots.plot_anarchy, sweep)))
-        if sweep.run == "game" and "toll" in sweep_plots.varying(sweep):
-            parts.append(
-                Chart("toll", "Welfare and charges at the equilibria found", partial(sweep_plots.plot_toll, sweep))
-            )
-        if sweep.run == "compare":
-            parts.append(
-                Chart(
-                    "gain_percent",
-                    "The gain in per cent, over the runs with a positive sequential profit",
-                    partial(sweep_plots.plot_gain, sweep),
-                )
-            )
+        parts += _sweep_charts(sweep)
     failures = [
         f"{row['instance']} with {settings_text(row['settings'])}: {row['error']}"
         for row in sweep.rows
@@ -80,49 +51,84 @@ def _(sweep: Sweep) -> Document:
     return Document(f"A sweep of {sweep.run}", headline, parts, [*sweep.warnings, *failures[:20]])
 
 
+def _cells(records: list[dict[str, Any]], keys: list[str]) -> list[list[Cell]]:
+    return [[record.get(key) for key in keys] for record in records]
+
+
+def _sweep_charts(sweep: Sweep) -> Iterator[Chart]:
+    factors = sweep_plots.varying(sweep)
+    yield Chart("main_effects", "Main effects", partial(sweep_plots.plot_effects, sweep))
+    if len(factors) > 1:
+        yield Chart("interactions", "Interactions", partial(sweep_plots.plot_interactions, sweep))
+    if sweep.run == "game":
+        title = "The mean loss at the worst equilibrium: at least the line, and at most the band's upper edge"
+        yield Chart("anarchy", title, partial(sweep_plots.plot_anarchy, sweep))
+    if sweep.run == "game" and "toll" in factors:
+        yield Chart("toll", "Welfare and charges at the equilibria found", partial(sweep_plots.plot_toll, sweep))
+    if sweep.run == "compare":
+        title = "The gain in per cent, over the runs with a positive sequential profit"
+        yield Chart("gain_percent", title, partial(sweep_plots.plot_gain, sweep))
+
+
+def _gain_words(sweep: Sweep, records: list[dict[str, Any]]) -> str:
+    """Say between which amounts the gains of a sweep lie, and how sure they are."""
+    words = ""
+    gains = [record["gain"] for record in records if record.get("gain") is not None]
+    if gains and sweep.run in MAIN_MEASURES:
+        proven = all(record.get("gain_proven", record.get("proven")) for record in records if "gain" in record)
+        money = Money() if proven else Money().estimated(step_of(max(map(abs, gains)), 3), 0.0)
+        words += f" The gain from cooperating ranges from {money.about(min(gains))} to {money.about(max(gains))}; "
+        words += "every gain is proven." if proven else "not all are proven."
+        if (added := max((row.get("in_turn") or {}).get("lost_to_settings") or 0.0 for row in sweep.rows)) > 0:
+            words += f" Stated blocks or a stated handover add as much as {money.about(added)} to it."
+    if unknown := sum("gain" in record and record["gain"] is None for record in records):
+        words += f" In {unknown:,} of the runs, the budget was too small to tell the gain."
+    return words
+
+
 def _against_first(sweep: Sweep, records: list[dict[str, Any]]) -> str:
-    """Of each instance, the first row is the season as it is."""
-    first = [at for at, record in enumerate(records) if not at or record["instance"] != records[at - 1]["instance"]]
-    others = [at for at, record in enumerate(records) if at not in first and record["against_first"] is not None]
-    if not others:
+    """Say what each run earns more or less than the first run of its instance, which is the season as it is."""
+    changes = {
+        at: record["against_first"]
+        for at, record in enumerate(records)
+        if at > 0 and record["instance"] == records[at - 1]["instance"] and record["against_first"] is not None
+    }
+    if not changes:
         return ""
     proven = all(record.get("proven", True) for record in records)
-    changes = {at: records[at]["against_first"] for at in others}
     money = Money() if proven else Money().estimated(step_of(max(map(abs, changes.values()))), 0.0)
-    ends = (pick(changes, key=changes.__getitem__) for pick in (max, min))
-    clauses = [
-        f"{settings_text(sweep.rows[at]['settings'])}{(' in ' + records[at]['instance']) * (len(first) > 1)} earns "
-        + (f"{money.about(abs(changes[at]))} {'more' if changes[at] > 0 else 'less'}" if changes[at] else "the same")
-        for at in (others if len(others) <= 3 else dict.fromkeys(ends))
-    ]
-    against = f"Against the first row, {settings_text(sweep.rows[0]['settings'])}"
-    doubt = (
-        "Every profit is proven." if proven else "These are the best plans found, so a small difference may be chance."
-    )
-    listed = "; ".join(clauses) if len(others) <= 3 else f"at best {'; at worst '.join(clauses)}"
-    return f"{against}: {listed}. {doubt} "
+
+    def clause(at: int) -> str:
+        words = settings_text(sweep.rows[at]["settings"])
+        if records[0]["instance"] != records[-1]["instance"]:
+            words += f" in {records[at]['instance']}"
+        if not changes[at]:
+            return f"{words} earns the same"
+        return f"{words} earns {money.about(abs(changes[at]))} {'more' if changes[at] > 0 else 'less'}"
+
+    if len(changes) <= 3:
+        listed = "; ".join(map(clause, changes))
+    else:
+        ends = dict.fromkeys([max(changes, key=changes.__getitem__), min(changes, key=changes.__getitem__)])
+        listed = f"at best {'; at worst '.join(map(clause, ends))}"
+    doubt = "These are the best plans found, so a small difference may be chance."
+    first = settings_text(sweep.rows[0]["settings"])
+    return f"Against the first row, {first}: {listed}. {'Every profit is proven.' if proven else doubt} "
 
 
 @describe.register
 def _(gaps: Gaps) -> Document:
     kinds = Counter({one.instance: one.reference_kind for one in gaps.summary}.values())
     rows = gaps.to_dict()["rows"]
-    parts: list[str | Table | Chart] = [
+    header = list(rows[0]) if rows else ["instance"]
+    parts: list[Part] = [
         _in_per_cent("summary", "By instance and method", gaps.summary, _names(Summary)),
         _in_per_cent("overall", "By method, over all instances", gaps.overall, _names(Overall)),
-        Table(
-            "gaps",
-            "Every run",
-            list(rows[0]) if rows else ["instance"],
-            [list(row.values()) for row in rows],
-            detail=True,
-        ),
     ]
     several_sizes = len({one.jobs for one in gaps.by_size}) > 1
     if several_sizes:
-        parts.insert(
-            2, _in_per_cent("by_size", "By number of jobs and method", gaps.by_size, ["jobs", *_names(Overall)])
-        )
+        parts.append(_in_per_cent("by_size", "By number of jobs and method", gaps.by_size, ["jobs", *_names(Overall)]))
+    parts.append(Table("gaps", "Every run", header, _cells(rows, header), detail=True))
     if gaps.tests:
         title = "Wilcoxon signed-rank tests, with Holm's correction"
         parts.append(Table("tests", title, _TEST_HEADER, list(map(_test_row, gaps.tests)), for_papers=True))
@@ -155,10 +161,16 @@ def _mean_gaps(gaps: Gaps, kinds: Counter[str]) -> str:
 
     if not gaps.overall:
         return ""
-    counts = {kind: f" ({kinds[kind]:,} of {kinds.total():,} instances)" * (len(kinds) > 1) for kind in kinds}
-    against = " or ".join(words + counts[kind] for kind, words in _REFERENCES.items() if kind in kinds)
-    slack = f" A gap to a bound holds the bound's slack too. To the best plan found: {ranking('mean_gap_to_best')}."
-    return f" Mean gap to {against}: {ranking('mean_gap')}." + slack * ("bound" in kinds)
+    references = []
+    for kind, words in _REFERENCES.items():
+        if kind in kinds:
+            references.append(f"{words} ({kinds[kind]:,} of {kinds.total():,} instances)" if len(kinds) > 1 else words)
+    words = f" Mean gap to {' or '.join(references)}: {ranking('mean_gap')}."
+    if "bound" in kinds:
+        words += (
+            f" A gap to a bound holds the bound's slack too. To the best plan found: {ranking('mean_gap_to_best')}."
+        )
+    return words
 
 
 def _test_row(one: Contrast) -> list[Cell]:

@@ -12,8 +12,10 @@ from coopsched.evaluation.instance.schema import DAY_ENDS, MOMENTS
 from coopsched.evaluation.instance.validation import Data, by_key_path
 from coopsched.files.tables.cells import FLAGS
 
-_SETTINGS: tuple[str, ...] = ("price", "penalty", "setup", "handover", "booking_fee", "booking", "anticipatory_setups")
-_SETTINGS += ("split", "move_cost", "move_tolerance")
+_SETTINGS = (
+    *("price", "penalty", "setup", "handover", "booking_fee", "booking", "anticipatory_setups"),
+    *("split", "move_cost", "move_tolerance"),
+)
 _TABLES = ("lines", "jobs", "setups", "initial_setups", "yield", "family_yields")
 _FIELDS = {
     "lines": ("cost", "speed", "available_from", "opening_hours", "closures", "setup_cost", "setup_factor"),
@@ -28,7 +30,7 @@ Factors = Mapping[str, Sequence[Any]]
 
 
 def parse_factors(texts: Sequence[str]) -> dict[str, list[Any]]:
-    """From `setup=3,7,15`. Within a list of names, as for `order` or `jobs.1.lines`, + joins them."""
+    """Read factors from texts such as `setup=3,7,15`. In a list of names, as for `order`, + joins them."""
     factors: dict[str, list[Any]] = {}
     for text in texts:
         name, _, levels = (part.strip() for part in text.rpartition("="))
@@ -45,9 +47,8 @@ def _takes_names(factor: str) -> bool:
 
 
 def _level(factor: str, text: str) -> Any:
-    if _takes_names(factor) or factor.endswith((".fixed_line", ".opening_hours")) or factor == "rule":
-        return text
-    if _shift(factor, text) is not None:
+    is_text = _takes_names(factor) or factor.endswith((".fixed_line", ".opening_hours")) or factor == "rule"
+    if is_text or _shift(factor, text) is not None:
         return text
     if factor == "anticipatory_setups":
         return FLAGS.get(text.casefold(), text)
@@ -60,17 +61,20 @@ def _level(factor: str, text: str) -> Any:
 
 
 def _shift(factor: str, level: object) -> float | None:
-    """A signed text for a point in time. A harvest may lie before the season, so there a minus is just a number's."""
+    """Return the shift that a signed text such as `+24` means for a point in time, or None for any other value."""
     key = factor.rpartition(".")[2]
     is_moment = factor.startswith(("jobs.", "lines.")) and key in (*MOMENTS, "available_from", "from", "to")
-    signs = "+" if key == "ages_from" else "-+"
-    return (
-        float(level) if is_moment and isinstance(level, str) and re.fullmatch(rf"[{signs}]\d*\.?\d+", level) else None
-    )
+    signs = "+" if key == "ages_from" else "-+"  # a harvest may lie before the season, so there a minus is no shift
+    if is_moment and isinstance(level, str) and re.fullmatch(rf"[{signs}]\d*\.?\d+", level):
+        return float(level)
+    return None
 
 
 def _shift_time(resolved: ResolvedInstance, record: Data, key: str, shift: float) -> None:
-    """A time that is left out and means never stays so. A release follows a harvest that passes it."""
+    """Shift a time of a job or a line.
+
+    One that is left out and means never stays so, and a release follows a harvest that passes it.
+    """
     usual = {"ages_from": 0, "available_from": 0, "release": max(0, resolved.time_of(record.get("ages_from", 0)))}
     if (given := record.get(key, usual.get(key))) is not None:
         time = resolved.time_of(given, key in DAY_ENDS) + shift
@@ -80,42 +84,47 @@ def _shift_time(resolved: ResolvedInstance, record: Data, key: str, shift: float
 
 
 def names_of(level: Any) -> Any:
+    """Split a text such as `A+B` into its names, and return any other value as it is."""
     return [name.strip() for name in level.split("+")] if isinstance(level, str) else level
 
 
 def varied(instance: Instance, settings: Mapping[str, Any]) -> Instance:
-    """The instance as its user would have written it with these values, so that defaults follow them."""
+    """Return the instance as its user would have written it with these values, so that defaults follow them."""
     data = instance.to_dict()
     for factor, level in settings.items():
-        if factor not in OPTIONS and not factor.startswith(GENERATE):
-            try:
-                places = _places(data, factor)
-            except ValueError as error:
-                raise InputError(f"{instance.name}: vary {quote(factor)}: {error}") from None
-            shift = _shift(factor, level)
-            resolved = None if shift is None else ResolvedInstance(instance)
+        if factor in OPTIONS or factor.startswith(GENERATE):
+            continue
+        try:
+            places = _places(data, factor)
+        except ValueError as error:
+            raise InputError(f"{instance.name}: vary {quote(factor)}: {error}") from None
+        if (shift := _shift(factor, level)) is not None:
+            resolved = ResolvedInstance(instance)
             for record, key in places:
-                if resolved and shift is not None:
-                    _shift_time(resolved, record, key, shift)
-                else:
-                    record[key] = names_of(level) if _takes_names(factor) else copy.copy(level)
+                _shift_time(resolved, record, key, shift)
+        else:
+            for record, key in places:
+                record[key] = names_of(level) if _takes_names(factor) else copy.copy(level)
     return build_instance(data, by_key_path(data, f"{instance.name} with {settings_text(settings)}"))
 
 
 def changes_instance(factor: str) -> bool:
+    """Tell whether a factor names a place in the instance, and not an option."""
     return factor.partition(".")[0] in (*_SETTINGS, *_TABLES)
 
 
 def settings_text(settings: Mapping[str, Any]) -> str:
+    """Write a run's settings as `setup=3, order=A+B`."""
     return ", ".join(f"{factor}={level_text(level)}" for factor, level in settings.items())
 
 
 def level_text(level: Any) -> str:
+    """Write a factor's value as it is typed after `--vary`."""
     return "+".join(map(str, level)) if isinstance(level, list | tuple) else str(level)
 
 
 def _take(path: str, kind: str, names: Sequence[str]) -> tuple[str, str]:
-    """The name that a path begins with, and the rest. Names may hold dots."""
+    """Split a path into the name that it begins with and the rest. Names may hold dots."""
     fitting = [name for name in names if f"{path}.".startswith(f"{name}.")]
     if not fitting:
         raise ValueError(unknown(kind, path.partition(".")[0], names))
@@ -130,6 +139,7 @@ def _last(path: str, kind: str, names: Sequence[str]) -> str:
 
 
 def _places(data: Data, factor: str) -> list[tuple[Data, str]]:
+    """Return each record and key of an instance's data that a factor sets."""
     top, rest = _take(factor, "factor", (*_SETTINGS, *_TABLES, *OPTIONS, GENERATE[:-1]))
     named = [job.get("family") for job in data["jobs"]] + [line.get("last_family") for line in data["lines"]]
     families = [family for family in dict.fromkeys(named) if family is not None]

@@ -12,12 +12,12 @@ if TYPE_CHECKING:
 
 
 def plot_profiles(gaps: Gaps) -> "Figure":
-    """For each method, the fraction of its runs that come within each gap.
+    """Plot the fraction of each method's runs that come within each gap.
 
     Parameters
     ----------
     gaps
-        As `gaps` returns it.
+        What `gaps` returned.
 
     Returns
     -------
@@ -25,7 +25,8 @@ def plot_profiles(gaps: Gaps) -> "Figure":
         A Matplotlib figure.
     """
     figure = new_figure(3.4)
-    axes, lines = figure.subplots(), []
+    axes = figure.subplots()
+    lines = []
     widest = 105 * max((row.gap or 0.0 for row in gaps.rows), default=0) or 1.0
     for at, method in enumerate(gaps.methods):
         own = np.sort(
@@ -42,7 +43,7 @@ def plot_profiles(gaps: Gaps) -> "Figure":
 
 
 def plot_gap_sizes(gaps: Gaps) -> "Figure":
-    """For each method and number of jobs, the band in which its true mean gap lies.
+    """Plot the band in which each method's true mean gap lies, against the number of jobs.
 
     The line is the gap to the best plans found. The band reaches up to the gap to the references, and is left out where
     one of those is only the best plan seen.
@@ -50,7 +51,7 @@ def plot_gap_sizes(gaps: Gaps) -> "Figure":
     Parameters
     ----------
     gaps
-        As `gaps` returns it.
+        What `gaps` returned.
 
     Returns
     -------
@@ -58,10 +59,12 @@ def plot_gap_sizes(gaps: Gaps) -> "Figure":
         A Matplotlib figure.
     """
     figure = new_figure(3.4)
-    axes, lines = figure.subplots(), []
+    axes = figure.subplots()
+    lines = []
     for at, method in enumerate(gaps.methods):
         own = [one for one in gaps.by_size if one.method == method]
-        jobs, low = [one.jobs for one in own], [100 * one.mean_gap_to_best for one in own]
+        jobs = [one.jobs for one in own]
+        low = [100 * one.mean_gap_to_best for one in own]
         high = [np.nan if "best" in one.reference_kinds else 100 * one.mean_gap for one in own]
         axes.fill_between(jobs, low, high, color=colour(at), alpha=0.18, linewidth=0)
         axes.vlines(jobs, low, high, color=colour(at), alpha=0.5)
@@ -76,12 +79,12 @@ def plot_gap_sizes(gaps: Gaps) -> "Figure":
 
 
 def plot_gap_curves(gaps: Gaps) -> "Figure":
-    """Each method's mean gap over time, or over evaluations where only those were limited.
+    """Plot each method's mean gap over time, or over evaluations where only those were limited.
 
     Parameters
     ----------
     gaps
-        As `gaps` returns it.
+        What `gaps` returned.
 
     Returns
     -------
@@ -89,7 +92,9 @@ def plot_gap_curves(gaps: Gaps) -> "Figure":
         A Matplotlib figure.
     """
     figure = new_figure(3.4)
-    axes, lines, column = figure.subplots(), [], int(gaps.time_limit is None)
+    axes = figure.subplots()
+    lines = []
+    column = 1 if gaps.time_limit is None else 0  # of a trace: evaluations, or seconds
     limit = gaps.time_limit or gaps.max_evaluations or 1
     moments = np.geomspace(limit / 1000, limit * 1.05, 200)
     for at, method in enumerate(gaps.methods):

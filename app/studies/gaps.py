@@ -23,13 +23,13 @@ class GapRow:
     Attributes
     ----------
     instance
-        Its name.
+        The instance's name.
     method
-        Its name.
+        The method's name.
     seed
-        The run's.
+        The run's seed.
     profit
-        Of its plan.
+        The profit of the run's plan.
     reference
         What the profit is held against.
     reference_kind
@@ -37,15 +37,15 @@ class GapRow:
     gap
         The reference less the profit, over the larger of their sizes. Against a bound, it holds the bound's slack too.
     gap_to_best
-        The same against the best plan that any run or the reference found. The true gap is no smaller.
+        The gap to the best plan that any run or the reference found. The true gap is no smaller.
     jobs
-        How many the instance has.
+        How many jobs the instance has.
     evaluations
         Chromosomes priced and annealing moves tried.
     seconds
         The time taken, without loading and compiling.
     error
-        Why it failed.
+        Why the run failed.
     megabytes
         The process's peak memory, on Linux. It is not in `to_dict()`.
     trace
@@ -70,26 +70,26 @@ class GapRow:
 
 @dataclass(frozen=True)
 class Summary:
-    """One method on one instance, over the seeds.
+    """The summary of one method on one instance, over the seeds.
 
     Attributes
     ----------
     instance
-        Its name.
+        The instance's name.
     method
-        Its name.
+        The method's name.
     runs
-        That did not fail.
+        How many runs did not fail.
     mean
-        Of the profit.
+        The mean profit.
     best
-        Profit.
+        The best profit.
     spread
         The profit's standard deviation.
     mean_gap
         The mean of the gaps.
     best_gap
-        The least of them.
+        The least gap.
     reference_kind
         `optimum` if that is proven, `known` if it was given, `bound` if it is certified, or `best`: the best plan seen.
     seconds
@@ -116,28 +116,28 @@ class Summary:
 
 @dataclass(frozen=True)
 class Overall:
-    """One method over all instances.
+    """The summary of one method over all instances.
 
     Attributes
     ----------
     method
-        Its name.
+        The method's name.
     instances
-        On which it has a run that did not fail.
+        On how many instances it has a run that did not fail.
     runs
-        That did not fail.
+        How many runs did not fail.
     failed
-        The others.
+        How many runs failed.
     mean_gap
         The mean of the instances' mean gaps.
     worst_gap
-        Of any run.
+        The largest gap of any run.
     reached
         How many runs earn the reference or more.
     seconds
         The mean time of a run.
     mean_gap_to_best
-        As `mean_gap`, but to the best plans found.
+        The mean of the instances' mean gaps to the best plans found.
     reference_kinds
         How many of the instances have each kind of reference. With several kinds, `mean_gap` mixes them.
     """
@@ -161,17 +161,17 @@ class Contrast:
     Attributes
     ----------
     method
-        The first.
+        The first method's name.
     other
-        The second.
+        The second method's name.
     paired_by
         `instance`, or with fewer than six of them, `instance and seed`.
     pairs
-        How many.
+        How many pairs the test has.
     lead
-        By how much the first method's mean gap is smaller.
+        How much smaller the first method's mean gap is.
     p_value
-        Two-sided, with Holm's (1979) correction over all the tests.
+        The two-sided p-value, with Holm's (1979) correction over all the tests.
     """
 
     method: str
@@ -184,14 +184,14 @@ class Contrast:
 
 @dataclass(frozen=True)
 class BySize(Overall):
-    """One method over the instances of one size, with the fields of `overall`.
+    """The summary of one method over the instances of one size, with the fields of `overall`.
 
     Attributes
     ----------
     jobs
-        Of each instance.
+        How many jobs each instance has.
     tests
-        Of this method against each other one on these instances, corrected over all tests of the size.
+        The tests of this method against each other one on these instances, corrected over all tests of the size.
     """
 
     jobs: int
@@ -200,34 +200,34 @@ class BySize(Overall):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Gaps(Answer):
-    """Methods against the optimum or a bound.
+    """The answer of `gaps`: how far each method stays from the optimum or a bound.
 
     Attributes
     ----------
     methods
-        Their names.
+        The methods' names.
     rows
-        One for each run.
+        A row for each run.
     summary
-        One for each instance and method.
+        A summary for each instance and method.
     overall
-        One for each method, unless all its runs failed.
+        A summary for each method, unless all its runs failed.
     by_size
-        The same for each number of jobs.
+        A summary for each method and number of jobs.
     tests
-        One for each pair of methods.
+        A test for each pair of methods.
     time_limit
-        Of each run.
+        The seconds that each run was given.
     max_evaluations
-        Of each run.
+        The evaluations that each run was given.
     planned
         How many runs the study has.
     failed
-        How many ended with an error.
+        How many runs ended with an error.
     reused
-        How many were saved already.
+        How many runs were saved already.
     warnings
-        Of saved runs that another version made, and of known values that are missing or cannot be optima.
+        Doubts about saved runs, and about known values that are missing or cannot be optima.
     seconds
         The time taken, without loading and compiling.
     """
@@ -252,21 +252,29 @@ class Gaps(Answer):
 def gap_rows(
     name: str, jobs: int, runs: Sequence[tuple[str, int, Output]], check: Output, known: float | None, tolerance: float
 ) -> list[GapRow]:
-    """One instance's rows, from its runs, and from `verify` or a known value."""
+    """Return one instance's rows, whose reference comes from its runs, from `verify` or from a known value."""
     outputs = [output for output in [*(output for *_, output in runs), check] if output.get("profit") is not None]
     proven = [output["profit"] for output in outputs if output["proven"]]
     bounds = [output["bound"] for output in outputs if output["bound"] is not None]
     best = max((output["profit"] for output in outputs), default=0.0)
-    kind: ReferenceKind
-    reference, kind = (proven[0], "optimum") if proven else (min(bounds), "bound") if bounds else (best, "best")
-    kind = "optimum" if kind == "bound" and reference - best <= tolerance else kind
+    kind: ReferenceKind = "best"
+    reference = best
+    if proven:
+        kind = "optimum"
+        reference = proven[0]
+    elif bounds:
+        reference = min(bounds)
+        kind = "optimum" if reference - best <= tolerance else "bound"
     if known is not None:
-        reference, kind = known, "optimum" if kind == "optimum" and abs(reference - known) <= tolerance else "known"
+        if kind != "optimum" or abs(reference - known) > tolerance:
+            kind = "known"
+        reference = known
         best = max(best, known)
-    return [
-        GapRow(instance=name, method=method, seed=seed, jobs=jobs, error=output["error"])
-        if "error" in output
-        else GapRow(
+
+    def row(method: str, seed: int, output: Output) -> GapRow:
+        if "error" in output:
+            return GapRow(instance=name, method=method, seed=seed, jobs=jobs, error=output["error"])
+        return GapRow(
             instance=name,
             method=method,
             seed=seed,
@@ -278,12 +286,12 @@ def gap_rows(
             trace=tuple(map(Improvement._make, output["trace"])),
             **{key: output[key] for key in ("profit", "evaluations", "seconds", "megabytes")},
         )
-        for method, seed, output in runs
-    ]
+
+    return [row(*run) for run in runs]
 
 
 def doubts(name: str, runs: Sequence[Output], known: float, tolerance: float) -> Iterator[str]:
-    """Why a known value cannot be the optimum."""
+    """Yield a warning for each run or bound that shows that a known value is not the optimum."""
     best = max((output["profit"] for output in runs if "profit" in output), default=known)
     bound = min((output["bound"] for output in runs if output.get("bound") is not None), default=known)
     if best > known + tolerance:
@@ -293,8 +301,10 @@ def doubts(name: str, runs: Sequence[Output], known: float, tolerance: float) ->
 
 
 def overall(methods: Sequence[str], rows: Sequence[GapRow], summaries: Sequence[Summary]) -> Iterator[Overall]:
+    """Summarise each method over all instances, leaving out one whose runs all failed."""
     for method in methods:
-        means, own = [one for one in summaries if one.method == method], [row for row in rows if row.method == method]
+        means = [one for one in summaries if one.method == method]
+        own = [row for row in rows if row.method == method]
         if gaps := [row.gap for row in own if row.gap is not None]:
             yield Overall(
                 method=method,
@@ -311,8 +321,10 @@ def overall(methods: Sequence[str], rows: Sequence[GapRow], summaries: Sequence[
 
 
 def by_size(methods: Sequence[str], rows: Sequence[GapRow]) -> Iterator[BySize]:
+    """Summarise and test each method for each number of jobs."""
     for jobs, group in groupby(sorted(rows, key=lambda row: row.jobs), lambda row: row.jobs):
-        summaries = summarise(own := list(group))
+        own = list(group)
+        summaries = summarise(own)
         tests = contrasts(methods, own, summaries)
         for one in overall(methods, own, summaries):
             its = tuple(test for test in tests if one.method in (test.method, test.other))
@@ -320,39 +332,57 @@ def by_size(methods: Sequence[str], rows: Sequence[GapRow]) -> Iterator[BySize]:
 
 
 def summarise(rows: Sequence[GapRow]) -> list[Summary]:
+    """Summarise the runs that did not fail, for each instance and method."""
     groups: dict[tuple[str, str], list[GapRow]] = {}
     for row in rows:
         if row.error is None:
             groups.setdefault((row.instance, row.method), []).append(row)
-    summaries = []
-    for (instance, method), group in groups.items():
-        profits, gaps = [row.profit or 0.0 for row in group], [row.gap or 0.0 for row in group]
-        spread = statistics.stdev(profits) if len(group) > 1 else 0.0
-        figures = (statistics.fmean(profits), max(profits), spread, statistics.fmean(gaps), min(gaps))
-        seconds = statistics.fmean(row.seconds or 0.0 for row in group)
-        megabytes = max(row.megabytes or 0.0 for row in group) or None
-        kind, to_best = str(group[0].reference_kind), statistics.fmean(row.gap_to_best or 0.0 for row in group)
-        summaries.append(Summary(instance, method, len(group), *figures, kind, seconds, megabytes, to_best))
-    return summaries
+    return [_summary(group) for group in groups.values()]
+
+
+def _summary(rows: list[GapRow]) -> Summary:
+    profits = [row.profit or 0.0 for row in rows]
+    gaps = [row.gap or 0.0 for row in rows]
+    return Summary(
+        instance=rows[0].instance,
+        method=rows[0].method,
+        runs=len(rows),
+        mean=statistics.fmean(profits),
+        best=max(profits),
+        spread=statistics.stdev(profits) if len(rows) > 1 else 0.0,
+        mean_gap=statistics.fmean(gaps),
+        best_gap=min(gaps),
+        reference_kind=str(rows[0].reference_kind),
+        seconds=statistics.fmean(row.seconds or 0.0 for row in rows),
+        megabytes=max(row.megabytes or 0.0 for row in rows) or None,
+        mean_gap_to_best=statistics.fmean(row.gap_to_best or 0.0 for row in rows),
+    )
 
 
 def contrasts(methods: Sequence[str], rows: Sequence[GapRow], summaries: Sequence[Summary]) -> list[Contrast]:
-    """Seeds of one instance are not independent of each other, so instances are the pairs where there are enough."""
+    """Test each pair of methods.
+
+    Seeds of one instance are not independent of each other, so instances are the pairs where there are enough.
+    """
     by_instance = len({one.instance for one in summaries}) >= ENOUGH_INSTANCES
     gaps: dict[str, dict[object, float]] = {method: {} for method in methods}
-    for one in summaries if by_instance else ():
-        gaps[one.method][one.instance] = one.mean_gap
-    for row in () if by_instance else rows:
-        if row.gap is not None:
-            gaps[row.method][row.instance, row.seed] = row.gap
+    if by_instance:
+        for one in summaries:
+            gaps[one.method][one.instance] = one.mean_gap
+    else:
+        for row in rows:
+            if row.gap is not None:
+                gaps[row.method][row.instance, row.seed] = row.gap
     leads = {
         (one, other): [round(gaps[other][key] - gap, 12) for key, gap in gaps[one].items() if key in gaps[other]]
         for one, other in combinations(methods, 2)
     }
     chances = {pair: _signed_rank(values) for pair, values in leads.items() if values}
-    corrected, floor = {}, 0.0
-    for rank, pair in enumerate(sorted(chances, key=chances.__getitem__)):
-        corrected[pair] = floor = max(floor, min(1.0, (len(chances) - rank) * chances[pair]))
+    corrected = {}
+    floor = 0.0
+    for rank, pair in enumerate(sorted(chances, key=chances.__getitem__)):  # Holm's correction
+        floor = max(floor, min(1.0, (len(chances) - rank) * chances[pair]))
+        corrected[pair] = floor
     paired_by = "instance" if by_instance else "instance and seed"
     return [
         Contrast(*pair, paired_by, len(leads[pair]), statistics.fmean(leads[pair]), corrected[pair]) for pair in chances

@@ -14,7 +14,7 @@ _RESERVED = ("instance", "settings", "error")
 
 
 def keywords_of(function: OwnFunction) -> tuple[list[str], bool]:
-    """Those that it names after the instance, and whether it takes any other too."""
+    """Return the keywords that a function names after the instance, and whether it takes any other too."""
     try:
         signature = inspect.signature(function)
         signature.bind_partial(None)
@@ -26,7 +26,7 @@ def keywords_of(function: OwnFunction) -> tuple[list[str], bool]:
 
 
 def output_of(returned: object) -> Output:
-    """A dict as it stands, an answer as its `to_dict()`, and anything else under the key `value`."""
+    """Turn what a function returned into JSON data: a dict, an answer's `to_dict()`, or else `{"value": ...}`."""
     output = _plain(returned if isinstance(returned, Mapping | Answer) else {"value": returned}, "")
     if taken := [key for key in _RESERVED if key in output]:
         raise InputError(f"run: the function returned the key {taken[0]!r}, which a row has for itself; rename it")
@@ -34,7 +34,10 @@ def output_of(returned: object) -> Output:
 
 
 def _plain(value: Any, place: str) -> Any:
-    value = value.to_dict() if isinstance(value, Answer) else value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Answer):
+        value = value.to_dict()
+    elif hasattr(value, "tolist"):
+        value = value.tolist()
     if isinstance(value, Mapping):
         return {str(key): _plain(entry, f"{place}.{key}") for key, entry in value.items()}
     if isinstance(value, list | tuple):

@@ -1,10 +1,8 @@
 """A study's runs: done here or by a pool of workers, and each saved as soon as it is done."""
 
 import json
-import re
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
@@ -105,7 +103,8 @@ def _saved(path: Path) -> dict[str, Any] | None:
     """Read a saved run. Return None if it is missing, damaged or failed, so that it is done again."""
     try:
         record = json.loads(path.read_bytes())
-        stored, output = record["format"], dict(record["output"])
+        stored = record["format"]
+        output = dict(record["output"])
     except (OSError, ValueError, KeyError, TypeError):
         return None
     if stored not in FORMATS:
@@ -114,7 +113,7 @@ def _saved(path: Path) -> dict[str, Any] | None:
 
 
 def _outputs(runs: Sequence[Run], todo: list[int], pool: WorkerPool | None) -> Iterator[tuple[int, Output]]:
-    """Here, for as long as what is left seems too little to start workers for."""
+    """Yield each run's index and output. Runs are done here until what is left seems worth starting workers for."""
     began = clock()
     expected = sum(runs[at].expected_seconds for at in todo)
     for count, at in enumerate(todo):
@@ -130,7 +129,8 @@ def _distributed(runs: Sequence[Run], todo: list[int], pool: WorkerPool) -> Iter
     for at, output in pool.run(_attempt, [runs[at].work for at in todo], stop=lambda: False):
         lost.remove(todo[at])
         yield todo[at], output
-    yield from ((at, {"error": "every worker that took this run died"}) for at in lost)
+    for at in lost:
+        yield at, {"error": "every worker that took this run died"}
 
 
 def _attempt(work: Callable[[], Output]) -> Output:
@@ -141,17 +141,3 @@ def _attempt(work: Callable[[], Output]) -> Output:
     except (Exception, SystemExit) as error:
         last = traceback.extract_tb(error.__traceback__)[-1]
         return {"error": f"{type(error).__name__}: {error} ({Path(last.filename).name}, line {last.lineno})"}
-
-
-def reset_peak() -> bool:
-    """Of the process's memory. Only Linux can start the count anew."""
-    with suppress(OSError):
-        return bool(Path("/proc/self/clear_refs").write_text("5"))
-    return False
-
-
-def peak_megabytes() -> float | None:
-    with suppress(OSError):
-        if match := re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text()):
-            return int(match[1]) / 1024
-    return None

@@ -1,5 +1,6 @@
 """Plots of sweeps."""
 
+import math
 from collections.abc import Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
@@ -22,10 +23,12 @@ _USUAL = {
     "share": ("gain",),
     "market": ("rent", "regret"),
 }
-MOST_FACTORS, MOST_SERIES = 6, 8
+MOST_FACTORS = 6
+MOST_SERIES = 8
 
 
 def varying(sweep: Sweep) -> list[str]:
+    """Return the first factors that take more than one value, as many as a plot can show."""
     return [factor for factor, levels in sweep.factors.items() if len(levels) > 1][:MOST_FACTORS]
 
 
@@ -41,6 +44,8 @@ def _measures(sweep: Sweep, records: Records, given: Sequence[str] | None, facto
 
 
 def usual_measures(sweep: Sweep, records: Records) -> Sequence[str]:
+    """Return the figures that a sweep's plots show by default."""
+
     def is_numeric(key: str) -> bool:
         return not any(isinstance(record.get(key), str) for record in records)
 
@@ -63,12 +68,12 @@ def _draw_means(axes: "Axes", records: Records, factor: str, measure: str, **sty
 
 
 def plot_effects(sweep: Sweep, measures: Sequence[str] | None = None) -> "Figure":
-    """Each measure's mean at each value of each factor.
+    """Plot each measure's mean at each value of each factor.
 
     Parameters
     ----------
     sweep
-        As `sweep` returns it.
+        What `sweep` returned.
     measures
         Keys of `sweep.tidy()`. Default: the main figures of the command that was run.
 
@@ -77,7 +82,8 @@ def plot_effects(sweep: Sweep, measures: Sequence[str] | None = None) -> "Figure
     Figure
         A Matplotlib figure.
     """
-    records, factors = sweep.tidy(), varying(sweep)
+    records = sweep.tidy()
+    factors = varying(sweep)
     measures = _measures(sweep, records, measures, 1)
     figure = new_figure(3.2)
     for axes, factor in zip(figure.subplots(1, len(factors), sharey=True, squeeze=False)[0], factors, strict=True):
@@ -88,12 +94,12 @@ def plot_effects(sweep: Sweep, measures: Sequence[str] | None = None) -> "Figure
 
 
 def plot_interactions(sweep: Sweep, measures: Sequence[str] | None = None) -> "Figure":
-    """The means for each pair of factors: one along the axis, and a line for each value of the other.
+    """Plot the means for each pair of factors: one along the axis, and a line for each value of the other.
 
     Parameters
     ----------
     sweep
-        As `sweep` returns it.
+        What `sweep` returned.
     measures
         Keys of `sweep.tidy()`. Default: the main figures of the command that was run.
 
@@ -102,14 +108,16 @@ def plot_interactions(sweep: Sweep, measures: Sequence[str] | None = None) -> "F
     Figure
         A Matplotlib figure.
     """
-    records, pairs = sweep.tidy(), list(combinations(varying(sweep), 2))
+    records = sweep.tidy()
+    pairs = list(combinations(varying(sweep), 2))
     measures = _measures(sweep, records, measures, 2)
     columns = min(3, len(pairs))
-    rows = -(-len(pairs) // columns)
+    rows = math.ceil(len(pairs) / columns)
     figure = new_figure(0.4 + 3.2 * rows)
     panels = list(figure.subplots(rows, columns, sharey=True, squeeze=False).flat)
     for axes, (factor, other) in zip(panels, pairs, strict=False):
-        levels, firsts = list(dict.fromkeys(record[other] for record in records))[:MOST_SERIES], []
+        levels = list(dict.fromkeys(record[other] for record in records))[:MOST_SERIES]
+        firsts = []
         for at, level in enumerate(levels):
             some = [record for record in records if record[other] == level]
             lines = [
@@ -127,12 +135,12 @@ def plot_interactions(sweep: Sweep, measures: Sequence[str] | None = None) -> "F
 
 
 def plot_gain(sweep: Sweep) -> "Figure":
-    """The main effects on the gain in per cent of the sequential profit, where that profit is positive.
+    """Plot the main effects on the gain in per cent of the sequential profit, where that profit is positive.
 
     Parameters
     ----------
     sweep
-        As `sweep` returns it.
+        What `sweep` returned.
 
     Returns
     -------
@@ -146,7 +154,7 @@ def plot_gain(sweep: Sweep) -> "Figure":
 
 
 def plot_anarchy(sweep: Sweep) -> "Figure":
-    """The range of the loss at the worst equilibrium, at each value of each factor.
+    """Plot the range of the loss at the worst equilibrium, at each value of each factor.
 
     The line is the mean of `loss_low`, and the band reaches up to that of `loss_high`. An end that some run lacks is
     left out at that value.
@@ -154,25 +162,19 @@ def plot_anarchy(sweep: Sweep) -> "Figure":
     Parameters
     ----------
     sweep
-        Of `game`.
+        A sweep of `game`.
 
     Returns
     -------
     Figure
         A Matplotlib figure.
     """
-    records, figure, factors = _of_games(sweep, "loss_low"), new_figure(3.2), varying(sweep)
+    records = _of_games(sweep, "loss_low")
+    figure = new_figure(3.2)
+    factors = varying(sweep)
     for axes, factor in zip(figure.subplots(1, len(factors), sharey=True, squeeze=False)[0], factors, strict=True):
-        low = _draw_means(axes, _whole(records, factor, "loss_low"), factor, "loss_low", color=colour(0))
-        high = _draw_means(
-            axes,
-            _whole(records, factor, "loss_high"),
-            factor,
-            "loss_high",
-            color=colour(0),
-            linestyle=":",
-            markersize=3,
-        )
+        low = _draw_complete_means(axes, records, factor, "loss_low", color=colour(0))
+        high = _draw_complete_means(axes, records, factor, "loss_high", color=colour(0), linestyle=":", markersize=3)
         axes.fill_between(*low.get_data(), high.get_ydata(), color=colour(0), alpha=0.15, linewidth=0)
     figure.axes[0].set_ylabel("mean loss")
     legend(figure, [low, high], ["the worst equilibrium found", "no equilibrium is worse"])
@@ -180,26 +182,26 @@ def plot_anarchy(sweep: Sweep) -> "Figure":
 
 
 def plot_toll(sweep: Sweep) -> "Figure":
-    """Mean welfare and charges against the toll, at the worst and the best equilibrium found.
+    """Plot mean welfare and charges against the toll, at the worst and the best equilibrium found.
 
     Parameters
     ----------
     sweep
-        Of `game`, with the factor `toll`.
+        A sweep of `game`, with the factor `toll`.
 
     Returns
     -------
     Figure
         A Matplotlib figure.
     """
-    records, figure = _of_games(sweep, "worst_welfare"), new_figure(3.2)
+    records = _of_games(sweep, "worst_welfare")
+    figure = new_figure(3.2)
     if "toll" not in varying(sweep):
         raise InputError("this plot needs a sweep in which the factor 'toll' varies")
     for axes, key in zip(figure.subplots(1, 2), ("welfare", "charges"), strict=True):
-        ends = enumerate((f"worst_{key}", f"best_{key}"))
         lines = [
-            _draw_means(axes, _whole(records, "toll", end), "toll", end, color=colour(at), linestyle=DASHES[at])
-            for at, end in ends
+            _draw_complete_means(axes, records, "toll", f"{end}_{key}", color=colour(at), linestyle=DASHES[at])
+            for at, end in enumerate(("worst", "best"))
         ]
         axes.set_ylabel(f"mean {key}")
     legend(figure, lines, ["the worst equilibrium found", "the best"])
@@ -209,11 +211,13 @@ def plot_toll(sweep: Sweep) -> "Figure":
 def _of_games(sweep: Sweep, measure: str) -> Records:
     if sweep.run != "game":
         raise InputError(f"this plot needs a sweep of 'game', not of {sweep.run!r}")
-    _measures(sweep, records := sweep.tidy(), [measure], 1)
+    records = sweep.tidy()
+    _measures(sweep, records, [measure], 1)
     return records
 
 
-def _whole(records: Records, factor: str, measure: str) -> Records:
-    """Without the measure at any value where some run lacks it, since a mean of the others would mislead."""
+def _draw_complete_means(axes: "Axes", records: Records, factor: str, measure: str, **style: Any) -> Any:
+    """Draw a measure's means, but not at a value where some run lacks it, since a mean of the others would mislead."""
     lacking = [one[factor] for one in records if one.get(measure) is None]
-    return [one | {measure: None} if one[factor] in lacking else one for one in records]
+    complete = [one | {measure: None} if one[factor] in lacking else one for one in records]
+    return _draw_means(axes, complete, factor, measure, **style)

@@ -22,16 +22,15 @@ class Sweep(Answer):
     factors
         Each factor's values.
     rows
-        Each is that command's `to_dict()`, or your function's dict, with `instance` and `settings`; or
-        those two with `error`.
+        A dict for each run: `instance` and `settings`, and the command's `to_dict()`, your function's dict, or `error`.
     planned
         How many runs the study has.
     failed
-        How many ended with an error.
+        How many runs ended with an error.
     reused
-        How many were saved already.
+        How many runs were saved already.
     warnings
-        Of saved runs that another version made.
+        Doubts about saved runs, and what reading the instances skipped or assumed.
     seconds
         The time taken, without loading and compiling.
     """
@@ -48,31 +47,30 @@ class Sweep(Answer):
     warnings: tuple[str, ...] = ()
 
     def tidy(self) -> list[dict[str, Any]]:
-        """A flat record for each row: the instance, the settings and the main figures."""
-        records: list[dict[str, Any]] = [
-            {"instance": row["instance"]}
-            | {
-                name: level_text(level) if isinstance(level, list | dict) else level
-                for name, level in row["settings"].items()
-            }
-            | ({"error": row["error"]} if "error" in row else dict(_MEASURES.get(self.run, _of_own)(row)))
-            for row in self.rows
-        ]
-        firsts: dict[str, float | None] = {}
-        for record in records if self.run == "solve" else ():
-            profit = record.get("profit")
-            first = firsts.setdefault(record["instance"], profit)
-            record["against_first"] = None if first is None or profit is None else profit - first
+        """Return a flat record for each row: the instance, the settings and the main figures."""
+        records = []
+        first_profits: dict[str, float | None] = {}
+        for row in self.rows:
+            record = {"instance": row["instance"]}
+            for name, level in row["settings"].items():
+                record[name] = level_text(level) if isinstance(level, list | dict) else level
+            record.update({"error": row["error"]} if "error" in row else _MEASURES.get(self.run, _of_own)(row))
+            if self.run == "solve":
+                profit = record.get("profit")
+                first = first_profits.setdefault(row["instance"], profit)
+                record["against_first"] = None if first is None or profit is None else profit - first
+            records.append(record)
         return records
 
 
 def own_measures(sweep: Sweep, records: list[dict[str, Any]]) -> list[str]:
+    """Return the keys of the records that hold figures, and not the instance, a factor or an error."""
     keys = dict.fromkeys(key for record in records for key in record)
     return [key for key in keys if key not in ("instance", "error", *sweep.factors)]
 
 
 def _of_own(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-    """Single values, and those of a dict as `key:name`."""
+    """Yield the single values of a user's function, and those inside a dict as `key:name`."""
     for key, value in row.items():
         entries = {f"{key}:{name}": entry for name, entry in value.items()} if isinstance(value, dict) else {key: value}
         if key not in ("instance", "settings", "format", *row["settings"]):
@@ -86,12 +84,14 @@ def _percent(gain: float | None, base: float) -> float | None:
 def _of_comparison(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     ways = {"alone": row["alone"], "sequential": row["in_turn"], "joint": row["joint"]}
     yield from ((f"{regime}_total", way["profit"]) for regime, way in ways.items())
-    yield from (("gain", row["gain"]), ("gain_percent", _percent(row["gain"], row["in_turn"]["profit"])))
+    yield "gain", row["gain"]
+    yield "gain_percent", _percent(row["gain"], row["in_turn"]["profit"])
     yield from ((key, row[key]) for key in ("gain_proven", "gain_low", "gain_high", "gain_certified"))
     for company, apart in row["in_turn"]["profits"].items():
         yield from ((f"{regime}:{company}", way["profits"][company]) for regime, way in ways.items())
         low, high = (row["joint"]["tie_range"] or {}).get(company, (None, None))
-        yield from ((f"joint_low:{company}", low), (f"joint_high:{company}", high))
+        yield f"joint_low:{company}", low
+        yield f"joint_high:{company}", high
         more = None if row["gain"] is None else row["joint"]["profits"][company] - apart
         yield f"gain_percent:{company}", _percent(more, apart)
         for key in ("finals", "transfers", "errors"):
@@ -99,9 +99,11 @@ def _of_comparison(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
 
 
 def _of_result(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-    yield from (("profit", row["profit"]), ("proven", row["status"] == "optimal"))
+    yield "profit", row["profit"]
+    yield "proven", row["status"] == "optimal"
     yield "late_jobs", sum(job["lateness"] > LATE_ROUNDING * job["end"] for job in row["jobs"])
-    yield from (("declined_jobs", len(row["declined"])), ("moved_jobs", len(row["changes"])))
+    yield "declined_jobs", len(row["declined"])
+    yield "moved_jobs", len(row["changes"])
     yield from ((f"profit:{company}", profit) for company, profit in row["profits"].items())
 
 
@@ -129,7 +131,8 @@ def _of_sharing(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
 
 
 def _of_market(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-    yield from (("joint_total", row["plan"]["profit"]), ("regret", sum(row["regrets"].values()) + row["pool_regret"]))
+    yield "joint_total", row["plan"]["profit"]
+    yield "regret", sum(row["regrets"].values()) + row["pool_regret"]
     yield from ((key, row[key]) for key in ("rent", "pool_regret", "clears", "least_rent", "exact"))
     for key in ("payoffs", "regrets", "extra_lines"):
         yield from ((f"{key}:{name}", amount) for name, amount in row[key].items())

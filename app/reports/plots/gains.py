@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 
 def plot_sources(amounts: Mapping[str, float], figures: list[str]) -> "Figure":
+    """Plot a bar for each source of the gain, with its text from `figures` beside it."""
     figure = new_figure(0.7 + 0.32 * len(amounts))
     axes = figure.subplots()
     bars = axes.barh(
@@ -27,8 +28,10 @@ def plot_sources(amounts: Mapping[str, float], figures: list[str]) -> "Figure":
 
 
 def plot_risk(risk: Risk, profit: float, gain: float | None) -> "Figure":
+    """Plot the mean and the spread of the profit over the scenarios, and those of the gain if there is one."""
     panels = [("profit", profit, {"plan kept": risk.kept, "planned again": risk.replanned})]
-    panels += [("gain from cooperating", gain or 0.0, {"both plans kept": risk.gain})] * bool(risk.gain)
+    if risk.gain:
+        panels.append(("gain from cooperating", gain or 0.0, {"both plans kept": risk.gain}))
     figure = new_figure(0.8 + 1.0 * len(panels))
     for axes, (name, planned, spreads) in zip(figure.subplots(len(panels), squeeze=False)[:, 0], panels, strict=True):
         shown = {label: spread for label, spread in spreads.items() if spread}

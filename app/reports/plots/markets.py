@@ -15,22 +15,20 @@ if TYPE_CHECKING:
 
 
 def plot_places(market: Market) -> "Figure":
-    """Where the shared lines' time is scarce: what each sent job's place costs, for each unit of time that it works.
+    """Plot where the shared lines' time is scarce: what each sent job's place costs, per unit of its working time.
 
     Parameters
     ----------
     market
-        As `market` returns it.
+        What `market` returned.
 
     Returns
     -------
     Figure
         A Matplotlib figure.
     """
-    resolved, sent = (
-        ResolvedInstance(market.plan.instance),
-        [job for job in market.plan.jobs if job.name in market.places],
-    )
+    resolved = ResolvedInstance(market.plan.instance)
+    sent = [job for job in market.plan.jobs if job.name in market.places]
     if not sent:
         raise InputError("the plot of places needs a plan that sends some job")
     rows = {line: at for at, line in enumerate(list(dict.fromkeys(job.line for job in sent))[:MOST_LINES])}
@@ -43,15 +41,12 @@ def plot_places(market: Market) -> "Figure":
     figure = new_figure(1.7 + 0.3 * len(rows))
     axes = figure.subplots()
     bars = boxes([(job.start, job.end, rows[job.line]) for job in sent], (-0.4, 0.4), array=costs, cmap="YlOrRd")
-    bars.set(
-        clim=(min(0.0, costs.min()), max(costs.max(), 1e-9)),
-        edgecolor="#777777",
-        linewidth=0.3 * (len(sent) < MANY_SHAPES),
-    )
+    bars.set(clim=(min(0.0, costs.min()), max(costs.max(), 1e-9)))
+    bars.set(edgecolor="#777777", linewidth=0.3 if len(sent) < MANY_SHAPES else 0)
     axes.add_collection(bars)
     axes.set(xlim=(0, max(job.end for job in sent)), ylim=(len(rows) - 0.5, -0.5))
     axes.set_yticks(range(len(rows)), [label(line) for line in rows])
     used = len({job.line for job in market.plan.jobs if job.name in market.places})
-    name_time(axes, resolved, f" ({len(rows)} of {used:,} lines)" * (used > len(rows)))
+    name_time(axes, resolved, f" ({len(rows)} of {used:,} lines)" if used > len(rows) else "")
     figure.colorbar(bars, ax=axes, location="top", aspect=50, label="cost of a place, for each unit of working time")
     return figure

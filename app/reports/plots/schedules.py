@@ -14,12 +14,12 @@ MOST_NAMED_JOBS = 40
 
 
 def plot_job_profits(result: Result) -> "Figure":
-    """Each job's profit and penalty: by name where they are few, else from the richest to the poorest.
+    """Plot each job's profit and penalty: by name where they are few, else from the richest to the poorest.
 
     Parameters
     ----------
     result
-        As `solve` or `evaluate` returns it.
+        What `solve` or `evaluate` returned.
 
     Returns
     -------
@@ -29,18 +29,20 @@ def plot_job_profits(result: Result) -> "Figure":
     from matplotlib.patches import Patch
 
     figure = new_figure(3.2)
-    axes, few = figure.subplots(), len(result.jobs) <= MOST_NAMED_JOBS
+    axes = figure.subplots()
+    few = len(result.jobs) <= MOST_NAMED_JOBS
     jobs = sorted(result.jobs, key=lambda job: (few and result.order.index(job.company), -job.profit))
-    profits, penalties = np.array([job.profit for job in jobs]), np.array([job.penalty for job in jobs])
-    names = (
-        list(dict.fromkeys(job.company for job in jobs)) if few and len(result.order) <= len(COLOURS) else ["profit"]
-    )
+    profits = np.array([job.profit for job in jobs])
+    penalties = np.array([job.penalty for job in jobs])
+    names = ["profit"]
+    if few and len(result.order) <= len(COLOURS):
+        names = list(dict.fromkeys(job.company for job in jobs))
     tints = {name: colour(result.order.index(name) if name in result.order and len(names) > 1 else 0) for name in names}
     places = np.arange(len(jobs))
     if few:
         axes.bar(places, profits, color=[tints.get(job.company, colour(0)) for job in jobs])
         axes.bar(places, penalties, bottom=profits, color=LATE, width=0.3)
-        axes.set_xticks(places, [label(job.name, 12) for job in jobs], rotation=90 * (len(jobs) > 12), fontsize=9)
+        axes.set_xticks(places, [label(job.name, 12) for job in jobs], rotation=90 if len(jobs) > 12 else 0, fontsize=9)
     else:
         for low, high, tint in ((0 * profits, profits, colour(0)), (profits, profits + penalties, LATE)):
             axes.fill_between(
@@ -56,12 +58,12 @@ def plot_job_profits(result: Result) -> "Figure":
 
 
 def plot_convergence(result: Result) -> "Figure":
-    """The best profit over the time of a search.
+    """Plot the best profit over the time of a search.
 
     Parameters
     ----------
     result
-        As `solve` returns it.
+        What `solve` returned.
 
     Returns
     -------
