@@ -36,6 +36,8 @@ TOTALS = {
 
 
 class Folder:
+    """The folder that is being written, and the differences from the printed figures that were met so far."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.differences: list[list[object]] = []
@@ -46,7 +48,7 @@ class Folder:
             csv.writer(file).writerows([header, *rows])
 
     def beside(self, place: str, exact: float, printed: str | None) -> list[object]:
-        """The exact value, and the printed one unless it is that value rounded."""
+        """Return the exact value, and the printed one unless it is that value rounded."""
         differs = printed and abs(exact - float(printed)) > 0.5 * 10 ** -len(printed.partition(".")[2]) + 1e-9
         if differs:
             self.differences.append([place, round(exact, 6), printed])
@@ -72,7 +74,9 @@ def the_case(folder: Folder, case: coopsched.Instance) -> None:
 
 
 def schedules(folder: Folder, result: coopsched.Result, first: int) -> None:
-    starts, yields, totals = STARTS[result.regime].split(), YIELDS[result.regime].split(), []
+    starts = STARTS[result.regime].split()
+    yields = YIELDS[result.regime].split()
+    totals = []
     for number, company in enumerate("AB", first):
         jobs = sorted((job for job in result.jobs if job.company == company), key=lambda job: int(job.name))
         rows = [
@@ -109,7 +113,8 @@ def schedules(folder: Folder, result: coopsched.Result, first: int) -> None:
 def the_experiment(folder: Folder, case: coopsched.Instance) -> None:
     sweep = coopsched.sweep(case, FACTORS, ties="B")
     coopsched.write_report(sweep, folder.path / "experiment")
-    printed, rows = printed_rows("table11.csv", "setup", "sub_cost", "penalty"), []
+    printed = printed_rows("table11.csv", "setup", "sub_cost", "penalty")
+    rows = []
     measures = ("sequential:A", "sequential:B", "joint_total", "joint:A", "joint:B")
     for record in sweep.tidy():
         setting = tuple(str(record[factor]) for factor in FACTORS)
@@ -126,7 +131,8 @@ def the_experiment(folder: Folder, case: coopsched.Instance) -> None:
     header = [*FACTORS, "joint_low:A", "joint_high:A", *(name for measure in measures for name in (measure, "printed"))]
     folder.table("table11_experiment", header, rows)
     for at, whose in enumerate((":A", ":B", "_total")):
-        name, profits = whose[1:], [f"sequential{whose}", f"joint{whose}"]
+        name = whose[1:]
+        profits = [f"sequential{whose}", f"joint{whose}"]
         gain = [f"gain_percent{whose}".removesuffix("_total")]
         coopsched.plot_effects(sweep, profits).savefig(folder.path / f"figure{3 + at:02}_effects_{name}.svg")
         coopsched.plot_interactions(sweep, profits).savefig(folder.path / f"figure{6 + at:02}_interactions_{name}.svg")
@@ -137,8 +143,9 @@ def the_experiment(folder: Folder, case: coopsched.Instance) -> None:
 
 
 def agrees(cells: list[list[float]], a: float, b: float) -> bool:
-    """The thesis rounds each yield and then the payoff, and takes any of the tied plans."""
-    (a_most, b_least), (a_least, b_most) = cells[0], cells[-1]
+    """Tell whether printed payoffs fit a cell. The thesis rounds yields and payoffs, and takes any tied plan."""
+    (a_most, b_least) = cells[0]
+    (a_least, b_most) = cells[-1]
     return a_least - 1 <= a <= a_most + 1 and b_least - 1 <= b <= b_most + 1 and abs(a + b - a_most - b_least) <= 2
 
 
@@ -150,7 +157,8 @@ def the_games(folder: Folder, case: coopsched.Instance) -> None:
                 game, folder.path / (f"game_joint_ties_{rule}" if regime == "joint" else "game_sequential")
             )
         coopsched.plot_payoffs(games[0]).savefig(folder.path / f"figure{figure}_{regime}_game.svg")
-        printed, rows = printed_rows(f"payoffs_{regime}.csv", "A_sends", "B_sends"), []
+        printed = printed_rows(f"payoffs_{regime}.csv", "A_sends", "B_sends")
+        rows = []
         for profile in ((one, other) for one in games[0].strategies["A"] for other in games[0].strategies["B"]):
             sends = tuple(" ".join(strategy) for strategy in profile)
             cells = [[round(payoff, 6) for payoff in game.payoff(profile).values()] for game in games[:2]]
@@ -166,7 +174,8 @@ def the_games(folder: Folder, case: coopsched.Instance) -> None:
 
 
 def main() -> None:
-    folder, case = Folder(Path(sys.argv[1] if len(sys.argv) > 1 else "thesis")), coopsched.load("tobacco")
+    folder = Folder(Path(sys.argv[1] if len(sys.argv) > 1 else "thesis"))
+    case = coopsched.load("tobacco")
     for part in (the_case, the_experiment, the_games):
         part(folder, case)
     folder.table("differences", ["place", "exact", "printed"], folder.differences)

@@ -34,9 +34,12 @@ def printed_by(command, arguments):
         if "```text" in page.read_text()
     ],
 )
-def test_the_examples_print_what_they_show(page, tmp_path, monkeypatch, capsys):
+def test_the_examples_print_what_they_show(page, tmp_path, monkeypatch, capsys, request):
+    if page.stem in ("planners", "researchers"):  # the tests of reports draw the same charts
+        request.getfixturevalue("no_charts")
     monkeypatch.chdir(tmp_path)
-    names, printed = {}, ""
+    names = {}
+    printed = ""
     for kind, file, body in BLOCK.findall(page.read_text()):
         if file:
             (tmp_path / file).write_text(body)
@@ -51,6 +54,7 @@ def test_the_examples_print_what_they_show(page, tmp_path, monkeypatch, capsys):
             printed = ""
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_from_a_searcher_to_the_equilibria(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}

@@ -15,22 +15,26 @@ from instances import AbsentError
 
 @dataclass(frozen=True)
 class Process:
+    """A finished process: the JSON that it printed, its time on the clock, and its peak memory."""
+
     answer: Any
     seconds: float
     megabytes: float
 
 
 def command(*arguments: object, **environment: str) -> Process:
-    """The command line as a whole process."""
+    """Run a coopsched command as a process of its own."""
     return process([sys.executable, "-m", "coopsched", *map(str, arguments), "--json", "--quiet"], **environment)
 
 
 def process(line: list[str], **environment: str) -> Process:
+    """Run a program that prints JSON, with further environment variables, and measure it."""
     with tempfile.TemporaryFile() as output:
         began = time.monotonic()
         child = subprocess.Popen(line, stdout=output, env=os.environ | environment)
         _, status, usage = os.wait4(child.pid, 0)
-        seconds, child.returncode = time.monotonic() - began, os.waitstatus_to_exitcode(status)
+        seconds = time.monotonic() - began
+        child.returncode = os.waitstatus_to_exitcode(status)
         if child.returncode:
             raise subprocess.CalledProcessError(child.returncode, line)
         output.seek(0)
@@ -38,6 +42,7 @@ def process(line: list[str], **environment: str) -> Process:
 
 
 def fastest(work: Callable[[], object], repeats: int = 5) -> float:
+    """Return the least time in seconds that some work takes in several tries."""
     times = []
     for _ in range(repeats):
         began = time.perf_counter()
@@ -47,6 +52,7 @@ def fastest(work: Callable[[], object], repeats: int = 5) -> float:
 
 
 def row(what: str, target: str, measured: str, met: bool) -> None:
+    """Print one row of a benchmark's table."""
     print(f"| {what} | {target} | {measured} | {'yes' if met else '**no**'} |", flush=True)
 
 

@@ -14,12 +14,14 @@ DATA = Path(os.environ.get("COOPSCHED_DATA") or ROOT.parent / "shared" / "benchm
 
 
 class Season(NamedTuple):
+    """What a benchmark's season has besides its size."""
+
     shared_lines: int
     families: int
     span: float
     """A line's expected load, setups included."""
     best: float
-    """The best joint profit that a plain compiled annealer found in up to five minutes. Some are beaten since."""
+    """The best joint profit that a plain compiled annealer found in up to five minutes. It is not proven."""
 
 
 SEASONS = {
@@ -44,8 +46,10 @@ class AbsentError(Exception):
 
 
 def season_data(size: str) -> dict:
-    """The tobacco case grown."""
-    (companies, each), rng, (shared, families, span, _) = map(int, size.split("x")), random.Random(1), SEASONS[size]
+    """Return the data of a benchmark's season, which is the tobacco case grown to a size such as `5x20`."""
+    companies, each = map(int, size.split("x"))
+    shared, families, span, _ = SEASONS[size]
+    rng = random.Random(1)
     names = [f"C{at + 1}" for at in range(companies)]
     drawn = [
         (name, at + 1, rng.randrange(families), rng.randint(7, 18), rng.uniform(0.3, 1))
@@ -76,6 +80,7 @@ def season_data(size: str) -> dict:
 
 
 def season(size: str) -> Path:
+    """Write a benchmark's season, and return its path."""
     path = MADE / f"season-{size}-1.json"
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(json.dumps(season_data(size)))
@@ -83,11 +88,12 @@ def season(size: str) -> Path:
 
 
 def best_profit(size: str) -> float:
+    """Return the joint profit against which searches on a benchmark's season are held."""
     return SEASONS[size].best
 
 
 def optima(name: str) -> dict[str, float]:
-    """A public set's proven weighted tardiness, by instance."""
+    """Read a public set's proven weighted tardiness, by instance."""
     path = DATA / name / "optima.csv"
     if not path.is_file():
         raise AbsentError(
@@ -99,7 +105,7 @@ def optima(name: str) -> dict[str, float]:
 
 
 def packed(folder: str) -> dict[str, tuple[dict, float]]:
-    """A set that is kept in format 1: each instance's data, and its best known profit."""
+    """Read a set that is kept as compressed JSON: each instance's data, and its best known profit."""
     path = DATA / folder / "best.csv"
     if not path.is_file():
         raise AbsentError(

@@ -54,8 +54,7 @@ def test_format_1_keeps_its_midnights_and_its_hours_in_format_2(form, tmp_path):
 
 @pytest.mark.parametrize("folder", [STORED, STORED_SEASON], ids=lambda folder: folder.name)
 @pytest.mark.filterwarnings("ignore:Saved runs")
-def test_saved_runs_are_reused_or_done_again_and_never_lost(folder, tmp_path, monkeypatch):
-    monkeypatch.setattr("coopsched.commands.studying.write_report", lambda *_, **__: None)
+def test_saved_runs_are_reused_or_done_again_and_never_lost(folder, no_charts, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(STORED)
     shutil.copytree(folder / "runs", tmp_path / "runs")
     stored = {path.read_bytes() for path in (tmp_path / "runs").iterdir()}

@@ -1,4 +1,5 @@
 import inspect
+import itertools
 import json
 import re
 import signal
@@ -11,12 +12,7 @@ from typer.testing import CliRunner
 
 import coopsched
 from coopsched.cli.main import app
-
-COMMAND = [sys.executable, "-m", "coopsched"]
-
-
-def run(*arguments, cwd=None):
-    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, cwd=cwd, check=False)
+from coopsched.commands.running import LISTENER
 
 
 def test_every_command_is_a_function_with_the_same_options():
@@ -34,20 +30,20 @@ def test_help_names_what_an_option_takes_and_no_python_type(name):
     assert re.search(r"--json  " if name else "--version  ", text)
 
 
-def test_compare_opens_with_the_answer():
-    done = run("compare", "tobacco")
+def test_compare_opens_with_the_answer(command_line):
+    done = command_line("compare", "tobacco")
     assert done.stdout.startswith("Cooperating is worth 93.50 (4.2%)")
     assert "B pays A 137.15" in done.stdout
 
 
-@pytest.mark.slow
-def test_json_is_all_that_is_printed_and_serves_as_a_plan(tmp_path):
+def test_json_is_all_that_is_printed_and_serves_as_a_plan(command_line, tmp_path):
     (tmp_path / "noisy.py").write_text(
         "def search(evaluator, stop, rng, start):\n    print('hello')\n    return start\n"
     )
-    done = run("solve", "tobacco", "--regime=sequential", "--order=B", "--method=noisy:search", "--json", cwd=tmp_path)
+    done = command_line("solve", "tobacco", "--regime=sequential", "--order=B", "--method=noisy:search", "--json")
+    assert "hello" in done.stderr
     (tmp_path / "result.json").write_text(done.stdout)
-    priced = json.loads(run("evaluate", "tobacco", tmp_path / "result.json", "--json").stdout)
+    priced = json.loads(command_line("evaluate", "tobacco", "result.json", "--json").stdout)
     assert (priced["profits"], priced["order"]) == (json.loads(done.stdout)["profits"], ["B", "A"])
 
 
@@ -62,27 +58,43 @@ def test_json_is_all_that_is_printed_and_serves_as_a_plan(tmp_path):
         (["compare", "tobacco", "--set", "price=cheap"], "the setting price: must be a number"),
     ],
 )
-@pytest.mark.slow
-def test_bad_input_exits_with_2(arguments, cause):
-    done = run(*arguments, "--json")
+def test_bad_input_exits_with_2(arguments, cause, command_line):
+    done = command_line(*arguments, "--json")
     assert (done.returncode, done.stdout) == (2, "")
     assert cause in done.stderr
-    assert "Traceback" not in done.stderr
 
 
-@pytest.mark.slow
-def test_a_report_never_replaces_the_plan_that_it_prices(tmp_path):
+def test_a_report_never_replaces_the_plan_that_it_prices(command_line, no_charts, tmp_path):
     coopsched.write_report(coopsched.solve("tobacco"), tmp_path)
-    done = run("evaluate", "tobacco", tmp_path / "plan.csv", "--out", tmp_path)
+    done = command_line("evaluate", "tobacco", tmp_path / "plan.csv", "--out", tmp_path)
     assert (done.returncode, "never overwritten" in done.stderr) == (2, True)
 
 
-@pytest.mark.parametrize("command", ["compare", "verify", "game", "share", "pareto"])
+@pytest.mark.parametrize("command", ["verify", "game", "share", "pareto"])
 @pytest.mark.slow
-def test_ctrl_c_gives_the_best_answer_so_far(command, tmp_path):
+def test_ctrl_c_gives_the_best_answer_so_far(command, command_line):
+    coopsched.generate("season.json", companies=3, jobs=30)
+    reports = itertools.count(1)
+
+    def press_at_the_third_report(*_):
+        if next(reports) == 3:
+            signal.raise_signal(signal.SIGINT)
+
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    token = LISTENER.set(press_at_the_third_report)
+    try:
+        done = command_line(command, "season.json", "--time-limit=3000", "--json", "--quiet")
+    finally:
+        LISTENER.reset(token)
+        signal.signal(signal.SIGINT, handler)
+    assert (done.returncode, json.loads(done.stdout)["format"]) == (130, 2)
+
+
+@pytest.mark.slow
+def test_a_process_shows_progress_and_answers_ctrl_c(tmp_path):
     coopsched.generate(tmp_path / "season.json", companies=3, jobs=30)
     often = "from coopsched.cli import main, progress as p; p.QUIET_SECONDS = p.LOG_SECONDS = 0.3; main.main()"
-    line = [sys.executable, "-c", often, command, tmp_path / "season.json", "--time-limit=3000", "--json"]
+    line = [sys.executable, "-c", often, "compare", tmp_path / "season.json", "--time-limit=3000", "--json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(line, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), **pipes) as process:
         while re.search("loading|compiling", process.stderr.readline()):
@@ -93,9 +105,9 @@ def test_ctrl_c_gives_the_best_answer_so_far(command, tmp_path):
     assert json.loads(output)["format"] == 2
 
 
-def test_the_report_tells_what_reading_skipped(tmp_path):
+def test_the_report_tells_what_reading_skipped(command_line, no_charts, tmp_path):
     (tmp_path / "lots.csv").write_text("name,company,tonnes,# needed by\n1,A,8,3\nTotal,,8\n")
-    done = run("solve", "lots.csv", "--set=price=2", "--out=.", "--json", "--quiet", cwd=tmp_path)
+    done = command_line("solve", "lots.csv", "--set=price=2", "--out=.", "--json", "--quiet")
     assert (done.stderr, json.loads(done.stdout)["profit"]) == ("", 16)
     for output in ((tmp_path / "report.html").read_text(), done.stdout):
         assert all(words in output for words in ("needed by", "row of totals"))

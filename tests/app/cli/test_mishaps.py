@@ -63,7 +63,8 @@ def test_ctrl_c_during_imports_is_quiet():
 @pytest.mark.slow
 def test_ctrl_c_does_not_wait_for_the_compiler(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    line = [*COMMAND, "solve", "threshing", "--method=anneal", "--time-limit=1000"]
+    soon = "from coopsched.cli import main, progress; progress.QUIET_SECONDS = 0.5; main.main()"
+    line = [sys.executable, "-c", soon, "solve", "threshing", "--method=anneal", "--time-limit=1000"]
     with subprocess.Popen(line, preexec_fn=with_default_ctrl_c, env=environment, **PIPES) as process:
         next(one for one in process.stderr if "compiling" in one)
         process.send_signal(signal.SIGINT)
@@ -105,7 +106,7 @@ def test_glpk_and_cbc_read_an_exported_model_rightly(method, tmp_path):
 def test_a_solvers_failure_or_time_limit_is_no_traceback():
     with pytest.raises(coopsched.InputError, match="Pyomo's name for it is 'glpk'"):
         coopsched.solve("tobacco", method="milp", solver="glpsol")
-    found = coopsched.solve("tobacco", method="thesis-milp", solver="glpk", time_limit=2)
+    found = coopsched.solve("tobacco", method="thesis-milp", solver="glpk", time_limit=1)
     assert (found.status, found.stopped_by) == ("feasible", "time_limit")
 
 

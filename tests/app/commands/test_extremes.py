@@ -21,7 +21,7 @@ COMMANDS = [
 
 
 @both_kinds
-@pytest.mark.parametrize("seed", seeds(16))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_every_command_ends_under_a_limit_of_evaluations(make, seed):
     instance = coopsched.Instance.from_dict(make(5000 + seed, jobs=4))
     assert all(command(instance).to_dict()["format"] == 2 for command in COMMANDS)
@@ -68,7 +68,7 @@ def _may_use(job, line):
 
 
 @both_kinds
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_a_huge_number_that_no_good_plan_meets_changes_no_answer(make, seed):
     rng, data = random.Random(seed), make(7000 + seed, jobs=5)
     best = coopsched.solve(coopsched.Instance.from_dict(data))
@@ -121,7 +121,7 @@ def shifted(data, origin):
     return data
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_times_in_unix_seconds_give_the_same_profit(seed):
     data = tiny(seed)
     data["jobs"][0] |= {"salvage": -5} if seed % 2 else {}

@@ -36,13 +36,14 @@ def test_numpy_integers_serve_as_options():
     assert json.loads(json.dumps(found.to_dict()))["rows"][0]["seed"] == 3
 
 
-def test_enums_pass_for_the_strings_that_they_were():
+def test_enums_pass_for_the_strings_that_they_equal():
     result = pickle.loads(pickle.dumps(coopsched.solve("tobacco")))
     assert (result.status, result.stopped_by) == (Status.OPTIMAL, StopReason.PROOF) == ("optimal", "proof")
     assert f"{result.status} {[result.stopped_by]}" == "optimal ['proof']"
     assert {type(result.to_dict()[key]) for key in ("status", "stopped_by")} == {str}
 
 
+@pytest.mark.slow
 def test_a_misspelt_choice_fails_a_users_type_check(tmp_path):
     sound = [
         'result = coopsched.solve("tobacco", regime="joint", method="mine:search")',

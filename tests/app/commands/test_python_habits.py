@@ -22,7 +22,7 @@ def test_a_result_is_read_again_whole(make, seed):
         assert pickle.loads(pickle.dumps(read)) == copy.deepcopy(read) == result
 
 
-def test_the_releases_result_is_read_and_reported(tmp_path):
+def test_a_stored_result_is_read_and_reported(no_charts, tmp_path):
     stored = Path(__file__).parents[2] / "release/format1"
     data = json.loads((stored / "result.json").read_text())
     assert Result.from_dict(data).profit == data["profit"]

@@ -15,6 +15,7 @@ import coopsched
 from coopsched.cli.main import app
 
 JARGON = re.compile(r"nucleolus|\bcore\b|(?<!is )\bworths?\b(?!\?)|regime|Shapley|fee of 0", re.IGNORECASE)
+pytestmark = pytest.mark.usefixtures("no_charts")
 
 
 def words_of(path):

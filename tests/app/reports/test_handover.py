@@ -4,8 +4,6 @@ import base64
 import csv
 import json
 import re
-import subprocess
-import sys
 
 import openpyxl
 import pytest
@@ -56,7 +54,7 @@ def test_a_companys_report_holds_nothing_of_the_others(command, tmp_path):
         assert [one["amount"] for one in own["payments"]] == [close(abs(own["transfer"]))]
 
 
-def test_a_companys_report_never_joins_older_files(tmp_path):
+def test_a_companys_report_never_joins_older_files(no_charts, tmp_path):
     found = coopsched.compare(SEASON)
     for company, folder in ((None, "all"), ("Them", "them"), ("Them", "them")):
         coopsched.write_report(found, tmp_path / folder, for_=company)
@@ -66,16 +64,16 @@ def test_a_companys_report_never_joins_older_files(tmp_path):
         coopsched.write_report(found, tmp_path / "new", for_="Uss")
 
 
-def test_warnings_about_others_cells_stay_out_of_a_companys_report(tmp_path):
+def test_warnings_about_others_cells_stay_out_of_a_companys_report(command_line, tmp_path):
     (tmp_path / "lots.csv").write_text("name,company,duration,price,# contract\n1,A,1,5\nsecret\n2,B,1,6,secret")
-    line = [sys.executable, "-m", "coopsched", "compare", "lots.csv", "--for", "A", "--out", "a"]
-    done = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, check=True)
+    done = command_line("compare", "lots.csv", "--for", "A", "--out", "a")
+    assert done.returncode == 0
     assert "secret" in done.stderr
     assert "secret" not in done.stdout + "".join(texts(tmp_path / "a").values())
     assert all(words in texts(tmp_path / "a")["report.html"] for words in ("# contract", "holds only a label"))
 
 
-def test_work_lists_have_every_job_and_no_money(tmp_path):
+def test_work_lists_have_every_job_and_no_money(no_charts, tmp_path):
     result = coopsched.solve("threshing", method="dispatch")
     coopsched.write_report(result, tmp_path)
     rows = list(csv.DictReader((tmp_path / "work_lists.csv").read_text().splitlines()))
@@ -90,7 +88,7 @@ def test_work_lists_have_every_job_and_no_money(tmp_path):
 
 @pytest.mark.parametrize("command", ["compare", "share"])
 @pytest.mark.slow
-def test_files_are_never_cut_short(command, tmp_path):
+def test_files_are_never_cut_short(command, no_charts, tmp_path):
     instance = coopsched.generate(companies=14, jobs=50)
     options = {"orders": 2} if command == "compare" else {"coalition": "neighbours"}
     coopsched.write_report(getattr(coopsched, command)(instance, max_evaluations=20_000, **options), tmp_path)
@@ -121,14 +119,12 @@ def test_an_estimated_gain_has_no_cents_and_proven_amounts_have_their_currency()
     )
 
 
-def test_a_plan_that_is_only_priced_is_called_the_users(tmp_path):
+def test_a_plan_that_is_only_priced_is_called_the_users(no_charts, tmp_path):
     page = coopsched.write_report(coopsched.evaluate("tobacco", coopsched.solve("tobacco")), tmp_path).read_text()
     assert ("Your plan earns 2,301.50" in page, re.search("together|joint plan", page)) == (True, None)
 
 
-@pytest.mark.slow
-def test_several_companies_get_a_folder_each_of_one_deal(tmp_path):
-    line = [sys.executable, "-m", "coopsched", "compare", "tobacco", "--for=A", "--for=B", "--out", tmp_path]
-    subprocess.run(line, capture_output=True, check=True)
+def test_several_companies_get_a_folder_each_of_one_deal(command_line, no_charts, tmp_path):
+    assert command_line("compare", "tobacco", "--for=A", "--for=B", "--out", tmp_path).returncode == 0
     one, other = (json.loads((folder / "result.json").read_text()) for folder in sorted(tmp_path.iterdir()))
     assert (one["for"], other["for"], len(one["payments"]), one["payments"]) == ("A", "B", 1, other["payments"])

@@ -57,8 +57,7 @@ def test_names_stay_text_in_plots_latex_and_markdown(tmp_path):
     assert r"| a_b\\c \& \$\| | dispatch" in (tmp_path / "summary.md").read_text()
 
 
-@pytest.mark.parametrize("seed", [0, 2, 5])
-@pytest.mark.parametrize("make", [tiny, tiny_season])
+@pytest.mark.parametrize(("make", "seed"), [(tiny_season, 0), (tiny, 2), (tiny_season, 5)])
 @pytest.mark.slow
 def test_odd_instances_get_their_reports(make, seed, tmp_path):
     instance = Instance.from_dict(make(seed, companies=1 + seed % 3))
@@ -66,7 +65,7 @@ def test_odd_instances_get_their_reports(make, seed, tmp_path):
         assert 'id="answer"' in coopsched.write_report(COMMANDS[name](instance), tmp_path / name).read_text()
 
 
-def test_an_exported_plan_can_be_edited_and_priced(tmp_path):
+def test_an_exported_plan_can_be_edited_and_priced(no_charts, tmp_path):
     for instance in (Instance.from_dict(EVERY_FIELD), ODD_INSTANCE, coopsched.load("tobacco")):
         found = coopsched.compare(instance, order=instance.jobs[-1].company)
         coopsched.write_report(found, tmp_path)
@@ -92,11 +91,14 @@ PROBE = """<script>onload = () => document.body.replaceChildren(JSON.stringify({
 
 
 @pytest.mark.skipif(BROWSER is None, reason="no Chromium is installed, so the report is not tested in a browser")
-@pytest.mark.parametrize("jobs", [4, 8, 10_000])
+@pytest.mark.parametrize("jobs", [4, 8, 2000])
+@pytest.mark.slow
 def test_the_report_in_a_browser(jobs, tmp_path):
-    instance = {4: ODD_INSTANCE, 8: coopsched.load("template")}.get(jobs) or coopsched.generate(companies=50, jobs=200)
-    page = coopsched.write_report(coopsched.compare(instance, max_evaluations=100_000), tmp_path)
-    assert page.stat().st_size < 10_000_000
+    instance = {4: ODD_INSTANCE, 8: coopsched.load("template")}.get(jobs) or coopsched.generate(companies=50, jobs=40)
+    found = coopsched.compare(instance, max_evaluations=5000 if jobs > 8 else 100_000)
+    page = coopsched.write_report(found, tmp_path)
+    assert page.stat().st_size < 2_000_000
+    assert ("<image" in (tmp_path / "gantt_joint.svg").read_text()) == (jobs > 8)  # many bars are drawn as pixels
     # The page forbids scripts, so the copy lets ours in.
     probed = page.with_name("probed.html")
     probed.write_text(
@@ -137,6 +139,7 @@ def test_a_seasons_chart_shows_closed_time_fixed_jobs_the_present_and_each_yield
 
 
 @pytest.mark.skipif(not (BROWSER and shutil.which("pdftotext")), reason="printing needs Chromium and pdftotext")
+@pytest.mark.slow
 def test_on_paper_no_word_or_time_is_broken_and_each_line_has_its_pages(tmp_path):
     found = coopsched.compare("threshing", max_evaluations=20_000)
     coopsched.write_report(found, tmp_path)

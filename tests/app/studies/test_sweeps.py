@@ -1,86 +1,83 @@
-import json
+import csv
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from tiny import close
+from tiny import SHARED, close, needs_shared
 
 import coopsched
-from coopsched import InputError, InputWarning
-from coopsched.studies.digests import method_digest
+from coopsched import InputError, Instance, Job, Line
+from coopsched.evaluation.work import WorkModel
+from coopsched.solving.cluster import DaskPool
 
+THESIS = ["setup=3,7,15", "lines.Subcontractor.cost=20,35", "penalty=8,16,24"]
 SEASONS = [coopsched.generate(jobs=4, seed=seed) for seed in (1, 2)]
-QUICK = {"seeds": 2, "max_evaluations": 3000}
 
 
-def test_methods_by_name_are_summed_up_over_all_instances():
-    found = coopsched.gaps(SEASONS, {"rule": "dispatch", "small GA": coopsched.Genetic(population=4)}, **QUICK)
-    assert [(one.method, one.instances, one.runs) for one in found.overall] == [("rule", 2, 4), ("small GA", 2, 4)]
-    gaps = [row.gap for row in found.rows if row.method == "rule"]
-    rule = found.overall[0]
-    assert (rule.mean_gap, rule.worst_gap, rule.reached) == close((np.mean(gaps), max(gaps), gaps.count(0)))
+@needs_shared
+def test_the_sweep_of_the_thesis_starts_no_cluster(monkeypatch):
+    monkeypatch.delattr(DaskPool, "_start")
+    monkeypatch.setattr("coopsched.studies.runs.WORK", WorkModel(starting_workers=6e9))  # whatever the machine's speed
+    ours = {tuple(record.values())[1:4]: record for record in coopsched.sweep("tobacco", THESIS, workers=2).tidy()}
+    for row in csv.DictReader((SHARED / "thesis/table11.csv").read_text().splitlines()):
+        record = ours.pop(tuple(int(row[key]) for key in ("setup", "sub_cost", "penalty")))
+        figures = [
+            record[key] for key in ("sequential:A", "sequential:B", "joint_total", "joint_low:A", "joint_high:A")
+        ]
+        assert figures == close([float(value) for value in list(row.values())[3:8]])
+    assert not ours
 
 
-def test_known_values_take_the_place_of_the_proof(tmp_path):
-    first, second = (one.name for one in SEASONS)
-    best = coopsched.solve(SEASONS[0]).profit
-    (tmp_path / "known.csv").write_text(
-        f"Instance;Profit;source\nother;1;x\n{first};{best + 100};y\n".replace(".", ",")
-    )
-    with pytest.warns(InputWarning, match=f"no known value for '{second}'"):
-        found = coopsched.gaps(SEASONS, "dispatch", optima=tmp_path / "known.csv", **QUICK)
-    assert [(row.reference_kind, row.reference) for row in found.rows[:1]] == [("known", close(best + 100))]
-    assert found.rows[-1].reference_kind == "optimum"
-    assert coopsched.gaps(SEASONS[0], "dp", optima={first: best}, **QUICK).rows[0].reference_kind == "optimum"
-    for value, cause in ((best - 1, "gap is negative"), (best + 1, "no plan earns more than")):
-        with pytest.warns(InputWarning, match=cause):
-            assert coopsched.gaps(SEASONS[0], "dp", optima={first: value}, **QUICK).rows[0].reference_kind == "known"
+def test_order_and_eligibility_are_factors():
+    found = coopsched.sweep("tobacco", ["order=A+B,B+A", "jobs.1.lines=A,A+Subcontractor"])
+    assert [row["sequential"]["order"] for row in found.rows] == [["A", "B"]] * 2 + [["B", "A"]] * 2
+    assert ["1" in row["sequential"]["plan"]["Subcontractor"] for row in found.rows[:2]] == [False, True]
+    assert found.rows[3]["sequential"]["profits"] == close({"B": 1217.6, "A": 1012})
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"),
+    "factor", ["jobs.*.due", "jobs.1.durations.A", "setups.V1.V4", "initial_setups.V1", "yield.1.from", "handover"]
+)
+def test_any_number_is_a_factor(factor):
+    low, high = coopsched.sweep("tobacco", {factor: [1, 19]}).tidy()
+    assert low["sequential_total"] != high["sequential_total"]
+
+
+@pytest.mark.parametrize(("run", "key", "value"), [("game", "tie_sensitive", True), ("share", "fee_low", close(180.8))])
+def test_games_and_shares_are_swept(run, key, value, tmp_path):
+    assert coopsched.sweep("tobacco", {"setup": [7, 9]}, run=run, out=tmp_path).tidy()[0][key] == value
+
+
+@pytest.mark.parametrize("vary", ["setp=1", "setup=-1,2", "setup", "jobs.1.dew=3", "order=A+Z", "yield.9.rate=1"])
+def test_a_bad_place_or_value_is_refused_before_any_run(vary):
+    with pytest.raises(InputError):
+        coopsched.sweep("tobacco", vary)
+
+
+@pytest.mark.parametrize(
+    "factor",
     [
-        ("instance,optimum\na,1\n", "no column 'profit'"),
-        ("instance,profit\na,lots\n", r"row 2, column B \(profit\): must be a number"),
-        ("instance,profit\na,1\na,2\n", "row 3.*stands twice"),
-        ("instance,profit\na,1\n", "it names 'a', but the study has 'tobacco'"),
-        ("", "there is no table"),
+        "booking=blocks,slots",
+        "anticipatory_setups=yes,no",
+        "lines.S.opening_hours=daily,daily 12-22",
+        "lines.*.closures.0.to=2,30",
+        "lines.S.setup_cost=0,5",
+        "lines.S.setup_factor=1,2",
+        "jobs.b.salvage=-99,99",
+        "jobs.a.latest_end=1,99",
+        "jobs.c.fixed_start=40,50",
+        "jobs.c.fixed_line=S,7",
     ],
 )
-def test_a_bad_table_of_known_values_is_refused(text, cause, tmp_path):
-    (tmp_path / "known.csv").write_text(text)
-    with pytest.raises(InputError, match=cause):
-        coopsched.gaps("tobacco", optima=tmp_path / "known.csv")
-
-
-def test_runs_of_other_settings_are_done_again_and_kept(tmp_path, monkeypatch):
-    monkeypatch.setattr("coopsched.commands.studying.write_report", lambda *_, **__: None)
-
-    def study():
-        return coopsched.gaps(SEASONS[0], "dispatch,anneal", reference_time=0, out=tmp_path, **QUICK)
-
-    study()
-    again = study()
-    assert (again.reused, again.warnings) == (4, ())
-    for path in tmp_path.glob("runs/*.json"):
-        saved = json.loads(path.read_text())
-        if "anneal" in saved["settings"]:
-            saved["settings"]["anneal"]["since_removed"] = 1
-            path.write_text(json.dumps(saved))
-    with pytest.warns(InputWarning, match="other settings.*: 2"):
-        assert study().reused == 2
-    assert len(list(tmp_path.glob("runs/superseded/*.json"))) == 2
-    assert all("settings" in json.loads(path.read_text()) for path in tmp_path.glob("runs/*.json"))
-    for path in tmp_path.glob("runs/*.json"):
-        path.write_text(json.dumps(json.loads(path.read_text()) | {"coopsched": "0.0.1"}))
-    with pytest.warns(InputWarning, match="another version.*: 4"):
-        assert study().reused == 4
-
-
-def test_a_runs_key_does_not_rest_on_the_module_of_a_built_in_class(monkeypatch):
-    before = method_digest(coopsched.Genetic(population=5))
-    monkeypatch.setattr(coopsched.Genetic, "__module__", "coopsched.elsewhere")
-    assert method_digest(coopsched.Genetic(population=5)) == before != method_digest(coopsched.Genetic(population=6))
+def test_every_term_of_a_season_can_be_swept(factor):
+    jobs = [Job("a", "A", duration=2, release=9, due=0), Job("b", "B", duration=2, due=0)]
+    jobs.append(Job("c", "B", duration=1, due=0, fixed_line="S", fixed_start=40, lines=["S", "7"]))
+    lines = [Line("S", closures=[{"from": 1, "to": 2}], last_family="X"), Line("7", cost=500)]
+    instance = Instance(
+        lines=lines, jobs=jobs, price=20, penalty=1, setup=1, season_start="2026-08-03", time_unit="hours"
+    )
+    one, other = (row["sequential"]["profit"] for row in coopsched.sweep(instance, [factor]).rows)
+    assert one != other
 
 
 def test_options_are_factors():
