@@ -47,12 +47,11 @@ def price_words(game: Game) -> Iterator[str]:
     """The losses at the worst and the best equilibrium as ratios."""
     if game.price_of_anarchy is None or game.price_of_stability is None:
         return
-    among = "" if game.complete else "Among the equilibria found, "
     prices = f"price of anarchy is {game.price_of_anarchy:.3f}, and that of stability {game.price_of_stability:.3f}"
-    words = (
-        f"{among}{'the' if among else 'The'} {prices}: the total of {_best_words(game)} against the worst and the best."
-    )
-    yield words if game.complete else f"{words} Those not found may be worse, or better."
+    if game.complete:
+        yield f"Against {_best_words(game)}, the {prices}."
+    else:
+        yield f"Against {_best_words(game)}, the {prices} so far. Equilibria not found may be worse, or better."
 
 
 def against_joint_plan(game: Game, money: Money) -> Iterator[Part]:
@@ -76,7 +75,7 @@ def against_joint_plan(game: Game, money: Money) -> Iterator[Part]:
         if play.charges:
             rows.append(["The toll", "", *map(money.cell, (play.charges, 0.0, -play.charges))])
         rows.append(["Total", "", *map(money.cell, (play.welfare, joint.profit, play.loss))])
-        header = ["Company", "Would send", "Earns", "In the joint plan", "Less by"]
+        header = ["Company", "Would send", "Earns", "In the joint plan", "Loses"]
         yield Table("own_choices", "If each company chose for itself", header, rows)
     if game.temptations is not None:
         tempted = sorted((pair for pair in game.temptations.items() if pair[1].gain), key=lambda pair: -pair[1].gain)

@@ -34,6 +34,7 @@ class ExtremesSearch:
         self.supports: set[object] = set()
         self.starts = 0
         self.latest_success = 0
+        self.last_reached: Mixture | None = None
         for play in known:
             self._note(play)
 
@@ -89,12 +90,14 @@ class ExtremesSearch:
             return
         reached = search.best.mixture if work else search.current
         game = RestrictedGame(self.oracle, self._mixed_with(reached.likeliest), self.rng, stays_near=True)
+        self.last_reached = reached
         if not game.mixture.is_pure and game.solve():
             self._note(game.equilibrium(MOST_GROWTH))
 
     def _mixed_with(self, cell: Cell) -> Mixture:
-        """A random mix of a cell and a known equilibrium, often the worst, in which only a few players mix."""
-        known = self._known(0 if self.rng.integers(2) else None)
+        """A random mix, by only a few players, of a cell and the worst equilibrium, any one, or the last play."""
+        others = [self._known(0), self._known(), self.last_reached or self._known()]
+        known = others[self.rng.integers(len(others))]
         options = [list(dict.fromkeys([*part, choice])) for part, choice in zip(known.parts, cell, strict=True)]
         parts: list[dict[Choice, float]] = [{choice: 1.0} for choice in known.likeliest]
         mixing = [player for player in self.rng.permutation(len(cell)).tolist() if len(options[player]) > 1]

@@ -63,7 +63,7 @@ def test_the_extremes_hold_a_mixed_equilibrium_that_is_worse_than_every_pure_one
     assert coopsched.game(payoffs).price_of_anarchy == 1
     game = coopsched.game(payoffs, seek="extremes")
     assert (game.price_of_anarchy, game.equilibria[-1].welfare) == close((4, 0.75))
-    assert "Those not found may be worse" in str(describe(game).parts)
+    assert "Equilibria not found may be worse" in str(describe(game).parts)
 
 
 def test_the_floor_is_the_worst_equilibrium_then_the_worst_correlated_one_then_what_all_earn_alone():
