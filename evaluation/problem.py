@@ -121,7 +121,7 @@ class Problem:
 
     @cached_property
     def identical(self) -> list[int]:
-        """For each line, the first that no plan can tell from it."""
+        """The first line that no plan can tell from each line."""
         return identical_lines(self.shop)
 
     @cached_property

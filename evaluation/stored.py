@@ -1,4 +1,4 @@
-"""From the plain data of `to_dict()` back to a record's fields."""
+"""Reading the plain data of `to_dict()` back into a record's fields."""
 
 from collections.abc import Mapping
 from dataclasses import MISSING, fields

@@ -1,4 +1,4 @@
-"""From files to text and JSON, and from data to JSON."""
+"""Reading files as text and JSON, and writing data as JSON."""
 
 import codecs
 import json

@@ -1,4 +1,4 @@
-"""From format 1 to format 2, with every value kept.
+"""Rewriting an instance of format 1 as format 2, with every value kept.
 
 In format 1, a date alone was always 00:00, and each span of opening hours counted from the morning of its day.
 """

@@ -50,7 +50,7 @@ def expected_load(duration: float, setup: float, chance: float) -> float:
 
 
 def least_ends(shop: Shop, line: int, jobs: Ints) -> Floats:
-    """For each subset of the jobs, as a bit mask, a time before which the line cannot be done with it."""
+    """Return a time before which the line cannot be done with each subset of the jobs, by its bit mask."""
     ends = np.array([shop.lines[line]["ready"]])
     for job in jobs:
         ends = np.concatenate([ends, ends + shop.durations[job, shop.lines[line]["pace"]]])

@@ -14,7 +14,7 @@ from coopsched.evaluation.rule.timeline import only_times_count, reservations_on
 
 
 def waiting_pays_until(shop: Shop, line: int, jobs: Ints) -> Floats:
-    """For each job, the last time at which its yield may gain by a later start on the line, or minus infinity."""
+    """Return the last time at which each job's yield may gain by a later start on the line, or minus infinity."""
     record = shop.jobs[jobs]
     steps = shop.yield_steps
     firsts = shop.step_at[:, 0]

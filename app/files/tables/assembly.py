@@ -1,4 +1,4 @@
-"""From the rows of a season's tables to an instance's plain data, with the place of every value."""
+"""Joining the rows of a season's tables into an instance's plain data, with the place of every value."""
 
 from collections import Counter
 from collections.abc import Iterator

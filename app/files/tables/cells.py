@@ -1,4 +1,4 @@
-"""From cells to plain values. A cell that cannot be read becomes a fault for the validator to report."""
+"""Reading cells as plain values. A cell that cannot be read becomes a fault for the validator to report."""
 
 from collections.abc import Callable
 from datetime import date, time, timedelta

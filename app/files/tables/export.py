@@ -1,4 +1,4 @@
-"""From an instance to its tables, with nothing lost."""
+"""Turning an instance into its tables, with nothing lost."""
 
 from collections.abc import Iterator
 from typing import Any

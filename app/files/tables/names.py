@@ -78,7 +78,7 @@ def _forms(name: str) -> Iterator[str]:
 
 
 def longer_forms(names: Collection[str], others: Collection[str]) -> Iterator[tuple[str, str]]:
-    """Each of some names that is one of the others with words added or left out, as `Hill Farms` is to `Hill`."""
+    """Pair each name with one of the `others` that differs by added or missing words, as `Hill Farms` and `Hill`."""
     words = {name: set(words_of(name)) for name in (*names, *others)}
     for name in names:
         for other in others:

@@ -1,4 +1,4 @@
-"""From a file or a folder to its tables and settings, and from those to a checked instance."""
+"""The steps that read a file or a folder of tables as a checked instance."""
 
 from collections.abc import Mapping
 from contextlib import suppress

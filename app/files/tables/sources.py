@@ -1,4 +1,4 @@
-"""Which sheet or file holds which table. Any other must surely be none of them."""
+"""Finding which sheet or file holds which table. Any other must surely be none of them."""
 
 from pathlib import Path
 
