@@ -28,11 +28,11 @@ class TurnBound:
     Attributes
     ----------
     profit
-        What it earns.
+        What the company earns in the plan.
     bound
-        It cannot earn more. None if no bound is known.
+        The most that the company could earn. None if no bound is known.
     gap
-        As in a `Result`.
+        How far the company's profit lies below its bound, as a fraction. None if no bound is known.
     """
 
     profit: float
@@ -47,25 +47,25 @@ class Verification(Answer):
     Attributes
     ----------
     regime
-        In which the plan is priced.
+        The regime in which the plan is priced.
     profit
-        Of the plan. None if some company cannot work alone.
+        The plan's total profit. None if some company cannot work alone.
     bound
         No plan earns more. None if the regime allows no bound here.
     gap
-        As in a `Result`.
+        How far the profit lies below the bound, as a fraction. None if there is no bound.
     proven
-        The plan is optimal.
+        Whether the plan is proven optimal.
     improved
-        `best` is better than the plan.
+        Whether `best` is better than the plan.
     turns
-        By company, in the regimes where each plans for itself.
+        Each company's profit and bound, in the regimes where each plans for itself.
     best
         The best plan known.
     seconds
         The time taken, without loading and compiling.
     instance
-        What was solved. It is not in `to_dict()`.
+        The instance that was solved, which `to_dict()` leaves out.
     """
 
     _in_repr = ("regime", "profit", "bound", "gap", "proven")
@@ -85,9 +85,11 @@ class Verification(Answer):
 def verify_plan(
     situation: Situation, regime: Regime, plan: Plan | None, workers: int, budget: Budget, seed: int
 ) -> Verification:
-    """The plan's turns and the regime's are often the same subproblems, so they share a cache."""
+    """Bound a plan's profit in a regime, and each company's part of it. Without a plan, search for one first."""
+    # The plan's turns and the regime's are often the same subproblems, so they share a cache.
     solver = NamedSolver("verify", Portfolio(Goal.BOUND, workers))
-    cache, tolerance = SolveCache(situation.problem, one_by_one(solver, seed)), situation.problem.tolerance
+    cache = SolveCache(situation.problem, one_by_one(solver, seed))
+    tolerance = situation.problem.tolerance
     given: list[Turn] = []
     answers: list[Solution] = []
     if plan is not None and not regime.plans_as_one:
@@ -98,8 +100,10 @@ def verify_plan(
     solved = take_turns(situation, regime, cache, budget, plan)
     best = result_of(situation, regime, solved, budget, seed)
     if plan is None:
-        given, answers = solved, [turn.solution for turn in solved]
-    profit, bound = best.profit if plan is None else priced_result(situation, regime, plan).profit, best.bound
+        given = solved
+        answers = [turn.solution for turn in solved]
+    profit = best.profit if plan is None else priced_result(situation, regime, plan).profit
+    bound = best.bound
     if profit is None or bound is None or profit > bound + tolerance:
         bound = None  # a leader who gives way can raise the total above the sequential regime's
     gap = None if bound is None or profit is None else relative_gap(bound, profit, tolerance)
@@ -112,7 +116,8 @@ def verify_plan(
         )
         proven = not improved and all(answer.proven for answer in answers)
     else:
-        improved, proven = (best.profit or 0.0) > (profit or 0.0) + tolerance, gap == 0
+        improved = (best.profit or 0.0) > (profit or 0.0) + tolerance
+        proven = gap == 0
     names = [situation.resolved.companies[group[0]] for group in regime.groups(situation)]
     turns = {
         name: _turn_bound(turn.solution.profit, answer.bound, tolerance)
@@ -133,11 +138,13 @@ def verify_plan(
 
 
 def _as_given(problem: Problem, budget: Budget, seed: int, start: Plan | None) -> Solution:
+    """Return the start as the solution, so that a given plan can be taken turn by turn."""
     plan = start or [[] for _ in range(problem.line_count)]
     return Solution(plan, problem.profit(plan), "given", StopReason.DONE).with_fixed_jobs(problem)
 
 
 def _outdone(problem: Problem, plan: Plan, other: Plan) -> bool:
+    """Return whether the other plan is clearly the better one by the tie rule."""
     ranking = tie_rule(problem)
     leads = scores_of(problem, ranking, other) - scores_of(problem, ranking, plan)
     clear = np.flatnonzero(np.abs(leads) > ranking.tolerances)

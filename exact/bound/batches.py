@@ -19,7 +19,7 @@ CHANGE = np.dtype([("row", "i8"), ("cost", "f8")])
 
 @by_reference
 class Batches(NamedTuple):
-    """The setup within a family counts as part of the job before it.
+    """A line's jobs and changes of family, block by block. A setup within a family counts as part of the job before.
 
     A path's states lie in rows of cells, and a row is known by the place of its cell 0. The first rows are for being
     set up for each family, and for any family. The others are for having ended a job.
@@ -28,37 +28,37 @@ class Batches(NamedTuple):
     lanes: int
     blocks: int
     row_length: int
-    """Of a family's row, which reaches past the horizon."""
+    """The cells of a family's row, which reaches past the horizon."""
     states: int
     jobs: Ints
     lengths: Ints
     releases: Ints
     rows: Ints
-    """By job. Those of a family that is not ordered have one."""
+    """The row for having ended each job. The jobs of a family that is not ordered share one."""
     last_rows: Ints
-    """Those of them that reach the horizon."""
+    """The jobs' rows that reach the horizon."""
     first_job: Ints
     ordered: Bools
-    """By family: the order within its batches is restricted."""
+    """Whether the order within each family's batches is restricted."""
     batch_costs: Floats
-    """By family: of the setup within it."""
+    """The cost of a setup within each family."""
     kinds: Ints
-    """By family, and then for the line as it stands at first. Those of one kind have the same changes."""
+    """The kind of each family, and then of the line's first state. States of one kind have the same changes."""
     first_change: Ints
-    """By kind."""
+    """Where each kind's changes begin."""
     changes: Array
     """A CHANGE for each way to another batch. Its row is moved along by the setup."""
     first_entry: Ints
-    """By block and family, flat."""
+    """Where the entries of each block and family begin, as a flat array."""
     entry_job: Ints
     profits: Array
-    """Entries x lanes, in single precision and rounded up."""
+    """The job's worth for each entry and lane, in single precision and rounded up."""
     may_go_back: Array
-    """The same: 1 if a job that ends then may be followed by an earlier one of its family."""
+    """For each entry and lane, 1 if the job that ends then may be followed by an earlier one of its family."""
 
     @property
     def maxima(self) -> int:
-        """That a round takes, at most."""
+        """The most maxima that a round takes on this line."""
         by_block = 2 * len(self.ordered) + len(self.changes)
         return len(self.jobs) + len(self.entry_job) + len(self.may_go_back) + self.blocks * by_block
 
@@ -69,50 +69,76 @@ class Windows(NamedTuple):
 
     stops: Ints
     places: Ints
-    """By job: where its cell 0 would lie."""
+    """Where each job's cell 0 would lie."""
     worths: Floats
-    """The most that the job earns if it starts then or later."""
+    """The most that a job earns if it starts in a cell or later."""
     inverted: Bools
-    """An earlier job of its family may follow it."""
+    """Whether a job that starts in a cell may be followed by an earlier job of its family."""
 
 
 def batches_of(grid: Grid, windows: Windows, may_order: Bools, strict: bool, tolerance: float) -> Batches:
-    """No set of jobs earns over a hundredth of the tolerance more in an order that they rule out.
+    """Lay out a grid for the recursion over batches.
 
-    `strict` ones rule out a little more, for several times the work.
+    No set of jobs earns over a hundredth of the tolerance more in an order that is ruled out. `strict` batches rule out
+    a little more, for several times the work.
     """
-    sizes, families, within = np.diff(grid.first_job), len(grid.first_job) - 1, grid.setups[:-1].min(axis=1)
+    sizes = np.diff(grid.first_job)
+    families = len(grid.first_job) - 1
+    within = grid.setups[:-1].min(axis=1)
     lengths = np.where(grid.lengths > 0, grid.lengths + np.repeat(within, sizes), LANES)
-    waits, lanes = grid.setups - np.append(within, 0)[:, None], min(LANES, int(lengths.min()))
+    waits = grid.setups - np.append(within, 0)[:, None]
+    lanes = min(LANES, int(lengths.min()))
     # A setup within a family that is longer than one out of it counts as a change of family.
-    stays, blocks = waits.diagonal() == 0, -(-grid.cells // lanes)
-    ordered, tie = stays & may_order, tolerance / (50 * float((sizes**2).sum()))
-    _find_inversions(
-        windows, grid.first_job, grid.releases, lengths, lanes, tie, 1.0 if strict else MOST_INVERTED, ordered
-    )
+    stays = waits.diagonal() == 0
+    blocks = -(-grid.cells // lanes)
+    ordered = stays & may_order
+    tie = tolerance / (50 * float((sizes**2).sum()))
+    most_inverted = 1.0 if strict else MOST_INVERTED
+    _find_inversions(windows, grid.first_job, grid.releases, lengths, lanes, tie, most_inverted, ordered)
 
-    own_row, used = np.repeat(ordered, sizes), windows.stops > grid.releases
+    own_row = np.repeat(ordered, sizes)
+    used = windows.stops > grid.releases
     firsts = grid.releases // lanes
     stops = np.where(used, np.minimum((windows.stops - 1 + own_row * lengths) // lanes + 1, blocks), firsts)
     row_length = (blocks + 1) * lanes + int(max(lengths.max(), waits.max()))
     spans = own_row * used * (np.where(stops < blocks, stops * lanes + lengths, row_length) - firsts * lanes)
-    family_rows, shared = (families + 1 + np.arange(families)) * row_length, (2 * families + 1) * row_length
+    family_rows = (families + 1 + np.arange(families)) * row_length
+    shared = (2 * families + 1) * row_length
     rows = np.where(own_row & used, shared + spans.cumsum() - spans - firsts * lanes, np.repeat(family_rows, sizes))
     entries = int((stops - firsts).sum())
     strict |= bool(2 * families**2 * blocks <= entries * (1 + ordered.any()))  # where that costs little
+    kinds, first_change, changes = _changes(waits, grid.costs, row_length, strict)
     batches = Batches(
-        *(lanes, blocks, row_length, shared + int(spans.sum()), grid.jobs, lengths, grid.releases, rows),
-        *(np.unique(rows[~own_row | (stops == blocks)]), grid.first_job, ordered),
-        *(np.where(stays, grid.costs.diagonal(), -NEVER), *_changes(waits, grid.costs, row_length, strict)),
-        *(np.zeros(blocks * families + 1, np.uint32), np.empty(entries, np.uint32)),
-        *(padded((entries, LANES), np.float32), padded((entries * ordered.any(), LANES), np.uint8)),
+        lanes=lanes,
+        blocks=blocks,
+        row_length=row_length,
+        states=shared + int(spans.sum()),
+        jobs=grid.jobs,
+        lengths=lengths,
+        releases=grid.releases,
+        rows=rows,
+        last_rows=np.unique(rows[~own_row | (stops == blocks)]),
+        first_job=grid.first_job,
+        ordered=ordered,
+        batch_costs=np.where(stays, grid.costs.diagonal(), -NEVER),
+        kinds=kinds,
+        first_change=first_change,
+        changes=changes,
+        first_entry=np.zeros(blocks * families + 1, np.uint32),
+        entry_job=np.empty(entries, np.uint32),
+        profits=padded((entries, LANES), np.float32),
+        may_go_back=padded((entries if ordered.any() else 0, LANES), np.uint8),
     )
     _fill_entries(windows, firsts, stops, batches)
     return batches
 
 
 def _changes(waits: Ints, costs: Floats, row_length: int, strict: bool) -> tuple[Ints, Ints, Array]:
-    """Unless `strict`, those behind a longest setup share one way, to any family, at the least of their costs."""
+    """Return the `kinds`, `first_change` and `changes` of some batches.
+
+    Unless `strict`, the changes that take a family's longest setup share one way to any family, at the least of their
+    costs.
+    """
     count = waits.shape[1]
     own = np.eye(count + 1, count, dtype=bool)
     longest = np.where(own | strict, -1, waits).max(axis=1, keepdims=True)
@@ -126,21 +152,25 @@ def _changes(waits: Ints, costs: Floats, row_length: int, strict: bool) -> tuple
     )
     rows, targets = np.nonzero(waits[firsts] >= 0)
     changes = np.empty(len(rows), CHANGE)
-    changes["row"], changes["cost"] = targets * row_length + waits[firsts[rows], targets], costs[firsts[rows], targets]
+    changes["row"] = targets * row_length + waits[firsts[rows], targets]
+    changes["cost"] = costs[firsts[rows], targets]
     return kinds, np.searchsorted(rows, np.arange(len(firsts) + 1)), changes
 
 
 @step
 def _invert(windows: Windows, job: int, other: int, releases: Ints, lengths: Ints, lanes: int, tie: float) -> None:
     """Note the starts of a job after which an earlier one may follow, and going first would lose or is not possible."""
-    worths, own, others = windows.worths, windows.places[job], windows.places[other]
+    worths = windows.worths
+    own = windows.places[job]
+    others = windows.places[other]
     # If the other is released in a later block than the job ends, a path gets there by waiting.
     first = max(releases[job], releases[other] // lanes * lanes - lengths[job])
     stop = min(windows.stops[job], windows.stops[other] - lengths[job])
     low = min(max(first, releases[other]), stop)
     high = max(low, min(stop, windows.stops[job] - lengths[other]))
     if first < stop:
-        windows.inverted[own + first : own + low], windows.inverted[own + high : own + stop] = True, True
+        windows.inverted[own + first : own + low] = True
+        windows.inverted[own + high : own + stop] = True
         for start in range(low, high):
             # NaN or infinite if the other cannot follow
             gain = worths[uint32(others + start)] - worths[uint32(others + start + lengths[job])]
@@ -161,34 +191,40 @@ def _find_inversions(
 ) -> None:
     """Fill the windows' `inverted`, and clear `ordered` for families in which over `most` of the starts are."""
     for family in range(len(ordered)):
-        low, inverted, cells = first_job[family], 0, 0
+        low = first_job[family]
+        inverted = 0
+        cells = 0
         for job in range(low + 1, first_job[family + 1] if ordered[family] else low):
             for other in range(low, job):
                 if windows.stops[other] > releases[other]:
                     _invert(windows, job, other, releases, lengths, lanes, tie)
             for start in range(releases[job], windows.stops[job]):
-                inverted, cells = inverted + windows.inverted[windows.places[job] + start], cells + 1
+                inverted += windows.inverted[windows.places[job] + start]
+                cells += 1
         ordered[family] &= inverted <= most * cells
 
 
 @kernel
 def _fill_entries(windows: Windows, firsts: Ints, stops: Ints, batches: Batches) -> None:
-    """Fill what the batches hold by entry. Each job has the blocks from its first to its stop."""
-    entry, families = 0, len(batches.ordered)
+    """Fill the batches' arrays of entries. Each job has the blocks from its first up to its stop."""
+    entry = 0
+    families = len(batches.ordered)
     for block in range(batches.blocks):
         for family in range(families):
             for job in range(batches.first_job[family], batches.first_job[family + 1]):
                 if not firsts[uint32(job)] <= block < stops[uint32(job)]:
                     continue
-                place, first, stop = windows.places[job], batches.releases[job], windows.stops[job]
+                place = windows.places[job]
+                first = batches.releases[job]
+                stop = windows.stops[job]
                 for lane in range(LANES):
                     cell = block * batches.lanes + lane
                     profit = max(windows.worths[uint32(place + cell)], NEVER) if first <= cell < stop else NEVER
                     rounded = np.float32(profit)
-                    batches.profits[entry, lane] = rounded + (
-                        abs(rounded) * 1.2e-7 + 1e-37 if rounded < profit else 0.0
-                    )
+                    step_up = abs(rounded) * 1.2e-7 + 1e-37 if rounded < profit else 0.0
+                    batches.profits[entry, lane] = rounded + step_up
                     if batches.ordered[family] and first <= cell - batches.lengths[job] < stop:
                         batches.may_go_back[entry, lane] = windows.inverted[place + cell - batches.lengths[job]]
-                batches.entry_job[entry], entry = job, entry + 1
+                batches.entry_job[entry] = job
+                entry += 1
             batches.first_entry[block * families + family + 1] = entry

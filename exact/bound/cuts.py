@@ -11,14 +11,20 @@ from coopsched.exact.bound.batches import Batches
 from coopsched.exact.bound.paths import Paths
 
 CUT = np.dtype([("job", "i8"), ("begins", "f8"), ("ends", "f8")])  # in the grid's time, so that it outlasts a grid
-PRICED_CUT = np.dtype([*CUT.descr, ("multiplier", "f8")])  # with the problem's job, and in open time
+CHARGED_CUT = np.dtype([*CUT.descr, ("multiplier", "f8")])  # with the problem's job, and in open time
 TERM = np.dtype([("before", "u4"), ("event", "u4"), ("cut", "u4"), ("sign", "i4")])  # counts an event before a block
 _SEARCH = np.dtype([(name, "f8") for name in ("runs", "least", "since", "runs_since", "excess", "begins", "ends")])
 
 
 def terms_of(cuts: Array, batches: Batches, cell: float) -> Array:
-    """The job's starts in the period, less the batches begun before its end, plus those that end too soon for it."""
-    jobs, count, families = cuts["job"], len(batches.jobs), len(batches.ordered)
+    """Return the cuts' TERMs on a grid, in order of time.
+
+    A cut counts its job's starts in the period, less the batches begun before the period's end, plus those that end too
+    soon to hold such a start.
+    """
+    jobs = cuts["job"]
+    count = len(batches.jobs)
+    families = len(batches.ordered)
     family = np.searchsorted(batches.first_job, jobs, side="right") - 1
     first, stop = (np.rint(cuts[edge] / (cell * batches.lanes)) for edge in ("begins", "ends"))
     stop = np.maximum(stop, first + 1)
@@ -27,17 +33,18 @@ def terms_of(cuts: Array, batches: Batches, cell: float) -> Array:
     soonest = np.minimum(first + batches.lengths[jobs] // batches.lanes, stop + _fewest_blocks(batches)[family])
     terms["before"] = np.minimum([stop, first, stop, soonest], batches.blocks)
     terms["event"] = jobs, jobs, count + family, count + families + family
-    terms["cut"], terms["sign"] = np.arange(len(cuts)), np.array([[1], [-1], [-1], [1]])
+    terms["cut"] = np.arange(len(cuts))
+    terms["sign"] = np.array([[1], [-1], [-1], [1]])
     return terms.ravel()[np.argsort(terms["before"].ravel(), kind="stable")]
 
 
 def _fewest_blocks(batches: Batches) -> Ints:
-    """By family: that a batch lasts."""
+    """Return the fewest blocks that a batch of each family lasts."""
     return np.minimum.reduceat(batches.lengths, batches.first_job[:-1]) // batches.lanes
 
 
 def broken_cuts(batches: Batches, paths: Paths, cell: float, least: float) -> Array:
-    """For each job the one that the paths just followed break the most, if by more than `least`."""
+    """Return each job's cut that the paths just followed break the most, if they do so by more than `least`."""
     search = np.zeros(len(batches.jobs), _SEARCH)
     before = paths.batches_before[: 2 * len(batches.ordered) * (batches.blocks + 1)].reshape(batches.blocks + 1, -1)
     _find_periods(batches, _fewest_blocks(batches), paths.runs, before, search)
@@ -51,7 +58,7 @@ def broken_cuts(batches: Batches, paths: Paths, cell: float, least: float) -> Ar
 
 @kernel
 def _find_periods(batches: Batches, fewest: Ints, runs: Floats, batches_before: Floats, search: Array) -> None:
-    """Fill `search`, by job. For each end of a period, the best beginning is the least so far."""
+    """Fill `search` with each job's most broken period. For each end, the best beginning is the least so far."""
     families = len(batches.ordered)
     for block in range(batches.blocks):
         for family in range(families):
@@ -60,30 +67,35 @@ def _find_periods(batches: Batches, fewest: Ints, runs: Floats, batches_before: 
                 if not runs[uint32(entry)]:
                     continue
                 job = batches.entry_job[entry]
-                own, lag = search[job], batches.lengths[job] // batches.lanes
+                own = search[job]
+                lag = batches.lengths[job] // batches.lanes
                 before = own["runs"] - batches_before[min(block + lag, batches.blocks), families + family]
                 if before <= own["least"]:
-                    own["least"], own["since"], own["runs_since"] = before, block, 0.0
+                    own["least"] = before
+                    own["since"] = block
+                    own["runs_since"] = 0.0
                 own["runs"] += runs[entry]
                 own["runs_since"] += runs[entry]
                 soonest = min(int64(own["since"]) + lag, block + 1 + fewest[family], batches.blocks)
                 met = batches_before[block + 1, family] - batches_before[soonest, families + family]
                 excess = own["runs_since"] - met
                 if excess > own["excess"]:
-                    own["excess"], own["begins"], own["ends"] = excess, own["since"], block + 1
+                    own["excess"] = excess
+                    own["begins"] = own["since"]
+                    own["ends"] = block + 1
 
 
 def charges_by_end(cuts: Array, jobs: Ints, first_job: Ints, lengths: Ints, times: Floats) -> Floats:
-    """What some PRICED_CUTs come to on another grid of the line, whose cells begin at these open times.
+    """Return what some CHARGED_CUTs come to on another grid of the line, whose cells begin at these open times.
 
-    By job and the cell in which it ends: what it pays, what a batch gets that it begins, and pays that it ends.
+    For each job and cell in which it ends, there are three amounts: what the job pays, what a batch gets that begins
+    with it, and what a batch pays that ends with it.
     """
-    families, cells = np.repeat(np.arange(len(first_job) - 1), np.diff(first_job)), len(times) + int(lengths.max())
+    families = np.repeat(np.arange(len(first_job) - 1), np.diff(first_job))
+    cells = len(times) + int(lengths.max())
     order = np.argsort(jobs)
-    own, (first, stop) = (
-        order[np.searchsorted(jobs[order], cuts["job"])],
-        np.searchsorted(times, [cuts["begins"], cuts["ends"]]),
-    )
+    own = order[np.searchsorted(jobs[order], cuts["job"])]
+    first, stop = np.searchsorted(times, [cuts["begins"], cuts["ends"]])
     soonest = np.minimum(first + lengths[own], stop + np.minimum.reduceat(lengths, first_job[:-1])[families[own]])
     steps = np.zeros((2, len(jobs), cells + 1))
     np.add.at(steps, (np.array([[0], [1]]), own, [stop, soonest]), cuts["multiplier"])

@@ -20,26 +20,30 @@ class Paths(NamedTuple):
     """Working space, which lines share by turns. It holds values on the way back, and flows on the way forward."""
 
     states: Floats
-    """The batches' rows of cells."""
+    """The value or the flow in each cell of the batches' rows."""
     kept: Floats
-    """For one block: lanes for each job, two sets for each family, and one for each kind of changes."""
+    """The lanes of the present block: a set for each job, two for each family, and one for each kind of changes."""
     weights: Array
-    """For each maximum, the share that goes to its second term."""
+    """The share of each maximum that goes to its second term."""
     events: Floats
-    """By event: its price on the way back, and how often it has happened on the way forward.
+    """What each event is charged on the way back, and how often it has happened on the way forward.
 
     The events are each job's start, then each family's beginning of a batch, and then its end of one.
     """
     runs: Floats
-    """By entry: how often its job starts in its block."""
+    """How often each entry's job starts in its block."""
     batches_before: Floats
-    """Blocks x the families' events, flat."""
+    """How many batches of each family have begun and ended before each block, as a flat array."""
 
 
 def new_paths(lines: list[Batches]) -> Paths:
+    """Return working space that is large enough for any of these lines."""
+
     def sizes(one: Batches) -> tuple[int, ...]:
-        families, events = len(one.ordered), len(one.jobs) + 2 * len(one.ordered)
-        kept, before = LANES * (events + len(one.first_change)), 2 * families * (one.blocks + 1)
+        families = len(one.ordered)
+        events = len(one.jobs) + 2 * len(one.ordered)
+        kept = LANES * (events + len(one.first_change))
+        before = 2 * families * (one.blocks + 1)
         return one.states, kept, LANES * one.maxima, events, len(one.entry_job), before
 
     kinds = np.float64, np.float64, np.float32, np.float64, np.float64, np.float64
@@ -48,12 +52,12 @@ def new_paths(lines: list[Batches]) -> Paths:
 
 
 class _Block(NamedTuple):
-    """Where a block's numbers lie."""
+    """The places of one block's numbers, and its smoothing."""
 
-    cell: int  # its first
+    cell: int  # the block's first cell
     lanes: int
-    entries: int  # the first of its families in `first_entry`
-    maxima: int  # its own: two for each family, and one for each change
+    entries: int  # where its families begin in `first_entry`
+    maxima: int  # where its own maxima begin: two for each family, and one for each change
     staying: int  # where the entries' second maxima begin; their first ones follow the jobs'
     width: float
     slope: float  # half the reciprocal of the width, or 0 if there is none
@@ -61,10 +65,13 @@ class _Block(NamedTuple):
 
 @step
 def _block(batches: Batches, number: int, width: float) -> _Block:
-    families, shared = len(batches.ordered), len(batches.jobs) + len(batches.entry_job)
-    each, slope = 2 * families + len(batches.changes), 0.5 / width if width > 0 else 0.0
-    places = number * families, shared + number * each, shared + batches.blocks * each
-    return _Block(number * batches.lanes, batches.lanes, places[0], places[1], places[2], width, slope)
+    families = len(batches.ordered)
+    shared = len(batches.jobs) + len(batches.entry_job)
+    each = 2 * families + len(batches.changes)
+    slope = 0.5 / width if width > 0 else 0.0
+    maxima = shared + number * each
+    staying = shared + batches.blocks * each
+    return _Block(number * batches.lanes, batches.lanes, number * families, maxima, staying, width, slope)
 
 
 @step
@@ -94,8 +101,9 @@ def _keep(paths: Paths, row: int, lanes: Lanes) -> None:
 
 @step
 def _smooth_max(paths: Paths, block: _Block, maximum: int, one: Lanes, other: Lanes) -> Lanes:
-    """Notes the share of the other."""
-    high, none = if_greater(other, one, other, one), spread(0.0)
+    """Return the smoothed maximum of two terms, and note the share of the second in the weights."""
+    high = if_greater(other, one, other, one)
+    none = spread(0.0)
     overlap = spread(block.width) - (high - if_greater(other, one, one, other))
     overlap = if_greater(overlap, none, overlap, none)
     lesser = overlap * spread(block.slope)
@@ -105,7 +113,7 @@ def _smooth_max(paths: Paths, block: _Block, maximum: int, one: Lanes, other: La
 
 @step
 def _share(paths: Paths, maximum: int, flow: Lanes) -> tuple[Lanes, Lanes]:
-    """How a flow into a maximum divides between its terms."""
+    """Divide a flow into a maximum between its two terms."""
     other = flow * load(paths.weights, maximum * LANES, LANES)
     return flow - other, other
 
@@ -123,20 +131,20 @@ def _entries(batches: Batches, block: _Block, family: int) -> tuple[int, int]:
 
 @step
 def _starting(batches: Batches, paths: Paths, block: _Block, family: int) -> Lanes:
-    """What a path earns from a job of the family on. It may wait for one that is released later."""
-    count, (first, stop) = len(batches.jobs), _entries(batches, block, family)
-    waiting, ordered = count + len(batches.ordered) + family, batches.ordered[family]
+    """Return what a path earns from a job of the family on. It may wait for one that is released later."""
+    count = len(batches.jobs)
+    (first, stop) = _entries(batches, block, family)
+    waiting = count + len(batches.ordered) + family
+    ordered = batches.ordered[family]
     top = _kept(paths, waiting)
     for entry in range(stop - 1, first - 1, -1):
         job = batches.entry_job[uint32(entry)]
-        price, end, early = (
-            paths.events[job],
-            batches.rows[job] + batches.lengths[job],
-            batches.releases[job] - block.cell,
-        )
-        value = load(batches.profits, entry * LANES, LANES) - spread(price) + _read(paths, block, end)
+        charge = paths.events[job]
+        end = batches.rows[job] + batches.lengths[job]
+        early = batches.releases[job] - block.cell
+        value = load(batches.profits, entry * LANES, LANES) - spread(charge) + _read(paths, block, end)
         if early >= 0:
-            released = spread(batches.profits[entry, early] - price + paths.states[end + block.cell + early])
+            released = spread(batches.profits[entry, early] - charge + paths.states[end + block.cell + early])
             value = if_greater(spread(float(early)), positions(), released, value)
             _keep(paths, waiting, _smooth_max(paths, block, job, _kept(paths, waiting), released))
         if ordered:
@@ -148,7 +156,8 @@ def _starting(batches: Batches, paths: Paths, block: _Block, family: int) -> Lan
 @step
 def _ending(batches: Batches, paths: Paths, block: _Block, family: int, leaving: Lanes) -> None:
     """Write what a path earns after a job of the family."""
-    top, cost = _kept(paths, len(batches.jobs) + family), spread(batches.batch_costs[family])
+    top = _kept(paths, len(batches.jobs) + family)
+    cost = spread(batches.batch_costs[family])
     if not batches.ordered[family]:
         best = _smooth_max(paths, block, block.maxima + len(batches.ordered) + family, leaving, top - cost)
         _write(paths, block, batches.rows[batches.first_job[family]], best)
@@ -162,29 +171,35 @@ def _ending(batches: Batches, paths: Paths, block: _Block, family: int, leaving:
 
 @kernel
 def fill_paths(batches: Batches, terms: Array, paths: Paths, of_jobs: Floats, of_cuts: Floats, width: float) -> float:
-    """Go back from the horizon, and fill the weights. Returns no less than the best path's reduced profit.
+    """Go back from the horizon, fill the weights, and return no less than the best path's reduced profit.
 
-    The multipliers are by the problem's jobs and by the line's cuts. With a `width` of 0 nothing is smoothed.
+    `of_jobs` and `of_cuts` are the multipliers of the problem's jobs and of the line's cuts.
+    With a `width` of 0 nothing is smoothed.
     """
-    count, families, term = len(batches.jobs), len(batches.ordered), len(terms) - 1
-    prices, kinds = paths.events, count + 2 * families
+    count = len(batches.jobs)
+    families = len(batches.ordered)
+    term = len(terms) - 1
+    charges = paths.events
+    kinds = count + 2 * families
     for row in range(families + 1):
         paths.states[row * batches.row_length + batches.blocks * batches.lanes : (row + 1) * batches.row_length] = NEVER
     for job in range(count):
-        prices[job] = of_jobs[batches.jobs[job]]
+        charges[job] = of_jobs[batches.jobs[job]]
     for row in batches.last_rows:
         paths.states[row + batches.blocks * batches.lanes : row + batches.row_length] = 0.0
-    prices[count:kinds], paths.kept[LANES * count : LANES * kinds] = 0.0, NEVER
+    charges[count:kinds] = 0.0
+    paths.kept[LANES * count : LANES * kinds] = NEVER
     for number in range(batches.blocks - 1, -1, -1):
-        block, best = _block(batches, number, width), spread(NEVER)
+        block = _block(batches, number, width)
+        best = spread(NEVER)
         while term >= 0 and terms[term]["before"] > number:
-            prices[terms[term]["event"]] += terms[term]["sign"] * of_cuts[terms[term]["cut"]]
+            charges[terms[term]["event"]] += terms[term]["sign"] * of_cuts[terms[term]["cut"]]
             term -= 1
         for family in range(families):
             top = _starting(batches, paths, block, family)
             _keep(paths, count + family, top)
-            _write(paths, block, family * batches.row_length, top - spread(prices[count + family]))
-            best = _smooth_max(paths, block, block.maxima + family, best, top - spread(prices[count + family]))
+            _write(paths, block, family * batches.row_length, top - spread(charges[count + family]))
+            best = _smooth_max(paths, block, block.maxima + family, best, top - spread(charges[count + family]))
         _write(paths, block, families * batches.row_length, best)
         for kind in range(len(batches.first_change) - 1):
             best = spread(0.0)
@@ -194,22 +209,26 @@ def fill_paths(batches: Batches, terms: Array, paths: Paths, of_jobs: Floats, of
                 best = _smooth_max(paths, block, block.maxima + 2 * families + index, best, value)
             _keep(paths, kinds + kind, best)
         for family in range(families):
-            leaving = _kept(paths, kinds + batches.kinds[family]) - spread(prices[count + families + family])
+            leaving = _kept(paths, kinds + batches.kinds[family]) - spread(charges[count + families + family])
             _ending(batches, paths, block, family, leaving)
     return float(paths.kept[LANES * (kinds + batches.kinds[families])])
 
 
 @step
 def _end(batches: Batches, paths: Paths, block: _Block, family: int) -> tuple[Lanes, Lanes]:
-    """Of the flow after the family's jobs: what leaves the batch, and what goes on to any job of it."""
+    """Divide the flow after a family's jobs into what leaves the batch and what goes on to any job of it."""
     if not batches.ordered[family]:
         flow = _read(paths, block, batches.rows[batches.first_job[family]])
         return _share(paths, block.maxima + len(batches.ordered) + family, flow)
-    (first, stop), leaving, back, none = _entries(batches, block, family), spread(0.0), spread(0.0), spread(0.0)
+    (first, stop) = _entries(batches, block, family)
+    leaving = spread(0.0)
+    back = spread(0.0)
+    none = spread(0.0)
     for entry in range(first, stop):
         job = batches.entry_job[uint32(entry)]
         flow, staying = _share(paths, block.staying + entry, _read(paths, block, batches.rows[job]))
-        leaving, back = leaving + flow, back + _may_go_back(batches, entry, staying, none)
+        leaving = leaving + flow
+        back = back + _may_go_back(batches, entry, staying, none)
         _keep(paths, job, _may_go_back(batches, entry, none, staying))
     return leaving, back
 
@@ -217,12 +236,16 @@ def _end(batches: Batches, paths: Paths, block: _Block, family: int) -> tuple[La
 @step
 def _start(batches: Batches, paths: Paths, block: _Block, family: int, flow: Lanes) -> None:
     """Divide a flow among the family's jobs, and send it to their ends."""
-    count, (first, stop), none = len(batches.jobs), _entries(batches, block, family), spread(0.0)
-    waiting, ordered = count + len(batches.ordered) + family, batches.ordered[family]
+    count = len(batches.jobs)
+    (first, stop) = _entries(batches, block, family)
+    none = spread(0.0)
+    waiting = count + len(batches.ordered) + family
+    ordered = batches.ordered[family]
     for entry in range(first, stop):
         job = batches.entry_job[uint32(entry)]
         flow, taken = _share(paths, count + entry, flow)
-        end, early = batches.rows[job] + batches.lengths[job], batches.releases[job] - block.cell
+        end = batches.rows[job] + batches.lengths[job]
+        early = batches.releases[job] - block.cell
         if early >= 0:
             still, waited = _share(paths, job, _kept(paths, waiting))
             _keep(paths, waiting, still)
@@ -231,7 +254,8 @@ def _start(batches: Batches, paths: Paths, block: _Block, family: int, flow: Lan
             taken = if_greater(spread(float(early)), positions(), none, taken)
         taken = if_greater(taken, spread(LEAST_FLOW), taken, none)
         _add(paths, block, end, taken)
-        paths.runs[uint32(entry)] = runs = total(taken)
+        runs = total(taken)
+        paths.runs[uint32(entry)] = runs
         paths.events[job] += runs
         if ordered:
             flow = flow + _kept(paths, job)
@@ -241,9 +265,14 @@ def _start(batches: Batches, paths: Paths, block: _Block, family: int, flow: Lan
 @kernel
 def follow_paths(batches: Batches, terms: Array, paths: Paths, excess: Floats) -> None:
     """Send one line along the weights, count its events, and add to `excess`, by cut, by how much it breaks each."""
-    count, families, term, none = len(batches.jobs), len(batches.ordered), 0, spread(0.0)
-    counts, kinds = paths.events, count + 2 * families
-    paths.states[: batches.states], counts[:kinds] = 0.0, 0.0
+    count = len(batches.jobs)
+    families = len(batches.ordered)
+    term = 0
+    none = spread(0.0)
+    counts = paths.events
+    kinds = count + 2 * families
+    paths.states[: batches.states] = 0.0
+    counts[:kinds] = 0.0
     paths.kept[: LANES * (kinds + len(batches.first_change))] = 0.0
     paths.kept[LANES * (kinds + batches.kinds[families])] = 1.0
     for number in range(batches.blocks + 1):
@@ -256,7 +285,8 @@ def follow_paths(batches: Batches, terms: Array, paths: Paths, excess: Floats) -
             break
         block = _block(batches, number, 0.0)
         for family in range(families):
-            (leaving, back), kind = _end(batches, paths, block, family), kinds + batches.kinds[family]
+            (leaving, back) = _end(batches, paths, block, family)
+            kind = kinds + batches.kinds[family]
             _keep(paths, count + family, back)
             _keep(paths, kind, _kept(paths, kind) + leaving)
             counts[count + families + family] += total(leaving)

@@ -13,25 +13,27 @@ SOFTNESS = 0.25  # of a width: this smooths about as much as a path's maxima do
 
 
 class ShortLine:
-    """Its best path repeats no job, and rounds nothing."""
+    """A line of the relaxation with a table of its job sets. Its best path repeats no job, and rounds nothing."""
 
     def __init__(self, problem: Problem, group: Group, budget: Budget) -> None:
         budget.check()
-        self.members, self.copies = group.members, len(group.members)
+        self.members = group.members
         labels = line_labels(problem, group.line, ranking_by(problem), budget)
-        self.jobs, self.profits = labels.jobs, labels.totals()
+        self.jobs = labels.jobs
+        self.profits = labels.totals()
 
-    def best_path(self, of_jobs: Floats, width: float = 0.0) -> tuple[float, Floats]:
-        """Its reduced profit; with a `width`, smoothed, and with how often the near-best sets hold each job."""
+    def best_path(self, job_multipliers: Floats, width: float = 0.0) -> tuple[float, Floats]:
+        """Return the best set's reduced profit, smoothed by `width`, and how often the near-best sets hold each job."""
         runs = np.zeros(len(self.jobs))
         sets = np.empty(len(self.profits))
-        return _best_set(self.profits, of_jobs[self.jobs], SOFTNESS * width, sets, runs), runs
+        return _best_set(self.profits, job_multipliers[self.jobs], SOFTNESS * width, sets, runs), runs
 
 
 @kernel
 def _best_set(profits: Floats, multipliers: Floats, softness: float, sets: Floats, runs: Floats) -> float:
-    """Fill `runs`, by job. `sets` is working space."""
-    sets[0], best = 0.0, 0.0
+    """Return the smoothed best reduced profit of a set, and fill `runs` by job. `sets` is working space."""
+    sets[0] = 0.0
+    best = 0.0
     for bit in range(len(multipliers)):
         for jobs in range(uint32(1 << bit)):
             sets[jobs | uint32(1 << bit)] = sets[jobs] + multipliers[bit]

@@ -15,13 +15,13 @@ from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import run_in_time
 from coopsched.evaluation.rule.timeline import booking_ends
 from coopsched.evaluation.ties import Ranking, job_score, outranks
-from coopsched.exact.column_generation.labelling import Pricing, paths_of
-from coopsched.exact.column_generation.memory import price_of
-from coopsched.exact.column_generation.parameters import PRICE
-from coopsched.exact.column_generation.pricing import DualSolution, Pricer
+from coopsched.exact.column_generation.labelling import PricingProblem, paths_of
+from coopsched.exact.column_generation.memory import dual_sum
+from coopsched.exact.column_generation.pricing import DualSolution, PricingSolver
 from coopsched.exact.dp.labels import grown
 
 STEPS_PER_CALL = 500_000
+MOST_LABELS = 1 << 21
 TOO_MANY = "too many schedules could be part of a best plan; use `verify` for a bound, or the method 'anneal'"
 LABEL = np.dtype(
     [
@@ -32,19 +32,22 @@ LABEL = np.dtype(
 )
 
 
-class Schedule(NamedTuple):
-    """Of one line."""
+class ListedSchedule(NamedTuple):
+    """A sequence of jobs that one line may run in a best plan."""
 
     jobs: tuple[int, ...]
     until: float
-    """When its booking of the line ends."""
+    """The time at which the schedule's booking of the line ends."""
     scores: Floats
-    """A ranking's, but for those of the booking."""
+    """The ranking's scores, without those of the booking."""
 
 
 @by_reference
-class _Labels(NamedTuple):
-    """Label 0 is the empty line. One that has been dropped has a `reduced` of minus infinity."""
+class _ScheduleLabels(NamedTuple):
+    """The labels of an enumeration.
+
+    Label 0 is the empty line. A label that has been dropped has a `reduced` of minus infinity.
+    """
 
     rows: Array
     states: Array  # labels x words of memory
@@ -55,12 +58,16 @@ class _Labels(NamedTuple):
 
 
 def list_schedules(
-    pricer: Pricer, solution: DualSolution, group: int, line: int, ranking: Ranking, profit: float, most: int
-) -> list[Schedule]:
-    """For a line of the group: each, or one that ranks as high, but not the empty one. Over `most` are refused."""
-    problem, least = pricer.problem, solution.least(group, profit)
-    pricing = pricer.pricing(group, pricer.fixed_line(solution, group, profit), solution.memory, solution.duals)
-    rows, _, sets, scores, *_ = _label(pricer, pricing, line, ranking, least, min(PRICE.most_labels, 50 * most))
+    pricer: PricingSolver, solution: DualSolution, group: int, line: int, ranking: Ranking, profit: float, most: int
+) -> list[ListedSchedule]:
+    """List each schedule of a line that a plan with this profit may hold, or one that ranks as high.
+
+    The empty schedule is left out. Raise TooLargeError if there are more than `most`.
+    """
+    problem = pricer.problem
+    least = solution.least(group, profit)
+    pricing = pricer.pricing_problem(group, pricer.fixed_line(solution, group, profit), solution.memory, solution.duals)
+    rows, _, sets, scores, *_ = _label(pricer, pricing, line, ranking, least, min(MOST_LABELS, 50 * most))
     kept = np.flatnonzero((rows["reduced"] >= least) & (pricing.network.job[rows["node"]] < problem.job_count))
     same_jobs = np.unique(sets[kept], axis=0, return_inverse=True)[1].reshape(-1)
     richest = np.full(len(kept), -np.inf)
@@ -71,19 +78,26 @@ def list_schedules(
     paths = paths_of(pricing.network, rows["node"], rows["parent"], kept, problem.job_count)[0]
     untils = booking_ends(problem.shop, line, rows["end"][kept], kept > 0)
     return [
-        Schedule(tuple(path[path < problem.job_count].tolist()), until, own)
+        ListedSchedule(tuple(path[path < problem.job_count].tolist()), until, own)
         for path, until, own in zip(paths, untils.tolist(), scores[kept], strict=True)
     ]
 
 
-def _label(pricer: Pricer, pricing: Pricing, line: int, ranking: Ranking, least: float, most: int) -> _Labels:
-    shop, network, count = pricer.problem.shop, pricing.network, pricer.problem.job_count
+def _label(
+    pricer: PricingSolver, pricing: PricingProblem, line: int, ranking: Ranking, least: float, most: int
+) -> _ScheduleLabels:
+    shop = pricer.problem.shop
+    network = pricing.network
+    count = pricer.problem.job_count
     keys = np.append(np.random.default_rng(0).integers(0, 1 << 63, count), 0).astype(np.uint64)
     widths = pricing.members.shape[1], count // 64 + 1
     parts: list[Array] = [np.zeros(1, LABEL), *(np.zeros((1, width), np.uint64) for width in widths)]
     parts.append(np.zeros((1, len(ranking.tolerances))))
     parts[0][0] = (0, shop.lines[line]["ready"], 0, 0, shop.lines[line]["family"], -1, -1, -1)
-    first, node, top, full = np.full(len(network.job), -1, np.int32), 0, 1, True
+    first = np.full(len(network.job), -1, np.int32)
+    node = 0
+    top = 1
+    full = True
     first[0] = 0
     while node < len(first):
         pricer.budget.check()
@@ -91,41 +105,43 @@ def _label(pricer: Pricer, pricing: Pricing, line: int, ranking: Ranking, least:
             if len(parts[0]) >= most:
                 raise TooLargeError(TOO_MANY)
             parts = [grown(part, top, max(4096, 4 * len(part))) for part in parts]
-            labels = _Labels._make([*parts, first, np.full(len(parts[0]), -1, np.int32)])
+            labels = _ScheduleLabels._make([*parts, first, np.full(len(parts[0]), -1, np.int32)])
             _fill_buckets(labels, top)
         node, top, full = _extend(shop, pricing, line, ranking, least, keys, labels, node, top)
-    return _Labels._make([*(part[:top] for part in parts), first, labels.buckets])
+    return _ScheduleLabels._make([*(part[:top] for part in parts), first, labels.buckets])
 
 
 @step
-def _bucket(labels: _Labels, row: int) -> int:
+def _bucket(labels: _ScheduleLabels, row: int) -> int:
     mixed = (labels.rows[row]["key"] + uint64(labels.rows[row]["node"])) * uint64(0x9E3779B97F4A7C15)
     return int64(mixed >> uint64(32)) & (len(labels.buckets) - 1)
 
 
 @step
-def _enter(labels: _Labels, row: int) -> None:
+def _enter(labels: _ScheduleLabels, row: int) -> None:
     bucket = _bucket(labels, row)
-    labels.rows[row]["chain"], labels.buckets[bucket] = labels.buckets[bucket], row
+    labels.rows[row]["chain"] = labels.buckets[bucket]
+    labels.buckets[bucket] = row
 
 
 @kernel
-def _fill_buckets(labels: _Labels, top: int) -> None:
+def _fill_buckets(labels: _ScheduleLabels, top: int) -> None:
     """Enter the labels in `buckets`, which begin empty."""
     for row in range(top):
         _enter(labels, row)
 
 
 @step
-def _dominates(pricing: Pricing, ranking: Ranking, labels: _Labels, one: int, other: int) -> bool:
+def _dominates(pricing: PricingProblem, ranking: Ranking, labels: _ScheduleLabels, one: int, other: int) -> bool:
     as_well = begins_as_well(pricing.dominance, labels.rows[one]["end"], 0, labels.rows[other]["end"], 0)
     return (pricing.network.exact or as_well) and outranks(ranking, labels.scores, one, other)
 
 
 @step
-def _survives(pricing: Pricing, ranking: Ranking, labels: _Labels, new: int) -> bool:
-    """Against the labels of the same node and jobs. Those that it dominates are dropped."""
-    rows, old = labels.rows, int64(labels.buckets[_bucket(labels, new)])
+def _survives(pricing: PricingProblem, ranking: Ranking, labels: _ScheduleLabels, new: int) -> bool:
+    """Return whether no label of the same node and jobs dominates a new one, and drop those that it dominates."""
+    rows = labels.rows
+    old = int64(labels.buckets[_bucket(labels, new)])
     while old >= 0:
         alike = rows[old]["node"] == rows[new]["node"] and rows[old]["reduced"] > -np.inf
         for word in range(labels.sets.shape[1] if alike else 0):
@@ -141,45 +157,59 @@ def _survives(pricing: Pricing, ranking: Ranking, labels: _Labels, new: int) -> 
 @kernel
 def _extend(
     shop: Shop,
-    pricing: Pricing,
+    pricing: PricingProblem,
     line: int,
     ranking: Ranking,
     least: float,
     keys: Array,
-    labels: _Labels,
+    labels: _ScheduleLabels,
     start: int,
     top: int,
 ) -> tuple[int, int, bool]:
     """Extend labels for a while, from node `start` on. Returns the next node, `top`, and if they need room."""
-    network, steps = pricing.network, 0
-    rows, states, sets, scores, first = labels.rows, labels.states, labels.sets, labels.scores, labels.first
+    network = pricing.network
+    steps = 0
+    rows = labels.rows
+    states = labels.states
+    sets = labels.sets
+    scores = labels.scores
+    first = labels.first
     for node in range(start, len(first)):
         while first[node] >= 0:
-            parent, low, high = int64(first[node]), int64(network.first_arc[node]), int64(network.first_arc[node + 1])
+            parent = int64(first[node])
+            low = int64(network.first_arc[node])
+            high = int64(network.first_arc[node + 1])
             if top + high - low > len(rows) or steps > STEPS_PER_CALL:
                 return node, top, top + high - low > len(rows)
             old = rows[parent]
-            first[node], steps = old["next"], steps + high - low
+            first[node] = old["next"]
+            steps += high - low
             for arc in range(low, high):
-                head, job = network.head[arc], int64(network.job[network.head[arc]])
-                word, bit = job // 64, uint64(job < len(shop.jobs)) << uint64(job % 64)
-                if (
-                    sets[parent, word] & bit
-                    or old["reduced"] - network.cost[arc] + pricing.completions.including[head] < least
-                ):
+                head = network.head[arc]
+                job = int64(network.job[network.head[arc]])
+                word = job // 64
+                bit = uint64(job < len(shop.jobs)) << uint64(job % 64)
+                most = old["reduced"] - network.cost[arc] + pricing.completions.including[head]
+                if sets[parent, word] & bit or most < least:
                     continue
-                end, family, profit = old["end"], int64(old["family"]), 0.0
+                end = old["end"]
+                family = int64(old["family"])
+                profit = 0.0
                 if bit:
                     end, family, profit = run_in_time(shop, job, line, end, family)
-                reduced = old["reduced"] + profit - pricing.multipliers[job]
+                reduced = old["reduced"] + profit - pricing.job_duals[job]
                 for at in range(states.shape[1]):
-                    reduced -= price_of(at, states[parent, at] & pricing.members[job, at], pricing.prices)
+                    reduced -= dual_sum(at, states[parent, at] & pricing.members[job, at], pricing.row_duals)
                     states[top, at] = (states[parent, at] & pricing.keeps[job, at]) ^ pricing.members[job, at]
                 if reduced + pricing.completions.after[head] < least:
                     continue
                 new = rows[top]
-                new["reduced"], new["end"], new["key"] = reduced, end, old["key"] ^ keys[job]
-                new["node"], new["family"], new["parent"] = head, family, parent
+                new["reduced"] = reduced
+                new["end"] = end
+                new["key"] = old["key"] ^ keys[job]
+                new["node"] = head
+                new["family"] = family
+                new["parent"] = parent
                 for at in range(sets.shape[1]):
                     sets[top, at] = sets[parent, at]
                 sets[top, word] |= bit
@@ -188,5 +218,7 @@ def _extend(
                     scores[top, at] = scores[parent, at] + gain
                 if _survives(pricing, ranking, labels, top):
                     _enter(labels, top)
-                    new["next"], first[head], top = first[head], top, top + 1
+                    new["next"] = first[head]
+                    first[head] = top
+                    top += 1
     return len(first), top, False

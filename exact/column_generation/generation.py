@@ -11,68 +11,85 @@ from coopsched.exact.column_generation.columns import Columns
 from coopsched.exact.column_generation.master import Duals, Master, Mix
 from coopsched.exact.column_generation.memory import Memory
 from coopsched.exact.column_generation.network import Network
-from coopsched.exact.column_generation.parameters import PRICE
-from coopsched.exact.column_generation.pricing import DualSolution, Priced, Pricer
+from coopsched.exact.column_generation.pricing import DualSolution, PricingResult, PricingSolver
 
 SOME = 1e-6  # a smaller amount in the master's solution is none
 
 
 @dataclass(frozen=True)
 class Node:
-    """Some of the plans, and what is known of them."""
+    """A node of the tree: the plans that obey its decisions, and what is known of them."""
 
     networks: list[Network]
     floors: Floats
-    """By job: the most that it earns off the networks, declined or past their horizon."""
+    """The most that each job earns off the networks, declined or past their horizon."""
     memory: Memory
     columns: Columns
     duals: Duals
     bound: float
     decisions: tuple[Decision, ...] = ()
-    cuts_from: int = 0
-    """The depth at which cuts are worth another try."""
 
     def with_decisions(self, decisions: tuple[Decision, ...]) -> "Node":
-        """It shares the networks until it is `restricted`."""
-        floors, banned = self.floors.copy(), np.any([one.banned_columns(self.columns) for one in decisions], axis=0)
+        """Return a child that obeys further decisions. It shares the networks until it is `restricted`."""
+        floors = self.floors.copy()
+        banned = np.any([one.banned_columns(self.columns) for one in decisions], axis=0)
         floors[[one.job for one in decisions if one.holds]] = -np.inf
         return replace(self, floors=floors, columns=self.columns.take(~banned), decisions=self.decisions + decisions)
 
     def restricted(self, latest: int) -> "Node":
-        """With networks that obey so many of the latest decisions."""
+        """Return the node with networks that obey so many of its latest decisions."""
         return replace(self, networks=restricted(self.networks, self.decisions[len(self.decisions) - latest :]))
 
     def without_cuts(self) -> "Node":
+        """Return the node without its subset-row cuts."""
         memory = self.memory.with_cuts(np.zeros(self.memory.cuts, bool), Memory.empty(len(self.floors)))
         return replace(self, memory=memory, duals=self.duals._replace(cuts=np.zeros(0)))
 
 
 class PricingTooHardError(Exception):
-    """The labels are too many."""
+    """The pricing problem has too many labels to be solved exactly."""
 
 
 class Generation:
-    """`solution` proves a bound at every moment, for the node's plans that earn at least what arcs were fixed for."""
+    """Column generation at one node.
 
-    def __init__(self, pricer: Pricer, node: Node, profit: float) -> None:
-        self.pricer, self.node, self.networks = pricer, node, node.networks
-        self.centre, self.fixed_at = node.duals._replace(jobs=np.maximum(node.duals.jobs, node.floors)), math.inf
+    At every moment `solution` proves a bound for the node's plans that earn at least what arcs were fixed for.
+    """
+
+    def __init__(self, pricer: PricingSolver, node: Node, profit: float) -> None:
+        self.pricer = pricer
+        self.parameters = pricer.parameters
+        self.node = node
+        self.networks = node.networks
+        self.centre = node.duals._replace(jobs=np.maximum(node.duals.jobs, node.floors))
+        """The best duals so far."""
+        self.fixed_at = math.inf
+        """The gap at which arcs were last fixed."""
         self.master = Master(pricer.problem, pricer.copies, node.memory, self.centre.jobs, node.bound - profit)
         self.master.add_columns(node.columns)
         self.solution: DualSolution | None = None
 
     @property
     def bound(self) -> float:
+        """The tightest bound that pricing has proven; at first, the node's own."""
         return self.node.bound if self.solution is None else self.solution.bound
 
     def snapshot(self) -> Node:
-        parts = {"networks": self.networks, "memory": self.master.memory, "columns": self.master.columns}
-        return replace(self.node, **parts, duals=self.centre, bound=min(self.bound, self.node.bound))  # type: ignore[arg-type]
+        """Return the node with the present networks, memory, columns, duals and bound."""
+        master = self.master
+        bound = min(self.bound, self.node.bound)
+        return Node(
+            self.networks, self.node.floors, master.memory, master.columns, self.centre, bound, self.node.decisions
+        )
 
     def converge(self, least: float, enough: float) -> Mix | None:
-        """None once the bound is no more than `enough`. Plans below `least` are of no interest."""
-        problem, master = self.pricer.problem, self.master
-        box = PRICE.box * max(self.bound - least, 1e3 * problem.tolerance) / math.sqrt(problem.job_count)
+        """Add columns until none helps, and return the master's mix, or None once the bound is at most `enough`.
+
+        Plans that earn less than `least` are of no interest, and may lose their arcs.
+        """
+        problem = self.pricer.problem
+        master = self.master
+        box = self.parameters.box * max(self.bound - least, 1e3 * problem.tolerance) / math.sqrt(problem.job_count)
         first = self._price(self.centre, self.solution is None, least)
         estimate = first.solution.bound
         master.add_columns(first.columns)
@@ -81,22 +98,25 @@ class Generation:
             master.set_box(lowest, self.centre.jobs + box)
             mix = master.solve(self.pricer.budget)
             in_box = not ((mix.missing < -SOME) | ((mix.missing > SOME) & (lowest > self.node.floors))).any()
-            near = PRICE.converged * max(0.0, mix.value - enough)
+            near = self.parameters.converged * max(0.0, mix.value - enough)
             if in_box and self.bound - mix.value <= near and near:
                 return mix
             known = self.pricer.best_known(master.columns, master.memory, self.centre)
             estimate = max(estimate, self.pricer.bound(self.centre, known))
             thorough = estimate <= enough or (in_box and estimate - mix.value <= near)
-            for weight in (1 - PRICE.smoothing, 1.0, 1.0):
+            # Price at smoothed duals. If no column helps, price at the master's own, and at last thoroughly.
+            for weight in (1 - self.parameters.smoothing, 1.0, 1.0):
                 duals = self.centre.towards(mix.duals, weight)
                 priced = self._price(duals._replace(jobs=np.maximum(duals.jobs, self.node.floors)), thorough, least)
                 if priced.solution.bound < estimate:
-                    self.centre, estimate = priced.solution.duals, priced.solution.bound
+                    self.centre = priced.solution.duals
+                    estimate = priced.solution.bound
                 gains = self.pricer.reduced_profits(priced.columns, master.memory, mix.duals)
                 helps = (gains - mix.groups[priced.columns.group] > 0).any()
                 if helps or self.bound <= enough or (weight == 1 and (priced.exhaustive or not in_box)):
                     break
-                thorough |= weight == 1
+                if weight == 1:
+                    thorough = True
             if helps:
                 self._make_room(mix)
                 master.add_columns(priced.columns)
@@ -104,32 +124,37 @@ class Generation:
                 self.centre = priced.solution.duals
                 return mix
             else:
-                self.centre, estimate, box = priced.solution.duals, priced.solution.bound, box * PRICE.widening
+                self.centre = priced.solution.duals
+                estimate = priced.solution.bound
+                box *= self.parameters.widening
         return None
 
-    def _priced(self, duals: Duals, thorough: bool) -> Priced:
+    def _solve_pricing(self, duals: Duals, thorough: bool) -> PricingResult:
         return self.pricer.price(self.networks, self.master.memory, duals, self.master.columns, thorough)
 
-    def _price(self, duals: Duals, thorough: bool, least: float) -> Priced:
-        priced = self._priced(duals, thorough)
+    def _price(self, duals: Duals, thorough: bool, least: float) -> PricingResult:
+        """Solve the pricing problem, keep the bound that it proves, and fix arcs if the gap has shrunk enough."""
+        priced = self._solve_pricing(duals, thorough)
         if thorough and not priced.exhaustive:
             self.node = replace(self.node, bound=min(self.node.bound, self.pricer.bound(duals, priced.ceilings)))
             raise PricingTooHardError
         if priced.exhaustive and (self.solution is None or priced.solution.bound < self.solution.bound):
             self.solution = priced.solution
-            if 0 <= self.solution.bound - least < PRICE.refix * self.fixed_at:
-                self.networks, self.fixed_at = self.pricer.fixed(self.solution, least), self.solution.bound - least
+            if 0 <= self.solution.bound - least < self.parameters.refix * self.fixed_at:
+                self.networks = self.pricer.fixed(self.solution, least)
+                self.fixed_at = self.solution.bound - least
         return priced
 
     def _make_room(self, mix: Mix) -> None:
+        """Drop the worst columns if the master has too many."""
         master = self.master
-        room = PRICE.spare_columns * (master.first_cut + master.memory.cuts)
+        room = self.parameters.spare_columns * (master.first_cut + master.memory.cuts)
         if len(mix.amounts) > 2 * room:
-            losses = mix.groups[master.columns.group] - self.pricer.reduced_profits(
-                master.columns, master.memory, mix.duals
-            )
+            reduced = self.pricer.reduced_profits(master.columns, master.memory, mix.duals)
+            losses = mix.groups[master.columns.group] - reduced
             master.keep_columns((losses <= np.partition(losses, room)[room]) | (mix.amounts > 0))
 
     def change_cuts(self, kept: Bools, added: Memory) -> None:
+        """Keep some of the cuts, and add others."""
         self.master.change_cuts(kept, added)
         self.centre = self.centre._replace(cuts=np.append(self.centre.cuts[kept], np.zeros(added.cuts)))

@@ -12,52 +12,65 @@ from coopsched.exact.column_generation.branching import ANY_TIME, FRACTIONAL, De
 from coopsched.exact.column_generation.columns import Columns
 from coopsched.exact.column_generation.generation import SOME, Generation, Node, PricingTooHardError
 from coopsched.exact.column_generation.master import Master, Mix
-from coopsched.exact.column_generation.parameters import PRICE
-from coopsched.exact.column_generation.pricing import Pricer
+from coopsched.exact.column_generation.pricing import PricingSolver
 
 Improver = Callable[[Plan], Plan]  # a short search from a plan
 
 
-class Incumbent:
+class ProofIncumbent:
+    """The best plan that a proof knows, with the short search that may improve the plans offered to it."""
+
     def __init__(self, problem: Problem, plan: Plan, budget: Budget, improve: Improver | None = None) -> None:
-        self.problem, self.budget, self.improve = problem, budget, improve
-        self.plan, self.profit = plan, problem.profit(plan)
+        self.problem = problem
+        self.budget = budget
+        self.improve = improve
+        self.plan = plan
+        self.profit = problem.profit(plan)
 
     def offer(self, plan: Plan) -> None:
+        """Keep a plan if it earns more than the best so far."""
         if (profit := self.problem.profit(plan)) > self.profit:
-            self.plan, self.profit = plan, profit
+            self.plan = plan
+            self.profit = profit
             self.budget.record(self.problem, profit, lambda: plan)
 
     def search_from(self, plan: Plan) -> None:
+        """Offer a plan, and then what a short search makes of it."""
         self.offer(plan)
         if self.improve is not None:
             self.offer(self.improve(plan))
 
 
 def rounded_plan(problem: Problem, lines: list[int], columns: Columns, amounts: Floats) -> Plan:
-    """Lines take the paths that the mix has most of, and that repeat the least. A whole mix gives its own plan."""
+    """Round a mix to a plan: lines take the paths that it has most of, and that repeat the least."""
     plan: Plan = [[] for _ in range(problem.line_count)]
     free = [[line for line, like in enumerate(problem.identical) if like == first] for first in lines]
-    left, runs = np.ones(problem.job_count + 1, bool), columns.visits(problem.job_count) > 0
+    left = np.ones(problem.job_count + 1, bool)
+    runs = columns.visits(problem.job_count) > 0
     left[-1] = False
     while len(amounts):
         fresh = (runs @ left[:-1].astype(float)) / runs.sum(axis=1)
         scores = amounts * fresh**4 * np.array([bool(own) for own in free])[columns.group]
-        if not scores[row := scores.argmax()]:
+        row = scores.argmax()
+        if not scores[row]:
             break
         jobs = list(dict.fromkeys(columns.jobs[row][left[columns.jobs[row]]].tolist()))
-        plan[free[columns.group[row]].pop(0)], left[jobs] = jobs, False
+        plan[free[columns.group[row]].pop(0)] = jobs
+        left[jobs] = False
     for job in np.flatnonzero(left).tolist():
         _insert(problem, plan, job)
     return plan
 
 
 def _insert(problem: Problem, plan: Plan, job: int) -> None:
-    """Where it earns most: at the end of a line, or after a job of its family."""
-    families, options = problem.shop.jobs["family"], []
+    """Insert a job where it earns most: at the end of a line, or after a job of its family."""
+    families = problem.shop.jobs["family"]
+    options = []
     for line in np.flatnonzero(problem.shop.allowed[job]).tolist():
-        own, alone = plan[line], [[] for _ in plan]  # type: ignore[var-annotated]
-        alone[line], places = own, np.flatnonzero(families[own] == families[job])[:: 1 + len(own) // 10] + 1
+        own = plan[line]
+        alone: Plan = [[] for _ in plan]
+        alone[line] = own
+        places = np.flatnonzero(families[own] == families[job])[:: 1 + len(own) // 10] + 1
         without = problem.profit(alone)
         for place in {*places.tolist(), len(own)}:
             alone[line] = [*own[:place], job, *own[place:]]
@@ -66,32 +79,37 @@ def _insert(problem: Problem, plan: Plan, job: int) -> None:
     plan[line].insert(place, job)
 
 
-def search_from_mix(pricer: Pricer, incumbent: Incumbent, master: Master, mix: Mix) -> None:
+def search_from_mix(pricer: PricingSolver, incumbent: ProofIncumbent, master: Master, mix: Mix) -> None:
+    """Round the master's mix to a plan, and let the incumbent search from it."""
     used = mix.amounts > SOME
     incumbent.search_from(rounded_plan(pricer.problem, pricer.lines, master.columns.take(used), mix.amounts[used]))
 
 
-def dive(pricer: Pricer, incumbent: Incumbent, node: Node, master: Master, mix: Mix) -> None:
+def dive(pricer: PricingSolver, incumbent: ProofIncumbent, node: Node, master: Master, mix: Mix) -> None:
     """Keep jobs on the lines that run most of them, and price again (Sadykov and others, 2019)."""
     node = node.without_cuts()
     with suppress(PricingTooHardError):
-        while decisions := _kept_in_place(master, mix):
+        while decisions := _kept_in_place(master, mix, pricer.parameters.dive_fraction):
             node = node.with_decisions(decisions)
-            generation, least = Generation(pricer, node.restricted(len(decisions)), incumbent.profit), incumbent.profit
-            found, master = generation.converge(least, least), generation.master
+            generation = Generation(pricer, node.restricted(len(decisions)), incumbent.profit)
+            found = generation.converge(incumbent.profit, incumbent.profit)
+            master = generation.master
             if found is None:
                 break
-            node, mix = generation.snapshot(), found
+            node = generation.snapshot()
+            mix = found
             search_from_mix(pricer, incumbent, master, mix)
 
 
-def _kept_in_place(master: Master, mix: Mix) -> tuple[Decision, ...]:
-    """For the least divided of the jobs that the mix divides among lines."""
-    columns, count = master.columns, master.count
+def _kept_in_place(master: Master, mix: Mix, fraction: float) -> tuple[Decision, ...]:
+    """Return decisions that place the least divided of the jobs that the mix divides among lines."""
+    columns = master.columns
+    count = master.count
     used = np.flatnonzero(mix.amounts > FRACTIONAL)
     shares = np.zeros((columns.group.max(initial=0) + 1, count))
     np.add.at(shares, columns.group[used], columns.take(used).visits(count) * mix.amounts[used, None])
-    groups, fullest = shares.argmax(axis=0), shares.max(axis=0)
+    groups = shares.argmax(axis=0)
+    fullest = shares.max(axis=0)
     divided = np.flatnonzero((fullest > FRACTIONAL) & (fullest < 1 - FRACTIONAL))
-    chosen = divided[np.argsort(-fullest[divided], kind="stable")[: 1 + int(PRICE.dive_fraction * len(divided))]]
+    chosen = divided[np.argsort(-fullest[divided], kind="stable")[: 1 + int(fraction * len(divided))]]
     return tuple(Decision(job, int(groups[job]), ANY_TIME) for job in chosen.tolist())

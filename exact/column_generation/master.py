@@ -1,6 +1,6 @@
 """The restricted master problem, in HiGHS: a mix of the paths found so far that runs each job once.
 
-Each job may also be run too little or too much, at prices that keep its multiplier in a box (Marsten, Hogan and
+Each job may also be run too little or too much, at costs that keep its dual in a box (Marsten, Hogan and
 Blankenship, 1975). So it is always feasible. No bound rests on its solution, which only suggests duals.
 """
 
@@ -14,17 +14,20 @@ from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.problem import Problem
 from coopsched.exact.column_generation.columns import Columns, joined
 from coopsched.exact.column_generation.memory import Memory
-from coopsched.exact.column_generation.parameters import PRICE
 
-PRIMAL, DUAL = 4, 1  # HiGHS's simplex strategies
+PRIMAL = 4
+DUAL = 1  # HiGHS's simplex strategies
 
 
 class Duals(NamedTuple):
+    """The duals of the master's rows for the jobs and for the cuts."""
+
     jobs: Floats
     cuts: Floats
-    """None is negative."""
+    """Each cut's dual, which is never negative."""
 
     def towards(self, other: "Duals", weight: float) -> "Duals":
+        """Return the duals that lie this share of the way to the others."""
         return Duals(*(own + weight * (theirs - own) for own, theirs in zip(self, other, strict=True)))
 
 
@@ -33,23 +36,30 @@ class Mix(NamedTuple):
 
     value: float
     amounts: Floats
-    """By column."""
+    """How much of each column the mix holds."""
     missing: Floats
-    """By job: how much of it no path runs; negative if they run too much."""
+    """How much of each job no path runs; negative if the paths run too much of it."""
     duals: Duals
     groups: Floats
-    """The duals of the lines."""
+    """The dual of each group of lines."""
 
 
 class Master:
-    """Its rows are the jobs, the groups and the cuts. HiGHS sees profits less `origin`, in a unit that suits it."""
+    """The master problem, with a row for each job, group of lines and cut.
+
+    HiGHS sees profits less the jobs' duals at the `origin`, in a unit that suits it.
+    """
 
     def __init__(self, problem: Problem, copies: Ints, memory: Memory, origin: Floats, scale: float) -> None:
         import highspy
 
-        self.count, self.first_cut, self.origin = problem.job_count, problem.job_count + len(copies), origin
+        self.count = problem.job_count
+        self.first_cut = problem.job_count + len(copies)
+        self.origin = origin
         self.unit = max(1e3 * problem.tolerance, 1e-5 * scale) or 1.0
-        self.memory, self.columns, self.highs = memory, Columns.empty(), highspy.Highs()
+        self.memory = memory
+        self.columns = Columns.empty()
+        self.highs = highspy.Highs()
         self.strategy = DUAL
         for option, value in {"output_flag": False, "presolve": "off", "simplex_scale_strategy": 0}.items():
             self.highs.setOptionValue(option, value)
@@ -63,43 +73,55 @@ class Master:
         self.highs.addCols(len(costs), costs, np.zeros(len(costs)), np.full(len(costs), np.inf), *_sparse(entries))
 
     def add_columns(self, columns: Columns) -> None:
-        visits, groups = columns.visits(self.count), np.eye(self.first_cut - self.count, dtype=np.uint8)[columns.group]
+        """Add paths to the master."""
+        visits = columns.visits(self.count)
+        groups = np.eye(self.first_cut - self.count, dtype=np.uint8)[columns.group]
         entries = np.hstack([visits, groups, self.memory.payments(columns.jobs)[:, self.memory.ng_sets :]])
         self._add((columns.profit - visits @ self.origin) / self.unit, entries)
         self.columns = joined([self.columns, columns], self.count)
 
     def keep_columns(self, kept: Bools) -> None:
+        """Drop all paths but these."""
         dropped = 2 * self.count + np.flatnonzero(~kept)
         self.highs.deleteCols(len(dropped), dropped.astype(np.int32))
         self.columns = self.columns.take(kept)
 
     def use_ng_sets(self, memory: Memory) -> None:
+        """Take a memory with other ng-sets, and drop the paths that these forbid."""
         self.memory = memory
         self.keep_columns(memory.payments(self.columns.jobs)[:, : memory.ng_sets].sum(axis=1) == 0)
 
     def change_cuts(self, kept: Bools, added: Memory) -> None:
+        """Keep some of the cuts, and add others."""
         dropped = self.first_cut + np.flatnonzero(~kept)
         self.highs.deleteRows(len(dropped), dropped.astype(np.int32))
         size, starts, columns, values = _sparse(added.payments(self.columns.jobs).T)
         sides = np.full(added.cuts, -np.inf), np.ones(added.cuts)
         self.highs.addRows(added.cuts, *sides, size, starts, columns + 2 * self.count, values)
-        self.memory, self.strategy = self.memory.with_cuts(kept, added), DUAL
+        self.memory = self.memory.with_cuts(kept, added)
+        self.strategy = DUAL
 
     def set_box(self, lowest: Floats, highest: Floats) -> None:
+        """Keep each job's dual between these limits."""
         costs = np.append(lowest - self.origin, self.origin - highest) / self.unit
         self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def solve(self, budget: Budget) -> Mix:
-        value, solution = self._run(self.strategy, budget), self.highs.getSolution()
-        self.strategy, count = PRIMAL, self.count
-        amounts, duals = np.array(solution.col_value), self.unit * np.array(solution.row_dual)
+        """Solve the master from its last basis."""
+        value = self._run(self.strategy, budget)
+        solution = self.highs.getSolution()
+        self.strategy = PRIMAL
+        count = self.count
+        amounts = np.array(solution.col_value)
+        duals = self.unit * np.array(solution.row_dual)
         own = Duals(self.origin + duals[:count], duals[self.first_cut :].clip(0))
         missing = amounts[:count] - amounts[count : 2 * count]
         return Mix(value, amounts[2 * count :], missing, own, duals[count : self.first_cut].clip(0))
 
     def value_without(self, banned: Bools, budget: Budget) -> float:
-        """Were these columns gone."""
-        places, basis = (2 * self.count + np.flatnonzero(banned)).astype(np.int32), self.highs.getBasis()
+        """Return the value that the master would have without the banned columns."""
+        places = (2 * self.count + np.flatnonzero(banned)).astype(np.int32)
+        basis = self.highs.getBasis()
         none = np.zeros(len(places))
         self.highs.changeColsBounds(len(places), places, none, none)
         value = self._run(DUAL, budget)
@@ -115,7 +137,6 @@ class Master:
             self.highs.setOptionValue("simplex_strategy", attempt)
             self.highs.setOptionValue("time_limit", self.highs.getRunTime() + budget.seconds_left + 0.01)
             self.highs.run()
-            budget.count(PRICE.pivot_steps * self.highs.getInfo().simplex_iteration_count * self.highs.getNumNz())
             if self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 return float(self.origin.sum() + self.unit * self.highs.getObjectiveValue())
             self.highs.clearSolver()
@@ -124,7 +145,7 @@ class Master:
 
 
 def _sparse(entries: Array) -> tuple[Any, ...]:
-    """Row by row, as HiGHS takes it."""
+    """Return a matrix row by row, as HiGHS takes it."""
     rows, columns = np.nonzero(entries)
     starts = np.searchsorted(rows, np.arange(len(entries))).astype(np.int32)
     return len(rows), starts, columns.astype(np.int32), entries[rows, columns].astype(float)

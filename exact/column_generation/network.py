@@ -9,28 +9,32 @@ from coopsched.evaluation.compiled import Bools, Floats, Ints, by_reference, ker
 
 @by_reference
 class Network(NamedTuple):
-    """Nodes are in order of time. A path begins at node 0, may stop anywhere, and may repeat a job.
+    """A line's network, with its nodes in order of time.
 
-    A node ends a job, or else ends a batch and leads to the jobs of other families.
+    A path begins at node 0, may stop anywhere, and may repeat a job. A node ends a job, or else ends a batch and leads
+    to the jobs of other families.
     """
 
     line: int
     exact: bool
-    """Its times are the rule's. Otherwise they are rounded down, and its profits are optimistic."""
+    """Whether the times are the rule's. Otherwise they are rounded down, and the profits are optimistic."""
     job: Ints
-    """By node; the number of jobs where it ends none."""
+    """The job that each node ends; the number of jobs where it ends none."""
     cell: Ints
-    """By node: its time."""
+    """Each node's time."""
     profit: Floats
-    """By node."""
+    """What each node's job earns."""
     first_arc: Ints
-    """By node, and one more."""
+    """Where each node's arcs begin, and then the number of arcs."""
     head: Ints
-    """By arc."""
+    """The node to which each arc leads."""
     cost: Floats
-    """By arc: of its setup."""
+    """The cost of each arc's setup."""
     charges: Floats
-    """By node, or empty: what the bound's cuts charge its job, give a batch that it begins, and charge at its end."""
+    """What the bound's cuts charge each node's job, give a batch that it begins, and charge one that it ends.
+
+    It is empty where there are no such cuts.
+    """
 
 
 NO_CHARGES = np.zeros((0, 3))
@@ -42,28 +46,28 @@ class Completions(NamedTuple):
 
     after: Floats
     including: Floats
-    """With the node's own."""
+    """The best reduced profit from each node on, with that of the node's own job."""
 
 
-def completions(network: Network, multipliers: Floats) -> Completions:
-    """`multipliers` are by job, with a 0 at the end."""
+def completions(network: Network, job_duals: Floats) -> Completions:
+    """Return the completion bounds at the jobs' duals, which have a 0 at the end."""
     found = Completions(np.empty(len(network.job)), np.empty(len(network.job)))
     if len(network.charges):
-        _fill_backward_with_cuts(network, multipliers, np.empty(len(network.job)), found)
+        _fill_backward_with_cuts(network, job_duals, np.empty(len(network.job)), found)
     else:
-        _fill_backward(network, multipliers, found)
+        _fill_backward(network, job_duals, found)
     return found
 
 
-def beginnings(network: Network, multipliers: Floats) -> Floats:
-    """By node: the best reduced profit up to it, with its own."""
+def beginnings(network: Network, job_duals: Floats) -> Floats:
+    """Return the best reduced profit up to each node, with that of the node's own job."""
     reached = np.full(len(network.job), -np.inf)
-    _fill_forward(network, multipliers, reached)
+    _fill_forward(network, job_duals, reached)
     return reached
 
 
 def profits_at(network: Network, jobs: Ints, cells: Ints) -> Floats:
-    """Of the nodes that end these jobs in these cells. A near one stands in for a node that has been removed."""
+    """Return the profits of the nodes that end these jobs in these cells. A near node stands in for a removed one."""
     keys = network.job.astype(np.int64) << 32 | network.cell
     order = np.argsort(keys)
     wanted = jobs.astype(np.int64) << 32 | cells
@@ -72,65 +76,72 @@ def profits_at(network: Network, jobs: Ints, cells: Ints) -> Floats:
 
 
 def without_poor_arcs(network: Network, reached: Floats, including: Floats, least: float) -> Network:
-    """Reduced-cost fixing (Irnich and others, 2010): only the arcs through which a path can earn `least` stay."""
+    """Keep only the arcs through which a path can earn `least`: reduced-cost fixing (Irnich and others, 2010)."""
     kept = np.empty(len(network.head), bool)
     _mark_arcs(network, reached, including, least, kept)
     return with_arcs(network, kept)
 
 
 def without_nodes(network: Network, banned: Bools) -> Network:
+    """Return the network without the banned nodes."""
     return with_arcs(network, ~banned[network.head]) if banned.any() else network
 
 
 def with_arcs(network: Network, kept: Bools) -> Network:
-    """Nodes that no path reaches any more go too."""
-    used, degrees = np.zeros(len(network.job), bool), np.zeros(len(network.job), np.uint32)
+    """Return the network with only the kept arcs, and without the nodes that no path then reaches."""
+    used = np.zeros(len(network.job), bool)
+    degrees = np.zeros(len(network.job), np.uint32)
     _mark_nodes(network, kept, used, degrees)
-    numbers, first_arc = np.cumsum(used, dtype=np.uint32) - np.uint32(1), np.zeros(used.sum() + 1, np.uint32)
+    numbers = np.cumsum(used, dtype=np.uint32) - np.uint32(1)
+    first_arc = np.zeros(used.sum() + 1, np.uint32)
     np.cumsum(degrees[used], out=first_arc[1:])
     nodes = network.job[used], network.cell[used], network.profit[used]
-    arcs, charges = (numbers[network.head[kept]], network.cost[kept]), network.charges[used[: len(network.charges)]]
+    arcs = (numbers[network.head[kept]], network.cost[kept])
+    charges = network.charges[used[: len(network.charges)]]
     return Network(network.line, network.exact, *nodes, first_arc, *arcs, charges)
 
 
 @kernel
-def _fill_backward(network: Network, multipliers: Floats, found: Completions) -> None:
-    """Fill `found`."""
+def _fill_backward(network: Network, job_duals: Floats, found: Completions) -> None:
+    """Fill `found` with the completion bounds, from the last node back."""
     for node in range(len(network.job) - 1, -1, -1):
         best = 0.0
         for arc in range(network.first_arc[uint32(node)], network.first_arc[uint32(node + 1)]):
             best = max(best, found.including[network.head[arc]] - network.cost[arc])
         found.after[uint32(node)] = best
-        found.including[uint32(node)] = best + network.profit[uint32(node)] - multipliers[network.job[uint32(node)]]
+        found.including[uint32(node)] = best + network.profit[uint32(node)] - job_duals[network.job[uint32(node)]]
 
 
 @kernel
-def _fill_backward_with_cuts(network: Network, multipliers: Floats, charged: Floats, found: Completions) -> None:
+def _fill_backward_with_cuts(network: Network, job_duals: Floats, charged: Floats, found: Completions) -> None:
     """Fill `found` for paths that run no job twice in a batch. No part of such a batch pays the cuts more than it gets.
 
     `charged` is filled with the same as `including`, for a path that pays them until its batch ends.
     """
-    no_job = len(multipliers) - 1
+    no_job = len(job_duals) - 1
     for number in range(len(network.job) - 1, -1, -1):
         node = uint32(number)
-        job, ended = network.job[node], network.charges[node, 2]
-        best, staying = 0.0, -ended
+        job = network.job[node]
+        ended = network.charges[node, 2]
+        best = 0.0
+        staying = -ended
         for arc in range(network.first_arc[node], network.first_arc[uint32(number + 1)]):
             head = network.head[arc]
             best = max(best, found.including[head] - network.cost[arc])
             if job < no_job:
                 staying = max(staying, charged[head] - network.cost[arc] - ended * (network.job[head] == no_job))
-        own = network.profit[node] - multipliers[job]
+        own = network.profit[node] - job_duals[job]
         charged[node] = own - network.charges[node, 0] + (staying if job < no_job else best)
-        found.after[node], found.including[node] = best, min(own + best, charged[node] + network.charges[node, 1])
+        found.after[node] = best
+        found.including[node] = min(own + best, charged[node] + network.charges[node, 1])
 
 
 @kernel
-def _fill_forward(network: Network, multipliers: Floats, reached: Floats) -> None:
+def _fill_forward(network: Network, job_duals: Floats, reached: Floats) -> None:
     """Fill `reached`, by node, which begins as minus infinity."""
     reached[0] = 0.0
     for node in range(len(network.job)):
-        reached[node] += network.profit[node] - multipliers[network.job[node]]
+        reached[node] += network.profit[node] - job_duals[network.job[node]]
         own = reached[node]
         for arc in range(network.first_arc[node], network.first_arc[node + 1]):
             reached[network.head[arc]] = max(reached[network.head[arc]], own - network.cost[arc])

@@ -5,86 +5,41 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class PriceParameters:
-    """The gap is that between a node's bound and the best plan. A step compares two labels."""
+    """The settings of column generation and its tree. The gap is that between a node's bound and the best plan."""
 
-    most_jobs: int = 600
-    """With more, the master takes minutes to converge."""
     few_jobs: int = 150
-    """With more a proof is unlikely, so the grid's bound runs until it has settled."""
+    """A proof of more than so many jobs is unlikely, so the grid's bound first runs until it has settled."""
     grid_work: float = 60_000
-    """For each pair of jobs: the grid's bound gives the first multipliers."""
-    grid_settled: float = 0.04
-    most_arcs: float = 40e6
-    """Of all networks."""
-    rounded_arcs: float = 4e6
-    """Of all networks that are not exact."""
+    """The work that the grid's bound gets for each pair of jobs, to find the first duals for a likely proof."""
     arcs_per_job: float = 70_000
-    """Where that gives them more."""
+    """The networks with rounded times share so many arcs for each job."""
     cells_per_job: tuple[int, int] = (4, 30)
-    """Of those, at least and at most."""
-    coarsest_cells: int = 1000
-    """So many always do."""
-    farthest: float = 1e4
-    """The horizon of an exact network, in typical durations."""
+    """The fewest and the most cells that a typical job has in a network with rounded times."""
     longer_horizon: float = 1.4
-    horizon_gain: float = 0.05
-    """Of the gap: a longer horizon that gains more is followed by another."""
+    """A horizon that is too short is stretched by this factor."""
     smoothing: float = 0.7
-    """The weight of the best duals so far in those that are priced."""
+    """The weight of the best duals so far in those at which the pricing problem is solved."""
     box: float = 0.3
-    """How far a multiplier may lie from the best so far: the gap over the root of the jobs, times this."""
+    """A job's dual stays within this share of the gap, over the root of the number of jobs, from its best so far."""
     widening: float = 3
+    """The box grows by this factor where it holds the master back."""
     new_columns: int = 20
-    """For each line and round."""
+    """The most columns that one labelling adds to the master."""
     spare_columns: int = 3
-    """For each row: more leave the master, the worst first."""
+    """The columns that the master keeps for each row. Once it has twice as many, the worst leave."""
     few_labels: int = 4
-    """For each node, in a first try at pricing."""
-    cheap_steps: float = 100_000
-    """Pricing that took fewer needs no first try."""
+    """The labels that each node of a network keeps in a first, heuristic try at pricing."""
     hard_steps: float = 5e6
-    """No cuts are added once pricing a line takes more."""
-    most_steps: float = 1e8
-    """Beyond these, the latest cuts are taken back."""
+    """No cuts are added once pricing a line takes more steps. A step compares two labels."""
     converged: float = 0.02
-    """Of the gap: the master's value lies this near the bound."""
-    cyclic: float = 0.3
-    """While more of the mix repeats a job, ng-sets come before cuts."""
-    new_cuts: float = 0.5
-    """For each job and round."""
-    cuts_per_job: int = 3
-    """How many of a round's cuts may hold one job."""
-    least_violation: float = 0.05
-    stalled: tuple[float, float] = (0.05, 0.1)
-    """Of the gap: two rounds of cuts that each gain less are the last, at the root and below it."""
-    dearer: float = 2
-    """A round that takes more times the work of the node's first must gain more in proportion."""
-    vain: float = 0.15
-    """Of the gap: first cuts that gain less in all are taken back."""
-    uncut_levels: int = 6
-    """And are tried again so many levels below."""
-    pivot_steps: float = 0.1
-    """A simplex iteration, for each entry of the master."""
-    call_steps: float = 30_000
-    """Pricing a line at all."""
+    """Column generation ends when the master's value lies within this share of the gap from the bound."""
+    cuts_per_job: int = 2
+    """The most cuts of one round that may hold the same job."""
+    stalled: float = 0.05
+    """A gain too small to go on for, as a share of the gap or of a cut's right-hand side."""
     refix: float = 0.7
-    """Arcs are fixed again when the gap has shrunk to this."""
-    fixing_gap: float = 0.3
-    """Of a typical multiplier: with a wider gap, labels would fix too few arcs for what they cost."""
+    """Arcs are fixed again when the gap has shrunk to this share."""
     dive_fraction: float = 0.15
-    """Of the jobs that a mix divides among lines: one step of a dive places so many."""
+    """One step of a dive places this share of the jobs that a mix divides among lines."""
     candidates: int = 12
-    """For strong branching."""
-    time_worth: float = 0.01
-    """Of the gap: what moving a job across the horizon counts for, beside the change in its profit."""
-    least_move: float = 0.3
-    """Of the greatest: a candidate that moves less money is not tried."""
-    kept_arcs: float = 40e6
-    """Of all open nodes' networks. Further nodes begin from the root's."""
-    closed: float = 1e3
-    """In tolerances: a smaller gap is not worth dividing a node for."""
-    most_labels: int = 1 << 21
-    """For listing a line's schedules."""
-
-
-PRICE = PriceParameters()
+    """The decisions that strong branching tries."""

@@ -13,12 +13,11 @@ from coopsched.evaluation.rule.shop import salvages
 from coopsched.exact.column_generation.branching import Decision, choose_decision
 from coopsched.exact.column_generation.enumeration import TOO_MANY
 from coopsched.exact.column_generation.generation import SOME, Generation, Node, PricingTooHardError
-from coopsched.exact.column_generation.incumbent import Incumbent, dive, search_from_mix
+from coopsched.exact.column_generation.incumbent import ProofIncumbent, dive, search_from_mix
 from coopsched.exact.column_generation.master import Mix
 from coopsched.exact.column_generation.memory import Memory, violated_cuts
-from coopsched.exact.column_generation.parameters import PRICE
-from coopsched.exact.column_generation.pricing import DualSolution, Pricer
-from coopsched.exact.column_generation.root import profit_unit
+from coopsched.exact.column_generation.pricing import DualSolution, PricingSolver
+from coopsched.exact.column_generation.root import CLOSED, MOST_ARCS, profit_unit
 
 
 class Leaf(NamedTuple):
@@ -29,34 +28,41 @@ class Leaf(NamedTuple):
 
 
 class HorizonTooShortError(Exception):
-    """It matters what jobs earn past the horizon, and the networks only bound that."""
+    """The answer depends on what jobs earn past the horizon, which the networks only bound."""
 
 
 class Tree:
-    """`with_ties` keeps in `leaves` every plan that ties with the best.
+    """The tree of branch-cut-and-price, which is searched until no open node can hold a better plan.
 
-    `solve_leaf` gives the incumbent a leaf's best plan, or says that the leaf is too large.
+    With `with_ties`, the `leaves` keep every plan that ties with the best. `solve_leaf` gives the incumbent a leaf's
+    best plan, or returns False if the leaf is too large.
     """
 
     def __init__(
         self,
-        pricer: Pricer,
-        incumbent: Incumbent,
+        pricer: PricingSolver,
+        incumbent: ProofIncumbent,
         root: Node,
         with_ties: bool,
         solve_leaf: Callable[[Leaf], bool],
     ) -> None:
-        self.pricer, self.problem, self.incumbent, self.with_ties = pricer, pricer.problem, incumbent, with_ties
-        self.solve_leaf, self.root, self.numbers = solve_leaf, root, itertools.count(1)
+        self.pricer = pricer
+        self.problem = pricer.problem
+        self.incumbent = incumbent
+        self.with_ties = with_ties
+        self.solve_leaf = solve_leaf
+        self.root = root
+        self.numbers = itertools.count(1)
         self.unit = 0.0 if with_ties else profit_unit(self.problem, root)
         self.open: list[tuple[float, int, Node]] = [(-root.bound, 0, root)]
         self.leaves: list[Leaf] = []
-        self.dives_wait, self.dives_pause = 0, 1  # in nodes
+        self.dives_wait = 0
+        self.dives_pause = 1  # in nodes
         self.generation: Generation | None = None
 
     @property
     def bound(self) -> float:
-        """Valid at every moment."""
+        """A bound on every plan, which is valid at every moment."""
         bounds = [self.incumbent.profit, *(node.bound for *_, node in self.open[:1])]
         if self.generation is not None:
             bounds.append(min(self.generation.bound, self.generation.node.bound))
@@ -64,19 +70,20 @@ class Tree:
 
     @property
     def enough(self) -> float:
-        """A node with no greater bound holds no better plan."""
-        profit, tolerance = self.incumbent.profit, self.problem.tolerance
+        """The greatest bound at which a node can hold no better plan."""
+        profit = self.incumbent.profit
+        tolerance = self.problem.tolerance
         if not self.unit:
             return profit + tolerance / 2
         return max(self.unit * (math.floor((profit + tolerance / 4) / self.unit) + 1) - tolerance, profit)
 
     @property
     def least(self) -> float:
-        """A plan that earns less is of no interest."""
+        """The least that a plan must earn to be of interest."""
         return self.incumbent.profit - 2 * self.problem.tolerance if self.with_ties else self.enough
 
     def search(self, may_lengthen: Callable[[float], bool]) -> None:
-        """`may_lengthen` says, from the root's bound, whether a longer horizon is worth a try."""
+        """Close every node. `may_lengthen` says, from the root's bound, whether a longer horizon is worth a try."""
         while self.open:
             node = self.open[0][2]
             if node.bound < self.least:
@@ -88,11 +95,11 @@ class Tree:
             mix = self._converge_somehow()
             if mix is not None and not node.decisions and self._is_late(mix) and may_lengthen(self.bound):
                 raise HorizonTooShortError
-            tighter, vain = mix, False
-            if mix is not None and len(node.decisions) >= node.cuts_from:
-                tighter = self._tighten(mix)
-                vain = tighter is not None and mix.value - tighter.value < PRICE.vain * (mix.value - self.enough)
-            self._conclude(tighter and self._dive(tighter), vain and not node.memory.cuts)
+            if mix is not None:
+                mix = self._tighten(mix)
+            if mix is not None:
+                mix = self._dive(mix)
+            self._conclude(mix)
             self.generation = None
 
     @property
@@ -101,16 +108,14 @@ class Tree:
         return self.generation
 
     def _converge(self) -> Mix | None:
-        """None if the node holds no better plan."""
-        return self._searched_from(self._now.converge(self.least, self.enough))
-
-    def _searched_from(self, mix: Mix | None) -> Mix | None:
+        """Generate columns, and search from the mix. Return it, or None if the node holds no better plan."""
+        mix = self._now.converge(self.least, self.enough)
         if mix is not None:
             search_from_mix(self.pricer, self.incumbent, self._now.master, mix)
         return mix if self._now.bound > self.enough else None
 
     def _converge_somehow(self) -> Mix | None:
-        """With less memory where pricing cannot bear it all."""
+        """Converge, and give up the cuts and then the ng-sets where pricing cannot bear them."""
         while True:
             try:
                 return self._converge()
@@ -124,38 +129,35 @@ class Tree:
                 self.generation = Generation(self.pricer, node, self.incumbent.profit)
 
     def _tighten(self, mix: Mix) -> Mix | None:
-        """By ng-sets and cuts, for as long as they pay and pricing can bear them."""
-        stalls, enough_gain = 0, PRICE.stalled[bool(self._now.node.decisions)]
-        first_work = 0.0
-        while stalls < 2 and self.pricer.steps.max(initial=0) < PRICE.hard_steps and not self._nearly_closed:
-            generation, before, used = self._now, self._now.snapshot(), mix.amounts > SOME
-            master, columns = generation.master, generation.master.columns.take(used)
-            cyclic = columns.visits(master.count).max(axis=1, initial=0) > 1
-            cuts = violated_cuts(columns, mix.amounts[used], master.count)
+        """Add ng-sets and cuts until two rounds in a row stall, or pricing can bear no more."""
+        parameters = self.pricer.parameters
+        stalls = 0
+        while stalls < 2 and self.pricer.steps.max(initial=0) < parameters.hard_steps and not self._nearly_closed:
+            generation = self._now
+            master = generation.master
+            before = generation.snapshot()
+            used = mix.amounts > SOME
+            columns = master.columns.take(used)
+            cyclic = columns.repeats(master.count)
+            cuts = violated_cuts(columns, mix.amounts[used], master.count, parameters.stalled, parameters.cuts_per_job)
             if not (cyclic.any() or cuts.cuts):
                 break
             master.use_ng_sets(master.memory.without_cycles(columns.jobs[cyclic]))
-            if stalls or mix.amounts[used][cyclic].sum() < PRICE.cyclic * mix.amounts.sum():
-                generation.change_cuts(
-                    (mix.duals.cuts > 0) | (generation.centre.cuts > mix.duals.cuts.max(initial=0) / 1e3), cuts
-                )
-            began = self.pricer.budget.recorder.work
+            binding = (mix.duals.cuts > 0) | (generation.centre.cuts > mix.duals.cuts.max(initial=0) / 1e3)
+            generation.change_cuts(binding, cuts)
             try:
-                tighter = self._now.converge(self.least, self.enough)
+                tighter = self._converge()
             except PricingTooHardError:
                 self.generation = Generation(self.pricer, before, self.incumbent.profit)
                 return self._converge_somehow()
-            work = self.pricer.budget.recorder.work - began
-            if (tighter := self._searched_from(tighter)) is None:
+            if tighter is None:
                 return None
-            first_work = first_work or work
-            needed = enough_gain * (mix.value - self.enough) * max(1.0, work / (PRICE.dearer * first_work))
-            stalls = stalls + 1 if mix.value - tighter.value < needed else 0
+            stalls = stalls + 1 if mix.value - tighter.value < parameters.stalled * (mix.value - self.enough) else 0
             mix = tighter
         return mix
 
     def _dive(self, mix: Mix) -> Mix | None:
-        """At the root, and ever more seldom until one gains."""
+        """Dive at the root, and then ever more seldom until a dive gains."""
         self.dives_wait -= 1
         if self.dives_wait < 0 and not self._nearly_closed:
             before = self.incumbent.profit
@@ -166,23 +168,22 @@ class Tree:
 
     @property
     def _nearly_closed(self) -> bool:
-        return self._now.bound - self.enough <= PRICE.closed * self.problem.tolerance
+        return self._now.bound - self.enough <= CLOSED * self.problem.tolerance
 
     def _is_late(self, mix: Mix) -> bool:
         return bool(((mix.missing > SOME) & (self._now.node.floors > salvages(self.problem.shop))).any())
 
-    def _conclude(self, mix: Mix | None, cuts_were_vain: bool) -> None:
+    def _conclude(self, mix: Mix | None) -> None:
         """Close the node, or divide it."""
         generation = self._now
         assert generation.solution is not None
         leaf = Leaf(generation.solution, generation.node.floors)
         gap = generation.bound - self.enough
         if mix is not None and not (self._nearly_closed and self._solved(leaf)):
-            if decision := choose_decision(generation.master, mix, generation.networks, gap, self.pricer.budget):
-                node = generation.snapshot()
-                if cuts_were_vain:
-                    node = replace(node.without_cuts(), cuts_from=len(node.decisions) + PRICE.uncut_levels)
-                return self._divide(node, decision)
+            tries = self.pricer.parameters.candidates
+            if decision := choose_decision(generation.master, mix, generation.networks, gap, tries, self.pricer.budget):
+                self._divide(generation.snapshot(), decision)
+                return
             if self._may_be_late(leaf):
                 raise HorizonTooShortError
             if not self.solve_leaf(leaf):
@@ -190,16 +191,14 @@ class Tree:
         if self.with_ties and generation.bound >= self.least:
             if self._may_be_late(leaf):
                 raise HorizonTooShortError
-            self.leaves.append(
-                leaf._replace(solution=leaf.solution._replace(networks=self.pricer.fixed(leaf.solution, self.least)))
-            )
-        return None
+            solution = leaf.solution._replace(networks=self.pricer.fixed(leaf.solution, self.least))
+            self.leaves.append(Leaf(solution, leaf.floors))
 
     def _solved(self, leaf: Leaf) -> bool:
         return not self._may_be_late(leaf) and self.solve_leaf(leaf)
 
     def _may_be_late(self, leaf: Leaf) -> bool:
-        """Whether a plan of interest may start a job past the horizon. No list would hold it."""
+        """Return whether a plan of interest may start a job past the horizon, so that no list would hold it."""
         within = leaf.solution.duals.jobs - leaf.floors <= leaf.solution.bound - self.least
         return bool((within & (leaf.floors > salvages(self.problem.shop))).any())
 
@@ -207,7 +206,7 @@ class Tree:
         if not node.decisions:
             self.root = node
         kept = {id(one.networks): one.networks for *_, one in self.open}.values()
-        if sum(len(network.head) for networks in kept for network in networks) > PRICE.kept_arcs:
+        if sum(len(network.head) for networks in kept for network in networks) > MOST_ARCS:
             node = replace(node, networks=self.root.networks)
         for side in (decision, decision.opposite()):
             child = node.with_decisions((side,))

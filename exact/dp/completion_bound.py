@@ -12,24 +12,25 @@ from coopsched.evaluation.rule.shop import Shop
 
 @by_reference
 class CompletionBound(NamedTuple):
-    """By subset of the line's jobs."""
+    """What the other jobs can add to each subset of the last line's jobs."""
 
     elsewhere: Floats
     """The other jobs' best total on the other lines."""
     most: Floats
-    """No less than what the other jobs can add, on the other lines or next on this one."""
+    """A bound on what the other jobs can add, on the other lines or next on this one."""
     incumbent: Floats
-    """One number, which labelling raises: the best total of a whole plan so far."""
+    """The best total of a whole plan so far, in an array of one number that labelling raises."""
 
 
 NO_BOUND = CompletionBound(np.zeros(0), np.zeros(0), np.zeros(1))
 
 
 def completion_bound(shop: Shop, line: int, totals: Floats, incumbent: float) -> CompletionBound:
-    """`totals` holds the other lines' best total for each set of jobs."""
+    """Return the last line's completion bound. `totals` holds the other lines' best total for each set of jobs."""
     if regular_from(shop, line) > shop.lines[line]["ready"]:
         return NO_BOUND
-    jobs, others = np.flatnonzero(shop.allowed[:, line]), np.array([len(totals) - 1])
+    jobs = np.flatnonzero(shop.allowed[:, line])
+    others = np.array([len(totals) - 1])
     for job in jobs:
         others = np.concatenate([others, others ^ 1 << job])
     bound = CompletionBound(totals[others], totals[others], np.array([incumbent]))
@@ -50,8 +51,9 @@ def _raise_by_own_line(shop: Shop, line: int, jobs: Ints, ends: Floats, most: Fl
 
 @step
 def may_be_best(bound: CompletionBound, subset: int, total: float, tolerance: float) -> bool:
-    """Whether a label with this total can still tie with the incumbent, which it may raise."""
+    """Return whether a label with this total can still tie with the incumbent, which it may raise."""
     if not len(bound.most):
         return True
-    incumbent = bound.incumbent[0] = max(bound.incumbent[0], total + bound.elsewhere[subset])
+    incumbent = max(bound.incumbent[0], total + bound.elsewhere[subset])
+    bound.incumbent[0] = incumbent
     return bool(total + bound.most[subset] >= incumbent - 2 * tolerance - 1e-12 * abs(incumbent))

@@ -7,7 +7,7 @@ import numpy as np
 from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, kernel, step, uint64
 from coopsched.evaluation.ties import Ranking
 from coopsched.exact.dp.insertion import insert_label
-from coopsched.exact.dp.labels import Labels
+from coopsched.exact.dp.labels import SubsetLabels
 
 ORIGIN = np.dtype([("before", "u4"), ("label", "u4")])
 SPLITS_PER_CALL = 20_000_000
@@ -15,51 +15,56 @@ PAIRS_PER_CALL = 2_000_000
 
 
 class Convolution(NamedTuple):
-    """Best totals around one line. Sets are bit masks over the problem's jobs, subsets over the line's."""
+    """The best totals before and after one line joins.
+
+    Sets are bit masks over the problem's jobs, and subsets are bit masks over the line's.
+    """
 
     jobs: Ints
-    """That the line may run."""
+    """The jobs that the line may run."""
     earlier: int
-    """The set that the lines before it may run."""
+    """The set of jobs that the lines before may run."""
     before: Floats
-    """By set, on the lines before."""
+    """Each set's best total on the lines before."""
     own: Floats
-    """By subset, on this line."""
+    """Each subset's best total on this line."""
     after: Floats
-    """By set, on both."""
+    """Each set's best total on this line and the lines before."""
 
 
 class Outcomes(NamedTuple):
-    """For each set, the scores of the ways to run it that may yet be best."""
+    """The scores of the ways to run each set that may yet be best."""
 
     first: Ints
     """A set's outcomes are rows first[set] up to first[set + 1]."""
     scores: Floats
-    """Rows x a ranking's scores."""
+    """The ranking's scores of each row."""
     origins: Array
     """An ORIGIN for each row: the outcome on the lines before, and this line's label."""
 
 
 class RankedConvolution(NamedTuple):
-    """The same with all of a ranking's scores, through the splits that `totals` shows to tie for the best."""
+    """A convolution of all of a ranking's scores, through the splits that tie for the best of the `totals`."""
 
     totals: Convolution
     ranking: Ranking
-    labels: Labels
+    labels: SubsetLabels
     before: Outcomes
     after: Outcomes
 
 
 @step
 def _splits(totals: Convolution, jobs: int) -> tuple[int, int, int, int]:
-    """Of a set, the jobs that must run on the line and those that may: each as a set and as a subset."""
+    """Return the jobs of a set that must run on the line and those that may, each as a set and as a subset."""
     forced = forced_own = free = free_own = 0
     for bit in range(len(totals.jobs)):
         member = jobs & 1 << totals.jobs[bit]
         if member & totals.earlier:
-            free, free_own = free | member, free_own | 1 << bit
+            free = free | member
+            free_own = free_own | 1 << bit
         elif member:
-            forced, forced_own = forced | member, forced_own | 1 << bit
+            forced = forced | member
+            forced_own = forced_own | 1 << bit
     return forced, forced_own, free, free_own
 
 
@@ -69,13 +74,17 @@ def convolve_totals(totals: Convolution, sets: Ints, done: int) -> int:
     work = 0
     for at in range(done, len(sets)):
         forced, forced_own, free, free_own = _splits(totals, sets[at])
-        rest, part, part_own, best = sets[at] ^ forced, free, free_own, -np.inf
+        rest = sets[at] ^ forced
+        part = free
+        part_own = free_own
+        best = -np.inf
         while True:
             best = max(best, totals.before[uint64(rest ^ part)] + totals.own[uint64(forced_own | part_own)])
             work += 1
             if not part:
                 break
-            part, part_own = (part - 1) & free, (part_own - 1) & free_own
+            part = (part - 1) & free
+            part_own = (part_own - 1) & free_own
         totals.after[sets[at]] = best
         if work > SPLITS_PER_CALL:
             return at + 1
@@ -92,14 +101,18 @@ def mark_tied(totals: Convolution, sets: Ints, done: int, tolerance: float, mark
     work = 0
     for at in range(done, len(sets)):
         forced, forced_own, free, free_own = _splits(totals, sets[at])
-        rest, part, part_own, least = sets[at] ^ forced, free, free_own, totals.after[sets[at]] - tolerance
+        rest = sets[at] ^ forced
+        part = free
+        part_own = free_own
+        least = totals.after[sets[at]] - tolerance
         while True:
             if totals.before[rest ^ part] + totals.own[forced_own | part_own] >= least:
                 wanted_before[rest ^ part] = wanted_own[forced_own | part_own] = True
             work += 1
             if not part:
                 break
-            part, part_own = (part - 1) & free, (part_own - 1) & free_own
+            part = (part - 1) & free
+            part_own = (part_own - 1) & free_own
         if work > SPLITS_PER_CALL:
             return at + 1
     return len(sets)
@@ -108,12 +121,15 @@ def mark_tied(totals: Convolution, sets: Ints, done: int, tolerance: float, mark
 @step
 def _insert_split(ranked: RankedConvolution, rest: int, own: int, first: int, top: int) -> int:
     """Insert every pair of an outcome of the rest and a label of the line's own part; -1 if the rows are full."""
-    labels, before, after = ranked.labels, ranked.before, ranked.after
+    labels = ranked.labels
+    before = ranked.before
+    after = ranked.after
     for label in range(labels.first[own], labels.first[own + 1]):
         for earlier in range(before.first[rest], before.first[rest + 1]):
             if top == len(after.origins):
                 return -1
-            after.origins[top]["before"], after.origins[top]["label"] = earlier, label
+            after.origins[top]["before"] = earlier
+            after.origins[top]["label"] = label
             for column in range(after.scores.shape[1]):
                 after.scores[top, column] = before.scores[earlier, column] + labels.scores[label, column]
             top = insert_label(ranked.ranking, None, after.origins, after.scores, first, top)
@@ -123,12 +139,15 @@ def _insert_split(ranked: RankedConvolution, rest: int, own: int, first: int, to
 @kernel
 def convolve_outcomes(ranked: RankedConvolution, wanted: Bools, done: int) -> tuple[int, bool]:
     """Fill `ranked.after` from set `done` on, for a while. Returns where to go on, and whether the rows are full."""
-    totals, work = ranked.totals, 0
+    totals = ranked.totals
+    work = 0
     for jobs in range(done, len(wanted)):
         first = top = int(ranked.after.first[jobs])
         if wanted[jobs]:
             forced, forced_own, free, free_own = _splits(totals, jobs)
-            rest, part, part_own = jobs ^ forced, free, free_own
+            rest = jobs ^ forced
+            part = free
+            part_own = free_own
             least = totals.after[jobs] - ranked.ranking.tolerances[0]
             while True:
                 if totals.before[rest ^ part] + totals.own[forced_own | part_own] >= least:
@@ -139,7 +158,8 @@ def convolve_outcomes(ranked: RankedConvolution, wanted: Bools, done: int) -> tu
                 work += 1
                 if not part:
                     break
-                part, part_own = (part - 1) & free, (part_own - 1) & free_own
+                part = (part - 1) & free
+                part_own = (part_own - 1) & free_own
         ranked.after.first[jobs + 1] = top
         if work > PAIRS_PER_CALL:
             return jobs + 1, False

@@ -11,7 +11,8 @@ def _dominates(
 ) -> bool:
     if dominance is None:
         return outranks(ranking, scores, one, other)
-    this, that = rows[one], rows[other]
+    this = rows[one]
+    that = rows[other]
     as_well = begins_as_well(dominance, this["end"], this["family"], that["end"], that["family"])
     return as_well and outranks(ranking, scores, one, other)
 
@@ -39,6 +40,7 @@ def insert_label(
 
 @step
 def copy_label(rows: Array, scores: Floats, source: int, target: int) -> None:
+    """Copy one label's row and scores over another's."""
     rows[target] = rows[source]
     for column in range(scores.shape[1]):
         scores[target, column] = scores[source, column]

@@ -41,6 +41,8 @@ WORK_PER_CALL = 6_000_000
 
 
 class _Todo(NamedTuple):
+    """The subsets that are still to be labelled, and the working space for that."""
+
     needed: Bools  # by subset
     done: int  # subsets
     offers: Array  # room for one subset's OFFERs
@@ -48,7 +50,7 @@ class _Todo(NamedTuple):
 
 
 @by_reference
-class Labels(NamedTuple):
+class SubsetLabels(NamedTuple):
     """One line's labels, subset by subset."""
 
     jobs: Ints
@@ -56,11 +58,12 @@ class Labels(NamedTuple):
     first: Ints
     """A subset's labels are rows first[subset] up to first[subset + 1]."""
     rows: Array
-    """A LABEL each. Row 0 is the empty line."""
+    """The LABELs. Row 0 is the empty line."""
     scores: Floats
-    """Rows x a ranking's scores."""
+    """The ranking's scores of each row."""
 
     def sequence(self, label: int) -> list[int]:
+        """Return a label's jobs in order."""
         jobs = []
         while label:
             jobs.append(int(self.rows[label]["job"]))
@@ -68,7 +71,7 @@ class Labels(NamedTuple):
         return jobs[::-1]
 
     def totals(self) -> Floats:
-        """Each subset's best profit; minus infinity if it has no label."""
+        """Return each subset's best profit; minus infinity if it has no label."""
         totals = np.empty(len(self.first) - 1)
         _best_totals(self, totals)
         return totals
@@ -81,17 +84,19 @@ def line_labels(
     budget: Budget,
     wanted: Bools | None = None,
     bound: CompletionBound = NO_BOUND,
-) -> Labels:
-    """Labels for the wanted subsets (None wants all) and all their subsets, but none that the bound rules out."""
+) -> SubsetLabels:
+    """Label the wanted subsets of a line's jobs (None wants all) and their subsets, as far as the bound allows."""
     shop = problem.shop
     jobs = np.flatnonzero(shop.allowed[:, line])
-    subsets, columns = 1 << len(jobs), len(ranking.tolerances)
+    subsets = 1 << len(jobs)
+    columns = len(ranking.tolerances)
     needed = np.ones(subsets, bool) if wanted is None else with_subsets(wanted)
     dominance = dominance_on(shop, line, jobs)
     most = MOST_BYTES // (LABEL.itemsize + 8 * columns)
-    labels = Labels(jobs, np.zeros(subsets + 1, np.uint32), np.zeros(1, LABEL), np.zeros((1, columns)))
+    labels = SubsetLabels(jobs, np.zeros(subsets + 1, np.uint32), np.zeros(1, LABEL), np.zeros((1, columns)))
     labels.rows[0] = (shop.lines[line]["ready"], 0, 0, len(dominance.families) - 1)
-    labels.first[1] = done = 1
+    labels.first[1] = 1
+    done = 1
     room = min(most, 16 * int(needed.sum()) + 64)
     while done < subsets:
         if room > len(labels.rows):
@@ -101,7 +106,8 @@ def line_labels(
         done, full = _extend(shop, line, ranking, dominance, labels, _Todo(needed, done, offers, bound))
         if full and room == most:
             raise TooLargeError(TOO_MANY)
-        room = min(most, 4 * room) if full else room
+        if full:
+            room = min(most, 4 * room)
         if done < subsets:
             budget.check()
     budget.count(WORK.label_extension * WORK.step(shop) * np.count_nonzero(needed) * len(jobs) / 2)
@@ -109,14 +115,14 @@ def line_labels(
 
 
 def grown(array: Array, used: int, rows: int) -> Array:
-    """A longer array with the same beginning. Rows that are never written take no memory."""
+    """Return a longer array with the same beginning. Rows that are never written take no memory."""
     longer = np.empty((rows, *array.shape[1:]), array.dtype)
     longer[:used] = array[:used]
     return longer
 
 
 def with_subsets(wanted: Bools) -> Bools:
-    """By set: it lies within a wanted one."""
+    """Return whether each set lies within a wanted one."""
     needed = wanted.copy()
     for bit in range(len(wanted).bit_length() - 1):
         if bit < 3:  # NumPy is slow on short rows
@@ -129,7 +135,7 @@ def with_subsets(wanted: Bools) -> Bools:
 
 
 @kernel
-def _best_totals(labels: Labels, totals: Floats) -> None:
+def _best_totals(labels: SubsetLabels, totals: Floats) -> None:
     """Fill `totals`, by subset."""
     for subset in range(len(totals)):
         totals[subset] = -np.inf
@@ -138,35 +144,45 @@ def _best_totals(labels: Labels, totals: Floats) -> None:
 
 
 @step
-def _gather(shop: Shop, line: int, dominance: Dominance, labels: Labels, subset: int, offers: Array) -> int:
+def _gather(shop: Shop, line: int, dominance: Dominance, labels: SubsetLabels, subset: int, offers: Array) -> int:
     """Offer each of the subset's jobs as the last, after each label of the others. Returns the count."""
-    count, untried = uint32(0), subset
+    count = uint32(0)
+    untried = subset
     while untried:
         bit = trailing_zeros(untried)
         untried &= (untried - 1) * (not shop.lines[line]["declines"])  # declined jobs have no order
-        job, before = uint32(labels.jobs[bit]), uint32(subset ^ 1 << bit)
+        job = uint32(labels.jobs[bit])
+        before = uint32(subset ^ 1 << bit)
         for parent in range(labels.first[before], labels.first[before + 1]):
-            row, offer = labels.rows[parent], offers[count]
+            row = labels.rows[parent]
+            offer = offers[count]
             offer["end"], _, profit = run_in_time(shop, job, line, row["end"], dominance.families[row["family"]])
-            offer["total"], offer["profit"] = labels.scores[parent, 0] + profit, profit
-            offer["parent"], offer["job"], offer["family"] = parent, job, dominance.family_of[bit]
+            offer["total"] = labels.scores[parent, 0] + profit
+            offer["profit"] = profit
+            offer["parent"] = parent
+            offer["job"] = job
+            offer["family"] = dominance.family_of[bit]
             count = uint32(count + (profit > -np.inf))
     return int(count)
 
 
 @step
 def _richest(offers: Array, count: int, noise: float) -> int:
-    best, most = uint64(0), -np.inf
+    best = uint64(0)
+    most = -np.inf
     for at in range(uint64(count)):
         if offers[at]["total"] > most + noise:
-            best, most = at, offers[at]["total"]
+            best = at
+            most = offers[at]["total"]
     return int(best)
 
 
 @step
 def _sift(dominance: Dominance, offers: Array, count: int, taken: int, tolerance: float) -> int:
     """Drop the offer that was taken, and those that it clearly beats. Returns the count of the rest."""
-    end, family, least = offers[taken]["end"], offers[taken]["family"], offers[taken]["total"] - tolerance
+    end = offers[taken]["end"]
+    family = offers[taken]["family"]
+    least = offers[taken]["total"] - tolerance
     offers[taken] = offers[count - 1]
     kept = uint32(0)
     for at in range(uint32(count - 1)):
@@ -178,9 +194,12 @@ def _sift(dominance: Dominance, offers: Array, count: int, taken: int, tolerance
 
 
 @step
-def _write(shop: Shop, line: int, ranking: Ranking, labels: Labels, at: int, offer: Record) -> None:
+def _write(shop: Shop, line: int, ranking: Ranking, labels: SubsetLabels, at: int, offer: Record) -> None:
     new = labels.rows[at]
-    new["end"], new["parent"], new["job"], new["family"] = offer["end"], offer["parent"], offer["job"], offer["family"]
+    new["end"] = offer["end"]
+    new["parent"] = offer["parent"]
+    new["job"] = offer["job"]
+    new["family"] = offer["family"]
     for column in range(labels.scores.shape[1]):
         added = job_score(shop, ranking, offer["job"], line, offer["end"], offer["profit"], column)
         labels.scores[at, column] = labels.scores[offer["parent"], column] + added
@@ -188,10 +207,12 @@ def _write(shop: Shop, line: int, ranking: Ranking, labels: Labels, at: int, off
 
 @kernel
 def _extend(
-    shop: Shop, line: int, ranking: Ranking, dominance: Dominance, labels: Labels, todo: _Todo
+    shop: Shop, line: int, ranking: Ranking, dominance: Dominance, labels: SubsetLabels, todo: _Todo
 ) -> tuple[int, bool]:
     """Fill `labels` for the needed subsets, for a while. Returns where to go on, and whether the rows are full."""
-    (needed, done, offers, bound), tolerance, work = todo, ranking.tolerances[0], 0
+    (needed, done, offers, bound) = todo
+    tolerance = ranking.tolerances[0]
+    work = 0
     for subset in range(done, len(needed)):
         first = top = int64(labels.first[subset])
         count = int64(_gather(shop, line, dominance, labels, subset, offers) if needed[subset] else 0)

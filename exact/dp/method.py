@@ -10,12 +10,13 @@ from coopsched.exact.dp.subsets import SubsetTables, size_limit
 
 
 def check_size(problem: Problem) -> None:
+    """Raise TooLargeError if the problem is too large for `dp`."""
     if limit := size_limit(problem):
         raise TooLargeError(f"too large for the method 'dp': {limit}; use 'auto' or 'anneal'")
 
 
 def solve_dp(problem: Problem, budget: Budget, seed: int, start: Plan) -> Solution:
-    """If the time runs out first, the start is all that there is to show."""
+    """Return a proven best plan, or the start if the time runs out first."""
     check_size(problem)
     tables = SubsetTables(problem, budget, known=problem.profit(start))
     try:
@@ -34,7 +35,7 @@ def _best(tables: SubsetTables, ranking: Ranking) -> tuple[Plan, float]:
 
 
 def exact_front(problem: Problem, budget: Budget) -> list[Plan]:
-    """The whole Pareto front over the companies' profits. Raises if the time or the memory runs out."""
+    """Return the whole Pareto front over the companies' profits. Raise if the time or the memory runs out."""
     ranked = SubsetTables(problem, budget).rank(ranking_by(problem, problem.present)._replace(pareto=True))
     rows = ranked.rows_of_all_jobs()
     profits = ranked.outcomes.scores[rows.start : rows.stop, 1:]

@@ -5,8 +5,9 @@ ranking's further scores, but only through the splits that tie for the best tota
 """
 
 import math
+import operator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -30,7 +31,7 @@ from coopsched.exact.dp.convolution import (
     convolve_totals,
     mark_tied,
 )
-from coopsched.exact.dp.labels import MOST_BYTES, TOO_MANY, Labels, grown, line_labels, with_subsets
+from coopsched.exact.dp.labels import MOST_BYTES, TOO_MANY, SubsetLabels, grown, line_labels, with_subsets
 
 MOST_JOBS = 24
 MOST_LINE_JOBS = 22
@@ -38,7 +39,7 @@ MOST_TABLE_ENTRIES = 1 << 26
 
 
 def size_limit(problem: Problem) -> str | None:
-    """The limit that the problem is past, if any."""
+    """Return the limit of size that the problem is past, in words, or None."""
     if problem.job_count > MOST_JOBS:
         return f"it has {problem.job_count:,} jobs to plan at once, and the limit is {MOST_JOBS}"
     if (busiest := problem.most_jobs_on_a_line) > MOST_LINE_JOBS:
@@ -49,7 +50,7 @@ def size_limit(problem: Problem) -> str | None:
 
 
 def expected_work(problem: Problem, every_set: bool = False) -> float:
-    """A guess that leaves pruning out, and so is mostly too high."""
+    """Estimate the work of `SubsetTables`. The estimate leaves pruning out, and so is mostly too high."""
     if size_limit(problem):
         return math.inf
     allowed = problem.shop.allowed[:, _line_order(problem)]
@@ -67,23 +68,30 @@ def expected_work(problem: Problem, every_set: bool = False) -> float:
 
 
 def expected_work_for(problem: Problem, sets: Ints) -> float:
-    """The same for some sets only. Their subsets are the work."""
+    """Estimate the work of `SubsetTables` for some sets only, from the number of their subsets."""
     if size_limit(problem):
         return math.inf
     below = np.flatnonzero(with_subsets(_flags(problem, sets)))
-    extensions, splits = (float(some(np.bitwise_count(below), dtype=float).sum()) for some in (np.positive, np.exp2))
-    real, kinds = problem.real_lines, len(set(np.array(problem.identical)[problem.real_lines]))
+    extensions = float(np.bitwise_count(below).sum())
+    real = problem.real_lines
+    kinds = len(set(np.array(problem.identical)[problem.real_lines]))
     if any(_is_disorderly(problem, line) for line in np.flatnonzero(real).tolist()):
         extensions *= WORK.disorderly_growth**problem.job_count
-    splits = splits * max(0, real.sum() - 2) + np.exp2(np.bitwise_count(sets), dtype=float).sum() * (real.sum() > 1)
+    splits = _count_splits(below) * max(0, real.sum() - 2)
+    if real.sum() > 1:
+        splits += _count_splits(sets)
     pace = 1 if problem.shop.season is None else WORK.season_extension
     entries = problem.line_count << problem.job_count
     labels = WORK.label_extension * pace * kinds * extensions
     return float(WORK.subset_tables + labels + WORK.split * splits + WORK.table_entry * entries)
 
 
+def _count_splits(sets: Ints) -> float:
+    return float(np.exp2(np.bitwise_count(sets), dtype=float).sum())
+
+
 def _is_disorderly(problem: Problem, line: int) -> bool:
-    """An earlier state may be the worse one, so that few labels are dropped."""
+    """Return whether an earlier state of the line may be the worse one, so that few labels are dropped."""
     return max(orderly_from(problem.shop, line), planned_waiting_until(problem.shop, line)) > -np.inf
 
 
@@ -94,7 +102,7 @@ def _flags(problem: Problem, sets: Ints) -> Bools:
 
 
 def _line_order(problem: Problem) -> list[int]:
-    """Busy lines come last, where few sets are left to split. Declining comes first: it needs no completion bound."""
+    """Put busy lines last, where few sets are left to split, and declining first, as it needs no completion bound."""
     return [int(line) for line in np.argsort(problem.shop.allowed.sum(axis=0) * problem.real_lines, kind="stable")]
 
 
@@ -103,19 +111,21 @@ class Ranked:
     """The outcomes of the second pass, and the way back from each to its plan."""
 
     ranking: Ranking
-    steps: list[tuple[int, Labels, Array]]  # each line, its labels and its outcomes' origins
+    steps: list[tuple[int, SubsetLabels, Array]]  # each line, its labels and its outcomes' origins
     outcomes: Outcomes
 
     def chosen(self) -> Ints:
-        """For each set, the row of its best outcome; -1 where it has none."""
+        """Return the row of each set's best outcome; -1 where it has none."""
         chosen = np.empty(len(self.outcomes.first) - 1, np.int64)
         choose(self.outcomes, self.ranking.tolerances, chosen, self.ranking.tolerances.copy())
         return chosen
 
     def rows_of_all_jobs(self) -> range:
+        """Return the rows of the outcomes that run every job."""
         return range(self.outcomes.first[-2], self.outcomes.first[-1])
 
     def plan(self, row: int) -> Plan:
+        """Return the plan behind an outcome."""
         plan: Plan = [[] for _ in self.steps]
         for line, labels, origins in reversed(self.steps):
             plan[line] = labels.sequence(origins[row]["label"])
@@ -124,7 +134,11 @@ class Ranked:
 
 
 class SubsetTables:
-    """Best plans for the set of all jobs or, with `every_set`, for each set. Raises when the budget expires."""
+    """The best plans for the set of all jobs or, with `every_set`, for each set.
+
+    `known` is the profit of some plan for all jobs. With `only`, the tables hold just those sets. The methods raise
+    StoppedError when the budget expires.
+    """
 
     def __init__(
         self,
@@ -134,8 +148,10 @@ class SubsetTables:
         known: float = -math.inf,
         only: Ints | None = None,
     ) -> None:
-        """`known` is the profit of some plan for all jobs. With `only`, the tables hold just those sets."""
-        self.problem, self.budget, self.known, self.only = problem, budget, known, only
+        self.problem = problem
+        self.budget = budget
+        self.known = known
+        self.only = only
         self.every_set = every_set or only is not None
         self.needed = None if only is None else with_subsets(_flags(problem, only))
         self.lines = _line_order(problem)
@@ -145,10 +161,11 @@ class SubsetTables:
         budget.count(WORK.subset_tables)
 
     def totals(self) -> Floats:
-        """Each set's best total; minus infinity where the lines cannot run it."""
+        """Return each set's best total; minus infinity where the lines cannot run it."""
         return self._convolutions[-1].after if self.lines else self._nothing()
 
     def rank(self, ranking: Ranking) -> Ranked:
+        """Run the second pass, and return the outcomes that may be best by a ranking."""
         # With one line there is no split to prune, and a Pareto front must not be pruned by its total.
         convolutions, wanted, wanted_own = self._unpruned() if ranking.pareto or len(self.lines) == 1 else self._tied
         first = np.ones(self.size + 1, np.uint32)
@@ -174,21 +191,25 @@ class SubsetTables:
         """The sets that the lines up to this one may run, and that the later lines can complete."""
         if self.only is not None and at == len(self.lines) - 1:
             return self.only
-        earlier, later = _union(self.masks[: at + 1]), _union(self.masks[at + 1 :])
+        earlier = _union(self.masks[: at + 1])
+        later = _union(self.masks[at + 1 :])
         optional = earlier if self.every_set else earlier & later
         sets = earlier & ~optional | _subsets(optional)
         return sets if self.needed is None else sets[self.needed[sets]]
 
     def _needed_on(self, at: int) -> Bools | None:
-        """By subset of a line's jobs."""
+        """Return whether each subset of a line's jobs is needed, or None if all are."""
         if self.needed is None or self.masks[at] == self.size - 1:
             return self.needed
         return self.needed[_subsets(self.masks[at])]
 
     @cached_property
     def _convolutions(self) -> list[Convolution]:
-        problem, identical = self.problem, self.problem.identical
-        convolutions, before, own = [], self._nothing(), {}
+        problem = self.problem
+        identical = self.problem.identical
+        convolutions = []
+        before = self._nothing()
+        own = {}
         for at, line in enumerate(self.lines):
             if identical[line] not in own:
                 completes = line == self.lines[-1] and not self.every_set
@@ -197,11 +218,12 @@ class SubsetTables:
                     problem, line, ranking_by(problem), self.budget, self._needed_on(at), bound
                 ).totals()
             totals = Convolution(self.jobs[at], _union(self.masks[:at]), before, own[identical[line]], self._nothing())
-            sets, done = self._sets_after(at), 0
+            sets = self._sets_after(at)
+            done = 0
             while (done := convolve_totals(totals, sets, done)) < len(sets):
                 self.budget.check()
-            choices = np.bitwise_count(sets & totals.earlier & self.masks[at])
-            self.budget.count(WORK.split * np.exp2(choices, dtype=float).sum() + WORK.table_entry * self.size)
+            splits = _count_splits(sets & totals.earlier & self.masks[at])
+            self.budget.count(WORK.split * splits + WORK.table_entry * self.size)
             convolutions.append(totals)
             before = totals.after
         return convolutions
@@ -209,10 +231,12 @@ class SubsetTables:
     @cached_property
     def _tied(self) -> tuple[list[Convolution], list[Bools], list[Bools | None]]:
         """The sets and subsets that take part in a best plan, found from the last line back."""
-        wanted, wanted_own = [_flags(self.problem, self._sets_after(len(self.lines) - 1))], []
+        wanted = [_flags(self.problem, self._sets_after(len(self.lines) - 1))]
+        wanted_own = []
         for totals in reversed(self._convolutions):
             marks = np.zeros(self.size, bool), np.zeros(len(totals.own), bool)
-            sets, done = np.flatnonzero(wanted[-1]), 0
+            sets = np.flatnonzero(wanted[-1])
+            done = 0
             while (done := mark_tied(totals, sets, done, self.problem.tolerance, marks)) < len(sets):
                 self.budget.check()
             wanted.append(marks[0])
@@ -220,7 +244,8 @@ class SubsetTables:
         return self._convolutions, wanted[-2::-1], list(wanted_own[::-1])
 
     def _unpruned(self) -> tuple[list[Convolution], list[Bools], list[Bools | None]]:
-        flat, places = np.zeros(self.size), range(len(self.lines))
+        flat = np.zeros(self.size)
+        places = range(len(self.lines))
         convolutions = [Convolution(self.jobs[at], _union(self.masks[:at]), flat, flat, flat) for at in places]
         wanted = [_flags(self.problem, self._sets_after(at)) for at in places]
         return convolutions, wanted, [self._needed_on(at) for at in places]
@@ -228,7 +253,8 @@ class SubsetTables:
     def _convolve(self, ranked: RankedConvolution, wanted: Bools) -> Outcomes:
         columns = len(ranked.ranking.tolerances)
         most = MOST_BYTES // (ORIGIN.itemsize + 8 * columns)
-        room, done = min(most, 2 * int(wanted.sum()) + 64), 0
+        room = min(most, 2 * int(wanted.sum()) + 64)
+        done = 0
         after = Outcomes(np.zeros(self.size + 1, np.uint32), np.empty((0, columns)), np.empty(0, ORIGIN))
         while done < self.size:
             if room > len(after.origins):
@@ -237,14 +263,15 @@ class SubsetTables:
             done, full = convolve_outcomes(ranked._replace(after=after), wanted, done)
             if full and room == most:
                 raise TooLargeError(TOO_MANY)
-            room = min(most, 4 * room) if full else room
+            if full:
+                room = min(most, 4 * room)
             if done < self.size:
                 self.budget.check()
         return after
 
 
 def _subsets(jobs: int) -> Ints:
-    """In rising order."""
+    """Return all subsets of a set, in rising order."""
     sets = np.zeros(1, np.int64)
     for job in range(jobs.bit_length()):
         if jobs >> job & 1:
@@ -253,7 +280,4 @@ def _subsets(jobs: int) -> Ints:
 
 
 def _union(masks: list[int]) -> int:
-    union = 0
-    for mask in masks:
-        union |= mask
-    return union
+    return reduce(operator.or_, masks, 0)

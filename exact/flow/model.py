@@ -1,4 +1,4 @@
-"""The model: one unit of flow through each line's network, which runs each job once."""
+"""The Pyomo model that users extend: one unit of flow through each line's network, which runs each job once."""
 
 from collections import defaultdict
 from typing import Any
@@ -13,19 +13,20 @@ Sum = defaultdict[Any, list[Any]]  # the terms of each entry
 
 
 def flow_model(resolved: ResolvedInstance) -> Any:
+    """Build the whole Pyomo model of an instance."""
     import pyomo.environ as pyo
 
-    problem, arcs, firsts = build_problem(resolved), list[tuple[int, Arc]](), set()
+    problem = build_problem(resolved)
+    arcs = list[tuple[int, Arc]]()
+    firsts = set()
     for at in range(len(resolved.lines)):
         first, own = line_arcs(problem.shop, at, MOST_ARCS - len(arcs))
         arcs += [(at, arc) for arc in own]
         firsts.add((at, first))
 
     model = pyo.ConcreteModel(name="coopsched")
-    model.jobs, model.lines = (
-        pyo.Set(initialize=list(resolved.job_index)),
-        pyo.Set(initialize=list(resolved.line_index)),
-    )
+    model.jobs = pyo.Set(initialize=list(resolved.job_index))
+    model.lines = pyo.Set(initialize=list(resolved.line_index))
     model.companies = pyo.Set(initialize=resolved.companies)
     model.assigned = pyo.Var(model.jobs, model.lines, domain=pyo.Binary)
     model.declined = pyo.Var(model.jobs, domain=pyo.Binary)
@@ -33,7 +34,8 @@ def flow_model(resolved: ResolvedInstance) -> Any:
 
     runs, starts, ends, profits, leaving, entering = (Sum(list) for _ in range(6))
     for (at, arc), used in zip(arcs, model.arc.values(), strict=True):
-        job, line = resolved.jobs[problem.job_ids[arc.job]], resolved.lines[at]
+        job = resolved.jobs[problem.job_ids[arc.job]]
+        line = resolved.lines[at]
         start = max(resolved.open_time(line).start_at(arc.start), job.release)
         runs[job.name, line.name].append(used)
         starts[job.name].append(start * used)
@@ -42,7 +44,9 @@ def flow_model(resolved: ResolvedInstance) -> Any:
         leaving[at, arc.tail].append(used)
         entering[at, arc.head].append(used)
     for fixed in price_fixed_jobs(resolved):
-        runs[fixed.name, fixed.line], starts[fixed.name], ends[fixed.name] = [1], [fixed.start], [fixed.end]
+        runs[fixed.name, fixed.line] = [1]
+        starts[fixed.name] = [fixed.start]
+        ends[fixed.name] = [fixed.end]
         profits[fixed.company].append(fixed.profit)
     for job in resolved.jobs:
         if job.salvage is None:
@@ -50,7 +54,8 @@ def flow_model(resolved: ResolvedInstance) -> Any:
         else:
             profits[job.company].append(price_declined(resolved, job).profit * model.declined[job.name])
 
-    states, total = list(leaving), pyo.quicksum
+    states = list(leaving)
+    total = pyo.quicksum
     model.flow = pyo.Constraint(
         range(len(states)),
         rule=lambda _, at: total(leaving[states[at]]) <= total(entering[states[at]]) + int(states[at] in firsts),
@@ -69,6 +74,7 @@ def flow_model(resolved: ResolvedInstance) -> Any:
 
 
 def solved_plan(model: Any) -> dict[str, list[str]]:
+    """Return each line's jobs in a solved model. Raise InputError if the model holds no plan."""
     if not all(hasattr(model, part) for part in ("assigned", "start", "arc")):
         raise InputError(f"plan_of takes what coopsched.model() returns, not {quote(model)}")
     values = [variable.value for part in (model.assigned, model.arc) for variable in part.values()]

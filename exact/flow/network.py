@@ -18,7 +18,7 @@ State = tuple[float, int]  # when the line is free, and the job that it has just
 
 
 class Arc(NamedTuple):
-    """A job as the next after a state. Its times are open time."""
+    """A job that runs next after a state. Its times are open time."""
 
     tail: State
     job: int
@@ -28,27 +28,31 @@ class Arc(NamedTuple):
 
     @property
     def head(self) -> State:
+        """The state after the job."""
         return float(f"{self.end:.13g}"), self.job  # sums in another order differ by less
 
 
 def line_arcs(shop: Shop, line: int, most: int) -> tuple[State, list[Arc]]:
-    """The first state, and the arcs. A job that every path to a state has run has no arc from it."""
-    jobs, first = np.flatnonzero(shop.allowed[:, line]), (float(shop.lines[line]["ready"]), -1)
-    arcs, timings = list[Arc](), np.empty((len(jobs), 3))
+    """Return a line's first state and its arcs. A job that every path to a state has run has no arc from there."""
+    jobs = np.flatnonzero(shop.allowed[:, line])
+    first = (float(shop.lines[line]["ready"]), -1)
+    arcs = list[Arc]()
+    timings = np.empty((len(jobs), 3))
     if not len(jobs):
         return first, arcs
-    last_start, waiting = latest_start(shop, line), [first]
+    last_start = latest_start(shop, line)
+    waiting = [first]
     known = {first: (first[0], frozenset[int](), 0)}  # the exact time, the jobs of every path, and the fewest of any
     while waiting:
         state = heapq.heappop(waiting)
         free, done, count = known[state]
-        _time_jobs(
-            shop, line, jobs, free, int((shop.lines[line] if state[1] < 0 else shop.jobs[state[1]])["family"]), timings
-        )
+        family = shop.lines[line]["family"] if state == first else shop.jobs[state[1]]["family"]
+        _time_jobs(shop, line, jobs, free, int(family), timings)
         for job, (start, end, profit) in zip(jobs.tolist(), timings.tolist(), strict=True):
             if job in done or count == len(jobs) or math.isnan(start) or start > last_start:
                 continue
-            arcs.append(arc := Arc(state, job, start, end, profit))
+            arc = Arc(state, job, start, end, profit)
+            arcs.append(arc)
             if arc.head not in known:
                 heapq.heappush(waiting, arc.head)
             time, common, fewest = known.get(arc.head, (end, done | {job}, count + 1))
@@ -66,4 +70,6 @@ def _time_jobs(shop: Shop, line: int, jobs: Ints, free: float, family: int, timi
     """Fill `timings` with each job's start, end and profit after a state. One that would be declined starts at NaN."""
     for at, job in enumerate(jobs):
         start, end, _, cost, _ = time_job(shop, job, line, free, family)
-        timings[at, 0], timings[at, 1], timings[at, 2] = start, end, job_profit(shop, job, line, start) - cost
+        timings[at, 0] = start
+        timings[at, 1] = end
+        timings[at, 2] = job_profit(shop, job, line, start) - cost

@@ -14,7 +14,6 @@ import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.errors import InputError, TooLargeError, quote
-from coopsched.evaluation.limits import StopReason
 
 MODEL_FORMATS = (".lp", ".mps")
 _HIGHS_OPTIONS = {"output_flag": False, "mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
@@ -23,14 +22,19 @@ _GAP_OPTIONS = {"highs": "mip_rel_gap", "gurobi": "MIPGap", "cplex": "mip_tolera
 
 
 class SolverOutcome(NamedTuple):
-    found: bool  # the variables hold a solution
-    finished: bool  # it is optimal, or there is none
-    bound: float = math.inf  # on the objective
+    """What a solver has achieved on a model."""
+
+    found: bool
+    """Whether the variables hold a solution."""
+    finished: bool
+    """Whether that solution is optimal, or the model is shown to have none."""
+    bound: float = math.inf
+    """An upper bound on the objective."""
 
 
 @dataclass(frozen=True)
 class Backend:
-    """Every model is maximised. With a `model_format`, `models` gathers the text of each one that is noted."""
+    """The solver that maximises Pyomo models. With a `model_format`, `models` gathers the text of each noted model."""
 
     solver: str | None = None
     model_format: str | None = None
@@ -38,18 +42,21 @@ class Backend:
 
     @property
     def is_asked_for(self) -> bool:
-        """The user wants to see a model solved, or to have it."""
+        """Whether the user wants a model to be solved by a named solver, or to be written."""
         return self.solver is not None or self.model_format is not None
 
     def check(self) -> None:
+        """Raise InputError if Pyomo cannot find the named solver."""
         if self.solver is not None:
             self._other_solver()
 
     def solve(self, model: Any, budget: Budget, presolve: bool) -> SolverOutcome:
+        """Maximise a model within the budget, starting from the values that its variables hold."""
         budget.check()
         return _solve_by_highs(model, budget, presolve) if self.solver is None else self._solve_by_other(model, budget)
 
     def note(self, model: Any) -> None:
+        """Keep the model's text, if a format is asked for."""
         if self.model_format is not None:
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder, f"model{self.model_format}")
@@ -62,7 +69,8 @@ class Backend:
     def _other_solver(self) -> Any:
         import pyomo.environ as pyo
 
-        solver, available = None, False
+        solver = None
+        available = False
         with _quiet_pyomo(), suppress(Exception):
             solver = pyo.SolverFactory(self.solver)
             available = solver.available(exception_flag=False)
@@ -101,7 +109,7 @@ class Backend:
 
 @contextmanager
 def _quiet_pyomo() -> Iterator[None]:
-    """It logs its errors, with tracebacks, to standard output."""
+    """Silence Pyomo, which logs its errors to standard output with tracebacks."""
     log = logging.getLogger("pyomo")
     level = log.level
     log.setLevel(logging.CRITICAL)
@@ -112,7 +120,7 @@ def _quiet_pyomo() -> Iterator[None]:
 
 
 def _write_mps(model: Any, path: Path) -> None:
-    """As a minimisation: MPS has no word for the sense that all solvers read."""
+    """Write the model as a minimisation, since MPS has no word for the sense that all solvers read."""
     import pyomo.environ as pyo
 
     goal = next(model.component_data_objects(pyo.Objective, active=True))
@@ -126,7 +134,7 @@ def _write_mps(model: Any, path: Path) -> None:
 
 
 def _solve_by_highs(model: Any, budget: Budget, presolve: bool) -> SolverOutcome:
-    """Pyomo's own link to HiGHS cannot be interrupted, so the rows are handed over here."""
+    """Solve a model through highspy, since Pyomo's own link to HiGHS cannot be interrupted."""
     import highspy
 
     highs = highspy.Highs()
@@ -138,10 +146,11 @@ def _solve_by_highs(model: Any, budget: Budget, presolve: bool) -> SolverOutcome
     if started:
         highs.setSolution(len(started), np.array([at for at, _ in started], np.int32), np.array(started)[:, 1].copy())
     budget.check()
-    highs.setOptionValue(StopReason.TIME_LIMIT, float(budget.seconds_left))
+    highs.setOptionValue("time_limit", float(budget.seconds_left))
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(budget.expired() is not None))
     highs.run()
-    status, info = highs.getModelStatus(), highs.getInfo()
+    status = highs.getModelStatus()
+    info = highs.getInfo()
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     if found:
         for variable, value in zip(variables, highs.getSolution().col_value, strict=True):
@@ -152,6 +161,7 @@ def _solve_by_highs(model: Any, budget: Budget, presolve: bool) -> SolverOutcome
 
 
 def _pass_model(model: Any, highs: Any) -> list[Any]:
+    """Hand the model's rows to HiGHS, and return its variables in the order of HiGHS's columns."""
     import highspy
     import pyomo.environ as pyo
     from pyomo.repn import generate_standard_repn
@@ -167,9 +177,13 @@ def _pass_model(model: Any, highs: Any) -> list[Any]:
     goal = generate_standard_repn(next(model.component_data_objects(pyo.Objective, active=True)).expr, quadratic=False)
     costs = np.zeros(len(variables))
     costs[[index[id(variable)] for variable in goal.linear_vars]] = goal.linear_coefs
-    lp, kinds = highspy.HighsLp(), highspy.HighsVarType
-    lp.num_col_, lp.num_row_, lp.sense_ = len(variables), len(rows), highspy.ObjSense.kMaximize
-    lp.col_cost_, lp.offset_ = costs, float(goal.constant)
+    lp = highspy.HighsLp()
+    kinds = highspy.HighsVarType
+    lp.num_col_ = len(variables)
+    lp.num_row_ = len(rows)
+    lp.sense_ = highspy.ObjSense.kMaximize
+    lp.col_cost_ = costs
+    lp.offset_ = float(goal.constant)
     lp.col_lower_, lp.col_upper_ = bounds(variables)
     lp.row_lower_, lp.row_upper_ = bounds(constraints, np.array([row.constant for row in rows], float))
     lp.integrality_ = [kinds.kInteger if variable.is_integer() else kinds.kContinuous for variable in variables]

@@ -13,7 +13,7 @@ SLACK = 1e-5  # in a model's units; what it lets through is caught by pricing th
 
 
 class Score(NamedTuple):
-    """The score is offset + unit * expression, so that the solver sees numbers of a size that suits it."""
+    """A score in a model: offset + unit * expression, so that the solver sees numbers of a size that suits it."""
 
     expression: Any
     unit: float
@@ -21,37 +21,46 @@ class Score(NamedTuple):
 
 
 class Attempt(NamedTuple):
+    """The outcome of maximising one score: the plan found, whether the solver finished, and a bound on the score."""
+
     plan: Plan | None
     finished: bool
     bound: float
 
 
 class Formulation:
+    """A Pyomo model of a problem's plans, over which a ranking's scores can be maximised in turn."""
+
     presolve = True
 
     def __init__(self, problem: Problem, ranking: Ranking, backend: Backend) -> None:
         import pyomo.environ as pyo
 
-        self.problem, self.ranking, self.backend = problem, ranking, backend
+        self.problem = problem
+        self.ranking = ranking
+        self.backend = backend
         self.model = pyo.ConcreteModel("coopsched")
         self.model.profit = pyo.Objective(expr=0, sense=pyo.maximize)
         self.model.ties = pyo.ConstraintList()
 
     def score(self, column: int) -> Score:
+        """Return one of the ranking's scores in terms of the model's variables."""
         raise NotImplementedError
 
     def choices(self) -> Sequence[Any]:
-        """The binary variables that decide the plan."""
+        """Return the binary variables that decide the plan."""
         raise NotImplementedError
 
     def start_from(self, plan: Plan) -> None:
+        """Set the variables to a plan, as the solver's start."""
         raise NotImplementedError
 
     def plan(self) -> Plan:
+        """Return the plan that the variables hold."""
         raise NotImplementedError
 
     def maximise(self, start: Plan, budget: Budget, floors: Sequence[float] = ()) -> Attempt:
-        """The score after those that have floors."""
+        """Maximise the first score that has no floor, among the plans whose earlier scores reach the `floors`."""
         score = self.score(len(floors))
         self.model.profit.set_value(score.expression)
         while True:
@@ -64,7 +73,7 @@ class Formulation:
             self.model.ties.add(sum(taken) <= len(taken) - 1)
 
     def settle_ties(self, plan: Plan, budget: Budget) -> Plan:
-        """From a plan with the best total to the one that the ranking prefers."""
+        """Go from a plan with the best total to the one that the ranking prefers."""
         floors: list[float] = []
         for column, tolerance in enumerate(self.ranking.tolerances[:-1]):
             floors.append(scores_of(self.problem, self.ranking, plan)[column] - tolerance)
@@ -75,5 +84,6 @@ class Formulation:
             if not attempt.finished or attempt.plan is None:
                 raise StoppedError(budget.expired() or StopReason.TIME_LIMIT)
             ours, theirs = (scores_of(self.problem, self.ranking, one)[column + 1] for one in (plan, attempt.plan))
-            plan = attempt.plan if theirs > ours else plan
+            if theirs > ours:
+                plan = attempt.plan
         return plan

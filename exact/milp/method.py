@@ -12,38 +12,42 @@ from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.solver import Solution
 from coopsched.evaluation.ties import Ranking, ranking_by, tie_range, tie_rule
 from coopsched.evaluation.work import WORK
+from coopsched.exact.bound.horizon import horizon_after, longer_horizon
 from coopsched.exact.bound.lagrangian import Relaxation
-from coopsched.exact.bound.lines import horizon_after, longer_horizon
+from coopsched.exact.bound.parameters import BoundParameters
 from coopsched.exact.column_generation.generation import PricingTooHardError
-from coopsched.exact.column_generation.incumbent import Improver, Incumbent
-from coopsched.exact.column_generation.parameters import PRICE
-from coopsched.exact.column_generation.pricing import Pricer
-from coopsched.exact.column_generation.root import arcs_by_line, root_node
+from coopsched.exact.column_generation.incumbent import Improver, ProofIncumbent
+from coopsched.exact.column_generation.parameters import PriceParameters
+from coopsched.exact.column_generation.pricing import PricingSolver
+from coopsched.exact.column_generation.root import MOST_JOBS, arcs_by_line, root_node
 from coopsched.exact.column_generation.tree import HorizonTooShortError, Leaf, Tree
 from coopsched.exact.milp.backend import Backend
 from coopsched.exact.milp.partitioning import Partition
 
-MOST_COLUMNS = 150_000
-
 
 class Proof:
-    """`bound` is valid at every moment."""
+    """One run of branch-cut-and-price from a relaxation and a plan. Its `bound` is valid at every moment."""
 
-    def __init__(self, relaxation: Relaxation, incumbent: Incumbent, backend: Backend) -> None:
-        self.problem, self.incumbent, self.budget, self.backend = (
-            incumbent.problem,
-            incumbent,
-            incumbent.budget,
-            backend,
-        )
-        self.bound, self.multipliers, self.cuts = relaxation.bound, relaxation.multipliers, relaxation.cuts
-        self.pricer, self.ranking = Pricer(relaxation, self.budget), tie_rule(self.problem)
+    def __init__(
+        self, relaxation: Relaxation, incumbent: ProofIncumbent, backend: Backend, parameters: PriceParameters
+    ) -> None:
+        self.problem = incumbent.problem
+        self.incumbent = incumbent
+        self.budget = incumbent.budget
+        self.backend = backend
+        self.parameters = parameters
+        self.bound = relaxation.bound
+        self.pricer = PricingSolver(relaxation, self.budget, parameters)
+        self.ranking = tie_rule(self.problem)
         several = self.problem.wants_tie_range and len(self.problem.present) > 1
         self.with_ties = several or len(self.ranking.tolerances) > 1 or backend.is_asked_for
-        self.leaves, self.shorter_bound = list[Leaf](), math.inf
+        self.leaves = list[Leaf]()
+        self.shorter_bound = math.inf
 
-    def solution(self, method: str) -> Solution:
-        problem, incumbent = self.problem, self.incumbent
+    def solution(self) -> Solution:
+        """Prove the optimum and settle its ties. If that is cut short, return the best plan and the bound."""
+        problem = self.problem
+        incumbent = self.incumbent
         try:
             self.close_gap()
             if self.backend.is_asked_for:
@@ -51,46 +55,51 @@ class Proof:
             plan = self.settle(self.ranking)
         except (StoppedError, TooLargeError, PricingTooHardError) as stop:
             stopped_by = stop.reason if isinstance(stop, StoppedError) else StopReason.MEMORY
-            return Solution(
-                incumbent.plan, incumbent.profit, method, stopped_by, bound=max(self.bound, incumbent.profit)
-            )
+            bound = max(self.bound, incumbent.profit)
+            return Solution(incumbent.plan, incumbent.profit, "milp", stopped_by, bound=bound)
         profit = problem.profit(plan)
-        return Solution(plan, profit, method, StopReason.PROOF, True, profit, tie_range(problem, plan, self.settle))
+        return Solution(plan, profit, "milp", StopReason.PROOF, True, profit, tie_range(problem, plan, self.settle))
 
     def close_gap(self) -> None:
-        """Afterwards no plan earns more than the incumbent."""
-        problem, horizon = self.problem, horizon_after(self.problem, self.incumbent.plan)
+        """Search trees with ever longer horizons, until no plan can earn more than the incumbent."""
+        problem = self.problem
+        horizon = horizon_after(self.problem, self.incumbent.plan)
+        job_duals = self.pricer.relaxation.multipliers
         preload("highspy")
         while self.with_ties or self.bound > self.incumbent.profit + problem.tolerance / 2:
             self.budget.check()
             work = self.budget.work_in_time if self.budget.may_follow_the_clock else math.inf
-            arcs = arcs_by_line(problem, horizon, work) or arcs_by_line(problem, horizon, math.inf)
+            arcs = arcs_by_line(problem, horizon, work, self.parameters)
+            if not arcs:
+                arcs = arcs_by_line(problem, horizon, math.inf, self.parameters)
             if arcs is None:
                 raise TooLargeError("the lines' networks do not fit the memory")
-            root = root_node(self.pricer, horizon, arcs, self.multipliers, self.cuts, self.bound)
+            root = root_node(self.pricer, horizon, arcs, job_duals, self.bound)
             tree = Tree(self.pricer, self.incumbent, root, self.with_ties, self._solve_leaf)
-            del root
+            del root  # so that its arcs are freed as the tree fixes them
             try:
                 tree.search(self._may_lengthen)
                 self.leaves = tree.leaves
                 break
             except HorizonTooShortError:
-                horizon = longer_horizon(problem, horizon, PRICE.longer_horizon)
+                horizon = longer_horizon(problem, horizon, self.parameters.longer_horizon)
                 if tree.generation is not None and not tree.generation.node.decisions:
-                    self.multipliers = tree.generation.centre.jobs
+                    job_duals = tree.generation.centre.jobs
             finally:
                 self.bound = min(self.bound, tree.bound)
         self.bound = self.incumbent.profit
 
     def _may_lengthen(self, bound: float) -> bool:
-        """While that pays."""
-        gain, self.shorter_bound = self.shorter_bound - bound, bound
-        return gain > PRICE.horizon_gain * (bound - self.incumbent.profit)
+        """Return whether the latest horizon has lowered the root's bound by enough to try a longer one."""
+        gain = self.shorter_bound - bound
+        self.shorter_bound = bound
+        return gain > self.parameters.stalled * (bound - self.incumbent.profit)
 
     def model(self, leaves: list[Leaf], ranking: Ranking) -> Partition:
+        """Return the set-partitioning model of some leaves."""
         preload("pyomo.environ")
         least = self.incumbent.profit - 2 * self.problem.tolerance
-        return Partition(self.pricer, leaves, ranking, self.incumbent.plan, least, self.backend, MOST_COLUMNS)
+        return Partition(self.pricer, leaves, ranking, self.incumbent.plan, least, self.backend)
 
     def _solve_leaf(self, leaf: Leaf) -> bool:
         with suppress(TooLargeError):
@@ -109,31 +118,39 @@ class Proof:
         return model
 
     def settle(self, ranking: Ranking) -> Plan:
+        """Return the best plan by a ranking, among those that tie for the best total."""
         if len(ranking.tolerances) == 1:
             return self.incumbent.plan
         return self.model(self.leaves, ranking).settle_ties(self.incumbent.plan, self.budget)
 
 
-def fits(problem: Problem, plan: Plan, work: float) -> bool:
-    """Whether this much work, and the memory, are enough to begin on the lines' networks."""
+def fits(problem: Problem, plan: Plan, work: float, parameters: PriceParameters) -> bool:
+    """Return whether this much work, and the memory, are enough to begin on the lines' networks."""
     quick = WORK.master * problem.job_count**3 <= work
-    return quick and arcs_by_line(problem, horizon_after(problem, plan), work) is not None
+    return quick and arcs_by_line(problem, horizon_after(problem, plan), work, parameters) is not None
 
 
-def expected_work(problem: Problem, plan: Callable[[], Plan], most: float, most_arcs: float = math.inf) -> float:
-    """A guess, which hard instances exceed by far. It is infinite where the size alone asks for more than `most`."""
-    jobs, lines = problem.job_count, max(1, problem.real_lines.sum())
+def expected_work(
+    problem: Problem, plan: Callable[[], Plan], most: float, most_on_arcs: float, parameters: PriceParameters
+) -> float:
+    """Estimate the work of a proof, which hard instances exceed by far.
+
+    It is infinite where the size alone asks for more than `most`. The networks' arcs add at most `most_on_arcs`.
+    """
+    jobs = problem.job_count
+    lines = max(1, problem.real_lines.sum())
     work = max(WORK.proof * jobs**2 * min(1, WORK.proof_lines / lines), WORK.master * jobs**3)
-    if jobs > PRICE.most_jobs or work > most:
+    if jobs > MOST_JOBS or work > most:
         return math.inf
-    arcs = arcs_by_line(problem, horizon_after(problem, plan()), math.inf)
-    return math.inf if arcs is None else work + WORK.arc * min(most_arcs, sum(arcs.values()))
+    arcs = arcs_by_line(problem, horizon_after(problem, plan()), math.inf, parameters)
+    return math.inf if arcs is None else work + min(most_on_arcs, WORK.arc * sum(arcs.values()))
 
 
 def check_size(problem: Problem) -> None:
-    if problem.job_count > PRICE.most_jobs:
+    """Raise TooLargeError if the problem has too many jobs for `milp`."""
+    if problem.job_count > MOST_JOBS:
         raise TooLargeError(
-            f"too large for the method 'milp': it has {problem.job_count:,} jobs, and the limit is {PRICE.most_jobs}; "
+            f"too large for the method 'milp': it has {problem.job_count:,} jobs, and the limit is {MOST_JOBS}; "
             "use 'auto' for a plan, and `verify` for a bound"
         )
 
@@ -146,14 +163,22 @@ def solve_milp(
     improve: Improver | None = None,
     workers: int = 1,
     grid_share: float = 1.0,
+    parameters: PriceParameters | None = None,
+    bound_parameters: BoundParameters | None = None,
 ) -> Solution:
-    """The grid's bound gives the first multipliers, in `grid_share` of the time, or twice that with many jobs."""
+    """Return a proven best plan, or else the best that was found and a bound.
+
+    The grid's bound gives the first duals, in `grid_share` of the time, or in half of that with few jobs.
+    """
     check_size(problem)
-    relaxation, own = Relaxation(problem, start, workers), budget.portion(min(1, 2 * grid_share))
-    work = PRICE.grid_work * problem.job_count**2
-    if budget.may_follow_the_clock and problem.job_count > PRICE.few_jobs:
+    parameters = parameters or PriceParameters()
+    relaxation = Relaxation(problem, start, workers, bound_parameters)
+    own = budget.portion(grid_share)
+    if budget.may_follow_the_clock and problem.job_count > parameters.few_jobs:
         relaxation.tighten(own)
     else:
-        work = min(work, grid_share * budget.work_in_time) if budget.may_follow_the_clock else work
-        relaxation.tighten(own.with_limits(work=work), PRICE.grid_settled)
-    return Proof(relaxation, Incumbent(problem, start, budget, improve), backend).solution("milp")
+        work = parameters.grid_work * problem.job_count**2
+        if budget.may_follow_the_clock:
+            work = min(work, own.work_in_time / 2)
+        relaxation.tighten(own.with_limits(work=work), parameters.stalled)
+    return Proof(relaxation, ProofIncumbent(problem, start, budget, improve), backend, parameters).solution()

@@ -68,6 +68,7 @@ AGREEMENT = 1e3  # tolerances: how far the solver's figure may lie from the rule
 
 
 def check_size(problem: Problem) -> None:
+    """Raise TooLargeError if the thesis's model would have too many constraints."""
     jobs = problem.job_count
     rows = jobs**3 * problem.line_count + 12 * jobs * len(problem.shop.yield_steps)
     if rows > MOST_ROWS:
@@ -78,6 +79,8 @@ def check_size(problem: Problem) -> None:
 
 
 def solve_thesis(problem: Problem, budget: Budget, seed: int, start: Plan, backend: Backend) -> Solution:
+    """Solve the thesis's model. A plan counts as proven only if the solver's figure agrees with the rule's."""
+
     def settle(ranking: Ranking) -> Plan:
         return ThesisModel(problem, ranking, backend).settle_ties(plan, budget) if ranking.tolerances[1:].size else plan
 
@@ -85,7 +88,9 @@ def solve_thesis(problem: Problem, budget: Budget, seed: int, start: Plan, backe
     if problem.shop.season is not None:
         raise InputError("booking: the method 'thesis-milp' cannot use the gaps of a booking; use 'milp', or blocks")
     preload("pyomo.environ", "highspy")
-    model, plan, bound = ThesisModel(problem, ranking_by(problem), backend), start, math.inf
+    model = ThesisModel(problem, ranking_by(problem), backend)
+    plan = start
+    bound = math.inf
     model.note()
     try:
         attempt = model.maximise(start, budget)
@@ -96,16 +101,14 @@ def solve_thesis(problem: Problem, budget: Budget, seed: int, start: Plan, backe
         if not attempt.finished:
             raise StoppedError(budget.expired() or StopReason.TIME_LIMIT)
         if attempt.plan is None or problem.profit(attempt.plan) < problem.profit(plan) - margin:
-            return Solution(
-                plan, problem.profit(plan), "thesis-milp", StopReason.DONE
-            )  # the solver's numerics failed it
+            # The solver's numerics have failed, so its bound is not kept either.
+            return Solution(plan, problem.profit(plan), "thesis-milp", StopReason.DONE)
         if math.isfinite(bound) and bound > problem.profit(plan) + 2 * margin:
             raise StoppedError(StopReason.DONE)
         bound = problem.profit(plan)
         plan = settle(tie_rule(problem))
     except StoppedError as stop:
-        return Solution(
-            plan, problem.profit(plan), "thesis-milp", stop.reason, bound=bound if bound < math.inf else None
-        )
+        known = bound if math.isfinite(bound) else None
+        return Solution(plan, problem.profit(plan), "thesis-milp", stop.reason, bound=known)
     ranges = tie_range(problem, plan, settle)
     return Solution(plan, problem.profit(plan), "thesis-milp", StopReason.PROOF, True, problem.profit(plan), ranges)

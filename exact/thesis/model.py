@@ -13,7 +13,10 @@ from coopsched.exact.milp.formulation import Formulation, Score
 
 
 class ThesisModel(Formulation):
-    """Times are in units of about the longest job, and money of about its price, so that no scale breaks big M."""
+    """The thesis's model in Pyomo.
+
+    Times are in units of about the longest job, and money in units of about its price, so that no scale breaks big M.
+    """
 
     def __init__(self, problem: Problem, ranking: Ranking, backend: Backend) -> None:
         super().__init__(problem, ranking, backend)
@@ -25,7 +28,8 @@ class ThesisModel(Formulation):
 
     def _parameters(self) -> None:
         shop = self.problem.shop
-        jobs, lines = shop.jobs, shop.lines
+        jobs = shop.jobs
+        lines = shop.lines
         self.time_unit = float(2 ** np.round(np.log2(jobs["volume"].max() / 16)))
         rates = [jobs["price"].max(), jobs["penalty"].max(), lines["input_cost"].max(), lines["output_cost"].max()]
         self.money_unit = float(2 ** np.round(np.log2((max(rates) or 64) / 64)))
@@ -43,19 +47,25 @@ class ThesisModel(Formulation):
         self.Up = [*ends[: int(np.argmax(ends >= horizon))].tolist(), float(horizon)]
         self.Lo = [0.0, *self.Up[:-1]]
         self.Yld = shop.yield_steps["rate"].tolist()
-        self.J, self.I, self.L = range(len(jobs)), range(len(self.Up)), range(len(lines))
+        self.J = range(len(jobs))
+        self.I = range(len(self.Up))
+        self.L = range(len(lines))
         self.A = self.J
 
     def _variables(self) -> None:
         import pyomo.environ as pyo
 
-        m, J, I, L = self.model, self.J, self.I, self.L  # noqa: E741
+        m = self.model
+        J = self.J
+        I = self.I  # noqa: E741
+        L = self.L
         self.pairs = list(permutations(J, 2))
         m.Comp, m.T = (pyo.Var(J, domain=pyo.NonNegativeReals) for _ in range(2))  # (4.27)
         m.Str = pyo.Var(J, L, domain=pyo.NonNegativeReals)  # (4.28)
         m.r = pyo.Var([(j, k, at) for j, k in self.pairs for at in L], domain=pyo.Binary)  # (4.29)
         m.x = pyo.Var(J, self.A, L, domain=pyo.Binary)  # (4.30)
-        m.y, m.ys = pyo.Var(J, domain=pyo.NonNegativeReals), pyo.Var(J, L, domain=pyo.NonNegativeReals)  # (4.31)
+        m.y = pyo.Var(J, domain=pyo.NonNegativeReals)
+        m.ys = pyo.Var(J, L, domain=pyo.NonNegativeReals)  # (4.31)
         m.Pr = pyo.Var(J, I, domain=pyo.NonNegativeReals)  # (4.32)
         m.IS, m.IC, m.IT, m.IT1, m.IT2 = (pyo.Var(J, I, domain=pyo.Binary) for _ in range(5))  # (4.33)
         m.Booked = pyo.Var(L, domain=pyo.NonNegativeReals)  # for the sequential tie rule
@@ -76,7 +86,14 @@ class ThesisModel(Formulation):
 
     # fmt: off
     def _sequencing(self) -> None:
-        m, add, on, p, M, J, A, L = self.model, self._add, self._on, self.p, self.M, self.J, self.A, self.L
+        m = self.model
+        add = self._add
+        on = self._on
+        p = self.p
+        M = self.M
+        J = self.J
+        A = self.A
+        L = self.L
         lines = self.problem.shop.lines
 
         def pause(jk: tuple[int, int], at: int) -> Any:
@@ -107,8 +124,14 @@ class ThesisModel(Formulation):
         add("booked_by_earlier_companies", [L], lambda at: m.Booked[at] >= lines[at]["booked_until"] / self.time_unit)
 
     def _intervals(self) -> None:
-        m, add, start, M, Lo, Up = self.model, self._add, self._start, self.M, self.Lo, self.Up
-        J, I = self.J, self.I  # noqa: E741
+        m = self.model
+        add = self._add
+        start = self._start
+        M = self.M
+        Lo = self.Lo
+        Up = self.Up
+        J = self.J
+        I = self.I  # noqa: E741
         add("starts_after_lower_end_4_10", [J], lambda j: sum(Lo[i] * m.IS[j, i] for i in I) <= start(j))
         add("starts_before_upper_end_4_10", [J], lambda j: start(j) <= sum(Up[i] * m.IS[j, i] for i in I))
         add("ends_after_lower_end_4_11", [J], lambda j: sum(Lo[i] * m.IC[j, i] for i in I) <= m.Comp[j])
@@ -124,8 +147,14 @@ class ThesisModel(Formulation):
         add("spans_only_if_both_flags_4_19", [J, I], lambda j, i: m.IT1[j, i] + m.IT2[j, i] >= 2 * m.IT[j, i])
 
     def _yields(self) -> None:
-        m, add, p, M, Lo, Up = self.model, self._add, self.p, self.M, self.Lo, self.Up
-        J, I = self.J, self.I  # noqa: E741
+        m = self.model
+        add = self._add
+        p = self.p
+        M = self.M
+        Lo = self.Lo
+        Up = self.Up
+        J = self.J
+        I = self.I  # noqa: E741
         # (4.20) to (4.22) are multiplied by p, so that the same M serves.
         add("share_of_first_interval_4_20", [J, I],
             lambda j, i: p[j] * m.Pr[j, i] <= Up[i] - self._start(j) + M * (1 - m.IS[j, i]))
@@ -141,8 +170,11 @@ class ThesisModel(Formulation):
 
     def _profit(self, j: int) -> Any:
         """One job's part of (4.1), (4.34) and (4.37). Repair: the in-company cost is summed over the owned lines."""
-        m, job, lines = self.model, self.problem.shop.jobs[j], self.problem.shop.lines
-        revenue, penalty = float(job["price"]) * self.p[j] * m.y[j], float(job["penalty"]) * m.T[j]
+        m = self.model
+        job = self.problem.shop.jobs[j]
+        lines = self.problem.shop.lines
+        revenue = float(job["price"]) * self.p[j] * m.y[j]
+        penalty = float(job["penalty"]) * m.T[j]
         in_company = sum(c * self.p[j] * self._on(j, at) for at, c in enumerate(lines["input_cost"].tolist()))
         subcontracted = sum(b * self.p[j] * m.ys[j, at] for at, b in enumerate(lines["output_cost"].tolist()))
         return (revenue - in_company - subcontracted - penalty) / self.money_unit
@@ -157,6 +189,7 @@ class ThesisModel(Formulation):
         )
 
     def note(self) -> None:
+        """Hand the model to the backend for export, with the profit itself as its objective."""
         score = self.score(0)
         self.model.profit.set_value(score.unit * score.expression)
         self.backend.note(self.model)
@@ -165,7 +198,7 @@ class ThesisModel(Formulation):
         return list(self.model.x.values())
 
     def start_from(self, plan: Plan) -> None:
-        """The solver completes the other variables."""
+        """Set the jobs' positions from a plan, and leave the other variables for the solver to complete."""
         import pyomo.environ as pyo
 
         for variable in self.model.component_data_objects(pyo.Var):

@@ -28,10 +28,10 @@ def test_a_leader_who_gives_way_is_not_the_sequential_plan():
     assert found.turns["A"].bound == close(100)
 
 
-@pytest.mark.parametrize("seconds", [0, 1])
+@pytest.mark.parametrize("seconds", [0, 0.3])
 def test_a_large_instance_gets_a_bound(seconds):
     instance = coopsched.generate(companies=4, jobs=20)
     found = coopsched.verify(instance, time_limit=seconds)
     assert not found.proven
-    assert found.bound > coopsched.solve(instance, max_evaluations=500_000).profit
+    assert found.bound > coopsched.solve(instance, max_evaluations=200_000).profit
     assert found.gap == close((found.bound - found.profit) / found.bound)

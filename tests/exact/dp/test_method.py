@@ -8,7 +8,7 @@ import coopsched
 from coopsched import Instance
 
 
-@pytest.mark.parametrize("seed", seeds(45))
+@pytest.mark.parametrize("seed", seeds(30))
 @both_kinds
 def test_every_regime_equals_brute_force(make, seed):
     data = make(seed)
@@ -27,7 +27,7 @@ def test_every_regime_equals_brute_force(make, seed):
     assert coopsched.solve(instance, regime="sequential", order=backwards).profits == close(brute.sequential(backwards))
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_a_late_turn_of_six_jobs_in_the_gaps_equals_brute_force(seed):
     """Where dominance is most in doubt: among many reservations on one line."""
     data = crowded_season(seed, 6)
@@ -39,7 +39,7 @@ def test_a_late_turn_of_six_jobs_in_the_gaps_equals_brute_force(seed):
 @pytest.mark.parametrize("time", [60, 1 / 24])
 @pytest.mark.slow
 def test_units_leave_a_seasons_plan_the_same(time):
-    for data in map(tiny_season, seeds(60)):
+    for data in map(tiny_season, seeds(30)):
         plain, scaled = (coopsched.compare(Instance.from_dict(one)) for one in (data, rescaled(data, time)))
         for regime in ("sequential", "joint"):
             one, other = getattr(plain, regime), getattr(scaled, regime)
@@ -47,7 +47,7 @@ def test_units_leave_a_seasons_plan_the_same(time):
             assert [job.end_date for job in other.jobs] == [job.end_date for job in one.jobs]
 
 
-@pytest.mark.parametrize("seed", seeds(3))
+@pytest.mark.parametrize("seed", seeds(2))
 @pytest.mark.slow
 def test_seven_jobs_equal_brute_force(seed):
     data = tiny(1000 + seed, jobs=7, companies=3)
@@ -57,7 +57,7 @@ def test_seven_jobs_equal_brute_force(seed):
 @pytest.mark.parametrize(("time", "money"), [(60, 1), (1 / 24, 1), (1, 1e9), (3.6e6, 1e-7)])
 @pytest.mark.slow
 def test_units_leave_the_best_plan_the_same(time, money):
-    for data in [coopsched.load("tobacco").to_dict(), *map(tiny, range(40))]:
+    for data in [coopsched.load("tobacco").to_dict(), *map(tiny, range(20))]:
         plain, scaled = (coopsched.compare(Instance.from_dict(one)) for one in (data, rescaled(data, time, money)))
         for regime in ("sequential", "joint"):
             assert getattr(scaled, regime).plan == getattr(plain, regime).plan

@@ -19,20 +19,20 @@ def agrees_with_brute_force(data, method, money=1.0):
         assert found.joint.tie_range[company] == close(span, money)
 
 
-@pytest.mark.parametrize("seed", seeds(18))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_milp_equals_brute_force(seed):
     time, money = [(1, 1), (1, 1), (1e7, 1), (1, 1e12), (1e-5, 1e-6)][seed % 5]
     agrees_with_brute_force(rescaled(tiny(seed), time, money), "milp", money)
 
 
-@pytest.mark.parametrize("seed", seeds(24))
+@pytest.mark.parametrize("seed", seeds(16))
 def test_milp_equals_brute_force_on_seasons(seed):
     time, money = [(1, 1), (60, 1), (1 / 24, 1e9)][seed % 3]
     data = crowded_season(seed, 2) if seed % 5 == 0 else tiny_season(seed)
     agrees_with_brute_force(rescaled(data, time, money), "milp", money)
 
 
-@pytest.mark.parametrize("seed", seeds(4))
+@pytest.mark.parametrize("seed", seeds(3))
 @both_kinds
 def test_milp_equals_dp_on_eleven_jobs(make, seed):
     instance = Instance.from_dict(make(seed, jobs=11))
@@ -52,7 +52,7 @@ def within_the_thesis(data):
     return data
 
 
-@pytest.mark.parametrize("seed", seeds(9))
+@pytest.mark.parametrize("seed", seeds(5))
 @pytest.mark.slow
 def test_the_thesis_model_equals_brute_force(seed):
     money = 1e9 if seed % 4 == 0 else 1

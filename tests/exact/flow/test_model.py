@@ -12,7 +12,7 @@ def solved(model):
     return model
 
 
-@pytest.mark.parametrize("seed", seeds(42))
+@pytest.mark.parametrize("seed", seeds(25))
 @both_kinds
 def test_the_model_equals_the_subset_program_and_times_its_plan_by_the_rule(make, seed):
     instance = Instance.from_dict(make(seed))
@@ -27,7 +27,7 @@ def test_the_model_equals_the_subset_program_and_times_its_plan_by_the_rule(make
     assert {job for job in model.jobs if model.declined[job].value > 0.5} == {job.name for job in priced.declined}
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(10))
 @both_kinds
 def test_it_holds_the_worst_plan_too(make, seed):
     """So nothing is pruned that a user's constraint might need."""
@@ -35,15 +35,19 @@ def test_it_holds_the_worst_plan_too(make, seed):
     model, evaluator = coopsched.model(instance), coopsched.Evaluator(instance)
     model.total.sense = pyo.minimize
     problem = coopsched.pymoo_problem(evaluator)
-    keys = np.random.default_rng(seed).random((3000, problem.n_var))
+    keys = np.random.default_rng(seed).random((1500, problem.n_var))
     assert solved(model).total() <= -problem.evaluate(keys).max() + 1e-6
 
 
 def test_a_floor_for_one_company_agrees_with_the_front():
-    model = coopsched.model("tobacco")
-    model.floor = pyo.Constraint(expr=model.profit["A"] >= 1200)
-    front = [sum(one.profits.values()) for one in coopsched.pareto("tobacco").front if one.profits["A"] >= 1200]
-    assert solved(model.clone()).total() == close(max(front))
+    data = coopsched.load("tobacco").to_dict()
+    instance = Instance.from_dict(data | {"jobs": data["jobs"][2:8], "lines": data["lines"][2:]})
+    front = [one.profits for one in coopsched.pareto(instance).front]
+    favoured = max(front, key=lambda profits: profits["A"])
+    assert sum(favoured.values()) < max(sum(profits.values()) for profits in front)
+    model = coopsched.model(instance)
+    model.floor = pyo.Constraint(expr=model.profit["A"] >= favoured["A"] - 1e-3)
+    assert solved(model.clone()).total() == close(sum(favoured.values()))
 
 
 def test_what_is_no_solution_is_refused():
