@@ -1,1 +1,1 @@
-"""Methods that search, and `auto`, which combines them with the exact ones."""
+"""Methods that find good plans without proving them."""

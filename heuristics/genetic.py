@@ -15,7 +15,6 @@ from typing import Any
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import Ints
 from coopsched.evaluation.compiled.clock import preload
 from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.limits import StopReason
@@ -23,11 +22,13 @@ from coopsched.evaluation.problem import Chromosome, Plan, Problem, encode
 from coopsched.evaluation.solver import Solution
 from coopsched.evaluation.ties import best_of
 from coopsched.heuristics.annealing.annealer import Annealer
-from coopsched.heuristics.annealing.coolings import Coolings
+from coopsched.heuristics.annealing.local_search import LocalSearch
+from coopsched.heuristics.annealing.parameters import DEFAULT_PARAMETERS
 from coopsched.heuristics.annealing.recombination import cross_lines, cross_times
 from coopsched.heuristics.annealing.search import anneal, expected_moves
 from coopsched.heuristics.own import MeteredEvaluator
 
+MOST_GENES = 100_000  # jobs times population, so that large instances get a smaller one
 _GLOBAL_RANDOM = threading.RLock()
 
 
@@ -35,25 +36,21 @@ _GLOBAL_RANDOM = threading.RLock()
 class GeneticParameters:
     """The tuned settings that `Genetic` does not offer."""
 
-    memetic_population: int = 12
-    """With local search."""
-    plain_population: tuple[int, int] = (10, 100)
-    """Without: the least and the most."""
-    most_genes: int = 100_000
-    """Jobs times population."""
+    population: tuple[int, int] = (12, 100)
+    """The least and the greatest size of a population. One with local search has the least."""
     local_moves: int = 60
-    """For each job and child."""
+    """The moves of a child's local search, for each job."""
     local_temperature: float = 0.25
-    """As a multiple of the annealer's fitted one."""
+    """The temperature of a child's local search, as a multiple of the annealer's fitted one."""
     ample_moves: int = 100
-    """For each pair of jobs. With fewer, short coolings of whole children get nowhere, so the start gets a long one."""
+    """With fewer moves for each pair of jobs, short coolings get nowhere, so the start gets a long one."""
     start_fraction: float = 0.8
-    """Of the budget, for that."""
+    """The share of the budget that such a long cooling of the start gets."""
     fewest_local_searches: int = 300
-    """That a limit of evaluations should allow."""
+    """The number of local searches that a limit of evaluations should allow."""
 
 
-GENETIC = GeneticParameters()
+_DEFAULTS = GeneticParameters()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,7 +78,6 @@ class Genetic:
         Whether each child gets a short annealing run, as in the method `genetic`.
     """
 
-    # Saved runs are found by this class's pickle, so its module and its fields must stay as they are.
     mate: Callable[..., Any] | None = None
     mutate: Callable[..., Any] | None = None
     select: Callable[..., Any] | None = None
@@ -99,55 +95,81 @@ class Genetic:
 
 
 def genetic_name(settings: Genetic) -> str:
+    """Return the name of the method that these settings amount to."""
     return "genetic" if settings.local_search else "genetic-plain"
 
 
-def evolve(problem: Problem, budget: Budget, seed: int, start: Plan, settings: Genetic) -> Solution:
-    """Parents and children compete for each generation's places."""
+def evolve(
+    problem: Problem,
+    budget: Budget,
+    seed: int,
+    start: Plan,
+    settings: Genetic,
+    parameters: GeneticParameters = _DEFAULTS,
+) -> Solution:
+    """Improve a plan by a genetic algorithm, in which parents and children compete for each generation's places."""
     preload("deap.algorithms", "deap.base", "deap.tools")
     moves = expected_moves(problem, budget)
-    by_parts = settings.local_search and moves < GENETIC.ample_moves * problem.job_count**2
-    if by_parts:
-        start = anneal(problem, budget.phase(GENETIC.start_fraction), seed, start).plan
-    run = _Run(problem, budget, seed, settings, start, by_parts)
+    start_is_annealed = settings.local_search and moves < parameters.ample_moves * problem.job_count**2
+    if start_is_annealed:
+        start = anneal(problem, budget.phase(parameters.start_fraction), seed, start).plan
+    run = _Run(problem, budget, seed, settings, parameters, start, start_is_annealed)
     population = run.price(run.initial_population(encode(start)))
-    plan, stopped_by = start, budget.stopped_by()
+    plan = start
+    stopped_by = budget.stopped_by()
     while population:
         fittest = max(population, key=lambda individual: individual.fitness)
         plan = best_of(problem, [plan, problem.decode(np.array(fittest), fittest.locations)])
-        if stopped_by := budget.stopped_by() or (run.coolings.annealer.stopped_by if run.coolings else None):
+        if stopped_by := budget.stopped_by() or (run.search.annealer.stopped_by if run.search else None):
             break
         population = run.survivors(population, run.price(run.offspring(population)))
     return Solution(plan, problem.profit(plan), genetic_name(settings), stopped_by or StopReason.MAX_EVALUATIONS)
 
 
 class _Individual(list[int]):
-    """An order, as a list because DEAP's operators corrupt NumPy views. Ours, because DEAP's `creator` is global."""
+    """An order of the jobs, with their locations and a fitness.
+
+    It is a list because DEAP's operators corrupt NumPy views, and our own class because DEAP's `creator` is global.
+    """
 
     def __init__(self, order: list[int], locations: Any, fitness: Any) -> None:
         super().__init__(order)
-        self.locations, self.fitness = locations, fitness
+        self.locations = locations
+        self.fitness = fitness
 
 
 class _Run:
-    """With `by_parts`, a child is annealed only where it differs from the best plan, and in one more part."""
+    """The operators and the random state of one run of the genetic algorithm."""
 
     def __init__(
-        self, problem: Problem, budget: Budget, seed: int, settings: Genetic, start: Plan, by_parts: bool
+        self,
+        problem: Problem,
+        budget: Budget,
+        seed: int,
+        settings: Genetic,
+        parameters: GeneticParameters,
+        start: Plan,
+        start_is_annealed: bool,
     ) -> None:
         from deap import base, tools
 
-        self.problem, self.budget, self.settings = problem, budget, settings
+        self.problem = problem
+        self.budget = budget
+        self.settings = settings
+        self.parameters = parameters
         self.evaluator = MeteredEvaluator(problem, budget)
-        self.coolings, self.by_parts = None, by_parts
+        self.search = None
+        self.start_is_annealed = start_is_annealed
         if settings.local_search:
-            self.coolings = Coolings(Annealer(problem, budget, seed), encode(start), seed)
-        self.rng, self.random_state = np.random.default_rng(seed), random.Random(seed + 1).getstate()
+            self.search = LocalSearch(Annealer(problem, budget, seed, DEFAULT_PARAMETERS), encode(start), seed)
+        self.rng = np.random.default_rng(seed)
+        self.random_state = random.Random(seed + 1).getstate()
         self.random = random.Random(seed)
-        plain = int(np.clip(GENETIC.most_genes // problem.job_count, *GENETIC.plain_population))
-        self.size = settings.population or (GENETIC.memetic_population if settings.local_search else plain)
+        plain = int(np.clip(MOST_GENES // problem.job_count, *parameters.population))
+        self.size = settings.population or (parameters.population[0] if settings.local_search else plain)
         self.fitness = type("Profit", (base.Fitness,), {"weights": (1.0,)})
-        self.order_mate, self.order_mutate = settings.mate or tools.cxOrdered, settings.mutate or self._move_a_job
+        self.order_mate = settings.mate or tools.cxOrdered
+        self.order_mutate = settings.mutate or self._move_a_job
         self.toolbox = base.Toolbox()
         # DEAP's own clone is a deep copy, which would take most of the time.
         self.toolbox.register("clone", lambda one: _Individual(one, one.locations.copy(), self.fitness()))
@@ -156,11 +178,12 @@ class _Run:
         self.select = settings.select or (lambda individuals, k: tools.selTournament(individuals, k, tournsize=2))
 
     def initial_population(self, start: Chromosome) -> list[_Individual]:
-        """The start, and ever more shuffled copies of it. An annealed start gives plain copies."""
-        population, jobs = [], self.problem.job_count
-        start = self.coolings.best.chromosome if self.coolings else self._by_time(start)
+        """Return the start, and ever more shuffled copies of it. An annealed start gives plain copies."""
+        population = []
+        jobs = self.problem.job_count
+        start = self.search.best.chromosome if self.search else self._by_time(start)
         ranks = np.argsort(start.order)
-        for spread in np.linspace(0, not self.by_parts, self.size) ** 2:
+        for spread in np.linspace(0, 0 if self.start_is_annealed else 1, self.size) ** 2:
             order = np.argsort(ranks + self.rng.normal(0, spread * jobs / 2, jobs))
             one = _Individual(order.tolist(), start.locations.copy(), self.fitness())
             self._relocate(one, self.rng.binomial(jobs, spread / 2))
@@ -175,6 +198,7 @@ class _Run:
         return Chromosome(chromosome.order[np.argsort(progress, kind="stable")], chromosome.locations)
 
     def offspring(self, population: list[_Individual]) -> list[_Individual]:
+        """Select parents, and cross and mutate copies of them."""
         from deap import algorithms
 
         with self._own_random():
@@ -185,9 +209,9 @@ class _Run:
 
     @contextmanager
     def _own_random(self) -> Iterator[None]:
-        """DEAP's modules get our own generator: other threads, such as Dask's, draw from the global one.
+        """Lend DEAP's modules our own generator, since other threads, such as Dask's, draw from the global one.
 
-        A user's operator uses that too, so it is lent a state of ours, and the caller's is given back.
+        A user's operator uses the global one too, so that is lent a state of ours, and the caller's is given back.
         """
         from deap import algorithms, tools
 
@@ -217,7 +241,7 @@ class _Run:
         return one, other
 
     def _cross_plans(self, one: _Individual, other: _Individual) -> tuple[_Individual, _Individual]:
-        if not self.by_parts and self.rng.integers(3) == 0:  # a small population needs a rougher one too
+        if not self.start_is_annealed and self.rng.integers(3) == 0:  # a small population needs a rougher one too
             return self._mate(one, other)
         cross = cross_lines if self.problem.line_count > 1 and self.rng.integers(2) else cross_times
         parents = [Chromosome(np.array(parent), parent.locations) for parent in (one, other)]
@@ -239,9 +263,9 @@ class _Run:
             one.locations[jobs] = (self.rng.random(allowed.shape) + allowed).argmax(axis=1)
 
     def price(self, generation: list[_Individual]) -> list[_Individual]:
-        """A whole generation in one call, as far as the limit of evaluations allows."""
-        if self.coolings is not None:
-            self._local_search(generation, self.coolings)
+        """Price a whole generation in one call, as far as the limit of evaluations allows."""
+        if self.search is not None:
+            self._improve(generation, self.search)
         generation = generation[: int(min(len(generation), self.budget.evaluations_left))]
         if generation:
             profits = self.evaluator.evaluate(generation, [one.locations for one in generation]).sum(axis=1)
@@ -249,42 +273,28 @@ class _Run:
                 one.fitness.values = (profit,)
         return generation
 
-    def _local_search(self, generation: list[_Individual], coolings: Coolings) -> None:
-        annealer, most = coolings.annealer, self.budget.limits.evaluations / GENETIC.fewest_local_searches
-        moves = int(min(GENETIC.local_moves * self.problem.job_count, most))
+    def _improve(self, generation: list[_Individual], search: LocalSearch) -> None:
+        """Anneal each individual briefly. The first only descends, and the temperature is fitted to where it ends."""
+        most = self.budget.limits.evaluations / self.parameters.fewest_local_searches
+        moves = int(min(self.parameters.local_moves * self.problem.job_count, most))
         for one in generation:
-            if annealer.must_stop() or self.budget.evaluations_left < 2 * (moves + len(generation)):
+            if search.annealer.must_stop() or self.budget.evaluations_left < 2 * (moves + len(generation)):
                 return
             self.evaluator.decode(one, one.locations)  # a user's operator may have broken it, and kernels trust it
-            child = Chromosome(np.array(one), one.locations)
-            if self.by_parts and coolings.fitted:
-                member = coolings.reheat(
-                    child, np.union1d(_moved(child, coolings.best.chromosome), coolings.some_jobs(child))
-                )
-            else:
-                annealer.begin(child)
-                temperature = GENETIC.local_temperature * coolings.fitted
-                annealer.cool(moves // (10 if self.by_parts else 1), temperature, temperature / 8)
-                member = coolings.collect()
-                if not coolings.fitted:
-                    coolings.fit_temperature()
-            one[:], one.locations = member.chromosome.order.tolist(), member.chromosome.locations.copy()
+            member = search.refine(Chromosome(np.array(one), one.locations), moves, self.parameters.local_temperature)
+            search.fitted = search.fitted or search.annealer.fit_temperature()
+            one[:] = member.chromosome.order.tolist()
+            one.locations = member.chromosome.locations.copy()
 
     def survivors(self, parents: list[_Individual], children: list[_Individual]) -> list[_Individual]:
-        """The best of both, those with a profit of their own first. The weakest gives way to a child, for variety."""
+        """Keep the best of both, those with a profit of their own first. The weakest gives way to a child."""
         ranked = sorted(children + parents, key=lambda one: one.fitness.values[0], reverse=True)
-        repeats = [False] + [
-            before.fitness.values[0] - one.fitness.values[0] <= self.problem.tolerance
-            for before, one in pairwise(ranked)
-        ]
-        kept = [one for _, one in sorted(zip(repeats, ranked, strict=True), key=lambda pair: pair[0])]
+        distinct = ranked[:1]
+        repeats = []
+        for before, one in pairwise(ranked):
+            if before.fitness.values[0] - one.fitness.values[0] <= self.problem.tolerance:
+                repeats.append(one)
+            else:
+                distinct.append(one)
+        kept = distinct + repeats
         return kept[: self.size - 1] + (children[-1:] or kept[-1:])
-
-
-def _moved(plan: Chromosome, other: Chromosome) -> Ints:
-    """The jobs that have another line, or follow another job."""
-    before = np.zeros((2, len(plan.order)), np.int64)
-    for own, (order, locations) in zip(before, (plan, other), strict=True):
-        by_line = order[np.argsort(locations[order], kind="stable")]
-        own[by_line] = np.roll(by_line, 1)
-    return np.flatnonzero((before[0] != before[1]) | (plan.locations != other.locations))

@@ -28,6 +28,7 @@ class MeteredEvaluator(Evaluator):
         self._budget = budget
 
     def evaluate(self, orders: ArrayLike, locations: ArrayLike) -> Floats:
+        """Return each company's profit for each chromosome, and count the work."""
         profits = super().evaluate(orders, locations)
         self._budget.count(len(profits) * self._problem.job_count * WORK.step(self._problem.shop), len(profits))
         if len(profits):
@@ -43,7 +44,7 @@ class MeteredEvaluator(Evaluator):
 
 @dataclass(frozen=True)
 class StopRule:
-    """Call it to ask whether the search must end.
+    """A function that tells a searcher whether it must end.
 
     Attributes
     ----------
@@ -63,6 +64,8 @@ class StopRule:
 
 @dataclass(frozen=True)
 class OwnMethod:
+    """A method that runs a user's searcher, and checks what it returns."""
+
     searcher: Searcher
     name: str
 
@@ -82,4 +85,5 @@ class OwnMethod:
 
 
 def import_searcher(path: str) -> Searcher:
+    """Import the searcher that is named as `module:function`."""
     return import_function("method", path, "mysearch:climb")

@@ -14,14 +14,15 @@ MOST_POSITIONS = 100  # that are tried on a line
 
 
 def planned_plans(problem: Problem, budget: Budget) -> list[Plan]:
-    """Plans that keep the jobs' planned lines and order; none if no job has a planned place here.
+    """Return plans that keep the jobs' planned lines and order; none if no job has a planned place here.
 
     The other jobs go where dispatching puts them. In a second plan they are declined, or else come last.
     """
     shop = problem.shop
     if shop.season is None or not len(planned := shop.season.planned):
         return []
-    wanted, jobs = planned["line"].astype(int) - 1, np.arange(problem.job_count)
+    wanted = planned["line"].astype(int) - 1
+    jobs = np.arange(problem.job_count)
     lines = np.searchsorted(problem.line_ids, wanted).clip(max=problem.line_count - 1)
     kept = (problem.line_ids[lines] == wanted) & shop.allowed[jobs, lines]
     if not kept.any():
@@ -40,8 +41,9 @@ def planned_plans(problem: Problem, budget: Budget) -> list[Plan]:
 
 
 def best_insertion(shop: Shop, line: int, jobs: list[int], job: int) -> tuple[float, int]:
-    """What a line gains at most by one more job, if the others keep their order; and that job's position."""
-    own, count = part_of(shop, np.array([*jobs, job]), np.array([line])), len(jobs)
+    """Return the most that a line gains by one more job if the others keep their order, and that job's position."""
+    own = part_of(shop, np.array([*jobs, job]), np.array([line]))
+    count = len(jobs)
     positions = np.unique(np.linspace(0, count, MOST_POSITIONS).round().astype(int))
     orders = np.array([np.insert(np.arange(count), at, count) for at in positions], np.uint32)
 

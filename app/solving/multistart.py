@@ -28,13 +28,15 @@ from coopsched.heuristics.dispatching.method import keep_start
 
 
 class _Outcome(NamedTuple):
+    """What one search has found, and what it has used."""
+
     solution: Solution
     recorder: Recorder
 
 
 @dataclass(frozen=True)
 class Multistart:
-    """The best of several runs of a method. Each gets the whole time, and its part of the evaluations.
+    """A method that keeps the best of several runs of another. Each gets all the time and a part of the evaluations.
 
     Searches that are written in Python need processes, which are forked, so that any function will do. Where forking is
     not safe, they make do with threads.
@@ -46,7 +48,8 @@ class Multistart:
     def __call__(self, problem: Problem, budget: Budget, seed: int, start: Plan) -> Solution:
         portion = budget.portion(1 / self.workers).with_limits(seconds=budget.seconds_left, target=budget.limits.target)
         halt = Interrupt(multiprocessing.RawValue(ctypes.c_bool, False))
-        began, before = budget.seconds, budget.evaluations
+        began = budget.seconds
+        before = budget.evaluations
         outcomes = self._run(_Task(self.method, problem, Budget(portion.limits, interrupt=halt), start), budget, seed)
         for _, recorder in outcomes:
             budget.count(recorder.work, recorder.evaluations)
@@ -88,6 +91,8 @@ class Multistart:
 
 @dataclass(frozen=True)
 class _Task:
+    """A search that lacks only its seed."""
+
     method: Method
     problem: Problem
     budget: Budget  # its clock runs from before the workers start
@@ -109,7 +114,7 @@ class _Forked:
         sender.close()
 
     def outcome(self) -> _Outcome | None:
-        """Waits for it, and raises what the work raised. None if the process has died."""
+        """Wait for the outcome, and raise what the search raised. Returns None if the process has died."""
         try:
             with self.receiver:
                 found: _Outcome | BaseException = self.receiver.recv()
@@ -136,7 +141,7 @@ def _serve(work: Callable[[], object], sender: Connection, parent: int) -> None:
 
 
 def _end_with(parent: int) -> None:
-    """A parent that is killed cannot stop its workers."""
+    """End this process once its parent is gone, since a parent that is killed cannot stop its workers."""
     while os.getppid() == parent:
         time.sleep(0.2)
     os._exit(1)

@@ -10,13 +10,15 @@ from coopsched.heuristics.adapters.keys import RandomKeys
 
 
 class Individual(list[float]):
+    """A vector of random keys with its fitness."""
+
     def __init__(self, keys: Iterable[float], weights: tuple[float, ...]) -> None:
         super().__init__(keys)
         self.fitness = Profits(weights)
 
 
 class Profits(base.Fitness):  # type: ignore[misc]
-    """DEAP keeps the weights in the class, which would need a class for each number of companies."""
+    """A fitness that holds its own weights. DEAP keeps them in the class, one for each number of companies."""
 
     def __init__(self, weights: tuple[float, ...]) -> None:
         self.weights = weights
@@ -29,8 +31,11 @@ class Profits(base.Fitness):  # type: ignore[misc]
 
 
 class _Operators:
+    """The functions of a toolbox that make and price individuals."""
+
     def __init__(self, keys: RandomKeys) -> None:
-        self.keys, self.weights = keys, (1.0,) * keys.objectives
+        self.keys = keys
+        self.weights = (1.0,) * keys.objectives
 
     def individual(self, keys: Iterable[float] | None = None) -> Individual:
         drawn = (random.random() for _ in range(2 * self.keys.count))
@@ -46,7 +51,7 @@ class _Operators:
         return self._fitnesses([individual])[0]
 
     def map(self, function: Callable[..., Any], *sequences: Iterable[Any]) -> list[Any]:
-        """A whole generation is priced in one call."""
+        """Map a function as `map` does, but price a whole generation in one call."""
         if getattr(function, "func", None) != self.evaluate:
             return list(map(function, *sequences))
         individuals = list(sequences[0])
@@ -66,7 +71,9 @@ def _redraw(individual: Individual) -> tuple[Individual]:
 
 
 def toolbox_for(keys: RandomKeys, by_company: bool) -> Any:
-    toolbox, operators = base.Toolbox(), _Operators(keys)
+    """Make a DEAP toolbox whose individuals are random keys."""
+    toolbox = base.Toolbox()
+    operators = _Operators(keys)
     for name in ("individual", "population", "evaluate", "map"):
         toolbox.register(name, getattr(operators, name))
     for name in ("decode", "chromosome", "keys"):

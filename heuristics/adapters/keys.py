@@ -10,12 +10,17 @@ from coopsched.evaluation.problem import Chromosome
 
 
 class RandomKeys:
-    """Two numbers from 0 to 1 for each job. The first half sorts the jobs; the second picks among each job's lines."""
+    """A coding of plans as two numbers from 0 to 1 for each job.
+
+    The first half of a vector sorts the jobs, and the second picks among each job's lines.
+    """
 
     def __init__(self, evaluator: Evaluator, by_company: bool) -> None:
         self.objectives = len(evaluator.companies) if by_company else 1
-        self.evaluator, self.count = evaluator, len(evaluator.jobs)
-        self.choices, self.lines = evaluator.allowed.sum(axis=1), evaluator.allowed.nonzero()[1]
+        self.evaluator = evaluator
+        self.count = len(evaluator.jobs)
+        self.choices = evaluator.allowed.sum(axis=1)
+        self.lines = evaluator.allowed.nonzero()[1]
         self.first = self.choices.cumsum() - self.choices
 
     def _chromosomes(self, vectors: ArrayLike) -> tuple[Ints, Ints]:
@@ -26,17 +31,20 @@ class RandomKeys:
         return keys[:, : self.count].argsort(axis=1, kind="stable"), self.lines[self.first + picks]
 
     def profits(self, vectors: ArrayLike) -> Floats:
-        """Vectors x objectives."""
+        """Return the objectives of each vector, as a row."""
         profits = self.evaluator.evaluate(*self._chromosomes(vectors))
         return profits if self.objectives > 1 else profits.sum(axis=1, keepdims=True)
 
     def chromosome(self, vector: ArrayLike) -> Chromosome:
+        """Return the order and the locations that a vector stands for."""
         return Chromosome(*(part[0] for part in self._chromosomes(np.asarray(vector)[None])))
 
     def decode(self, vector: ArrayLike) -> dict[str, list[str]]:
+        """Return the plan that a vector stands for, by the names of lines and jobs."""
         return self.evaluator.decode(*self.chromosome(vector))
 
     def keys(self, chromosome: Chromosome) -> Floats:
+        """Return a vector that stands for a chromosome."""
         self.evaluator.decode(*chromosome)  # refuses one that is not sound
         order, locations = map(np.asarray, chromosome)
         picks = (self.evaluator.allowed & (np.arange(len(self.evaluator.lines)) < locations[:, None])).sum(axis=1)

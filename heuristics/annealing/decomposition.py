@@ -18,34 +18,38 @@ from coopsched.heuristics.annealing.annealer import Annealer
 from coopsched.heuristics.annealing.learning import Learner
 from coopsched.heuristics.annealing.metropolis import new_walk
 from coopsched.heuristics.annealing.moves.selection import among_jobs, among_lines
-from coopsched.heuristics.annealing.parameters import ANNEALING
+from coopsched.heuristics.annealing.parameters import PartParameters
 from coopsched.heuristics.annealing.parts import list_jobs, tabulate_suffixes, take_part
 from coopsched.heuristics.annealing.recombination import start_times
 from coopsched.heuristics.annealing.state import load
 from coopsched.heuristics.annealing.suffixes import resist_delay
 from coopsched.heuristics.annealing.threads import Threads
 
-PARTS = ANNEALING.parts
 
-
-def part_sizes(problem: Problem, moves: float) -> list[int]:
-    """In jobs, the smallest first, for a search of about this many moves. The last is the whole plan."""
-    jobs, lines, sizes = problem.job_count, int(problem.real_lines.sum()), []
-    size = max(PARTS.fewest_jobs, PARTS.jobs_per_line * lines)
-    if PARTS.fewest_passes * PARTS.fewest_moves * jobs / size > moves:
-        size *= PARTS.growth
+def part_sizes(problem: Problem, moves: float, parameters: PartParameters) -> list[int]:
+    """Return the sizes of parts in jobs, smallest first, for about this many moves. The last is the whole plan."""
+    jobs = problem.job_count
+    lines = int(problem.real_lines.sum())
+    sizes = []
+    size = max(parameters.fewest_jobs, parameters.jobs_per_line * lines)
+    if parameters.fewest_passes * parameters.fewest_moves * jobs / size > moves:
+        size *= parameters.growth
     while 2.5 * size <= jobs:
         sizes.append(size)
-        size *= PARTS.growth
+        size *= parameters.growth
     return [*sizes, jobs]
 
 
 class _Part(NamedTuple):
+    """A window of time on some lines."""
+
     places: slice  # in the order of the pass
     lines: Bools | None  # None for all
 
 
 class _Pass(NamedTuple):
+    """What the threads share during one pass over the plan."""
+
     plan: Chromosome  # in the order of the parts
     outcome: Chromosome  # threads write their own parts
     level: int  # of the parts' size
@@ -54,29 +58,44 @@ class _Pass(NamedTuple):
 
 
 class _Worker:
+    """One thread's walk, with a learner for each size of parts."""
+
     def __init__(self, annealer: Annealer, levels: int, seed: int) -> None:
-        self.shop, self.whole = annealer.problem.shop, annealer.walk.state
-        self.walk = new_walk(annealer.problem, seed, annealer.near.nearest)
-        self.walk.best.scores[0] = np.inf  # a part has no incumbent
-        self.learners, self.on_all_lines = [Learner(annealer.learner.prior) for _ in range(levels)], True
+        self.shop = annealer.problem.shop
+        self.whole = annealer.walk.state
+        self.walk = new_walk(annealer.problem, seed, annealer.near.nearest, annealer.parameters.moves)
+        self.walk.best.scores[0] = np.inf  # no plan of a part is kept as the best
+        self.learners = [Learner(annealer.learner.prior, annealer.parameters.learning) for _ in range(levels)]
+        self.on_all_lines = True
 
     def anneal(self, task: _Pass, parts: list[_Part], budget: Budget) -> None:
-        shop, whole, state, (order, locations) = self.shop, self.whole, self.walk.state, task.plan
-        lines, learner, count, reached = locations[order], self.learners[task.level], len(whole.counts), None
+        """Anneal these parts, the latest first, and write them into the outcome of the pass."""
+        shop = self.shop
+        whole = self.whole
+        state = self.walk.state
+        (order, locations) = task.plan
+        lines = locations[order]
+        learner = self.learners[task.level]
+        count = len(whole.counts)
+        reached = None
         self.walk.use(learner.mix)
         moves_per_job = task.moves / max(1, sum(part.places.stop - part.places.start for part in parts))
         for places, allowed in reversed(parts):
             if budget.stopped_by():
                 return
             if places.stop != reached:
-                before, suffixes = np.bincount(lines[: places.stop], minlength=count), np.zeros_like(state.suffixes)
+                before = np.bincount(lines[: places.stop], minlength=count)
+                suffixes = np.zeros_like(state.suffixes)
                 if allowed is None:
                     tabulate_suffixes(shop, whole, before, suffixes)
                     resist_delay(suffixes, task.temperature)
             else:
                 tabulate_suffixes(shop, state, np.zeros_like(before), suffixes)
-            jobs, sizes, reached = order[places], np.bincount(lines[places], minlength=count), places.start
-            state.suffixes[:], before = suffixes, before - sizes
+            jobs = order[places]
+            sizes = np.bincount(lines[places], minlength=count)
+            reached = places.start
+            state.suffixes[:] = suffixes
+            before = before - sizes
             take_part(shop, whole, state, before, sizes)
             self._draw_among(jobs, allowed)
             moves = 1 + int(moves_per_job * len(jobs))
@@ -90,53 +109,63 @@ class _Worker:
             sampler = among_lines(sampler, self.shop, self.shop.allowed[jobs] & lines, jobs)
         elif not self.on_all_lines:
             sampler = among_lines(sampler, self.shop, self.shop.allowed, np.arange(len(self.shop.jobs)))
-        self.walk, self.on_all_lines = self.walk._replace(sampler=sampler), lines is None
+        self.walk = self.walk._replace(sampler=sampler)
+        self.on_all_lines = lines is None
 
 
 class Decomposition:
-    """Moves an annealer's plan on by passes, with parts of each size in turn."""
+    """A search that moves an annealer's plan on by passes, with parts of each size in turn."""
 
     def __init__(self, annealer: Annealer, sizes: list[int], threads: Threads, rng: np.random.Generator) -> None:
-        self.annealer, self.problem, self.threads, self.rng = annealer, annealer.problem, threads, rng
+        self.annealer = annealer
+        self.problem = annealer.problem
+        self.threads = threads
+        self.rng = rng
         self.sizes = sizes
+        self.parameters = annealer.parameters.parts
         self.workers = [_Worker(annealer, len(self.sizes), seed) for seed in rng.integers(2**32, size=threads.count)]
         annealer.helpers += [worker.walk.tallies for worker in self.workers]
-        self.figures = np.zeros((len(self.sizes), 3))  # by level: recent work, changes taken, and net gain
-        self.credits = np.zeros(len(self.sizes))  # in moves
+        self.figures = np.zeros((len(self.sizes), 2))  # for each size, the recent work and the changes taken
+        self.credits = np.zeros(len(self.sizes))  # the moves that each size has saved up
 
     def walk(self, moves: float, temperature: float, at_once: bool = False, alone: bool = False) -> None:
-        """About as much work as this many moves in the smallest parts. If `alone`, windows are not shared out.
+        """Do about as much work as this many moves in the smallest parts. If `alone`, windows are not shared out.
 
         Unless `at_once`, a size waits until it has earned enough moves to be worth a pass.
         """
         works = np.array([learner.work_per_move for learner in self.workers[0].learners])
         self.credits += moves * self._shares() * works[0] / works
         for level in reversed(range(len(self.sizes))):
-            jobs = self.problem.job_count
-            least = max(PARTS.fewest_moves * max(jobs / self.sizes[level], self.threads.count), PARTS.pass_moves * jobs)
+            least = self.parameters.fewest_moves * max(self.problem.job_count / self.sizes[level], self.threads.count)
             if (at_once or self.credits[level] >= min(least, 8 * moves)) and not self.annealer.must_stop():
                 before = self._tally()
                 self._pass(level, self.credits[level], temperature, alone)
-                self.figures[level] = PARTS.memory * self.figures[level] + self._tally() - before
+                self.figures[level] = (
+                    self.annealer.parameters.learning.memory * self.figures[level] + self._tally() - before
+                )
                 self.credits[level] = 0
 
     def _tally(self) -> Floats:
         tallies = np.concatenate([worker.walk.tallies for worker in self.workers])
-        return np.array([tallies["work"].sum(), tallies["moved"].sum(), self.annealer.profit])
+        return np.array([tallies["work"].sum(), tallies["moved"].sum()])
 
     def _shares(self) -> Floats:
-        """Of the work. Small parts move the profit more, but often only large ones make headway."""
-        moved, gained = (self.figures[:, 1:] / (1 + self.figures[:, :1])).clip(0).T
-        shares = np.sqrt(moved / (moved.max() or 1) + 1e-9) * (1 + PARTS.gain_weight * gained / (gained.max() or 1))
-        shares = np.maximum(shares / shares.sum(), PARTS.least_share)
+        """Return each size's share of the work, which grows with how far its moves have changed the profit."""
+        moved = self.figures[:, 1] / (1 + self.figures[:, 0])
+        shares = (moved / (moved.max() or 1) + 1e-9) ** self.annealer.parameters.learning.power
+        shares = np.maximum(shares / shares.sum(), self.parameters.least_share)
         return np.asarray(shares / shares.sum())
 
     def _pass(self, level: int, moves: float, temperature: float, alone: bool) -> None:
-        count, size, jobs = self.threads.count, self.sizes[level], self.problem.job_count
+        count = self.threads.count
+        size = self.sizes[level]
+        jobs = self.problem.job_count
         plan = self._in_order_of_time()
-        grouped = count > 1 and self.problem.line_count >= PARTS.lines_per_group * count
-        short = jobs < PARTS.fewest_per_line * count * self.problem.line_count
-        if grouped and (short or alone or self.rng.random() * PARTS.ample_group * count < self.problem.line_count):
+        grouped = count > 1 and self.problem.line_count >= self.parameters.lines_per_group * count
+        short = jobs < self.parameters.jobs_per_line * count * self.problem.line_count
+        if grouped and (
+            short or alone or self.rng.random() * self.parameters.ample_group * count < self.problem.line_count
+        ):
             plan, shares = self._by_lines(plan, size, count)
         else:
             shares = self._by_time(plan, size, 1 if alone else count)
@@ -148,19 +177,21 @@ class Decomposition:
         self.annealer.go_to(task.outcome)
 
     def _in_order_of_time(self) -> Chromosome:
-        """A declined job is offered at some time from its release to its due time."""
+        """Return the plan in the order of time. A declined job gets some time from its release to its due time."""
         starts, locations = start_times(self.problem, self.annealer.walk.state)
-        jobs, declined = self.problem.shop.jobs, ~self.problem.real_lines[locations]
+        jobs = self.problem.shop.jobs
+        declined = ~self.problem.real_lines[locations]
         latest = np.minimum(jobs["due"][declined], starts.max())
         starts[declined] += self.rng.random(len(latest)) * (latest - starts[declined]).clip(0)
         return Chromosome(np.argsort(starts, kind="stable"), locations)
 
     def _by_time(self, plan: Chromosome, size: int, count: int) -> list[list[_Part]]:
-        """Each thread's windows. The first thread has both ends, so that the threads meet anywhere.
+        """Cut each thread's windows. The first thread has both ends, so that the threads meet anywhere.
 
         The jobs that stay in place are brought forward in the plan's order.
         """
-        jobs, shares = self.problem.job_count, [list[_Part]() for _ in range(count)]
+        jobs = self.problem.job_count
+        shares = [list[_Part]() for _ in range(count)]
         offset = self.rng.random() * (count > 1)
         meetings = np.append(0, (np.arange(count + 1) + offset).clip(0, count) * jobs / count).astype(int)
         for at, (first, stop) in enumerate(pairwise(meetings.tolist())):
@@ -173,14 +204,17 @@ class Decomposition:
         return shares
 
     def _by_lines(self, plan: Chromosome, size: int, count: int) -> tuple[Chromosome, list[list[_Part]]]:
-        """Each thread's windows on its group of lines. The shared lines are dealt out evenly, and then the others.
+        """Cut each thread's windows on its group of lines. Shared lines are dealt out evenly, and then the others.
 
         Every thread may decline jobs. A declined job goes to the thread that has its own line.
         """
-        problem, shared = self.problem, self.problem.shop.lines["shared"]
-        lines, groups = self.rng.permutation(problem.line_count), np.empty(problem.line_count, int)
+        problem = self.problem
+        shared = self.problem.shop.lines["shared"]
+        lines = self.rng.permutation(problem.line_count)
+        groups = np.empty(problem.line_count, int)
         groups[lines[np.argsort(shared[lines], kind="stable")]] = np.arange(len(lines)) % count
-        places, declined = plan.locations.copy(), ~problem.real_lines[plan.locations]
+        places = plan.locations.copy()
+        declined = ~problem.real_lines[plan.locations]
         places[declined] = (problem.shop.allowed[declined] & ~shared).argmax(axis=1)
         order = plan.order[np.argsort(groups[places[plan.order]], kind="stable")]
         cuts = enumerate(pairwise(np.searchsorted(groups[places[order]], np.arange(count + 1)).tolist()))

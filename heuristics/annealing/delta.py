@@ -13,15 +13,16 @@ from coopsched.heuristics.annealing.suffixes import suffix_profit
 
 @step
 def shift_after(shop: Shop, line: int, free: float, family: int, slot: Record) -> float:
-    """How much later a slot's job starts if it follows a state of a line, and nothing holds it up."""
+    """Return how much later a slot's job starts if it follows a state of a line, and nothing holds it up."""
     shift: float = ready_time(shop, line, free, family, slot["family"]) - slot["start"]
     return shift
 
 
 @step
 def linear_change(before: Record, last: Record, shift: float) -> float:
-    """By their slopes, what the jobs after one slot and up to another gain if all start `shift` later."""
-    gain, loss = last["gain_sum"] - before["gain_sum"], last["loss_sum"] - before["loss_sum"]
+    """Guess by their slopes what the jobs after one slot and up to another gain if all start `shift` later."""
+    gain = last["gain_sum"] - before["gain_sum"]
+    loss = last["loss_sum"] - before["loss_sum"]
     change: float = -min(shift, 0.0) * gain - max(shift, 0.0) * loss
     return change
 
@@ -30,6 +31,7 @@ def linear_change(before: Record, last: Record, shift: float) -> float:
 def _run_piece(
     shop: Shop, state: State, piece: Record, line: int, free: float, family: int, profit: float
 ) -> tuple[float, int, float]:
+    """Run a piece's jobs exactly. Returns when the line is free, its family, and the profit so far."""
     slots = state.slots[piece["line"]]
     for at in range(uint32(piece["first"]), uint32(piece["stop"])):
         slot = slots[slot_of(piece, at)]
@@ -45,8 +47,9 @@ def _run_piece(
 
 @step
 def _last_unbroken(state: State, piece: Record) -> Record:
-    """The slot up to which each of a piece's jobs directly follows the one before."""
-    slots, at = state.slots[piece["line"]], uint32(piece["first"])
+    """Return the slot up to which each of a piece's jobs directly follows the one before."""
+    slots = state.slots[piece["line"]]
+    at = uint32(piece["first"])
     while slots[uint32(at + 1)]["breaks_sum"] == slots[at]["breaks_sum"]:
         at = uint32(at + 1)
     return slots[at]
@@ -56,9 +59,11 @@ def _last_unbroken(state: State, piece: Record) -> Record:
 def _guess_reversal(
     shop: Shop, state: State, piece: Record, line: int, free: float, family: int, profit: float
 ) -> tuple[float, int, float]:
-    """By the slopes, and as if each setup took as long backwards (Silva, Subramanian, Vidal and Ochi, 2012)."""
+    """Price a reversed piece by its slopes, as if setups were symmetric (Silva, Subramanian, Vidal and Ochi, 2012)."""
     slots = state.slots[piece["line"]]
-    before, first, last = slots[uint32(piece["first"] - 1)], slots[piece["first"]], slots[uint32(piece["stop"] - 1)]
+    before = slots[uint32(piece["first"] - 1)]
+    first = slots[piece["first"]]
+    last = slots[uint32(piece["stop"] - 1)]
     start = ready_time(shop, line, free, family, last["family"])
     loss = (start + last["end"]) * (last["loss_sum"] - before["loss_sum"]) - (last["moment_sum"] - before["moment_sum"])
     profit += last["profit_sum"] - before["profit_sum"] - loss
@@ -67,31 +72,37 @@ def _guess_reversal(
 
 @step
 def estimate(shop: Shop, state: State, move: Move, edit: int, exactly: bool) -> float:
-    """The change of a line's profit. Unless `exactly`, long pieces that merely shift count by their slopes.
+    """Return the change of a line's profit. Unless `exactly`, long pieces that merely shift count by their slopes.
 
     Each piece's `shift` is set: 0 if it was priced exactly, and NaN if only an exact pricing can bear the guess out.
     """
     line = move.edits[edit]["line"]
     kept = state.slots[line, move.edits[edit]["kept"]]
-    free, family, profit = kept["end"], kept["family"], kept["profit_sum"]
+    free = kept["end"]
+    family = kept["family"]
+    profit = kept["profit_sum"]
     for at in range(move.edits[edit]["pieces"]):
         piece = move.pieces[edit, at]
         slots = state.slots[piece["line"]]
-        first, last = slots[piece["first"]], slots[uint32(piece["stop"] - 1)]
+        first = slots[piece["first"]]
+        last = slots[uint32(piece["stop"] - 1)]
         unbroken = last["breaks_sum"] == first["breaks_sum"]
         if piece["reversed"] & unbroken & (first["start"] >= 0) & (not exactly):
             free, family, profit = _guess_reversal(shop, state, piece, line, free, family, profit)
             piece["shift"] = np.nan
             continue
         start, _, _, setup_cost, _ = time_job(shop, first["job"], line, free, family)
-        shift, alike = start - first["start"], (move.like[piece["line"]] == move.like[line]) & (not piece["reversed"])
+        shift = start - first["start"]
+        alike = (move.like[piece["line"]] == move.like[line]) & (not piece["reversed"])
         absorbed = waiting_absorbs(shop, line) and not unbroken and at + 1 == move.edits[edit]["pieces"]
         if alike & (unbroken | absorbed) & (abs(shift) < last["end"] - first["end"]) & (not exactly):
-            before, shifted = slots[uint32(piece["first"] - 1)], _last_unbroken(state, piece) if absorbed else last
+            before = slots[uint32(piece["first"] - 1)]
+            shifted = _last_unbroken(state, piece) if absorbed else last
             profit += last["profit_sum"] - before["profit_sum"] + linear_change(before, shifted, shift)
             if setup_price(shop, line):  # only the piece's first job has another setup
                 profit += first["profit"] - (first["profit_sum"] - before["profit_sum"]) - setup_cost
-            free, family = last["end"] + (0.0 if absorbed else shift), last["family"]
+            free = last["end"] + (0.0 if absorbed else shift)
+            family = last["family"]
             piece["shift"] = np.nan if absorbed and shift else shift
         else:
             free, family, profit = _run_piece(shop, state, piece, line, free, family, profit)
@@ -113,7 +124,10 @@ def reprice_block(shop: Shop, state: State, block: Block, shift: float, surplus:
 
 @routine
 def _reprice_jobs(shop: Shop, state: State, block: Block, shift: float, surplus: float) -> float:
-    line, first, stop, priced = uint32(block[0]), block[1], block[2], 0
+    line = uint32(block[0])
+    first = block[1]
+    stop = block[2]
+    priced = 0
     for at in range(uint32(first), uint32(stop)):
         priced += 1
         slot = state.slots[line, at]
@@ -128,7 +142,7 @@ def _reprice_jobs(shop: Shop, state: State, block: Block, shift: float, surplus:
 
 @step
 def price_move(shop: Shop, state: State, move: Move, edits: int, threshold: float, exactly: bool, tie: float) -> float:
-    """By how much a move's change of profit clears the threshold. Gives up as soon as it seems not to.
+    """Return by how much a move's change of profit clears the threshold. Gives up as soon as it seems not to.
 
     It also gives up on a change that seems nearer to 0 than `tie`, and leaves the rest of the first line as it is.
     """

@@ -25,25 +25,28 @@ class Move(NamedTuple):
     edits: Array
     """An EDIT for each line that it changes."""
     pieces: Array
-    """Edits x pieces: a PIECE each."""
+    """A row of PIECE records for each edit."""
     spare: Array
-    """Edits x slots: the new ends of the lines, while the old ones are still read."""
+    """A row of slots for each edit, which holds the line's new end while the old one is still read."""
     like: Ints
-    """By line: the first like line. A piece that goes to one keeps its slopes."""
+    """The first line that is like each line. A piece that goes to a like line keeps its slopes."""
 
 
 def new_move(shop: Shop, state: State) -> Move:
+    """Make the working space for the moves of a state."""
     like = np.array(like_lines(shop), np.uint16)
     return Move(np.zeros(3, EDIT), np.zeros((3, 6), PIECE), np.zeros((3, state.slots.shape[1]), SLOT), like)
 
 
 @step
 def nothing(line: int) -> Block:
+    """Return an empty block of a line."""
     return line, 0, 0
 
 
 @step
 def _add(move: Move, edit: int, count: int, block: Block) -> int:
+    """Write a block as an edit's next piece, unless it is empty. Returns the new number of pieces."""
     piece = move.pieces[edit, uint32(count)]
     piece["line"], piece["first"], piece["stop"] = block
     piece["reversed"] = False
@@ -55,18 +58,22 @@ def replace_one(state: State, move: Move, edit: int, old: Block, new: Block) -> 
     """Write an edit that puts one block in place of another. Either may be empty."""
     line, first, stop = old
     count = _add(move, edit, _add(move, edit, 0, new), (line, stop, state.counts[line] + 1))
-    move.edits[edit]["line"], move.edits[edit]["kept"], move.edits[edit]["pieces"] = line, first - 1, count
+    move.edits[edit]["line"] = line
+    move.edits[edit]["kept"] = first - 1
+    move.edits[edit]["pieces"] = count
 
 
 @step
 def replace_two(state: State, move: Move, edit: int, old: Block, new: Block, old_too: Block, new_too: Block) -> None:
-    """The same for two blocks of one line that do not overlap."""
+    """Write an edit that replaces two blocks of one line, which must not overlap."""
     if old_too[1] + old_too[2] < old[1] + old[2]:
         old, new, old_too, new_too = old_too, new_too, old, new
     line = old[0]
     count = _add(move, edit, _add(move, edit, 0, new), (line, old[2], old_too[1]))
     count = _add(move, edit, _add(move, edit, count, new_too), (line, old_too[2], state.counts[line] + 1))
-    move.edits[edit]["line"], move.edits[edit]["kept"], move.edits[edit]["pieces"] = line, old[1] - 1, count
+    move.edits[edit]["line"] = line
+    move.edits[edit]["kept"] = old[1] - 1
+    move.edits[edit]["pieces"] = count
 
 
 @step
@@ -79,11 +86,12 @@ def reverse(move: Move, edit: int, block: Block) -> None:
 
 @step
 def puts_off_urgent(shop: Shop, state: State, move: Move) -> bool:
-    """Whether the first edit begins with a job that is due later than the one in that place now.
+    """Tell whether the first edit begins with a job that is due later than the one in that place now.
 
-    Not for jobs with releases or a setup between them, where the order of due times may waste time.
+    Jobs with releases or a setup between them never count, since there the order of due times may waste time.
     """
-    edit, piece = move.edits[0], move.pieces[0, 0]
+    edit = move.edits[0]
+    piece = move.pieces[0, 0]
     old = shop.jobs[state.slots[edit["line"], edit["kept"] + 1]["job"]]
     new = shop.jobs[state.slots[piece["line"], piece["first"]]["job"]]
     batched = setup_time(shop, edit["line"], old["family"], new["family"]) == 0
@@ -92,7 +100,7 @@ def puts_off_urgent(shop: Shop, state: State, move: Move) -> bool:
 
 @step
 def reach(move: Move, edits: int) -> int:
-    """Over about how many slots a move within a line has changed the order, once it is made. 1 between lines."""
+    """Return over about how many slots an applied move has changed the order of its line; 1 between lines."""
     edit = move.edits[0]
     last = move.pieces[0, uint32(max(edit["pieces"], 1) - 1)]
     rest = int64(last["stop"] - last["first"]) * (edit["pieces"] > 2)
@@ -101,22 +109,27 @@ def reach(move: Move, edits: int) -> int:
 
 @step
 def slot_of(piece: Record, at: int) -> int:
-    """The slot that comes in the place of this one, once the piece is put in its order."""
+    """Return the slot that comes in the place of this one, once the piece is put in its order."""
     return uint32(piece["first"] + piece["stop"] - 1 - at if piece["reversed"] else at)
 
 
 @step
 def copy_slot(slot: Record, into: Record) -> None:
-    """What `retime` keeps. Numba would copy a whole record byte by byte."""
-    into["job"], into["line"], into["start"] = slot["job"], slot["line"], slot["start"]
-    into["profit"], into["gain"], into["loss"] = slot["profit"], slot["gain"], slot["loss"]
+    """Copy the fields that `retime` keeps. Numba would copy a whole record byte by byte."""
+    into["job"] = slot["job"]
+    into["line"] = slot["line"]
+    into["start"] = slot["start"]
+    into["profit"] = slot["profit"]
+    into["gain"] = slot["gain"]
+    into["loss"] = slot["loss"]
 
 
 @routine
 def apply(shop: Shop, state: State, move: Move, edits: int) -> None:
     """Make the first `edits` edits in `state`."""
     for edit in range(edits):
-        own, count = move.edits[edit], uint32(0)
+        own = move.edits[edit]
+        count = uint32(0)
         own["unmoved"] = 0
         for at in range(own["pieces"]):
             piece = move.pieces[edit, at]
@@ -129,7 +142,9 @@ def apply(shop: Shop, state: State, move: Move, edits: int) -> None:
                 count = uint32(count + 1)
         own["count"] = count
     for edit in range(edits):
-        line, kept, count = int64(move.edits[edit]["line"]), move.edits[edit]["kept"], move.edits[edit]["count"]
+        line = int64(move.edits[edit]["line"])
+        kept = move.edits[edit]["kept"]
+        count = move.edits[edit]["count"]
         for at in range(count):
             copy_slot(move.spare[uint32(edit), uint32(at)], state.slots[uint32(line), uint32(kept + 1 + at)])
         unmoved = int64(move.edits[edit]["unmoved"])

@@ -20,42 +20,48 @@ from coopsched.heuristics.annealing.moves.proposal import (
     THREE_OPT,
     TWO_OPT,
 )
-from coopsched.heuristics.annealing.parameters import ANNEALING
+from coopsched.heuristics.annealing.parameters import LearningParameters
 
 WORK_PER_CALL = 3_000_000
 _KEYS = ("tried", "work", "moved")
 
 
-def possible_moves(problem: Problem, near: Nearness, like: Ints) -> Floats:
-    """The prior, without the moves that the problem has no use for."""
-    prior = np.array(ANNEALING.learning.prior, float)
-    prior[RELOCATE:] *= problem.shop.allowed.sum(axis=1).max() > 1
-    prior[EJECTION_CHAIN] *= problem.line_count > 2
-    prior[BEST_CROSS_EXCHANGE] *= len(np.unique(like)) < len(like)
-    prior[THREE_OPT] *= near.has_setups
-    prior[TWO_OPT] *= near.reversible
-    prior[BEST_INSERTION] *= ANNEALING.learning.directed_insertion if near.directed else 1
+def possible_moves(problem: Problem, near: Nearness, like: Ints, parameters: LearningParameters) -> Floats:
+    """Return the prior weights of the moves, with 0 for those that the problem has no use for."""
+    prior = np.array(parameters.prior, float)
+    if problem.shop.allowed.sum(axis=1).max() == 1:
+        prior[RELOCATE:] = 0
+    if problem.line_count <= 2:
+        prior[EJECTION_CHAIN] = 0
+    if len(np.unique(like)) == len(like):
+        prior[BEST_CROSS_EXCHANGE] = 0
+    if not near.has_setups:
+        prior[THREE_OPT] = 0
+    if not near.reversible:
+        prior[TWO_OPT] = 0
+    if near.directed:
+        prior[BEST_INSERTION] *= parameters.directed_insertion
     return prior
 
 
 class Learner:
-    """Sets a walk's mix of moves, and follows its tallies."""
+    """A driver of a walk, which adapts the walk's mix of moves to its tallies."""
 
-    def __init__(self, prior: Floats) -> None:
-        self.prior, self.mix = prior, prior
+    def __init__(self, prior: Floats, parameters: LearningParameters) -> None:
+        self.parameters = parameters
+        self.prior = prior
+        self.mix = prior
         self.figures, self.fresh = np.zeros((2, 3, len(prior)))
-        self.work_per_move, self._tried, self._next = 30.0, 0, ANNEALING.learning.period // 5
-
-    @property
-    def moves_per_call(self) -> int:
-        """Few at first, when a move's work is not known."""
-        return int(min(WORK_PER_CALL / self.work_per_move, 2000 + 10 * self._tried))
+        self.work_per_move = 30.0
+        self._tried = 0
+        self._next = parameters.period // 5
 
     def try_moves(
         self, shop: Shop, walk: Walk, jobs: Ints, moves: int, temperature: float, cooling: float, budget: Budget
     ) -> int:
-        """As many of them as one call should take. Returns how many."""
-        count = int(min(moves, self.moves_per_call, budget.evaluations_left))
+        """Try as many of the moves as one call of the kernel should take. Returns how many."""
+        # The first calls are short, since a move's work is not yet known.
+        count = int(min(moves, WORK_PER_CALL / self.work_per_move, 2000 + 10 * self._tried, budget.evaluations_left))
         figures = _figures(walk)
         metropolis(shop, walk, jobs, count, temperature, cooling, NO_SAMPLES)
         figures = _figures(walk) - figures
@@ -67,12 +73,13 @@ class Learner:
         return count
 
     def _learn(self, walk: Walk) -> None:
-        parameters = ANNEALING.learning
+        parameters = self.parameters
         self._next = self._tried + parameters.period
         self.figures = parameters.memory * self.figures + self.fresh
         self.fresh = np.zeros_like(self.fresh)
         tried, work, moved = self.figures
-        shares, pay = np.zeros(len(self.prior)), moved / (work + 1)
+        shares = np.zeros(len(self.prior))
+        pay = moved / (work + 1)
         for kinds, share in ((slice(RELOCATE), 1 - parameters.between), (slice(RELOCATE, None), parameters.between)):
             own = self.prior[kinds] * (pay[kinds] / (pay[kinds].max() or 1) + 1e-9) ** parameters.power
             shares[kinds] = own / (own.sum() or 1) * share

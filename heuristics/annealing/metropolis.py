@@ -7,55 +7,55 @@ import numpy as np
 from coopsched.evaluation.compiled import Array, Floats, Ints, by_reference, int64, kernel, routine
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.shop import Shop
+from coopsched.heuristics.annealing.best_plan import BestPlan, new_best_plan, update_best_plan
 from coopsched.heuristics.annealing.delta import price_move
 from coopsched.heuristics.annealing.edits import Move, apply, new_move, puts_off_urgent, reach
-from coopsched.heuristics.annealing.incumbent import Incumbent, new_incumbent, update_incumbent
 from coopsched.heuristics.annealing.moves.proposal import MOVES, propose
 from coopsched.heuristics.annealing.moves.selection import Sampler, new_sampler
-from coopsched.heuristics.annealing.parameters import MOVE_PARAMETERS, MoveMix
+from coopsched.heuristics.annealing.parameters import MoveMix, MoveParameters
 from coopsched.heuristics.annealing.random_numbers import below
 from coopsched.heuristics.annealing.state import NEVER, State, new_state, retime, total_profit
 
 # `moved` sums the changes that were taken, whatever their sign, each times its reach.
 TALLY = np.dtype([*((name, "i8") for name in ("tried", "taken", "improved", "work")), ("moved", "f8")])
+MOVE_WORK = 8  # drawing a move and guessing its change take as long as pricing this many slots
 NO_SAMPLES = np.zeros(0)
 _LOG_CHANCES = np.log((np.arange(4096) + 0.5) / 4096)
 
 
 @by_reference
 class Walk(NamedTuple):
-    """All that a walk changes."""
+    """All that a random walk changes: its plan, its best plan, its random numbers and its counts."""
 
     state: State
     sampler: Sampler
     move: Move
-    best: Incumbent
+    best: BestPlan
     kinds: Ints
-    """Of move, each as often as it should be tried."""
+    """The kinds of move to draw from, each listed as often as it should be tried."""
     tallies: Array
     """A TALLY for each kind of move."""
 
     def use(self, mix: MoveMix | Floats) -> None:
-        """Try the moves about this often."""
+        """Make the walk try each kind of move in proportion to its weight."""
         ends = np.cumsum(mix) * (len(self.kinds) / np.sum(mix))
         self.kinds[:] = np.searchsorted(ends, np.arange(len(self.kinds)) + 0.5)
 
 
-def new_walk(problem: Problem, seed: int, nearest: Ints) -> Walk:
-    state = new_state(problem)
-    sampler, move, best = (
-        new_sampler(problem, seed, nearest),
-        new_move(problem.shop, state),
-        new_incumbent(problem, state),
-    )
+def new_walk(problem: Problem, seed: int, nearest: Ints, parameters: MoveParameters) -> Walk:
+    """Make a walk whose lines are empty."""
+    state = new_state(problem, parameters.slope_margin)
+    sampler = new_sampler(problem, seed, nearest, parameters)
+    move = new_move(problem.shop, state)
+    best = new_best_plan(problem, state)
     return Walk(state, sampler, move, best, np.zeros(1024, np.uint8), np.zeros(len(MOVES), TALLY))
 
 
 @routine
 def _save(shop: Shop, walk: Walk) -> float:
-    """Offer the plan to the incumbent. Returns its total, without the rounding errors of the running sum."""
+    """Keep the plan if it is the best so far. Returns its total, without the rounding errors of the running sum."""
     total = total_profit(walk.state)
-    update_incumbent(shop, walk.state, walk.best, total)
+    update_best_plan(shop, walk.state, walk.best, total)
     return total
 
 
@@ -67,22 +67,30 @@ def metropolis(
 
     Given room in `samples`, one for each move, it takes none, and only notes there what each would change.
     """
-    state, sampler, best, tolerance = walk.state, walk.sampler, walk.best, walk.best.ranking.tolerances[0]
+    state = walk.state
+    sampler = walk.sampler
+    best = walk.best
+    tolerance = walk.best.ranking.tolerances[0]
     for line in range(len(state.counts)):  # rounding errors gather in the running sums
         retime(shop, state, line, 1, NEVER)
-    total, claimed, sampling, kind = _save(shop, walk), 0.0, len(samples) > 0, 0
-    breaks_ties, is_unsaved = best.scores.shape[1] > 1, False
+    total = _save(shop, walk)
+    claimed = 0.0
+    sampling = len(samples) > 0
+    kind = 0
+    breaks_ties = best.scores.shape[1] > 1
+    is_unsaved = False
     for turn in range(moves):
         temperature *= cooling
         threshold = temperature * _LOG_CHANCES[below(sampler.rng, len(_LOG_CHANCES))] - tolerance
-        if turn % MOVE_PARAMETERS.run == 0:
+        if turn % sampler.parameters.run == 0:
             kind = int64(walk.kinds[below(sampler.rng, len(walk.kinds))])
         job = jobs[below(sampler.rng, len(jobs))]
-        tally, work = walk.tallies[kind], state.work[0]
+        tally = walk.tallies[kind]
+        work = state.work[0]
         tally["tried"] += 1
         edits = propose(shop, state, sampler, walk.move, kind, job, threshold)
         if edits:
-            exactly = sampling or tally["tried"] % MOVE_PARAMETERS.exact_every == 0
+            exactly = sampling or tally["tried"] % sampler.parameters.exact_every == 0
             # Moves that change nothing would use up the jobs' slack, so they lead only towards the order of due times.
             wasteful = edits == 1 and not exactly and puts_off_urgent(shop, state, walk.move)
             surplus = price_move(shop, state, walk.move, edits, threshold, exactly, tolerance * wasteful)
@@ -91,16 +99,18 @@ def metropolis(
                 samples[turn] = change
             elif surplus >= 0:
                 if is_unsaved and change < -tolerance:  # saving takes a look at every line, so it waits until now
-                    total, is_unsaved = _save(shop, walk), False
+                    total = _save(shop, walk)
+                    is_unsaved = False
                 apply(shop, state, walk.move, edits)
                 tally["taken"] += 1
                 tally["improved"] += change > tolerance
                 tally["moved"] += abs(change) * reach(walk.move, edits)
-                total, claimed = total + change, claimed + change
+                total = total + change
+                claimed = claimed + change
                 if breaks_ties and total >= best.scores[0, 0] - tolerance:
                     total = _save(shop, walk)
                 is_unsaved = total > best.scores[0, 0] + tolerance
-        tally["work"] += state.work[0] - work + MOVE_PARAMETERS.move_work * (1 + edits)
+        tally["work"] += state.work[0] - work + MOVE_WORK * (1 + edits)
     if is_unsaved:
         _save(shop, walk)
     return claimed

@@ -13,10 +13,13 @@ from coopsched.heuristics.annealing.suffixes import KNOTS, knot_shift, suffix_pr
 
 @kernel
 def take_part(shop: Shop, whole: State, part: State, before: Ints, sizes: Ints) -> None:
-    """Make some of `whole` the plan in `part`: by line, `sizes` jobs after the first `before`."""
+    """Make some of `whole` the plan in `part`: on each line, `sizes` jobs after the first `before`."""
     for line in range(len(sizes)):
-        slots, own, part.counts[line] = whole.slots[line], part.slots[line], sizes[line]
-        own[0]["end"], own[0]["family"] = slots[before[line]]["end"], slots[before[line]]["family"]
+        slots = whole.slots[line]
+        own = part.slots[line]
+        part.counts[line] = sizes[line]
+        own[0]["end"] = slots[before[line]]["end"]
+        own[0]["family"] = slots[before[line]]["family"]
         for at in range(1, sizes[line] + 1):
             copy_slot(slots[before[line] + at], own[at])
         retime(shop, part, line, 1, NEVER)
@@ -35,9 +38,12 @@ def list_jobs(state: State, order: Ints, locations: Ints) -> None:
 
 @step
 def _shifted_change(shop: Shop, state: State, line: int, before: int, shift: float) -> float:
-    """What a line gains after a slot, its suffix included, if it is free `shift` later there."""
-    slots, kept = state.slots[line], state.slots[line, before]
-    free, family, profit = max(0.0, kept["end"] + shift), int64(kept["family"]), kept["profit_sum"]
+    """Return what a line gains after a slot, its suffix included, if it is free `shift` later there."""
+    slots = state.slots[line]
+    kept = state.slots[line, before]
+    free = max(0.0, kept["end"] + shift)
+    family = int64(kept["family"])
+    profit = kept["profit_sum"]
     for at in range(uint32(before + 1), uint32(state.counts[line] + 1)):
         free, family, earned = run_job(shop, slots[at]["job"], line, free, family)
         profit += earned
@@ -51,11 +57,10 @@ def tabulate_suffixes(shop: Shop, state: State, before: Ints, suffixes: Array) -
     """Put into `suffixes` what follows each line's first `before` jobs. A line without more jobs keeps its entry."""
     for line in range(len(before)):
         if before[line] < state.counts[line] and not shop.lines[line]["declines"]:
-            suffix, kept = suffixes[line], state.slots[line, before[line]]
-            suffix["step"], suffix["family"] = (
-                state.span / 2,
-                shop.jobs[state.slots[line, before[line] + 1]["job"]]["family"],
-            )
+            suffix = suffixes[line]
+            kept = state.slots[line, before[line]]
+            suffix["step"] = state.span / 2
+            suffix["family"] = shop.jobs[state.slots[line, before[line] + 1]["job"]]["family"]
             suffix["ready"] = ready_time(shop, line, kept["end"], kept["family"], suffix["family"])
             suffix["changeover"] = suffix["ready"] - kept["end"]
             for knot in range(2 * KNOTS + 1):

@@ -4,16 +4,19 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Ints, int64, step, uint64
 
-_STRIDE, _MIXER, _HALF = uint64(0x9E3779B97F4A7C15), uint64(0xD6E8FEB86659FD93), uint64(32)
+_STRIDE = uint64(0x9E3779B97F4A7C15)
+_MIXER = uint64(0xD6E8FEB86659FD93)
+_HALF = uint64(32)
 
 
 def new_rng(seed: int) -> Ints:
+    """Make the state of a generator from a seed."""
     return np.random.SeedSequence(seed).generate_state(1, np.uint64)
 
 
 @step
 def below(rng: Ints, count: int) -> int:
-    """Uniform on 0 .. count - 1. Advances `rng`, which holds one number."""
+    """Draw uniformly from 0 to `count` - 1, and advance `rng`."""
     rng[0] = bits = rng[0] + _STRIDE
     bits = (bits ^ bits >> _HALF) * _MIXER
     bits = (bits ^ bits >> _HALF) * _MIXER
@@ -22,6 +25,6 @@ def below(rng: Ints, count: int) -> int:
 
 @step
 def up_to(rng: Ints, most: int) -> int:
-    """From 1 to about `most`, small numbers more often."""
+    """Draw from 1 to about `most`, small numbers more often."""
     fraction = below(rng, 1024)
     return 1 + (fraction * fraction * fraction * most >> 30)

@@ -17,10 +17,11 @@ from coopsched.evaluation.rule.shop import Shop, duration_on
 from coopsched.evaluation.rule.step import first_state, run_job
 from coopsched.evaluation.work import WORK
 from coopsched.heuristics.annealing.annealer import Annealer
-from coopsched.heuristics.annealing.parameters import ANNEALING
 
 # Labels are classed by how much later than now the first line is free. The richest of each class goes on.
-CLASSES = ANNEALING.lead_classes
+CLASSES = 256
+MOST_JOBS = 600  # on two lines, which limits the size of the table
+MOVES_PER_JOB = 10  # reassigning a job takes as long as this many moves
 LABEL = np.dtype(
     [
         *((name, "f8") for name in ("profit", "end", "other_end")),
@@ -32,38 +33,49 @@ LABEL = np.dtype(
 
 
 @by_reference
-class _Labels(NamedTuple):
-    rows: Array  # jobs assigned x classes
-    times: Floats  # by job
+class _AssignmentTable(NamedTuple):
+    """The table of the dynamic program over two lines' jobs."""
+
+    rows: Array  # a LABEL for each number of assigned jobs and each class
+    times: Floats  # when each job runs, by which the jobs are put in order
     classes_per_time: float
 
 
 class Reassignment:
-    """Among lines on which the same jobs take as long and cost as much."""
+    """A search that reassigns jobs between lines on which the same jobs take as long and cost as much."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, alike = problem, np.array(interchangeable_lines(problem.shop))
+        self.problem = problem
+        alike = np.array(interchangeable_lines(problem.shop))
         self.groups = [lines for first in np.unique(alike) if len(lines := np.flatnonzero(alike == first)) > 1]
-        self.moves = 0  # that its work has counted as
-        most = min(problem.job_count, ANNEALING.most_reassigned) if self.groups else 0
+        self.moves = 0  # that the work so far has counted as
+        most = min(problem.job_count, MOST_JOBS) if self.groups else 0
         per_time = float(CLASSES / (2 * longest_load(problem.shop)))
-        self.labels = _Labels(np.zeros((most + 1, CLASSES), LABEL), np.zeros(problem.job_count), per_time)
+        self.table = _AssignmentTable(np.zeros((most + 1, CLASSES), LABEL), np.zeros(problem.job_count), per_time)
 
     def improve(self, annealer: Annealer, rng: np.random.Generator) -> bool:
         """Pair each line of the annealer's plan with another. True if that has led it to a better plan."""
-        shop, budget, state, times = self.problem.shop, annealer.budget, annealer.walk.state, self.labels.times
-        plan, better = self.problem.decode(*annealer.chromosome()), False
+        shop = self.problem.shop
+        budget = annealer.budget
+        state = annealer.walk.state
+        times = self.table.times
+        plan = self.problem.decode(*annealer.chromosome())
+        better = False
         prices = state.slots["loss_sum"][np.arange(len(state.counts)), state.counts].clip(0)
         for pair in (pair for lines in self.groups for pair in _pairs(lines, prices[lines], rng)):
-            jobs, count = np.array(plan[pair[0]] + plan[pair[1]], np.int64), len(plan[pair[0]])
-            moves = ANNEALING.reassignment_moves * len(jobs)
-            if len(jobs) >= len(self.labels.rows) or moves > budget.evaluations_left or budget.stopped_by():
+            jobs = np.array(plan[pair[0]] + plan[pair[1]], np.int64)
+            count = len(plan[pair[0]])
+            moves = MOVES_PER_JOB * len(jobs)
+            if len(jobs) >= len(self.table.rows) or moves > budget.evaluations_left or budget.stopped_by():
                 continue
             profit = _time_jobs(shop, jobs, count, pair, rng.random(), times)
             order = np.argsort(times[jobs], kind="stable")
-            jobs, on_other = jobs[order], order >= count
-            if _reassign(shop, jobs, on_other, pair, profit + self.problem.tolerance, self.labels):
-                plan[pair[0]], plan[pair[1]], better = jobs[~on_other].tolist(), jobs[on_other].tolist(), True
+            jobs = jobs[order]
+            on_other = order >= count
+            if _reassign(shop, jobs, on_other, pair, profit + self.problem.tolerance, self.table):
+                plan[pair[0]] = jobs[~on_other].tolist()
+                plan[pair[1]] = jobs[on_other].tolist()
+                better = True
             budget.count(moves * WORK.move, moves)
             self.moves += moves
         if better:
@@ -72,8 +84,8 @@ class Reassignment:
 
 
 def _pairs(lines: Ints, prices: Floats, rng: np.random.Generator) -> Iterator[tuple[int, int]]:
-    """Partners are drawn by the price of their time: it is they that gain if another line is filled more fully."""
-    weights = np.cumsum(prices + (ANNEALING.even_pairs * prices.mean() or 1.0))
+    """Draw a partner for each line. Lines whose time is dear come more often: they gain if another is filled up."""
+    weights = np.cumsum(prices + (prices.mean() or 1.0))
     for first in rng.permutation(len(lines))[: len(lines) if len(lines) > 2 else 1].tolist():
         second = int(np.searchsorted(weights, rng.random() * weights[-1]))
         yield int(lines[first]), int(lines[second - (second == first)])
@@ -93,47 +105,58 @@ def _time_jobs(shop: Shop, jobs: Ints, count: int, pair: tuple[int, int], fracti
 
 
 @step
-def _keep(labels: _Labels, assigned: int, lead: float, profit: float) -> int:
-    """The class of a label that is the richest there so far, or else -1."""
-    place = lead * labels.classes_per_time + CLASSES / 2
-    if not 0 <= place < CLASSES or profit <= labels.rows[assigned, uint32(place)]["profit"]:
+def _keep(table: _AssignmentTable, assigned: int, lead: float, profit: float) -> int:
+    """Keep a label's profit if it is the greatest of its class so far. Returns that class, or else -1."""
+    place = lead * table.classes_per_time + CLASSES / 2
+    if not 0 <= place < CLASSES or profit <= table.rows[assigned, uint32(place)]["profit"]:
         return -1
-    labels.rows[assigned, uint32(place)]["profit"] = profit
+    table.rows[assigned, uint32(place)]["profit"] = profit
     return int64(place)
 
 
 @kernel
 def _reassign(
-    shop: Shop, jobs: Ints, on_other: Bools, pair: tuple[int, int], threshold: float, labels: _Labels
+    shop: Shop, jobs: Ints, on_other: Bools, pair: tuple[int, int], threshold: float, table: _AssignmentTable
 ) -> bool:
-    """Fill `labels`, and change `on_other` if the best assignment clears the threshold."""
-    rows, (line, other) = labels.rows, pair
+    """Fill `table`, and change `on_other` if the best assignment clears the threshold."""
+    rows = table.rows
+    (line, other) = pair
     for assigned in range(len(jobs) + 1):
         for place in range(CLASSES):
             rows[assigned, place]["profit"] = -np.inf
-    first, (now, now_family) = rows[0, 0], first_state(shop, line)
-    first["profit"], first["end"], first["family"] = 0.0, now, now_family
+    first = rows[0, 0]
+    now, now_family = first_state(shop, line)
+    first["profit"] = 0.0
+    first["end"] = now
+    first["family"] = now_family
     first["other_end"], first["other_family"] = first_state(shop, other)
     for assigned, job in enumerate(jobs):
         if not on_other[assigned]:
             now, now_family, _ = run_job(shop, job, line, now, now_family)
         for before in range(CLASSES):
             old = rows[assigned, before]
-            for there in range(2 if old["profit"] > -np.inf else 0):
+            if old["profit"] == -np.inf:
+                continue
+            for there in range(2):
                 free, family = (old["other_end"], old["other_family"]) if there else (old["end"], old["family"])
                 end, after, profit = run_job(shop, job, other if there else line, free, family)
-                place = _keep(labels, assigned + 1, (old["end"] if there else end) - now, old["profit"] + profit)
+                place = _keep(table, assigned + 1, (old["end"] if there else end) - now, old["profit"] + profit)
                 if place >= 0:
                     new = rows[assigned + 1, uint32(place)]
-                    new["before"], new["on_other"] = before, there
-                    new["end"], new["family"] = (old["end"], old["family"]) if there else (end, after)
-                    new["other_end"], new["other_family"] = (
-                        (end, after) if there else (old["other_end"], old["other_family"])
-                    )
+                    new["before"] = before
+                    new["on_other"] = there
+                    new["end"] = old["end"] if there else end
+                    new["family"] = old["family"] if there else after
+                    new["other_end"] = end if there else old["other_end"]
+                    new["other_family"] = after if there else old["other_family"]
     best = -1
     for place in range(CLASSES):
         if rows[len(jobs), place]["profit"] > threshold:
-            best, threshold = place, rows[len(jobs), place]["profit"]
-    for assigned in range(len(jobs) if best >= 0 else 0, 0, -1):
-        on_other[assigned - 1], best = rows[assigned, best]["on_other"], int64(rows[assigned, best]["before"])
-    return best >= 0
+            best = place
+            threshold = rows[len(jobs), place]["profit"]
+    if best < 0:
+        return False
+    for assigned in range(len(jobs), 0, -1):
+        on_other[assigned - 1] = rows[assigned, best]["on_other"]
+        best = int64(rows[assigned, best]["before"])
+    return True

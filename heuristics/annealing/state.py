@@ -13,7 +13,6 @@ from coopsched.evaluation.rule.profit import job_profit
 from coopsched.evaluation.rule.shifts import profit_slopes
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import ready_time, time_job
-from coopsched.heuristics.annealing.parameters import MOVE_PARAMETERS
 from coopsched.heuristics.annealing.suffixes import SUFFIX, suffix_profit
 
 # Slot 0 of a line is how it stands before its first job. Sums run from there up to the slot, itself included.
@@ -34,39 +33,47 @@ SLOT = np.dtype(
 )
 PLACE = np.dtype([("line", "u2"), ("slot", "u2")])
 FEW_SLOTS = 200_000
-NEVER = 1 << 16  # as a slot
+NEVER = 1 << 16  # a slot that no line reaches
 
 
 @by_reference
 class State(NamedTuple):
-    """The present plan."""
+    """The plan that a walk stands at."""
 
     slots: Array
-    """Lines x slots: a SLOT each."""
+    """A row of SLOT records for each line."""
     counts: Ints
-    """Of jobs, by line."""
+    """The number of jobs on each line."""
     places: Array
     """A PLACE for each job."""
     changed: Bools
-    """By line: since the incumbent was kept."""
+    """Whether each line has changed since the best plan was kept."""
     suffixes: Array
     """A SUFFIX for each line, where this is a part of a plan."""
     work: Ints
-    """One number: about how many slots have been priced. It stands in for the clock, so that seeds repeat."""
+    """About how many slots have been priced, as one number. This stands in for the clock, so that seeds repeat."""
     span: float
     """A typical change of a start time, over which the yield's slope is taken."""
+    slope_margin: float
+    """The fraction by which the yield's slope may mislead."""
 
 
-def new_state(problem: Problem) -> State:
-    shop, lines = problem.shop, problem.line_count
+def new_state(problem: Problem, slope_margin: float) -> State:
+    """Make a state whose lines are empty."""
+    shop = problem.shop
+    lines = problem.line_count
     slots = _empty_slots(lines, int(shop.allowed.sum(axis=0).max()) + 2)
-    slots["end"][:, 0], slots["family"][:, 0] = shop.lines["ready"], shop.lines["family"]
-    counts, places, changed = np.zeros(lines, np.int64), np.zeros(problem.job_count, PLACE), np.ones(lines, bool)
-    return State(slots, counts, places, changed, np.zeros(lines, SUFFIX), np.zeros(1, np.int64), typical_duration(shop))
+    slots["end"][:, 0] = shop.lines["ready"]
+    slots["family"][:, 0] = shop.lines["family"]
+    counts = np.zeros(lines, np.int64)
+    places = np.zeros(problem.job_count, PLACE)
+    changed = np.ones(lines, bool)
+    suffixes = np.zeros(lines, SUFFIX)
+    return State(slots, counts, places, changed, suffixes, np.zeros(1, np.int64), typical_duration(shop), slope_margin)
 
 
 def _empty_slots(lines: int, room: int) -> Array:
-    """Each line has room for every job that might come, but only the pages in use should take memory."""
+    """Give each line room for every job that might come, so that only the pages in use take memory."""
     if lines * room < FEW_SLOTS or not hasattr(mmap, "MADV_NOHUGEPAGE"):
         return np.zeros((lines, room), SLOT)
     pages = mmap.mmap(-1, lines * room * SLOT.itemsize, access=mmap.ACCESS_COPY)
@@ -84,19 +91,22 @@ def load(shop: Shop, state: State, order: Ints, locations: Ints) -> None:
         line = locations[job]
         state.counts[line] += 1
         slot = state.slots[line, state.counts[line]]
-        slot["job"], slot["start"] = job, -1.0
+        slot["job"] = job
+        slot["start"] = -1.0
     for line in range(len(state.counts)):
         retime(shop, state, line, 1, NEVER)
 
 
 @step
 def line_profit(state: State, line: int) -> float:
+    """Return what a line's jobs earn, with the change that they cause in its suffix."""
     profit: float = state.slots[uint32(line), uint32(state.counts[uint32(line)])]["profit_sum"]
     return float(profit + state.suffixes[uint32(line)]["profit"])
 
 
 @step
 def total_profit(state: State) -> float:
+    """Return what all lines earn."""
     total = 0.0
     for line in range(len(state.counts)):
         total += line_profit(state, line)
@@ -105,10 +115,11 @@ def total_profit(state: State) -> float:
 
 @step
 def _price_slot(shop: Shop, state: State, slot: Record, line: int) -> None:
-    slot["line"], slot["profit"] = line, job_profit(shop, slot["job"], line, slot["start"])
+    slot["line"] = line
+    slot["profit"] = job_profit(shop, slot["job"], line, slot["start"])
     gain, loss, late_gain, late_loss = profit_slopes(shop, slot["job"], line, slot["start"], slot["profit"], state.span)
-    slot["gain"] = gain + MOVE_PARAMETERS.slope_margin * abs(gain) + late_gain
-    slot["loss"] = loss - MOVE_PARAMETERS.slope_margin * abs(loss) + late_loss
+    slot["gain"] = gain + state.slope_margin * abs(gain) + late_gain
+    slot["loss"] = loss - state.slope_margin * abs(loss) + late_loss
 
 
 @routine
@@ -117,10 +128,17 @@ def retime(shop: Shop, state: State, line: int, first: int, unmoved: int) -> Non
 
     The slots from `unmoved` on hold the jobs that they held.
     """
-    slots, before = state.slots[uint32(line)], state.slots[uint32(line), uint32(first - 1)]
-    free, family, breaks = before["end"], int64(before["family"]), int64(before["breaks_sum"])
-    profit, gain, loss, moment = before["profit_sum"], before["gain_sum"], before["loss_sum"], before["moment_sum"]
-    stop, at = state.counts[line] + 1, first
+    slots = state.slots[uint32(line)]
+    before = state.slots[uint32(line), uint32(first - 1)]
+    free = before["end"]
+    family = int64(before["family"])
+    breaks = int64(before["breaks_sum"])
+    profit = before["profit_sum"]
+    gain = before["gain_sum"]
+    loss = before["loss_sum"]
+    moment = before["moment_sum"]
+    stop = state.counts[line] + 1
+    at = first
     while at < stop:
         slot = slots[uint32(at)]
         start, free, family, setup_cost, direct = time_job(shop, slot["job"], line, free, family)
@@ -128,16 +146,24 @@ def retime(shop: Shop, state: State, line: int, first: int, unmoved: int) -> Non
         if start != slot["start"] or line != slot["line"]:
             slot["start"] = start
             _price_slot(shop, state, slot, line)
-        profit, gain, loss = profit + (slot["profit"] - setup_cost), gain + slot["gain"], loss + slot["loss"]
+        profit = profit + (slot["profit"] - setup_cost)
+        gain = gain + slot["gain"]
+        loss = loss + slot["loss"]
         moment += slot["loss"] * (start + free) if slot["loss"] else 0.0
         breaks += not direct
         if in_step:
             _add_to_sums(slots, at, stop, (profit, gain, loss, moment), breaks)
             break
-        slot["end"], slot["family"], slot["breaks_sum"] = free, family, breaks
-        slot["profit_sum"], slot["gain_sum"], slot["loss_sum"], slot["moment_sum"] = profit, gain, loss, moment
+        slot["end"] = free
+        slot["family"] = family
+        slot["breaks_sum"] = breaks
+        slot["profit_sum"] = profit
+        slot["gain_sum"] = gain
+        slot["loss_sum"] = loss
+        slot["moment_sum"] = moment
         place = state.places[slot["job"]]
-        place["line"], place["slot"] = line, at
+        place["line"] = line
+        place["slot"] = at
         at += 1
     _retime_suffix(shop, state, line)
     state.changed[line] = True
@@ -148,8 +174,11 @@ def retime(shop: Shop, state: State, line: int, first: int, unmoved: int) -> Non
 def _add_to_sums(slots: Array, first: int, stop: int, sums: tuple[float, float, float, float], breaks: int) -> None:
     """Give a slot these sums, and change the later ones' by as much."""
     old = slots[uint32(first)]
-    profit, gain = sums[0] - old["profit_sum"], sums[1] - old["gain_sum"]
-    loss, moment, breaks = sums[2] - old["loss_sum"], sums[3] - old["moment_sum"], breaks - old["breaks_sum"]
+    profit = sums[0] - old["profit_sum"]
+    gain = sums[1] - old["gain_sum"]
+    loss = sums[2] - old["loss_sum"]
+    moment = sums[3] - old["moment_sum"]
+    breaks = breaks - old["breaks_sum"]
     for at in range(uint32(first), uint32(stop)):
         slot = slots[at]
         slot["profit_sum"] += profit
@@ -161,9 +190,14 @@ def _add_to_sums(slots: Array, first: int, stop: int, sums: tuple[float, float, 
 
 @step
 def _retime_suffix(shop: Shop, state: State, line: int) -> None:
-    suffix, count = state.suffixes[uint32(line)], state.counts[uint32(line)]
-    last, slot = state.slots[uint32(line), uint32(count)], state.slots[uint32(line), uint32(count + 1)]
-    slot["gain_sum"], slot["loss_sum"], slot["family"], slot["start"] = last["gain_sum"], last["loss_sum"], 0, 0.0
+    suffix = state.suffixes[uint32(line)]
+    count = state.counts[uint32(line)]
+    last = state.slots[uint32(line), uint32(count)]
+    slot = state.slots[uint32(line), uint32(count + 1)]
+    slot["gain_sum"] = last["gain_sum"]
+    slot["loss_sum"] = last["loss_sum"]
+    slot["family"] = 0
+    slot["start"] = 0.0
     suffix["profit"] = suffix_profit(shop, state.suffixes, line, last["end"], last["family"])
     if suffix["step"]:
         slot["family"] = suffix["family"]
@@ -176,6 +210,6 @@ def _retime_suffix(shop: Shop, state: State, line: int) -> None:
 
 @step
 def is_followed(state: State, line: int, slot: int) -> bool:
-    """Whether a job stands in a slot, or a suffix does."""
+    """Tell whether a job or a suffix stands in a slot."""
     followed: bool = (slot <= state.counts[uint32(line)]) | (state.suffixes[uint32(line)]["step"] > 0)
     return followed

@@ -23,13 +23,14 @@ SUFFIX = np.dtype(
 
 @step
 def knot_shift(suffix: Record, knot: int) -> float:
+    """Return the shift in time for which a knot holds the change of profit."""
     shift: float = (knot - KNOTS) * abs(knot - KNOTS) * suffix["step"]
     return shift
 
 
 @step
 def suffix_profit(shop: Shop, suffixes: Array, line: int, free: float, family: int) -> float:
-    """About what the jobs that follow gain if the part leaves the line in this state."""
+    """Estimate what the jobs that follow a part gain if it leaves the line in this state."""
     suffix = suffixes[uint32(line)]
     if not suffix["step"]:
         return 0.0
@@ -38,13 +39,15 @@ def suffix_profit(shop: Shop, suffixes: Array, line: int, free: float, family: i
     # A search would make the most of any guess, so beyond the knots nothing is gained, and losses grow faster.
     steps = max(steps, -(KNOTS**2))
     steps += 3 * max(0.0, steps - KNOTS**2)
-    inner, way = int64(min(np.sqrt(abs(steps)), KNOTS - 1)), 1 if steps > 0 else -1
-    near, far = suffix["changes"][uint32(KNOTS + way * inner)], suffix["changes"][uint32(KNOTS + way * (inner + 1))]
+    inner = int64(min(np.sqrt(abs(steps)), KNOTS - 1))
+    way = 1 if steps > 0 else -1
+    near = suffix["changes"][uint32(KNOTS + way * inner)]
+    far = suffix["changes"][uint32(KNOTS + way * (inner + 1))]
     change = near + (far - near) * (abs(steps) - inner * inner) / (2 * inner + 1)
     return float(change - setup_price(shop, line) * (ready - free - suffix["changeover"]))
 
 
 def resist_delay(suffixes: Array, temperature: float) -> None:
-    """For a suffix that another thread is changing: that thread may use up the same slack."""
+    """Make delays dearer in suffixes that another thread is changing, since it may use up the same slack."""
     later = suffixes["changes"][:, KNOTS + 1 :]
     later[:] = DELAY_FACTOR * (later.clip(max=0) - temperature * np.arange(1, KNOTS + 1) ** 2)

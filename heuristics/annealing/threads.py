@@ -9,20 +9,20 @@ from typing import TypeVar
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.limits import Limits
 from coopsched.heuristics.annealing.annealer import Annealer
-from coopsched.heuristics.annealing.coolings import Coolings
+from coopsched.heuristics.annealing.local_search import LocalSearch
 
 Outcome = TypeVar("Outcome")
 
 
 class Threads(ThreadPoolExecutor):
-    """The caller's thread is one of them."""
+    """A pool of threads, of which the caller's is one."""
 
     def __init__(self, count: int) -> None:
         super().__init__(max(1, count - 1))
         self.count = count
 
     def round(self, budget: Budget, tasks: Sequence[Callable[[Budget], Outcome]]) -> list[Outcome]:
-        """Each task gets the time that is left, and its part of the evaluations beforehand, so that a seed repeats."""
+        """Run the tasks at once. Each gets its part of the evaluations beforehand, so that a seed repeats."""
         left = budget.evaluations_left
         parts = [(left + at) // len(tasks) if math.isfinite(left) else left for at in range(len(tasks))]
         budgets = [Budget(Limits(budget.seconds_left, part), interrupt=budget.interrupt) for part in parts]
@@ -32,30 +32,41 @@ class Threads(ThreadPoolExecutor):
         return outcomes
 
 
-class Team:
-    """Annealers that take short coolings in rounds and share the best plan. With one thread, the leader works alone."""
+class SearchPool:
+    """A local search for each thread, which share their best plan. With one thread, the leader works alone."""
 
-    def __init__(self, leader: Coolings, threads: Threads) -> None:
-        self.leader, self.threads, self.workers = leader, threads, [leader]
+    def __init__(self, leader: LocalSearch, threads: Threads) -> None:
+        self.leader = leader
+        self.threads = threads
+        self.workers = [leader]
         if threads.count > 1:
-            seeds, annealer = leader.rng.integers(2**32, size=threads.count).tolist(), leader.annealer
+            seeds = leader.rng.integers(2**32, size=threads.count).tolist()
+            annealer = leader.annealer
             self.workers = [
-                Coolings(Annealer(leader.problem, Budget(), seed, annealer.near), leader.start, seed) for seed in seeds
+                LocalSearch(
+                    Annealer(leader.problem, Budget(), seed, annealer.parameters, annealer.near), leader.start, seed
+                )
+                for seed in seeds
             ]
             annealer.helpers += [worker.annealer.walk.tallies for worker in self.workers]
 
-    def run(self, tasks: Sequence[Callable[[Coolings], Outcome]]) -> list[Outcome]:
-        """The tasks are dealt out in turn, and their outcomes come back in the same order."""
-        leader, count = self.leader, len(self.workers)
+    def run(self, tasks: Sequence[Callable[[LocalSearch], Outcome]]) -> list[Outcome]:
+        """Deal the tasks out to the threads in turn, and return their outcomes in the same order."""
+        leader = self.leader
+        count = len(self.workers)
         if count == 1:
             return [task(leader) for task in tasks]
         shares = [partial(self._work, worker, tasks[at::count]) for at, worker in enumerate(self.workers)]
-        outcomes = self.threads.round(leader.budget, shares)
+        outcomes = self.threads.round(leader.annealer.budget, shares)
         for worker in self.workers:
             leader.offer(worker.best)
         return [outcomes[at % count][at // count] for at in range(len(tasks))]
 
-    def _work(self, worker: Coolings, tasks: Sequence[Callable[[Coolings], Outcome]], budget: Budget) -> list[Outcome]:
-        worker.annealer.budget, worker.annealer.stopped_by = budget, None
-        worker.best, worker.fitted, worker.frozen = self.leader.best, self.leader.fitted, self.leader.frozen
+    def _work(
+        self, worker: LocalSearch, tasks: Sequence[Callable[[LocalSearch], Outcome]], budget: Budget
+    ) -> list[Outcome]:
+        worker.annealer.budget = budget
+        worker.annealer.stopped_by = None
+        worker.best = self.leader.best
+        worker.fitted = self.leader.fitted
         return [task(worker) for task in tasks]

@@ -16,20 +16,21 @@ END = 0xFFFF
 
 @by_reference
 class Queues(NamedTuple):
-    """Entries are numbered from 1 in each queue, and entry 0 leads to the first."""
+    """The queues of waiting jobs. Entries are numbered from 1 in each, and entry 0 leads to the first."""
 
     entries: Array
-    """Queues x entries: an ENTRY each."""
+    """A row of ENTRY records for each queue."""
     first_kin: Ints
-    """Queues x families: the first entry that may still wait."""
+    """The first entry of each family that may still wait, with a row for each queue."""
     members: Bools
-    """Queues x jobs."""
+    """Whether each job belongs to a queue, with a row for each queue."""
     of_line: Ints
     locations: Ints
-    """By job; -1 while it waits."""
+    """The line of each job; -1 while it waits."""
 
 
 def new_queues(problem: Problem) -> Queues:
+    """Make an empty queue for each group of lines that may run the same jobs."""
     lines, of_line = np.unique(lines_with_the_same_jobs(problem.shop), return_inverse=True)
     members = np.ascontiguousarray(problem.shop.allowed[:, lines].T)
     entries = np.zeros((len(lines), members.sum(axis=1).max() + 1), ENTRY)
@@ -44,22 +45,25 @@ def enqueue(shop: Shop, queues: Queues, urgent: Ints) -> None:
     for job in urgent:
         queues.locations[job] = -1
     for queue in range(len(queues.entries)):
-        entries, count = queues.entries[queue], 0
+        entries = queues.entries[queue]
+        count = 0
         for job in urgent:
             if queues.members[queue, job]:
-                entries[count]["skip"], entries[count + 1]["job"] = count + 1, job
+                entries[count]["skip"] = count + 1
+                entries[count + 1]["job"] = job
                 count += 1
         entries[count]["skip"] = END
         for family in range(queues.first_kin.shape[1]):
             queues.first_kin[queue, family] = END
         for at in range(count, 0, -1):
             family = shop.jobs[entries[at]["job"]]["family"]
-            entries[at]["kin"], queues.first_kin[queue, family] = queues.first_kin[queue, family], at
+            entries[at]["kin"] = queues.first_kin[queue, family]
+            queues.first_kin[queue, family] = at
 
 
 @step
 def next_waiting(queues: Queues, queue: int, after: int) -> int:
-    """An entry, or END. Placed jobs are unlinked as they are met."""
+    """Return the next entry whose job still waits, or END. Placed jobs are unlinked as they are met."""
     entries = queues.entries[uint32(queue)]
     at = entries[uint32(after)]["skip"]
     while at != END and queues.locations[entries[at]["job"]] >= 0:
@@ -70,7 +74,7 @@ def next_waiting(queues: Queues, queue: int, after: int) -> int:
 
 @step
 def first_of_family(queues: Queues, queue: int, family: int) -> int:
-    """An entry, or END."""
+    """Return a family's first entry whose job still waits, or END."""
     at = queues.first_kin[queue, family]
     while at != END and queues.locations[queues.entries[queue, at]["job"]] >= 0:
         at = queues.entries[queue, at]["kin"]

@@ -20,19 +20,20 @@ IMBALANCE = 0.03  # of the work, that may lie in the wrong periods
 
 
 def period_count(jobs: int, lines: int, work: float) -> int:
-    """For about this much work. More lines blur the times of their jobs, so that more periods would tell nothing."""
+    """Choose the number of periods for about this much work. With more lines, fewer periods tell as much."""
     affordable = math.sqrt(work / WORK.transportation / jobs)
     return int(max(2, min(jobs / (2 * lines), MOST_LOSSES / jobs, MOST_PERIODS, affordable)))
 
 
 class Periods:
-    """In each, a given plan gets as much work done. The lines count as one.
+    """Periods in each of which a given plan gets as much work done, with the lines counted as one.
 
     `losses` is periods x jobs, for each unit of a job's duration. `loads` and `times` are at the periods' edges.
     """
 
     def __init__(self, problem: Problem, plan: Chromosome, periods: int) -> None:
-        shop, count = problem.shop, problem.job_count
+        shop = problem.shop
+        count = problem.job_count
         lines, starts, ends = problem.times(problem.decode(*plan))
         runs = np.flatnonzero(~np.isnan(starts))
         lines = np.where(np.isnan(starts), shop.allowed.argmax(axis=1), lines)
@@ -47,8 +48,9 @@ class Periods:
         self.released = shop.jobs["release"] <= self.times[1:, None]
 
     def turns(self, order: Ints) -> Floats:
-        """By job: about when its turn comes in this order."""
-        loads, times = np.cumsum(self.durations[order]), np.empty(len(order))
+        """Return about when each job's turn comes in this order."""
+        loads = np.cumsum(self.durations[order])
+        times = np.empty(len(order))
         times[order] = np.interp(loads * (self.loads[-1] / loads[-1]), self.loads, self.times)
         return times
 
@@ -62,44 +64,51 @@ def _price_starts(shop: Shop, lines: Ints, times: Floats) -> None:
 
 
 def by_apparent_cost(periods: Periods, horizon: float) -> Ints:
-    """The jobs by their apparent tardiness cost (Vepsalainen and Morton, 1987), for any loss over time.
+    """Order the jobs by their apparent tardiness cost (Vepsalainen and Morton, 1987), for any loss over time.
 
     A job's index is what it would lose by waiting, for each unit of its duration. Losses that are `horizon` of the
     whole time away count 1/e as much.
     """
-    discount, indices = np.exp(-1 / (horizon * len(periods.losses))), periods.losses.copy()
+    discount = np.exp(-1 / (horizon * len(periods.losses)))
+    indices = periods.losses.copy()
     for period in range(len(indices) - 2, -1, -1):
         indices[period] += discount * indices[period + 1]
-    waiting, order, load = np.arange(len(periods.durations)), [], 0.0
+    waiting = np.arange(len(periods.durations))
+    order = []
+    load = 0.0
     for index, released, until in zip(indices, periods.released, periods.loads[1:], strict=True):
         ready = np.flatnonzero(released[waiting])
         ranked = ready[np.argsort(-index[waiting[ready]], kind="stable")]
         durations = periods.durations[waiting[ranked]]
         taken = ranked[load + np.cumsum(durations) - durations < until]
         order.append(waiting[taken])
-        waiting, load = np.delete(waiting, taken), load + durations[: len(taken)].sum()
+        waiting = np.delete(waiting, taken)
+        load = load + durations[: len(taken)].sum()
     return np.concatenate([*order, waiting])
 
 
 def by_transportation(periods: Periods, budget: Budget) -> Ints:
-    """The jobs by when they are half done, if they may be split among periods (Lawler, 1964).
+    """Order the jobs by when they are half done, if they may be split among periods (Lawler, 1964).
 
     On long lines that tells nearly which jobs should be late. A linear program of this size would take seconds, so it
     is solved with an entropic term that shrinks (Cuturi, 2013), by Newton's method on the periods' prices.
     """
-    costs, weights = np.cumsum(periods.losses, axis=0) - periods.losses / 2, periods.durations / periods.durations.sum()
-    smoothing, prices = float(np.ptp(costs, axis=0) @ weights) / 2 or 1.0, np.zeros(len(costs))
+    costs = np.cumsum(periods.losses, axis=0) - periods.losses / 2
+    weights = periods.durations / periods.durations.sum()
+    smoothing = float(np.ptp(costs, axis=0) @ weights) / 2 or 1.0
+    prices = np.zeros(len(costs))
     costs = np.where(periods.released, costs, costs.max(axis=0) + 100 * smoothing)
     for _ in range(HALVINGS):
         smoothing /= 2
         prices, shares = _balance(costs, weights, prices, smoothing, budget)
-    done, jobs = np.cumsum(shares, axis=0), np.arange(len(weights))
+    done = np.cumsum(shares, axis=0)
+    jobs = np.arange(len(weights))
     middle = (done < 0.5).sum(axis=0)
     return np.argsort(middle - (done[middle, jobs] - 0.5) / shares[middle, jobs], kind="stable")
 
 
 def _choices(costs: Floats, weights: Floats, prices: Floats, smoothing: float) -> tuple[Floats, float]:
-    """Each job's shares of the periods at these prices, and the dual objective, which the right prices make least."""
+    """Return each job's shares of the periods at these prices, and the dual objective, which is to be minimised."""
     shares = costs + prices[:, None]
     least = shares.min(axis=0)
     shares -= least
@@ -111,7 +120,7 @@ def _choices(costs: Floats, weights: Floats, prices: Floats, smoothing: float) -
 
 
 def _balance(costs: Floats, weights: Floats, prices: Floats, smoothing: float, budget: Budget) -> tuple[Floats, Floats]:
-    """Prices at which every period gets about as much work, and the shares at those."""
+    """Find prices at which every period gets about as much work. Returns them and the shares at those."""
     shares, dual = _choices(costs, weights, prices, smoothing)
     for _ in range(NEWTON_STEPS):
         budget.check()
@@ -123,7 +132,8 @@ def _balance(costs: Floats, weights: Floats, prices: Floats, smoothing: float, b
         for length in 0.25 ** np.arange(6):
             tried = _choices(costs, weights, prices + length * change, smoothing)
             if tried[1] < dual:
-                prices, (shares, dual) = prices + length * change, tried
+                prices = prices + length * change
+                (shares, dual) = tried
                 break
         else:
             break

@@ -16,14 +16,17 @@ CENTS = 100
 
 
 def solve(data: dict, start: dict, seconds: float) -> dict[str, list[str]]:
-    jobs, setup = {job["name"]: job for job in data["jobs"]}, data["setup"]
+    jobs = {job["name"]: job for job in data["jobs"]}
+    setup = data["setup"]
     hinted = {job["name"]: job for job in start["jobs"]}
     horizon = int(1.5 * max(job["end"] for job in start["jobs"]))
     pieces = [(0, round(CENTS * data["yield"][0]["rate"]))]  # the output up to a time is the least of these lines
     for step in data["yield"][1:]:
-        (offset, rate), lower = pieces[-1], round(CENTS * step["rate"])
+        (offset, rate) = pieces[-1]
+        lower = round(CENTS * step["rate"])
         pieces.append((offset + (rate - lower) * step["from"], lower))
-    model, profit = cp_model.CpModel(), 0
+    model = cp_model.CpModel()
+    profit = 0
     starts = {name: model.new_int_var(0, horizon, "") for name in jobs}
     places = {}
     for name, job in jobs.items():
@@ -34,7 +37,8 @@ def solve(data: dict, start: dict, seconds: float) -> dict[str, list[str]]:
             model.add_hint(total, min(offset + rate * round(hinted[name]["start"] + time) for offset, rate in pieces))
         output = model.new_int_var(pieces[-1][1] * duration, pieces[0][1] * duration, "")
         model.add(output == so_far[1] - so_far[0])
-        late, cost = model.new_int_var(0, 2 * horizon, ""), model.new_int_var(0, 10**7, "")
+        late = model.new_int_var(0, 2 * horizon, "")
+        cost = model.new_int_var(0, 10**7, "")
         model.add(late >= starts[name] + duration - job["due"])
         model.add_hint(starts[name], round(hinted[name]["start"]))
         model.add_hint(output, round(CENTS * hinted[name]["output"]))
@@ -68,7 +72,8 @@ def solve(data: dict, start: dict, seconds: float) -> dict[str, list[str]]:
         )
     model.maximize(profit)
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 8
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = 8
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return start["plan"]
     by_start = sorted(places, key=lambda place: solver.value(starts[place[0]]))

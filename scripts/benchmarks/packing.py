@@ -18,10 +18,8 @@ SECONDS = 10
 def threshing() -> None:
     targets = {300: 0.15, 1000: 0.3, 4000: 1}
     for data, best in packed("threshing").values():
-        gap, lots = (
-            100 * (1 - coopsched.solve(Instance.from_dict(data), time_limit=SECONDS).profit / best),
-            len(data["jobs"]),
-        )
+        gap = 100 * (1 - coopsched.solve(Instance.from_dict(data), time_limit=SECONDS).profit / best)
+        lots = len(data["jobs"])
         row(f"`threshing`, {lots:,} lots", f"{targets[lots]}%", f"{gap:.2f}%", gap <= targets[lots])
 
 
@@ -34,17 +32,26 @@ def _by_pyvrp(data: dict) -> float:
 
 
 def _full_lines(prefix: str, most: float, with_peer: bool) -> None:
-    """A gap is a part of the set's own objective, which `best.csv` has as `scale`."""
-    instances, ours, theirs = packed("packing"), [], []
+    """Print a set's mean gap, as a part of the set's own objective, which `best.csv` has as `scale`."""
+    instances = packed("packing")
+    ours = []
+    theirs = []
     for known in csv.DictReader((DATA / "packing" / "best.csv").read_text().splitlines()):
         if known["instance"].startswith(prefix):
-            (data, best), scale = instances[known["instance"]], float(known["scale"]) / 100
+            (data, best) = instances[known["instance"]]
+            scale = float(known["scale"]) / 100
             ours.append((best - coopsched.solve(Instance.from_dict(data), time_limit=SECONDS).profit) / scale)
-            theirs += [(best - _by_pyvrp(data)) / scale] if with_peer else []
+            if with_peer:
+                theirs.append((best - _by_pyvrp(data)) / scale)
     print(prefix, [round(gap, 2) for gap in ours], [round(gap, 2) for gap in theirs], file=sys.stderr)
-    mean, peer = statistics.mean(ours), statistics.mean(theirs or [most])
-    measured = f"{mean:.2f}%; the worst {max(ours):.2f}%" + f"; PyVRP {peer:.2f}%" * with_peer
-    row(f"`{prefix}`", f"{most}%" + ", and ahead of PyVRP" * with_peer, measured, mean <= min(most, peer))
+    mean = statistics.mean(ours)
+    peer = statistics.mean(theirs or [most])
+    target = f"{most}%"
+    measured = f"{mean:.2f}%; the worst {max(ours):.2f}%"
+    if with_peer:
+        target += ", and ahead of PyVRP"
+        measured += f"; PyVRP {peer:.2f}%"
+    row(f"`{prefix}`", target, measured, mean <= min(most, peer))
 
 
 def orienteering() -> None:
@@ -60,7 +67,8 @@ def changeovers() -> None:
 
 
 def _proven(seed: int) -> tuple[dict, float]:
-    season, path = coopsched.generate(kind="threshing", companies=3, jobs=30, seed=seed), MADE / f"optimum-{seed}.json"
+    season = coopsched.generate(kind="threshing", companies=3, jobs=30, seed=seed)
+    path = MADE / f"optimum-{seed}.json"
     if not path.is_file():
         proof = coopsched.verify(season, time_limit=600)
         assert proof.proven
@@ -70,8 +78,10 @@ def _proven(seed: int) -> tuple[dict, float]:
 
 
 def side_by_side() -> None:
-    """45 copies of three proven seasons, which share no line. So the optimum is the sum of theirs."""
-    seasons, jobs, lines = [_proven(seed) for seed in (1, 2, 3)] * 15, [], []
+    """Solve 45 proven seasons as one. They share no line, so the optimum is the sum of theirs."""
+    seasons = [_proven(seed) for seed in (1, 2, 3)] * 15
+    jobs = []
+    lines = []
     for copy, (data, _) in enumerate(seasons):
         shared = [f"{copy}-{line['name']}" for line in data["lines"] if "owner" not in line]
         lines += [
@@ -80,10 +90,8 @@ def side_by_side() -> None:
         for job in data["jobs"]:
             company = f"{copy}-{job['company']}"
             jobs.append(job | {"name": f"{copy}-{job['name']}", "company": company, "lines": [company, *shared]})
-    whole, optimum = (
-        Instance.from_dict(data | {"companies": None, "jobs": jobs, "lines": lines}),
-        sum(profit for _, profit in seasons),
-    )
+    whole = Instance.from_dict(data | {"companies": None, "jobs": jobs, "lines": lines})
+    optimum = sum(profit for _, profit in seasons)
     for method, most in (("auto", 0.1), ("genetic", 0.3)):
         gap = 100 * (1 - coopsched.solve(whole, method=method, time_limit=SECONDS).profit / optimum)
         row(f"proven seasons side by side, {len(jobs):,} lots, `{method}`", f"{most}%", f"{gap:.2f}%", gap <= most)

@@ -15,7 +15,8 @@ HOME = "j0"  # in `changeovers`, the job that stands for the way home
 
 
 def plan_for(data: dict, seconds: float) -> dict[str, list[str]]:
-    is_tour, model = "latest_end" not in data["jobs"][0], Model()
+    is_tour = "latest_end" not in data["jobs"][0]
+    model = Model()
     jobs = [job for job in data["jobs"] if not (is_tour and job["name"] == HOME)]
     depot, *places = (model.add_location(0, 0) for _ in range(len(jobs) + 1))
     model.add_depot(depot)
@@ -39,8 +40,9 @@ def plan_for(data: dict, seconds: float) -> dict[str, list[str]]:
             if other is not job:
                 connect(place, there, onward.get(other["family"], 0))
     routes = model.solve(MaxRuntime(seconds), display=False, collect_stats=False).best.routes()
+    way_home = [HOME] if is_tour else []
     return {
-        line["name"]: [jobs[visit.idx]["name"] for visit in route if visit.is_client()] + [HOME] * is_tour
+        line["name"]: [jobs[visit.idx]["name"] for visit in route if visit.is_client()] + way_home
         for line, route in zip(data["lines"], routes, strict=False)
     }
 

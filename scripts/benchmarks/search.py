@@ -1,4 +1,4 @@
-"""The quality of a plan after a given time. All parts take about 40 minutes."""
+"""The quality of a plan after a given time. All parts take about 45 minutes."""
 
 import json
 import os
@@ -7,19 +7,17 @@ import sys
 import tempfile
 from pathlib import Path
 
-from common import command, main, process, row
+from common import ALL_CORES, command, main, process, row
 from instances import DATA, best_profit, optima, packed, season
-from release import builds
 from shapes import HELD_OUT, shape
 
 import coopsched
 
 UP_TO_200 = ("2x10", "4x10", "5x20", "10x20")
-CORES = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set()
 
 
 def lead(profit: float, size: str) -> float:
-    """Over the best known plan, in per cent."""
+    """Return how far a profit is above the best known one, in per cent."""
     return round(100 * (profit / best_profit(size) - 1), 9) + 0.0
 
 
@@ -32,14 +30,16 @@ def seasons() -> None:
 def large() -> None:
     for size, seconds, seeds in (("20x50", 30, 3), ("50x200", 60, 1)):
         runs = [command("solve", season(size), "--time-limit", seconds, "--seed", seed) for seed in range(seeds)]
-        leads, megabytes = [lead(run.answer["profit"], size) for run in runs], max(run.megabytes for run in runs)
+        leads = [lead(run.answer["profit"], size) for run in runs]
+        megabytes = max(run.megabytes for run in runs)
         measured = f"{', '.join(f'{ahead:+.3f}%' for ahead in leads)}; {megabytes:.0f} MB"
         row(f"{size}, {seconds} s, by seed", "0%, 1 GB", measured, min(leads) >= 0 and megabytes < 1000)
 
 
 def _public_set(folder: str, suffix: str, seconds: float, fraction: float) -> None:
-    """A run ends at the proven optimum, which cannot be bettered and does not steer it."""
-    known, missed = optima(folder), {}
+    """Count the proven optima that the search reaches. A run ends at its optimum, which does not steer it."""
+    known = optima(folder)
+    missed = {}
     for name, optimum in known.items():
         found = coopsched.solve(DATA / folder / f"{name}{suffix}", time_limit=seconds, target=-optimum)
         if found.profit < -optimum - 1e-6:
@@ -59,7 +59,7 @@ def parallel_wt() -> None:
 
 
 def _gaps(folder: str, prefix: str, seconds: float) -> dict[str, float]:
-    """Below the best known profit, in per cent. A run ends at a value that is known to be optimal."""
+    """Return how far each run ends below the best known profit, in per cent. It ends early at a proven optimum."""
     gaps = {}
     for name, (data, best) in packed(folder).items():
         if name.startswith(prefix):
@@ -102,16 +102,16 @@ def shapes() -> None:
 
 
 def held_out() -> None:
+    """Shapes that the search is never tuned on have no best known plan, so a longer run stands in for one."""
     for name in HELD_OUT:
-        line = ["solve", shape(name), "--time-limit"]
-        runs = [command(*line, 10), command(*line, 10, **builds()[1])]
-        lead = 100 * (runs[0].answer["profit"] - runs[1].answer["profit"]) / abs(runs[1].answer["profit"])
-        row(f"`{name}`, 10 s", "the release's profit", f"{lead:+.2f}%", lead >= 0)
+        short, long = (coopsched.solve(shape(name), time_limit=seconds).profit for seconds in (10, 60))
+        gap = 100 * (long - short) / abs(long)
+        row(f"`{name}`, 10 s", "1% below a run of 60 s", f"{gap:.2f}%", gap <= 1)
 
 
 def workers() -> None:
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, CORES)
+    if ALL_CORES:
+        os.sched_setaffinity(0, ALL_CORES)
     staggered = coopsched.Instance.from_dict(packed("shapes")["staggered-2000-1"][0])
     threshing = coopsched.Instance.from_dict(packed("threshing")["threshing-20x200-1"][0])
     for name, instance in (

@@ -27,7 +27,8 @@ def _speed(name: str, instance: Instance, regime: str = "joint") -> None:
 
     pair = instance, without_season(instance)
     speeds = [[moves_per_second(one, seed) for one in pair] for seed in range(9)]
-    ratio, ours = statistics.median(one / other for one, other in speeds), statistics.median(one for one, _ in speeds)
+    ratio = statistics.median(one / other for one, other in speeds)
+    ours = statistics.median(one for one, _ in speeds)
     measured = f"{ratio:.2f}, at {ours / 1e6:.1f} million a second"
     row(f"moves on {name}, {regime}", "a third of those without the fields", measured, ratio >= 1 / 3)
 

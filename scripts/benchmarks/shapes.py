@@ -32,7 +32,7 @@ def _deadlines(job: dict, rng: random.Random) -> dict:
 
 
 def _tour(count: int, lines: int) -> dict:
-    """Places in clusters, each of which waits to be reached."""
+    """Make a tour of places in clusters, each of which waits to be reached."""
     rng = random.Random(count)
     towns = [(rng.uniform(0, 1000), rng.uniform(0, 1000)) for _ in range(12)]
     points = {f"P{at}": [rng.gauss(one, 50) for one in rng.choice(towns)] for at in range(count)}
@@ -81,6 +81,7 @@ HELD_OUT = {
 
 
 def shape(name: str) -> Path:
+    """Write the season of a shape to a file, and return its path."""
     path = MADE / f"{name}.json"
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(json.dumps((TUNING | HELD_OUT)[name]()))

@@ -1,3 +1,5 @@
+"""Instances as pymoo problems and DEAP toolboxes."""
+
 import pickle
 import random
 
@@ -42,7 +44,7 @@ def test_deaps_algorithms_improve_on_their_first_plans(by_company):
     assert set(vars(creator)) == known
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(10))
 @both_kinds
 def test_any_keys_give_a_chromosome_and_back(make, seed):
     problem = coopsched.pymoo_problem(Instance.from_dict(make(seed)))

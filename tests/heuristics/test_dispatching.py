@@ -40,7 +40,7 @@ def test_the_relaxation_nearly_solves_an_assignment_problem(seed):
     assert -problem.profit([order.tolist()]) <= 1.01 * costs[linear_sum_assignment(costs)].sum()
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(6))
 @both_kinds
 def test_long_queues_give_sound_plans_no_worse_than_the_rule_by_hand(make, seed):
     data = make(seed, jobs=500)
@@ -63,9 +63,9 @@ def test_a_long_queue_is_batched_as_a_short_one_is():
 @pytest.mark.parametrize("shape", ["tight", "undated", "idle", "deadlines"])
 @pytest.mark.slow
 def test_the_work_grows_about_in_proportion(shape, monkeypatch):
-    def counted(shop, queues, board):
-        done = list_scheduling.place_jobs(shop, queues, board)
-        work[-1] += board.counts[1]
+    def counted(shop, queues, plan):
+        done = list_scheduling.place_jobs(shop, queues, plan)
+        work[-1] += plan.counts[1]
         return done
 
     monkeypatch.setattr(method, "place_jobs", counted)

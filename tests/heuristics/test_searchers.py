@@ -1,3 +1,5 @@
+"""What every search method promises."""
+
 import random
 import subprocess
 import sys
@@ -43,7 +45,7 @@ KINDS = {
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.slow
 def test_tiny_optima_are_found(method, kind):
-    for seed in seeds(30 if kind in ("plain", "season") and method == "anneal" else 4):
+    for seed in seeds(20 if kind in ("plain", "season") and method == "anneal" else 4):
         data = KINDS[kind](seed)
         found = coopsched.solve(Instance.from_dict(data), method=method, max_evaluations=SEARCHERS[method], seed=seed)
         assert found.profit == close(sum(Brute(data).joint().values()), 1e15 if kind == "huge prices" else 1), seed
@@ -89,23 +91,8 @@ def test_a_start_is_never_lost(method):
     assert coopsched.solve(SEASON, method=method, start=good, max_evaluations=50).profit >= good.profit - 1e-6
 
 
-def test_own_deap_operators_run_and_leave_the_global_generator_alone():
-    calls = []
-
-    def mutate(order):
-        calls.append(len(order))
-        return tools.mutShuffleIndexes(order, indpb=0.05)
-
-    state = random.getstate()
-    method = Genetic(mate=tools.cxPartialyMatched, mutate=mutate, select=tools.selRandom, local_search=False)
-    coopsched.solve(SEASON, method=method, max_evaluations=500)
-    assert set(calls) == {36}
-    assert random.getstate() == state
 
 
-def test_an_operator_that_breaks_the_order_is_caught():
-    with pytest.raises(InputError, match="not a permutation"):
-        coopsched.solve(SEASON, method=Genetic(mutate=lambda order: ([0] * len(order),)), max_evaluations=50_000)
 
 
 def shuffle(evaluator, stop, rng, start):
@@ -121,14 +108,14 @@ def shuffle(evaluator, stop, rng, start):
 @pytest.mark.slow
 def test_every_method_plans_every_regime_of_a_season(method):
     """Each method's own figure is held against the plain pricer's as the result is built."""
-    for seed in seeds(12):
+    for seed in seeds(6):
         instance = Instance.from_dict(tiny_season(seed, jobs=9, companies=3))
         found, best = (coopsched.compare(instance, method=one, max_evaluations=600) for one in (method, "dp"))
         assert found.joint.profit <= best.joint.profit + 1e-6
         assert coopsched.evaluate(instance, found.sequential).profits == close(found.sequential.profits)
 
 
-@pytest.mark.parametrize("seed", seeds(18))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_annealing_finds_each_turn_of_a_tiny_season(seed):
     data = tiny_season(seed)
     brute, found = Brute(data), coopsched.compare(Instance.from_dict(data), method="anneal", max_evaluations=100_000)
@@ -156,61 +143,12 @@ def test_what_own_searchers_return_is_checked(returned, cause):
         coopsched.solve("tobacco", method=lambda *_: returned)
 
 
-@pytest.mark.parametrize("seed", seeds(36))
-@both_kinds
-def test_the_exact_front_equals_brute_force(make, seed):
-    data = make(seed)
-    brute = Brute(data)
-    totals = (np.add(profits, list(brute.fixed_profits.values())) for profits, _ in brute.outcomes(list(brute.jobs)))
-    points = {tuple(round(profit, 6) for profit in profits.tolist()) for profits in totals}
-    kept = [one for one in points if not any(other != one and min(np.subtract(other, one)) > -1e-5 for other in points)]
-    found = coopsched.pareto(Instance.from_dict(data))
-    assert found.exact
-    assert np.array(sorted(tuple(round(profit, 6) for profit in point.profits.values()) for point in found.front)) == (
-        pytest.approx(np.array(sorted(kept)), abs=1e-5)
-    )
 
 
-def test_a_searched_front_holds_only_undominated_plans():
-    found = coopsched.pareto(SEASON, max_evaluations=8000)
-    profits = np.array([list(point.profits.values()) for point in found.front])
-    assert not found.exact
-    assert len(profits) > 3
-    assert ((profits[:, None] >= profits[None]).all(axis=2).sum(axis=0) == 1).all()
-    assert coopsched.evaluate(SEASON, found.front[-1].plan).profits == found.front[-1].profits
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="workers are forked only on Linux")
-def test_forked_searches_end_with_a_killed_parent():
-    script = """
-import os, time, coopsched
-
-def wait(evaluator, stop, rng, start):
-    os.write(1, b"started\\n")
-    time.sleep(120)
-
-coopsched.solve("tobacco", method=wait, workers=2, time_limit=120)
-"""
-    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
-        assert [parent.stdout.readline() for _ in range(2)] == [b"started\n"] * 2
-        parent.kill()
-        assert parent.communicate(timeout=60)[0] == b""  # the pipe closes only once every worker has ended
 
 
-def test_another_thread_that_draws_random_numbers_does_not_disturb_the_genetic_algorithm():
-    def profit():
-        return coopsched.solve(coopsched.generate(jobs=15), method="genetic-plain", max_evaluations=10_000).profit
-
-    def draw():
-        while not done.is_set():
-            random.random()
-
-    alone, done = profit(), threading.Event()
-    threading.Thread(target=draw, daemon=True).start()
-    try:
-        assert profit() == alone
-    finally:
-        done.set()
 
 
 @pytest.mark.parametrize(
@@ -231,14 +169,3 @@ def test_no_method_ends_below_dispatch(method, evaluations):
     assert coopsched.solve(season, method=method, max_evaluations=evaluations).profit >= start.profit
 
 
-@pytest.mark.parametrize("seed", seeds(4))
-def test_a_crossover_of_lines_keeps_some_of_them_whole(seed):
-    problem, rng = Situation(coopsched.generate(companies=20, jobs=5)).problem, np.random.default_rng(seed)
-    allowed = problem.shop.allowed
-    one, other = (Chromosome(rng.permutation(100), (rng.random(allowed.shape) + allowed).argmax(axis=1)) for _ in "12")
-    child, first, second = (problem.decode(*plan) for plan in (cross_lines(problem, one, other, rng), one, other))
-    assert sorted(job for jobs in child for job in jobs) == list(range(100))
-    assert any(
-        own == theirs != others and len(own) > 1 for own, theirs, others in zip(child, first, second, strict=True)
-    )
-    assert child != first

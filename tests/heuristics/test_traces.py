@@ -1,3 +1,5 @@
+"""The trace, the callback and the stop rule of every method."""
+
 import numpy as np
 import pytest
 from tiny import close, tiny_season

@@ -13,7 +13,6 @@ from coopsched.heuristics.annealing.moves.selection import (
     other_line,
     slot_near,
 )
-from coopsched.heuristics.annealing.parameters import MOVE_PARAMETERS
 from coopsched.heuristics.annealing.random_numbers import up_to
 from coopsched.heuristics.annealing.state import State, is_followed
 from coopsched.heuristics.annealing.suffixes import suffix_profit
@@ -21,10 +20,7 @@ from coopsched.heuristics.annealing.suffixes import suffix_profit
 
 @step
 def relocate(shop: Shop, state: State, sampler: Sampler, move: Move, block: Block, job: int) -> int:
-    """Relocate (Savelsbergh, 1992), for blocks, counted as `send`.
-
-    A block goes to another line.
-    """
+    """Move a block to another line (Savelsbergh, 1992)."""
     line = other_line(shop, state, sampler, job)
     if line == block[0] or not fits(shop, state, block, line):
         return 0
@@ -36,10 +32,7 @@ def relocate(shop: Shop, state: State, sampler: Sampler, move: Move, block: Bloc
 
 @step
 def cross_exchange(shop: Shop, state: State, move: Move, block: Block, other: Block) -> int:
-    """Cross-exchange (Taillard, Badeau, Gendreau, Guertin and Potvin, 1997), counted as `trade`.
-
-    Blocks of two lines change places.
-    """
+    """Let blocks of two lines change places (Taillard, Badeau, Gendreau, Guertin and Potvin, 1997)."""
     if not may_change_lines(shop, state, block, other):
         return 0
     replace_one(state, move, 0, block, other)
@@ -49,10 +42,7 @@ def cross_exchange(shop: Shop, state: State, move: Move, block: Block, other: Bl
 
 @step
 def swap_star(shop: Shop, state: State, sampler: Sampler, move: Move, block: Block, other: Block) -> int:
-    """SWAP* (Vidal, 2022), for blocks, counted as `exchange`.
-
-    Blocks of two lines change lines, and each finds a gap of its own.
-    """
+    """Let blocks of two lines change lines, each into a gap of its own: SWAP* (Vidal, 2022)."""
     if not may_change_lines(shop, state, block, other):
         return 0
     for edit in range(2):
@@ -68,10 +58,7 @@ def swap_star(shop: Shop, state: State, sampler: Sampler, move: Move, block: Blo
 
 @step
 def ejection_chain(shop: Shop, state: State, sampler: Sampler, move: Move, block: Block, other: Block) -> int:
-    """An ejection chain (Glover, 1996) of two steps, counted as `chain`.
-
-    A block takes another's place, which moves on to a third line.
-    """
+    """Put a block in another's place, and move that one on to a third line (Glover, 1996)."""
     line = other_line(shop, state, sampler, state.slots[other[0], other[1]]["job"])
     if other[0] == block[0] or line == block[0] or line == other[0]:
         return 0
@@ -86,21 +73,17 @@ def ejection_chain(shop: Shop, state: State, sampler: Sampler, move: Move, block
 
 @step
 def two_opt_star(shop: Shop, state: State, move: Move, block: Block, other: Block) -> int:
-    """2-opt* (Potvin and Rousseau, 1995), counted as `tails`.
-
-    Two lines exchange all their jobs from these blocks on.
-    """
-    tail, other_tail = (
-        (block[0], block[1], state.counts[block[0]] + 1),
-        (other[0], other[1], state.counts[other[0]] + 1),
-    )
+    """Let two lines exchange all their jobs from these blocks on: 2-opt* (Potvin and Rousseau, 1995)."""
+    tail = (block[0], block[1], state.counts[block[0]] + 1)
+    other_tail = (other[0], other[1], state.counts[other[0]] + 1)
     return cross_exchange(shop, state, move, tail, other_tail)
 
 
 @step
 def _joints(shop: Shop, state: State, place: Block, block: Block) -> float:
-    """The setups into and out of a block, if it stands in a place."""
-    before, after = state.slots[place[0], place[1] - 1]["family"], state.slots[place[0], place[2]]["family"]
+    """Return the setup times into and out of a block, if it stands in a place."""
+    before = state.slots[place[0], place[1] - 1]["family"]
+    after = state.slots[place[0], place[2]]["family"]
     into = 0.0
     if block[2] > block[1]:
         into = setup_time(shop, place[0], before, state.slots[block[0], block[1]]["family"])
@@ -110,16 +93,27 @@ def _joints(shop: Shop, state: State, place: Block, block: Block) -> float:
 
 @step
 def _replacement(shop: Shop, state: State, old: Block, new: Block) -> tuple[float, float, float]:
-    """If a block replaces another on a like line: its shift, the rest's, and the change by their slopes."""
-    target, source = state.slots[old[0]], state.slots[new[0]]
-    kept, rest = target[uint32(old[1] - 1)], target[uint32(old[2])]
-    free, family, shift, change = kept["end"], kept["family"], 0.0, 0.0
+    """Guess what it does if a block replaces another on a like line.
+
+    Returns the block's shift, the shift of the jobs after it, and the change of profit by their slopes.
+    """
+    target = state.slots[old[0]]
+    source = state.slots[new[0]]
+    kept = target[uint32(old[1] - 1)]
+    rest = target[uint32(old[2])]
+    free = kept["end"]
+    family = kept["family"]
+    shift = 0.0
+    change = 0.0
     if new[2] > new[1]:
-        head, tail = source[uint32(new[1])], source[uint32(new[2] - 1)]
+        head = source[uint32(new[1])]
+        tail = source[uint32(new[2] - 1)]
         shift = shift_after(shop, old[0], free, family, head)
         change = linear_change(source[uint32(new[1] - 1)], tail, shift)
-        free, family = tail["end"] + shift, tail["family"]
-    rest_shift, count = shift_after(shop, old[0], free, family, rest), state.counts[old[0]]
+        free = tail["end"] + shift
+        family = tail["family"]
+    rest_shift = shift_after(shop, old[0], free, family, rest)
+    count = state.counts[old[0]]
     last = target[uint32(count)]
     change += linear_change(target[uint32(old[2] - 1)], last, rest_shift)
     if state.suffixes[uint32(old[0])]["step"]:
@@ -133,15 +127,14 @@ def _replacement(shop: Shop, state: State, old: Block, new: Block) -> tuple[floa
 
 @step
 def _surplus(shop: Shop, state: State, block: Block, other: Block, threshold: float) -> float:
+    """Return by how much exchanging two blocks of like lines clears the threshold."""
     other_shift, rest_shift, change = _replacement(shop, state, block, other)
     shift, other_rest_shift, other_change = _replacement(shop, state, other, block)
     surplus = change + other_change - threshold
     if surplus < 0:
         return surplus
-    rest, other_rest = (
-        (block[0], block[2], state.counts[block[0]] + 1),
-        (other[0], other[2], state.counts[other[0]] + 1),
-    )
+    rest = (block[0], block[2], state.counts[block[0]] + 1)
+    other_rest = (other[0], other[2], state.counts[other[0]] + 1)
     for part, by in ((block, shift), (other, other_shift), (rest, rest_shift), (other_rest, other_rest_shift)):
         surplus = reprice_block(shop, state, part, by, surplus)
         if not surplus >= 0:
@@ -151,18 +144,20 @@ def _surplus(shop: Shop, state: State, block: Block, other: Block, threshold: fl
 
 @step
 def best_cross_exchange(shop: Shop, state: State, sampler: Sampler, move: Move, job: int, threshold: float) -> int:
-    """Best cross-exchange, counted as `barter`: one block is tried against many of a like line, each in a few sums.
-
-    Propose the best exchange with a like line, among the blocks there that start and end at about the same times.
-    """
-    line, first = int64(state.places[job]["line"]), int64(state.places[job]["slot"])
-    block = (line, first, min(state.counts[line] + 1, first + up_to(sampler.rng, MOVE_PARAMETERS.cross_block)))
+    """Propose the best exchange with a like line, among the blocks there that start and end at about the same times."""
+    line = int64(state.places[job]["line"])
+    first = int64(state.places[job]["slot"])
+    block = (line, first, min(state.counts[line] + 1, first + up_to(sampler.rng, sampler.parameters.longest_block)))
     partner = other_line(shop, state, sampler, job)
     if partner == line or move.like[partner] != move.like[line] or not fits(shop, state, block, partner):
         return 0
-    slots, count, near = state.slots[partner], state.counts[partner], slot_near(shop, state, block, partner)
+    slots = state.slots[partner]
+    count = state.counts[partner]
+    near = slot_near(shop, state, block, partner)
     span = state.slots[line, block[2] - 1]["end"] - state.slots[line, first - 1]["end"]
-    chosen, stop, reach = (partner, 0, 0), 0, MOVE_PARAMETERS.cross_reach
+    chosen = (partner, 0, 0)
+    stop = 0
+    reach = sampler.parameters.tries // 2
     state.work[0] += 8 * reach
     for start in range(max(1, near - reach), min(count + 1, near + reach) + 1):
         stop = max(stop, start)
@@ -171,5 +166,6 @@ def best_cross_exchange(shop: Shop, state: State, sampler: Sampler, move: Move, 
         for end in range(stop, min(count + 1, stop + 1) + 1):
             surplus = _surplus(shop, state, block, (partner, start, end), threshold)
             if surplus > 0 and fits(shop, state, (partner, start, end), line):
-                threshold, chosen = threshold + surplus, (partner, start, end)
+                threshold = threshold + surplus
+                chosen = (partner, start, end)
     return cross_exchange(shop, state, move, block, chosen) if chosen[1] else 0

@@ -1,4 +1,4 @@
-"""From a kind of move and a job to the move itself."""
+"""Drawing a move of a given kind."""
 
 from coopsched.evaluation.compiled import step
 from coopsched.evaluation.rule.shop import Shop
@@ -24,7 +24,10 @@ RELOCATE, CROSS_EXCHANGE, SWAP_STAR, EJECTION_CHAIN, TWO_OPT_STAR, BEST_CROSS_EX
 
 @step
 def propose(shop: Shop, state: State, sampler: Sampler, move: Move, kind: int, job: int, threshold: float) -> int:
-    """The moves that choose the best of many look only at those whose change reaches the threshold."""
+    """Write a move of this kind that begins from a job into `move`. Returns its number of edits, or 0 for none.
+
+    The moves that choose the best of many look only at those whose change reaches the threshold.
+    """
     if (kind < RELOCATE) & shop.lines[state.places[job]["line"]]["declines"]:
         return 0
     if kind == BEST_INSERTION:

@@ -11,7 +11,7 @@ from coopsched.evaluation.rule.loads import unrelated_durations
 from coopsched.evaluation.rule.shop import Shop, duration_on, in_season
 from coopsched.evaluation.rule.step import setup_time
 from coopsched.heuristics.annealing.edits import Block
-from coopsched.heuristics.annealing.parameters import MOVE_PARAMETERS
+from coopsched.heuristics.annealing.parameters import MoveParameters
 from coopsched.heuristics.annealing.random_numbers import below, new_rng, up_to
 from coopsched.heuristics.annealing.state import State, is_followed
 
@@ -22,7 +22,7 @@ CHOICES = np.dtype(
 
 @by_reference
 class Sampler(NamedTuple):
-    """What helps to draw moves. Drawing changes `rng` and `setup_limit`."""
+    """The tables from which moves are drawn. Drawing changes `rng` and `setup_limit`."""
 
     rng: Ints
     jobs: Array
@@ -32,39 +32,47 @@ class Sampler(NamedTuple):
     peers: Ints
     """The jobs by company, then by due time."""
     setup_limit: Floats
-    """One number: about the most setup that a recent best insertion has added."""
+    """About the most setup that a recent best insertion has added, as one number."""
     nearest: Ints
-    """By family: some families, the shortest setup into them first."""
+    """The families that can follow each family with the shortest setups, the nearest first."""
     kin: Ints
-    """The same by family first."""
+    """The jobs by family, then by company, then by due time."""
     first_kin: Ints
-    """By family, and one more: where its jobs begin there."""
+    """Where each family's jobs begin in `kin`, and where the last family's end."""
     usual_durations: Floats
-    """By line; empty unless lines are unrelated."""
+    """Each line's mean duration of a job; empty unless lines are unrelated."""
     tolerance: float
+    parameters: MoveParameters
 
 
-def new_sampler(problem: Problem, seed: int, nearest: Ints) -> Sampler:
-    empty, jobs = np.zeros(0, np.uint16), np.zeros(problem.job_count, CHOICES)
-    usual, tolerance = unrelated_durations(problem.shop), problem.tolerance
-    sampler = Sampler(new_rng(seed), jobs, empty, empty, np.zeros(1), nearest, empty, empty, usual, tolerance)
+def new_sampler(problem: Problem, seed: int, nearest: Ints, parameters: MoveParameters) -> Sampler:
+    """Make a sampler that draws among all jobs and all their lines."""
+    empty = np.zeros(0, np.uint16)
+    jobs = np.zeros(problem.job_count, CHOICES)
+    usual = unrelated_durations(problem.shop)
+    tolerance = problem.tolerance
+    sampler = Sampler(
+        new_rng(seed), jobs, empty, empty, np.zeros(1), nearest, empty, empty, usual, tolerance, parameters
+    )
     every = np.arange(problem.job_count)
     return among_jobs(among_lines(sampler, problem.shop, problem.shop.allowed, every), problem.shop, every)
 
 
 def among_lines(sampler: Sampler, shop: Shop, allowed: Bools, jobs: Ints) -> Sampler:
-    """One that draws only these lines for these jobs: `allowed` has a row for each. The old one is spent."""
+    """Return a sampler that draws only the `allowed` lines, a row for each of the jobs. The old one is spent."""
     counts = allowed.sum(axis=1)
-    sampler.jobs["lines"][jobs], sampler.jobs["first_line"][jobs] = counts, np.cumsum(counts) - counts
+    sampler.jobs["lines"][jobs] = counts
+    sampler.jobs["first_line"][jobs] = np.cumsum(counts) - counts
     sampler.jobs["unshared"][jobs] = allowed[:, ~shop.lines["shared"]].sum(axis=1)
     order = np.argsort(shop.lines["shared"], kind="stable").astype(np.uint16)
     return sampler._replace(lines=np.broadcast_to(order, allowed.shape)[allowed.take(order, axis=1)])
 
 
 def among_jobs(sampler: Sampler, shop: Shop, jobs: Ints) -> Sampler:
-    """One that draws only these jobs. The old one is spent."""
+    """Return a sampler that draws only these jobs. The old one is spent."""
     peers = jobs[np.lexsort((shop.jobs["due"][jobs], shop.jobs["company"][jobs]))]
-    companies, families = shop.jobs["company"][peers], shop.jobs["family"][jobs]
+    companies = shop.jobs["company"][peers]
+    families = shop.jobs["family"][jobs]
     sampler.jobs["rank"][peers] = np.arange(len(peers))
     sampler.jobs["first_peer"][peers] = np.searchsorted(companies, companies)
     sampler.jobs["last_peer"][peers] = np.searchsorted(companies, companies, side="right") - 1
@@ -76,11 +84,14 @@ def among_jobs(sampler: Sampler, shop: Shop, jobs: Ints) -> Sampler:
 
 @step
 def block_at(state: State, sampler: Sampler, line: int, slot: int) -> Block:
-    """The job in a slot alone, or with a part of its family's batch, or with whatever follows it."""
-    slots, count = state.slots[line], state.counts[line]
-    first, stop, kind = slot, slot + 1, below(sampler.rng, 16)
+    """Draw a block: the job in a slot alone, with a part of its family's batch, or with whatever follows it."""
+    slots = state.slots[line]
+    count = state.counts[line]
+    first = slot
+    stop = slot + 1
+    kind = below(sampler.rng, 16)
     if kind >= 14:
-        stop = min(count + 1, stop + up_to(sampler.rng, MOVE_PARAMETERS.longest_block))
+        stop = min(count + 1, stop + up_to(sampler.rng, sampler.parameters.longest_block))
     elif kind >= 8:
         family = slots[slot]["family"]
         while kind != 8 and family and first > 1 and slots[first - 1]["family"] == family:
@@ -92,11 +103,13 @@ def block_at(state: State, sampler: Sampler, line: int, slot: int) -> Block:
 
 @step
 def block_of(state: State, sampler: Sampler, job: int) -> Block:
+    """Draw a block that holds a job."""
     return block_at(state, sampler, int64(state.places[job]["line"]), int64(state.places[job]["slot"]))
 
 
 @step
 def fits(shop: Shop, state: State, block: Block, line: int) -> bool:
+    """Tell whether every job of a block may run on a line."""
     for slot in range(block[1], block[2]):  # noqa: SIM110 (Numba has no generator expressions)
         if not shop.allowed[state.slots[block[0], slot]["job"], line]:
             return False
@@ -105,7 +118,7 @@ def fits(shop: Shop, state: State, block: Block, line: int) -> bool:
 
 @step
 def _any_other_line(state: State, sampler: Sampler, job: int) -> int:
-    """However many the shared lines are, going home or being declined keeps its chance."""
+    """Draw another of a job's lines. However many are shared, going home or being declined keeps its chance."""
     choices = sampler.jobs[job]
     if choices["unshared"] and below(sampler.rng, 2):
         line = sampler.lines[choices["first_line"] + below(sampler.rng, choices["unshared"])]
@@ -118,42 +131,51 @@ def _any_other_line(state: State, sampler: Sampler, job: int) -> int:
 
 @step
 def other_line(shop: Shop, state: State, sampler: Sampler, job: int) -> int:
-    """Another of the job's lines; its own if it has no other. Where lines suit some jobs better, the best of a few."""
-    best, least = 0, np.inf
+    """Draw another of a job's lines, or its own if it has no other. Among unrelated lines, take the best of a few."""
+    best = 0
+    least = np.inf
     if not len(sampler.usual_durations):
         return _any_other_line(state, sampler, job)
-    for _ in range(1 + below(sampler.rng, MOVE_PARAMETERS.line_tries)):
+    for _ in range(1 + below(sampler.rng, 2 * sampler.parameters.tries)):
         line = _any_other_line(state, sampler, job)
         ratio = duration_on(shop, job, line) / sampler.usual_durations[line]
-        best, least = (line, ratio) if ratio < least else (best, least)
+        if ratio < least:
+            best = line
+            least = ratio
     return best
 
 
 @step
 def _slot_by_clock(shop: Shop, state: State, block: Block, line: int) -> int:
-    """Lines have open times of their own, and stand idle for long. A declined job counts from its release."""
+    """Find a line's slot at the moment when a block starts. A declined job counts from its release."""
     slot = state.slots[block[0], block[1]]
     time = same_moment(shop, slot["job"], block[0], slot["start"], line)
-    low, high = 1, state.counts[line] + 1
+    low = 1
+    high = state.counts[line] + 1
     while low < high:
         middle = (low + high) >> 1
-        low, high = (middle + 1, high) if state.slots[line, middle]["end"] <= time else (low, middle)
+        if state.slots[line, middle]["end"] <= time:
+            low = middle + 1
+        else:
+            high = middle
     return low
 
 
 @in_season(_slot_by_clock)
 @step
 def slot_near(shop: Shop, state: State, block: Block, line: int) -> int:
-    """About where a line stands when a block starts."""
-    count, ready = state.counts[line], state.slots[line, 0]["end"]
+    """Guess the slot that a line has reached when a block starts."""
+    count = state.counts[line]
+    ready = state.slots[line, 0]["end"]
     fraction = (state.slots[block[0], block[1]]["start"] - ready) / (state.slots[line, count]["end"] - ready + 1e-300)
     return 1 + int64(min(max(fraction, 0.0), 1.0) * count)
 
 
 @step
 def added_setup(shop: Shop, state: State, line: int, gap: int, head: int, tail: int) -> float:
-    """How much more setup a line has with a block before a slot. The block begins and ends with these families."""
-    before, after = state.slots[line, uint32(gap - 1)]["family"], state.slots[line, uint32(gap)]["family"]
+    """Return the setup time that a block adds before a slot, if it begins and ends with these families."""
+    before = state.slots[line, uint32(gap - 1)]["family"]
+    after = state.slots[line, uint32(gap)]["family"]
     onward = setup_time(shop, line, tail, after) - setup_time(shop, line, before, after)
     added: float = setup_time(shop, line, before, head) + onward * is_followed(state, line, gap)
     return added
@@ -161,32 +183,38 @@ def added_setup(shop: Shop, state: State, line: int, gap: int, head: int, tail: 
 
 @step
 def gap_for(shop: Shop, state: State, sampler: Sampler, block: Block, line: int, near: int, leaving: Block) -> Block:
-    """The gap near a slot where a block adds least setup, outside a block that leaves. Slot 0 if there is none."""
+    """Find the gap near a slot where a block adds least setup, outside a block that leaves; slot 0 if there is none."""
     count = state.counts[line]
     if shop.lines[line]["declines"]:  # their order means nothing, and nothing must move up at the end
         return line, count + 1, count + 1
-    head, tail = state.slots[block[0], block[1]]["family"], state.slots[block[0], block[2] - 1]["family"]
-    reach = up_to(sampler.rng, min(2 * count, MOVE_PARAMETERS.gap_reach))
+    head = state.slots[block[0], block[1]]["family"]
+    tail = state.slots[block[0], block[2] - 1]["family"]
+    reach = up_to(sampler.rng, min(2 * count, sampler.parameters.gap_reach))
     near += (below(sampler.rng, 3) - 1) * (up_to(sampler.rng, count) - 1)
-    first, last = max(1, min(near, count + 1) - reach), min(count + 1, max(near, 1) + reach)
+    first = max(1, min(near, count + 1) - reach)
+    last = min(count + 1, max(near, 1) + reach)
     favourite = first + below(sampler.rng, last - first + 1)
     if below(sampler.rng, 32) == 0:  # a setup may pay, as where the yield rises
         first = last = favourite
-    best, least = 0, np.inf
+    best = 0
+    least = np.inf
     state.work[0] += (last - first) // 3
     for gap in range(first, last + 1):
         added = added_setup(shop, state, line, gap, head, tail)
         added += 1e-6 * state.span * abs(gap - favourite)
         if (added < least) & ((gap < leaving[1]) | (gap > leaving[2])):
-            best, least = gap, added
+            best = gap
+            least = added
     return line, best, best
 
 
 @step
 def peer_of(state: State, sampler: Sampler, job: int) -> int:
-    """A job of the same company, due at about the same time, and if possible on another line."""
-    choices, peer = sampler.jobs[job], job
-    first, size = int64(choices["first_peer"]), int64(choices["last_peer"]) - int64(choices["first_peer"]) + 1
+    """Draw a job of the same company that is due at about the same time, if possible on another line."""
+    choices = sampler.jobs[job]
+    peer = job
+    first = int64(choices["first_peer"])
+    size = int64(choices["last_peer"]) - int64(choices["first_peer"]) + 1
     for _ in range(4):
         rank = int64(choices["rank"]) + (2 * below(sampler.rng, 2) - 1) * up_to(sampler.rng, size)
         peer = int64(sampler.peers[rank if first <= rank < first + size else first + below(sampler.rng, size)])
@@ -197,8 +225,10 @@ def peer_of(state: State, sampler: Sampler, job: int) -> int:
 
 @step
 def kin_of(state: State, sampler: Sampler, job: int) -> int:
-    """The same, and of the same family if there is one."""
-    rank, last, kin = int64(sampler.jobs[job]["kin"]), len(sampler.kin) - 1, job
+    """Draw a job that is due at about the same time, if possible of the same family and on another line."""
+    rank = int64(sampler.jobs[job]["kin"])
+    last = len(sampler.kin) - 1
+    kin = job
     way = 2 * below(sampler.rng, 2) - 1
     for step_ in range(up_to(sampler.rng, 4), 8):
         kin = int64(sampler.kin[uint32(min(max(rank + way * step_, 0), last))])
@@ -209,13 +239,14 @@ def kin_of(state: State, sampler: Sampler, job: int) -> int:
 
 @step
 def successor(state: State, sampler: Sampler, family: int, rank: int, line: int) -> int:
-    """A job of a family's nearest one, or its second nearest, and so on, by choice on a line; -1 if there is none."""
+    """Draw a job of the family that is `rank`-th nearest to this one, if possible on a line; -1 if there is none."""
     near = sampler.nearest[uint32(family), uint32(rank)]
-    first, stop = int64(sampler.first_kin[near]), int64(sampler.first_kin[near + 1])
+    first = int64(sampler.first_kin[near])
+    stop = int64(sampler.first_kin[near + 1])
     if stop <= first + 1:
         return int64(sampler.kin[uint32(first)]) if stop > first else -1
     at = first + below(sampler.rng, stop - first)
-    for _ in range(MOVE_PARAMETERS.kin_tries):
+    for _ in range(sampler.parameters.tries):
         if state.places[sampler.kin[uint32(at)]]["line"] == line:
             break
         at = at + 1 if at + 1 < stop else first
@@ -224,22 +255,27 @@ def successor(state: State, sampler: Sampler, family: int, rank: int, line: int)
 
 @step
 def near_successor(state: State, sampler: Sampler, line: int, slot: int, wanted: int) -> int:
-    """A job that could follow a slot after a short setup, by choice on a `wanted` line; or -1."""
+    """Draw a job that could follow a slot after a short setup, if possible on the `wanted` line; or else -1."""
     rank = min(below(sampler.rng, sampler.nearest.shape[1]), below(sampler.rng, sampler.nearest.shape[1]))
     return successor(state, sampler, state.slots[uint32(line), uint32(slot)]["family"], rank, wanted)
 
 
 @step
 def concurrent_job(shop: Shop, state: State, sampler: Sampler, block: Block, job: int) -> int:
-    """A job on another of this job's lines at about the same time, if possible of its family; else the job itself."""
+    """Draw a job that runs at about the same time on another of this job's lines, if possible of its family.
+
+    If that line is empty, the job itself is returned.
+    """
     line = other_line(shop, state, sampler, job)
-    count, family = state.counts[line], state.slots[block[0], block[1]]["family"]
+    count = state.counts[line]
+    family = state.slots[block[0], block[1]]["family"]
     if not count:
         return job
     way = 2 * below(sampler.rng, 2) - 1
     slot = min(count, max(1, slot_near(shop, state, block, line) - way * (up_to(sampler.rng, count) - 1)))
     found = slot
-    for _ in range(MOVE_PARAMETERS.family_reach if family and below(sampler.rng, 4) else 0):
+    reach = sampler.parameters.longest_string if family and below(sampler.rng, 4) else 0
+    for _ in range(reach):
         if not 1 <= slot <= count:
             break
         if state.slots[line, slot]["family"] == family and shop.allowed[state.slots[line, slot]["job"], block[0]]:
@@ -252,5 +288,5 @@ def concurrent_job(shop: Shop, state: State, sampler: Sampler, block: Block, job
 
 @step
 def may_change_lines(shop: Shop, state: State, block: Block, other: Block) -> bool:
-    """Whether two blocks are on different lines, and each may run on the other's."""
+    """Tell whether two blocks are on different lines, and each may run on the other's."""
     return other[0] != block[0] and fits(shop, state, other, block[0]) and fits(shop, state, block, other[0])

@@ -16,17 +16,13 @@ from coopsched.heuristics.annealing.moves.selection import (
     near_successor,
     successor,
 )
-from coopsched.heuristics.annealing.parameters import MOVE_PARAMETERS
 from coopsched.heuristics.annealing.random_numbers import below, up_to
 from coopsched.heuristics.annealing.state import State, is_followed
 
 
 @step
 def or_opt(shop: Shop, state: State, sampler: Sampler, move: Move, block: Block) -> int:
-    """Or-opt (Or, 1976), counted as `shift`.
-
-    A block goes elsewhere on its line.
-    """
+    """Move a block elsewhere on its line (Or, 1976)."""
     gap = gap_for(shop, state, sampler, block, block[0], block[1], block)
     if not gap[1]:
         return 0
@@ -36,10 +32,7 @@ def or_opt(shop: Shop, state: State, sampler: Sampler, move: Move, block: Block)
 
 @step
 def swap(state: State, sampler: Sampler, move: Move, block: Block) -> int:
-    """Swap, also known as interchange, counted as `swap`.
-
-    Two blocks of one line change places.
-    """
+    """Let two blocks of one line change places."""
     line = block[0]
     distance = up_to(sampler.rng, state.counts[line])
     slot = block[1] - distance if below(sampler.rng, 2) else block[2] - 1 + distance
@@ -54,25 +47,26 @@ def swap(state: State, sampler: Sampler, move: Move, block: Block) -> int:
 
 @step
 def two_opt(state: State, sampler: Sampler, move: Move, job: int) -> int:
-    """2-opt (Croes, 1958), and Or-opt with the block reversed, counted as `reverse`.
-
-    A block runs backwards, in its place or elsewhere on its line, so that two near jobs meet.
-    """
-    line, slot = int64(state.places[job]["line"]), int64(state.places[job]["slot"])
+    """Run a block backwards, in its place (Croes, 1958) or elsewhere on its line, so that two near jobs meet."""
+    line = int64(state.places[job]["line"])
+    slot = int64(state.places[job]["slot"])
     near = near_successor(state, sampler, line, slot, line)
     if near < 0 or near == job or state.places[near]["line"] != line:
         return 0
-    other, kind = int64(state.places[near]["slot"]), below(sampler.rng, 4)
+    other = int64(state.places[near]["slot"])
+    kind = below(sampler.rng, 4)
     if kind < 2:
         block = (line, min(slot, other) + kind, max(slot, other) + kind)
         if block[2] - block[1] < 2:
             return 0
         replace_one(state, move, 0, block, block)
     else:
-        length = 1 + up_to(sampler.rng, MOVE_PARAMETERS.insertion_block)
-        block, gap = (line, max(1, other + 1 - length), other + 1), slot + 1
+        length = 1 + up_to(sampler.rng, sampler.parameters.longest_string)
+        block = (line, max(1, other + 1 - length), other + 1)
+        gap = slot + 1
         if kind == 3:
-            block, gap = (line, other, min(state.counts[line] + 1, other + length)), slot
+            block = (line, other, min(state.counts[line] + 1, other + length))
+            gap = slot
         if block[1] <= gap <= block[2]:
             return 0
         replace_two(state, move, 0, block, nothing(line), (line, gap, gap), block)
@@ -82,7 +76,7 @@ def two_opt(state: State, sampler: Sampler, move: Move, job: int) -> int:
 
 @step
 def _in_order(one: int, two: int, three: int) -> tuple[int, int, int]:
-    """Three cuts from the first on, if they follow each other round the line; else zeros."""
+    """Sort three cuts if they follow each other round the line, and else return zeros."""
     if one < two < three:
         return one, two, three
     if two < three < one:
@@ -92,23 +86,27 @@ def _in_order(one: int, two: int, three: int) -> tuple[int, int, int]:
 
 @step
 def three_opt(shop: Shop, state: State, sampler: Sampler, move: Move, job: int, threshold: float) -> int:
-    """3-opt without reversals, from neighbour lists (Kanellakis and Papadimitriou, 1980), counted as `link`.
+    """Let two neighbouring blocks of any length change places, so that two of the three new setups are short.
 
-    Two neighbouring blocks of any length change places, so that two of the three new setups are short.
+    This is 3-opt without reversals, from neighbour lists (Kanellakis and Papadimitriou, 1980).
     """
-    line, cut = int64(state.places[job]["line"]), int64(state.places[job]["slot"]) + 1
+    line = int64(state.places[job]["line"])
+    cut = int64(state.places[job]["slot"]) + 1
     near = near_successor(state, sampler, line, cut - 1, line if below(sampler.rng, 4) else -1)
     if near < 0 or near == job:
         return 0
     if state.places[near]["line"] != line:
         stop = min(state.counts[line] + 1, cut + up_to(sampler.rng, 4) - below(sampler.rng, 2))
-        other, first = int64(state.places[near]["line"]), int64(state.places[near]["slot"])
+        other = int64(state.places[near]["line"])
+        first = int64(state.places[near]["slot"])
         block = (other, first, min(state.counts[other] + 1, first + up_to(sampler.rng, 6)))
         return cross_exchange(shop, state, move, (line, cut, stop), block)
     if state.places[near]["slot"] == cut:
         return 0
-    second, chosen = int64(state.places[near]["slot"]), (0, 0, 0)
-    family, ranks = state.slots[line, uint32(second - 1)]["family"], sampler.nearest.shape[1]
+    second = int64(state.places[near]["slot"])
+    chosen = (0, 0, 0)
+    family = state.slots[line, uint32(second - 1)]["family"]
+    ranks = sampler.nearest.shape[1]
     state.work[0] += 2 * ranks
     for rank in range(ranks + 2):
         third = second + 1 if rank == ranks else state.counts[line] + 1
@@ -120,7 +118,8 @@ def three_opt(shop: Shop, state: State, sampler: Sampler, move: Move, job: int, 
         cuts = _in_order(cut, second, third)
         surplus = transposition_surplus(shop, state, line, cuts, threshold) if cuts[0] else -1.0
         if surplus >= 0:
-            threshold, chosen = threshold + surplus + sampler.tolerance, cuts
+            threshold = threshold + surplus + sampler.tolerance
+            chosen = cuts
     if not chosen[0]:
         return 0
     block = (line, chosen[1], chosen[2])
@@ -130,9 +129,12 @@ def three_opt(shop: Shop, state: State, sampler: Sampler, move: Move, job: int, 
 
 @step
 def _added_by_transposition(shop: Shop, state: State, line: int, cuts: tuple[int, int, int]) -> float:
-    """Of setup time."""
-    slots, (first, middle, stop) = state.slots[uint32(line)], cuts
-    kept, left_last, right_last = slots[uint32(first - 1)], slots[uint32(middle - 1)], slots[uint32(stop - 1)]
+    """Return the setup time that is added if the two blocks between three cuts change places."""
+    slots = state.slots[uint32(line)]
+    (first, middle, stop) = cuts
+    kept = slots[uint32(first - 1)]
+    left_last = slots[uint32(middle - 1)]
+    right_last = slots[uint32(stop - 1)]
     added = _rejoined(shop, line, right_last, kept, slots[uint32(first)])
     added += _rejoined(shop, line, kept, left_last, slots[uint32(middle)])
     return added + _rejoined(shop, line, left_last, right_last, slots[uint32(stop)]) * is_followed(state, line, stop)
@@ -140,15 +142,22 @@ def _added_by_transposition(shop: Shop, state: State, line: int, cuts: tuple[int
 
 @step
 def _rejoined(shop: Shop, line: int, new: Record, old: Record, slot: Record) -> float:
+    """Return how much longer a slot's setup is after the `new` slot than after the `old` one."""
     return setup_time(shop, line, new["family"], slot["family"]) - setup_time(shop, line, old["family"], slot["family"])
 
 
 @step
 def transposition_surplus(shop: Shop, state: State, line: int, cuts: tuple[int, int, int], threshold: float) -> float:
-    """By how much it clears the threshold if the two blocks between three cuts change places, and shift as one."""
-    slots, count, (first, middle, stop) = state.slots[uint32(line)], state.counts[uint32(line)], cuts
-    kept, left, left_last = slots[uint32(first - 1)], slots[uint32(first)], slots[uint32(middle - 1)]
-    right, right_last, rest = slots[uint32(middle)], slots[uint32(stop - 1)], slots[uint32(stop)]
+    """Return by how much it clears the threshold if the two blocks between three cuts change places."""
+    slots = state.slots[uint32(line)]
+    count = state.counts[uint32(line)]
+    (first, middle, stop) = cuts
+    kept = slots[uint32(first - 1)]
+    left = slots[uint32(first)]
+    left_last = slots[uint32(middle - 1)]
+    right = slots[uint32(middle)]
+    right_last = slots[uint32(stop - 1)]
+    rest = slots[uint32(stop)]
     right_shift = shift_after(shop, line, kept["end"], kept["family"], right)
     left_shift = shift_after(shop, line, right_last["end"] + right_shift, right_last["family"], left)
     rest_shift = shift_after(shop, line, left_last["end"] + left_shift, left_last["family"], rest)
@@ -160,7 +169,8 @@ def transposition_surplus(shop: Shop, state: State, line: int, cuts: tuple[int, 
     if surplus < 0:
         return surplus
     # The shorter run moves further, so its slopes mislead more.
-    shorter, longer = ((line, first, middle), left_shift), ((line, middle, stop), right_shift)
+    shorter = ((line, first, middle), left_shift)
+    longer = ((line, middle, stop), right_shift)
     if middle - first > stop - middle:
         shorter, longer = longer, shorter
     for block, shift in (shorter, longer, ((line, stop, count + 1), rest_shift)):
@@ -172,34 +182,43 @@ def transposition_surplus(shop: Shop, state: State, line: int, cuts: tuple[int, 
 
 @step
 def _block_end(shop: Shop, state: State, sampler: Sampler, line: int, first: int) -> tuple[int, float]:
-    """Where a block from a slot ends so that taking it out adds little setup, and how much it adds."""
-    slots, count = state.slots[line], state.counts[line]
-    before, best, least = slots[uint32(first - 1)]["family"], 0, np.inf
-    for _ in range(MOVE_PARAMETERS.insertion_ends):
-        stop = min(count + 1, first + up_to(sampler.rng, MOVE_PARAMETERS.insertion_block))
-        last, after = slots[uint32(stop - 1)]["family"], slots[uint32(stop)]["family"]
-        added = (setup_time(shop, line, before, after) - setup_time(shop, line, last, after)) * is_followed(
-            state, line, stop
-        )
+    """Draw the end of a block whose removal adds little setup. Returns that end and the added setup."""
+    slots = state.slots[line]
+    count = state.counts[line]
+    before = slots[uint32(first - 1)]["family"]
+    best = 0
+    least = np.inf
+    for _ in range(sampler.parameters.tries):
+        stop = min(count + 1, first + up_to(sampler.rng, sampler.parameters.longest_string))
+        last = slots[uint32(stop - 1)]["family"]
+        after = slots[uint32(stop)]["family"]
+        added = setup_time(shop, line, before, after) - setup_time(shop, line, last, after)
+        added *= is_followed(state, line, stop)
         if added < least:
-            best, least = stop, added
+            best = stop
+            least = added
     return best, least - setup_time(shop, line, before, slots[first]["family"])
 
 
 @step
 def best_insertion(shop: Shop, state: State, sampler: Sampler, move: Move, job: int, threshold: float) -> int:
-    """Best insertion, counted as `sweep`: one block is tried in many gaps of its line, each for a few additions.
+    """Try one block in many gaps of its line, and propose the best gap that clears the threshold.
 
-    Propose the best gap that clears the threshold, if there is one. Gaps that add much setup are skipped unpriced,
-    after Subramanian and Farias (2017).
+    Gaps that add much setup are skipped unpriced, after Subramanian and Farias (2017).
     """
-    line, first = int64(state.places[job]["line"]), int64(state.places[job]["slot"])
-    slots, count, reach = state.slots[line], state.counts[line], MOVE_PARAMETERS.gap_reach
+    line = int64(state.places[job]["line"])
+    first = int64(state.places[job]["slot"])
+    slots = state.slots[line]
+    count = state.counts[line]
+    reach = sampler.parameters.gap_reach
     stop, closing = _block_end(shop, state, sampler, line, first)
-    head, tail = slots[first]["family"], slots[stop - 1]["family"]
-    limit = sampler.setup_limit[0] if below(sampler.rng, MOVE_PARAMETERS.exact_every) else np.inf
-    chosen, chosen_added = 0, 0.0
-    low, high = max(1, first - reach), min(count + 1, stop + reach) + 1
+    head = slots[first]["family"]
+    tail = slots[stop - 1]["family"]
+    limit = sampler.setup_limit[0] if below(sampler.rng, sampler.parameters.exact_every) else np.inf
+    chosen = 0
+    chosen_added = 0.0
+    low = max(1, first - reach)
+    high = min(count + 1, stop + reach) + 1
     gap = low + below(sampler.rng, high - low)  # of gaps that tie, the first is taken
     state.work[0] += (high - low) // 3
     for _ in range(high - low):
@@ -211,10 +230,12 @@ def best_insertion(shop: Shop, state: State, sampler: Sampler, move: Move, job: 
         surplus = transposition_surplus(shop, state, line, cuts, threshold)
         state.work[0] += 1
         if surplus >= 0:
-            threshold, chosen, chosen_added = threshold + surplus + sampler.tolerance, gap, added
+            threshold = threshold + surplus + sampler.tolerance
+            chosen = gap
+            chosen_added = added
     if not chosen:
         return 0
-    decayed = MOVE_PARAMETERS.setup_limit_decay * sampler.setup_limit[0]
+    decayed = sampler.parameters.setup_limit_decay * sampler.setup_limit[0]
     sampler.setup_limit[0] = max(decayed, chosen_added + 1e-9 * state.span)
     block = (line, first, stop)
     replace_two(state, move, 0, (line, chosen, chosen), block, block, nothing(line))

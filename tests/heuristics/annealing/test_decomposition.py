@@ -15,6 +15,8 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.problem import encode
 from coopsched.gametheory.regimes.situation import Situation
 from coopsched.heuristics.annealing.annealer import Annealer
+from coopsched.heuristics.annealing.parameters import DEFAULT_PARAMETERS
+from coopsched.heuristics.annealing.state import total_profit
 from coopsched.heuristics.annealing.decomposition import Decomposition
 from coopsched.heuristics.annealing.metropolis import NO_SAMPLES, metropolis
 from coopsched.heuristics.annealing.moves.selection import among_jobs
@@ -25,7 +27,7 @@ from coopsched.heuristics.dispatching.method import dispatch
 
 def annealer_at_start(instance, seed=0):
     problem = Situation(instance).problem
-    annealer = Annealer(problem, Budget(), seed)
+    annealer = Annealer(problem, Budget(), seed, DEFAULT_PARAMETERS)
     annealer.begin(encode(dispatch(problem, Budget(), 0)))
     return annealer
 
@@ -66,7 +68,7 @@ def test_passes_keep_every_job_on_a_line_that_it_may_use(make, seed):
             ]
             assert sorted(job for line in plan for job in line) == list(range(problem.job_count))
             assert all(problem.shop.allowed[line, at].all() for at, line in enumerate(plan))
-            assert annealer.profit == close(problem.profit(plan))
+            assert total_profit(state) == close(problem.profit(plan))
 
 
 @pytest.mark.parametrize(("companies", "jobs"), [(2, 300), (20, 15), (3, 10)], ids=["windows", "groups", "memetic"])

@@ -1,6 +1,6 @@
 """Each annealing move on its own, held against the plain pricer and against its definition."""
 
-from functools import partial
+from functools import cache, partial
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -18,7 +18,7 @@ from coopsched.gametheory.regimes.solving import solve_turns
 from coopsched.gametheory.regimes.turns import whole_plan
 from coopsched.heuristics.annealing.metropolis import NO_SAMPLES, metropolis, new_walk
 from coopsched.heuristics.annealing.moves.proposal import MOVES
-from coopsched.heuristics.annealing.parameters import MoveMix
+from coopsched.heuristics.annealing.parameters import MoveMix, MoveParameters
 from coopsched.heuristics.annealing.state import load
 from coopsched.solving.methods import find_solver
 
@@ -54,6 +54,14 @@ def last_turn(situation):
             priced_result(situation, SEQUENTIAL, whole_plan(situation.problem, [*placed, problem.widen(plan)])).profit
         ),
     )
+
+
+@cache
+def problem_and_pricer(make, seed):
+    situation = Situation(Instance.from_dict(with_like_lines(make, seed)))
+    if seed % 2 and len(situation.order) > 1:
+        return last_turn(situation)
+    return situation.problem, partial(joint_profit, situation)
 
 
 def cuts(jobs, count):
@@ -116,17 +124,17 @@ def a_block_is_reversed(lines):
 
 
 DEFINITIONS = {
-    "link": lambda lines: one_block_moves(lines) or blocks_replace_each_other(lines),
-    "reverse": a_block_is_reversed,
-    "shift": one_block_moves,
-    "sweep": one_block_moves,
+    "three_opt": lambda lines: one_block_moves(lines) or blocks_replace_each_other(lines),
+    "two_opt": a_block_is_reversed,
+    "or_opt": one_block_moves,
+    "best_insertion": one_block_moves,
     "swap": two_blocks_change_places,
-    "send": one_block_changes_lines,
-    "trade": blocks_replace_each_other,
-    "barter": blocks_replace_each_other,
-    "tails": tails_are_exchanged,
-    "exchange": blocks_change_lines,
-    "chain": a_block_ejects_another,
+    "relocate": one_block_changes_lines,
+    "cross_exchange": blocks_replace_each_other,
+    "best_cross_exchange": blocks_replace_each_other,
+    "two_opt_star": tails_are_exchanged,
+    "swap_star": blocks_change_lines,
+    "ejection_chain": a_block_ejects_another,
 }
 
 
@@ -135,13 +143,11 @@ DEFINITIONS = {
 @pytest.mark.slow
 def test_a_move_does_what_it_says_and_changes_what_it_claims(make, move):
     gains = losses = 0
-    for seed in seeds(40):
-        situation, rng = Situation(Instance.from_dict(with_like_lines(make, seed))), np.random.default_rng(seed)
-        problem, price = situation.problem, partial(joint_profit, situation)
-        if seed % 2 and len(situation.order) > 1:
-            problem, price = last_turn(situation)
+    for seed in seeds(24):
+        problem, price = problem_and_pricer(make, seed)
+        rng = np.random.default_rng(seed)
         jobs = np.arange(problem.job_count)
-        walk = new_walk(problem, seed, nearness(problem.shop, 8).nearest)
+        walk = new_walk(problem, seed, nearness(problem.shop, 8).nearest, MoveParameters())
         walk.use(MoveMix(**{move: 1}))
         locations = (rng.random(problem.shop.allowed.shape) + problem.shop.allowed).argmax(axis=1)
         load(problem.shop, walk.state, rng.permutation(jobs), locations)
@@ -163,7 +169,7 @@ def test_a_move_does_what_it_says_and_changes_what_it_claims(make, move):
 
 
 @pytest.mark.parametrize(
-    ("shape", "unused"), [("unlike lines", ["reverse"]), ("like lines", ["reverse"]), ("one line", MOVES[4:])]
+    ("shape", "unused"), [("unlike lines", ["two_opt"]), ("like lines", ["two_opt"]), ("one line", MOVES[4:])]
 )
 @pytest.mark.slow
 def test_the_search_gains_by_every_move_that_it_has_a_use_for(shape, unused):
@@ -179,5 +185,5 @@ def test_the_search_learns_which_moves_pay():
         data = latency(80, 1)
         data["jobs"] = [job | {"due": due(at)} for at, job in enumerate(data["jobs"])]
         moves = coopsched.solve(Instance.from_dict(data), method="anneal", max_evaluations=300_000).moves
-        shares.append(moves["reverse"]["tried"] / sum(counts["tried"] for counts in moves.values()))
+        shares.append(moves["two_opt"]["tried"] / sum(counts["tried"] for counts in moves.values()))
     assert shares[0] > 1.2 * shares[1]

@@ -6,6 +6,12 @@ import pytest
 from tiny import season_of
 
 import coopsched
+from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.limits import Limits
+from coopsched.gametheory.regimes.situation import Situation
+from coopsched.heuristics.annealing.parameters import AnnealingParameters
+from coopsched.heuristics.annealing.search import anneal
+from coopsched.heuristics.dispatching.method import dispatch
 
 # For the seasons of the seeds 1 to 3, the best profits after 8 s of search. None is proven.
 BEST = {
@@ -30,10 +36,11 @@ def test_a_million_moves_come_near_the_best_plan(shape, most):
     assert shortfall(shape) <= most
 
 
-def test_a_descent_alone_would_not(monkeypatch):
-    monkeypatch.setattr("coopsched.heuristics.annealing.coolings.fitted_temperature", lambda *_: 0.0)
-    monkeypatch.setattr(
-        "coopsched.heuristics.annealing.search.memetic_search",
-        lambda team, moves: team.leader.refine(team.leader.start, int(moves), 0),
-    )
-    assert shortfall("unlike lines") > 40
+def test_a_descent_alone_would_not():
+    cold = AnnealingParameters(long_cooling=(0, 0), relocation_heat=0)
+    shortfalls = []
+    for number, best in enumerate(BEST["unlike lines"], 1):
+        problem = Situation(season_of("unlike lines", number)).problem
+        found = anneal(problem, Budget(Limits(evaluations=800_000)), 0, dispatch(problem, Budget()), parameters=cold)
+        shortfalls.append(best - found.profit)
+    assert statistics.mean(shortfalls) > 40

@@ -1,0 +1,33 @@
+"""Searches in forked processes."""
+
+import random
+import subprocess
+import sys
+import threading
+import numpy as np
+import pytest
+from brute import Brute
+from deap import tools
+from tiny import both_kinds, close, rescaled, seeds, tiny, tiny_season
+import coopsched
+from coopsched import Genetic, InputError, Instance
+from coopsched.evaluation.problem import Chromosome
+from coopsched.gametheory.regimes.situation import Situation
+from coopsched.heuristics.annealing.recombination import cross_lines
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="workers are forked only on Linux")
+def test_forked_searches_end_with_a_killed_parent():
+    script = """
+import os, time, coopsched
+
+def wait(evaluator, stop, rng, start):
+    os.write(1, b"started\\n")
+    time.sleep(120)
+
+coopsched.solve("tobacco", method=wait, workers=2, time_limit=120)
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
+        assert [parent.stdout.readline() for _ in range(2)] == [b"started\n"] * 2
+        parent.kill()
+        assert parent.communicate(timeout=60)[0] == b""  # the pipe closes only once every worker has ended
