@@ -7,13 +7,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from common import ALL_CORES, command, main, process, row
+from common import command, main, process, row
 from instances import DATA, best_profit, optima, packed, season
 from shapes import HELD_OUT, shape
 
 import coopsched
 
 UP_TO_200 = ("2x10", "4x10", "5x20", "10x20")
+CORES = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set()
 
 
 def lead(profit: float, size: str) -> float:
@@ -110,8 +111,8 @@ def held_out() -> None:
 
 
 def workers() -> None:
-    if ALL_CORES:
-        os.sched_setaffinity(0, ALL_CORES)
+    if CORES:
+        os.sched_setaffinity(0, CORES)
     staggered = coopsched.Instance.from_dict(packed("shapes")["staggered-2000-1"][0])
     threshing = coopsched.Instance.from_dict(packed("threshing")["threshing-20x200-1"][0])
     for name, instance in (
