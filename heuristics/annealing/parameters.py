@@ -215,6 +215,8 @@ class AnnealingParameters:
     # One long cooling
     long_cooling: Range = (0.6, 0.15)
     """The first and the last temperature of a long cooling."""
+    lingering: float = 1.3
+    """The logarithm of a long cooling's temperature falls with this power of the time."""
     temperatures: int = 200
     """The number of temperatures in a long cooling."""
     quench: float = 0.15
@@ -231,6 +233,10 @@ class AnnealingParameters:
     """The share of a long cooling's moves that goes to reassignment, where lines are alike."""
 
     # The memetic search
+    directed_fraction: float = 0.4
+    """The share of the budget for one long cooling first, where setups differ with the direction."""
+    directed_moves: int = 2000
+    """The most moves for each pair of jobs in that first cooling."""
     fewest_members: int = 8
     """The size of the smallest population."""
     members_per_job: int = 2

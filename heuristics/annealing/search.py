@@ -45,10 +45,14 @@ def anneal(
 
 def expected_moves(problem: Problem, budget: Budget, threads: int = 1, work: float = 0) -> float:
     """Estimate how many moves the budget allows, if each takes this much work and at least the usual."""
-    allowed_work = work_in(budget.limits.seconds * threads)
-    if budget.evaluations_left <= allowed_work / WORK.least_move:  # the evaluations may end first
+    if not _is_timed(budget, threads):
         return budget.evaluations_left
-    return allowed_work / (max(WORK.move, work) * WORK.step(problem.shop))
+    return work_in(budget.limits.seconds * threads) / (max(WORK.move, work) * WORK.step(problem.shop))
+
+
+def _is_timed(budget: Budget, threads: int) -> bool:
+    """Tell whether the time is sure to end before the evaluations do."""
+    return budget.evaluations_left > work_in(budget.limits.seconds * threads) / WORK.least_move
 
 
 def _ruin_and_recreate(search: LocalSearch, threads: Threads) -> None:
@@ -97,12 +101,22 @@ def _anneal_by_moves(search: LocalSearch, threads: Threads) -> None:
     many_lines = max(1, problem.line_count / annealer.shape_parameters.memetic_lines)
     if moves < annealer.shape_parameters.memetic_needs * (many_lines * jobs) ** 2:
         _cool_once(search, parts, moves)
-    else:
-        memetic_search(SearchPool(search, threads), moves)
+        return
+    if annealer.near.directed:  # there a population alone often ends far below one long cooling
+        first = min(parameters.directed_fraction * moves, parameters.directed_moves * jobs**2)
+        if _is_timed(budget, threads.count):
+            annealer.budget = budget.phase(first / moves)
+        else:
+            annealer.budget = budget.phase(parameters.directed_fraction).at_most(evaluations=int(first))
+        _cool_once(search, parts, first)
+        annealer.budget = budget
+        annealer.stopped_by = None
+        moves -= first
+    memetic_search(SearchPool(search, threads), moves)
 
 
 def _cool_once(search: LocalSearch, parts: Decomposition | None, moves: float) -> None:
-    """Cool geometrically over the whole budget, which allows about this many moves."""
+    """Cool over the whole budget, which allows about this many moves."""
     annealer = search.annealer
     budget = search.annealer.budget
     parameters = search.annealer.parameters
@@ -113,7 +127,7 @@ def _cool_once(search: LocalSearch, parts: Decomposition | None, moves: float) -
     while not annealer.must_stop():
         done = progress(budget)
         quenched = done >= 0.97 or not cold
-        temperature = cold * parameters.quench if quenched else hot * (cold / hot) ** done
+        temperature = cold * parameters.quench if quenched else hot * (cold / hot) ** done**parameters.lingering
         if parts:
             parts.walk(each, temperature, at_once=quenched, alone=done >= 0.985)
         else:

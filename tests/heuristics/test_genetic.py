@@ -1,16 +1,15 @@
 """The genetic algorithm, with a user's own operators too."""
 
 import random
-import subprocess
-import sys
 import threading
+
 import numpy as np
 import pytest
-from brute import Brute
 from deap import tools
-from tiny import both_kinds, close, rescaled, seeds, tiny, tiny_season
+from tiny import seeds
+
 import coopsched
-from coopsched import Genetic, InputError, Instance
+from coopsched import Genetic, InputError
 from coopsched.evaluation.problem import Chromosome
 from coopsched.gametheory.regimes.situation import Situation
 from coopsched.heuristics.annealing.recombination import cross_lines

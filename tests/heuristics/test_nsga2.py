@@ -1,19 +1,12 @@
 """The Pareto front, exact and searched."""
 
-import random
-import subprocess
-import sys
-import threading
 import numpy as np
 import pytest
 from brute import Brute
-from deap import tools
-from tiny import both_kinds, close, rescaled, seeds, tiny, tiny_season
+from tiny import both_kinds, seeds
+
 import coopsched
-from coopsched import Genetic, InputError, Instance
-from coopsched.evaluation.problem import Chromosome
-from coopsched.gametheory.regimes.situation import Situation
-from coopsched.heuristics.annealing.recombination import cross_lines
+from coopsched import Instance
 
 SEASON = coopsched.generate(companies=3, jobs=12, seed=1)
 

@@ -1,21 +1,12 @@
 """What every search method promises."""
 
-import random
-import subprocess
-import sys
-import threading
-
 import numpy as np
 import pytest
 from brute import Brute
-from deap import tools
 from tiny import both_kinds, close, rescaled, seeds, tiny, tiny_season
 
 import coopsched
-from coopsched import Genetic, InputError, Instance
-from coopsched.evaluation.problem import Chromosome
-from coopsched.gametheory.regimes.situation import Situation
-from coopsched.heuristics.annealing.recombination import cross_lines
+from coopsched import InputError, Instance
 
 SEARCHERS = {"anneal": 30_000, "genetic": 30_000, "genetic-plain": 6_000}
 SEASON = coopsched.generate(companies=3, jobs=12, seed=1)
@@ -91,10 +82,6 @@ def test_a_start_is_never_lost(method):
     assert coopsched.solve(SEASON, method=method, start=good, max_evaluations=50).profit >= good.profit - 1e-6
 
 
-
-
-
-
 def shuffle(evaluator, stop, rng, start):
     best, most = start, evaluator.evaluate([start.order], [start.locations]).sum()
     while not stop():
@@ -143,14 +130,6 @@ def test_what_own_searchers_return_is_checked(returned, cause):
         coopsched.solve("tobacco", method=lambda *_: returned)
 
 
-
-
-
-
-
-
-
-
 @pytest.mark.parametrize(
     "method", ["auto", "dispatch", "anneal", "genetic", "genetic-plain", "dp", "milp", "thesis-milp"]
 )
@@ -167,5 +146,3 @@ def test_no_method_ends_below_dispatch(method, evaluations):
     season = coopsched.generate(kind="threshing", companies=3, jobs=60)
     start = coopsched.solve(season, method="dispatch", max_evaluations=evaluations)
     assert coopsched.solve(season, method=method, max_evaluations=evaluations).profit >= start.profit
-
-

@@ -1,19 +1,9 @@
 """Searches in forked processes."""
 
-import random
 import subprocess
 import sys
-import threading
-import numpy as np
+
 import pytest
-from brute import Brute
-from deap import tools
-from tiny import both_kinds, close, rescaled, seeds, tiny, tiny_season
-import coopsched
-from coopsched import Genetic, InputError, Instance
-from coopsched.evaluation.problem import Chromosome
-from coopsched.gametheory.regimes.situation import Situation
-from coopsched.heuristics.annealing.recombination import cross_lines
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="workers are forked only on Linux")

@@ -15,12 +15,12 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.problem import encode
 from coopsched.gametheory.regimes.situation import Situation
 from coopsched.heuristics.annealing.annealer import Annealer
-from coopsched.heuristics.annealing.parameters import DEFAULT_PARAMETERS
-from coopsched.heuristics.annealing.state import total_profit
 from coopsched.heuristics.annealing.decomposition import Decomposition
 from coopsched.heuristics.annealing.metropolis import NO_SAMPLES, metropolis
 from coopsched.heuristics.annealing.moves.selection import among_jobs
+from coopsched.heuristics.annealing.parameters import DEFAULT_PARAMETERS
 from coopsched.heuristics.annealing.parts import list_jobs, tabulate_suffixes, take_part
+from coopsched.heuristics.annealing.state import total_profit
 from coopsched.heuristics.annealing.threads import Threads
 from coopsched.heuristics.dispatching.method import dispatch
 

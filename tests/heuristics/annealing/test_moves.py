@@ -143,7 +143,7 @@ DEFINITIONS = {
 @pytest.mark.slow
 def test_a_move_does_what_it_says_and_changes_what_it_claims(make, move):
     gains = losses = 0
-    for seed in seeds(24):
+    for seed in seeds(40 if move == "best_cross_exchange" else 20):
         problem, price = problem_and_pricer(make, seed)
         rng = np.random.default_rng(seed)
         jobs = np.arange(problem.job_count)

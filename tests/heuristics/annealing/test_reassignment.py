@@ -1,23 +1,18 @@
 """Reassigning two like lines' jobs."""
 
-import random
 import numpy as np
 import pytest
-from tiny import close, seeds, tiny_season
+from tiny import seeds
+
 import coopsched
 from coopsched import Instance, Job, Line
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.limits import Limits
-from coopsched.evaluation.problem import Chromosome, encode
+from coopsched.evaluation.problem import Chromosome
 from coopsched.gametheory.regimes.situation import Situation
 from coopsched.heuristics.annealing.annealer import Annealer
 from coopsched.heuristics.annealing.parameters import DEFAULT_PARAMETERS
-from coopsched.heuristics.annealing.state import total_profit
-from coopsched.evaluation.rule.loads import nearness
-from dataclasses import replace
 from coopsched.heuristics.annealing.reassignment import Reassignment
-from coopsched.heuristics.annealing.ruin import RuinAndRecreate, suits
-from coopsched.heuristics.dispatching.method import dispatch
+from coopsched.heuristics.annealing.state import total_profit
 
 
 def reassigned(problem, locations, rng):

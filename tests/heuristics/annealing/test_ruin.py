@@ -1,6 +1,7 @@
 """Ruin and recreate, for lines that deadlines keep full."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,22 +11,12 @@ import coopsched
 from coopsched import Instance, Job, Line
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.limits import Limits
-from coopsched.evaluation.problem import Chromosome, encode
-from coopsched.gametheory.regimes.situation import Situation
-from coopsched.heuristics.annealing.annealer import Annealer
-from coopsched.heuristics.annealing.parameters import DEFAULT_PARAMETERS
-from coopsched.heuristics.annealing.state import total_profit
+from coopsched.evaluation.problem import encode
 from coopsched.evaluation.rule.loads import nearness
-from dataclasses import replace
-from coopsched.heuristics.annealing.reassignment import Reassignment
+from coopsched.gametheory.regimes.situation import Situation
+from coopsched.heuristics.annealing.parameters import DEFAULT_PARAMETERS
 from coopsched.heuristics.annealing.ruin import RuinAndRecreate, suits
 from coopsched.heuristics.dispatching.method import dispatch
-
-
-
-
-
-
 
 
 @pytest.mark.parametrize("seed", seeds(24))
