@@ -140,8 +140,6 @@ class LearningParameters:
     """The share of a move, or of a size of parts, grows with this power of what it pays."""
     between: float = 0.6
     """The share of the moves between lines. They pay less than those within a line, but cannot be done without."""
-    least_share: float = 0.01
-    """The least share of the work that any useful move keeps."""
     period: int = 10_000
     """The number of moves between two changes of the mix."""
     memory: float = 0.9
@@ -183,8 +181,6 @@ class RuinParameters(NamedTuple):
     """The most jobs that one step removes from a line."""
     declined_candidates: int = 30
     """The most declined jobs that one step tries."""
-    blink: int = 50
-    """One place in this many is skipped."""
     time_price: float = 0.1
     """The price of a typical job's time, as a fraction of a typical job's value."""
     temperatures: Range = (0.45, 0.12)

@@ -243,7 +243,7 @@ def _gain_after(shop: Shop, lines: _Lines, line: int, kept: int, free: float, fa
 
 @step
 def _insert(shop: Shop, lines: _Lines, job: int, ruined: int) -> bool:
-    """Put a job where it gains most on the ruined lines, less the price of its time. A few places are skipped.
+    """Put a job where it gains most on the ruined lines, less the price of its time.
 
     Returns False if the job must run and has found no place.
     """
@@ -269,7 +269,7 @@ def _insert(shop: Shop, lines: _Lines, job: int, ruined: int) -> bool:
                     continue
                 taken = ready - ready_time(shop, line, row["end"], row["family"], following["family"])
             gain = job_profit(shop, job, line, start) - setup_cost - lines.declined_value[job]
-            if gain - lines.time_price * taken > most and below(lines.rng, lines.parameters.blink):
+            if gain - lines.time_price * taken > most:
                 gain += _gain_after(shop, lines, line, kept, end, family)
                 if (gain > 0 or must_run) and gain - lines.time_price * taken > most:
                     most = gain - lines.time_price * taken
