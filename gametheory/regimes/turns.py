@@ -136,10 +136,10 @@ def one_by_one(solver: Solver, seed: int) -> Solve:
 class SolveCache:
     """Solves each subproblem of an instance once."""
 
-    def __init__(self, whole: Problem, solve: Solve, known: dict[Subproblem, Turn] | None = None) -> None:
+    def __init__(self, whole: Problem, solve: Solve) -> None:
         self.whole = whole
         self.solve = solve
-        self.known = {} if known is None else known
+        self.known: dict[Subproblem, Turn] = {}
 
     def turns(
         self,

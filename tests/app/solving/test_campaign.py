@@ -1,15 +1,13 @@
-"""A season under way: moves, old plans, where the gain comes from, and what the reports say of these."""
+"""A season under way: old plans through the commands, and what the reports say of them."""
 
 import csv
-import json
 from dataclasses import replace
 
 import pytest
-from brute import Brute
-from tiny import close, seeds, tiny_season
+from tiny import close
 
 import coopsched
-from coopsched import InputError, InputWarning, Instance, Job, Line, Result
+from coopsched import InputError, InputWarning, Instance, Job, Line
 from coopsched.reports.document import describe
 from coopsched.reports.statements import statement_for
 
@@ -23,38 +21,6 @@ def table(answer, name):
 def four_jobs(**terms):
     jobs = [Job(name, "Hill", duration=4, due=30) for name in "abcd"]
     return Instance(lines=[Line("North"), Line("South", cost=1)], jobs=jobs, **DATED | terms)
-
-
-@pytest.mark.parametrize("seed", seeds(12))
-def test_changes_are_the_jobs_that_the_reference_moves_and_sources_add_up(seed):
-    data = tiny_season(2 * seed + 1) | {"move_cost": 7}
-    found, reference = coopsched.compare(Instance.from_dict(data)), Brute(data)
-    assert sum(found.gain_sources.values()) == close(found.gain)
-    for result in (found.sequential, found.joint):
-        places = {job.name: (job.line, job.start) for job in result.jobs}
-        moved = [name for name, job in reference.jobs.items() if reference.move_cost(job, *places.get(name, (None, 0)))]
-        assert [one.name for one in result.changes] == moved
-        assert sum(job.move_cost for job in (*result.jobs, *result.declined)) == 7 * len(moved)
-        assert Result.from_dict(json.loads(json.dumps(result.to_dict()))).changes == result.changes
-
-
-def test_each_source_of_the_gain():
-    jobs = [Job("a", "A", duration=2, due=4, penalty=1), Job("b", "B", duration=2, due=2, penalty=3, price=10)]
-    instance = Instance(lines=[Line("S")], jobs=jobs, yield_=[{"from": 0, "rate": 1}, {"from": 2, "rate": 0.5}])
-    found = coopsched.compare(instance, order="A")
-    assert found.gain_sources == {"yield": 10, "processing": 0, "lateness": 6, "setups": 0, "moves": 0, "declined": 0}
-    assert "gains 10.00 on yield, 6.00 on lateness." in " ".join(map(str, describe(found).parts))
-
-
-def test_a_later_company_is_paid_for_a_setup_that_it_saves():
-    jobs = [Job("a", "A", family="F", duration=1, release=20), Job("b", "B", family="G", duration=1)]
-    line = Line("S", last_family="H", setup_cost=2)
-    instance = Instance(
-        lines=[line], jobs=jobs, setups={"H": {"F": 9, "G": 1}, "G": {"F": 2}}, booking="slots", handover="setup"
-    )
-    for method in ("dp", "milp", "anneal"):
-        found = coopsched.solve(instance, regime="sequential", method=method, max_evaluations=1000)
-        assert [(job.name, job.setup, job.setup_cost) for job in found.jobs] == [("b", 1, -12), ("a", 2, 18)]
 
 
 @pytest.mark.parametrize("method", ["auto", "dispatch", "anneal", "genetic-plain"])

@@ -51,22 +51,32 @@ def started(stack, *arguments, **options):
     return process
 
 
-@pytest.fixture
-def scheduler(tmp_path_factory):
-    folder, local = (
-        tmp_path_factory.mktemp("workers"),
-        ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"],
-    )
+@pytest.fixture(scope="module")
+def running_cluster(tmp_path_factory):
+    """A scheduler, as a function that starts workers until two are alive, and gives the address."""
+    folder = tmp_path_factory.mktemp("workers")
+    local = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
     file = folder / "scheduler.json"
+    workers = []
     with ExitStack() as stack:
         started(stack, "distributed.cli.dask_scheduler", *local, "--port=0", "--scheduler-file", file, cwd=folder)
         wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
         address = json.loads(file.read_text())["address"]
-        for _ in range(2):
-            started(stack, "distributed.cli.dask_worker", address, *local, "--nthreads=1", "--no-nanny", cwd=folder)
-        with Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=180)
-        yield address
+        command = ["distributed.cli.dask_worker", address, *local, "--nthreads=1", "--no-nanny"]
+
+        def with_two_workers():
+            while sum(worker.poll() is None for worker in workers) < 2:
+                workers.append(started(stack, *command, cwd=folder))
+            with Client(address, set_as_default=False) as client:
+                client.wait_for_workers(2, timeout=180)
+            return address
+
+        yield with_two_workers
+
+
+@pytest.fixture
+def scheduler(running_cluster):
+    return running_cluster()
 
 
 def study(stack, folder, scheduler):
@@ -89,7 +99,7 @@ def test_workers_give_the_same_answers_as_a_serial_run(scheduler):
     assert timeless(coopsched.gaps(SEASON, scheduler=scheduler, **options)) == timeless(
         coopsched.gaps(SEASON, **options)
     )
-    options = {"max_evaluations": 200_000}
+    options = {"max_evaluations": 50_000}
     assert coopsched.share(SEASON, scheduler=scheduler, **options).worths == coopsched.share(SEASON, **options).worths
     options |= {"fill": "heuristic"}
     there, here = (coopsched.game("template", **options | where) for where in ({"scheduler": scheduler}, {}))

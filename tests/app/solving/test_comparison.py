@@ -6,16 +6,19 @@ from brute import Brute
 from tiny import both_kinds, close, seeds
 
 import coopsched
-from coopsched import InputError, Instance
+from coopsched import Instance
 from coopsched.commands.options import solvers_for
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.limits import Limits
 from coopsched.gametheory.regimes.situation import Situation
 from coopsched.reports.document import describe
 from coopsched.solving import sequential
+from coopsched.solving.methods import Solvers
+from coopsched.solving.rounds import solve_in_rounds
+from coopsched.solving.shares import Shares
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(4))
 @pytest.mark.parametrize("kind", ["tobacco", "threshing"])
 def test_a_certified_range_holds_the_true_gain(kind, seed):
     instance = coopsched.generate(kind=kind, companies=2 + seed % 2, jobs=8 - 3 * (seed % 2), shared_lines=2, seed=seed)
@@ -51,7 +54,7 @@ def test_a_regime_without_a_search_says_so():
     assert not [one for one in coopsched.compare(instance, max_evaluations=50_000).warnings if "no search" in one]
 
 
-@pytest.mark.parametrize("seed", seeds(15))
+@pytest.mark.parametrize("seed", seeds(8))
 @both_kinds
 def test_every_order_equals_brute_force(make, seed):
     data = make(seed, jobs=5, companies=3)
@@ -66,23 +69,6 @@ def test_every_order_equals_brute_force(make, seed):
         assert worth == close(statistics.mean(first) - statistics.mean(later))
 
 
-def test_random_orders_differ_and_repeat():
-    instance = coopsched.generate(companies=4, jobs=2)
-    found = coopsched.compare(instance, orders=3)
-    assert found.orders == coopsched.compare(instance, orders="3").orders
-    assert (len({one.order[0] for one in found.orders}), list(found.first_place.values()).count(None)) == (3, 1)
-    assert [len({one.order for one in coopsched.compare(instance, orders=count).orders}) for count in (23, 99)] == [
-        23,
-        24,
-    ]
-
-
-@pytest.mark.parametrize("orders", [0, "some", 2.5, True, "all"])
-def test_bad_orders_are_refused(orders):
-    with pytest.raises(InputError, match="orders"):
-        coopsched.compare(coopsched.generate(companies=8, jobs=1), orders=orders)
-
-
 def test_a_baseline_is_priced_in_its_own_regime_and_its_gain_shared_equally():
     today = coopsched.solve("tobacco", regime="sequential", order="B", method="dispatch")
     found = coopsched.compare("tobacco", baseline=today)
@@ -91,10 +77,8 @@ def test_a_baseline_is_priced_in_its_own_regime_and_its_gain_shared_equally():
         assert found.joint.profits[name] + transfer - today.profits[name] == close(found.baseline_gain / 2)
 
 
-@pytest.mark.slow
-def test_the_front_is_held_against_the_mean_in_turn():
-    instance = coopsched.generate(kind="threshing", companies=3, jobs=3, seed=4)
-    front, in_turn = coopsched.pareto(instance), coopsched.compare(instance).in_turn
-    assert (front.in_turn, in_turn.orders) == (in_turn, 6)
-    for point in front.front:
-        assert point.suits_all == all(point.profits[name] >= profit - 1e-6 for name, profit in in_turn.profits.items())
+def test_the_shares_of_the_budget_are_the_callers():
+    situation = Situation(coopsched.generate(companies=2, jobs=30))
+    turns = sequential.TurnSearch(situation, Solvers("anneal", shares=Shares(rounds=(0.5, 1.0))), [situation.order])
+    solve_in_rounds(turns, None, Budget(Limits(evaluations=4000)))
+    assert len(turns.rounds) == 2

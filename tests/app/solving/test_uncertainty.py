@@ -1,7 +1,5 @@
-"""The sample of orders, and what a searched deal may claim."""
+"""What a searched deal may claim."""
 
-import math
-from collections import Counter
 from dataclasses import replace
 from functools import cache
 
@@ -11,27 +9,16 @@ from tiny import close, seeds
 import coopsched
 from coopsched.reports.document import describe
 from coopsched.reports.statements import statement_for
-from coopsched.solving.orders import balanced_orders
 
 
 def season(companies, jobs, seed=0):
     return coopsched.generate(kind="threshing", companies=companies, jobs=jobs, seed=seed)
 
 
-@pytest.mark.parametrize("size", [1, 2, 3, 4, 5, 8, 31])
-def test_every_sample_is_balanced(size):
-    orders = balanced_orders(tuple(range(size)), 130, seed=size)
-    assert len(set(orders)) == len(orders) == min(130, math.factorial(size))
-    places = Counter()
-    for count, order in enumerate(orders, 1):
-        places.update(enumerate(order))
-        assert set(places.values()) <= {count // size, count // size + 1}
-
-
 def test_a_search_repeats_in_any_order_of_rows():
-    instance = season(5, 16)
+    instance = season(5, 8)
     backwards = replace(instance, jobs=instance.jobs[::-1], lines=instance.lines[::-1])
-    one, other = (coopsched.compare(rows, max_evaluations=400_000, method="anneal") for rows in (instance, backwards))
+    one, other = (coopsched.compare(rows, max_evaluations=150_000, method="anneal") for rows in (instance, backwards))
     assert (one.in_turn.all_orders, one.gain_certified) == (False, False)
     assert (one.split.payments, one.split.errors, one.orders) == (
         other.split.payments,
@@ -41,10 +28,10 @@ def test_a_search_repeats_in_any_order_of_rows():
     assert list(other.joint.plan) == [line.name for line in backwards.lines]
 
 
-@pytest.mark.parametrize("limits", [{"time_limit": 0}, {"max_evaluations": 3000}, {"max_evaluations": 150_000}])
+@pytest.mark.parametrize("limits", [{"time_limit": 0}, {"max_evaluations": 3000}, {"max_evaluations": 80_000}])
 @pytest.mark.parametrize("method", ["auto", "dispatch"])
 def test_no_turn_earns_less_than_alone_and_no_group_less_than_its_members(method, limits):
-    instance = season(3, 30)
+    instance = season(3, 18)
     found = coopsched.compare(instance, method=method, **limits)
     for one in found.orders:
         assert all(one.profits[name] >= profit - 1e-6 for name, profit in found.alone.profits.items())

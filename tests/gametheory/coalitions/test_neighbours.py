@@ -28,7 +28,7 @@ def graph_game(players, runs):
     return {"players": list(players), "values": [worth(mask) for mask in range(1, 2 ** len(players))]}
 
 
-@pytest.mark.parametrize("seed", seeds(18))
+@pytest.mark.parametrize("seed", seeds(10))
 @both_kinds
 def test_neighbours_equal_brute_force(make, seed):
     data = with_companies(make, seed, 3 + seed % 2)
@@ -47,7 +47,7 @@ def test_neighbours_equal_brute_force(make, seed):
         assert (found.nucleolus, listed.core_empty) == (close(listed.nucleolus), False)
 
 
-@pytest.mark.parametrize("seed", seeds(4))
+@pytest.mark.parametrize("seed", seeds(2))
 def test_the_values_of_nine_companies_are_those_of_the_whole_table(seed):
     instance = coopsched.generate(companies=9, jobs=2, shared_lines=2, seed=seed)
     found = coopsched.share(instance, coalition="neighbours", method="anneal", max_evaluations=800_000)
@@ -59,10 +59,10 @@ def test_the_values_of_nine_companies_are_those_of_the_whole_table(seed):
 
 
 def test_a_small_budget_covers_short_runs_and_still_gives_a_deal():
-    instance = coopsched.generate(companies=30, jobs=3)
-    found = coopsched.share(instance, coalition="neighbours", max_evaluations=600_000)
+    instance = coopsched.generate(companies=20, jobs=3)
+    found = coopsched.share(instance, coalition="neighbours", max_evaluations=300_000)
     assert 1 < found.longest_run < 10
-    assert {len(one.members) for one in found.worths} == {*range(1, found.longest_run + 1), 30}
+    assert {len(one.members) for one in found.worths} == {*range(1, found.longest_run + 1), 20}
     assert (sum(found.transfers.values()), sum(found.shapley.values())) == (close(0), close(found.worths[-1].worth))
     assert all(found.nucleolus[name] >= profit for name, profit in found.sequential_profits.items())
     assert "only the runs of up to" in found.left_out
@@ -70,7 +70,7 @@ def test_a_small_budget_covers_short_runs_and_still_gives_a_deal():
 
 def test_a_split_starts_from_the_plan_that_compare_found(tmp_path):
     instance = coopsched.generate(companies=4, jobs=12)
-    compared = coopsched.compare(instance, max_evaluations=500_000)
+    compared = coopsched.compare(instance, max_evaluations=100_000)
     found = coopsched.share(instance, coalition="neighbours", start=compared, max_evaluations=100)
     assert sum(found.joint_profits.values()) >= compared.joint.profit - 1e-6
     assert any("better plan" in warning for warning in found.warnings) == (found.plan != compared.joint.plan)

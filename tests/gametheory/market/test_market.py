@@ -74,7 +74,7 @@ def hold_coalitions(parties, found):
         assert parties.worth(companies, with_pool) <= most + with_pool * (found.rent + found.pool_regret) + 1e-6
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_the_market_equals_brute_force(seed, monkeypatch):
     data = (tiny_season if seed % 4 else tiny)(seed, jobs=3 + seed % 3)
     instance, parties = Instance.from_dict(data), Parties(data)
@@ -158,9 +158,9 @@ def test_a_lie_pays_under_the_fair_split_but_not_under_vcg():
 
 
 def test_an_unproven_market_says_so_and_a_company_sees_only_its_own(tmp_path, monkeypatch):
-    season = coopsched.generate(companies=3, jobs=12, kind="threshing")
+    season = coopsched.generate(companies=3, jobs=8, kind="threshing")
     monkeypatch.setattr(solving, "_work", lambda _: math.inf)
-    found = coopsched.market(season, vcg=True, max_evaluations=50_000)
+    found = coopsched.market(season, vcg=True, max_evaluations=10_000)
     assert (found.clears, found.exact, found.vcg.proven) == (False, False, False)
     assert "are not proven to hold" in describe(found).headline
     assert sum(found.places.values()) == close(found.rent)

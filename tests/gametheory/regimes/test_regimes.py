@@ -57,3 +57,14 @@ def test_likely_slips_are_told(terms, words):
     usual = {"lines": [Line("Home", owner="Marmara"), Line("S")], "jobs": [Job("a", "Marmara", duration=1)]}
     instance = Instance(season_start="2026-09-01", time_unit="hours", **usual | terms)
     assert [words in warning for warning in coopsched.solve(instance).warnings] == [True]
+
+
+def test_a_later_company_is_paid_for_a_setup_that_it_saves():
+    jobs = [Job("a", "A", family="F", duration=1, release=20), Job("b", "B", family="G", duration=1)]
+    line = Line("S", last_family="H", setup_cost=2)
+    instance = Instance(
+        lines=[line], jobs=jobs, setups={"H": {"F": 9, "G": 1}, "G": {"F": 2}}, booking="slots", handover="setup"
+    )
+    for method in ("dp", "milp", "anneal"):
+        found = coopsched.solve(instance, regime="sequential", method=method, max_evaluations=1000)
+        assert [(job.name, job.setup, job.setup_cost) for job in found.jobs] == [("b", 1, -12), ("a", 2, 18)]

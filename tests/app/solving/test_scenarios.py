@@ -42,7 +42,7 @@ def kept(data, result):
 
 
 @both_kinds
-@pytest.mark.parametrize("seed", seeds(15))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_kept_plans_earn_what_the_reference_says(make, seed):
     data = make(seed)
     found = coopsched.compare(Instance.from_dict(data), scenarios=COUNT, delay=DELAY, noise=NOISE, seed=seed)

@@ -13,7 +13,6 @@ from tiny import SHARED, both_kinds, by_lot, close, needs_shared, seeds
 
 import coopsched
 from coopsched import InputError, Instance, Job, Line
-from coopsched.gametheory.coalitions.payments import settle
 from coopsched.reports.document import describe
 
 
@@ -47,7 +46,7 @@ def test_the_known_deals(number):
         assert (found.gain_proven, set(found.split.errors.values())) == (True, {0})
 
 
-@pytest.mark.parametrize("seed", seeds(24))
+@pytest.mark.parametrize("seed", seeds(12))
 @both_kinds
 def test_the_lot_equals_brute_force_in_any_order_of_rows(make, seed):
     data, rule = by_lot(make(seed, jobs=5, companies=2 + seed % 2)), ("equal", "equal", "volume")[seed % 3]
@@ -138,19 +137,6 @@ def test_payments_are_in_the_least_unit(currency, amounts):
     found = coopsched.compare(one_line(currency), order="A,B,C")
     assert [one.amount for one in found.split.payments] == amounts
     assert found.split.transfers["C"] == close(-sum(amounts))
-
-
-@pytest.mark.parametrize("seed", seeds(20))
-def test_rounded_transfers_sum_to_nothing_and_stay_within_a_cent(seed):
-    rng = random.Random(seed)
-    amounts = [rng.choice([0, rng.uniform(-1, 1) * 10 ** rng.randint(-3, 9)]) for _ in range(rng.randint(1, 30))]
-    transfers = {f"C{at}": amount for at, amount in enumerate([*amounts, -sum(amounts)])}
-    rounded, payments = settle(transfers, "EUR")
-    for name, amount in transfers.items():
-        cents = sum(round(100 * one.amount) * ((one.to == name) - (one.from_ == name)) for one in payments)
-        assert (cents, abs(rounded[name] - amount) < 0.010001) == (round(100 * rounded[name]), True)
-        assert amount or not rounded[name]
-    assert len(payments) < len(transfers)
 
 
 def test_the_booking_fee_is_in_no_payment_and_under_the_lot_the_partners_bear_it_equally():

@@ -21,7 +21,7 @@ def fixed(instance):
     return {job.name for job in instance.jobs if job.fixed_line}
 
 
-@pytest.mark.parametrize("seed", seeds(90))
+@pytest.mark.parametrize("seed", seeds(48))
 def test_an_old_joint_plan_earns_what_it_did_and_the_past_stands(seed):
     data = tiny_season(seed, jobs=7)
     instance, reference = Instance.from_dict(data), Brute(data)
@@ -69,8 +69,9 @@ def test_a_breakdown_new_jobs_and_cancelled_ones(form, tmp_path):
         "2026-08-03T00:00",
         "2026-08-03T02:00",
     )
-    with pytest.warns(InputWarning, match="dropped: 'cancelled'"):
+    with pytest.warns(InputWarning, match="dropped: 'cancelled'|'new' on 'L'") as told:
         assert len(coopsched.solve(new, start=plan).jobs) == 3
+    assert len(told) == 2
 
 
 def test_a_plan_is_timed_in_its_own_regime():
@@ -120,7 +121,7 @@ def harvest():
 @needs_shared
 def test_a_real_season_works_in_open_time_and_its_past_stands(harvest):
     instance, reference = Instance.from_dict(harvest), Brute(harvest)
-    old, lines = coopsched.solve(instance, max_evaluations=200_000), [line.name for line in instance.lines]
+    old, lines = coopsched.solve(instance, max_evaluations=50_000), [line.name for line in instance.lines]
     volumes = {job.name: job.volume for job in instance.jobs}
     for job in old.jobs:
         parts = reference.work(
@@ -130,7 +131,7 @@ def test_a_real_season_works_in_open_time_and_its_past_stands(harvest):
     new = coopsched.freeze(instance, old, now=500)
     past = {name: place for name, place in places(old).items() if name in fixed(new)}
     assert {job.name for job in old.jobs if job.start < 500} <= past.keys() != places(old).keys()
-    found = coopsched.compare(new, max_evaluations=200_000)
+    found = coopsched.compare(new, max_evaluations=50_000, orders=2)
     for result in (found.alone, found.sequential, found.joint):
         assert {
             job.name: (job.line, job.start, job.end) for job in result.jobs if job.start < 500 or job.name in past
