@@ -48,42 +48,6 @@ class Shares:
     given_turns: float = 0.5
     """The share of `verify` for bounding the turns of a given sequential plan."""
 
-    # `game`
-    before_anarchy: float = 0.9
-    """For the game itself. The rest is for the range of its loss."""
-    anarchy_bound: float = 0.5
-    """Of that, for a bound on the joint plan."""
-    correlated_floor: float = 0.8
-    """And of the rest, for the worst correlated equilibrium."""
-    exact_table: float = 0.7
-    """It must be expected to fit this."""
-    exact_table_limit: float = 0.8
-    before_check: float = 0.6
-    """For a game whose exact table follows."""
-    searched_table: float = 0.65
-    deciding_cells: float = 0.3
-    """For searching them again."""
-    equilibria: float = 0.7
-    """Of an exact table."""
-    searched_equilibria: float = 0.4
-    """Of a searched one, and for its Stackelberg play."""
-    game_turns: float = 0.7
-    """For the sequential game's play."""
-    game_joint: float = 0.3
-    """For the joint plan, from which the search for an equilibrium begins."""
-    game_joint_by_rule: float = 0.1
-    """The same under a priority rule, where that search can certify its play, and mostly ends early."""
-    extremes: float = 0.85
-    """For further starts, where the extremes are sought."""
-    joint_again: float = 0.8
-    """For it again, if that search ends early. The rest prices the temptations to leave it."""
-    first_certificate: float = 0.7
-    """Exact best responses to the first play must be expected to fit this."""
-    method_start: float = 0.15
-    """For a user's method to find where a certified search begins."""
-    rotations: float = 0.2
-    """One cell must be expected to fit this under all rotations of the tie rule."""
-
 
 SHARES = Shares()
 

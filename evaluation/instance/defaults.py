@@ -69,9 +69,6 @@ class ResolvedJob:
         return float(self.durations.get(line.name) or self.duration or self.volume / line.speed)
 
 
-JobTerms = ResolvedJob  # gametheory/regimes/results.py imports it by this name
-
-
 class Implied(tuple[str, ...]):
     """Companies that were not listed. They count as left out, so that they follow the jobs of a changed instance."""
 

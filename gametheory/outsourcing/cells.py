@@ -14,7 +14,7 @@ from coopsched.gametheory.outsourcing.game import OutsourcingGame
 from coopsched.gametheory.outsourcing.strategies import Sends
 from coopsched.gametheory.regimes.booking import NO_BOOKING
 from coopsched.gametheory.regimes.turns import (
-    Lines,
+    OpenLines,
     SolveCache,
     Subproblem,
     Turn,
@@ -74,11 +74,13 @@ class Cells:
         for at, player in enumerate(game.players):
             jobs = self.situation.jobs_of([player.company])
             fixed = (player.company,)
-            kept = {sent: Subproblem(jobs - sent, Lines.OWN, fixed=fixed) for sent in {sends[at] for sends in profiles}}
+            kept = {
+                sent: Subproblem(jobs - sent, OpenLines.OWN, fixed=fixed) for sent in {sends[at] for sends in profiles}
+            }
             wanted += [kept[sends[at]] for sends in profiles]
         if game.ties_matter:
             sent = [frozenset[int]().union(*sends) for sends in profiles]
-            wanted += [Subproblem(jobs, Lines.SHARED, prefers=rule) for rule in game.tie_rules for jobs in sent]
+            wanted += [Subproblem(jobs, OpenLines.SHARED, prefers=rule) for rule in game.tie_rules for jobs in sent]
         own = budget.portion(1 / (1 + count / len(set(wanted)))) if game.regime.books_in_turn else budget
         turns = self.cache.turns(wanted, own, self._start)
         parts = [turns[first : first + count] for first in range(0, len(turns), count)]
@@ -89,7 +91,9 @@ class Cells:
         bookings = [NO_BOOKING] * len(profiles)
         counts = [len({sends[: at + 1] for sends in profiles}) for at in players]
         for at in players:
-            wanted = [Subproblem(sends[at], Lines.SHARED, one) for sends, one in zip(profiles, bookings, strict=True)]
+            wanted = [
+                Subproblem(sends[at], OpenLines.SHARED, one) for sends, one in zip(profiles, bookings, strict=True)
+            ]
             turns = self.cache.turns(wanted, budget.portion(counts[at] / sum(counts[at:])), self._start)
             bookings = [turn.booking for turn in turns]
             yield turns

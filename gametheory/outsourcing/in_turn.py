@@ -13,7 +13,7 @@ from coopsched.gametheory.outsourcing import tables
 from coopsched.gametheory.outsourcing.strategies import Player, Sends
 from coopsched.gametheory.regimes.booking import NO_BOOKING, Booking
 from coopsched.gametheory.regimes.situation import Situation
-from coopsched.gametheory.regimes.turns import Lines, SolveCache, Subproblem, Turn
+from coopsched.gametheory.regimes.turns import OpenLines, SolveCache, Subproblem, Turn
 
 
 class SequentialBooking:
@@ -33,7 +33,7 @@ class SequentialBooking:
     def _turns(self, sends: Sends, budget: Budget) -> list[Turn]:
         turns: list[Turn] = []
         for sent in sends:
-            subproblem = Subproblem(sent, Lines.SHARED, turns[-1].booking if turns else NO_BOOKING)
+            subproblem = Subproblem(sent, OpenLines.SHARED, turns[-1].booking if turns else NO_BOOKING)
             turns.append(tables.proven_turn(self.proofs, subproblem, budget))
         return turns
 

@@ -16,7 +16,7 @@ from coopsched.evaluation.work import WORK
 from coopsched.gametheory.outsourcing import tables
 from coopsched.gametheory.outsourcing.strategies import Player, Sends, Sent
 from coopsched.gametheory.regimes.situation import Situation
-from coopsched.gametheory.regimes.turns import Lines, SolveCache, Subproblem
+from coopsched.gametheory.regimes.turns import OpenLines, SolveCache, Subproblem
 
 ENTRIES_PER_CELL = 1 << 14  # a table that is emptier than this is slower than two smaller ones
 MOST_REMEMBERED = 1 << 25  # deviations
@@ -57,7 +57,7 @@ class OptimalRule:
     def _proven(self, sent: Sent, budget: Budget) -> Floats:
         """What each player earns in the proven best plan of some sent jobs."""
         if sent not in self._cells:
-            wanted = (Subproblem(sent, Lines.SHARED, prefers=rule) for rule in self.tie_rules)
+            wanted = (Subproblem(sent, OpenLines.SHARED, prefers=rule) for rule in self.tie_rules)
             profits = np.mean([tables.proven_turn(self.proofs, one, budget).profits for one in wanted], axis=0)
             self._cells[sent] = profits.take(self.situation.order)
         return self._cells[sent]

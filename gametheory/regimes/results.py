@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from coopsched.evaluation.errors import quote
-from coopsched.evaluation.instance.defaults import JobTerms, ResolvedInstance
+from coopsched.evaluation.instance.defaults import ResolvedInstance, ResolvedJob
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Change, Result, Status
 from coopsched.evaluation.rule.pricer import PricedJob, is_moved, price_declined, price_plan
@@ -68,7 +68,7 @@ def _short_handover(situation: Situation) -> Iterator[str]:
         )
 
 
-def _changes(resolved: ResolvedInstance, listed: Sequence[JobTerms], jobs: Sequence[PricedJob]) -> Iterator[Change]:
+def _changes(resolved: ResolvedInstance, listed: Sequence[ResolvedJob], jobs: Sequence[PricedJob]) -> Iterator[Change]:
     """The jobs that a plan moves from their planned places."""
     places = {job.name: (job.line, job.start) for job in jobs} if resolved.has_planned_places else {}
     for job in listed:

@@ -26,9 +26,6 @@ class OpenLines(Enum):
     ALL = auto()
 
 
-Lines = OpenLines
-
-
 class Subproblem(NamedTuple):
     """What a turn faces, in a form that is cheap to compare."""
 
