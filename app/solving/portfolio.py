@@ -141,7 +141,7 @@ class Portfolio:
 
     def _before_bound(self, problem: Problem, budget: Budget, share: float) -> Stage:
         enough = self.parameters.stagnation_per_pair * problem.job_count**2 if budget.is_timed else math.inf
-        return Stage("anneal", share * SHARES.first_search, Limits(stagnation=enough))
+        return Stage("anneal", share * SHARES.side_step, Limits(stagnation=enough))
 
     def run(self, todo: list[Stage], problem: Problem, budget: Budget, seed: int, start: Plan) -> Solution:
         """Run some stages, each from the best plan so far, and keep the least of their bounds."""
@@ -201,7 +201,7 @@ def _exact_work(budget: Budget, parameters: PortfolioParameters) -> float:
 
 def _before_proof(problem: Problem, share: float, parameters: PortfolioParameters) -> Stage:
     moves = parameters.moves_per_pair * problem.job_count**2
-    return Stage("anneal", share * SHARES.first_search, Limits(evaluations=moves))
+    return Stage("anneal", share * SHARES.side_step, Limits(evaluations=moves))
 
 
 def milp_stages(problem: Problem, share: float = 1.0, parameters: PortfolioParameters = PORTFOLIO) -> list[Stage]:
@@ -222,7 +222,7 @@ def bound_stages(
     if not by_clock:
         work = _exact_work(budget.with_limits(seconds=math.inf).portion(share), parameters)
         return [Stage("bound", 1.0, Limits(work=work))]
-    work = share * (1 - share * SHARES.first_search) * budget.work_in_time
+    work = share * (1 - share * SHARES.side_step) * budget.work_in_time
     return [Stage("milp" if milp.fits(problem, plan, work, milp_parameters) else "bound", share)]
 
 
