@@ -1,6 +1,4 @@
-"""Seeded problems for the bounds and the proofs, and the means to stop or mistune these."""
-
-from contextlib import contextmanager
+"""Seeded problems for the bounds and the proofs, and the means to stop these."""
 
 from tiny import crowded_season, rescaled, tiny, tiny_season
 
@@ -55,14 +53,3 @@ class StopAfter:
     def requested(self):
         self.asked += 1
         return self.asked > self.checks
-
-
-@contextmanager
-def settings(parameters, **values):
-    before = dict(vars(parameters))
-    assert set(values) <= set(before)
-    vars(parameters).update(values)
-    try:
-        yield
-    finally:
-        vars(parameters).update(before)
