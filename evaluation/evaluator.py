@@ -67,9 +67,9 @@ class Evaluator:
     instance
         Such as `load` returns.
     regime
-        With `alone`, no shared line is allowed. With `sequential`, the companies book in turn, each in the order of its
-        own jobs. Where jobs are fixed, or may fit into the gaps of an earlier booking, that is priced in plain Python,
-        one chromosome at a time.
+        With `alone`, no shared line is allowed. With `sequential`, the companies book in turn, and each company's jobs
+        keep their order in the chromosome. Where jobs are fixed, or may fit into the gaps of an earlier booking, that
+        is priced in plain Python, one chromosome at a time.
     order
         The booking order, as a list or as `B,A`. Companies that are not named follow in the instance's order.
 
@@ -82,7 +82,7 @@ class Evaluator:
     companies
         The companies' names, by index.
     allowed
-        Jobs x lines: where a job may run. A fixed job runs there and then, whatever a chromosome says.
+        Jobs x lines: where a job may run. A fixed job runs at its fixed line and start, whatever a chromosome says.
     evaluations
         How many chromosomes it has priced.
     durations
@@ -124,7 +124,7 @@ class Evaluator:
             self._turns = InTurns(resolved, problem, ranked)
 
     def _use(self, problem: Problem, listed: Shop) -> None:
-        """Set the evaluator up for a problem. The shop `listed` has all the jobs that chromosomes hold."""
+        """Set the evaluator up for a problem. The shop `listed` has the fixed jobs too, as chromosomes do."""
         self._problem = problem
         self._listed = listed
         self._turns = None
@@ -135,13 +135,13 @@ class Evaluator:
         self.penalty = _read_only(listed.jobs["penalty"])
         self.family = _read_only(listed.jobs["family"].astype(np.int64))
         self.company = _read_only(listed.jobs["company"].astype(np.int64))
-        self.setups = _read_only(listed.setups[:-2])
+        self.setups = _read_only(listed.setups[:-2])  # without the rows of a new line and of a handover
         self.jobs: tuple[str, ...] = tuple(problem.job_names)
         self.lines: tuple[str, ...] = tuple(problem.line_names)
         self.companies = problem.companies
         self.allowed = _read_only(problem.shop.allowed)
         self.evaluations = 0
-        self._accepted = problem.shop.allowed
+        self._accepted = problem.shop.allowed  # a fixed job is accepted on any line too
         self._fixed_lines = np.full(problem.job_count, -1)
         self._fixed_profits = np.zeros(len(self.companies))
 

@@ -153,7 +153,8 @@ def job_score(shop: Shop, ranking: Ranking, job: int, line: int, end: float, pro
 def outranks(ranking: Ranking, scores: Floats, one: int, other: int) -> bool:
     """Whether one row of scores makes another needless, whatever is later added to both."""
     for column in range(scores.shape[1]):
-        lead, tolerance = scores[one, column] - scores[other, column], ranking.tolerances[column]
+        lead = scores[one, column] - scores[other, column]
+        tolerance = ranking.tolerances[column]
         if lead > tolerance and not ranking.pareto:
             return True
         if lead < -NOISE * tolerance:

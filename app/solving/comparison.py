@@ -164,7 +164,7 @@ def _in_other_orders(gain: Gain, orders: list[Group], budget: Budget) -> list[Re
     if not orders:
         return []
     turns = TurnSearch(gain.turns.situation, gain.turns.solvers, orders, after=gain.turns)
-    solve_in_rounds(turns, None, budget.portion(turns.solvers.shares.before_answer))
+    solve_in_rounds(turns, None, budget.portion(turns.solvers.shares.last_search))
     stated = gain.booked.typical
     return [stated if result.order == stated.order else result for result in priced_in_turn(turns).results]
 

@@ -51,7 +51,7 @@ def split_gain(
     by_coalitions = coalitions is not None and rule in NEEDS_COALITIONS and baseline is None
     if coalitions is not None:
         # A split that rests on the worths needs time for a second try at them, which gives its errors.
-        own = budget.portion(shares.before_answer * (1 - shares.side_step if by_coalitions else 1))
+        own = budget.portion(shares.last_search * (1 - shares.side_step if by_coalitions else 1))
         sharing, best = solve_coalition_game(situation, coalitions, gain.regimes, own)
         if best is not gain.joint_turn:
             best = replace(best, solution=replace(best.solution, bound=gain.joint.bound))
@@ -136,7 +136,7 @@ def _coalition_errors(
         return NINE_IN_TEN * by_index(situation, sharing.shapley_error) * situation.partners
     again = coalitions._replace(solver=coalitions.solver.again(1), improves_joint=False)
     regimes = gain.regimes._replace(in_turn=dict(reversed(list(gain.regimes.in_turn.items()))))
-    own = budget.portion(gain.question.solvers.shares.before_answer)
+    own = budget.portion(gain.question.solvers.shares.last_search)
     second, _ = solve_coalition_game(situation, again, regimes, own)
     values = {key: getattr(second, key) for key in ("shapley", "nucleolus", "prenucleolus")}
     other = finals_of(situation, replace(sharing, **values))

@@ -118,7 +118,7 @@ def solve_gain(question: Question, budget: Budget) -> Gain:
     """Solve booking in turn and the joint plan, and estimate how far each may be from a run without limits."""
     solvers = question.solvers
     shares = solvers.shares
-    share = shares.before_answer
+    share = shares.last_search
     if not solvers.is_annealing:
         share *= 1 - shares.side_step
     if has_costly_settings(question.situation):
@@ -135,7 +135,7 @@ def solve_gain(question: Question, budget: Budget) -> Gain:
     ceiling = joint_ceiling(judged_joint, question.error_factors)
     joint.finish(turns)
     joint_turn, result = (joint.best, joint.result()) if question.issued is None else joint.as_given(question.issued)
-    booked = with_cost_of_settings(priced_in_turn(turns), turns, budget.portion(shares.before_answer))
+    booked = with_cost_of_settings(priced_in_turn(turns), turns, budget.portion(shares.last_search))
     return Gain(question, turns, booked, joint_turn, result, estimate, ceiling)
 
 

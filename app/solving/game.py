@@ -48,7 +48,7 @@ def solve_game(plays: PlayFinder, whole: Budget) -> Game:
     if plays.request.check:
         _fill_for_check(plays, found, budget)
 
-    last = whole.portion(SHARES.before_answer).with_limits(work=max(whole.work_left, LEAST_WORK))
+    last = whole.portion(SHARES.last_search).with_limits(work=max(whole.work_left, LEAST_WORK))
     joint = joint.bounded(last.portion(1 / 2))
     answer = game_of(
         plays.oracle.space if plays.oracle else plays.game,

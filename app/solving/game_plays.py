@@ -12,11 +12,11 @@ from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.limits import StoppedError
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.work import WORK, work_in
-from coopsched.gametheory.equilibria.analysis import play_of, table_fields
+from coopsched.gametheory.equilibria.analysis import table_fields
 from coopsched.gametheory.equilibria.nash import EquilibriumFinder, NashEquilibria, ranked
 from coopsched.gametheory.equilibria.normal_form import NormalForm
 from coopsched.gametheory.equilibria.oracle import AssessedPlay, Mixture, Oracle, cell_named, deviation_count, labels_of
-from coopsched.gametheory.equilibria.plays import Play
+from coopsched.gametheory.equilibria.plays import Play, play_of
 from coopsched.gametheory.equilibria.pure import pure_equilibria
 from coopsched.gametheory.equilibria.search import EquilibriumSearch, SearchParameters
 from coopsched.gametheory.equilibria.table_oracle import TableOracle

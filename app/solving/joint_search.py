@@ -52,7 +52,7 @@ class JointSearch:
         problem = self.problem
         shares = self.solvers.shares
         # Once the turns are proven and the joint plan's proof is in reach, there is nothing left to wait for.
-        if share == 1 or (turns.proven and expected_work(problem) < shares.subsets * budget.affordable):
+        if share == 1 or (turns.proven and expected_work(problem) < shares.dp * budget.affordable):
             own = budget.portion(1)
             # A certified range is as tight as the bound, but an estimated one hardly needs it.
             bounds = turns.proven or math.isinf(self.bound)

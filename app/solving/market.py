@@ -32,7 +32,7 @@ VCG_OVERTIME = 1.0  # seconds past the limit, in which a small season still gets
 def find_market(situation: Situation, solvers: Solvers, start: Plan | None, with_vcg: bool, whole: Budget) -> Market:
     """Find the joint plan, the prices that hold it best, and if asked the VCG payments: what `market` runs."""
     shares = solvers.shares
-    budget = equal_part(whole, 2) if with_vcg else whole.portion(shares.before_answer)
+    budget = equal_part(whole, 2) if with_vcg else whole.portion(shares.last_search)
     parties = _Parties(situation, solvers)
     turns = solve_turns(situation, JOINT, solvers.search, budget.portion(shares.side_step), solvers.seed, start)
     plan = plan_of_turns(situation.problem, turns)
@@ -139,7 +139,7 @@ def _with_vcg(situation: Situation, market: Market, plan: Plan, solvers: Solvers
     groups = [tuple(other for other in order if other != company) for company in order]
     wanted = [Subproblem(situation.jobs_of(group), OpenLines.ALL, prefers=order[:1], fixed=group) for group in groups]
     cache = SolveCache(situation.problem, solvers.for_coalitions())
-    turns = cache.turns(wanted, budget.portion(solvers.shares.before_answer), lambda _, part: part.narrow(plan))
+    turns = cache.turns(wanted, budget.portion(solvers.shares.last_search), lambda _, part: part.narrow(plan))
     joint = market.plan
     payments = {}
     for name, turn in zip(situation.names, turns, strict=True):

@@ -106,7 +106,7 @@ def pareto_front(situation: Situation, solvers: Solvers, budget: Budget, start: 
         in_turn = whole_plan(problem, [problem.widen(in_turn)])
         starts = _weighted_sums(situation, solvers, budget, start or in_turn)
         starts += [problem.narrow(plan) for plan in (in_turn, start) if plan]
-        own = budget.portion(solvers.shares.before_answer)
+        own = budget.portion(solvers.shares.last_search)
         plans = searched_front(problem, own, solvers.seed, starts)
         stopped_by = own.stopped_by() or StopReason.MAX_EVALUATIONS
     points: list[FrontPoint] = []

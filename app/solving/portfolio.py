@@ -103,7 +103,7 @@ class Portfolio:
         goal = self.goal
         settings = self.parameters, self.milp_parameters
         dp_work = subsets.expected_work(problem)
-        dp_budget = budget.portion(SHARES.subsets if goal is Goal.BOUND else 1)
+        dp_budget = budget.portion(SHARES.dp if goal is Goal.BOUND else 1)
         dp_fits = dp_work <= _exact_work(dp_budget, self.parameters)
         if goal is Goal.PROOF and dp_work > proof_work(problem, budget, *settings):
             return [*milp_stages(problem, 1.0, self.parameters), ANNEAL]
@@ -270,5 +270,5 @@ def prove_front(problem: Problem, budget: Budget, parameters: PortfolioParameter
     work = subsets.expected_work(problem)
     if work < parameters.untimed and WORK.optima_per_front * work < budget.work_in_time / 2:
         with suppress(StoppedError, TooLargeError):
-            return exact_front(problem, budget.portion(SHARES.subsets))
+            return exact_front(problem, budget.portion(SHARES.dp))
     return None

@@ -15,14 +15,14 @@ class Shares:
 
     side_step: float = 0.2
     """The share of a step that only prepares, checks or adds to the main work, such as a start or the scenarios."""
-    before_answer: float = 0.97
+    last_search: float = 0.97
     """The share of a last search, which must leave time for pricing what it finds."""
 
     # The solves behind a gain
     rounds: tuple[float, ...] = (1 / 21, 1 / 5, 1.0)
-    """The share of each round of `compare`. These make every round four times as long as the one before."""
+    """The share of what is left for each round of `compare`, which gives them 1/21, 4/21 and 16/21 of the whole."""
     alone: float = 0.14
-    """The share of a round for the companies working alone, if there is one booking order. With more it is less."""
+    """The share of a round for the companies working alone, divided by the root of the number of booking orders."""
     searched_turns: float = 0.6
     """The share of a round for booking in turn. The rest is for the joint plan."""
     proven_turns: float = 0.75
@@ -39,11 +39,11 @@ class Shares:
     """The share that `milp` may take where only a plan is wanted, and its proof may fail."""
     milp_grid: float = 0.25
     """The share of the budget of `milp` that goes to its first multipliers."""
-    subsets: float = 0.7
+    dp: float = 0.7
     """The share within which `dp` must be expected to end, where a bound or a search must follow if it does not."""
     bound: float = 0.45
     """The share for a bound, where the plan matters as much as its bound."""
-    before_labels: float = 0.5
+    market_multipliers: float = 0.5
     """The share of a market's prices for the multipliers on the grid, where labels then tighten them."""
     given_turns: float = 0.5
     """The share of `verify` for bounding the turns of a given sequential plan."""

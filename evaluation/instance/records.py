@@ -25,7 +25,7 @@ class Reading:
     notes
         What was skipped or assumed. Every answer has them among its warnings.
     encoding
-        The one that was stated for its text, which holds for its plans too.
+        The text encoding that was stated, which is also used for its plan files.
     """
 
     notes: tuple[str, ...] = ()
@@ -34,7 +34,7 @@ class Reading:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Instance(InstanceFields):
-    """Lines, jobs and settings, checked on creation. A value that is left out stays None, but for `companies`.
+    """Lines, jobs and settings, checked on creation. A value that is left out stays None, except `companies`.
 
     Change one with `dataclasses.replace`, or through `to_dict` and `from_dict`.
 
@@ -55,8 +55,8 @@ class Instance(InstanceFields):
     initial_setups
         `{family: time}` before a line's first job. Default: 0.
     handover
-        The time between two companies' bookings of a shared line, or `longest` for the longest setup. With `setup`,
-        the default, the setup between their jobs' families holds, as in the joint plan.
+        What lies between two companies' bookings of a shared line: a time, `"longest"` for the longest setup, or
+        `"setup"`, the default, for the setup between their jobs' families, as in the joint plan.
     booking_fee
         The fixed cost of booking first. Default: 0.
     booking
@@ -68,7 +68,7 @@ class Instance(InstanceFields):
     move_cost
         What a job pays if it is moved from its planned place. Default: 0.
     move_tolerance
-        How far a start may shift without the `move_cost`. Default: one day with a `time_unit`, else any.
+        How far a start may shift without the `move_cost`. Default: one day with a `time_unit`, otherwise unlimited.
     yield_
         The file's `yield`: steps `{"from": age, "rate": fraction}`, the first from 0. Default: 1 throughout.
     family_yields

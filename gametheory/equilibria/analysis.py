@@ -6,8 +6,8 @@ from coopsched.gametheory.equilibria import pure
 from coopsched.gametheory.equilibria.answer import Game
 from coopsched.gametheory.equilibria.nash import NashEquilibria
 from coopsched.gametheory.equilibria.normal_form import NormalForm
-from coopsched.gametheory.equilibria.oracle import AssessedPlay, Cell, StrategySpace, deviation_count, labels_of
-from coopsched.gametheory.equilibria.plays import Equilibrium, Play, PlayedStrategy, Response, Responses
+from coopsched.gametheory.equilibria.oracle import AssessedPlay, StrategySpace, deviation_count
+from coopsched.gametheory.equilibria.plays import Equilibrium, PlayedStrategy, Response, Responses, play_of
 from coopsched.gametheory.equilibria.table_oracle import TableOracle
 
 
@@ -90,9 +90,3 @@ def table_fields(table: NormalForm) -> dict[str, Any]:
         "stackelberg": play_of(table, pure.stackelberg(table.payoffs)),
         "best_responses": Responses(tuple(path), cycle_from),
     }
-
-
-def play_of(table: NormalForm, cell: Cell) -> Play:
-    """A cell of a table as users see it."""
-    strategies = dict(zip(table.players, labels_of(table, cell), strict=True))
-    return Play(strategies, dict(zip(table.players, table.payoffs[cell].tolist(), strict=True)))

@@ -23,6 +23,7 @@ class NormalForm:
     strategies: tuple[tuple[Strategy, ...], ...]
     payoffs: Array
     tolerance: float
+    """The most that is only rounding in `scaled`. In `payoffs`, that is `tolerance / scales[player]`."""
     scales: Array
     """The power of ten that brings each player's payoffs to the size for which the tolerance holds."""
     charges: tuple[Array, ...] = ()

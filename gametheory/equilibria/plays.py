@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from coopsched.gametheory.equilibria.oracle import Strategy
+from coopsched.gametheory.equilibria.normal_form import NormalForm
+from coopsched.gametheory.equilibria.oracle import Cell, Strategy, labels_of
 
 
 @dataclass(frozen=True)
@@ -179,3 +180,9 @@ class Responses:
 
     path: tuple[Response, ...]
     cycle_from: int | None
+
+
+def play_of(table: NormalForm, cell: Cell) -> Play:
+    """A cell of a table as users see it."""
+    strategies = dict(zip(table.players, labels_of(table, cell), strict=True))
+    return Play(strategies, dict(zip(table.players, table.payoffs[cell].tolist(), strict=True)))

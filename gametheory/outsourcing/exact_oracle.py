@@ -34,7 +34,8 @@ class Subcontractor(Protocol):
     def deviations(self, player: int, sends: Sends, leads: Floats, rising: bool, budget: Budget) -> Floats:
         """What each of a player's masks earns on the shared lines against these sends.
 
-        An entry may be minus infinity if it and its lead sum to less than 0, or with `rising` than another mask's.
+        A mask's lead is what makes it worth pricing: it can gain only if `leads[mask]` plus that profit is 0 or more.
+        Any other mask may get minus infinity. With `rising`, so may one whose sum is below that of another mask.
         """
 
 

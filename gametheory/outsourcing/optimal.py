@@ -118,7 +118,7 @@ class OptimalRule:
         return tables.best_totals(replace(problem, shop=shop), budget)[tables.sets_of(problem, own)]
 
     def deviations(self, player: int, sends: Sends, leads: Floats, rising: bool, budget: Budget) -> Floats:
-        """What each of a player's masks earns against the others' sent jobs, where it may gain."""
+        """What each of a player's masks earns against the others' sent jobs, as `Subcontractor` describes."""
         own = self.players[player]
         others = frozenset[int]().union(*sends) - sends[player]
         if len(self._deviations) * len(leads) > MOST_REMEMBERED:
