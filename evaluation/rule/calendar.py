@@ -14,7 +14,9 @@ ENDING = -1.0
 @step
 def _span_at(season: Season, line: int, fraction: float, key: float, by_clock: bool) -> Record:
     """The week's last span that begins by a key, or else its first. `fraction` of the week is a first guess."""
-    first, last, spans = season.timelines[line]["first_span"], season.timelines[line]["stop_span"] - 1, season.spans
+    first = season.timelines[line]["first_span"]
+    last = season.timelines[line]["stop_span"] - 1
+    spans = season.spans
     at = first + int64(max(0.0, min(fraction * (last + 1 - first), last - first)))
     while at > first and (spans[uint32(at)]["start"] if by_clock else spans[uint32(at)]["opened"]) > key:
         at -= 1
@@ -26,19 +28,22 @@ def _span_at(season: Season, line: int, fraction: float, key: float, by_clock: b
 @step
 def _change_at(season: Season, line: int, key: float, by_clock: bool) -> tuple[float, float]:
     """How far the clock is ahead by a key, and the open time that its changes have gained."""
-    ahead, gained = 0.0, 0.0
+    ahead = 0.0
+    gained = 0.0
     for at in range(season.timelines[line]["first_change"], season.timelines[line]["stop_change"]):
         change = season.changes[uint32(at)]
         if (change["start"] if by_clock else change["reached"]) > key:
             break
-        ahead, gained = change["ahead"], change["gained"]
+        ahead = change["ahead"]
+        gained = change["gained"]
     return ahead, gained
 
 
 @step
 def open_time(season: Season, line: int, clock: float) -> float:
     """How long a line has been open before a finite time on the clock."""
-    own, time = season.timelines[line], clock
+    own = season.timelines[line]
+    time = clock
     if own["week"]:
         ahead, gained = _change_at(season, line, clock, True) if len(season.changes) else (0.0, 0.0)
         weeks = np.floor((clock + ahead) * own["weeks_per_time"])
@@ -46,7 +51,8 @@ def open_time(season: Season, line: int, clock: float) -> float:
         span = _span_at(season, line, rest * own["weeks_per_time"], rest, True)
         time = weeks * own["open_per_week"] + span["opened"] + max(0.0, min(rest - span["start"], span["length"]))
         time += gained
-    low, high = int64(own["first_closure"]), int64(own["stop_closure"])
+    low = int64(own["first_closure"])
+    high = int64(own["stop_closure"])
     while low < high:
         middle = (low + high) >> 1
         low, high = (middle + 1, high) if season.closures[uint32(middle)]["start"] <= time else (low, middle)
@@ -68,6 +74,7 @@ def _by_face(season: Season, line: int, time: float, key: float) -> float:
 
 @routine
 def _by_changing_clock(season: Season, line: int, time: float, key: float) -> float:
+    """When the weekly hours have given an open time, on a clock that changes. The key settles a pause."""
     ahead, gained = _change_at(season, line, key, False)
     return _by_face(season, line, time - gained, key - gained) - ahead
 
@@ -76,7 +83,8 @@ def _by_changing_clock(season: Season, line: int, time: float, key: float) -> fl
 def clock_time(season: Season, line: int, time: float, side: float) -> float:
     """A finite open time on the clock, for work that is STARTING or ENDING then."""
     own = season.timelines[line]
-    low, high = int64(own["first_closure"]), int64(own["stop_closure"])
+    low = int64(own["first_closure"])
+    high = int64(own["stop_closure"])
     while low < high:
         middle = (low + high) >> 1
         closure = season.closures[uint32(middle)]
@@ -122,6 +130,7 @@ def slack_at(season: Season, lines: Ints | int, clock: Floats) -> Floats:
 
 @step
 def _season_clock(shop: Shop, line: int, time: float, side: float) -> float:
+    """The variant of `on_clock` for a season."""
     return clock_time(shop.season, line, time, side) if time < np.inf else time
 
 
@@ -135,7 +144,8 @@ def on_clock(shop: Shop, line: int, time: float, side: float) -> float:
 @step
 def same_moment(shop: Shop, job: int, line: int, start: float, other: int) -> float:
     """In a season, a job's start on one line as another line's time; its release if it is declined."""
-    season, calendar = shop.season, shop.season.timelines[other]["calendar"]
+    season = shop.season
+    calendar = shop.season.timelines[other]["calendar"]
     if np.isnan(start):
         return float(season.windows[job, uint32(calendar)]["release"])
     alike = season.timelines[line]["calendar"] == calendar

@@ -56,6 +56,7 @@ def job_ceilings(shop: Shop) -> Floats:
 
 @routine
 def _season_profit_at(shop: Shop, job: int, line: int, time: float) -> float:
+    """The variant of `profit_at` for a season."""
     if shop.lines[line]["declines"]:
         return float(shop.season.salvage[job])
     window = shop.season.windows[job, shop.season.timelines[line]["calendar"]]
@@ -76,7 +77,9 @@ def profit_at(shop: Shop, job: int, line: int, time: float) -> float:
 
 @step
 def _season_profit_from(shop: Shop, job: int, line: int, time: float) -> float:
-    season, profit = shop.season, profit_at(shop, job, line, time)
+    """The variant of `profit_from` for a season."""
+    season = shop.season
+    profit = profit_at(shop, job, line, time)
     if len(season.planned) and not shop.lines[line]["declines"]:
         start = max(time, season.windows[job, season.timelines[line]["calendar"]]["release"])
         in_time = max(start, season.planned[job]["earliest"])
@@ -96,6 +99,7 @@ def profit_from(shop: Shop, job: int, line: int, time: float) -> float:
 
 @step
 def _season_expired(shop: Shop, job: int, line: int, time: float) -> bool:
+    """The variant of `has_expired` for a season."""
     return bool(time > shop.season.windows[job, shop.season.timelines[line]["calendar"]]["latest_end"])
 
 
@@ -130,7 +134,9 @@ def optimistic_windows(shop: Shop, line: int, jobs: Ints, times: Floats, firsts:
 
 @step
 def _last_not_after(times: Floats, time: float) -> int:
-    low, high = 0, len(times)
+    """The index of the last of some rising times that is not after this one; 0 if all are."""
+    low = 0
+    high = len(times)
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if times[middle] <= time else (low, middle)
@@ -166,7 +172,8 @@ def _note_season_peaks(shop: Shop, job: int, line: int, times: Floats, profits: 
 @step
 def _note_peaks(shop: Shop, job: int, line: int, times: Floats, profits: Floats) -> None:
     """Raise `profits`, by time, to the peaks before the next time. Profit is linear in the start between corners."""
-    record, duration = shop.jobs[job], duration_on(shop, job, line)
+    record = shop.jobs[job]
+    duration = duration_on(shop, job, line)
     for yield_step in shop.yield_steps[shop.step_at[record["curve"], 0] :]:
         change = record["ages_from"] + yield_step["until"]
         for start in (change, change - duration, record["due"] - duration):
@@ -185,7 +192,8 @@ def _fill_optimistic(
     place = 0
     for number, job in enumerate(jobs):
         window = times[firsts[number] : stops[number]]
-        own, place = profits[place : place + len(window)], place + len(window)
+        own = profits[place : place + len(window)]
+        place = place + len(window)
         for at, time in enumerate(window):
             own[at] = profit_from(shop, job, line, time)
         if may_wait[number] and len(window):

@@ -11,6 +11,7 @@ from coopsched.evaluation.rule.shop import Shop, duration_on, in_season
 
 @step
 def _yield_step(shop: Shop, job: int, age: float) -> int:
+    """The row of `yield_steps` that holds for a job at an age."""
     bucket = uint32(min(age * shop.jobs[job]["buckets_per_age"], shop.step_at.shape[1] - 1.0))
     at = shop.step_at[shop.jobs[job]["curve"], bucket]
     while age >= shop.yield_steps[at]["until"]:
@@ -21,7 +22,8 @@ def _yield_step(shop: Shop, job: int, age: float) -> int:
 @step
 def mean_yield(shop: Shop, job: int, start: float, duration: float) -> float:
     """The mean of the job's yield curve over the ages at which it runs."""
-    record, steps = shop.jobs[job], shop.yield_steps
+    record = shop.jobs[job]
+    steps = shop.yield_steps
     age = start - record["ages_from"]
     at = _yield_step(shop, job, age)
     rate: float = steps[at]["rate"]
@@ -63,8 +65,12 @@ def lateness_slopes(shop: Shop, job: int, end: float) -> tuple[float, float]:
 
 @routine
 def _yield_by_calendar(shop: Shop, job: int, line: int, start: float, duration: float) -> float:
-    season, record, steps = shop.season, shop.jobs[job], shop.yield_steps
-    began, ended = clock_time(season, line, start, STARTING), clock_time(season, line, start + duration, ENDING)
+    """A job's mean yield over the moments when it runs, looked up in its line's calendar."""
+    season = shop.season
+    record = shop.jobs[job]
+    steps = shop.yield_steps
+    began = clock_time(season, line, start, STARTING)
+    ended = clock_time(season, line, start + duration, ENDING)
     at = _yield_step(shop, job, max(0.0, began - record["ages_from"]))
     rate: float = steps[at]["rate"]
     while record["ages_from"] + steps[at]["until"] < ended:
@@ -77,11 +83,14 @@ def _yield_by_calendar(shop: Shop, job: int, line: int, start: float, duration: 
 @step
 def _season_margin(shop: Shop, job: int, line: int, start: float) -> float:
     """A job's margin in a season, with the yield of the moments when it runs."""
-    corners, duration = shop.season.corners, duration_on(shop, job, line)
+    corners = shop.season.corners
+    duration = duration_on(shop, job, line)
     if not corners.shape[2]:
         return _margin_at(shop, job, line, _yield_by_calendar(shop, job, line, start, duration))
-    first, calendar = shop.step_at[shop.jobs[job]["curve"], 0], uint32(shop.season.timelines[line]["calendar"])
-    change, last = 0.0, uint32(len(shop.yield_steps) - 1)
+    first = shop.step_at[shop.jobs[job]["curve"], 0]
+    calendar = uint32(shop.season.timelines[line]["calendar"])
+    change = 0.0
+    last = uint32(len(shop.yield_steps) - 1)
     for at in range(uint32(1), uint32(corners.shape[2])):
         older = min(max(duration - (corners[job, calendar, at] - start), 0.0), duration)
         change += shop.yield_steps[min(uint32(first + at - 1), last)]["rise"] * older
@@ -91,13 +100,15 @@ def _season_margin(shop: Shop, job: int, line: int, start: float) -> float:
 @in_season(_season_margin)
 @step
 def margin(shop: Shop, job: int, line: int, start: float) -> float:
+    """A job's revenue less the line's cost, if it starts then."""
     return _margin_at(shop, job, line, mean_yield(shop, job, start, duration_on(shop, job, line)))
 
 
 @step
 def late_end(shop: Shop, job: int, line: int, start: float) -> float:
     """In a season, a job's end on the clock; or minus infinity, where that is sure to come before its due time."""
-    season, end = shop.season, start + duration_on(shop, job, line)
+    season = shop.season
+    end = start + duration_on(shop, job, line)
     if season.corners.shape[2] and end < season.corners[job, uint32(season.timelines[line]["calendar"]), 0]:
         return -np.inf
     return _clock_end(shop, line, start, end)
@@ -105,6 +116,7 @@ def late_end(shop: Shop, job: int, line: int, start: float) -> float:
 
 @routine
 def _clock_end(shop: Shop, line: int, start: float, end: float) -> float:
+    """A job's end on the clock, which rounding never puts before its start."""
     ended = clock_time(shop.season, line, end, ENDING)
     return (
         ended
@@ -121,6 +133,7 @@ def move_cost(shop: Shop, job: int, line: int, start: float) -> float:
 
 @routine
 def _move_cost(shop: Shop, job: int, line: int, start: float) -> float:
+    """What a job pays for not keeping its planned place, where the season has planned places."""
     planned = shop.season.planned[job]
     in_time = (planned["earliest"] <= start) & (start <= planned["latest"])
     return 0.0 if in_time & (planned["line"] == shop.season.timelines[line]["number"]) else float(planned["cost"])
@@ -128,6 +141,7 @@ def _move_cost(shop: Shop, job: int, line: int, start: float) -> float:
 
 @step
 def _season_profit(shop: Shop, job: int, line: int, start: float) -> float:
+    """The variant of `job_profit` for a season."""
     if np.isnan(start):
         return float(shop.season.salvage[job])
     moved = move_cost(shop, job, line, start)

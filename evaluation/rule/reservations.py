@@ -74,28 +74,36 @@ def _merge(shop: Shop, added: Array, firsts: Ints, merged: Array) -> int:
 
     The shop's lines and timelines are changed to match.
     """
-    held, count = shop.season.reservations, 0
+    held = shop.season.reservations
+    count = 0
     for line in range(len(shop.lines)):
-        timeline, first = shop.season.timelines[line], count
-        old, new, changed = timeline["first_reservation"], firsts[line], firsts[line] < firsts[line + 1]
+        timeline = shop.season.timelines[line]
+        first = count
+        old = timeline["first_reservation"]
+        new = firsts[line]
+        changed = firsts[line] < firsts[line + 1]
         shortest = _shortest_job(shop, line) if changed else 0.0
         while old < timeline["stop_reservation"] or new < firsts[line + 1]:
             if new == firsts[line + 1] or (
                 old < timeline["stop_reservation"] and held[old]["start"] <= added[new]["start"]
             ):
-                merged[count], old = held[old], old + 1
+                merged[count] = held[old]
+                old = old + 1
             else:
-                merged[count], new = added[new], new + 1
+                merged[count] = added[new]
+                new = new + 1
             if not (changed and count > first and _joined(shop, line, shortest, merged, count)):
                 count += 1
         if changed:
             count = _from_ready(shop, line, merged, first, count)
-        timeline["first_reservation"], timeline["stop_reservation"] = first, count
+        timeline["first_reservation"] = first
+        timeline["stop_reservation"] = count
     return count
 
 
 @step
 def _shortest_job(shop: Shop, line: int) -> float:
+    """The shortest duration of any job that may run on the line."""
     shortest = np.inf
     for job in range(len(shop.jobs)):
         if shop.allowed[job, line]:
@@ -106,7 +114,8 @@ def _shortest_job(shop: Shop, line: int) -> float:
 @step
 def _joined(shop: Shop, line: int, shortest: float, rows: Array, at: int) -> bool:
     """Join a row to the one before if no job could run between them, so that no step has to try that gap."""
-    before, row = rows[at - 1], rows[at]
+    before = rows[at - 1]
+    row = rows[at]
     if row["end"] < before["end"]:  # a block may hold fixed jobs
         return True
     handover = shop.season.handover * shop.season.timelines[line]["setup_factor"]
@@ -114,7 +123,8 @@ def _joined(shop: Shop, line: int, shortest: float, rows: Array, at: int) -> boo
     # The margin keeps a gap whose fit is a matter of rounding.
     useless: bool = row["limit"] - before["end"] + 1e-14 * row["limit"] < needed
     if useless:
-        before["end"], before["out"] = row["end"], row["out"]
+        before["end"] = row["end"]
+        before["out"] = row["out"]
     return useless
 
 
@@ -124,9 +134,11 @@ def _from_ready(shop: Shop, line: int, rows: Array, first: int, stop: int) -> in
 
     Drops those rows, and returns where the others now stop.
     """
-    own, at = shop.lines[line], first
+    own = shop.lines[line]
+    at = first
     while at < stop and rows[at]["start"] <= own["ready"]:
-        own["ready"], own["family"] = max(own["ready"], rows[at]["end"]), rows[at]["out"]
+        own["ready"] = max(own["ready"], rows[at]["end"])
+        own["family"] = rows[at]["out"]
         at += 1
     for later in range(at, stop):
         rows[first + later - at] = rows[later]

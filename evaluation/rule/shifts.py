@@ -41,6 +41,7 @@ def set_up_by(shop: Shop, line: int, free: float, longest: float, tolerance: flo
 
 @step
 def _season_waiting_absorbs(shop: Shop, line: int) -> bool:
+    """The variant of `waiting_absorbs` for a season."""
     own = shop.season.timelines[line]
     return bool(own["first_reservation"] == own["stop_reservation"])
 
@@ -57,8 +58,11 @@ def waiting_absorbs(shop: Shop, line: int) -> bool:
 
 @step
 def _season_shifted_profit(shop: Shop, job: int, line: int, start: float, setup: float) -> float:
-    season, own = shop.season, shop.season.timelines[line]
-    window, end = season.windows[job, uint32(own["calendar"])], start + duration_on(shop, job, line)
+    """The variant of `shifted_profit` for a season."""
+    season = shop.season
+    own = shop.season.timelines[line]
+    window = season.windows[job, uint32(own["calendar"])]
+    end = start + duration_on(shop, job, line)
     if not (start >= window["release"] + (0.0 if season.anticipatory else setup) and end <= window["latest_end"]):
         return np.nan
     if own["charges"]:  # its setup cost depends on the reservation that follows
@@ -86,10 +90,14 @@ def shifted_profit(shop: Shop, job: int, line: int, start: float, setup: float) 
 
 @step
 def _season_slopes(shop: Shop, job: int, line: int, start: float, profit: float, span: float) -> tuple[float, ...]:
+    """The variant of `profit_slopes` for a season."""
     if np.isnan(start):
         return 0.0, 0.0, 0.0, 0.0
-    record, own = shop.jobs[job], shop.season.timelines[line]
-    ended, gain, loss = late_end(shop, job, line, start), 0.0, 0.0
+    record = shop.jobs[job]
+    own = shop.season.timelines[line]
+    ended = late_end(shop, job, line, start)
+    gain = 0.0
+    loss = 0.0
     if record["buckets_per_age"]:
         now = profit + lateness_cost(shop, job, ended) + move_cost(shop, job, line, start)
         earlier = max(start - span, shop.season.windows[job, uint32(own["calendar"])]["release"])
@@ -116,7 +124,9 @@ def profit_slopes(shop: Shop, job: int, line: int, start: float, profit: float, 
     `profit` is its profit at `start`. The yield's slopes are taken over `span`, and so may mislead; lateness is convex.
     """
     record = shop.jobs[job]
-    end, gain, loss = start + duration_on(shop, job, line), 0.0, 0.0
+    end = start + duration_on(shop, job, line)
+    gain = 0.0
+    loss = 0.0
     if record["buckets_per_age"]:
         now = profit + lateness_cost(shop, job, end)
         gain = (margin(shop, job, line, max(start - span, record["release"])) - now) / span

@@ -207,6 +207,7 @@ def salvages(shop: Shop) -> Floats:
 
 @step
 def duration_on(shop: Shop, job: int, line: int) -> float:
+    """The open time that a job takes on a line."""
     duration: float = shop.durations[uint32(job), shop.lines[uint32(line)]["pace"]]
     return duration
 

@@ -23,6 +23,7 @@ def first_state(shop: Shop, line: int) -> tuple[float, int]:
 
 @step
 def _season_setup(shop: Shop, line: int, before: int, after: int) -> float:
+    """The variant of `setup_time` for a season."""
     # A job that is declined on a line leaves its state as it was, so moves may ask for a setup into a first state.
     usual = shop.setups[uint32(before), uint32(min(after, shop.setups.shape[1] - 1))]
     setup = shop.season.handover if before == handover_row(shop) else usual
@@ -39,6 +40,7 @@ def setup_time(shop: Shop, line: int, before: int, after: int) -> float:
 
 @step
 def _season_setup_price(shop: Shop, line: int) -> float:
+    """The variant of `setup_price` for a season."""
     return float(shop.season.timelines[line]["setup_cost"])
 
 
@@ -57,21 +59,32 @@ def ready_time(shop: Shop, line: int, free: float, before: int, after: int) -> f
 
 @step
 def setup_into(shop: Shop, line: int, family: int, reservation: Record) -> float:
+    """The setup or handover that a line needs between a job of this family and a reservation."""
     return setup_time(shop, line, handover_row(shop) if reservation["booked"] else family, reservation["into"])
 
 
 @routine
 def _among_reservations(shop: Shop, job: int, line: int, free: float, family: int) -> tuple[float, float, bool]:
     """The job's start, the time of the setups that it pays for, and whether it directly follows."""
-    season, own, next_family = shop.season, shop.season.timelines[line], int64(shop.jobs[job]["family"])
-    release, duration = season.windows[job, uint32(own["calendar"])]["release"], duration_on(shop, job, line)
-    since, before, first, direct = free, family, free == shop.lines[line]["ready"], True
+    season = shop.season
+    own = shop.season.timelines[line]
+    next_family = int64(shop.jobs[job]["family"])
+    release = season.windows[job, uint32(own["calendar"])]["release"]
+    duration = duration_on(shop, job, line)
+    since = free
+    before = family
+    first = free == shop.lines[line]["ready"]
+    direct = True
     at = reservation_after(season, line, max(free, release))
     while True:
         if at > own["first_reservation"] and season.reservations[uint32(at - 1)]["end"] > since:
             passed = season.reservations[uint32(at - 1)]
-            since, before, first, direct = passed["end"], int64(passed["out"]), True, False
-        setup, back = setup_time(shop, line, before, next_family), 0.0
+            since = passed["end"]
+            before = int64(passed["out"])
+            first = True
+            direct = False
+        setup = setup_time(shop, line, before, next_family)
+        back = 0.0
         start = _start_after(shop, since, setup, release)
         if at == own["stop_reservation"]:
             break
@@ -89,12 +102,15 @@ def _among_reservations(shop: Shop, job: int, line: int, free: float, family: in
 
 @step
 def _start_after(shop: Shop, free: float, setup: float, release: float) -> float:
+    """When a job can start in a season, after its setup and its release."""
     return max(free + setup, release + (0.0 if shop.season.anticipatory else setup))
 
 
 @step
 def _season_timing(shop: Shop, job: int, line: int, free: float, family: int) -> Timing:
-    own, next_family = shop.season.timelines[uint32(line)], int64(shop.jobs[job]["family"])
+    """The variant of `time_job` for a season."""
+    own = shop.season.timelines[uint32(line)]
+    next_family = int64(shop.jobs[job]["family"])
     if shop.lines[uint32(line)]["declines"]:
         return np.nan, free, next_family, 0.0, False
     window = shop.season.windows[job, uint32(own["calendar"])]
@@ -129,6 +145,7 @@ def run_job(shop: Shop, job: int, line: int, free: float, family: int) -> tuple[
 
 @step
 def _run_in_time(shop: Shop, job: int, line: int, free: float, family: int) -> tuple[float, int, float]:
+    """Run a job as `run_job` does, but one that misses its latest end earns minus infinity."""
     start, end, family, setup_cost, _ = time_job(shop, job, line, free, family)
     missed = np.isnan(start) and not shop.lines[line]["declines"]
     return end, family, -np.inf if missed else job_profit(shop, job, line, start) - setup_cost
@@ -179,10 +196,13 @@ def run_in_turns(shop: Shop, orders: Ints, locations: Ints, states: Array, booke
             states[line]["ready"], states[line]["family"] = first_state(shop, line)
             booked[line] = -1
         for job in orders[row]:
-            place, company = locations[row, job], int64(shop.jobs[job]["company"])
+            place = locations[row, job]
+            company = int64(shop.jobs[job]["company"])
             state = states[place]
             family = int64(state["family"]) if booked[place] in (-1, company) else handover_row(shop)
             end, family, profit = run_job(shop, job, place, state["ready"], family)
             if end > state["ready"]:  # or else it is declined
-                state["ready"], state["family"], booked[place] = end, family, company
+                state["ready"] = end
+                state["family"] = family
+                booked[place] = company
             profits[row, company] += profit

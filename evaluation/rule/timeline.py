@@ -22,7 +22,8 @@ from coopsched.evaluation.rule.shop import (
 @step
 def reservation_after(season: Season, line: int, time: float) -> int:
     """The row of the line's first reservation that starts later, or the end of its rows."""
-    low, high = int64(season.timelines[line]["first_reservation"]), int64(season.timelines[line]["stop_reservation"])
+    low = int64(season.timelines[line]["first_reservation"])
+    high = int64(season.timelines[line]["stop_reservation"])
     while low < high:
         middle = (low + high) >> 1
         low, high = (middle + 1, high) if season.reservations[uint32(middle)]["start"] <= time else (low, middle)
@@ -67,6 +68,7 @@ def plain_season(shop: Shop, handover: float | None, grain: float) -> Season:
 
 @step
 def _season_booking_end(shop: Shop, line: int, free: float, used: bool) -> float:
+    """The variant of `booking_end` for a season."""
     own = clock_time(shop.season, line, free, ENDING) if used and free > shop.lines[line]["ready"] else 0.0
     return float(max(own, shop.lines[line]["booked_until"]))
 
