@@ -1,3 +1,4 @@
+import ast
 import dataclasses
 import enum
 import inspect
@@ -9,6 +10,8 @@ from numba.core.dispatcher import Dispatcher
 from source import MODULES
 
 import coopsched
+
+LEANING = re.compile(r"(Of|By|For|The same|And|Or|But|So|Also|Likewise|Otherwise|It|Its|They|Their|Those)\b")
 
 
 def records_in(hint):
@@ -45,6 +48,23 @@ def test_every_public_parameter_and_field_is_documented(one):
     assert text
     assert not text.startswith(f"{one.__name__}(")  # what a dataclass writes for itself
     assert [name for name in names if not re.search(rf"^{name}\n    \S", text, re.MULTILINE)] == []
+
+
+def docstrings_of(module):
+    """Yield the line and the text of each docstring in a module, those of fields and constants included."""
+    for node in ast.walk(ast.parse(inspect.getsource(module))):
+        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant) and isinstance(node.value.value, str):
+            yield node.lineno, node.value.value.strip()
+
+
+def test_no_docstring_opens_with_a_word_that_leans_on_an_earlier_line():
+    leaning = [
+        f"{module.__name__}, line {line}: {text[:50]}"
+        for module in [coopsched, *MODULES]
+        for line, text in docstrings_of(module)
+        if LEANING.match(text)
+    ]
+    assert not leaning, "\n".join(leaning)
 
 
 def test_every_kernel_is_documented():
