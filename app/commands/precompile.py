@@ -115,8 +115,8 @@ def _rest(kind: str) -> None:
     for instance in (large, like_lines):
         solve(instance, method="anneal", max_evaluations=50_000, workers=2)
     if kind == "season":
-        crowded = [replace(job, latest_end=100) for job in large.jobs[::15]]
-        solve(replace(large, jobs=crowded), method="anneal", max_evaluations=1000)
+        crowded = [replace(job, latest_end=100, family=f"F{at % 3}") for at, job in enumerate(large.jobs[::15])]
+        solve(replace(large, jobs=crowded, setups={"F0": {"F1": 1}}), method="anneal", max_evaluations=1000)
     solve(small, method="genetic", max_evaluations=2000)
     solve(replace(small, booking="slots"), regime="sequential")
     pareto(small)

@@ -16,12 +16,12 @@ from coopsched.evaluation.work import WORK
 from coopsched.exact.bound.lagrangian import Relaxation
 from coopsched.exact.bound.parameters import BoundParameters
 from coopsched.exact.column_generation.multipliers import tighten_by_labels
-from coopsched.exact.column_generation.parameters import PriceParameters
+from coopsched.exact.column_generation.parameters import ColumnGenerationParameters
 from coopsched.exact.dp import subsets
 from coopsched.exact.dp.method import exact_front, solve_dp
 from coopsched.exact.milp import method as milp
 from coopsched.exact.milp.backend import Backend
-from coopsched.heuristics.annealing.coolings import Refiner
+from coopsched.heuristics.annealing.refiner import Refiner
 from coopsched.heuristics.annealing.search import anneal
 from coopsched.heuristics.dispatching.method import dispatch
 from coopsched.solving.shares import SHARES
@@ -76,7 +76,7 @@ class PortfolioParameters:
 # These are the defaults of the arguments below.
 PORTFOLIO = PortfolioParameters()
 _BOUND = BoundParameters()
-_MILP = PriceParameters()
+_MILP = ColumnGenerationParameters()
 
 ANNEAL = Stage("anneal")
 
@@ -90,7 +90,7 @@ class Portfolio:
     backend: Backend = field(default_factory=Backend)
     parameters: PortfolioParameters = PORTFOLIO
     bound_parameters: BoundParameters = _BOUND
-    milp_parameters: PriceParameters = _MILP
+    milp_parameters: ColumnGenerationParameters = _MILP
 
     def __call__(self, problem: Problem, budget: Budget, seed: int, start: Plan) -> Solution:
         found = self.run(self.stages(problem, budget, start), problem, budget, seed, start)
@@ -216,7 +216,7 @@ def bound_stages(
     by_clock: bool,
     share: float = 1.0,
     parameters: PortfolioParameters = PORTFOLIO,
-    milp_parameters: PriceParameters = _MILP,
+    milp_parameters: ColumnGenerationParameters = _MILP,
 ) -> list[Stage]:
     """Return the stages for a bound: `milp` wherever it can begin, as it is the tighter, and else the grid's bound."""
     if not by_clock:
@@ -230,7 +230,7 @@ def proof_work(
     problem: Problem,
     budget: Budget,
     parameters: PortfolioParameters = PORTFOLIO,
-    milp_parameters: PriceParameters = _MILP,
+    milp_parameters: ColumnGenerationParameters = _MILP,
 ) -> float:
     """Estimate the work of the goal `PROOF`, which is that of the quicker exact method."""
     by_dp = subsets.expected_work(problem)
@@ -255,7 +255,7 @@ def on_the_grid(
 
 
 def relaxed(
-    problem: Problem, plan: Plan, workers: int, budget: Budget, parameters: PriceParameters = _MILP
+    problem: Problem, plan: Plan, workers: int, budget: Budget, parameters: ColumnGenerationParameters = _MILP
 ) -> Relaxation:
     """Return a relaxation whose multipliers can serve as a market's prices, tightened by labels where `milp` fits."""
     if not (budget.may_follow_the_clock and milp.fits(problem, plan, budget.work_in_time, parameters)):

@@ -33,18 +33,12 @@ class Shares:
     # One solve
     only_dispatch: float = 0.5
     """The share that the priority rules may take to find a start, in a command that has only one solve."""
-    first_search: float = 0.2
-    """The share for the search that finds the plan from which a proof or a bound begins."""
     milp: float = 0.6
     """The share that `milp` may take where only a plan is wanted, and its proof may fail."""
-    milp_grid: float = 0.25
-    """The share of the budget of `milp` that goes to its first multipliers."""
     dp: float = 0.7
     """The share within which `dp` must be expected to end, where a bound or a search must follow if it does not."""
     bound: float = 0.45
-    """The share for a bound, where the plan matters as much as its bound."""
-    market_multipliers: float = 0.5
-    """The share of a market's prices for the multipliers on the grid, where labels then tighten them."""
+    """The share for a bound where the plan matters as much, and for the grid before `milp` or labels."""
     given_turns: float = 0.5
     """The share of `verify` for bounding the turns of a given sequential plan."""
 

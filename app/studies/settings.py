@@ -10,7 +10,7 @@ import numpy as np
 
 from coopsched.evaluation.work import WORK
 from coopsched.exact.bound.parameters import BoundParameters
-from coopsched.exact.column_generation.parameters import PriceParameters
+from coopsched.exact.column_generation.parameters import ColumnGenerationParameters
 from coopsched.gametheory.coalitions.neighbours import RunParameters
 from coopsched.heuristics.annealing.parameters import AnnealingParameters
 from coopsched.heuristics.dispatching.method import DispatchParameters
@@ -26,7 +26,7 @@ _PARAMETERS: dict[str, Any] = {
     "genetic": GeneticParameters(),
     "auto": PortfolioParameters(),
     "bound": BoundParameters(),
-    "milp": PriceParameters(),
+    "milp": ColumnGenerationParameters(),
     "game": GameParameters(),
     "share": RunParameters(),
     "deal": ErrorFactors(),

@@ -16,7 +16,7 @@ from coopsched.exact.bound.horizon import horizon_after
 from coopsched.exact.bound.lagrangian import Relaxation
 from coopsched.exact.column_generation.generation import SOME, Generation, Node, PricingTooHardError
 from coopsched.exact.column_generation.master import Duals
-from coopsched.exact.column_generation.parameters import PriceParameters
+from coopsched.exact.column_generation.parameters import ColumnGenerationParameters
 from coopsched.exact.column_generation.pricing import PricingResult, PricingSolver
 from coopsched.exact.column_generation.root import arcs_by_line, root_node
 
@@ -37,7 +37,7 @@ class _Offering(Generation):
         return priced
 
 
-def tighten_by_labels(relaxation: Relaxation, budget: Budget, parameters: PriceParameters) -> None:
+def tighten_by_labels(relaxation: Relaxation, budget: Budget, parameters: ColumnGenerationParameters) -> None:
     """Tighten a relaxation until its best paths repeat no job, or the budget is spent.
 
     Nothing happens if the networks do not fit.

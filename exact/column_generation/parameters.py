@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class PriceParameters:
+class ColumnGenerationParameters:
     """The settings of column generation and its tree. The gap is that between a node's bound and the best plan."""
 
     few_jobs: int = 150

@@ -14,7 +14,7 @@ from coopsched.exact.column_generation.labelling import Labelled, PricingProblem
 from coopsched.exact.column_generation.master import Duals
 from coopsched.exact.column_generation.memory import Memory, packed
 from coopsched.exact.column_generation.network import Network, beginnings, completions, with_arcs, without_poor_arcs
-from coopsched.exact.column_generation.parameters import PriceParameters
+from coopsched.exact.column_generation.parameters import ColumnGenerationParameters
 
 ANY_NUMBER = 1 << 30
 
@@ -48,7 +48,7 @@ class PricingResult(NamedTuple):
 class PricingSolver:
     """The solver of the lines' pricing problems. One serves a whole proof."""
 
-    def __init__(self, relaxation: Relaxation, budget: Budget, parameters: PriceParameters) -> None:
+    def __init__(self, relaxation: Relaxation, budget: Budget, parameters: ColumnGenerationParameters) -> None:
         problem = relaxation.problem
         self.problem = problem
         self.parameters = parameters

@@ -14,7 +14,7 @@ from coopsched.exact.column_generation.expansion import exact_arcs, expand, fewe
 from coopsched.exact.column_generation.generation import Node
 from coopsched.exact.column_generation.master import Duals
 from coopsched.exact.column_generation.memory import Memory
-from coopsched.exact.column_generation.parameters import PriceParameters
+from coopsched.exact.column_generation.parameters import ColumnGenerationParameters
 from coopsched.exact.column_generation.pricing import PricingSolver
 
 MOST_JOBS = 600  # with more, the master takes minutes to converge
@@ -23,7 +23,9 @@ CLOSED = 1e3  # tolerances: a smaller gap is lost in the noise of the master
 FINEST_DECIMAL = 6
 
 
-def arcs_by_line(problem: Problem, horizon: float, work: float, parameters: PriceParameters) -> dict[int, float] | None:
+def arcs_by_line(
+    problem: Problem, horizon: float, work: float, parameters: ColumnGenerationParameters
+) -> dict[int, float] | None:
     """Return the most arcs that each line's network may have, or None if the networks cannot fit.
 
     The lines whose exact networks are the smallest get them first.

@@ -17,7 +17,7 @@ from coopsched.exact.bound.lagrangian import Relaxation
 from coopsched.exact.bound.parameters import BoundParameters
 from coopsched.exact.column_generation.generation import PricingTooHardError
 from coopsched.exact.column_generation.incumbent import Improver, ProofIncumbent
-from coopsched.exact.column_generation.parameters import PriceParameters
+from coopsched.exact.column_generation.parameters import ColumnGenerationParameters
 from coopsched.exact.column_generation.pricing import PricingSolver
 from coopsched.exact.column_generation.root import MOST_JOBS, arcs_by_line, root_node
 from coopsched.exact.column_generation.tree import HorizonTooShortError, Leaf, Tree
@@ -29,7 +29,11 @@ class Proof:
     """One run of branch-cut-and-price from a relaxation and a plan. Its `bound` is valid at every moment."""
 
     def __init__(
-        self, relaxation: Relaxation, incumbent: ProofIncumbent, backend: Backend, parameters: PriceParameters
+        self,
+        relaxation: Relaxation,
+        incumbent: ProofIncumbent,
+        backend: Backend,
+        parameters: ColumnGenerationParameters,
     ) -> None:
         self.problem = incumbent.problem
         self.incumbent = incumbent
@@ -124,14 +128,14 @@ class Proof:
         return self.model(self.leaves, ranking).settle_ties(self.incumbent.plan, self.budget)
 
 
-def fits(problem: Problem, plan: Plan, work: float, parameters: PriceParameters) -> bool:
+def fits(problem: Problem, plan: Plan, work: float, parameters: ColumnGenerationParameters) -> bool:
     """Return whether this much work, and the memory, are enough to begin on the lines' networks."""
     quick = WORK.master * problem.job_count**3 <= work
     return quick and arcs_by_line(problem, horizon_after(problem, plan), work, parameters) is not None
 
 
 def expected_work(
-    problem: Problem, plan: Callable[[], Plan], most: float, most_on_arcs: float, parameters: PriceParameters
+    problem: Problem, plan: Callable[[], Plan], most: float, most_on_arcs: float, parameters: ColumnGenerationParameters
 ) -> float:
     """Estimate the work of a proof, which hard instances exceed by far.
 
@@ -163,7 +167,7 @@ def solve_milp(
     improve: Improver | None = None,
     workers: int = 1,
     grid_share: float = 1.0,
-    parameters: PriceParameters | None = None,
+    parameters: ColumnGenerationParameters | None = None,
     bound_parameters: BoundParameters | None = None,
 ) -> Solution:
     """Return a proven best plan, or else the best that was found and a bound.
@@ -171,7 +175,7 @@ def solve_milp(
     The grid's bound gives the first duals, in `grid_share` of the time, or in half of that with few jobs.
     """
     check_size(problem)
-    parameters = parameters or PriceParameters()
+    parameters = parameters or ColumnGenerationParameters()
     relaxation = Relaxation(problem, start, workers, bound_parameters)
     own = budget.portion(grid_share)
     if budget.may_follow_the_clock and problem.job_count > parameters.few_jobs:

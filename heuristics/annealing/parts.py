@@ -59,7 +59,7 @@ def tabulate_suffixes(shop: Shop, state: State, before: Ints, suffixes: Array) -
         if before[line] < state.counts[line] and not shop.lines[line]["declines"]:
             suffix = suffixes[line]
             kept = state.slots[line, before[line]]
-            suffix["step"] = state.span / 2
+            suffix["knot_spacing"] = state.span / 2
             suffix["family"] = shop.jobs[state.slots[line, before[line] + 1]["job"]]["family"]
             suffix["ready"] = ready_time(shop, line, kept["end"], kept["family"], suffix["family"])
             suffix["changeover"] = suffix["ready"] - kept["end"]

@@ -199,17 +199,17 @@ def _retime_suffix(shop: Shop, state: State, line: int) -> None:
     slot["family"] = 0
     slot["start"] = 0.0
     suffix["profit"] = suffix_profit(shop, state.suffixes, line, last["end"], last["family"])
-    if suffix["step"]:
+    if suffix["knot_spacing"]:
         slot["family"] = suffix["family"]
         slot["start"] = ready_time(shop, line, last["end"], last["family"], suffix["family"])
-        earlier = suffix_profit(shop, state.suffixes, line, last["end"] - suffix["step"], last["family"])
-        later = suffix_profit(shop, state.suffixes, line, last["end"] + suffix["step"], last["family"])
-        slot["gain_sum"] += (earlier - suffix["profit"]) / suffix["step"]
-        slot["loss_sum"] += (suffix["profit"] - later) / suffix["step"]
+        earlier = suffix_profit(shop, state.suffixes, line, last["end"] - suffix["knot_spacing"], last["family"])
+        later = suffix_profit(shop, state.suffixes, line, last["end"] + suffix["knot_spacing"], last["family"])
+        slot["gain_sum"] += (earlier - suffix["profit"]) / suffix["knot_spacing"]
+        slot["loss_sum"] += (suffix["profit"] - later) / suffix["knot_spacing"]
 
 
 @step
 def is_followed(state: State, line: int, slot: int) -> bool:
     """Tell whether a job or a suffix stands in a slot."""
-    followed: bool = (slot <= state.counts[uint32(line)]) | (state.suffixes[uint32(line)]["step"] > 0)
+    followed: bool = (slot <= state.counts[uint32(line)]) | (state.suffixes[uint32(line)]["knot_spacing"] > 0)
     return followed

@@ -10,7 +10,7 @@ KNOTS = 12  # on either side of no shift, at 1, 4, 9 ... steps
 DELAY_FACTOR = 5
 SUFFIX = np.dtype(
     [
-        ("step", "f8"),  # 0 if nothing follows
+        ("knot_spacing", "f8"),  # 0 if nothing follows
         ("ready", "f8"),  # when the line was set up for the first job that follows
         ("changeover", "f8"),  # and how long that took
         ("profit", "f8"),  # after the part as it stands now
@@ -24,7 +24,7 @@ SUFFIX = np.dtype(
 @step
 def knot_shift(suffix: Record, knot: int) -> float:
     """Return the shift in time for which a knot holds the change of profit."""
-    shift: float = (knot - KNOTS) * abs(knot - KNOTS) * suffix["step"]
+    shift: float = (knot - KNOTS) * abs(knot - KNOTS) * suffix["knot_spacing"]
     return shift
 
 
@@ -32,10 +32,10 @@ def knot_shift(suffix: Record, knot: int) -> float:
 def suffix_profit(shop: Shop, suffixes: Array, line: int, free: float, family: int) -> float:
     """Estimate what the jobs that follow a part gain if it leaves the line in this state."""
     suffix = suffixes[uint32(line)]
-    if not suffix["step"]:
+    if not suffix["knot_spacing"]:
         return 0.0
     ready = ready_time(shop, line, free, family, suffix["family"])
-    steps = (ready - suffix["ready"]) / suffix["step"]
+    steps = (ready - suffix["ready"]) / suffix["knot_spacing"]
     # A search would make the most of any guess, so beyond the knots nothing is gained, and losses grow faster.
     steps = max(steps, -(KNOTS**2))
     steps += 3 * max(0.0, steps - KNOTS**2)

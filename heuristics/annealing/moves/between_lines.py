@@ -1,4 +1,4 @@
-"""The moves between lines."""
+"""The moves between lines. Each writes its edits into `move`, and returns how many lines it edits: 0 for no move."""
 
 from coopsched.evaluation.compiled import int64, step, uint32
 from coopsched.evaluation.rule.shop import Shop
@@ -48,7 +48,7 @@ def swap_star(shop: Shop, state: State, sampler: Sampler, move: Move, block: Blo
     for edit in range(2):
         line = block[0]
         gap = gap_for(shop, state, sampler, other, line, slot_near(shop, state, other, line), block)
-        if gap[1]:
+        if gap[1]:  # slot 0 means that there is no gap
             replace_two(state, move, edit, block, nothing(line), gap, other)
         else:
             replace_one(state, move, edit, block, other)
@@ -80,7 +80,7 @@ def two_opt_star(shop: Shop, state: State, move: Move, block: Block, other: Bloc
 
 
 @step
-def _joints(shop: Shop, state: State, place: Block, block: Block) -> float:
+def _boundary_setups(shop: Shop, state: State, place: Block, block: Block) -> float:
     """Return the setup times into and out of a block, if it stands in a place."""
     before = state.slots[place[0], place[1] - 1]["family"]
     after = state.slots[place[0], place[2]]["family"]
@@ -93,7 +93,7 @@ def _joints(shop: Shop, state: State, place: Block, block: Block) -> float:
 
 @step
 def _replacement(shop: Shop, state: State, old: Block, new: Block) -> tuple[float, float, float]:
-    """Guess what it does if a block replaces another on a like line.
+    """Estimate the change of profit when the block `new` replaces `old` on a like line.
 
     Returns the block's shift, the shift of the jobs after it, and the change of profit by their slopes.
     """
@@ -116,12 +116,12 @@ def _replacement(shop: Shop, state: State, old: Block, new: Block) -> tuple[floa
     count = state.counts[old[0]]
     last = target[uint32(count)]
     change += linear_change(target[uint32(old[2] - 1)], last, rest_shift)
-    if state.suffixes[uint32(old[0])]["step"]:
+    if state.suffixes[uint32(old[0])]["knot_spacing"]:  # jobs follow this window
         free, family = (last["end"] + rest_shift, last["family"]) if old[2] <= count else (free, family)
         change += suffix_profit(shop, state.suffixes, old[0], free, family) - state.suffixes[uint32(old[0])]["profit"]
     price = setup_price(shop, old[0])
     if price:
-        change -= price * (_joints(shop, state, old, new) - _joints(shop, state, old, old))
+        change -= price * (_boundary_setups(shop, state, old, new) - _boundary_setups(shop, state, old, old))
     return shift, rest_shift, change
 
 
@@ -158,7 +158,7 @@ def best_cross_exchange(shop: Shop, state: State, sampler: Sampler, move: Move, 
     chosen = (partner, 0, 0)
     stop = 0
     reach = sampler.parameters.tries // 2
-    state.work[0] += 8 * reach
+    state.work[0] += 8 * reach  # twice `reach` starts, with two ends each, priced on both lines
     for start in range(max(1, near - reach), min(count + 1, near + reach) + 1):
         stop = max(stop, start)
         while stop <= count and slots[uint32(stop)]["end"] - slots[uint32(start - 1)]["end"] <= span:
@@ -168,4 +168,4 @@ def best_cross_exchange(shop: Shop, state: State, sampler: Sampler, move: Move, 
             if surplus > 0 and fits(shop, state, (partner, start, end), line):
                 threshold = threshold + surplus
                 chosen = (partner, start, end)
-    return cross_exchange(shop, state, move, block, chosen) if chosen[1] else 0
+    return cross_exchange(shop, state, move, block, chosen) if chosen[1] else 0  # slot 0: none gains

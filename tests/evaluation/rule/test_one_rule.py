@@ -16,7 +16,7 @@ MAY_TIME = (
     "coopsched.exact.bound.paths",
 )
 # These compare setups with each other, to choose among jobs or gaps.
-COMPARING = {"added_setup", "_block_end", "_joints", "_next_job", "_rejoined", "puts_off_urgent"}
+COMPARING = {"added_setup", "_block_end", "_boundary_setups", "_next_job", "_rejoined", "puts_off_urgent"}
 
 
 def reads_setup(node):

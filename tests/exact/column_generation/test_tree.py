@@ -13,7 +13,7 @@ from coopsched.exact.bound.lagrangian import Relaxation
 from coopsched.exact.bound.parameters import BoundParameters
 from coopsched.exact.column_generation import expansion, tree
 from coopsched.exact.column_generation.incumbent import ProofIncumbent
-from coopsched.exact.column_generation.parameters import PriceParameters
+from coopsched.exact.column_generation.parameters import ColumnGenerationParameters
 from coopsched.exact.column_generation.pricing import PricingSolver
 from coopsched.exact.milp.backend import Backend
 from coopsched.exact.milp.method import Proof
@@ -24,16 +24,16 @@ def detour(number, monkeypatch):
     """Small problems close at the root. These settings make them take the ways that large ones do."""
     match number % 5:
         case 1:  # branching alone
-            return PriceParameters(hard_steps=-1)
+            return ColumnGenerationParameters(hard_steps=-1)
         case 2:  # rounded networks, fixed by labels
             monkeypatch.setattr(expansion, "FARTHEST", 0)
-            return PriceParameters(cells_per_job=(1, 2))
+            return ColumnGenerationParameters(cells_per_job=(1, 2))
         case 3:  # poor first tries, and many cuts
-            return PriceParameters(few_labels=1, stalled=1e-3)
+            return ColumnGenerationParameters(few_labels=1, stalled=1e-3)
         case 4:  # nodes that begin from the root's networks
             monkeypatch.setattr(tree, "MOST_ARCS", 0)
-            return PriceParameters(hard_steps=-1)
-    return PriceParameters()
+            return ColumnGenerationParameters(hard_steps=-1)
+    return ColumnGenerationParameters()
 
 
 def prove(relaxation, parameters, checks=np.inf):
@@ -89,7 +89,7 @@ def test_pricing_that_is_too_hard_gives_up_memory_before_the_proof(monkeypatch):
     for seed in (1, 3, 4, 6, 7):
         problem = replace(generated(seed, 17), prefers=(), wants_tie_range=False)
         start, optimum = start_and_optimum(problem)
-        found = prove(Relaxation(problem, start), PriceParameters())[0]
+        found = prove(Relaxation(problem, start), ColumnGenerationParameters())[0]
         assert (found.proven, found.profit) == (True, pytest.approx(optimum.profit))
     assert any(refused)
 
