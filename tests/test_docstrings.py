@@ -11,7 +11,7 @@ from source import MODULES
 
 import coopsched
 
-LEANING = re.compile(r"(Of|By|For|The same|And|Or|But|So|Also|Likewise|Otherwise|It|Its|They|Their|Those)\b")
+LEANING = re.compile(r"(Of|By|For(?! each)|The same|And|Or|But|So|Also|Likewise|Otherwise|It|Its|They|Their|Those)\b")
 
 
 def records_in(hint):

@@ -28,7 +28,6 @@ from coopsched.solving.game_plays import PlayFinder
 from coopsched.solving.game_table import best_cell
 from coopsched.solving.joint_plan import JointPlan
 from coopsched.solving.methods import Solvers
-from coopsched.solving.shares import SHARES
 
 LEAST_WORK = 1e8  # for certificates, however few the evaluations
 
@@ -48,7 +47,7 @@ def solve_game(plays: PlayFinder, whole: Budget) -> Game:
     if plays.request.check:
         _fill_for_check(plays, found, budget)
 
-    last = whole.portion(SHARES.last_search).with_limits(work=max(whole.work_left, LEAST_WORK))
+    last = whole.portion(plays.solvers.shares.last_search).with_limits(work=max(whole.work_left, LEAST_WORK))
     joint = joint.bounded(last.portion(1 / 2))
     answer = game_of(
         plays.oracle.space if plays.oracle else plays.game,

@@ -155,7 +155,7 @@ class Solvers:
     def bounded(self, problem: Problem, budget: Budget) -> NamedSolver:
         """The solver that gives both a plan and a bound for this problem within this budget."""
         if self.method == "auto":
-            return replace(self.search, method=Portfolio(Goal.PLAN_AND_BOUND, self.workers))
+            return replace(self.search, method=Portfolio(Goal.PLAN_AND_BOUND, self.workers, shares=self.shares))
         if self.method == "milp" or (self.method in EXACT and expected_work(problem) < budget.work_in_time):
             return self.search
         return replace(self.search, method=self._bound_then_plan)

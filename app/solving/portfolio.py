@@ -24,7 +24,7 @@ from coopsched.exact.milp.backend import Backend
 from coopsched.heuristics.annealing.refiner import Refiner
 from coopsched.heuristics.annealing.search import anneal
 from coopsched.heuristics.dispatching.method import dispatch
-from coopsched.solving.shares import SHARES
+from coopsched.solving.shares import SHARES, Shares
 
 
 class Goal(Enum):
@@ -91,6 +91,7 @@ class Portfolio:
     parameters: PortfolioParameters = PORTFOLIO
     bound_parameters: BoundParameters = _BOUND
     milp_parameters: ColumnGenerationParameters = _MILP
+    shares: Shares = SHARES
 
     def __call__(self, problem: Problem, budget: Budget, seed: int, start: Plan) -> Solution:
         found = self.run(self.stages(problem, budget, start), problem, budget, seed, start)
@@ -103,7 +104,7 @@ class Portfolio:
         goal = self.goal
         settings = self.parameters, self.milp_parameters
         dp_work = subsets.expected_work(problem)
-        dp_budget = budget.portion(SHARES.dp if goal is Goal.BOUND else 1)
+        dp_budget = budget.portion(self.shares.dp if goal is Goal.BOUND else 1)
         dp_fits = dp_work <= _exact_work(dp_budget, self.parameters)
         if goal is Goal.PROOF and dp_work > proof_work(problem, budget, *settings):
             return [*milp_stages(problem, 1.0, self.parameters), ANNEAL]
@@ -118,15 +119,15 @@ class Portfolio:
                 proofs.append(_before_proof(problem, 1.0, self.parameters))
             proofs.append(Stage("dp"))
         if goal is Goal.PLAN_AND_BOUND and not proofs:
-            bounds = bound_stages(problem, budget, start, budget.may_follow_the_clock, SHARES.bound, *settings)
-            return [self._before_bound(problem, budget, SHARES.bound), *bounds, ANNEAL]
+            bounds = bound_stages(problem, budget, start, budget.may_follow_the_clock, self.shares.bound, *settings)
+            return [self._before_bound(problem, budget, self.shares.bound), *bounds, ANNEAL]
         if goal.wants_bound:  # in case the proofs run out of memory
-            proofs += bound_stages(problem, budget, start, False, SHARES.bound, *settings)
+            proofs += bound_stages(problem, budget, start, False, self.shares.bound, *settings)
         return [*proofs, ANNEAL]
 
     def _try_milp(self, problem: Problem, budget: Budget, start: Plan, dp_fits: bool) -> list[Stage]:
         """Return the stages of `milp` where it is likely to succeed, and no target calls for a search."""
-        allowed = SHARES.milp * budget.work_in_time
+        allowed = self.shares.milp * budget.work_in_time
         if dp_fits:  # `dp` is sure to end, so it keeps the time that it needs
             needs = subsets.expected_work(problem)
             if needs <= self.parameters.quick_subsets:
@@ -141,7 +142,7 @@ class Portfolio:
 
     def _before_bound(self, problem: Problem, budget: Budget, share: float) -> Stage:
         enough = self.parameters.stagnation_per_pair * problem.job_count**2 if budget.is_timed else math.inf
-        return Stage("anneal", share * SHARES.side_step, Limits(stagnation=enough))
+        return Stage("anneal", share * self.shares.side_step, Limits(stagnation=enough))
 
     def run(self, todo: list[Stage], problem: Problem, budget: Budget, seed: int, start: Plan) -> Solution:
         """Run some stages, each from the best plan so far, and keep the least of their bounds."""
@@ -186,7 +187,7 @@ class Portfolio:
             refiner = Refiner(problem, budget, seed, found.plan)
             settings = self.milp_parameters, self.bound_parameters
             return milp.solve_milp(
-                problem, budget, found.plan, self.backend, refiner, self.workers, SHARES.bound, *settings
+                problem, budget, found.plan, self.backend, refiner, self.workers, self.shares.bound, *settings
             )
         relaxation = Relaxation(problem, found.plan, self.workers, self.bound_parameters)
         relaxation.tighten(budget)
