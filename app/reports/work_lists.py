@@ -41,7 +41,7 @@ def work_lists(result: Result) -> list[Table]:
         listed = rows.setdefault(line, [])
         row: list[Cell] = [line, len(listed) + 1 if job else None, name, own.company, own.family or "", own.volume]
         row.append(moment(own.release, wraps=True))
-        row += [job.setup, moment(job.start), moment(job.end)] if job else [None, moment(None), moment(None)]
+        row.extend([job.setup, moment(job.start), moment(job.end)] if job else [None, moment(None), moment(None)])
         row += [moment(own.due, wraps=True), moment(own.latest_end, wraps=True), Shortened(note, note.split(" "))]
         listed.append(row)
 

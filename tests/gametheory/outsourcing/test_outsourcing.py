@@ -41,7 +41,7 @@ def test_every_cell_of_the_thesis(regime, ties, columns, tmp_path):
 @pytest.mark.parametrize("fill", ["exact", "heuristic"])
 @pytest.mark.slow
 def test_the_equilibria_of_the_thesis(fill):
-    options = {"fill": fill, "max_evaluations": 10**8 if fill == "exact" else 3 * 10**6}
+    options = {"fill": fill, "max_evaluations": 10**8 if fill == "exact" else 10**7}
     game = coopsched.game("tobacco", check=True, **options)
     [mix] = mixes(game)
     assert mix["A"] == pytest.approx({"1 4": 0.0399, "4 5": 0.9601}, abs=5e-5)
