@@ -4,12 +4,12 @@ import sys
 
 import pytest
 
-QUICK_SEEDS = 4
+QUICK_SEEDS = 1
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The quick tier keeps each seeded test's first seeds."""
+    """The quick tier keeps each seeded test's first seed."""
     for item in items:
         if hasattr(item, "callspec") and item.callspec.params.get("seed", 0) >= QUICK_SEEDS:
             item.add_marker(pytest.mark.slow)

@@ -29,7 +29,9 @@ def printed_by(command, arguments):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem == "researchers"))
+        pytest.param(
+            page, id=page.name, marks=() if page.stem in ("README", "planners", "format") else pytest.mark.slow
+        )
         for page in PAGES
         if "```text" in page.read_text()
     ],
