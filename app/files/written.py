@@ -93,8 +93,9 @@ def write_files(
     if not any(path.name == REPORT for path in encoded):
         with suppress(OSError):  # without its record, a file only needs --force the next time
             for path, content in encoded.items():
-                _record_of(path).parent.mkdir(parents=True, exist_ok=True)
-                _record_of(path).write_bytes(_digest(content))
+                record = _record_of(path)
+                record.parent.mkdir(parents=True, exist_ok=True)
+                record.write_bytes(_digest(content))
 
 
 def replace_files(contents: Mapping[Path, bytes], outdated: Iterable[Path] = ()) -> None:

@@ -20,14 +20,13 @@ from coopsched.gametheory.equilibria.oracle import Mixture, cell_named, labels_o
 from coopsched.gametheory.equilibria.plays import Temptation
 from coopsched.gametheory.equilibria.profiles import mixture_named
 from coopsched.gametheory.equilibria.table_oracle import TableOracle
-from coopsched.gametheory.outsourcing.cells import Cells
 from coopsched.gametheory.regimes.results import in_order_of_time
 from coopsched.solving.anarchy import anarchy_of
-from coopsched.solving.game_lookup import GameLookup
+from coopsched.solving.game_lookup import proving_lookup
 from coopsched.solving.game_plays import PlayFinder
 from coopsched.solving.game_table import best_cell
 from coopsched.solving.joint_plan import JointPlan
-from coopsched.solving.methods import Solvers
+from coopsched.solving.shares import equal_part
 
 LEAST_WORK = 1e8  # for certificates, however few the evaluations
 
@@ -39,7 +38,7 @@ def solve_game(plays: PlayFinder, whole: Budget) -> Game:
     table = plays.exact_table(budget)
     before_check = budget
     if plays.request.check and table is None and not plays.exact_tables.fill.limit():
-        before_check = budget.portion(1 / 2)
+        before_check = equal_part(budget, 2)
     found = plays.equilibria(table, before_check)
     joint = _joint_plan(plays, found, before_check)
     plays.fields["temptations"] = _temptations(plays, joint)
@@ -48,7 +47,7 @@ def solve_game(plays: PlayFinder, whole: Budget) -> Game:
         _fill_for_check(plays, found, budget)
 
     last = whole.portion(plays.solvers.shares.last_search).with_limits(work=max(whole.work_left, LEAST_WORK))
-    joint = joint.bounded(last.portion(1 / 2))
+    joint = joint.bounded(equal_part(last, 2))
     answer = game_of(
         plays.oracle.space if plays.oracle else plays.game,
         found,
@@ -76,7 +75,7 @@ def _joint_plan(plays: PlayFinder, found: NashEquilibria, budget: Budget) -> Joi
         table = plays.exact_tables.by_tie_rules.get((plays.situation.prefers,), plays.oracle.table)
         lookup = plays.lookup
         if plays.exact_tables.known and not lookup.proves:
-            lookup = GameLookup(Cells(plays.game, Solvers("auto", plays.solvers.seed).for_cells()), proves=True)
+            lookup = proving_lookup(plays.game, plays.solvers.seed)
         offers = [lookup.plan(plays.game.sends_at(best_cell(plays.game, table)))]
         if plays.game.ties_matter and lookup.proves and lookup.cells.proven:  # every joint plan is some cell's
             return JointPlan(plays.situation, offers[0], "dp", proven=True)

@@ -22,6 +22,7 @@ from coopsched.gametheory.outsourcing.searched_oracle import SearchedOracle
 from coopsched.gametheory.outsourcing.strategies import Sends
 from coopsched.gametheory.regimes.results import priced_result
 from coopsched.gametheory.regimes.turns import SolveCache, one_by_one
+from coopsched.solving.methods import Solvers
 from coopsched.solving.sequential import PROVER
 
 PROOF_SECONDS = 300.0  # for one cell
@@ -88,3 +89,8 @@ class GameLookup:
         oracle = SearchedOracle(self.cells.without_workers(), mixture.likeliest, budget, rounds)
         oracle.budget = Budget()
         return [best_response_of(oracle, player, mixture) for player in players]
+
+
+def proving_lookup(game: OutsourcingGame, seed: int) -> GameLookup:
+    """A lookup that proves each cell by the default method when somebody asks for it."""
+    return GameLookup(Cells(game, Solvers("auto", seed).for_cells()), proves=True)

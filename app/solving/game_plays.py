@@ -26,11 +26,12 @@ from coopsched.gametheory.outsourcing.searched_oracle import SearchedOracle
 from coopsched.gametheory.outsourcing.strategies import Sends
 from coopsched.gametheory.regimes.solving import solve_turns
 from coopsched.gametheory.regimes.turns import plan_of_turns
-from coopsched.solving.game_lookup import GameLookup, exact_oracle
+from coopsched.solving.game_lookup import GameLookup, exact_oracle, proving_lookup
 from coopsched.solving.game_table import ExactTables, fits_cell_by_cell, searched_table
 from coopsched.solving.joint_plan import JointPlan
 from coopsched.solving.methods import Solvers, find_solver
 from coopsched.solving.sequential import book_once
+from coopsched.solving.shares import equal_part
 
 Fill = Literal["auto", "exact", "heuristic", "search"]
 Seek = Literal["first", "extremes"]
@@ -74,7 +75,7 @@ class PlayFinder:
         self.shares = parameters or GameParameters()
         self.finder = EquilibriumFinder(solvers.seed, request.seek == "extremes", self.shares.search)
         self.exact_tables = ExactTables(game)
-        self.lookup = GameLookup(Cells(game, Solvers("auto", solvers.seed).for_cells()), proves=True)
+        self.lookup = proving_lookup(game, solvers.seed)
         self.oracle: Oracle | None = None  # it has priced the plays, unless booking in turn gave them
         self.first_joint: JointPlan | None = None  # a search begins from what it sends
         self.assessed: list[AssessedPlay] = []
@@ -114,7 +115,7 @@ class PlayFinder:
         found = self.finder.in_table(table, budget.portion(1 - self.shares.side if is_exact else self.shares.side))
         self.fields |= table_fields(table) | {"exact": is_exact}
         if self.game.is_decided_in_turn:
-            self.fields["stackelberg"] = self._stackelberg(table, is_exact, budget.portion(1 / 2))
+            self.fields["stackelberg"] = self._stackelberg(table, is_exact, equal_part(budget, 2))
         if not is_exact and self.exact_tables.expected_work() < min(budget.limits.work, budget.work_in_time):
             with suppress(StoppedError, TooLargeError):
                 self.exact_tables.table(budget)

@@ -14,6 +14,7 @@ from coopsched.gametheory.outsourcing.exact_fill import ExactFill
 from coopsched.gametheory.outsourcing.game import OutsourcingGame
 from coopsched.gametheory.outsourcing.searched_oracle import DECIDING
 from coopsched.gametheory.outsourcing.strategies import cell_count
+from coopsched.solving.shares import equal_part
 
 MOST_SEARCHED_CELLS = 1 << 14
 REFILLS = 3
@@ -62,7 +63,7 @@ class ExactTables:
             other = self.table(budget, *tie_rules)
             if np.abs(other.payoffs - table.payoffs).max() <= table.tolerance:
                 continue
-            theirs = EquilibriumFinder().in_table(other, budget.portion(1 / (len(others) - at)))
+            theirs = EquilibriumFinder().in_table(other, equal_part(budget, len(others) - at))
             both_complete = found.complete and theirs.complete
             differing = {play.mixture.support for play in found.plays} ^ {play.mixture.support for play in theirs.plays}
             if any(both_complete or max(map(len, support)) == 1 for support in differing):

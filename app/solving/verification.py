@@ -18,7 +18,7 @@ from coopsched.gametheory.regimes.solving import result_of, solve_turns, take_tu
 from coopsched.gametheory.regimes.turns import SolveCache, Turn, one_by_one
 from coopsched.solving.methods import NamedSolver
 from coopsched.solving.portfolio import Goal, Portfolio
-from coopsched.solving.shares import SHARES
+from coopsched.solving.shares import SHARES, equal_part
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def verify_plan(
         given = solve_turns(situation, regime, _as_given, budget, seed, plan)
         own = budget.portion(SHARES.given_turns if regime.books_in_turn else 1)
         for at, turn in enumerate(given):
-            answers.append(cache.turn(turn.subproblem, own.portion(1 / (len(given) - at)), plan).solution)
+            answers.append(cache.turn(turn.subproblem, equal_part(own, len(given) - at), plan).solution)
     solved = take_turns(situation, regime, cache, budget, plan)
     best = result_of(situation, regime, solved, budget, seed)
     if plan is None:

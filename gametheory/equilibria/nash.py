@@ -110,7 +110,8 @@ def _all_mixed(table: NormalForm, budget: Budget) -> list[AssessedPlay] | None:
         for player, chances in zip(choosers, mix, strict=True):
             parts[player] = {int(kept[player][at]): float(chances[at]) for at in np.flatnonzero(chances)}
         mixtures.append(Mixture(parts))
-    return [TableOracle(table).assess(mixture) for mixture in mixtures if not mixture.is_pure]
+    oracle = TableOracle(table)
+    return [oracle.assess(mixture) for mixture in mixtures if not mixture.is_pure]
 
 
 def ranked(space: StrategySpace, plays: list[AssessedPlay]) -> list[AssessedPlay]:
