@@ -7,11 +7,12 @@ from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.schema import SplitRule
 from coopsched.evaluation.result import UNSTORED, Answer, Result, Status
 from coopsched.evaluation.risk import Risk
+from coopsched.evaluation.rule.precision import without_rounding
 from coopsched.gametheory.coalitions.deals import NEEDS_COALITIONS
 from coopsched.gametheory.coalitions.game import MOST_LISTED, CoalitionOptions
 from coopsched.gametheory.coalitions.sharing import Allocation, Sharing
 from coopsched.gametheory.regimes.gain import InTurn, gain_sources
-from coopsched.gametheory.regimes.turns import Group, without_rounding
+from coopsched.gametheory.regimes.turns import Group
 from coopsched.solving.deal import split_gain, unknown_gain_words
 from coopsched.solving.gain import Gain, Question, solve_gain
 from coopsched.solving.in_turn import priced_alone, priced_in_turn

@@ -10,10 +10,11 @@ from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Result
+from coopsched.evaluation.rule.precision import without_rounding
 from coopsched.gametheory.coalitions.deals import by_index
 from coopsched.gametheory.coalitions.worths import SolvedRegimes
 from coopsched.gametheory.regimes.situation import Situation
-from coopsched.gametheory.regimes.turns import Group, Turn, without_rounding
+from coopsched.gametheory.regimes.turns import Group, Turn
 from coopsched.solving.in_turn import BookedInTurn, has_costly_settings, priced_in_turn, with_cost_of_settings
 from coopsched.solving.joint_search import JointSearch
 from coopsched.solving.methods import Solvers

@@ -41,8 +41,8 @@ def solve_game(plays: PlayFinder, whole: Budget) -> Game:
         before_check = equal_part(budget, 2)
     found = plays.equilibria(table, before_check)
     joint = _joint_plan(plays, found, before_check)
-    plays.fields["temptations"] = _temptations(plays, joint)
-    plays.fields["tie_sensitive"] = _tie_sensitive(plays, found, budget)
+    temptations = _temptations(plays, joint)
+    tie_sensitive = _tie_sensitive(plays, found, budget)
     if plays.request.check:
         _fill_for_check(plays, found, budget)
 
@@ -56,6 +56,8 @@ def solve_game(plays: PlayFinder, whole: Budget) -> Game:
         regime=plays.game.regime.name,
         rule=plays.game.rule_name,
         joint=joint.result,
+        temptations=temptations,
+        tie_sensitive=tie_sensitive,
         warnings=tuple(plays.warnings),
         seed=plays.solvers.seed,
         _lookup=plays.lookup,
@@ -80,7 +82,7 @@ def _joint_plan(plays: PlayFinder, found: NashEquilibria, budget: Budget) -> Joi
         if plays.game.ties_matter and lookup.proves and lookup.cells.proven:  # every joint plan is some cell's
             return JointPlan(plays.situation, offers[0], "dp", proven=True)
     else:
-        met = [*plays.assessed, *found.plays[:1]]
+        met = plays.assessed or found.plays[:1]  # booking in turn assesses no play
         richer = [play for play in met if joint is None or joint.best.loss(play.welfare(plays.game)) < 0]
         offers = [plays.lookup.plan(sends) for play in richer for sends in play.mixture.cells]
     if plays.game.regime.books_in_turn:

@@ -3,7 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.limits import StoppedError
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.work import WORK, work_in
-from coopsched.gametheory.equilibria.analysis import table_fields
+from coopsched.gametheory.equilibria.analysis import GameFields, table_fields
 from coopsched.gametheory.equilibria.nash import EquilibriumFinder, NashEquilibria, ranked
 from coopsched.gametheory.equilibria.normal_form import NormalForm
 from coopsched.gametheory.equilibria.oracle import AssessedPlay, Mixture, Oracle, cell_named, deviation_count, labels_of
@@ -79,7 +79,7 @@ class PlayFinder:
         self.oracle: Oracle | None = None  # it has priced the plays, unless booking in turn gave them
         self.first_joint: JointPlan | None = None  # a search begins from what it sends
         self.assessed: list[AssessedPlay] = []
-        self.fields: dict[str, Any] = {"fill": "search"}
+        self.fields = GameFields(fill="search")
         self.warnings = list(self.situation.warnings)
 
     def exact_table(self, budget: Budget) -> NormalForm | None:
@@ -113,7 +113,8 @@ class PlayFinder:
         """The equilibria of a table. Those of an estimated one are held against the exact one, if that fits."""
         budget.progress.begin("finding equilibria")
         found = self.finder.in_table(table, budget.portion(1 - self.shares.side if is_exact else self.shares.side))
-        self.fields |= table_fields(table) | {"exact": is_exact}
+        self.fields.update(table_fields(table))
+        self.fields["exact"] = is_exact
         if self.game.is_decided_in_turn:
             self.fields["stackelberg"] = self._stackelberg(table, is_exact, equal_part(budget, 2))
         if not is_exact and self.exact_tables.expected_work() < min(budget.limits.work, budget.work_in_time):
@@ -248,7 +249,8 @@ class PlayFinder:
         return search.current
 
     def _is_estimated(self, words: str) -> None:
-        self.fields |= {"exact": False, "estimated": words}
+        self.fields["exact"] = False
+        self.fields["estimated"] = words
 
     def _tried_words(self, play: AssessedPlay) -> str:
         counts = (play.tried or 0, deviation_count(self.game, play.mixture))

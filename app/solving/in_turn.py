@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.result import Result
+from coopsched.evaluation.rule.precision import without_rounding
 from coopsched.evaluation.work import seconds_for
 from coopsched.gametheory.regimes.gain import InTurn
 from coopsched.gametheory.regimes.regime import ALONE, SEQUENTIAL
 from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.solving import result_of
-from coopsched.gametheory.regimes.turns import without_rounding
 from coopsched.solving.orders import GOOD_SEARCH_MOVES, turn_overhead
 from coopsched.solving.sequential import TurnSearch
 

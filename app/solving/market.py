@@ -11,6 +11,7 @@ from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.limits import StoppedError, StopReason
 from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.result import Status
+from coopsched.evaluation.rule.precision import without_rounding
 from coopsched.evaluation.work import WORK, seconds_for
 from coopsched.exact.bound.lagrangian import Relaxation
 from coopsched.gametheory.market.answer import Ceilings, Market, Vcg, market_of
@@ -20,7 +21,7 @@ from coopsched.gametheory.outsourcing.strategies import players_of
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.gametheory.regimes.situation import Situation
 from coopsched.gametheory.regimes.solving import result_of, solve_turns
-from coopsched.gametheory.regimes.turns import OpenLines, SolveCache, Subproblem, plan_of_turns, without_rounding
+from coopsched.gametheory.regimes.turns import OpenLines, SolveCache, Subproblem, plan_of_turns
 from coopsched.solving.game import LEAST_WORK
 from coopsched.solving.methods import Solvers
 from coopsched.solving.portfolio import relaxed

@@ -34,6 +34,11 @@ class Precision(NamedTuple):
     """Why no plan can be sought at all."""
 
 
+def without_rounding(amount: float, tolerance: float) -> float:
+    """Return an amount of money, or 0 if it is so small that it can only come from rounding."""
+    return float(amount) if abs(amount) > tolerance else 0.0
+
+
 def precision_of(resolved: ResolvedInstance, shop: Shop) -> Precision:
     """Work out an instance's precision. The shop must hold all its jobs, on its real lines."""
     jobs = shop.jobs

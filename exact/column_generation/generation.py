@@ -1,4 +1,4 @@
-"""Column generation at one node of the tree, with duals that are smoothed (Wentges, 1997) and kept in a box."""
+"""Column generation at one node of the tree, with duals that are kept in a box (Marsten and others, 1975)."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from coopsched.evaluation.compiled import Bools, Floats
-from coopsched.exact.column_generation.branching import Decision, restricted
+from coopsched.exact.column_generation.branching import Decision
 from coopsched.exact.column_generation.columns import Columns
 from coopsched.exact.column_generation.master import Duals, Master, Mix
 from coopsched.exact.column_generation.memory import Memory
@@ -29,16 +29,13 @@ class Node:
     bound: float
     decisions: tuple[Decision, ...] = ()
 
-    def with_decisions(self, decisions: tuple[Decision, ...]) -> "Node":
-        """Return a child that obeys further decisions. It shares the networks until it is `restricted`."""
+    def with_decision(self, decision: Decision) -> "Node":
+        """Return a child that obeys one more decision. It shares the networks until its turn comes."""
         floors = self.floors.copy()
-        banned = np.any([one.banned_columns(self.columns) for one in decisions], axis=0)
-        floors[[one.job for one in decisions if one.holds]] = -np.inf
-        return replace(self, floors=floors, columns=self.columns.take(~banned), decisions=self.decisions + decisions)
-
-    def restricted(self, latest: int) -> "Node":
-        """Return the node with networks that obey so many of its latest decisions."""
-        return replace(self, networks=restricted(self.networks, self.decisions[len(self.decisions) - latest :]))
+        if decision.holds:
+            floors[decision.job] = -np.inf
+        columns = self.columns.take(~decision.banned_columns(self.columns))
+        return replace(self, floors=floors, columns=columns, decisions=(*self.decisions, decision))
 
     def without_cuts(self) -> "Node":
         """Return the node without its subset-row cuts."""
@@ -104,19 +101,16 @@ class Generation:
             known = self.pricer.best_known(master.columns, master.memory, self.centre)
             estimate = max(estimate, self.pricer.bound(self.centre, known))
             thorough = estimate <= enough or (in_box and estimate - mix.value <= near)
-            # Price at smoothed duals. If no column helps, price at the master's own, and at last thoroughly.
-            for weight in (1 - self.parameters.smoothing, 1.0, 1.0):
-                duals = self.centre.towards(mix.duals, weight)
-                priced = self._price(duals._replace(jobs=np.maximum(duals.jobs, self.node.floors)), thorough, least)
+            duals = mix.duals._replace(jobs=np.maximum(mix.duals.jobs, self.node.floors))
+            for exhaustively in (thorough, True):  # the second try is for when no column helps
+                priced = self._price(duals, exhaustively, least)
                 if priced.solution.bound < estimate:
                     self.centre = priced.solution.duals
                     estimate = priced.solution.bound
                 gains = self.pricer.reduced_profits(priced.columns, master.memory, mix.duals)
                 helps = (gains - mix.groups[priced.columns.group] > 0).any()
-                if helps or self.bound <= enough or (weight == 1 and (priced.exhaustive or not in_box)):
+                if helps or self.bound <= enough or priced.exhaustive or not in_box:
                     break
-                if weight == 1:
-                    thorough = True
             if helps:
                 self._make_room(mix)
                 master.add_columns(priced.columns)

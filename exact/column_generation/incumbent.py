@@ -1,16 +1,14 @@
-"""The best plan that a proof knows, and how it finds better ones: by rounding a mix of paths, and by diving."""
+"""The best plan that a proof knows, and how it finds better ones by rounding a mix of paths."""
 
 from collections.abc import Callable
-from contextlib import suppress
 
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.problem import Plan, Problem
-from coopsched.exact.column_generation.branching import ANY_TIME, FRACTIONAL, Decision
 from coopsched.exact.column_generation.columns import Columns
-from coopsched.exact.column_generation.generation import SOME, Generation, Node, PricingTooHardError
+from coopsched.exact.column_generation.generation import SOME
 from coopsched.exact.column_generation.master import Master, Mix
 from coopsched.exact.column_generation.pricing import PricingSolver
 
@@ -83,33 +81,3 @@ def search_from_mix(pricer: PricingSolver, incumbent: ProofIncumbent, master: Ma
     """Round the master's mix to a plan, and let the incumbent search from it."""
     used = mix.amounts > SOME
     incumbent.search_from(rounded_plan(pricer.problem, pricer.lines, master.columns.take(used), mix.amounts[used]))
-
-
-def dive(pricer: PricingSolver, incumbent: ProofIncumbent, node: Node, master: Master, mix: Mix) -> None:
-    """Keep jobs on the lines that run most of them, and price again (Sadykov and others, 2019)."""
-    node = node.without_cuts()
-    with suppress(PricingTooHardError):
-        while decisions := _kept_in_place(master, mix, pricer.parameters.dive_fraction):
-            node = node.with_decisions(decisions)
-            generation = Generation(pricer, node.restricted(len(decisions)), incumbent.profit)
-            found = generation.converge(incumbent.profit, incumbent.profit)
-            master = generation.master
-            if found is None:
-                break
-            node = generation.snapshot()
-            mix = found
-            search_from_mix(pricer, incumbent, master, mix)
-
-
-def _kept_in_place(master: Master, mix: Mix, fraction: float) -> tuple[Decision, ...]:
-    """Return decisions that place the least divided of the jobs that the mix divides among lines."""
-    columns = master.columns
-    count = master.count
-    used = np.flatnonzero(mix.amounts > FRACTIONAL)
-    shares = np.zeros((columns.group.max(initial=0) + 1, count))
-    np.add.at(shares, columns.group[used], columns.take(used).visits(count) * mix.amounts[used, None])
-    groups = shares.argmax(axis=0)
-    fullest = shares.max(axis=0)
-    divided = np.flatnonzero((fullest > FRACTIONAL) & (fullest < 1 - FRACTIONAL))
-    chosen = divided[np.argsort(-fullest[divided], kind="stable")[: 1 + int(fraction * len(divided))]]
-    return tuple(Decision(job, int(groups[job]), ANY_TIME) for job in chosen.tolist())

@@ -26,10 +26,6 @@ class Duals(NamedTuple):
     cuts: Floats
     """Each cut's dual, which is never negative."""
 
-    def towards(self, other: "Duals", weight: float) -> "Duals":
-        """Return the duals that lie this share of the way to the others."""
-        return Duals(*(own + weight * (theirs - own) for own, theirs in zip(self, other, strict=True)))
-
 
 class Mix(NamedTuple):
     """A solution of the master."""

@@ -17,8 +17,6 @@ class ColumnGenerationParameters:
     """The fewest and the most cells that a typical job has in a network with rounded times."""
     longer_horizon: float = 1.4
     """A horizon that is too short is stretched by this factor."""
-    smoothing: float = 0.7
-    """The weight of the best duals so far in those at which the pricing problem is solved."""
     box: float = 0.3
     """A job's dual stays within this share of the gap, over the root of the number of jobs, from its best so far."""
     widening: float = 3
@@ -39,7 +37,5 @@ class ColumnGenerationParameters:
     """A gain too small to go on for, as a share of the gap or of a cut's right-hand side."""
     refix: float = 0.7
     """Arcs are fixed again when the gap has shrunk to this share."""
-    dive_fraction: float = 0.15
-    """One step of a dive places this share of the jobs that a mix divides among lines."""
     candidates: int = 12
     """The decisions that strong branching tries."""

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.rule.shop import salvages
-from coopsched.exact.column_generation.branching import Decision, choose_decision
+from coopsched.exact.column_generation.branching import Decision, choose_decision, restricted
 from coopsched.exact.column_generation.enumeration import TOO_MANY
 from coopsched.exact.column_generation.generation import SOME, Generation, Node, PricingTooHardError
-from coopsched.exact.column_generation.incumbent import ProofIncumbent, dive, search_from_mix
+from coopsched.exact.column_generation.incumbent import ProofIncumbent, search_from_mix
 from coopsched.exact.column_generation.master import Mix
 from coopsched.exact.column_generation.memory import Memory, violated_cuts
 from coopsched.exact.column_generation.pricing import DualSolution, PricingSolver
@@ -56,8 +56,6 @@ class Tree:
         self.unit = 0.0 if with_ties else profit_unit(self.problem, root)
         self.open: list[tuple[float, int, Node]] = [(-root.bound, 0, root)]
         self.leaves: list[Leaf] = []
-        self.dives_wait = 0
-        self.dives_pause = 1  # in nodes
         self.generation: Generation | None = None
 
     @property
@@ -89,7 +87,7 @@ class Tree:
             if node.bound < self.least:
                 self.open.clear()
                 break
-            node = node.restricted(len(node.decisions))
+            node = replace(node, networks=restricted(node.networks, node.decisions))
             self.generation = Generation(self.pricer, node, self.incumbent.profit)
             heapq.heappop(self.open)
             mix = self._converge_somehow()
@@ -97,8 +95,6 @@ class Tree:
                 raise HorizonTooShortError
             if mix is not None:
                 mix = self._tighten(mix)
-            if mix is not None:
-                mix = self._dive(mix)
             self._conclude(mix)
             self.generation = None
 
@@ -156,16 +152,6 @@ class Tree:
             mix = tighter
         return mix
 
-    def _dive(self, mix: Mix) -> Mix | None:
-        """Dive at the root, and then ever more seldom until a dive gains."""
-        self.dives_wait -= 1
-        if self.dives_wait < 0 and not self._nearly_closed:
-            before = self.incumbent.profit
-            dive(self.pricer, self.incumbent, self._now.snapshot(), self._now.master, mix)
-            self.dives_pause = 1 if self.incumbent.profit > before else 2 * self.dives_pause + 1
-            self.dives_wait = self.dives_pause
-        return mix if self._now.bound > self.enough else None
-
     @property
     def _nearly_closed(self) -> bool:
         return self._now.bound - self.enough <= CLOSED * self.problem.tolerance
@@ -209,5 +195,5 @@ class Tree:
         if sum(len(network.head) for networks in kept for network in networks) > MOST_ARCS:
             node = replace(node, networks=self.root.networks)
         for side in (decision, decision.opposite()):
-            child = node.with_decisions((side,))
+            child = node.with_decision(side)
             heapq.heappush(self.open, (-child.bound, -next(self.numbers), child))

@@ -7,11 +7,11 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.instance.schema import SplitRule
+from coopsched.evaluation.rule.precision import without_rounding
 from coopsched.gametheory.coalitions.fingerprints import fingerprint
 from coopsched.gametheory.coalitions.payments import settle
 from coopsched.gametheory.coalitions.sharing import Allocation, BlockingCoalition, Sharing
 from coopsched.gametheory.regimes.situation import Situation
-from coopsched.gametheory.regimes.turns import without_rounding
 
 NEEDS_COALITIONS = ("shapley", "nucleolus")
 

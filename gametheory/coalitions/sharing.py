@@ -9,10 +9,10 @@ import numpy as np
 from coopsched.evaluation.compiled import Bools, Floats
 from coopsched.evaluation.instance.schema import SplitRule
 from coopsched.evaluation.result import UNSTORED, Answer, Result
+from coopsched.evaluation.rule.precision import without_rounding
 from coopsched.gametheory.coalitions import values
 from coopsched.gametheory.coalitions.payments import Payment
 from coopsched.gametheory.regimes.gain import InTurn
-from coopsched.gametheory.regimes.turns import without_rounding
 
 MOST_FOR_NUCLEOLUS = 16
 Allocation = dict[str, float]

@@ -13,6 +13,7 @@ import numpy as np
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Array
 from coopsched.evaluation.errors import TooLargeError
+from coopsched.evaluation.rule.precision import without_rounding
 from coopsched.evaluation.work import WORK
 from coopsched.gametheory.equilibria.dominance import undominated
 from coopsched.gametheory.equilibria.normal_form import NormalForm, restricted
@@ -84,7 +85,7 @@ def correlated(table: NormalForm, coarse: bool, worst: bool, best_total: float, 
     )
     payoffs = (chances @ table.payoffs[places]).tolist()
     welfare = float(chances @ table.welfare[places])
-    loss = best_total - welfare if abs(best_total - welfare) > table.rounding else 0.0
+    loss = without_rounding(best_total - welfare, table.rounding)
     return Correlated(tuple(drawn), dict(zip(table.players, payoffs, strict=True)), welfare, loss)
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.result import Answer, Result, relative_gap
+from coopsched.evaluation.rule.precision import without_rounding
 from coopsched.gametheory.outsourcing.strategies import Player
 from coopsched.gametheory.regimes.situation import Situation
-from coopsched.gametheory.regimes.turns import without_rounding
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from coopsched.evaluation.result import Result
+from coopsched.evaluation.rule.precision import without_rounding
 from coopsched.evaluation.rule.pricer import MONEY
-from coopsched.gametheory.regimes.turns import without_rounding
 
 SOURCES = dict(zip(("yield", "processing", "lateness", "setups", "moves"), MONEY, strict=True))
 

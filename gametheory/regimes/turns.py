@@ -104,11 +104,6 @@ def profits_of(turns: Sequence[Turn]) -> Floats:
     return np.asarray(np.sum([turn.profits for turn in turns], axis=0))
 
 
-def without_rounding(amount: float, tolerance: float) -> float:
-    """An amount of money, or 0 if it is so small that it can only come from rounding."""
-    return float(amount) if abs(amount) > tolerance else 0.0
-
-
 def whole_plan(whole: Problem, parts: Iterable[Mapping[int, list[int]]]) -> Plan:
     """Join plans that are in the instance's numbers into one, with one after another on each line."""
     plan: Plan = [[] for _ in range(whole.real_lines.sum())]
