@@ -100,9 +100,11 @@ def _season_slopes(shop: Shop, job: int, line: int, start: float, profit: float,
     loss = 0.0
     if record["buckets_per_age"]:
         now = profit + lateness_cost(shop, job, ended) + move_cost(shop, job, line, start)
-        earlier = max(start - span, shop.season.windows[job, uint32(own["calendar"])]["release"])
+        window = shop.season.windows[job, uint32(own["calendar"])]
+        earlier = max(start - span, window["release"], shop.lines[line]["ready"])
+        later = min(start + span, window["latest_end"] - duration_on(shop, job, line))
         gain = (margin(shop, job, line, earlier) - now) / span
-        loss = (now - margin(shop, job, line, start + span)) / span
+        loss = (now - margin(shop, job, line, later)) / span
     before, after = lateness_slopes(shop, job, ended)
     pace = 1.0  # of the clock, against open time
     if before:  # the gain must not be too low, so it counts any closed time that the job has just waited for

@@ -41,6 +41,7 @@ TIMELINE = np.dtype(
     [
         *((name, "f8") for name in ("setup_factor", "setup_cost")),
         ("rebate", "f8"),  # the most that a job can be paid for the setups that it saves an earlier company
+        ("overrun_price", "f8"),  # 0 but in a search's own shop: see `overruns.py`
         # These four are 0 without weekly hours.
         *((name, "f8") for name in ("week", "open_per_week", "weeks_per_open", "weeks_per_time")),
         ("calendar", "i4"),  # a column of the windows

@@ -122,6 +122,10 @@ def _season_timing(shop: Shop, job: int, line: int, free: float, family: int) ->
         start, setup, direct = _among_reservations(shop, job, line, free, int64(family))
     end = start + duration_on(shop, job, line)
     if end > window["latest_end"]:
+        latest = window["latest_end"] - duration_on(shop, job, line)
+        if own["overrun_price"] and latest >= max(window["release"], shop.lines[uint32(line)]["ready"]):
+            cost = own["setup_cost"] * setup + own["overrun_price"] * (start - latest)
+            return latest, window["latest_end"], next_family, cost, False
         return np.nan, free, family, 0.0, False
     return start, end, next_family, own["setup_cost"] * setup, direct
 

@@ -65,12 +65,12 @@ class Annealer:
 
     def begin(self, chromosome: Chromosome) -> None:
         """Go to a plan, and forget the best one."""
-        load(self.problem.shop, self.walk.state, *chromosome)
+        load(self.problem.shop, self.walk.state, *chromosome, False)
         self.forget_best()
 
     def go_to(self, chromosome: Chromosome) -> None:
         """Go to a plan, and keep it if it is the best so far."""
-        load(self.problem.shop, self.walk.state, *chromosome)
+        load(self.problem.shop, self.walk.state, *chromosome, False)
         metropolis(self.problem.shop, self.walk, self.all_jobs, 0, 0.0, 1.0, NO_SAMPLES)
         self.budget.record(self.problem, self.walk.best.profit, self.walk.best.plan)
 
@@ -96,7 +96,7 @@ class Annealer:
         shop = with_weights(self.problem.shop, weights)
         walk = self.walk
         done = 0
-        load(shop, walk.state, *start)
+        load(shop, walk.state, *start, False)
         walk.best.scores[0] = np.inf
         cooling = 0.1 ** (1 / max(moves, 1))
         while done < moves and not self.budget.stopped_by():

@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from coopsched.evaluation.budget import Budget
-from coopsched.evaluation.compiled import Bools, Floats, Ints
+from coopsched.evaluation.compiled import Bools, Floats
 from coopsched.evaluation.problem import Chromosome, Problem
 from coopsched.heuristics.annealing.annealer import Annealer
 from coopsched.heuristics.annealing.learning import Learner
 from coopsched.heuristics.annealing.metropolis import new_walk
-from coopsched.heuristics.annealing.moves.selection import among_jobs, among_lines
+from coopsched.heuristics.annealing.moves.selection import draw_among
 from coopsched.heuristics.annealing.parameters import PartParameters
 from coopsched.heuristics.annealing.parts import list_jobs, tabulate_suffixes, take_part
 from coopsched.heuristics.annealing.recombination import start_times
@@ -66,7 +66,6 @@ class _Worker:
         self.walk = new_walk(annealer.problem, seed, annealer.near.nearest, annealer.parameters.moves)
         self.walk.best.scores[0] = np.inf  # no plan of a part is kept as the best
         self.learners = [Learner(annealer.learner.prior, annealer.parameters.learning) for _ in range(levels)]
-        self.on_all_lines = True
 
     def anneal(self, task: _Pass, parts: list[_Part], budget: Budget) -> None:
         """Anneal these parts, the latest first, and write them into the outcome of the pass."""
@@ -97,20 +96,12 @@ class _Worker:
             state.suffixes[:] = suffixes
             before = before - sizes
             take_part(shop, whole, state, before, sizes)
-            self._draw_among(jobs, allowed)
+            draw_among(shop, self.walk.sampler, np.bincount(jobs, minlength=len(order)) > 0)
+            self.walk.sampler.is_open[:] = True if allowed is None else allowed
             moves = 1 + int(moves_per_job * len(jobs))
             while moves and not budget.stopped_by():
                 moves -= learner.try_moves(shop, self.walk, jobs, moves, task.temperature, 1.0, budget)
             list_jobs(state, task.outcome.order[places], task.outcome.locations)
-
-    def _draw_among(self, jobs: Ints, lines: Bools | None) -> None:
-        sampler = among_jobs(self.walk.sampler, self.shop, jobs)
-        if lines is not None:
-            sampler = among_lines(sampler, self.shop, self.shop.allowed[jobs] & lines, jobs)
-        elif not self.on_all_lines:
-            sampler = among_lines(sampler, self.shop, self.shop.allowed, np.arange(len(self.shop.jobs)))
-        self.walk = self.walk._replace(sampler=sampler)
-        self.on_all_lines = lines is None
 
 
 class Decomposition:
@@ -162,15 +153,13 @@ class Decomposition:
         jobs = self.problem.job_count
         plan = self._in_order_of_time()
         grouped = count > 1 and self.problem.line_count >= self.parameters.lines_per_group * count
-        short = jobs < self.parameters.jobs_per_line * count * self.problem.line_count
-        if grouped and (
-            short or alone or self.rng.random() * self.parameters.ample_group * count < self.problem.line_count
-        ):
+        # Windows lose less by a cut in time than by one between lines, and a whole plan the other way round.
+        if grouped and (alone or jobs < 2 * count * size):
             plan, shares = self._by_lines(plan, size, count)
         else:
             shares = self._by_time(plan, size, 1 if alone else count)
         # Parts are cut from the order, in which declined jobs, and jobs whose starts round alike, have new places.
-        load(self.problem.shop, self.annealer.walk.state, *plan)
+        load(self.problem.shop, self.annealer.walk.state, *plan, True)
         task = _Pass(plan, Chromosome(*map(np.copy, plan)), level, moves / len(shares), temperature)
         tasks = [partial(worker.anneal, task, parts) for worker, parts in zip(self.workers, shares, strict=False)]
         self.threads.round(self.annealer.budget, tasks)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from coopsched.evaluation.compiled import Record, routine, step, uint32
+from coopsched.evaluation.rule.overruns import overrun_price
 from coopsched.evaluation.rule.shifts import shifted_profit, waiting_absorbs
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.evaluation.rule.step import ready_time, run_job, setup_price, time_job
@@ -71,6 +72,24 @@ def _guess_reversal(
 
 
 @step
+def _guess_tail(shop: Shop, state: State, piece: Record, line: int, free: float, family: int) -> float:
+    """Guess what a line's last jobs earn after another state, where they pay for overruns."""
+    slots = state.slots[piece["line"]]
+    before = slots[uint32(piece["first"] - 1)]
+    first = slots[piece["first"]]
+    last = slots[uint32(piece["stop"] - 1)]
+    latest = state.latest[piece["line"], piece["first"]]
+    was_ready = ready_time(shop, line, before["end"], before["family"], first["family"])
+    ready = ready_time(shop, line, free, family, first["family"])
+    shift = max(ready, first["start"]) - first["start"] if ready > was_ready else ready - was_ready
+    shifted = last if last["breaks_sum"] == first["breaks_sum"] else _last_unbroken(state, piece)
+    profit: float = last["profit_sum"] - before["profit_sum"] + linear_change(before, shifted, shift)
+    profit -= setup_price(shop, line) * ((ready - free) - (was_ready - before["end"]))
+    profit += overrun_price(shop, piece["line"]) * max(0.0, was_ready - latest)
+    return float(profit - overrun_price(shop, line) * max(0.0, ready - latest))
+
+
+@step
 def estimate(shop: Shop, state: State, move: Move, edit: int, exactly: bool) -> float:
     """Return the change of a line's profit. Unless `exactly`, long pieces that merely shift count by their slopes.
 
@@ -91,15 +110,20 @@ def estimate(shop: Shop, state: State, move: Move, edit: int, exactly: bool) -> 
             free, family, profit = _guess_reversal(shop, state, piece, line, free, family, profit)
             piece["shift"] = np.nan
             continue
+        alike = (move.like[piece["line"]] == move.like[line]) & (not piece["reversed"])
+        if overrun_price(shop, line) and alike & (at + 1 == move.edits[edit]["pieces"]) & (not exactly):
+            if piece["stop"] > state.counts[piece["line"]] and first["start"] >= 0:
+                profit += _guess_tail(shop, state, piece, line, free, family)
+                piece["shift"] = np.nan
+                continue
         start, _, _, setup_cost, _ = time_job(shop, first["job"], line, free, family)
         shift = start - first["start"]
-        alike = (move.like[piece["line"]] == move.like[line]) & (not piece["reversed"])
         absorbed = waiting_absorbs(shop, line) and not unbroken and at + 1 == move.edits[edit]["pieces"]
         if alike & (unbroken | absorbed) & (abs(shift) < last["end"] - first["end"]) & (not exactly):
             before = slots[uint32(piece["first"] - 1)]
             shifted = _last_unbroken(state, piece) if absorbed else last
             profit += last["profit_sum"] - before["profit_sum"] + linear_change(before, shifted, shift)
-            if setup_price(shop, line):  # only the piece's first job has another setup
+            if setup_price(shop, line) + overrun_price(shop, line):  # only the first job pays another amount
                 profit += first["profit"] - (first["profit_sum"] - before["profit_sum"]) - setup_cost
             free = last["end"] + (0.0 if absorbed else shift)
             family = last["family"]

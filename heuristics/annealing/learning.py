@@ -83,6 +83,10 @@ class Learner:
         for kinds, share in ((slice(RELOCATE), 1 - parameters.between), (slice(RELOCATE, None), parameters.between)):
             own = self.prior[kinds] * (pay[kinds] / (pay[kinds].max() or 1) + 1e-9) ** parameters.power
             shares[kinds] = own / (own.sum() or 1) * share
+        if pay[:RELOCATE].max() < 1e-3 * pay.max():  # the order on a line means nothing
+            shares[:RELOCATE] = 0
+        elif not pay[RELOCATE:].any():  # as on one line, where no job is worth declining
+            shares[RELOCATE:] /= 10
         mix = shares * (tried + 1) / (work + 30)
         self.mix = np.maximum(mix / mix.sum(), (self.prior > 0) / len(walk.kinds))
         # Not by a dot product, whose last digit differs between processors, and with it the search.

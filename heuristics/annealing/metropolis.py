@@ -6,6 +6,7 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Array, Floats, Ints, by_reference, int64, kernel, routine
 from coopsched.evaluation.problem import Problem
+from coopsched.evaluation.rule.overruns import overrun_price, set_overrun_price
 from coopsched.evaluation.rule.shop import Shop
 from coopsched.heuristics.annealing.best_plan import BestPlan, new_best_plan, update_best_plan
 from coopsched.heuristics.annealing.delta import price_move
@@ -55,8 +56,23 @@ def new_walk(problem: Problem, seed: int, nearest: Ints, parameters: MoveParamet
 def _save(shop: Shop, walk: Walk) -> float:
     """Keep the plan if it is the best so far. Returns its total, without the rounding errors of the running sum."""
     total = total_profit(walk.state)
-    update_best_plan(shop, walk.state, walk.best, total)
+    if not (len(walk.state.latest) and walk.state.overruns.any()):
+        update_best_plan(shop, walk.state, walk.best, total)
     return total
+
+
+@routine
+def _adapt_overrun_prices(shop: Shop, walk: Walk) -> float:
+    """Raise the prices of the lines that overrun, and lower the others'. Returns the plan's new total."""
+    state = walk.state
+    relief = 1 / len(state.counts) if state.overruns.any() else 1.0  # so that about one line overruns at a time
+    for line in range(len(state.counts)):
+        price = overrun_price(shop, line)
+        if price:
+            factor = np.exp(walk.sampler.parameters.price_step * (1.0 if state.overruns[line] else -relief))
+            set_overrun_price(shop, line, min(max(price * factor, state.prices[0]), state.prices[1]))
+            retime(shop, state, line, 1, NEVER)
+    return total_profit(state)
 
 
 @kernel
@@ -78,12 +94,15 @@ def metropolis(
     sampling = len(samples) > 0
     kind = 0
     breaks_ties = best.scores.shape[1] > 1
+    may_overrun = len(state.latest) > 0
     is_unsaved = False
     for turn in range(moves):
         temperature *= cooling
         threshold = temperature * _LOG_CHANCES[below(sampler.rng, len(_LOG_CHANCES))] - tolerance
         if turn % sampler.parameters.run == 0:
             kind = int64(walk.kinds[below(sampler.rng, len(walk.kinds))])
+            if may_overrun and not sampling and below(sampler.rng, 1 + len(jobs) // 2) == 0:
+                total = _adapt_overrun_prices(shop, walk)
         job = jobs[below(sampler.rng, len(jobs))]
         tally = walk.tallies[kind]
         work = state.work[0]
@@ -107,9 +126,9 @@ def metropolis(
                 tally["moved"] += abs(change) * reach(walk.move, edits)
                 total = total + change
                 claimed = claimed + change
-                if breaks_ties and total >= best.scores[0, 0] - tolerance:
+                if breaks_ties | may_overrun and total >= best.scores[0, 0] - tolerance:
                     total = _save(shop, walk)
-                is_unsaved = total > best.scores[0, 0] + tolerance
+                is_unsaved = total > best.scores[0, 0] + tolerance and not may_overrun
         tally["work"] += state.work[0] - work + MOVE_WORK * (1 + edits)
     if is_unsaved:
         _save(shop, walk)

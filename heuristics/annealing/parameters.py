@@ -55,6 +55,8 @@ class MoveParameters(NamedTuple):
     """The usual number of candidates, where a move takes the best of a few lines, families, jobs or block ends."""
     setup_limit_decay: float = 0.97
     """The factor by which each best insertion lowers the most setup time that the next may add."""
+    price_step: float = 0.02
+    """The step in the logarithm of a line's overrun price."""
 
 
 @dataclass(frozen=True)
@@ -156,8 +158,6 @@ class PartParameters:
     """The fewest jobs in the smallest parts."""
     lines_per_group: int = 3
     """The fewest lines in a thread's group of lines."""
-    ample_group: int = 15
-    """With this many lines for each, threads always take groups. With fewer, they do so in proportion."""
     growth: int = 5
     """The factor from one size of parts to the next."""
     least_share: float = 0.1
@@ -190,11 +190,26 @@ class RuinParameters(NamedTuple):
 
 
 @dataclass(frozen=True)
+class OverrunParameters:
+    """The settings of annealing with overruns."""
+
+    temperatures: Range = (0.6, 0.08)
+    """The first and the last temperature of a cooling."""
+    moves_per_pair: int = 300
+    """The moves in one cooling for each pair of jobs."""
+    settling_moves: int = 500
+    """The moves for each job in which the prices settle, before the temperature is fitted."""
+    packing: float = 1 / 6
+    """The factor on the fitted temperature where the order on a line means nothing."""
+
+
+@dataclass(frozen=True)
 class AnnealingParameters:
     """All the settings of the method `anneal`."""
 
     moves: MoveParameters = field(default_factory=MoveParameters)
     ruin: RuinParameters = field(default_factory=RuinParameters)
+    overruns: OverrunParameters = field(default_factory=OverrunParameters)
     by_shape: Mapping[Shape, ShapeParameters] = field(default_factory=_by_shape)
     learning: LearningParameters = field(default_factory=LearningParameters)
     parts: PartParameters = field(default_factory=PartParameters)
@@ -229,9 +244,9 @@ class AnnealingParameters:
     """The share of a long cooling's moves that goes to reassignment, where lines are alike."""
 
     # The memetic search
-    directed_fraction: float = 0.4
-    """The share of the budget for one long cooling first, where setups differ with the direction."""
-    directed_moves: int = 2000
+    first_fraction: float = 0.3
+    """The share of the budget for one long cooling before the first population."""
+    first_moves: int = 2000
     """The most moves for each pair of jobs in that first cooling."""
     fewest_members: int = 8
     """The size of the smallest population."""

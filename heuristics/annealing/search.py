@@ -1,5 +1,6 @@
 """The method `anneal`: one long cooling where the budget is tight, and else many short ones."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from coopsched.evaluation.budget import Budget
@@ -12,6 +13,7 @@ from coopsched.heuristics.annealing.annealer import Annealer, progress
 from coopsched.heuristics.annealing.decomposition import Decomposition, part_sizes
 from coopsched.heuristics.annealing.local_search import LocalSearch
 from coopsched.heuristics.annealing.memetic import memetic_search
+from coopsched.heuristics.annealing.overruns import OverrunSearch, deadlines_bind
 from coopsched.heuristics.annealing.parameters import DEFAULT_PARAMETERS, AnnealingParameters, MoveMix, Shape
 from coopsched.heuristics.annealing.reassignment import Reassignment
 from coopsched.heuristics.annealing.ruin import RuinAndRecreate, suits
@@ -34,8 +36,11 @@ def anneal(
     annealer = Annealer(problem, budget, seed, parameters)
     search = LocalSearch(annealer, encode(start), seed)
     with Threads(workers) as threads:
+        seeds = range(seed + 1, seed + 1 + workers)
         if suits(problem, search.best.chromosome, annealer.near, parameters.ruin):
-            _ruin_and_recreate(search, threads)
+            _cool_repeatedly(search, threads, [RuinAndRecreate(problem, one, parameters.ruin) for one in seeds])
+        elif deadlines_bind(problem, search.best.chromosome):
+            _cool_repeatedly(search, threads, [OverrunSearch(annealer, one) for one in seeds])
         else:
             _anneal_by_moves(search, threads)
     plan = problem.decode(*search.best.chromosome)
@@ -55,13 +60,11 @@ def _is_timed(budget: Budget, threads: int) -> bool:
     return budget.evaluations_left > work_in(budget.limits.seconds * threads) / WORK.least_move
 
 
-def _ruin_and_recreate(search: LocalSearch, threads: Threads) -> None:
+def _cool_repeatedly(search: LocalSearch, threads: Threads, searches: Sequence[RuinAndRecreate | OverrunSearch]) -> None:
     """Let each thread cool the best plan so far, again and again. A descent by single moves ends each round."""
     annealer = search.annealer
     problem = search.problem
     parameters = search.annealer.parameters
-    seeds = search.rng.integers(2**32, size=threads.count)
-    searches = [RuinAndRecreate(problem, seed, parameters.ruin) for seed in seeds]
     repeats = 0
     while repeats < max(parameters.fewest_repeats, problem.job_count // 4) and not annealer.must_stop():
         earlier = search.best
@@ -102,17 +105,16 @@ def _anneal_by_moves(search: LocalSearch, threads: Threads) -> None:
     if moves < annealer.shape_parameters.memetic_needs * (many_lines * jobs) ** 2:
         _cool_once(search, parts, moves)
         return
-    if annealer.near.directed:  # there a population alone often ends far below one long cooling
-        first = min(parameters.directed_fraction * moves, parameters.directed_moves * jobs**2)
-        if _is_timed(budget, threads.count):
-            annealer.budget = budget.phase(first / moves)
-        else:
-            annealer.budget = budget.phase(parameters.directed_fraction).at_most(evaluations=int(first))
-        _cool_once(search, parts, first)
-        annealer.budget = budget
-        annealer.stopped_by = None
-        moves -= first
-    memetic_search(SearchPool(search, threads), moves)
+    # A population alone can end far below one long cooling, and nothing tells beforehand where.
+    first = min(parameters.first_fraction * moves, parameters.first_moves * jobs**2)
+    if _is_timed(budget, threads.count):
+        annealer.budget = budget.phase(first / moves)
+    else:
+        annealer.budget = budget.phase(parameters.first_fraction).at_most(evaluations=int(first))
+    _cool_once(search, parts, first)
+    annealer.budget = budget
+    annealer.stopped_by = None
+    memetic_search(SearchPool(search, threads), moves - first)
 
 
 def _cool_once(search: LocalSearch, parts: Decomposition | None, moves: float) -> None:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Bools, Ints, Record, by_reference, int64, kernel, routine, step, uint32
+from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, Record, by_reference, int64, kernel, routine, step, uint32
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.loads import typical_duration
+from coopsched.evaluation.rule.overruns import latest_start, overrun_price
 from coopsched.evaluation.rule.profit import job_profit
 from coopsched.evaluation.rule.shifts import profit_slopes
 from coopsched.evaluation.rule.shop import Shop
@@ -33,6 +34,7 @@ SLOT = np.dtype(
 )
 PLACE = np.dtype([("line", "u2"), ("slot", "u2")])
 FEW_SLOTS = 200_000
+PRICE_RANGE = (1e-5, 1e2)  # of overruns, as multiples of the first price
 NEVER = 1 << 16  # a slot that no line reaches
 
 
@@ -50,6 +52,12 @@ class State(NamedTuple):
     """Whether each line has changed since the best plan was kept."""
     suffixes: Array
     """A SUFFIX for each line, where this is a part of a plan."""
+    latest: Floats
+    """For each slot, the start past which its job adds to the line's overrun; empty without overrun prices."""
+    overruns: Bools
+    """Whether some job of each line overruns."""
+    prices: Floats
+    """The least and the greatest overrun price."""
     work: Ints
     """About how many slots have been priced, as one number. This stands in for the clock, so that seeds repeat."""
     span: float
@@ -67,9 +75,20 @@ def new_state(problem: Problem, slope_margin: float) -> State:
     slots["family"][:, 0] = shop.lines["family"]
     counts = np.zeros(lines, np.int64)
     places = np.zeros(problem.job_count, PLACE)
-    changed = np.ones(lines, bool)
-    suffixes = np.zeros(lines, SUFFIX)
-    return State(slots, counts, places, changed, suffixes, np.zeros(1, np.int64), typical_duration(shop), slope_margin)
+    price = 0.0 if shop.season is None else shop.season.timelines["overrun_price"].max()
+    return State(
+        slots=slots,
+        counts=counts,
+        places=places,
+        changed=np.ones(lines, bool),
+        suffixes=np.zeros(lines, SUFFIX),
+        latest=np.zeros(slots.shape if price else (0, 0)),
+        overruns=np.zeros(lines, bool),
+        prices=price * np.array(PRICE_RANGE),
+        work=np.zeros(1, np.int64),
+        span=typical_duration(shop),
+        slope_margin=slope_margin,
+    )
 
 
 def _empty_slots(lines: int, room: int) -> Array:
@@ -83,16 +102,18 @@ def _empty_slots(lines: int, room: int) -> Array:
 
 
 @kernel
-def load(shop: Shop, state: State, order: Ints, locations: Ints) -> None:
-    """Make a chromosome the plan in `state`."""
+def load(shop: Shop, state: State, order: Ints, locations: Ints, keeps_prices: bool) -> None:
+    """Make a chromosome the plan in `state`. Prices may be kept only if this shop priced the plan before."""
     for line in range(len(state.counts)):
+        state.slots[line, state.counts[line] + 1]["start"] = -1.0  # it stood for the suffix
         state.counts[line] = 0
     for job in order:
         line = locations[job]
         state.counts[line] += 1
         slot = state.slots[line, state.counts[line]]
+        if slot["job"] != job or not keeps_prices:
+            slot["start"] = -1.0
         slot["job"] = job
-        slot["start"] = -1.0
     for line in range(len(state.counts)):
         retime(shop, state, line, 1, NEVER)
 
@@ -166,8 +187,27 @@ def retime(shop: Shop, state: State, line: int, first: int, unmoved: int) -> Non
         place["slot"] = at
         at += 1
     _retime_suffix(shop, state, line)
+    if overrun_price(shop, line):
+        _note_latest_starts(shop, state, line)
     state.changed[line] = True
     state.work[0] += 2 * (at - first) + (stop - at) // 4
+
+
+@step
+def _note_latest_starts(shop: Shop, state: State, line: int) -> None:
+    """Fill a line's row of `latest`, from its last job back, and note whether it overruns."""
+    latest = np.inf
+    family = 0
+    overruns = False
+    for at in range(state.counts[line], 0, -1):
+        slot = state.slots[uint32(line), uint32(at)]
+        if not np.isnan(slot["start"]):
+            latest, latest_end = latest_start(shop, slot["job"], line, family, latest)
+            family = int64(slot["family"])
+            overruns |= slot["end"] >= latest_end
+        state.latest[uint32(line), uint32(at)] = latest
+    state.overruns[line] = overruns
+    state.work[0] += state.counts[line] // 2
 
 
 @step

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, by_reference, int64, step, uint32
+from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, by_reference, int64, kernel, step, uint32
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.calendar import same_moment
 from coopsched.evaluation.rule.loads import unrelated_durations
@@ -29,6 +29,8 @@ class Sampler(NamedTuple):
     """A CHOICES for each job: where its lines and peers are listed."""
     lines: Ints
     """The jobs' allowed lines, one job after another. Each one's unshared lines come first."""
+    is_open: Bools
+    """Whether jobs may go to each line. Drawing another makes no move, so that no direction is favoured."""
     peers: Ints
     """The jobs by company, then by due time."""
     setup_limit: Floats
@@ -39,6 +41,10 @@ class Sampler(NamedTuple):
     """The jobs by family, then by company, then by due time."""
     first_kin: Ints
     """Where each family's jobs begin in `kin`, and where the last family's end."""
+    all_peers: Ints
+    """All jobs in the order of `peers`, which holds only those that are drawn."""
+    all_kin: Ints
+    """All jobs in the order of `kin`, which holds only those that are drawn."""
     usual_durations: Floats
     """Each line's mean duration of a job; empty unless lines are unrelated."""
     tolerance: float
@@ -47,39 +53,66 @@ class Sampler(NamedTuple):
 
 def new_sampler(problem: Problem, seed: int, nearest: Ints, parameters: MoveParameters) -> Sampler:
     """Make a sampler that draws among all jobs and all their lines."""
-    empty = np.zeros(0, np.uint16)
+    shop = problem.shop
+    counts = shop.allowed.sum(axis=1)
     jobs = np.zeros(problem.job_count, CHOICES)
-    usual = unrelated_durations(problem.shop)
-    tolerance = problem.tolerance
+    jobs["lines"] = counts
+    jobs["first_line"] = np.cumsum(counts) - counts
+    jobs["unshared"] = shop.allowed[:, ~shop.lines["shared"]].sum(axis=1)
+    lines = np.argsort(shop.lines["shared"], kind="stable").astype(np.uint16)
+    peers = np.lexsort((shop.jobs["due"], shop.jobs["company"])).astype(np.uint16)
+    kin = peers[np.argsort(shop.jobs["family"][peers], kind="stable")]
     sampler = Sampler(
-        new_rng(seed), jobs, empty, empty, np.zeros(1), nearest, empty, empty, usual, tolerance, parameters
+        rng=new_rng(seed),
+        jobs=jobs,
+        lines=np.broadcast_to(lines, shop.allowed.shape)[shop.allowed.take(lines, axis=1)],
+        is_open=np.ones(len(lines), bool),
+        peers=peers.copy(),
+        setup_limit=np.zeros(1),
+        nearest=nearest,
+        kin=kin.copy(),
+        first_kin=np.zeros(len(nearest) + 1, np.uint16),
+        all_peers=peers,
+        all_kin=kin,
+        usual_durations=unrelated_durations(shop),
+        tolerance=problem.tolerance,
+        parameters=parameters,
     )
-    every = np.arange(problem.job_count)
-    return among_jobs(among_lines(sampler, problem.shop, problem.shop.allowed, every), problem.shop, every)
+    draw_among(shop, sampler, np.ones(problem.job_count, bool))
+    return sampler
 
 
-def among_lines(sampler: Sampler, shop: Shop, allowed: Bools, jobs: Ints) -> Sampler:
-    """Return a sampler that draws only the `allowed` lines, a row for each of the jobs. The old one is spent."""
-    counts = allowed.sum(axis=1)
-    sampler.jobs["lines"][jobs] = counts
-    sampler.jobs["first_line"][jobs] = np.cumsum(counts) - counts
-    sampler.jobs["unshared"][jobs] = allowed[:, ~shop.lines["shared"]].sum(axis=1)
-    order = np.argsort(shop.lines["shared"], kind="stable").astype(np.uint16)
-    return sampler._replace(lines=np.broadcast_to(order, allowed.shape)[allowed.take(order, axis=1)])
-
-
-def among_jobs(sampler: Sampler, shop: Shop, jobs: Ints) -> Sampler:
-    """Return a sampler that draws only these jobs. The old one is spent."""
-    peers = jobs[np.lexsort((shop.jobs["due"][jobs], shop.jobs["company"][jobs]))]
-    companies = shop.jobs["company"][peers]
-    families = shop.jobs["family"][jobs]
-    sampler.jobs["rank"][peers] = np.arange(len(peers))
-    sampler.jobs["first_peer"][peers] = np.searchsorted(companies, companies)
-    sampler.jobs["last_peer"][peers] = np.searchsorted(companies, companies, side="right") - 1
-    first_kin = np.cumsum(np.bincount(families + 1, minlength=len(sampler.nearest) + 1), dtype=np.uint16)
-    kin = peers[np.argsort(shop.jobs["family"][peers], kind="stable")].astype(np.uint16)
-    sampler.jobs["kin"][kin] = np.arange(len(kin))
-    return sampler._replace(peers=peers.astype(np.uint16), kin=kin, first_kin=first_kin)
+@kernel
+def draw_among(shop: Shop, sampler: Sampler, chosen: Bools) -> None:
+    """Make a sampler draw only the chosen jobs."""
+    count = 0
+    first = 0
+    for job in sampler.all_peers:
+        if chosen[job]:
+            if count and shop.jobs[job]["company"] != shop.jobs[sampler.peers[count - 1]]["company"]:
+                first = count
+            sampler.peers[count] = job
+            sampler.jobs[job]["rank"] = count
+            sampler.jobs[job]["first_peer"] = first
+            count += 1
+    last = count - 1
+    for rank in range(count - 1, -1, -1):
+        choices = sampler.jobs[sampler.peers[rank]]
+        choices["last_peer"] = last
+        if choices["first_peer"] == rank:
+            last = rank - 1
+    count = 0
+    family = 0
+    for job in sampler.all_kin:
+        if chosen[job]:
+            while family < shop.jobs[job]["family"]:
+                family += 1
+                sampler.first_kin[family] = count
+            sampler.kin[count] = job
+            sampler.jobs[job]["kin"] = count
+            count += 1
+    for later in range(family + 1, len(sampler.first_kin)):
+        sampler.first_kin[later] = count
 
 
 @step
@@ -132,17 +165,16 @@ def _any_other_line(state: State, sampler: Sampler, job: int) -> int:
 @step
 def other_line(shop: Shop, state: State, sampler: Sampler, job: int) -> int:
     """Draw another of a job's lines, or its own if it has no other. Among unrelated lines, take the best of a few."""
-    best = 0
-    least = np.inf
-    if not len(sampler.usual_durations):
-        return _any_other_line(state, sampler, job)
-    for _ in range(1 + below(sampler.rng, 2 * sampler.parameters.tries)):
-        line = _any_other_line(state, sampler, job)
-        ratio = duration_on(shop, job, line) / sampler.usual_durations[line]
-        if ratio < least:
-            best = line
-            least = ratio
-    return best
+    best = _any_other_line(state, sampler, job)
+    if len(sampler.usual_durations):
+        least = duration_on(shop, job, best) / sampler.usual_durations[best]
+        for _ in range(below(sampler.rng, 2 * sampler.parameters.tries)):
+            line = _any_other_line(state, sampler, job)
+            ratio = duration_on(shop, job, line) / sampler.usual_durations[line]
+            if ratio < least:
+                best = line
+                least = ratio
+    return best if sampler.is_open[best] else int64(state.places[job]["line"])
 
 
 @step
@@ -227,7 +259,7 @@ def peer_of(state: State, sampler: Sampler, job: int) -> int:
 def kin_of(state: State, sampler: Sampler, job: int) -> int:
     """Draw a job that is due at about the same time, if possible of the same family and on another line."""
     rank = int64(sampler.jobs[job]["kin"])
-    last = len(sampler.kin) - 1
+    last = int64(sampler.first_kin[len(sampler.first_kin) - 1]) - 1
     kin = job
     way = 2 * below(sampler.rng, 2) - 1
     for step_ in range(up_to(sampler.rng, 4), 8):
@@ -269,7 +301,7 @@ def concurrent_job(shop: Shop, state: State, sampler: Sampler, block: Block, job
     line = other_line(shop, state, sampler, job)
     count = state.counts[line]
     family = state.slots[block[0], block[1]]["family"]
-    if not count:
+    if not count or line == block[0]:
         return job
     way = 2 * below(sampler.rng, 2) - 1
     slot = min(count, max(1, slot_near(shop, state, block, line) - way * (up_to(sampler.rng, count) - 1)))

@@ -150,7 +150,7 @@ def test_a_move_does_what_it_says_and_changes_what_it_claims(make, move):
         walk = new_walk(problem, seed, nearness(problem.shop, 8).nearest, MoveParameters())
         walk.use(MoveMix(**{move: 1}))
         locations = (rng.random(problem.shop.allowed.shape) + problem.shop.allowed).argmax(axis=1)
-        load(problem.shop, walk.state, rng.permutation(jobs), locations)
+        load(problem.shop, walk.state, rng.permutation(jobs), locations, False)
         plan = plan_in(walk)
         profit = price(plan)
         for _ in range(100):
