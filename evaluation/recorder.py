@@ -7,8 +7,18 @@ from typing import NamedTuple
 from coopsched.evaluation.compiled.clock import clock
 
 NamedPlan = Callable[[], dict[str, list[str]]]  # it is made only for whoever wants it
-# It takes the activity, its best profit so far, and the fraction of the whole budget that is used, if that is followed.
-Listener = Callable[[str, float | None, float | None], None]
+
+
+class GainSoFar(NamedTuple):
+    """The gain from cooperating and its range, as they stand while the work goes on."""
+
+    gain: float
+    low: float
+    high: float
+
+
+# It takes the activity, its best profit so far, the fraction of the whole budget that is used, and the gain so far.
+Listener = Callable[[str, float | None, float | None, GainSoFar | None], None]
 
 
 class Improvement(NamedTuple):
@@ -36,6 +46,11 @@ class Progress:
         self._listener = listener
         self._activity = ""
         self._used: Callable[[], float] | None = None
+        self._gain: GainSoFar | None = None
+
+    def settle(self, gain: GainSoFar) -> None:
+        """From now on, also tell this gain."""
+        self._gain = gain
 
     def follow(self, used: Callable[[], float]) -> None:
         """From now on, also tell how much of a budget is used."""
@@ -48,7 +63,7 @@ class Progress:
     def report(self, profit: float | None = None) -> None:
         """Tell the listener, if there is one, the activity and its best profit so far."""
         if self._listener is not None:
-            self._listener(self._activity, profit, self._used() if self._used else None)
+            self._listener(self._activity, profit, self._used() if self._used else None, self._gain)
 
     def __reduce__(self) -> tuple[type["Progress"], tuple[()]]:
         return Progress, ()  # the listener stays in its own process

@@ -46,6 +46,7 @@ Method = Annotated[
 ]
 Seed = Annotated[int, Option(metavar="N", help="The same seed and evaluation limit give the same plan.")]
 Workers = Annotated[int, Option(metavar="N", help="How many cores to use.")]
+Cores = Annotated[int | None, Option(metavar="N", help="How many cores to use. Default: all, for auto and anneal.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use this Dask scheduler's workers.")]
 Fill = Annotated[str, Option(metavar="FILL", help="How to fill a game's cells: auto, exact, heuristic or search.")]
 Coalition = Annotated[

@@ -19,7 +19,7 @@ def compare(
     max_evaluations: o.MaxEvaluations = None,
     stagnation: o.Stagnation = None,
     seed: o.Seed = 0,
-    workers: o.Workers = 1,
+    workers: o.Cores = None,
     order: o.DrawnOrder = None,
     ties: o.Ties = None,
     orders: o.Orders = None,
@@ -51,7 +51,7 @@ def solve(
     stagnation: o.Stagnation = None,
     target: o.Goal = None,
     seed: o.Seed = 0,
-    workers: o.Workers = 1,
+    workers: o.Cores = None,
     order: o.Order = None,
     ties: o.Ties = None,
     solver: Annotated[

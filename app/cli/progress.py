@@ -13,6 +13,7 @@ from rich.text import Text
 
 from coopsched.commands.running import LISTENER
 from coopsched.evaluation.compiled.clock import clock, is_loading
+from coopsched.evaluation.recorder import GainSoFar
 from coopsched.interrupts import LITTLE_WORK
 from coopsched.reports.document import printable
 from coopsched.reports.money import amount
@@ -33,12 +34,14 @@ class _Progress(threading.Thread):
         self.activity = activity
         self.profit: float | None = None
         self.used: float | None = None
+        self.gain: GainSoFar | None = None
 
-    def listen(self, activity: str, profit: float | None, used: float | None) -> None:
-        """Note what the command is doing, its best profit, and the share of its limit that is used."""
+    def listen(self, activity: str, profit: float | None, used: float | None, gain: GainSoFar | None) -> None:
+        """Note what the command is doing, its best profit, the share of its limit that is used, and the gain."""
         self.activity = activity
         self.profit = profit
         self.used = used
+        self.gain = gain
 
     def line(self) -> Text:
         """Return the progress as one line of text."""
@@ -50,6 +53,9 @@ class _Progress(threading.Thread):
             words += f", {self.used:.0%} of the limit"
         elif self.profit is not None and not loading:
             words += f", best profit {amount(self.profit)}"
+        if self.gain is not None:
+            gain, low, high = map(amount, self.gain)
+            words += f"; the gain so far is {gain}, between {low} and {high}"
         return Text(printable(words))
 
     def with_bar(self) -> RenderableType:

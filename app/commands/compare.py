@@ -30,7 +30,7 @@ def compare(
     max_evaluations: int | None = None,
     stagnation: int | None = None,
     seed: int = 0,
-    workers: int = 1,
+    workers: int | None = None,
     order: Names = None,
     ties: Names = None,
     orders: Orders | None = None,
@@ -50,8 +50,9 @@ def compare(
     method
         A built-in method's name, a `Genetic`, your own searcher, or `module:function` for one.
     time_limit
-        Seconds for the whole call, after loading and compiling. Default: up to 60, until the deal is proven or steady;
-        none if evaluations or stagnation are limited or an exact method is named.
+        Seconds for the whole call, after loading and compiling. Default: 55 up to 300 free jobs, growing to 450 at
+        20,000, or until the deal is proven or steady; none if evaluations or stagnation are limited or an exact method
+        is named.
     max_evaluations
         The most chromosomes to price, or annealing moves to try.
     stagnation
@@ -59,7 +60,8 @@ def compare(
     seed
         The same seed and evaluation limit give the same answer.
     workers
-        How many cores to use. Annealing shares one search among them, and other searches run once on each.
+        How many cores to use. Annealing solves turns side by side, and other searches run once on each. Default: the
+        machine's cores for `auto` and `anneal`, and else one.
     order
         The booking order, as a list or as `B,A`. Companies that are not named follow in the instance's order.
         Default: the instance's `companies`, or else it is drawn by lot.
@@ -100,7 +102,7 @@ def compare(
     if baseline is not None and rule in NEEDS_COALITIONS and len(situation.order) > 2:
         raise InputError(f"split: {rule!r} is measured against booking in turn; with a baseline, use equal or volume")
     in_use = None if baseline is None else _baseline(situation, baseline)
-    budget = deal_budget(options, method)
+    budget = deal_budget(situation, options, method)
     own = before_scenarios(budget, options.risk)
     question, other_orders = deal_question(situation, options, method, rule, orders, start, own)
     if in_use is not None:

@@ -3,7 +3,7 @@
 import math
 from typing import Any, get_args
 
-from coopsched.commands.options import GAME_SECONDS, Options, check_choice, check_whole, solvers_for
+from coopsched.commands.options import Options, check_choice, check_whole, solvers_for
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.errors import InputError, TooLargeError, quote
 from coopsched.evaluation.instance.schema import SplitRule
@@ -30,9 +30,14 @@ def joint_start(situation: Situation, start: PlanSource | None) -> Plan | None:
     return None if start is None else read_plan(start, situation.instance, JOINT.name).as_start(situation, JOINT)
 
 
-def deal_budget(options: Options, method: MethodChoice) -> Budget:
+def deal_seconds(jobs: int) -> float:
+    """The default time limit of a deal, which grows with the root of the free jobs: 55 s up to 300, and 450 at most."""
+    return max(55, round(3.18 * math.sqrt(jobs)))
+
+
+def deal_budget(situation: Situation, options: Options, method: MethodChoice) -> Budget:
     """Start the budget of `compare` or `share`, whose use the progress shows. An exact method has no default limit."""
-    budget = options.budget(math.inf if method in EXACT else GAME_SECONDS)
+    budget = options.budget(math.inf if method in EXACT else deal_seconds(situation.problem.job_count))
     if budget.is_timed or math.isfinite(budget.limits.evaluations):
         budget.progress.follow(lambda: budget.used)
     return budget
@@ -48,7 +53,7 @@ def deal_question(
     budget: Budget,
 ) -> tuple[Question, list[Group]]:
     """The question for the solvers, and the orders that are asked for beside a stated one."""
-    solvers = solvers_for(situation, method, options.seed, options.workers)
+    solvers = solvers_for(situation, method, options)
     asked = _asked_orders(situation, orders, options.seed)
     question = Question(
         situation,

@@ -210,7 +210,7 @@ def _known(optima: Mapping[str, float] | PathLike | None, names: list[str]) -> d
 
 def _solved(instance: Instance, arguments: dict[str, Any]) -> Output:
     counts_memory = reset_peak()
-    result = solve(instance, **arguments)
+    result = solve(instance, workers=1, **arguments)
     if result.profit is None:
         return {"error": result.reason}
     return {

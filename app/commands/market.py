@@ -23,7 +23,7 @@ def market(
     time_limit: float | None = None,
     max_evaluations: int | None = None,
     seed: int = 0,
-    workers: int = 1,
+    workers: int | None = None,
     scheduler: str | None = None,
     order: Names = None,
     ties: Names = None,
@@ -47,7 +47,8 @@ def market(
     seed
         The same seed and evaluation limit give the same answer.
     workers
-        How many cores share the search, the bound and the solves of `vcg`.
+        How many cores share the search, the bound and the solves of `vcg`. Default: the machine's cores for
+        `auto` and `anneal`, and else one.
     scheduler
         The address of a Dask scheduler, whose workers then do the solves of `vcg`.
     order
@@ -71,7 +72,7 @@ def market(
     if vcg not in (True, False):
         raise InputError(f"vcg must be True or False, not {quote(vcg)}")
     situation = options.situation(instance)
-    solvers = solvers_for(situation, method, options.seed, options.workers)
+    solvers = solvers_for(situation, method, options)
     first = joint_start(situation, start)
     with options.pool() as pool:
         budget = options.budget(GAME_SECONDS)

@@ -22,13 +22,16 @@ from coopsched.files.instances import Source, as_instance
 from coopsched.gametheory.regimes.regime import REGIMES, Regime
 from coopsched.gametheory.regimes.situation import Situation
 from coopsched.solving.cluster import worker_pool
-from coopsched.solving.methods import EXACT, MethodChoice, NamedSolver, Solvers, find_solver
+from coopsched.solving.compiling import cores
+from coopsched.solving.methods import ANNEALING, EXACT, MethodChoice, NamedSolver, Solvers, find_solver
 from coopsched.solving.pooled import WorkerPool
 from coopsched.solving.scenarios import Scenarios
 
 DEFAULT_SECONDS = 10.0
-GAME_SECONDS = 60.0  # by default, for games and splits, which need many solves
+GAME_SECONDS = 60.0  # by default, for games and prices, which need many solves
 MOST_WORKERS = 1024
+MOST_THREADS = 8  # by default; each spends about a tenth of its time in Python, where only one can run
+JOBS_PER_THREAD = 40  # in one search, by default
 MOST_SCENARIOS = 100_000
 GameRegime = Literal["sequential", "joint"]
 
@@ -42,7 +45,7 @@ class Options:
     stagnation: int | None = None
     target: float | None = None
     seed: int = 0
-    workers: int = 1
+    workers: int | None = 1
     scheduler: str | None = None
     order: Names = None
     ties: Names = None
@@ -59,9 +62,10 @@ class Options:
         if self.target is not None:
             check_number("target", self.target)
         check_whole("seed", self.seed, 0)
-        check_whole("workers", self.workers, 1, MOST_WORKERS)
-        for name in ("seed", "workers"):  # NumPy's integers are no JSON
-            object.__setattr__(self, name, int(getattr(self, name)))
+        object.__setattr__(self, "seed", int(self.seed))  # NumPy's integers are no JSON
+        if self.workers is not None:
+            check_whole("workers", self.workers, 1, MOST_WORKERS)
+            object.__setattr__(self, "workers", int(self.workers))
         if not isinstance(self.scheduler, str | None):
             raise InputError(f"scheduler must be an address such as 'tcp://head:8786', not {quote(self.scheduler)}")
         for name in ("order", "ties"):
@@ -117,7 +121,17 @@ class Options:
 
     def pool(self) -> AbstractContextManager[WorkerPool | None]:
         """Open the pool of workers that these options ask for; it is None if the work stays in this process."""
-        return worker_pool(self.workers, self.scheduler)
+        return worker_pool(self.workers or 1, self.scheduler)
+
+    def solvers(self, situation: Situation, method: MethodChoice = "auto") -> Solvers:
+        """Return a method's solvers, with these options' seed and cores. Only annealing takes all cores unasked."""
+        if method not in ANNEALING:
+            return Solvers(method, self.seed, self.workers or 1)
+        available = self.workers or min(cores(), MOST_THREADS)
+        workers = self.workers or min(available, 1 + situation.problem.job_count // JOBS_PER_THREAD)
+        # How threads share one search depends on their number, so an answer that must repeat has a single one.
+        must_repeat = self.max_evaluations is not None or self.stagnation is not None
+        return Solvers(method, self.seed, 1 if must_repeat else workers, available)
 
 
 def regime_named(name: object, choices: Any = RegimeName) -> Regime:
@@ -135,10 +149,10 @@ def solver_for(
     return find_solver(method, workers, backend)
 
 
-def solvers_for(situation: Situation, method: MethodChoice, seed: int, workers: int = 1) -> Solvers:
+def solvers_for(situation: Situation, method: MethodChoice, options: Options) -> Solvers:
     """Return the solvers for a command of many solves, once the method is known to hold the whole problem."""
     solver_for(situation, method).check(situation.problem)
-    return Solvers(method, seed, workers)
+    return options.solvers(situation, method)
 
 
 def default_seconds(method: MethodChoice) -> float:

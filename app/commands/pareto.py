@@ -6,7 +6,6 @@ from coopsched.commands.running import interruptible
 from coopsched.evaluation.plans import Names
 from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource
-from coopsched.solving.methods import Solvers
 from coopsched.solving.pareto import Front, pareto_front
 
 
@@ -58,7 +57,7 @@ def pareto(
     """
     options = Options.among(locals())
     situation = options.situation(instance, may_draw=True)
-    solvers = Solvers("auto", options.seed, options.workers)
+    solvers = options.solvers(situation)
     first = joint_start(situation, start)
     budget = options.budget()
     return interruptible(budget, lambda: pareto_front(situation, solvers, budget, first))

@@ -113,7 +113,7 @@ def _rest(kind: str) -> None:
     large = _instance(kind, 300)
     like_lines = replace(large, jobs=large.jobs[:9], lines=[replace(line, owner=None, cost=0) for line in large.lines])
     for instance in (large, like_lines):
-        solve(instance, method="anneal", max_evaluations=50_000, workers=2)
+        solve(instance, method="anneal", max_evaluations=50_000)
     if kind == "season":
         crowded = [replace(job, latest_end=100, family=f"F{at % 3}") for at, job in enumerate(large.jobs[::15])]
         solve(replace(large, jobs=crowded, setups={"F0": {"F1": 1}}), method="anneal", max_evaluations=1000)

@@ -22,7 +22,7 @@ from coopsched.gametheory.coalitions.game import CoalitionOptions
 from coopsched.gametheory.coalitions.sharing import CoalitionRule, Sharing, solve_coalitions
 from coopsched.solving.compiling import compiling_ahead
 from coopsched.solving.deal import share_gain
-from coopsched.solving.methods import MethodChoice
+from coopsched.solving.methods import ANNEALING, MethodChoice
 from coopsched.solving.orders import Orders
 
 _BIT_ORDER = (
@@ -39,7 +39,7 @@ def share(
     time_limit: float | None = None,
     max_evaluations: int | None = None,
     seed: int = 0,
-    workers: int = 1,
+    workers: int | None = None,
     scheduler: str | None = None,
     order: Names = None,
     ties: Names = None,
@@ -61,13 +61,13 @@ def share(
     method
         A built-in method's name, a `Genetic`, your own searcher, or `module:function` for one.
     time_limit
-        Seconds for the whole call, after loading and compiling. Default: 60, or none if evaluations are limited.
+        Seconds for the whole call, after loading and compiling. Default: as in `compare`.
     max_evaluations
         The most chromosomes to price, or annealing moves to try.
     seed
         The same seed and evaluation limit give the same answer.
     workers
-        How many local workers share the solves.
+        How many local workers share the solves. Default: the machine's cores for `auto` and `anneal`, and else one.
     scheduler
         The address of a Dask scheduler, whose workers are then used.
     order
@@ -126,8 +126,9 @@ def share(
         raise InputError("orders: the booking order is stated, so no orders are drawn; leave one of them out")
     rule = split_rule(situation, split)
     with options.pool() as pool, compiling_ahead(situation.problem, method, bounds=True):
-        budget = deal_budget(options, method)
-        question, _ = deal_question(situation, replace(options, workers=1), method, rule, orders, start, budget)
+        budget = deal_budget(situation, options, method)
+        own = options if method in ANNEALING else replace(options, workers=1)  # its workers are the pool's
+        question, _ = deal_question(situation, own, method, rule, orders, start, budget)
         solver = replace(question.solvers, pool=pool).for_coalitions()
         first_pass = question.solvers.shares.side_step
         coalitions = CoalitionOptions(coalition, solver, first_pass, samples and int(samples), start is None)

@@ -32,7 +32,7 @@ def solve(
     stagnation: int | None = None,
     target: float | None = None,
     seed: int = 0,
-    workers: int = 1,
+    workers: int | None = None,
     order: Names = None,
     ties: Names = None,
     solver: str | None = None,
@@ -67,7 +67,8 @@ def solve(
     seed
         The same seed and evaluation limit give the same answer.
     workers
-        How many cores to use. Annealing shares one search among them, and other searches run once on each.
+        How many cores to use. Annealing shares one search among them, unless evaluations are limited, and other
+        searches run once on each. Default: the machine's cores for `auto` and `anneal`, and else one.
     order
         The booking order, as a list or as `B,A`. Companies that are not named follow in the instance's order.
     ties
@@ -104,7 +105,8 @@ def solve(
     rules = regime_named(regime)
     situation = options.situation(instance)
     backend = _backend(method, solver, write_model)
-    chosen = replace(solver_for(situation, method, options.workers, backend), trusts_start=start is not None)
+    workers = options.solvers(situation, method).workers
+    chosen = replace(solver_for(situation, method, workers, backend), trusts_start=start is not None)
     groups = rules.groups(situation)
     chosen = chosen if len(groups) > 1 else replace(chosen, dispatch_share=SHARES.only_dispatch)
     if target is not None and len(groups) > 1:

@@ -163,7 +163,9 @@ def sweep(
     rules = named_rules(factors)
     keywords = None
     passed = arguments | chosen
-    if command not in _COMMANDS:
+    if command in _COMMANDS:
+        passed["workers"] = 1  # a study's workers take a run each
+    else:
         content["function"] = method_digest(function, "run")
         keywords, passed = _for_own(function, factors, passed)
     books_in_turn = command not in ("solve", "market") or regime == "sequential"

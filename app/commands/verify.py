@@ -71,9 +71,8 @@ def verify(
         notes: list[str] = []
     else:
         situation, rules, given, notes = situation_with_plan(instance, plan, regime, options)
+    workers = options.solvers(situation).workers
     budget = options.budget(DEFAULT_SECONDS)
     with compiling_ahead(situation.problem, "auto", bounds=True):
-        found = interruptible(
-            budget, lambda: verify_plan(situation, rules, given, options.workers, budget, options.seed)
-        )
+        found = interruptible(budget, lambda: verify_plan(situation, rules, given, workers, budget, options.seed))
     return replace(found, best=replace(found.best, warnings=(*notes, *found.best.warnings)))

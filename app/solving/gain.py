@@ -9,6 +9,7 @@ import numpy as np
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.problem import Plan
+from coopsched.evaluation.recorder import GainSoFar, Progress
 from coopsched.evaluation.result import Result
 from coopsched.evaluation.rule.precision import without_rounding
 from coopsched.gametheory.coalitions.deals import by_index
@@ -19,7 +20,7 @@ from coopsched.solving.in_turn import BookedInTurn, has_costly_settings, priced_
 from coopsched.solving.joint_search import JointSearch
 from coopsched.solving.methods import Solvers
 from coopsched.solving.orders import GOOD_SEARCH_MOVES
-from coopsched.solving.rounds import solve_in_rounds
+from coopsched.solving.rounds import Standing, solve_in_rounds
 from coopsched.solving.sequential import TurnSearch
 from coopsched.solving.uncertainty import ErrorFactors, InTurnEstimate, estimate_in_turn, joint_ceiling
 
@@ -81,9 +82,7 @@ class Gain:
             return self.amount, self.without_rounding((self.joint.bound or 0.0) - self.booked.in_turn.profit)
         if self.estimate is None or self.ceiling is None:
             return None
-        # Planning together can nearly always do what booking in turn does, so the range seldom reaches below 0.
-        low = min(max((self.joint.profit or 0.0) - self.estimate.high, 0.0), self.amount)
-        high = max(self.ceiling - self.estimate.low, self.amount)
+        low, high = _range(self.amount, self.joint.profit or 0.0, self.ceiling, self.estimate)
         return self.without_rounding(low), self.without_rounding(high)
 
     @property
@@ -147,14 +146,30 @@ def _solved(question: Question, budget: Budget) -> tuple[TurnSearch, JointSearch
     turns = TurnSearch(situation, question.solvers, question.orders)
     joint = JointSearch(situation, question.solvers, starts)
 
-    def is_steady() -> bool:
-        estimate = estimate_in_turn(turns, question.fractions, question.error_factors)
-        if not question.ends_when_steady or estimate is None:
-            return False
-        profit = joint.best.solution.profit
-        gap = 0.0 if joint.proven else joint.bound - profit
-        mean_gain = (profit - estimate.high) / max(1, situation.partners.sum())
-        return math.isfinite(gap) and bool((estimate.errors + question.fractions * gap <= STEADY * mean_gain).all())
-
-    solve_in_rounds(turns, joint, budget, is_steady)
+    solve_in_rounds(turns, joint, budget, lambda: _review(question, turns, joint, budget.progress))
     return turns, joint
+
+
+def _review(question: Question, turns: TurnSearch, joint: JointSearch, progress: Progress) -> Standing:
+    """Show the gain as it stands after a round, and tell whether the deal is steady and where its error lies."""
+    profit = joint.best.solution.profit
+    gain = profit - float(turns.rounds[-1].profits.sum(axis=1).mean())
+    estimate = estimate_in_turn(turns, question.fractions, question.error_factors)
+    ceiling = joint_ceiling(joint, question.error_factors)
+    if estimate is None or ceiling is None:
+        return Standing()
+    progress.settle(GainSoFar(gain, *_range(gain, profit, ceiling, estimate)))
+    gap = 0.0 if joint.proven else joint.bound - profit
+    mean_gain = (profit - estimate.high) / max(1, question.situation.partners.sum())
+    is_steady = math.isfinite(gap) and bool((estimate.errors + question.fractions * gap <= STEADY * mean_gain).all())
+    of_turns = float(estimate.errors.sum())
+    error = of_turns + ceiling - profit
+    return Standing(
+        question.ends_when_steady and len(turns.rounds) > 1 and is_steady, of_turns / error if error else None
+    )
+
+
+def _range(gain: float, profit: float, ceiling: float, estimate: InTurnEstimate) -> tuple[float, float]:
+    """Where the true gain lies, given the joint plan's profit and its ceiling."""
+    # Planning together can nearly always do what booking in turn does, so the range seldom reaches below 0.
+    return min(max(profit - estimate.high, 0.0), gain), max(ceiling - estimate.low, gain)

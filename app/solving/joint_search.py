@@ -44,8 +44,8 @@ class JointSearch:
         """Whether the best plan is proven optimal."""
         return bool(self.profits) and self.best.solution.proven
 
-    def search(self, turns: TurnSearch, budget: Budget, share: float) -> None:
-        """Search once more. The round has this share of the budget, and the turns have already had their part of it."""
+    def search(self, turns: TurnSearch, budget: Budget, share: float, part: float) -> None:
+        """Search once more. The round has this share of the budget, and the turns have had all but this part of it."""
         if self.proven:
             return
         budget.progress.begin("planning together")
@@ -57,8 +57,9 @@ class JointSearch:
             # A certified range is as tight as the bound, but an estimated one hardly needs it.
             bounds = turns.proven or math.isinf(self.bound)
         else:
-            own = budget.portion(share if turns.proven else share * (1 - shares.searched_turns))
             bounds = len(self.profits) == 1
+            # The bound's time comes on top, since a starved search would pass for a large error.
+            own = budget.portion(share if turns.proven else share * part / (1 - shares.bound * bounds))
         solver = self.solvers.bounded(problem, own) if bounds else self.solvers.search
         richest = turns.orders[int(np.argmax(turns.rounds[-1].profits.sum(axis=1)))]
         in_turn = merged(problem, *(turn.timetable for turn in turns.turns_of(richest)))

@@ -15,6 +15,7 @@ from coopsched.exact.dp.subsets import expected_work
 from coopsched.exact.milp import method as milp
 from coopsched.exact.milp.backend import Backend
 from coopsched.exact.thesis import method as thesis
+from coopsched.heuristics.annealing.parameters import DEFAULT_PARAMETERS, AnnealingParameters
 from coopsched.heuristics.annealing.search import anneal
 from coopsched.heuristics.dispatching.method import dispatch, keep_start
 from coopsched.heuristics.genetic import Genetic, evolve, genetic_name
@@ -26,6 +27,7 @@ from coopsched.solving.portfolio import Goal, Portfolio, bound_stages, milp_stag
 from coopsched.solving.shares import Shares
 
 METHODS = ("auto", "dispatch", "anneal", "genetic", "genetic-plain", "dp", "milp", "thesis-milp")
+ANNEALING = ("auto", "anneal")
 EXACT = ("dp", "milp", "thesis-milp")
 FEW_JOBS = 14  # so few are proven in less time than it would take to find a better start
 _CUT_SHORT = (StopReason.INTERRUPT, StopReason.TIME_LIMIT, StopReason.MAX_EVALUATIONS)
@@ -91,7 +93,12 @@ class NamedSolver:
         return start if self.trusts_start else best_of(problem, [dispatch(problem, budget, 0.0), start])
 
 
-def find_solver(choice: MethodChoice, workers: int = 1, backend: Backend | None = None) -> NamedSolver:
+def find_solver(
+    choice: MethodChoice,
+    workers: int = 1,
+    backend: Backend | None = None,
+    annealing: AnnealingParameters = DEFAULT_PARAMETERS,
+) -> NamedSolver:
     """The solver for a method's name, a `Genetic`, a user's searcher, or `module:function` for one."""
 
     def on_each_worker(method: Method) -> Method:
@@ -107,11 +114,11 @@ def find_solver(choice: MethodChoice, workers: int = 1, backend: Backend | None 
     if callable(choice):
         return NamedSolver(name, on_each_worker(OwnMethod(choice, name)), keeps_start=False)
     if choice == "auto":
-        return NamedSolver(name, Portfolio(Goal.PLAN, workers))
+        return NamedSolver(name, Portfolio(Goal.PLAN, workers, annealing=annealing))
     if choice == "dispatch":
         return NamedSolver(name, keep_start)
     if choice == "anneal":
-        return NamedSolver(name, partial(anneal, workers=workers))
+        return NamedSolver(name, partial(anneal, workers=workers, parameters=annealing))
     if choice == "dp":
         return NamedSolver(name, dp.solve_dp, dp.check_size)
     if choice == "milp":
@@ -139,18 +146,31 @@ class Solvers:
     method: MethodChoice = "auto"
     seed: int = 0
     workers: int = 1
+    """The cores that one search uses."""
+    cores: int = 1
+    """How many searches may run side by side."""
     pool: WorkerPool | None = None
     shares: Shares = field(default_factory=Shares)
 
     @property
     def is_annealing(self) -> bool:
         """Whether the method anneals, so that its errors are known to shrink as its budget grows."""
-        return self.method in ("auto", "anneal")
+        return self.method in ANNEALING
 
     @cached_property
     def search(self) -> NamedSolver:
         """The solver for one problem of which only a plan is wanted."""
         return replace(find_solver(self.method, self.workers), dispatch_share=self.shares.side_step)
+
+    @cached_property
+    def resuming(self) -> NamedSolver:
+        """The solver that goes on from an earlier search's plan, and so anneals it without melting it."""
+        solver = find_solver(self.method, self.workers, annealing=replace(DEFAULT_PARAMETERS, resumes=True))
+        return replace(solver, trusts_start=self.is_annealing, dispatch_share=self.shares.side_step)
+
+    def each_of(self, count: int) -> "Solvers":
+        """The solvers for each of so many searches that run side by side, and so divide the workers."""
+        return replace(self, workers=max(1, self.workers // max(1, min(count, self.cores))))
 
     def bounded(self, problem: Problem, budget: Budget) -> NamedSolver:
         """The solver that gives both a plan and a bound for this problem within this budget."""
@@ -174,5 +194,5 @@ class Solvers:
 
     def for_coalitions(self) -> PooledSolver:
         """The solver for the problems of many coalitions, which keeps to their starts and spends its budget."""
-        solver = replace(find_solver(self.method), trusts_start=True)
-        return PooledSolver(solver, self.seed, self.pool, spends_all=True, shares=self.shares)
+        solver = replace(replace(self, workers=1).resuming, trusts_start=True)
+        return PooledSolver(solver, self.seed, self.pool, self.cores, spends_all=True, shares=self.shares)

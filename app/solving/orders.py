@@ -57,6 +57,7 @@ def choose_orders(situation: Situation, solvers: Solvers, budget: Budget) -> lis
     limits = budget.limits
     share = solvers.shares.searched_turns
     work = share * work_in(limits.seconds if budget.is_timed else UNLIMITED_SECONDS)
+    cores = solvers.cores if budget.may_follow_the_clock else 1  # otherwise the answer must repeat on any machine
     fewest = _fewest_orders(situation)
     count = max(fewest, min(math.factorial(size), MOST_ORDERS // size * size))
     proof_work = _instant_proof_work(situation) if solvers.method in ("auto", "dp") else None
@@ -64,7 +65,7 @@ def choose_orders(situation: Situation, solvers: Solvers, budget: Budget) -> lis
         allowed = work if math.isinf(limits.evaluations) else min(work, PORTFOLIO.untimed)
         turns = allowed / (proof_work + turn_overhead(situation))
     else:
-        turns = work / _search_work(situation, solvers, GOOD_SEARCH_MOVES)
+        turns = cores * work / _search_work(situation, solvers, GOOD_SEARCH_MOVES)
         turns = min(turns, share * limits.evaluations / (GOOD_SEARCH_MOVES * _jobs_per_turn(situation)))
         if _turn_count(size, count) > turns:  # past a few Latin squares, more budget also lengthens each search
             turns = min(turns, math.sqrt(turns * _turn_count(size, 3 * size)))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
@@ -14,6 +15,7 @@ from coopsched.evaluation.problem import Plan, Problem
 from coopsched.evaluation.solver import Solution, Solver
 from coopsched.evaluation.work import WORK, search_weight
 from coopsched.solving.shares import Shares
+from coopsched.solving.side_by_side import side_by_side
 
 SEED_STEP = 1_000_003  # between the seeds of repeated searches, so that no repeat is another seed's first search
 
@@ -62,6 +64,8 @@ class PooledSolver:
     solver: Solver
     seed: int
     pool: WorkerPool | None = None
+    threads: int = 1
+    """How many problems are solved at once in this process."""
     moves_per_pair: float = 1500
     """The moves for each pair of jobs that a search is likely to need, however much time there is."""
     spends_all: bool = False
@@ -71,7 +75,7 @@ class PooledSolver:
     @property
     def cores(self) -> int:
         """How many problems are solved at once."""
-        return self.pool.size if self.pool else 1
+        return self.pool.size if self.pool else self.threads
 
     def again(self, repeat: int, harder: float = 1) -> Self:
         """A copy with another seed for each `repeat`, which tries `harder` times as many moves."""
@@ -106,10 +110,13 @@ class PooledSolver:
             tasks = [_Task(self.solver, one, limits[at], self.seed, starts[at]) for at, one in enumerate(problems)]
             solutions = _distribute(self.pool, tasks, budget)
         todo = [at for at in range(len(problems)) if at not in solutions]
-        for at, left in zip(todo, np.cumsum(fractions[todo][::-1])[::-1], strict=True):
-            own = budget.portion(fractions[at] / left)
+
+        def solve_here(at: int, own: Budget) -> Solution:
             own = replace(own, limits=replace(limits[at], seconds=own.limits.seconds))
-            solutions[at] = self.solver(problems[at], own, self.seed, starts[at])
+            return self.solver(problems[at], own, self.seed, starts[at])
+
+        here = side_by_side([partial(solve_here, at) for at in todo], fractions[todo].tolist(), budget, self.threads)
+        solutions.update(zip(todo, here, strict=True))
         return [solutions[at] for at in range(len(problems))]
 
 

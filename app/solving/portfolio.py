@@ -21,6 +21,7 @@ from coopsched.exact.dp import subsets
 from coopsched.exact.dp.method import exact_front, solve_dp
 from coopsched.exact.milp import method as milp
 from coopsched.exact.milp.backend import Backend
+from coopsched.heuristics.annealing.parameters import DEFAULT_PARAMETERS, AnnealingParameters
 from coopsched.heuristics.annealing.refiner import Refiner
 from coopsched.heuristics.annealing.search import anneal
 from coopsched.heuristics.dispatching.method import dispatch
@@ -91,6 +92,7 @@ class Portfolio:
     parameters: PortfolioParameters = PORTFOLIO
     bound_parameters: BoundParameters = _BOUND
     milp_parameters: ColumnGenerationParameters = _MILP
+    annealing: AnnealingParameters = DEFAULT_PARAMETERS
     shares: Shares = SHARES
 
     def __call__(self, problem: Problem, budget: Budget, seed: int, start: Plan) -> Solution:
@@ -176,7 +178,7 @@ class Portfolio:
 
     def _run(self, stage: Stage, problem: Problem, budget: Budget, seed: int, found: Solution) -> Solution:
         if stage.tool == "anneal":
-            return anneal(problem, budget, seed, found.plan, self.workers)
+            return anneal(problem, budget, seed, found.plan, self.workers, self.annealing)
         if stage.tool == "dp":
             return solve_dp(problem, budget, seed, found.plan)
         if self.goal.wants_bound:

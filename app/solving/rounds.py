@@ -1,10 +1,12 @@
 """The solves behind a gain: working alone, booking in turn and the joint plan, in rounds that grow longer.
 
-The gain is a small difference between large totals. What each round changes tells how far it may be off.
+The gain is a small difference between large totals. What each round changes tells how far either total may be off,
+and the next round's time goes mostly to the one that is less sure.
 """
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 from coopsched.evaluation.budget import Budget
 from coopsched.solving.joint_search import JointSearch
@@ -14,23 +16,38 @@ from coopsched.solving.sequential import TurnSearch
 OVERTIME = 0.5  # seconds past the turns' share of the budget, for which the first round may go on with further orders
 
 
+class Standing(NamedTuple):
+    """What the rounds so far tell of the deal."""
+
+    is_steady: bool = False
+    """Whether further rounds are not worth their time."""
+    turns_part: float | None = None
+    """The part of the deal's error that comes from the turns, and not from the joint plan; None if it is not known."""
+
+
 def solve_in_rounds(
-    turns: TurnSearch, joint: JointSearch | None, budget: Budget, is_steady: Callable[[], bool] = lambda: False
+    turns: TurnSearch, joint: JointSearch | None, budget: Budget, review: Callable[[], Standing] = Standing
 ) -> None:
     """Run rounds until all is proven or steady, or the budget is spent. A method that does not anneal has one round."""
     shares = turns.solvers.shares
+    turns_share = shares.searched_turns
     for share in shares.rounds if turns.solvers.is_annealing else (1.0,):
         if turns.rounds and budget.expired():
             return
         own = budget
         if math.isfinite(budget.limits.stagnation):
             own = budget.with_limits(stagnation=math.ceil(share * budget.limits.stagnation))
-        _book(turns, own, share, 1.0 if joint is None else shares.searched_turns)
+        if joint is None or joint.proven:
+            turns_share = 1.0
+        _book(turns, own, share, turns_share)
         if joint is not None:
-            joint.search(turns, own, share)
+            joint.search(turns, own, share, 1 - turns_share)
+        standing = review()
         all_proven = turns.proven and all(turn.solution.proven for turn in turns.alone.values())
-        if (all_proven and (joint is None or joint.proven)) or (share < 1 and len(turns.rounds) > 1 and is_steady()):
+        if (all_proven and (joint is None or joint.proven)) or standing.is_steady:
             return
+        if standing.turns_part is not None:  # the errors are rough, so they move the share only half the way
+            turns_share = (shares.searched_turns + standing.turns_part) / 2
 
 
 def _book(turns: TurnSearch, budget: Budget, round_share: float, turns_share: float) -> None:

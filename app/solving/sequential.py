@@ -1,13 +1,15 @@
 """Booking in turn, in many orders at once, and round after round until it is proven.
 
 Orders that begin alike share their turns. A company meets nearly the same problem in every order, so each turn starts
-from the best of that company's other plans, and never ends below the one for working alone.
+from the best of that company's other plans, and never ends below the one for working alone. Turns are solved in waves,
+side by side. A turn's starts come only from earlier waves, so that they do not depend on the number of cores.
 """
 
 import math
 from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +27,10 @@ from coopsched.gametheory.regimes.turns import Group, Subproblem, Timetable, Tur
 from coopsched.solving.methods import FEW_JOBS, NamedSolver, Solvers
 from coopsched.solving.pooled import SEED_STEP
 from coopsched.solving.portfolio import Goal, Portfolio, proof_work
+from coopsched.solving.side_by_side import side_by_side, with_leeway
 
-PROOF_WEIGHT = 4  # against the turns after it, a proof counts for this many times its expected work
+MOST_IN_A_WAVE = 32  # turns; with more, fewer of them can start from each other's plans
+PROOF_LEEWAY = 4  # against the turns after it, a proof counts for this many times its expected work
 RECENT_PLANS = 8  # so many of a company's latest plans are tried as starts
 PROVER = NamedSolver("auto", Portfolio(Goal.PROOF))
 
@@ -40,6 +44,16 @@ class Round(NamedTuple):
     """For each order, whether all its turns are proven."""
     moves_per_job: float
     """The moves that were tried for each job of the turns that were solved."""
+
+
+class _Task(NamedTuple):
+    """A turn that is to be solved."""
+
+    subproblem: Subproblem
+    starts: list[Timetable]
+    floors: list[Timetable]
+    """Plans that the turn must not end below, though they are poor starts."""
+    weight: float
 
 
 @dataclass
@@ -126,15 +140,14 @@ class TurnSearch:
         """Search each company's plan for working alone. The plans count once `book` has raised the turns to them."""
         budget.progress.begin("working alone")
         alone = {company: turn for company, turn in self.alone.items() if turn.solution.proven}
-        sizes = {company: self._size(company) for (company,) in ALONE.groups(self.situation) if company not in alone}
-        left = sum(sizes.values())
-        for company, size in sizes.items():
-            starts = [self.alone[company].timetable] if company in self.alone else []
-            if self.joint and not self.situation.partners[company]:
-                starts.append(self.joint)
-            subproblem = ALONE.subproblem(self.situation, (company,))
-            alone[company] = self._solve(self.solvers.search, subproblem, starts, [], budget.portion(size / left))
-            left -= size
+        tasks = {}
+        for (company,) in ALONE.groups(self.situation):
+            if company not in alone:
+                starts = [self.alone[company].timetable] if company in self.alone else []
+                if self.joint and not self.situation.partners[company]:
+                    starts.append(self.joint)
+                tasks[company] = _Task(ALONE.subproblem(self.situation, (company,)), starts, [], self._size(company))
+        alone.update(zip(tasks, self._solve_all(list(tasks.values()), budget, proves=False), strict=True))
         self.alone_effort.add(budget)
         return alone
 
@@ -145,40 +158,33 @@ class TurnSearch:
         """
         budget.progress.begin("booking in turn")
         self._tried_proofs |= proves
-        todo = self._open_turns()
-        if self.rounds:  # a leader's turn decides the most, so it is served before the time can run short
-            todo.sort(key=len)
-        if proves:
-            weights = [self._proof_work[prefix[-1]] for prefix in todo]
-        else:
-            orders_with = Counter(self._all_turns())
-            weights = [self._size(prefix[-1]) * math.sqrt(orders_with[prefix]) for prefix in todo]
+        weights = self._weights(proves)
         turns = {prefix: self._turns[prefix] for prefix in self._settled}
         known = {turn.subproblem: turn for turn in self._turns.values() if turn.solution.proven}
         evaluations_before = budget.evaluations
-        left = sum(weights)
+        left = sum(weights.values())
         jobs = 0
-        for prefix, weight in zip(todo, weights, strict=True):
+        for wave in self._waves():
             if (self.rounds or self.orders[0] in turns) and must_stop():
                 break
-            company = prefix[-1]
-            earlier = turns.get(prefix[:-1])
-            subproblem = SEQUENTIAL.subproblem(self.situation, (company,), earlier.booking if earlier else NO_BOOKING)
-            if not self.situation.partners[company] and company in alone:
-                known[subproblem] = replace(alone[company], booking=subproblem.booking)
-            elif subproblem not in known:
-                solver = self.solvers.search
-                fraction = weight / max(left, weight)
-                if proves and left <= budget.affordable:
-                    solver = PROVER
-                    fraction = PROOF_WEIGHT * fraction / (PROOF_WEIGHT * fraction + 1 - fraction)
-                floors = [alone[company].timetable] if company in alone else []
-                own = budget.portion(fraction)
-                known[subproblem] = self._solve(solver, subproblem, self._starts(prefix), floors, own)
-                self._recent[company].append(known[subproblem].timetable)
-                jobs += len(subproblem.jobs)
-            turns[prefix] = known[subproblem]
-            left -= weight
+            subproblems = {prefix: self._subproblem(prefix, turns) for prefix in wave}
+            tasks = {}
+            for prefix, subproblem in subproblems.items():
+                company = prefix[-1]
+                if not self.situation.partners[company] and company in alone:
+                    known[subproblem] = replace(alone[company], booking=subproblem.booking)
+                elif subproblem not in known:
+                    floors = [alone[company].timetable] if company in alone else []
+                    tasks[subproblem] = _Task(subproblem, self._starts(prefix), floors, weights[prefix])
+            weight = sum(task.weight for task in tasks.values())
+            proving = proves and left <= budget.affordable
+            own = budget.portion(with_leeway(weight / max(left, weight, 1), PROOF_LEEWAY if proving else 1))
+            for turn in self._solve_all(list(tasks.values()), own, proving):
+                known[turn.subproblem] = turn
+                self._recent[turn.subproblem.fixed[0]].append(turn.timetable)
+                jobs += len(turn.subproblem.jobs)
+            turns.update({prefix: known[subproblem] for prefix, subproblem in subproblems.items()})
+            left -= sum(weights[prefix] for prefix in wave)
         self.booking_effort.add(budget)
         finished = [order for order in self.orders if order in turns]
         if not self.rounds or finished == self.orders:
@@ -203,6 +209,32 @@ class TurnSearch:
         """The turns that are not settled, each once, and each after those before it."""
         return [prefix for prefix in dict.fromkeys(self._all_turns()) if prefix not in self._settled]
 
+    def _weights(self, proves: bool) -> dict[Group, float]:
+        """Each open turn's weight in a round. A turn's error counts in every order that shares it."""
+        if proves:
+            return {prefix: self._proof_work[prefix[-1]] for prefix in self._open_turns()}
+        orders_with = Counter(self._all_turns())
+        return {prefix: self._size(prefix[-1]) * math.sqrt(orders_with[prefix]) for prefix in self._open_turns()}
+
+    def _waves(self) -> Iterator[list[Group]]:
+        """The open turns in groups that wait only for earlier groups: a few orders at a time, and place by place.
+
+        The first round begins with one order, so that it has an answer soon.
+        """
+        given = set(self._settled)
+        first = 0
+        while first < len(self.orders):
+            stop = first + min(max(first, 4 if self.rounds else 1), MOST_IN_A_WAVE)
+            for prefixes in zip(*map(_prefixes, self.orders[first:stop]), strict=True):
+                if wave := [prefix for prefix in dict.fromkeys(prefixes) if prefix not in given]:
+                    given.update(wave)
+                    yield wave
+            first = stop
+
+    def _subproblem(self, prefix: Group, turns: dict[Group, Turn]) -> Subproblem:
+        earlier = turns.get(prefix[:-1])
+        return SEQUENTIAL.subproblem(self.situation, prefix[-1:], earlier.booking if earlier else NO_BOOKING)
+
     def _size(self, company: int) -> float:
         return search_weight(len(self.situation.jobs_of([company])))
 
@@ -211,16 +243,26 @@ class TurnSearch:
         last = [self._last[prefix]] if prefix in self._last else []
         return [*last, *self._recent[prefix[-1]], *filter(None, [self.joint])]
 
-    def _solve(
-        self, solver: NamedSolver, subproblem: Subproblem, starts: list[Timetable], floors: list[Timetable], own: Budget
-    ) -> Turn:
+    def _solve_all(self, tasks: list[_Task], budget: Budget, proves: bool) -> list[Turn]:
+        """Solve some turns side by side. Where they are fewer than the cores, each search has several."""
+        solvers = self.solvers.each_of(len(tasks))
+        seeds = [solvers.seed + SEED_STEP * (self._solves + at) for at in range(len(tasks))]
+        self._solves += len(tasks)
+        works = [
+            partial(self._solve, PROVER if proves else solvers.resuming if task.starts else solvers.search, task, seed)
+            for task, seed in zip(tasks, seeds, strict=True)
+        ]
+        weights = [task.weight for task in tasks]
+        return side_by_side(works, weights, budget, solvers.cores, PROOF_LEEWAY if proves else 1)
+
+    def _solve(self, solver: NamedSolver, task: _Task, seed: int, budget: Budget) -> Turn:
         """Solve a turn, so that it earns no less than any of the starts and floors, whatever the method does."""
+        subproblem, starts, floors, _ = task
         problem = subproblem.of(self.situation.problem)
         start = None
         if starts and problem.job_count > FEW_JOBS:
             start = max((merged(problem, timetable) for timetable in starts), key=problem.profit)
-        solution = solver(problem, own, self.solvers.seed + SEED_STEP * self._solves, start)
-        self._solves += 1
+        solution = solver(problem, budget, seed, start)
         if not solution.proven:
             others = [merged(problem, one) for one in (floors if start else starts + floors)]
             best = best_of(problem, [*filter(None, [start]), *others, solution.plan])

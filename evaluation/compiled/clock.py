@@ -3,6 +3,7 @@
 import gc
 import importlib
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -41,6 +42,7 @@ class _Timer(event.Listener):  # type: ignore[misc]
 
 
 _LOADING, _COMPILING = _Timer(), _Timer()
+_IMPORTING = threading.Lock()  # two threads that import one library may each meet half of it
 event.register("numba:compiler_lock", _LOADING)
 
 
@@ -62,7 +64,7 @@ def compiling() -> Iterator[None]:
 def preload(*modules: str) -> None:
     """Import heavy libraries off the clock."""
     if not sys.modules.keys() >= set(modules):
-        with _LOADING.running():
+        with _LOADING.running(), _IMPORTING:
             for module in modules:
                 importlib.import_module(module)
 

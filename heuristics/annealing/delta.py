@@ -72,6 +72,14 @@ def _guess_reversal(
 
 
 @step
+def _is_tail(state: State, move: Move, edit: int, at: int) -> bool:
+    """Tell whether a piece ends both its old line and its new one, and begins with a job that runs."""
+    piece = move.pieces[edit, at]
+    ends_both = (at + 1 == move.edits[edit]["pieces"]) & (piece["stop"] > state.counts[piece["line"]])
+    return bool(ends_both & (state.slots[piece["line"], piece["first"]]["start"] >= 0))
+
+
+@step
 def _guess_tail(shop: Shop, state: State, piece: Record, line: int, free: float, family: int) -> float:
     """Guess what a line's last jobs earn after another state, where they pay for overruns."""
     slots = state.slots[piece["line"]]
@@ -111,11 +119,10 @@ def estimate(shop: Shop, state: State, move: Move, edit: int, exactly: bool) -> 
             piece["shift"] = np.nan
             continue
         alike = (move.like[piece["line"]] == move.like[line]) & (not piece["reversed"])
-        if overrun_price(shop, line) and alike & (at + 1 == move.edits[edit]["pieces"]) & (not exactly):
-            if piece["stop"] > state.counts[piece["line"]] and first["start"] >= 0:
-                profit += _guess_tail(shop, state, piece, line, free, family)
-                piece["shift"] = np.nan
-                continue
+        if overrun_price(shop, line) and alike and not exactly and _is_tail(state, move, edit, at):
+            profit += _guess_tail(shop, state, piece, line, free, family)
+            piece["shift"] = np.nan
+            continue
         start, _, _, setup_cost, _ = time_job(shop, first["job"], line, free, family)
         shift = start - first["start"]
         absorbed = waiting_absorbs(shop, line) and not unbroken and at + 1 == move.edits[edit]["pieces"]

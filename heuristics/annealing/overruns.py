@@ -53,17 +53,19 @@ class OverrunSearch:
             self.fitted = self._fit_temperature()
         hot, cold = self.parameters.temperatures
         length = self.parameters.moves_per_pair * annealer.problem.job_count**2
+        each = 1 + min(MOVES_PER_CALL, int(min(length, budget.limits.evaluations)) // 50)
         done = 0.0
         while done < 1 and not annealer.must_stop():
             temperature = self.fitted * hot * (cold / hot) ** done
-            annealer.cool(1 + min(MOVES_PER_CALL, int(min(length, budget.limits.evaluations)) // 50), temperature, temperature)
+            annealer.cool(each, temperature, temperature)
             done = max(budget.evaluations / length, progress(budget))
         return encode(annealer.walk.best.plan()) if annealer.walk.best.profit > -np.inf else start
 
     def _fit_temperature(self) -> float:
-        """Let the prices settle, and fit the temperature. Blind moves between full lines alone would put it too high."""
+        """Let the prices settle, and fit the temperature. Moves between full lines alone would put it too high."""
         annealer = self.annealer
-        annealer.cool(int(min(self.parameters.settling_moves * annealer.problem.job_count, annealer.budget.evaluations_left / 4)), 0.0, 0.0)
+        moves = min(self.parameters.settling_moves * annealer.problem.job_count, annealer.budget.evaluations_left / 4)
+        annealer.cool(int(moves), 0.0, 0.0)
         fitted = annealer.fit_temperature()
         within_lines = annealer.fit_temperature(MoveMix(or_opt=1, swap=1))
         return float(np.clip(within_lines, self.parameters.packing * fitted, fitted))

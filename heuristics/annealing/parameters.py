@@ -77,8 +77,8 @@ class ShapeParameters:
     """The share of the budget that goes to the first members."""
     memetic_needs: float = 250
     """The moves for each pair of jobs that the budget must hold, or else one long cooling runs."""
-    memetic_lines: float = math.inf
-    """The lines past which that need grows as their square: a child that mends one line mostly spoils another."""
+    memetic_size: tuple[float, float] = (math.inf, math.inf)
+    """The lines and the jobs past which that need grows as their square: a child mends one part and spoils another."""
     most_heat: float = 1
     """The most times hotter that first members begin on short lines, so that whole batches change lines."""
 
@@ -109,7 +109,7 @@ def _by_shape() -> dict[Shape, ShapeParameters]:
             noise_chance=0,
             member_moves=120,
             initial_fraction=0.2,
-            memetic_lines=15,
+            memetic_size=(15, 150),
             most_heat=5,
         ),
     }
@@ -214,6 +214,9 @@ class AnnealingParameters:
     learning: LearningParameters = field(default_factory=LearningParameters)
     parts: PartParameters = field(default_factory=PartParameters)
 
+    resumes: bool = False
+    """Whether the start comes from an earlier search, so that a long cooling begins cooler."""
+
     acceptance: float = 0.05
     """The fraction of the losing moves from a local optimum that is taken at the fitted temperature."""
     descent_moves: int = 30
@@ -240,6 +243,8 @@ class AnnealingParameters:
     """Past this many moves for each job, a long cooling of long lines starts hotter in proportion."""
     most_heat: float = 6
     """The most times hotter that ample moves make a long cooling start."""
+    melting_moves: float = 40_000
+    """The moves for each job from which a search that resumes begins as hot as any other."""
     reassigning: float = 0.3
     """The share of a long cooling's moves that goes to reassignment, where lines are alike."""
 

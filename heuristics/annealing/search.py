@@ -19,7 +19,7 @@ from coopsched.heuristics.annealing.reassignment import Reassignment
 from coopsched.heuristics.annealing.ruin import RuinAndRecreate, suits
 from coopsched.heuristics.annealing.threads import SearchPool, Threads
 
-CALL_MOVES = 300  # a call of the kernel takes as long as this many moves
+CALL_MOVES = 3000  # in a call of the kernel, so that the Python around it takes little of the time
 
 
 def anneal(
@@ -60,7 +60,9 @@ def _is_timed(budget: Budget, threads: int) -> bool:
     return budget.evaluations_left > work_in(budget.limits.seconds * threads) / WORK.least_move
 
 
-def _cool_repeatedly(search: LocalSearch, threads: Threads, searches: Sequence[RuinAndRecreate | OverrunSearch]) -> None:
+def _cool_repeatedly(
+    search: LocalSearch, threads: Threads, searches: Sequence[RuinAndRecreate | OverrunSearch]
+) -> None:
     """Let each thread cool the best plan so far, again and again. A descent by single moves ends each round."""
     annealer = search.annealer
     problem = search.problem
@@ -101,8 +103,9 @@ def _anneal_by_moves(search: LocalSearch, threads: Threads) -> None:
         return
     search.fitted = annealer.fit_temperature()
     moves = expected_moves(problem, budget, threads.count, learner.work_per_move)
-    many_lines = max(1, problem.line_count / annealer.shape_parameters.memetic_lines)
-    if moves < annealer.shape_parameters.memetic_needs * (many_lines * jobs) ** 2:
+    most_lines, most_jobs = annealer.shape_parameters.memetic_size
+    excess = max(1, problem.line_count / most_lines, jobs / most_jobs)
+    if moves < annealer.shape_parameters.memetic_needs * (excess * jobs) ** 2:
         _cool_once(search, parts, moves)
         return
     # A population alone can end far below one long cooling, and nothing tells beforehand where.
@@ -145,8 +148,12 @@ def _first_temperature(search: LocalSearch, moves: float) -> float:
     problem = search.problem
     parameters = search.annealer.parameters
     hot = search.fitted * parameters.long_cooling[0]
-    if problem.job_count > 2 * parameters.long_line * problem.line_count:
+    # Without setups, more heat only scatters the jobs' slack, which a long line does not win back.
+    if search.annealer.near.has_setups and problem.job_count > 2 * parameters.long_line * problem.line_count:
         hot *= min(max(1, moves / problem.job_count / parameters.ample_moves), parameters.most_heat)
     # The fitted temperature follows the smallest losses, so it can be far too low for jobs to change lines.
     relocating = parameters.relocation_heat * search.annealer.fit_temperature(MoveMix(relocate=1))
-    return max(hot, min(relocating, parameters.most_relocation_heat * typical_money(problem.shop)))
+    hot = max(hot, min(relocating, parameters.most_relocation_heat * typical_money(problem.shop)))
+    if parameters.resumes:
+        hot *= min(1, moves / problem.job_count / parameters.melting_moves) ** 0.25
+    return max(hot, search.fitted * parameters.long_cooling[1])

@@ -6,7 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, Record, by_reference, int64, kernel, routine, step, uint32
+from coopsched.evaluation.compiled import (
+    Array,
+    Bools,
+    Floats,
+    Ints,
+    Record,
+    by_reference,
+    int64,
+    kernel,
+    routine,
+    step,
+    uint32,
+)
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.loads import typical_duration
 from coopsched.evaluation.rule.overruns import latest_start, overrun_price
@@ -103,9 +115,8 @@ def _empty_slots(lines: int, room: int) -> Array:
 
 @kernel
 def load(shop: Shop, state: State, order: Ints, locations: Ints, keeps_prices: bool) -> None:
-    """Make a chromosome the plan in `state`. Prices may be kept only if this shop priced the plan before."""
+    """Make a chromosome the plan in `state`. Prices may be kept only where the same plan is loaded again."""
     for line in range(len(state.counts)):
-        state.slots[line, state.counts[line] + 1]["start"] = -1.0  # it stood for the suffix
         state.counts[line] = 0
     for job in order:
         line = locations[job]

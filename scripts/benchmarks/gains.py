@@ -1,6 +1,7 @@
-"""How sure the gain is, and how steady the deal. All parts take about half an hour."""
+"""How sure the gain is, and how steady the deal. All parts take about an hour, on all cores."""
 
 import random
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from common import command, main, row
 from instances import MADE, packed, season
 
 import coopsched
+from coopsched.commands.deals import deal_seconds
 
 SEED = 11  # of the generated seasons; the settings were tuned on others
 
@@ -72,6 +74,55 @@ def coverage() -> None:
     row("finals within their errors", "nine in ten", measured, np.mean(finals) >= 0.9)
 
 
+def _against_a_longer_run(companies: int, jobs: int) -> None:
+    instance = coopsched.generate(kind="threshing", companies=companies, jobs=jobs, seed=SEED)
+    usual = coopsched.compare(instance)
+    longer = coopsched.compare(instance, time_limit=5 * deal_seconds(companies * jobs), seed=1)
+    for found in (usual, longer):
+        print(
+            found.in_turn.orders,
+            found.in_turn.profit,
+            found.joint.profit,
+            found.gain_low,
+            found.gain_high,
+            file=sys.stderr,
+        )
+    size = f"threshing {companies}x{jobs}"
+    apart = usual.gain / longer.gain - 1
+    measured = f"{apart:+.1%}: {usual.gain:,.0f} in {usual.seconds:.0f} s, against {longer.gain:,.0f}"
+    row(f"the gain of {size}, against five times as long", "10%", measured, abs(apart) <= 0.1)
+    moves = np.abs([final - longer.split.finals[name] for name, final in usual.split.finals.items()])
+    errors = np.array(list(usual.split.errors.values()))
+    mean_gain = longer.gain / companies
+    measured = (
+        f"{moves.max() / mean_gain:.0%} of the mean gain at most; {(moves <= errors).sum()} of {companies} within "
+        f"their errors, which reach {errors.max() / mean_gain:.0%}"
+    )
+    met = moves.max() <= mean_gain / 4 and (moves <= errors).mean() >= 0.9
+    row(f"the finals of {size}", "25%, and nine in ten within their errors", measured, met)
+
+
+def lots_300() -> None:
+    """Hold the default deal on 300 lots against a longer run with another seed."""
+    _against_a_longer_run(6, 50)
+
+
+def lots_1000() -> None:
+    """Hold the default deal on 1,000 lots against a longer run with another seed."""
+    _against_a_longer_run(10, 100)
+
+
+def lots_20000() -> None:
+    """Measure the default deal on the largest season."""
+    path = MADE / "threshing-200x100.json"
+    coopsched.generate(path, kind="threshing", companies=200, jobs=100, seed=SEED)
+    run = command("compare", path)
+    gain, low, high = (run.answer[key] for key in ("gain", "gain_low", "gain_high"))
+    measured = f"{gain:,.0f}, between {low:,.0f} and {high:,.0f}; {run.seconds:.0f} s, {run.megabytes:.0f} MB"
+    met = high / 1.5 <= gain <= 1.5 * low and run.seconds < 600 and run.megabytes < 2000
+    row("the gain of threshing 200x100", "within a half, in 600 s and 2 GB", measured, met)
+
+
 def ranges() -> None:
     """Measure how wide the certified range of the gain is, in a stated order."""
     for size in ("5x20", "10x20"):
@@ -127,4 +178,4 @@ def most() -> None:
 
 
 if __name__ == "__main__":
-    main(steady, coverage, ranges, twenty, fifty, most)
+    main(steady, coverage, lots_300, lots_1000, lots_20000, ranges, twenty, fifty, most, one_core=False)

@@ -1,11 +1,13 @@
-"""The search on real seasons and on full lines, in 10 s with the default method. All parts take ten minutes."""
+"""The search on real seasons and on full lines, in 10 s with the default method. All parts take 15 minutes."""
 
 import csv
+import gzip
 import json
 import statistics
 import sys
 from pathlib import Path
 
+import planted
 from common import main, process, row
 from instances import DATA, MADE, packed
 
@@ -16,7 +18,7 @@ SECONDS = 10
 
 
 def threshing() -> None:
-    targets = {300: 0.15, 1000: 0.3, 4000: 1}
+    targets = {300: 0.15, 1000: 0.3, 4000: 0.5}
     for data, best in packed("threshing").values():
         gap = 100 * (1 - coopsched.solve(Instance.from_dict(data), time_limit=SECONDS).profit / best)
         lots = len(data["jobs"])
@@ -97,6 +99,32 @@ def side_by_side() -> None:
         row(f"proven seasons side by side, {len(jobs):,} lots, `{method}`", f"{most}%", f"{gap:.2f}%", gap <= most)
 
 
+def planted_optima() -> None:
+    """Solve instances with a planted optimum. The search was tuned on seeds below 10, and mostly on other sizes."""
+    for kind, sizes, most in (
+        (planted.assignment, [(100, 5), (100, 20), (200, 10), (400, 20)], 2),
+        (planted.knapsacks, [(60, 10), (200, 30)], 0.3),
+        (planted.windows, [(200, 1), (200, 10)], 0.15),
+        (planted.tariffs, [(200, 60), (500, 120)], 0.2),
+    ):
+        gaps = []
+        for size in sizes:
+            data, optimum, scale = kind(*size, seed=11)
+            found = coopsched.solve(Instance.from_dict(data), time_limit=SECONDS, target=optimum)
+            gaps.append(100 * (optimum - found.profit) / scale)
+        mean = statistics.mean(gaps)
+        row(f"planted `{kind.__name__}`", f"{most}%", f"{mean:.2f}%; the worst {max(gaps):.2f}%", mean <= most)
+
+
+def berths() -> None:
+    for path in sorted((DATA / "berths").glob("*.json.gz")):
+        instance = Instance.from_dict(json.loads(gzip.decompress(path.read_bytes())))
+        found = coopsched.solve(instance, time_limit=SECONDS)
+        bound = coopsched.verify(instance, found, time_limit=60).bound
+        gap = 100 * (bound - found.profit) / abs(bound)
+        row(f"`{instance.name}`, against a bound of 60 s", "0.5%", f"{gap:.2f}%", gap <= 0.5)
+
+
 def largest() -> None:
     season = coopsched.generate(companies=200, jobs=100, shared_lines=800, seed=1)
     ours, start = (coopsched.solve(season, method=method, time_limit=5).profit for method in ("auto", "dispatch"))
@@ -104,4 +132,4 @@ def largest() -> None:
 
 
 if __name__ == "__main__":
-    main(threshing, orienteering, closing, changeovers, side_by_side, largest)
+    main(threshing, orienteering, closing, changeovers, side_by_side, planted_optima, berths, largest)

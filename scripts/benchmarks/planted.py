@@ -28,7 +28,7 @@ def assignment(jobs: int, lines: int, seed: int) -> Planted:
     homes = [min(rng.sample(range(lines), 2), key=own.__getitem__) for own in times]
     capacities = [sum(own[at] for own, home in zip(times, homes, strict=True) if home == at) for at in range(lines)]
     costs = [
-        [120 - price * time + (at != home) * rng.randint(0, 20) for at, (price, time) in enumerate(zip(prices, own))]  # noqa: B905
+        [120 - prices[at] * time + (at != home) * rng.randint(0, 20) for at, time in enumerate(own)]
         for own, home in zip(times, homes, strict=True)
     ]
     apart = max(capacities) + 1

@@ -122,7 +122,7 @@ def workers() -> None:
     ):
         two, one = (
             statistics.mean(coopsched.solve(instance, seed=seed, **options).profit for seed in range(2))
-            for options in ({"workers": 2, "time_limit": 10}, {"time_limit": 17})
+            for options in ({"workers": 2, "time_limit": 10}, {"workers": 1, "time_limit": 17})
         )
         row(f"`{name}`, two workers, 10 s", "one worker in 17 s", f"{100 * (two / one - 1):+.2f}%", two >= one)
 

@@ -7,7 +7,6 @@ from tiny import both_kinds, close, seeds
 
 import coopsched
 from coopsched import Instance
-from coopsched.commands.options import solvers_for
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.limits import Limits
 from coopsched.gametheory.regimes.situation import Situation
@@ -31,7 +30,7 @@ def test_a_certified_range_holds_the_true_gain(kind, seed):
 
 def test_turns_of_twenty_jobs_are_proven():
     situation = Situation(coopsched.generate(companies=2, jobs=20, shared_lines=2))
-    turns = sequential.book_once(situation, solvers_for(situation, "auto", 0), Budget(Limits(seconds=600)))
+    turns = sequential.book_once(situation, Solvers(), Budget(Limits(seconds=600)))
     assert [(turn.solution.proven, turn.solution.method) for turn in turns] == [(True, "milp")] * 2
 
 

@@ -12,14 +12,16 @@ from tiny import both_kinds, close, seeds, tardiness
 import coopsched
 from coopsched import Instance
 from coopsched.evaluation.budget import Budget
+from coopsched.evaluation.limits import Limits
 from coopsched.evaluation.problem import encode
 from coopsched.gametheory.regimes.situation import Situation
 from coopsched.heuristics.annealing.annealer import Annealer
 from coopsched.heuristics.annealing.decomposition import Decomposition
 from coopsched.heuristics.annealing.metropolis import NO_SAMPLES, metropolis
-from coopsched.heuristics.annealing.moves.selection import among_jobs
+from coopsched.heuristics.annealing.moves.selection import draw_among
 from coopsched.heuristics.annealing.parameters import DEFAULT_PARAMETERS
 from coopsched.heuristics.annealing.parts import list_jobs, tabulate_suffixes, take_part
+from coopsched.heuristics.annealing.search import anneal
 from coopsched.heuristics.annealing.state import total_profit
 from coopsched.heuristics.annealing.threads import Threads
 from coopsched.heuristics.dispatching.method import dispatch
@@ -42,8 +44,8 @@ def test_a_parts_claims_are_exact_where_its_suffix_loses_in_proportion(seed):
     jobs = np.concatenate([line[first : first + size] for line, first, size in zip(lines, before, sizes, strict=True)])
     tabulate_suffixes(problem.shop, whole.walk.state, before + sizes, state.suffixes)
     take_part(problem.shop, whole.walk.state, state, before, sizes)
-    walk = part.walk._replace(sampler=among_jobs(part.walk.sampler, problem.shop, jobs))
-    claimed = metropolis(problem.shop, walk, jobs, 3000, 300.0, 1.0, NO_SAMPLES)
+    draw_among(problem.shop, part.walk.sampler, np.isin(np.arange(90), jobs))
+    claimed = metropolis(problem.shop, part.walk, jobs, 3000, 300.0, 1.0, NO_SAMPLES)
     order, locations = np.empty_like(jobs), np.zeros(90, np.int64)
     list_jobs(state, order, locations)
     middles = problem.decode(order, locations)
@@ -74,19 +76,18 @@ def test_passes_keep_every_job_on_a_line_that_it_may_use(make, seed):
 @pytest.mark.parametrize(("companies", "jobs"), [(2, 300), (20, 15), (3, 10)], ids=["windows", "groups", "memetic"])
 @pytest.mark.slow
 def test_threads_share_the_evaluations_and_a_seed_repeats_their_plan(companies, jobs):
-    season, options = coopsched.generate(companies=companies, jobs=jobs, seed=1), {"max_evaluations": 400_001}
-    start = coopsched.solve(season, method="dispatch").profit
-    one, other = (coopsched.solve(season, method="anneal", workers=2, **options) for _ in range(2))
-    assert one.plan == other.plan
-    assert one.evaluations == 400_001
-    assert one.trace[-1].profit == close(one.profit, 100)
-    alone, shared = (  # one seed's gain varies by a fifth
-        sum(
-            coopsched.solve(season, method="anneal", workers=n, seed=seed, **options).profit - start
-            for seed in range(3)
-        )
-        for n in (1, 2)
-    )
+    problem = Situation(coopsched.generate(companies=companies, jobs=jobs, seed=1)).problem
+    start = dispatch(problem, Budget())
+
+    def searched(threads, seed):
+        budget = Budget(Limits(evaluations=400_001))
+        found = anneal(problem, budget, seed, start, threads)
+        assert (budget.evaluations, budget.recorder.trace[-1].profit) == (400_001, close(found.profit, 100))
+        return found
+
+    assert searched(2, 0).plan == searched(2, 0).plan
+    # One seed's gain varies by a fifth.
+    alone, shared = (sum(searched(n, seed).profit - problem.profit(start) for seed in range(3)) for n in (1, 2))
     assert shared > 0.75 * alone > 0
 
 
@@ -94,8 +95,6 @@ def test_threads_share_the_evaluations_and_a_seed_repeats_their_plan(companies, 
 @pytest.mark.slow
 def test_a_seed_gives_the_same_search_on_an_older_processor():
     season = "coopsched.generate(companies=20, jobs=15, seed=1)"
-    code = (
-        f"import coopsched; print(coopsched.solve({season}, method='anneal', workers=2, max_evaluations=400_001).plan)"
-    )
+    code = f"import coopsched; print(coopsched.solve({season}, method='anneal', max_evaluations=400_001).plan)"
     older, this = (os.environ | core for core in ({"OPENBLAS_CORETYPE": "Nehalem"}, {}))
     assert len({subprocess.check_output([sys.executable, "-c", code], env=env) for env in (older, this)}) == 1
