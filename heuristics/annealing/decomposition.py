@@ -40,6 +40,20 @@ def part_sizes(problem: Problem, moves: float, parameters: PartParameters) -> li
     return [*sizes, jobs]
 
 
+def _has_groups(problem: Problem, count: int, parameters: PartParameters) -> bool:
+    """Tell whether the lines make so many groups. With few shared lines in each, companies could not batch together."""
+    least = parameters.lines_per_group * count
+    return problem.line_count >= least and not 0 < problem.shop.lines["shared"].sum() < least
+
+
+def divides(problem: Problem, size: int, count: int, parameters: PartParameters) -> bool:
+    """Tell whether so many threads gain by dividing a plan, whose smallest parts have this size."""
+    jobs = problem.job_count
+    if size < jobs:
+        return jobs >= parameters.windows_per_thread * count * size
+    return jobs >= 2 * count * parameters.fewest_jobs and _has_groups(problem, count, parameters)
+
+
 class _Part(NamedTuple):
     """A window of time on some lines."""
 
@@ -152,7 +166,7 @@ class Decomposition:
         size = self.sizes[level]
         jobs = self.problem.job_count
         plan = self._in_order_of_time()
-        grouped = count > 1 and self.problem.line_count >= self.parameters.lines_per_group * count
+        grouped = count > 1 and _has_groups(self.problem, count, self.parameters)
         # Windows lose less by a cut in time than by one between lines, and a whole plan the other way round.
         if grouped and (alone or jobs < 2 * count * size):
             plan, shares = self._by_lines(plan, size, count)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.problem import Chromosome
 from coopsched.evaluation.ties import first_best
 from coopsched.heuristics.annealing.annealer import Annealer
@@ -23,6 +24,15 @@ class LocalSearch:
         self.fitted = 0.0
         annealer.begin(start)
         self.best = member_of(self.problem, annealer.walk.best)
+
+    def helper(self, budget: Budget) -> "LocalSearch":
+        """Make a search for another thread, from the same start and with the same temperature."""
+        annealer = self.annealer
+        seed = int(self.rng.integers(2**32))
+        helper = LocalSearch(Annealer(self.problem, budget, seed, annealer.parameters, annealer.near), self.start, seed)
+        helper.fitted = self.fitted
+        annealer.helpers.append(helper.annealer.walk.tallies)
+        return helper
 
     def refine(self, start: Chromosome, moves: int, temperature: float) -> Member:
         """Cool from a plan, and return the best one after the walk has left it, so that a child is not its parent."""

@@ -158,6 +158,8 @@ class PartParameters:
     """The fewest jobs in the smallest parts."""
     lines_per_group: int = 3
     """The fewest lines in a thread's group of lines."""
+    windows_per_thread: int = 4
+    """The fewest windows that each thread must get. With fewer, they hinder each other more than they gain."""
     growth: int = 5
     """The factor from one size of parts to the next."""
     least_share: float = 0.1

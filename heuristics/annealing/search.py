@@ -6,20 +6,17 @@ from functools import partial
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.limits import StopReason
 from coopsched.evaluation.problem import Plan, Problem, encode
-from coopsched.evaluation.rule.loads import typical_money
 from coopsched.evaluation.solver import Solution
 from coopsched.evaluation.work import WORK, work_in
-from coopsched.heuristics.annealing.annealer import Annealer, progress
-from coopsched.heuristics.annealing.decomposition import Decomposition, part_sizes
+from coopsched.heuristics.annealing.annealer import Annealer
+from coopsched.heuristics.annealing.cooling import cool_long
+from coopsched.heuristics.annealing.decomposition import Decomposition, divides, part_sizes
 from coopsched.heuristics.annealing.local_search import LocalSearch
 from coopsched.heuristics.annealing.memetic import memetic_search
 from coopsched.heuristics.annealing.overruns import OverrunSearch, deadlines_bind
-from coopsched.heuristics.annealing.parameters import DEFAULT_PARAMETERS, AnnealingParameters, MoveMix, Shape
-from coopsched.heuristics.annealing.reassignment import Reassignment
+from coopsched.heuristics.annealing.parameters import DEFAULT_PARAMETERS, AnnealingParameters
 from coopsched.heuristics.annealing.ruin import RuinAndRecreate, suits
 from coopsched.heuristics.annealing.threads import SearchPool, Threads
-
-CALL_MOVES = 3000  # in a call of the kernel, so that the Python around it takes little of the time
 
 
 def anneal(
@@ -90,8 +87,9 @@ def _anneal_by_moves(search: LocalSearch, threads: Threads) -> None:
     jobs = problem.job_count
     sizes = part_sizes(problem, expected_moves(problem, budget, threads.count), parameters.parts)
     descent = min(parameters.descent_moves * jobs, budget.evaluations_left / 4)
-    if len(sizes) > 1 or (threads.count > 1 and jobs >= 2 * parameters.parts.fewest_jobs):
-        parts = Decomposition(annealer, sizes, threads, search.rng)
+    shared = threads.count > 1 and divides(problem, sizes[0], threads.count, parameters.parts)
+    if len(sizes) > 1 or shared:
+        parts = Decomposition(annealer, sizes, threads if shared else Threads(1), search.rng)
         parts.walk(descent, 0.0, at_once=True)
         learner = parts.workers[0].learners[-1]
     else:
@@ -106,7 +104,7 @@ def _anneal_by_moves(search: LocalSearch, threads: Threads) -> None:
     most_lines, most_jobs = annealer.shape_parameters.memetic_size
     excess = max(1, problem.line_count / most_lines, jobs / most_jobs)
     if moves < annealer.shape_parameters.memetic_needs * (excess * jobs) ** 2:
-        _cool_once(search, parts, moves)
+        cool_long(search, parts, threads, moves)
         return
     # A population alone can end far below one long cooling, and nothing tells beforehand where.
     first = min(parameters.first_fraction * moves, parameters.first_moves * jobs**2)
@@ -114,46 +112,7 @@ def _anneal_by_moves(search: LocalSearch, threads: Threads) -> None:
         annealer.budget = budget.phase(first / moves)
     else:
         annealer.budget = budget.phase(parameters.first_fraction).at_most(evaluations=int(first))
-    _cool_once(search, parts, first)
+    cool_long(search, parts, threads, first)
     annealer.budget = budget
     annealer.stopped_by = None
     memetic_search(SearchPool(search, threads), moves - first)
-
-
-def _cool_once(search: LocalSearch, parts: Decomposition | None, moves: float) -> None:
-    """Cool over the whole budget, which allows about this many moves."""
-    annealer = search.annealer
-    budget = search.annealer.budget
-    parameters = search.annealer.parameters
-    hot = _first_temperature(search, moves)
-    cold = search.fitted * parameters.long_cooling[1]
-    reassignment = Reassignment(search.problem) if annealer.shape is Shape.LIKE_LINES else None
-    each = 1 + int(max(moves / parameters.temperatures, min(moves / 30, CALL_MOVES)))
-    while not annealer.must_stop():
-        done = progress(budget)
-        quenched = done >= 0.97 or not cold
-        temperature = cold * parameters.quench if quenched else hot * (cold / hot) ** done**parameters.lingering
-        if parts:
-            parts.walk(each, temperature, at_once=quenched, alone=done >= 0.985)
-        else:
-            annealer.cool(each, temperature, temperature)
-        while reassignment and reassignment.moves < parameters.reassigning * budget.evaluations:
-            if annealer.must_stop() or not reassignment.improve(annealer, search.rng):
-                break
-    search.collect()
-
-
-def _first_temperature(search: LocalSearch, moves: float) -> float:
-    """Choose where a long cooling of about this many moves begins."""
-    problem = search.problem
-    parameters = search.annealer.parameters
-    hot = search.fitted * parameters.long_cooling[0]
-    # Without setups, more heat only scatters the jobs' slack, which a long line does not win back.
-    if search.annealer.near.has_setups and problem.job_count > 2 * parameters.long_line * problem.line_count:
-        hot *= min(max(1, moves / problem.job_count / parameters.ample_moves), parameters.most_heat)
-    # The fitted temperature follows the smallest losses, so it can be far too low for jobs to change lines.
-    relocating = parameters.relocation_heat * search.annealer.fit_temperature(MoveMix(relocate=1))
-    hot = max(hot, min(relocating, parameters.most_relocation_heat * typical_money(problem.shop)))
-    if parameters.resumes:
-        hot *= min(1, moves / problem.job_count / parameters.melting_moves) ** 0.25
-    return max(hot, search.fitted * parameters.long_cooling[1])

@@ -8,7 +8,6 @@ from typing import TypeVar
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.limits import Limits
-from coopsched.heuristics.annealing.annealer import Annealer
 from coopsched.heuristics.annealing.local_search import LocalSearch
 
 Outcome = TypeVar("Outcome")
@@ -38,17 +37,7 @@ class SearchPool:
     def __init__(self, leader: LocalSearch, threads: Threads) -> None:
         self.leader = leader
         self.threads = threads
-        self.workers = [leader]
-        if threads.count > 1:
-            seeds = leader.rng.integers(2**32, size=threads.count).tolist()
-            annealer = leader.annealer
-            self.workers = [
-                LocalSearch(
-                    Annealer(leader.problem, Budget(), seed, annealer.parameters, annealer.near), leader.start, seed
-                )
-                for seed in seeds
-            ]
-            annealer.helpers += [worker.annealer.walk.tallies for worker in self.workers]
+        self.workers = [leader] if threads.count == 1 else [leader.helper(Budget()) for _ in range(threads.count)]
 
     def run(self, tasks: Sequence[Callable[[LocalSearch], Outcome]]) -> list[Outcome]:
         """Deal the tasks out to the threads in turn, and return their outcomes in the same order."""
@@ -68,5 +57,4 @@ class SearchPool:
         worker.annealer.budget = budget
         worker.annealer.stopped_by = None
         worker.best = self.leader.best
-        worker.fitted = self.leader.fitted
         return [task(worker) for task in tasks]
