@@ -16,7 +16,7 @@ from coopsched.evaluation.plans import Names, index_plan, ranked_companies
 from coopsched.evaluation.problem import Chromosome, Problem, decode, encode
 from coopsched.evaluation.result import RegimeName
 from coopsched.evaluation.rule.pricer import price_declined, price_plan
-from coopsched.evaluation.rule.shop import Shop, with_handover
+from coopsched.evaluation.rule.shop import Shop, borrowed, with_handover
 from coopsched.evaluation.rule.step import run_chromosomes, run_in_turns
 from coopsched.evaluation.rule.tabulate import build_problem, plain_shop
 
@@ -69,7 +69,7 @@ class Evaluator:
     regime
         With `alone`, no shared line is allowed. With `sequential`, the companies book in turn, and each company's jobs
         keep their order in the chromosome. Where jobs are fixed, or may fit into the gaps of an earlier booking, that
-        is priced in plain Python, one chromosome at a time.
+        is priced in plain Python, one chromosome at a time. Only `joint` allows a line that another company lends.
     order
         The booking order, as a list or as `B,A`. Companies that are not named follow in the instance's order.
 
@@ -102,7 +102,7 @@ class Evaluator:
     company
         Each job's index in `companies`.
     setups
-        Families x families, from and to, before any line's `setup_factor`.
+        Families x families, from and to, before any line's own entries and its `setup_factor`.
     """
 
     _turns: InTurns | None
@@ -115,6 +115,10 @@ class Evaluator:
         resolved = ResolvedInstance(instance)
         problem = build_problem(resolved)
         ranked = ranked_companies("order", order, resolved.companies, range(len(resolved.companies)))
+        if regime != "joint":
+            problem = replace(
+                problem, shop=problem.shop._replace(allowed=problem.shop.allowed & ~borrowed(problem.shop))
+            )
         if regime == "alone":
             problem = _on_own_lines(problem, resolved)
         self._use(problem, plain_shop(resolved)[0] if resolved.fixed_jobs else problem.shop)
@@ -135,7 +139,8 @@ class Evaluator:
         self.penalty = _read_only(listed.jobs["penalty"])
         self.family = _read_only(listed.jobs["family"].astype(np.int64))
         self.company = _read_only(listed.jobs["company"].astype(np.int64))
-        self.setups = _read_only(listed.setups[:-2])  # without the rows of a new line and of a handover
+        usual = listed.setups if listed.season is None else listed.season.setups[0]
+        self.setups = _read_only(usual[:-2])  # without the rows of a new line and of a handover
         self.jobs: tuple[str, ...] = tuple(problem.job_names)
         self.lines: tuple[str, ...] = tuple(problem.line_names)
         self.companies = problem.companies

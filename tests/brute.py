@@ -6,7 +6,7 @@ It walks the clock from one open stretch to the next, where the package counts i
 import math
 from datetime import datetime
 from functools import cache
-from itertools import permutations, product
+from itertools import pairwise, permutations, product
 
 DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 HOURS_IN = {"minutes": 1 / 60, "hours": 1, "days": 24}
@@ -30,13 +30,28 @@ def open_stretches(data, line):
                     stretches.append(
                         [(midnight + hour) / HOURS_IN[data["time_unit"]] for hour in (start, end + 24 * (end <= start))]
                     )
-    for closure in line.get("closures", ()):
+    for closure in [*data.get("closures", ()), *line.get("closures", ())]:
         stretches = [
             part
             for start, end in stretches
             for part in ((start, min(end, closure["from"])), (max(start, closure["to"]), end))
         ]
     return sorted((start, end) for start, end in stretches if start < end)
+
+
+def lenders(data):
+    """The companies that lend a line."""
+    return [line["owner"] for line in data["lines"] if line.get("lend")]
+
+
+def without_lending(data):
+    """An instance's data in which no free job may use another company's line."""
+    owners = {line["name"]: line.get("owner") for line in data["lines"]}
+
+    def at_home(job):
+        return [name for name in job.get("lines", owners) if owners[name] in (None, job["company"])]
+
+    return data | {"jobs": [job | {"lines": at_home(job)} for job in data["jobs"]]} if lenders(data) else data
 
 
 class Brute:
@@ -51,14 +66,18 @@ class Brute:
         self.families = [None, *(sorted(families) if by_lot else families)]
         if by_lot:
             data = data | {table: sorted(data[table], key=lambda row: row["name"]) for table in ("lines", "jobs")}
-            data["companies"] = sorted({job["company"] for job in data["jobs"]})
+            data["companies"] = sorted({*(job["company"] for job in data["jobs"]), *lenders(data)})
         self.data = data
         self.lines = data["lines"]
         self.jobs = {job["name"]: job for job in data["jobs"] if "fixed_line" not in job}
-        self.companies = data.get("companies") or list(dict.fromkeys(job["company"] for job in data["jobs"]))
+        self.companies = data.get("companies") or list(
+            dict.fromkeys([*(job["company"] for job in data["jobs"]), *lenders(data)])
+        )
         self.shared = [line["name"] for line in self.lines if "owner" not in line]
         self.slots = data.get("booking", "slots") == "slots"
-        setups = [time for row in data.get("setups", {}).values() for time in row.values()]
+        setups = [
+            time for one in (data, *self.lines) for row in one.get("setups", {}).values() for time in row.values()
+        ]
         self.handover = data.get("handover", "setup")
         if self.handover == "longest":
             self.handover = max([data.get("setup", 0), *setups])
@@ -102,20 +121,45 @@ class Brute:
         usual = job.get("duration", self.volume(job) / line.get("speed", 1))
         return job.get("durations", {}).get(line["name"], usual)
 
-    def may_run(self, job, line):
-        return line["name"] in job["lines"] if "lines" in job else line.get("owner") in (None, job["company"])
+    def may_run(self, job, line, partners=()):
+        """Whether a job may use a line, if its company plans as one with these."""
+        is_open = line.get("owner") in (None, job["company"]) or (line.get("lend") and line["owner"] in partners)
+        return is_open and line["name"] in job.get("lines", [line["name"]]) and self.has_room(job, line)
+
+    def has_room(self, job, line):
+        """Whether a job finds room on a line within two weeks, once all closures are past."""
+        if self.pause(job) == math.inf:
+            return True
+        since = 1000 / HOURS_IN[self.data["time_unit"]]
+        return self.unbroken(self.lines.index(line), since, job, 1.4 * since) is not None
+
+    def pause(self, job):
+        return job.get("longest_pause", self.data.get("longest_pause", math.inf))
+
+    def unbroken(self, at, since, job, latest=math.inf):
+        """The stretches in which a job runs, from the first start that spares it too long a pause."""
+        while since < latest:
+            parts = self.work(at, since, self.duration(job, self.lines[at]))
+            long = [start for (_, end), (start, _) in pairwise(parts) if start - end > self.pause(job) + self.noise]
+            if not long:
+                return parts
+            since = long[0]
+        return None
+
+    def transport(self, job, line, key):
+        return line.get("transport", {}).get(job.get("site", job["company"]), {}).get(key, 0)
 
     def setup(self, line, before, after):
         """The setup time between two jobs. None is the line at first, and "booked" an earlier company's free job."""
         if "booked" in (before, after):
             time = self.handover
         elif before is None and "last_family" not in line:
-            time = self.data.get("initial_setups", {}).get(after.get("family"), 0)
+            time = (self.data.get("initial_setups", {}) | line.get("initial_setups", {})).get(after.get("family"), 0)
         else:
             one = line["last_family"] if before is None else before.get("family")
             other = after.get("family")
             usual = 0 if one == other and one is not None else self.data.get("setup", 0)
-            time = self.data.get("setups", {}).get(one, {}).get(other, usual)
+            time = (self.data.get("setups", {}).get(one, {}) | line.get("setups", {}).get(one, {})).get(other, usual)
         return time * line.get("setup_factor", 1)
 
     def work(self, at, since, amount):
@@ -146,6 +190,7 @@ class Brute:
         output = self.volume(job) * area / self.duration(job, line)
         basis = line.get("cost_basis", "input" if "owner" in line else "output")
         cost = line.get("cost", 0) * (output if basis == "output" else self.volume(job))
+        cost += self.volume(job) * self.transport(job, line, "cost")
         late = max(0, parts[-1][1] - job.get("due", math.inf))
         return self.term(job, "price") * output - cost - self.term(job, "penalty") * late
 
@@ -161,11 +206,11 @@ class Brute:
         state = (line.get("available_from", 0), None, True, sorted(ahead, key=lambda one: one[0]))
         for job in map(self.jobs.get, names):
             (free, before, first, ahead) = state
-            release = job.get("release", max(0, job.get("ages_from", 0)))
+            release = job.get("release", max(0, job.get("ages_from", 0))) + self.transport(job, line, "time")
             while True:
                 setup = self.setup(line, before, job)
                 ready = self.done(at, free if self.data.get("anticipatory_setups", True) else max(free, release), setup)
-                parts = self.work(at, max(ready, release), self.duration(job, line))
+                parts = self.unbroken(at, max(ready, release), job)
                 end = parts[-1][1]
                 onward = self.setup(line, job, ahead[0][2]) if ahead else 0
                 if not ahead or self.done(at, end, onward) <= ahead[0][0] + self.noise:
@@ -197,12 +242,13 @@ class Brute:
         ]
         return profits, tuple(sorted([*(booked or ()), *own]))
 
-    def outcomes(self, names, where="any", booked=None):
+    def outcomes(self, names, where="any", booked=None, partners=()):
         """Yield each company's profit, and the booking, for every plan of these free jobs."""
         booked = booked or dict.fromkeys(self.shared, ())
         usable = [at for at, line in enumerate(self.lines) if where in ("any", "own" if "owner" in line else "shared")]
         choices = [
-            [at for at in usable if self.may_run(job, self.lines[at])] + [None] * (self.salvage(job) is not None)
+            [at for at in usable if self.may_run(job, self.lines[at], partners)]
+            + [None] * (self.salvage(job) is not None)
             for job in map(self.jobs.get, names)
         ]
         for places in product(*choices):
@@ -239,7 +285,7 @@ class Brute:
         best = max(map(key, outcomes), default=0)
         return [one for one in outcomes if key(one) >= best - (tolerance or self.tolerance)]
 
-    def booking(self, names, booked, where="any"):
+    def booking(self, names, booked, where="any", partners=()):
         """The best outcome under the sequential tie rule."""
         places = {line["name"]: at + 1 for at, line in enumerate(self.lines)}
 
@@ -257,7 +303,7 @@ class Brute:
             keys.append(
                 lambda booking: sum(number[name] * end for jobs in booking.values() for _, end, _, name in jobs)
             )
-        tied = self.tied(self.outcomes(names, where, booked))
+        tied = self.tied(self.outcomes(names, where, booked, partners))
         for key in keys:
             tied = self.tied(tied, lambda outcome, key=key: -key(outcome[1]), self.noise)
         return tied[0]
@@ -272,7 +318,7 @@ class Brute:
         booked = None
         totals = []
         for group in groups:
-            profits, booked = self.booking(self.of(*group), booked)
+            profits, booked = self.booking(self.of(*group), booked, partners=group)
             totals.append(sum(profits) + sum(self.fixed_profits[company] for company in group))
         return totals
 
@@ -288,8 +334,10 @@ class Brute:
 
     def finals(self, before, rule="equal"):
         """What each ends with, if the partners split what the joint plan earns more than these profits."""
-        shared = [line for line in self.lines if "owner" not in line]
-        partners = {job["company"] for job in self.jobs.values() if any(self.may_run(job, line) for line in shared)}
+        partners = set()
+        for job, line in product(self.jobs.values(), self.lines):
+            if line.get("owner") != job["company"] and self.may_run(job, line, self.companies):
+                partners |= {job["company"], line.get("owner")} - {None}
         weights = {name: float(name in partners) for name in self.companies}
         if rule == "volume":
             for name in partners:
@@ -299,7 +347,7 @@ class Brute:
 
     def together(self, names, prefers=None, where="any"):
         """Each company's profit from these free jobs, in their best plan under the joint tie rule."""
-        tied = self.tied(self.outcomes(names, where))
+        tied = self.tied(self.outcomes(names, where, partners=self.companies))
         for company in prefers or self.companies:
             tied = self.tied(tied, lambda outcome, company=company: outcome[0][self.companies.index(company)])
         return dict(zip(self.companies, tied[0][0], strict=True))
@@ -310,7 +358,9 @@ class Brute:
 
     def tie_range(self):
         """Each company's lowest and highest profit over the best joint plans."""
-        columns = zip(*(profits for profits, _ in self.tied(self.outcomes(list(self.jobs)))), strict=True)
+        columns = zip(
+            *(profits for profits, _ in self.tied(self.outcomes(list(self.jobs), partners=self.companies))), strict=True
+        )
         fixed = zip(self.fixed_profits.items(), columns, strict=True)
         return {company: (min(column) + more, max(column) + more) for (company, more), column in fixed}
 

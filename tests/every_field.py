@@ -14,6 +14,8 @@ EVERY_FIELD = {
     "booking": "slots",
     "split": "volume",
     "anticipatory_setups": False,
+    "longest_pause": 10.5,
+    "closures": [{"from": "2026-03-20", "to": "2026-03-21"}],
     "move_cost": 40.5,
     "move_tolerance": 6,
     "yield": [{"from": 0, "rate": 0.96}, {"from": 10.5, "rate": 0.57}],
@@ -23,7 +25,7 @@ EVERY_FIELD = {
     "time_zone": "Europe/Istanbul",
     "currency": "€",
     "lines": [
-        {"name": "North", "owner": "Şahin", "cost": 15.25, "speed": 2.5, "last_family": "İzmir"},
+        {"name": "North", "owner": "Şahin", "cost": 15.25, "speed": 2.5, "last_family": "İzmir", "lend": True},
         {"name": "South", "owner": "Öz & Co", "cost": 14, "cost_basis": "output", "available_from": 2},
         {"name": "Hired, big", "cost": 35, "cost_basis": "input", "available_from": "2026-03-13T07:30"},
         {
@@ -32,6 +34,9 @@ EVERY_FIELD = {
             "closures": [{"from": "2026-03-16", "to": "2026-03-17T12:00"}, {"from": 2, "to": 3.25}],
             "setup_cost": 12.5,
             "setup_factor": 1.5,
+            "transport": {"Şahin": {"time": 1.5, "cost": 2.25}, "Öz & Co": {"cost": 1}, "Old barn": {"time": 3}},
+            "setups": {"Burley": {"İzmir": 7.5}},
+            "initial_setups": {"İzmir": 0.5},
         },
     ],
     "jobs": [
@@ -40,6 +45,7 @@ EVERY_FIELD = {
         {"name": "=A1", "company": "Öz & Co", "duration": 7, "release": 3, "due": 9, "penalty": 0.1 + 0.2},
         {"name": "x y", "company": "Öz & Co", "family": "Burley", "volume": 6, "durations": {"South": 2.75}},
         {"name": "5", "company": "Şahin", "duration": 4, "price": 60, "lines": ["North", "Hired, big"]},
+        {"name": "9", "company": "Şahin", "duration": 2, "site": "Old barn", "longest_pause": 0},
         {"name": "6", "company": "Şahin", "duration": 3, "salvage": -20.5, "latest_end": "2026-03-14T10:00"},
         {"name": "8", "company": "Şahin", "duration": 1, "planned_line": "North", "planned_start": "2026-03-13T09:00"},
         {

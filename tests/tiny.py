@@ -121,6 +121,8 @@ def tiny_season(seed, jobs=None, companies=None):
         if rng.random() < 0.4:  # late releases leave gaps in bookings
             job["release"] = max(number(0, 35), job.get("ages_from", 0))
         job |= some("e", salvage=number(-30, 40)) | some("f", latest_end=job.get("release", 0) + number(3, 22))
+    if seed % 5 in (1, 3):
+        data = with_plant(data, seed)
     for line in data["lines"]:
         start = number(0, 15)
         while rng.random() < rate["g"] * 0.7 and start < 60:
@@ -134,12 +136,48 @@ def tiny_season(seed, jobs=None, companies=None):
     return with_planned_places(data, seed) if seed % 2 else data
 
 
+def with_plant(data, seed):
+    """Give a season some of a plant's keys: lent lines, transport, the lines' own setups, pauses and a holiday."""
+    rng = random.Random(f"plant {seed}")
+    digits = rng.choice([0, 0, 1])
+    rate = {key: rng.choice([0, 0.5, 0.9]) for key in ("lend", "transport", "setups", "pause")}
+
+    def number(low, high):
+        return round(rng.uniform(low, high), digits)
+
+    def some(kind, **fields):
+        return fields if rng.random() < rate[kind] else {}
+
+    if rng.random() < 0.4:
+        start = number(0, 20)
+        data["closures"] = [{"from": start, "to": start + number(1, 6)}]
+    terms = {}
+    for line in data["lines"]:
+        if line["name"] != "Twin" or rng.random() < 0.3:
+            sites = rng.sample([*data["companies"], "Barn"], 2)
+            setups = {
+                one: {other: number(0, 9) for other in rng.sample(FAMILIES, 2)} for one in rng.sample(FAMILIES, 2)
+            }
+            terms = some("transport", transport={site: {"time": number(0, 6), "cost": number(0, 4)} for site in sites})
+            terms |= some("setups", setups=setups) | some("setups", initial_setups={rng.choice(FAMILIES): number(0, 4)})
+            terms |= some("lend", lend=True) if "owner" in line else {}
+        line |= terms
+    for job in data["jobs"]:
+        job |= some("transport", site="Barn") if rng.random() < 0.3 else {}
+        pause = some("pause", longest_pause=rng.choice([0, 0, 1, 3, 8, 16]))
+        reference = Brute(data)
+        if any(reference.may_run(job | pause, line) for line in data["lines"]) or "salvage" in job:
+            job |= pause
+    return data
+
+
 def with_planned_places(data, seed):
     """Give most jobs a planned place, now and then on a line that they may not use."""
     rng = random.Random(f"planned {seed}")
+    reference = Brute(data)
     for job in data["jobs"]:
-        usable = [line["name"] for line in data["lines"] if Brute.may_run(None, job, line) or rng.random() < 0.1]
-        if rng.random() < 0.8:
+        usable = [line["name"] for line in data["lines"] if reference.may_run(job, line) or rng.random() < 0.1]
+        if rng.random() < 0.8 and usable:
             job["planned_line"] = rng.choice(usable)
             if rng.random() < 0.8:
                 job["planned_start"] = job.get("release", 0) + rng.randint(0, 14)
@@ -151,7 +189,7 @@ def crowded_season(seed, jobs):
     """One shared line, on which company B must fit these jobs between fixed ones and company A's."""
     data = tiny_season(seed, jobs=jobs + 3, companies=2)
     rng = random.Random(seed)
-    [line] = data["lines"] = [{key: value for key, value in data["lines"][-1].items() if key != "owner"}]
+    [line] = data["lines"] = [{key: value for key, value in data["lines"][-1].items() if key not in ("owner", "lend")}]
     data["jobs"] = [job for job in data["jobs"] if job.get("fixed_line", line["name"]) == line["name"]]
     for job in data["jobs"]:
         if "planned_line" in job:
@@ -159,6 +197,8 @@ def crowded_season(seed, jobs):
     for at, job in enumerate(data["jobs"][: jobs + 3]):
         job.pop("lines", None)
         job.pop("durations", None)
+        if not Brute(data | {"jobs": [job]}).has_room(job, line):
+            del job["longest_pause"]
         job |= {"company": "A", "release": 6 + 17 * at + rng.randint(0, 6)} if at < 3 else {"company": "B"}
     return data | {"companies": ["A", "B"], "booking": "slots"}
 
@@ -185,14 +225,17 @@ def rescaled(data, time=1.0, money=1.0):
         scale(line, time, "available_from")
         scale(line, money, "cost")
         scale(line, money / time, "setup_cost")
-        if "closures" in line:
-            line["closures"] = [{key: time * one[key] for key in one} for one in line["closures"]]
+        for way in line.get("transport", {}).values():
+            scale(way, time, "time")
+            scale(way, money, "cost")
+    for record in [data, *data["lines"]]:
+        for row in [*record.get("setups", {}).values(), record.get("initial_setups", {}), *record.get("closures", ())]:
+            scale(row, time, *row)
     for record in [data, *data["jobs"]]:
+        scale(record, time, "longest_pause")
         scale(record, money, "price", "booking_fee", "move_cost")
         scale(record, money / time, "penalty")
     scale(data, time, "setup", "handover", "move_tolerance")
-    for row in [*data.get("setups", {}).values(), data.get("initial_setups", {})]:
-        scale(row, time, *row)
     for steps in [data.get("yield", []), *data.get("family_yields", {}).values()]:
         for step in steps:
             scale(step, time, "from")

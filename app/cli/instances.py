@@ -83,6 +83,9 @@ def generate(
     kind: Annotated[
         str, Option(metavar="KIND", help="tobacco; or threshing, with harvests, shifts and deadlines.")
     ] = "tobacco",
+    plant: Annotated[
+        bool, Option("--plant", help="With threshing: lent lines, transport, setups by line, pauses and a holiday.")
+    ] = False,
     json: o.Json = False,
     force: o.Force = False,
     quiet: o.Quiet = False,

@@ -34,9 +34,7 @@ Split = Annotated[
     str | None, Option(metavar="RULE", help="How partners share the gain: equal (default), volume, shapley, nucleolus.")
 ]
 Issued = Annotated[str | None, Option(metavar="PLAN", help="The joint plan that was issued, to report on it.")]
-DealSeconds = Annotated[
-    float | None, Option(metavar="SECONDS", help="Default: up to 60, until the deal is proven or steady.")
-]
+DealSeconds = Annotated[float | None, Option(metavar="SECONDS", help="Default: up to 55, and more past 300 jobs.")]
 Method = Annotated[
     str,
     Option(

@@ -130,7 +130,7 @@ def game(
     if method is not None and fill == "exact":
         raise InputError("method: the fill 'exact' takes no method; use the fill 'heuristic'")
     if isinstance(source, Instance) or (isinstance(source, str | os.PathLike) and not _is_nfg(source)):
-        situation = options.situation(source)
+        situation = options.situation(source, lending=False)
         plan = None if start is None else read_plan(start, situation.instance, JOINT.name).as_start(situation, JOINT)
         request = GameRequest("heuristic" if method and fill == "auto" else fill, seek, check, plan)
         outsourcing = OutsourcingGame(situation, planning, rule, tolls_of(situation, toll))

@@ -9,7 +9,7 @@ from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.schema import LIMITS
 from coopsched.files.instances import save_instance
 from coopsched.files.text import PathLike
-from coopsched.studies.seasons import Recipe, make_season, make_threshing_season
+from coopsched.studies.seasons import Recipe, make_season, make_threshing_season, with_plant
 
 _KINDS = {"tobacco": make_season, "threshing": make_threshing_season}
 
@@ -32,6 +32,7 @@ def generate(
     latest_due: float = 1.0,
     seed: int = 0,
     kind: Literal["tobacco", "threshing"] = "tobacco",
+    plant: bool = False,
     force: bool = False,
 ) -> Instance:
     """Make a random season.
@@ -72,6 +73,8 @@ def generate(
         `tobacco` is the thesis's case, grown. `threshing` has dates, staggered harvests, shifts, a closure, setup
         costs, and some lots with a salvage or a latest end. Its prices, costs and speeds vary around the given terms,
         and its due times count from each harvest.
+    plant
+        Give a `threshing` season lent lines, transport, setups by line, a longest pause and a holiday too.
     force
         Replace a file even if coopsched did not write it, or it was edited since.
 
@@ -81,6 +84,8 @@ def generate(
         The season.
     """
     check_choice("kind", kind, _KINDS)
+    if plant and kind != "threshing":
+        raise InputError("plant: only a season of the kind 'threshing' can have it")
     check_whole("companies", companies, 1, LIMITS["companies"])
     check_whole("jobs", jobs, 1, LIMITS["jobs"] // companies)
     shared_lines = max(1, round(0.3 * companies + 1e-9)) if shared_lines is None else shared_lines
@@ -97,7 +102,12 @@ def generate(
         raise InputError(f"latest_due must be at least earliest_due, {earliest_due}, not {latest_due}")
     recipe = Recipe(companies, jobs, shared_lines, families, shortest, longest, earliest_due, latest_due, **amounts)
     # Python promises that random() gives the same numbers in every version, and promises it of nothing else.
-    instance = _KINDS[kind](recipe, seed, random.Random(int(seed)).random)
+    draw = random.Random(int(seed)).random
+    instance = _KINDS[kind](recipe, seed, draw)
+    if plant:
+        if shared_lines * families**2 > LIMITS["setups by line"]:
+            raise InputError(f"plant: the lines' own setups would be past the limit of {LIMITS['setups by line']:,}")
+        instance = with_plant(instance, recipe, draw)
     if out is not None:
         save_instance(instance, out, force=force)
     return instance

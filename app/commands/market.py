@@ -71,7 +71,7 @@ def market(
     options = Options.among(locals())
     if vcg not in (True, False):
         raise InputError(f"vcg must be True or False, not {quote(vcg)}")
-    situation = options.situation(instance)
+    situation = options.situation(instance, lending=False)
     solvers = solvers_for(situation, method, options)
     first = joint_start(situation, start)
     with options.pool() as pool:

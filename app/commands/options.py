@@ -101,9 +101,9 @@ class Options:
         """Pick the shared options from all of a command's arguments, and check them."""
         return cls(**{field.name: arguments[field.name] for field in fields(cls) if field.name in arguments})
 
-    def situation(self, instance: Source, may_draw: bool = False) -> Situation:
+    def situation(self, instance: Source, may_draw: bool = False, lending: bool = True) -> Situation:
         """Load an instance with this booking order and tie rule, and refuse one whose numbers lack precision."""
-        situation = Situation(as_instance(instance), self.order, self.ties, may_draw)
+        situation = Situation(as_instance(instance), self.order, self.ties, may_draw, lending)
         if fault := situation.problem.precision.fault:
             raise InputError(fault)
         return situation

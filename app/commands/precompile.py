@@ -110,12 +110,12 @@ def _bound(kind: str) -> None:
 def _rest(kind: str) -> None:
     solve(_instance(kind, 8), method="milp")
     small = _instance(kind, 2, companies=3)
-    large = _instance(kind, 300)
+    large = _instance(kind, 500)
     like_lines = replace(large, jobs=large.jobs[:9], lines=[replace(line, owner=None, cost=0) for line in large.lines])
     for instance in (large, like_lines):
         solve(instance, method="anneal", max_evaluations=50_000)
     if kind == "season":
-        crowded = [replace(job, latest_end=100, family=f"F{at % 3}") for at, job in enumerate(large.jobs[::15])]
+        crowded = [replace(job, latest_end=100, family=f"F{at % 3}") for at, job in enumerate(large.jobs[::25])]
         solve(replace(large, jobs=crowded, setups={"F0": {"F1": 1}}), method="anneal", max_evaluations=1000)
     solve(small, method="genetic", max_evaluations=2000)
     solve(replace(small, booking="slots"), regime="sequential")

@@ -9,7 +9,7 @@ from typing import Any
 
 from coopsched.evaluation.errors import InputError, quote
 
-MOST_BYTES = 50_000_000
+MOST_BYTES = 100_000_000
 BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _TEXT_TABLES = (".csv", ".tsv", ".txt", ".tab", "")
 PathLike = str | os.PathLike[str]

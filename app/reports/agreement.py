@@ -48,6 +48,8 @@ def agreement_of(deal: Sharing | None, company: str | None = None) -> Agreement 
 def _rule(deal: Sharing, company: str | None) -> Iterator[str]:
     gain = deals.money_of(deal)(deal.gain or 0.0)
     yield "The parties run their jobs by the joint plan that is named below, on their own lines and on the shared ones."
+    if any(line.lend for line in deals.instance_of(deal).lines):
+        yield "They also use each other's lent lines. An owner bills the line's own costs for that, and no more."
     if deal.in_turn is None:
         yield f"That plan earns {gain} more than the plan in use today. Payments that were agreed before still stand."
     else:

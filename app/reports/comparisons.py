@@ -11,7 +11,7 @@ from coopsched.reports import deals
 from coopsched.reports.agreement import agreement_of
 from coopsched.reports.changes import changes_table, changes_words
 from coopsched.reports.document import Cell, Chart, Document, Part, Table, describe, list_cell, percent
-from coopsched.reports.line_use import bills_table, load_table
+from coopsched.reports.line_use import bills_table, lending_table, load_table
 from coopsched.reports.money import Money, money_by_company, rounding_words, step_of
 from coopsched.reports.plots.gains import plot_sources
 from coopsched.reports.plots.games import plot_split
@@ -31,6 +31,7 @@ _SOURCES = {
     "lateness": "on lateness",
     "setups": "on setup costs",
     "moves": "on move costs",
+    "transport": "on transport",
     "declined": "on jobs that either plan declines",
 }
 
@@ -49,7 +50,12 @@ def _(comparison: Comparison) -> Document:
     joint = comparison.joint
     money = money_of(comparison)
     unsearched = [warning for warning in comparison.warnings if isinstance(warning, NoSearch)]
-    opening = [*_deal_parts(comparison), *unsearched, *risk_parts(joint, comparison.risk, comparison.gain)]
+    opening = [
+        *_deal_parts(comparison),
+        *_lending_words(comparison),
+        *unsearched,
+        *risk_parts(joint, comparison.risk, comparison.gain),
+    ]
     if not comparison.in_turn.by_lot:
         opening += _order_words(comparison, money)
     parts = [*opening, *_explaining_parts(comparison, money), *_plan_parts(comparison)]
@@ -75,6 +81,21 @@ def _deal_parts(comparison: Comparison) -> list[Part]:
     return [comparison.no_deal or ""]
 
 
+def _lending_words(comparison: Comparison) -> Iterator[str]:
+    if (amount := comparison.lending_gain) is None:
+        return
+    money = Money(comparison.instance.currency)
+    if not amount:
+        yield "Lending adds nothing to " + (
+            "the gain." if comparison.lending_gain_proven else "the plans that were found."
+        )
+    elif comparison.lending_gain_proven:
+        yield f"Of the gain, {money(amount)} comes from lending lines."
+    else:
+        rough = money.estimated(step_of(amount), 0.0).about(amount)
+        yield f"Of the gain, {rough} comes from lending lines, against the best plan that was found without it."
+
+
 def _explaining_parts(comparison: Comparison, money: Money) -> Iterator[Part]:
     yield _profits_table(comparison, money)
     yield WAYS_EXPLAINED + rounding_words(money)
@@ -96,7 +117,7 @@ def _plan_parts(comparison: Comparison) -> Iterator[Part]:
     alone = comparison.alone
     results = (joint, sequential, alone)
     until = max((job.end for result in (joint, sequential) for job in result.jobs), default=None)
-    yield from (*changes_table(joint), *bills_table(joint), *load_table(joint))
+    yield from (*changes_table(joint), *lending_table(joint), *bills_table(joint), *load_table(joint))
     for result, end in zip(results, (until, until, None), strict=True):
         if result is sequential and comparison.in_turn.by_lot and len(joint.order) > 1:
             yield f"The next chart is of the order whose total is nearest to the mean: {order_words(result.order)}"

@@ -157,7 +157,7 @@ def rule_words(deal: Sharing, company: str | None = None) -> str:
         words += f", and none ends with less than {'in turn' if deal.in_turn else 'today'}."
     if outsiders:
         verb = "has" if len(outsiders) == 1 else "have"
-        words += f" {_some(outsiders)} can use no shared line, and so {verb} no part."
+        words += f" {_some(outsiders)} can neither use a line of others nor lend one, and so {verb} no part."
     return words
 
 

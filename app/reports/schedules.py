@@ -23,7 +23,7 @@ from coopsched.reports.document import (
     listing,
     percent,
 )
-from coopsched.reports.line_use import bills_table, load_table, weeks_of
+from coopsched.reports.line_use import away_from_home, bills_table, lending_table, load_table, weeks_of
 from coopsched.reports.money import Money, amount
 from coopsched.reports.plots.gantt import draw_gantt, plot_gantt
 from coopsched.reports.plots.schedules import plot_convergence, plot_job_profits
@@ -78,7 +78,7 @@ def order_words(order: Sequence[str]) -> str:
 
 def plan_parts(result: Result) -> list[Part]:
     """Return all the tables and charts of a plan."""
-    tables = [*changes_table(result), plan_table(result), *declined_table(result)]
+    tables = [*changes_table(result), plan_table(result), *declined_table(result), *lending_table(result)]
     return [*tables, *plan_charts(result), *load_table(result), *bills_table(result), jobs_table(result, "plan")]
 
 
@@ -133,13 +133,12 @@ def standing(result: Result) -> str:
 
 def profit_table(result: Result) -> Table:
     """Return the table of each company's profit, late jobs and the jobs that it sends out."""
-    shared = {line.name for line in result.instance.lines if line.owner is None}
     sent: dict[str, list[str]] = {company: [] for company in result.order}
     late = dict.fromkeys(result.order, 0)
     for job in result.jobs:
         late[job.company] += is_late(job)
-        if job.line in shared:
-            sent[job.company].append(job.name)
+    for job in away_from_home(result):
+        sent[job.company].append(job.name)
     header = ["Company", "Profit", "Late jobs", "Sends out"]
     rows: list[list[Cell]] = [[name, result.profits[name], late[name], list_cell(sent[name])] for name in result.order]
     rows.append(["Total", result.profit, sum(late.values()), ""])
@@ -163,8 +162,7 @@ def jobs_table(result: Result, name: str, on_page: bool = True) -> Table:
     keys = ["setup", *times, "yield_", "output", "lateness", "revenue", "cost", "penalty"]
     if any(line.setup_cost for line in result.instance.lines):
         keys.append("setup_cost")
-    if any(job.move_cost for job in result.jobs):
-        keys.append("move_cost")
+    keys += [key for key in ("move_cost", "transport_cost") if any(getattr(job, key) for job in result.jobs)]
     times_behind_dates = ["start", "end"] if dated else []
     keys += ["profit", *times_behind_dates]
     families = {job.name: job.family for job in result.instance.jobs}

@@ -4,7 +4,7 @@ Each figure is picked, and none filtered out, so that a new field stays private.
 partner would have the other's profit by a subtraction.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -18,7 +18,7 @@ from coopsched.reports import comparisons, deals, markets, splits
 from coopsched.reports.agreement import agreement_of
 from coopsched.reports.changes import changes_table
 from coopsched.reports.document import Cell, Chart, Document, Part, Table, describe
-from coopsched.reports.line_use import bills_table
+from coopsched.reports.line_use import bills_table, lending_table
 from coopsched.reports.money import Money, step_of
 from coopsched.reports.plots.gantt import plot_gantt
 from coopsched.reports.schedules import declined_table, jobs_table, plan_words
@@ -65,6 +65,8 @@ class Statement(Answer):
     order: tuple[str, ...]
     own: Result = field(metadata=UNSTORED)
     money: Money = field(metadata=UNSTORED)
+    lending: Sequence[Table] = field(default=(), metadata=UNSTORED, repr=False)
+    """What it lends and borrows, by line and partner. A lender must bill for that, and so sees the sums."""
     deal: Sharing | None = field(default=None, metadata=UNSTORED, repr=False)
     """The whole deal. The report picks from it only this company's figures."""
 
@@ -107,7 +109,7 @@ def _of_result(result: Result, company: str) -> Statement:
     profit = result.profits[company]
     plan: dict[str, list[str]] = {line.name: [] for line in result.instance.lines if line.owner in (None, company)}
     for job in jobs:
-        plan[job.line].append(job.name)
+        plan.setdefault(job.line, []).append(job.name)
     declined = tuple(job for job in result.declined if job.company == company)
     money = Money(result.instance.currency)
     own = Result(
@@ -137,6 +139,7 @@ def _of_result(result: Result, company: str) -> Statement:
         order=result.order,
         own=own,
         money=money,
+        lending=lending_table(result, company),
     )
 
 
@@ -288,7 +291,7 @@ def _(statement: Statement) -> Document:
         parts.append(f"By booking first, {company} would earn {rough.about(statement.first_place)} more, on average.")
     if isinstance(statement, MarketStatement):
         parts += _market_parts(statement)
-    parts += [*changes_table(own), *declined_table(own), *bills_table(own)]
+    parts += [*changes_table(own), *declined_table(own), *statement.lending, *bills_table(own)]
     if own.jobs:
         parts.append(Chart("gantt", f"The jobs of {company}, over time", partial(plot_gantt, own)))
     parts.append(replace(jobs_table(own, "plan"), title=f"The jobs of {company} in {plan_words(own)}"))

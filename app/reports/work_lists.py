@@ -7,6 +7,7 @@ from functools import partial
 
 from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.result import Change, Result
+from coopsched.evaluation.rule.occupancy import departure
 from coopsched.evaluation.rule.open_time import SAME_TIME
 from coopsched.evaluation.rule.pricer import PricedJob, is_late
 from coopsched.reports.document import Cell, Shortened, Table, moment_cell, shown
@@ -30,9 +31,11 @@ def work_lists(result: Result) -> list[Table]:
     """Return a table for each line that has work left, or has lost some. Jobs that are taken off a line come last."""
     resolved = ResolvedInstance(result.instance)
     changes = {one.name: one for one in result.changes}
+    carries = any(way.time for line in resolved.lines for way in line.transport.values())
     unit = f" ({result.instance.time_unit})" if result.instance.time_unit else ""
-    header = ["Line", "Position", "Job", "Company", "Family", "Volume", "Arrives", f"Setup before{unit}"]
-    header += ["Start", "End", "Due", "Latest end", "Note"]
+    header = ["Line", "Position", "Job", "Company", "Family", "Volume", "Arrives"]
+    header += ["Leaves site"] * carries
+    header += [f"Setup before{unit}", "Start", "End", "Due", "Latest end", "Note"]
     moment = partial(moment_cell, resolved.calendar)
     rows: dict[str, list[list[Cell]]] = {line: [] for line in result.plan}
 
@@ -41,6 +44,8 @@ def work_lists(result: Result) -> list[Table]:
         listed = rows.setdefault(line, [])
         row: list[Cell] = [line, len(listed) + 1 if job else None, name, own.company, own.family or "", own.volume]
         row.append(moment(own.release, wraps=True))
+        if carries:
+            row.append(moment(departure(resolved, job) if job else None, wraps=True))
         row.extend([job.setup, moment(job.start), moment(job.end)] if job else [None, moment(None), moment(None)])
         row += [moment(own.due, wraps=True), moment(own.latest_end, wraps=True), Shortened(note, note.split(" "))]
         listed.append(row)
@@ -57,7 +62,7 @@ def work_lists(result: Result) -> list[Table]:
         hidden.append("Latest end")
     if not any(job.release for job in resolved.jobs):
         hidden.append("Arrives")
-    owned = {line.name for line in resolved.lines if line.owner}
+    owned = {line.name for line in resolved.lines if line.owner and not line.lend}
     return [
         Table(NAME, f"Work list: {line}", header, own, hidden=[*hidden, "Company"] if line in owned else hidden)
         for line, own in rows.items()

@@ -16,6 +16,7 @@ from coopsched.gametheory.regimes.turns import Group
 from coopsched.solving.deal import split_gain, unknown_gain_words
 from coopsched.solving.gain import Gain, Question, solve_gain
 from coopsched.solving.in_turn import priced_alone, priced_in_turn
+from coopsched.solving.lending import lending_gain
 from coopsched.solving.orders import OrderOutcome, first_place
 from coopsched.solving.rounds import solve_in_rounds
 from coopsched.solving.sequential import TurnSearch
@@ -39,8 +40,13 @@ class Comparison(Answer):
     gain_certified
         Every turn of every order is proven, so the range is certain. Otherwise it holds nine times in ten.
     gain_sources
-        What the joint plan earns more by `yield`, `processing`, `lateness`, `setups` and `moves`, over the jobs that
-        both plans run, and by those that either has `declined`. They add up to the gain.
+        What the joint plan earns more by `yield`, `processing`, `lateness`, `setups`, `moves` and `transport`, over
+        the jobs that both plans run, and by those that either has `declined`. They add up to the gain.
+    lending_gain
+        The part of the gain that comes from lending: the joint profit less that of the best plan without lent lines.
+        None if no line is lent.
+    lending_gain_proven
+        Both of those plans are proven.
     alone
         What each company earns without the shared lines.
     in_turn
@@ -83,6 +89,8 @@ class Comparison(Answer):
     gain_high: float | None
     gain_certified: bool
     gain_sources: dict[str, float] = field(default_factory=dict)
+    lending_gain: float | None = None
+    lending_gain_proven: bool | None = None
     alone: Result
     in_turn: InTurn
     sequential: Result
@@ -114,10 +122,13 @@ def compare_regimes(
     own = budget
     if coalitions is not None and len(situation.order) > 2:
         own = budget.portion(1 - question.solvers.shares.side_step)
-    gain = solve_gain(question, equal_part(own, 2 if other_orders else 1))
+    lends = any(line.lend for line in situation.resolved.lines)
+    main = own.portion(1 - question.solvers.shares.side_step) if lends else own
+    gain = solve_gain(question, equal_part(main, 2 if other_orders else 1))
     booked = gain.booked
     joint = gain.joint
-    by_order = booked.results if situation.by_lot else _in_other_orders(gain, other_orders, own)
+    by_order = booked.results if situation.by_lot else _in_other_orders(gain, other_orders, main)
+    lending = lending_gain(gain, own.portion(question.solvers.shares.last_search)) if lends and gain.range else None
     outcomes = tuple(_outcome(result, joint, tolerance) for result in by_order)
     alone = priced_alone(gain.turns)
     split = split_gain(gain, rule, coalitions, baseline, budget)
@@ -133,6 +144,8 @@ def compare_regimes(
         gain_high=high,
         gain_certified=gain.certified,
         gain_sources=gain_sources(booked.results, joint, tolerance) if gain.range else {},
+        lending_gain=lending.amount if lending else None,
+        lending_gain_proven=lending.proven if lending else None,
         alone=alone,
         in_turn=booked.in_turn,
         sequential=booked.typical,

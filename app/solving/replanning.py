@@ -12,6 +12,7 @@ from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.rule.occupancy import as_issued, has_begun
 from coopsched.evaluation.rule.pricer import PricedJob, price_plan
+from coopsched.evaluation.rule.shop import borrowed
 from coopsched.gametheory.regimes.regime import ALONE, Regime
 from coopsched.gametheory.regimes.situation import Situation
 from coopsched.heuristics.planned import best_insertion
@@ -91,8 +92,9 @@ def with_new_jobs(situation: Situation, regime: Regime, plan: Plan, source: str)
     own = [np.searchsorted(problem.job_ids, jobs).tolist() for jobs in plan]
     added = {}
     shared = problem.shop.lines["shared"]
+    allowed = problem.shop.allowed if regime.plans_as_one else problem.shop.allowed & ~borrowed(problem.shop)
     for job in np.searchsorted(problem.job_ids, new).tolist():
-        lines = np.flatnonzero(problem.shop.allowed[job] & ~(shared & (regime is ALONE))).tolist()
+        lines = np.flatnonzero(allowed[job] & ~(shared & (regime is ALONE))).tolist()
         lines = sorted(lines, key=lambda line: (shared[line], len(own[line])))[:MOST_LINES_TRIED]
         places = {line: best_insertion(problem.shop, line, own[line], job) for line in lines}
         line = max(places, key=lambda line: places[line][0])

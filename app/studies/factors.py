@@ -14,14 +14,15 @@ from coopsched.files.tables.cells import FLAGS
 
 _SETTINGS = (
     *("price", "penalty", "setup", "handover", "booking_fee", "booking", "anticipatory_setups"),
-    *("split", "move_cost", "move_tolerance"),
+    *("split", "move_cost", "move_tolerance", "longest_pause"),
 )
-_TABLES = ("lines", "jobs", "setups", "initial_setups", "yield", "family_yields")
+_TABLES = ("lines", "jobs", "setups", "initial_setups", "yield", "family_yields", "closures")
+_OF_LINES = ("closures", "setups", "initial_setups", "transport")
 _FIELDS = {
-    "lines": ("cost", "speed", "available_from", "opening_hours", "closures", "setup_cost", "setup_factor"),
+    "lines": ("cost", "speed", "available_from", "opening_hours", "closures", "setup_cost", "setup_factor", "lend"),
     "jobs": (
         *("duration", "volume", "ages_from", "release", "due", "price", "penalty", "lines", "durations"),
-        *("salvage", "latest_end", "fixed_line", "fixed_start"),
+        *("salvage", "latest_end", "fixed_line", "fixed_start", "site", "longest_pause"),
     ),
 }
 OPTIONS = ("order", "ties", "seed", "rule", "toll")  # factors that change the command, and not the instance
@@ -47,10 +48,10 @@ def _takes_names(factor: str) -> bool:
 
 
 def _level(factor: str, text: str) -> Any:
-    is_text = _takes_names(factor) or factor.endswith((".fixed_line", ".opening_hours")) or factor == "rule"
+    is_text = _takes_names(factor) or factor.endswith((".fixed_line", ".opening_hours", ".site")) or factor == "rule"
     if is_text or _shift(factor, text) is not None:
         return text
-    if factor == "anticipatory_setups":
+    if factor == "anticipatory_setups" or factor.endswith(".lend"):
         return FLAGS.get(text.casefold(), text)
     for kind in (int, float):
         try:
@@ -63,7 +64,12 @@ def _level(factor: str, text: str) -> Any:
 def _shift(factor: str, level: object) -> float | None:
     """Return the shift that a signed text such as `+24` means for a point in time, or None for any other value."""
     key = factor.rpartition(".")[2]
-    is_moment = factor.startswith(("jobs.", "lines.")) and key in (*MOMENTS, "available_from", "from", "to")
+    is_moment = factor.startswith(("jobs.", "lines.", "closures.")) and key in (
+        *MOMENTS,
+        "available_from",
+        "from",
+        "to",
+    )
     signs = "+" if key == "ages_from" else "-+"  # a harvest may lie before the season, so there a minus is no shift
     if is_moment and isinstance(level, str) and re.fullmatch(rf"[{signs}]\d*\.?\d+", level):
         return float(level)
@@ -149,17 +155,13 @@ def _places(data: Data, factor: str) -> list[tuple[Data, str]]:
         if top == "jobs" and rest.startswith("durations."):
             line = _last(rest.removeprefix("durations."), "line", [line["name"] for line in data["lines"]])
             return [(record.setdefault("durations", {}), line) for record in records]
-        if top == "lines" and rest.startswith("closures."):
-            most = max(len(record.get("closures", ())) for record in records)
-            at, rest = _take(rest.removeprefix("closures."), "closure", [str(at) for at in range(most)])
-            closures = (one for record in records for one in record.get("closures", ())[int(at) : int(at) + 1])
-            return [(closure, _last(rest, "field", ("from", "to"))) for closure in closures]
+        if top == "lines" and rest.startswith(tuple(f"{table}." for table in _OF_LINES)):
+            return _entries(data, records, rest, families)
+        if rest == "lend" and name == "*":
+            records = [record for record in records if record.get("owner")]
         return [(record, _last(rest, "field", _FIELDS[top])) for record in records]
-    if top == "setups":
-        before, rest = _take(rest, "family", families)
-        return [(data.setdefault(top, {}).setdefault(before, {}), _last(rest, "family", families))]
-    if top == "initial_setups":
-        return [(data.setdefault(top, {}), _last(rest, "family", families))]
+    if top in _OF_LINES:
+        return _entries(data, [data], factor, families)
     if top in ("yield", "family_yields"):
         steps = data.setdefault("yield", [{"from": 0, "rate": 1}])
         if top == "family_yields":
@@ -168,3 +170,23 @@ def _places(data: Data, factor: str) -> list[tuple[Data, str]]:
         step, rest = _take(rest, "step", [str(at) for at in range(len(steps))])
         return [(steps[int(step)], _last(rest, "field", ("from", "rate")))]
     return [(data, _last(factor, "factor", _SETTINGS))]
+
+
+def _entries(data: Data, records: list[Data], path: str, families: list[str]) -> list[tuple[Data, str]]:
+    """Return the entry that a path names in a table of these records, which are lines or the instance."""
+    table, _, rest = path.partition(".")
+    if table == "closures":
+        most = max(len(record.get(table, ())) for record in records)
+        at, rest = _take(rest, "closure", [str(at) for at in range(most)])
+        closures = (one for record in records for one in record.get(table, ())[int(at) : int(at) + 1])
+        return [(closure, _last(rest, "field", ("from", "to"))) for closure in closures]
+    tables = [record.setdefault(table, {}) for record in records]
+    if table == "initial_setups":
+        return [(own, _last(rest, "family", families)) for own in tables]
+    if table == "setups":
+        before, rest = _take(rest, "family", families)
+        return [(own.setdefault(before, {}), _last(rest, "family", families)) for own in tables]
+    sites = list(dict.fromkeys(job.get("site", job["company"]) for job in data["jobs"]))
+    site, rest = _take(rest, "site", ["*", *sites])
+    ways = [own.setdefault(one, {}) for own in tables for one in sites if site in ("*", one)]
+    return [(way, _last(rest, "field", ("time", "cost"))) for way in ways]

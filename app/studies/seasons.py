@@ -1,7 +1,7 @@
 """Random seasons: like the tobacco case, or of threshing, with staggered harvests, shifts, a closure and deadlines."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from coopsched.evaluation.instance.records import Instance, Job, Line
@@ -19,6 +19,8 @@ SPEED = 5  # of a typical line, in volume an hour
 YIELD = ((0, 0.94), (2, 0.92), (5, 0.88), (9, 0.83), (14, 0.77), (21, 0.7))  # by days since the harvest
 SALEABLE = 0.2  # the fraction of lots that have a salvage
 SHIPPED = 0.1  # the fraction of lots that have a latest end too
+PAUSE = 12  # hours: a lot may stand over a night, but not over a Sunday
+LENDS = 0.5  # the chance that a company lends its line
 LAST_DAY = 2_000_000  # later times are written as numbers
 
 
@@ -132,4 +134,32 @@ def make_threshing_season(recipe: Recipe, seed: int, draw: Callable[[], float]) 
         yield_=[{"from": 24 * age, "rate": rate} for age, rate in YIELD],
         lines=lines,
         jobs=[job(f"{name}-{at + 1}", name) for name in names for at in range(recipe.jobs)],
+    )
+
+
+def with_plant(season: Instance, recipe: Recipe, draw: Callable[[], float]) -> Instance:
+    """Give a season of threshing lent lines, transport, the shared lines' own setups, short pauses and a holiday."""
+    places = {line.name: (draw(), draw()) for line in season.lines}
+    sites = [str(line.owner) for line in season.lines if line.owner]
+    families = [f"V{at + 1}" for at in range(recipe.families)]
+
+    def way(site: str, line: str) -> dict[str, float]:
+        distance = abs(places[site][0] - places[line][0]) + abs(places[site][1] - places[line][1])
+        return {"time": round(1 + 4 * distance), "cost": round(recipe.own_cost * (0.02 + 0.1 * distance), 2)}
+
+    def fitted(at: int, line: Line) -> Line:
+        lends = line.owner is not None and (draw() < LENDS or at == 0)
+        if lends or line.owner is None:
+            line = replace(line, transport={site: way(site, line.name) for site in sites if site != line.owner})
+        if line.owner is not None:
+            return replace(line, lend=lends or None)
+        pairs = {one: [other for other in families if other != one] for one in families}
+        setups = {one: {other: round(recipe.setup * (0.5 + draw()), 1) for other in row} for one, row in pairs.items()}
+        return replace(line, setups=setups)
+
+    holiday = 1 + int(min(LAST_DAY, recipe.load / OPEN_FRACTION / 24) * HARVEST_FRACTION * draw())
+    day = (START + timedelta(holiday)).date().isoformat()
+    lines = [fitted(at, line) for at, line in enumerate(season.lines)]
+    return replace(
+        season, name=f"{season.name}-plant", lines=lines, longest_pause=PAUSE, closures=[{"from": day, "to": day}]
     )

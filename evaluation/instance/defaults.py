@@ -3,7 +3,6 @@
 import copy
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 
@@ -11,8 +10,10 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Bools
 from coopsched.evaluation.instance.dates import Calendar, unit_seconds
+from coopsched.evaluation.instance.eligibility import allowed_lines, borrowed_lines
 from coopsched.evaluation.instance.fields import InstanceFields, Job, Line, Moment, Steps
 from coopsched.evaluation.instance.opening_hours import DAY, WEEK, Span, merged, read_opening_hours, shifted
+from coopsched.evaluation.instance.resolved_records import ResolvedJob, ResolvedLine, Transport
 from coopsched.evaluation.instance.schema import Unreadable, read_moment
 from coopsched.evaluation.rule.open_time import OpenTime
 
@@ -20,62 +21,16 @@ Curve = tuple[tuple[float, float], ...]  # (from, rate) of each yield step
 DATE_ERROR = 1e-9  # in units of time: the most that writing a time as a date may change it
 
 
-@dataclass(frozen=True, slots=True)
-class ResolvedLine:
-    """A line with every default filled in and every date made a number."""
-
-    name: str
-    owner: str | None
-    cost: float
-    pays_on_output: bool
-    speed: float
-    available_from: float
-    last_family: str | None
-    weekly: tuple[Span, ...]
-    """The line's open spans in the week from time 0; none if it never closes by the week."""
-    closures: tuple[Span, ...]
-    """The line's closures, merged and in order."""
-    setup_cost: float
-    setup_factor: float
-
-
-@dataclass(slots=True)  # frozen ones take twice as long to make
-class ResolvedJob:
-    """A job with every default filled in and every date made a number."""
-
-    name: str
-    company: str
-    family: str | None
-    volume: float
-    duration: float | None
-    durations: Mapping[str, float]
-    ages_from: float
-    release: float
-    due: float
-    price: float
-    penalty: float
-    lines: frozenset[str] | None
-    salvage: float | None
-    """What the job earns if it is declined; None if it must run."""
-    latest_end: float
-    fixed_line: str | None
-    fixed_start: float
-    planned_line: str | None
-    """The job's line in the plan that was issued; None if it has none, or is fixed."""
-    planned_start: float | None
-
-    def duration_on(self, line: ResolvedLine) -> float:
-        """Return the open time that the job takes on a line."""
-        return float(self.durations.get(line.name) or self.duration or self.volume / line.speed)
-
-
 class Implied(tuple[str, ...]):
     """Companies that were not listed. They count as left out, so that they follow the jobs of a changed instance."""
 
 
 def companies_of(instance: InstanceFields) -> tuple[str, ...]:
-    """The companies as the instance lists them, or else in the order of their first jobs."""
-    return tuple(instance.companies or dict.fromkeys(job.company for job in instance.jobs))
+    """The companies as the instance lists them, or else in the order of their first jobs, and then any lenders."""
+    if instance.companies:
+        return tuple(instance.companies)
+    lenders = (str(line.owner) for line in instance.lines if line.lend)
+    return tuple(dict.fromkeys([*(job.company for job in instance.jobs), *lenders]))
 
 
 def sorted_by_name(instance: InstanceFields) -> InstanceFields:
@@ -98,9 +53,10 @@ class ResolvedInstance:
     """An instance with its defaults filled in. The plain pricer and the compiled problem both read it.
 
     With `by_name`, companies, lines, jobs and families are numbered by their names, and not by the order of the rows.
+    Without `lending`, no line is lent.
     """
 
-    def __init__(self, instance: InstanceFields, by_name: bool = False) -> None:
+    def __init__(self, instance: InstanceFields, by_name: bool = False, lending: bool = True) -> None:
         if by_name:
             instance = sorted_by_name(instance)
         self.instance = instance
@@ -111,7 +67,9 @@ class ResolvedInstance:
         self.setup = float(instance.setup or 0)
         self.setups = instance.setups or {}
         self.initial_setups = instance.initial_setups or {}
-        self.longest_setup = float(max([self.setup, *(max(row.values(), default=0) for row in self.setups.values())]))
+        tables = [self.setups, *(line.setups or {} for line in instance.lines)]
+        rows = [row for table in tables for row in table.values()]
+        self.longest_setup = float(max([self.setup, *(max(row.values(), default=0) for row in rows)]))
         self.handover: float | None = None  # the setups hold between companies too
         if instance.handover == "longest":
             self.handover = self.longest_setup
@@ -132,7 +90,8 @@ class ResolvedInstance:
         self._open_times: dict[str, OpenTime] = {}
         self.curve = _curve(instance.yield_ or [{"from": 0, "rate": 1}])
         self.family_curves = {family: _curve(steps) for family, steps in (instance.family_yields or {}).items()}
-        self.lines = tuple(self._line(line) for line in instance.lines)
+        holidays = [self._closure(closure) for closure in instance.closures or ()]
+        self.lines = tuple(self._line(line, holidays, lending) for line in instance.lines)
         self.jobs = tuple(self._job(job) for job in instance.jobs)
         self.line_index = {line.name: at for at, line in enumerate(self.lines)}
         self.job_index = {job.name: at for at, job in enumerate(self.jobs)}
@@ -140,20 +99,21 @@ class ResolvedInstance:
             for line in self.lines:
                 self._unround_fixed_starts(line)
 
-    def setup_between(self, before: str | None, after: str | None) -> float:
-        """Return the setup time between two families.
+    def setup_between(self, line: ResolvedLine, before: str | None, after: str | None) -> float:
+        """Return a line's setup time between two families, without its setup factor.
 
         None stands for a job without a family, which is like no other.
         """
         if before is None or after is None:
             return self.setup
-        return float(self.setups.get(before, {}).get(after, 0 if before == after else self.setup))
+        usual = self.setups.get(before, {}).get(after, 0 if before == after else self.setup)
+        return float(line.setups.get(before, {}).get(after, usual))
 
     def first_setup(self, line: ResolvedLine, family: str | None) -> float:
         """Return the setup time before a line's first job, without the line's setup factor."""
         if line.last_family is not None:
-            return self.setup_between(line.last_family, family)
-        return float(self.initial_setups.get(family or "", 0))
+            return self.setup_between(line, line.last_family, family)
+        return float(line.initial_setups.get(family or "", self.initial_setups.get(family or "", 0)))
 
     def curve_of(self, job: ResolvedJob) -> Curve:
         """Return the yield curve that holds for a job."""
@@ -208,7 +168,9 @@ class ResolvedInstance:
     @cached_property
     def may_leave_gaps(self) -> bool:
         """Whether a later company's job might fit inside an earlier booking. If not, slots are the same as blocks."""
-        if self.fixed_jobs or any(job.release for job in self.jobs):
+        if self.fixed_jobs or any(job.release or job.longest_pause < math.inf for job in self.jobs):
+            return True
+        if any(line.transport or line.setups or line.initial_setups for line in self.lines):
             return True
         setups_alike = not self.setups and not self.initial_setups
         if setups_alike and (self.handover is None or self.handover >= self.setup):
@@ -243,22 +205,25 @@ class ResolvedInstance:
 
     @cached_property
     def allowed(self) -> Bools:
-        """Whether each job may run on each line, as jobs x lines."""
-        usual = {name: [line.owner in (None, name) for line in self.lines] for name in self.companies}
-        rows = {name: np.array(row) for name, row in usual.items()}
-        allowed = np.zeros((len(self.jobs), len(self.lines)), bool)
-        for row, job in zip(allowed, self.jobs, strict=True):
-            if job.lines is None:
-                row[:] = rows[job.company]
-            else:
-                row[[self.line_index[name] for name in job.lines]] = True
-        return allowed
+        """Whether each job may run on each line when all companies plan as one, as jobs x lines."""
+        return allowed_lines(self.jobs, self.lines, self.week)
+
+    @cached_property
+    def allowed_apart(self) -> Bools:
+        """Whether each job may run on each line when its company plans for itself, and so borrows none."""
+        if not any(line.lend for line in self.lines):
+            return self.allowed
+        return self.allowed & ~borrowed_lines(self.jobs, self.lines)
+
+    def jobs_without_line(self) -> list[int]:
+        """List the jobs that must run, and may use none of their company's lines and no shared one."""
+        return np.flatnonzero(~self.allowed_apart.any(axis=1) & self.must_be_planned).tolist()
 
     @cached_property
     def stranded(self) -> dict[str, str]:
         """The companies that cannot work alone, each with a job that must run and fits none of its own lines."""
         owned = [line.owner is not None for line in self.lines]
-        without_line = np.flatnonzero(~self.allowed[:, owned].any(axis=1) & self.must_be_planned)
+        without_line = np.flatnonzero(~self.allowed_apart[:, owned].any(axis=1) & self.must_be_planned)
         return {self.jobs[at].company: self.jobs[at].name for at in without_line[::-1]}
 
     def _unround_fixed_starts(self, line: ResolvedLine) -> None:
@@ -271,10 +236,12 @@ class ResolvedInstance:
         for job in self.fixed_jobs.get(line.name, ()):
             open_time = self.open_time(line)
             if self.starts_on_a_date(job):
-                setup = self.setup_between(before.family, job.family) if before else self.first_setup(line, job.family)
-                release = open_time.before(job.release)
-                starts = [open_time.start_at(release)]
-                for since, pause in product((free, release), (setup, self.handover or 0.0)):
+                setup = self.first_setup(line, job.family)
+                if before:
+                    setup = self.setup_between(line, before.family, job.family)
+                releases = [open_time.before(job.release + time) for time in (0, job.transport_to(line).time)]
+                starts = list(map(open_time.start_at, releases))
+                for since, pause in product((free, *releases), (setup, self.handover or 0.0)):
                     starts.append(open_time.start_at(since + pause * line.setup_factor))
                 near = [start for start in starts if abs(start - job.fixed_start) <= self.second / 2]
                 job.fixed_start = max(near, default=job.fixed_start)
@@ -292,7 +259,8 @@ class ResolvedInstance:
             return float(moment)
         return default if self.calendar is None else self.calendar.time(str(moment), ends_day)
 
-    def _line(self, line: Line) -> ResolvedLine:
+    def _line(self, line: Line, holidays: list[Span], lending: bool) -> ResolvedLine:
+        transport = {site: Transport(**one) for site, one in (line.transport or {}).items() if any(one.values())}
         return ResolvedLine(
             name=line.name,
             owner=line.owner,
@@ -302,9 +270,13 @@ class ResolvedInstance:
             available_from=max(0.0, self._time(line.available_from, 0.0)),
             last_family=line.last_family,
             weekly=self._weekly(line.opening_hours),
-            closures=merged(self._closure(closure) for closure in line.closures or ()),
+            closures=merged([*holidays, *map(self._closure, line.closures or ())]),
             setup_cost=float(line.setup_cost or 0),
             setup_factor=1.0 if line.setup_factor is None else float(line.setup_factor),
+            lend=lending and bool(line.lend),
+            transport=transport,
+            setups=line.setups or {},
+            initial_setups=line.initial_setups or {},
         )
 
     def _weekly(self, opening_hours: str | None) -> tuple[Span, ...]:
@@ -325,6 +297,7 @@ class ResolvedInstance:
         fixed = job.fixed_line is not None
         may_decline = not fixed and (job.salvage is not None or job.latest_end is not None)
         lines = [job.fixed_line] if job.fixed_line else job.lines
+        pause = self.instance.longest_pause if job.longest_pause is None else job.longest_pause
         return ResolvedJob(
             name=job.name,
             company=job.company,
@@ -344,6 +317,8 @@ class ResolvedInstance:
             fixed_start=self._time(job.fixed_start, 0.0),
             planned_line=None if fixed else job.planned_line,
             planned_start=None if fixed or job.planned_start is None else self._time(job.planned_start, 0.0),
+            site=job.site or job.company,
+            longest_pause=math.inf if fixed or pause is None else float(pause),
         )
 
 

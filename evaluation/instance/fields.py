@@ -20,7 +20,7 @@ class Line:
     name
         Unique among the lines.
     owner
-        The only company whose jobs it runs. Default: it is shared.
+        The company whose line it is. Default: it is shared.
     cost
         Per unit of volume. Default: 0.
     cost_basis
@@ -40,6 +40,14 @@ class Line:
         Per unit of setup time. Default: 0.
     setup_factor
         Multiplies every setup and handover on it. Default: 1.
+    lend
+        Whether the owner's partners may use it where they plan together. Default: false.
+    transport
+        `{site: {"time": time, "cost": cost}}` to bring a job here. The cost is per unit of volume. Default: 0.
+    setups
+        `{from: {to: time}}`, whose entries replace the instance's one by one.
+    initial_setups
+        `{family: time}`, whose entries replace the instance's one by one.
     """
 
     name: str
@@ -54,6 +62,10 @@ class Line:
     closures: Sequence[Mapping[str, Moment]] | None = None
     setup_cost: float | None = None
     setup_factor: float | None = None
+    lend: bool | None = None
+    transport: Mapping[str, Mapping[str, float]] | None = None
+    setups: Mapping[str, Mapping[str, float]] | None = None
+    initial_setups: Mapping[str, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -86,7 +98,7 @@ class Job:
     penalty
         Per unit of time late, in place of the instance's penalty.
     lines
-        The only lines that it may use. Default: its company's, and the shared ones.
+        The only lines that it may use. Default: its company's, the shared ones, and those that are lent.
     salvage
         What it earns in all if it is declined, which may be negative. Default: 0 with a `latest_end`; else it must run.
     latest_end
@@ -99,6 +111,10 @@ class Job:
         Its line in the plan that was issued. If it is declined or runs elsewhere, it pays the `move_cost`.
     planned_start
         Its start in the plan that was issued. A start further off than the `move_tolerance` pays the `move_cost`.
+    site
+        Where its goods are. Default: its company's name.
+    longest_pause
+        The longest closed stretch that it may wait through once it has begun, in place of the instance's.
     """
 
     name: str
@@ -120,6 +136,8 @@ class Job:
     fixed_start: Moment | None = None
     planned_line: str | None = None
     planned_start: Moment | None = None
+    site: str | None = None
+    longest_pause: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -141,6 +159,8 @@ class InstanceFields:
     booking: Literal["blocks", "slots"] | None = None
     split: SplitRule | None = None
     anticipatory_setups: bool | None = None
+    longest_pause: float | None = None
+    closures: Sequence[Mapping[str, Moment]] | None = None
     move_cost: float | None = None
     move_tolerance: float | None = None
     yield_: Steps | None = None

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 
 from coopsched.evaluation.errors import quote
-from coopsched.evaluation.instance.defaults import ResolvedInstance, ResolvedJob, ResolvedLine
+from coopsched.evaluation.instance.defaults import ResolvedInstance
+from coopsched.evaluation.instance.resolved_records import ResolvedJob, ResolvedLine
 
 
 def fixed_room(resolved: ResolvedInstance, line: ResolvedLine) -> Iterator[tuple[ResolvedJob, float]]:
@@ -14,7 +15,7 @@ def fixed_room(resolved: ResolvedInstance, line: ResolvedLine) -> Iterator[tuple
     before = None
     for job in resolved.fixed_jobs[line.name]:
         start = open_time.before(job.fixed_start)
-        yield job, start - free - line.setup_factor * resolved.setup_between(before, job.family)
+        yield job, start - free - line.setup_factor * resolved.setup_between(line, before, job.family)
         free = start + job.duration_on(line)
         before = job.family
 

@@ -40,7 +40,7 @@ def _rewritten(data: Mapping[str, Any], end: Callable[[Any], Any], hours: Callab
         ]
 
     of_lines = {"opening_hours": hours, "closures": lambda closures: each(closures, {"to": end})}
-    tables = {"jobs": dict.fromkeys(DAY_ENDS, end), "lines": of_lines}
+    tables = {"jobs": dict.fromkeys(DAY_ENDS, end), "lines": of_lines, "closures": {"to": end}}
     return {**data, **{table: each(data[table], changes) for table, changes in tables.items() if table in data}}
 
 

@@ -14,6 +14,10 @@ from coopsched.evaluation.instance.schema import FORMAT
 from coopsched.evaluation.instance.validation import Locator, by_key_path, validate
 
 __all__ = ["Instance", "Job", "Line", "Moment", "Reading", "build_instance", "with_reading"]
+_NO_ROOM = (
+    "the opening hours of its own and the shared lines never let it run within its longest_pause; shorten the job, "
+    "allow a longer pause, or give it a salvage"
+)
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,10 @@ class Instance(InstanceFields):
         How the partners share the gain: `equal`, the default, or by `volume`, `shapley` or `nucleolus`.
     anticipatory_setups
         Whether a setup may begin before its job's release. Default: true.
+    longest_pause
+        The longest closed stretch that a job may wait through once it has begun; 0 if it cannot pause. Default: any.
+    closures
+        `[{"from": time, "to": time}]` of every line, such as a holiday.
     move_cost
         What a job pays if it is moved from its planned place. Default: 0.
     move_tolerance
@@ -150,8 +158,14 @@ def _fill(instance: Instance, given: object, locate: Locator) -> None:
         object.__setattr__(instance, key.name, data.get(key.name.rstrip("_")))
     if instance.companies is None:
         object.__setattr__(instance, "companies", Implied(companies_of(instance)))
-    if any(job.fixed_line for job in instance.jobs) and (faults := list(fixed_job_faults(ResolvedInstance(instance)))):
-        raise InputError(*(f"{locate(('jobs', at, 'fixed_start'))}: {cause}" for at, cause in faults))
+    is_limited = instance.longest_pause is not None or any(job.longest_pause is not None for job in instance.jobs)
+    if is_limited or any(job.fixed_line for job in instance.jobs):
+        resolved = ResolvedInstance(instance)
+        faults = [f"{locate(('jobs', at, 'fixed_start'))}: {cause}" for at, cause in fixed_job_faults(resolved)]
+        if is_limited:
+            faults += [f"{locate(('jobs', at))}: {_NO_ROOM}" for at in resolved.jobs_without_line()]
+        if faults:
+            raise InputError(*faults)
 
 
 def _given(record: Any) -> Any:

@@ -1,13 +1,14 @@
 """The keys of an instance, and the kind of value that each takes."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from numbers import Real
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import ConfigDict, PlainValidator, with_config
+from pydantic import ConfigDict, PlainValidator, WrapValidator, with_config
 from typing_extensions import TypedDict
 
 from coopsched.evaluation.errors import quote, unknown
@@ -24,6 +25,8 @@ LIMITS = {
     "families": 2_000,
     "yield steps": 1_000,
     "closures": 100_000,
+    "sites": 2_000,
+    "setups by line": 10_000_000,  # the lines that have their own, times the square of the families
 }
 MOMENTS = ("ages_from", "release", "due", "latest_end", "fixed_start", "planned_start")  # of a job
 DAY_ENDS = ("due", "latest_end", "to")  # in these, a date alone is the end of that day
@@ -144,6 +147,15 @@ def _flag(value: object) -> bool:
     return bool(value)
 
 
+def _times_by_name(value: Any, checked: Callable[[Any], Any]) -> Any:
+    """Pass a row of plain names and times at once, since a season may have millions of them."""
+    if type(value) is dict and set(map(type, value)) == {str} and set(map(type, value.values())) <= {int, float}:
+        in_range = min(value.values()) >= 0 and max(value.values()) <= LARGEST and not math.isnan(sum(value.values()))
+        if in_range and all(map(str.strip, value)) and "".join(value).isprintable():
+            return dict(value)
+    return checked(value)
+
+
 def _format(value: object) -> int:
     if value != FORMAT:
         raise ValueError(other_format(value))
@@ -154,12 +166,22 @@ Name = Annotated[str, PlainValidator(read_name)]
 Amount = Annotated[float, PlainValidator(_amount)]
 Positive = Annotated[float, PlainValidator(_positive)]
 Moment = Annotated[float | str, PlainValidator(read_moment)]
+Flag = Annotated[bool, PlainValidator(_flag)]
+SetupRow = Annotated[dict[Name, Amount], WrapValidator(_times_by_name)]
 _NO_OTHER_KEYS = with_config(ConfigDict(extra="forbid"))
 
 StepData = TypedDict("StepData", {"from": Amount, "rate": Annotated[float, PlainValidator(_rate)]})
 _NO_OTHER_KEYS(StepData)
 ClosureData = TypedDict("ClosureData", {"from": Moment, "to": Moment})
 _NO_OTHER_KEYS(ClosureData)
+
+
+@_NO_OTHER_KEYS
+class TransportData(TypedDict, total=False):
+    """What it takes to bring a job from one site to a line."""
+
+    time: Amount
+    cost: Amount
 
 
 @_NO_OTHER_KEYS
@@ -177,6 +199,10 @@ class LineData(TypedDict, total=False):
     closures: list[ClosureData]
     setup_cost: Amount
     setup_factor: Amount
+    lend: Flag
+    transport: dict[Name, TransportData]
+    setups: dict[Name, SetupRow]
+    initial_setups: SetupRow
 
 
 @_NO_OTHER_KEYS
@@ -201,6 +227,8 @@ class JobData(TypedDict, total=False):
     fixed_start: Moment
     planned_line: Name
     planned_start: Moment
+    site: Name
+    longest_pause: Amount
 
 
 SettingsData = TypedDict(
@@ -212,13 +240,15 @@ SettingsData = TypedDict(
         "price": Amount,
         "penalty": Amount,
         "setup": Amount,
-        "setups": dict[Name, dict[Name, Amount]],
-        "initial_setups": dict[Name, Amount],
+        "setups": dict[Name, SetupRow],
+        "initial_setups": SetupRow,
         "handover": Annotated[float | str, PlainValidator(_handover)],
         "booking_fee": Amount,
         "booking": Literal["blocks", "slots"],
         "split": SplitRule,
-        "anticipatory_setups": Annotated[bool, PlainValidator(_flag)],
+        "anticipatory_setups": Flag,
+        "longest_pause": Amount,
+        "closures": list[ClosureData],
         "move_cost": Amount,
         "move_tolerance": Amount,
         "yield": list[StepData],

@@ -16,6 +16,7 @@ from coopsched.evaluation.instance.schema import (
     LineData,
     SettingsData,
     StepData,
+    TransportData,
     Unreadable,
 )
 
@@ -25,6 +26,7 @@ Locator = Callable[[KeyPath], str]
 
 _NEEDED_WITH = (("fixed_line", "fixed_start"), ("fixed_start", "fixed_line"), ("planned_line", "planned_start"))
 _EXPECTED = {"list_type": "a list", "dict_type": "an object"}
+_NEEDS_NO_LINE = {"salvage", "latest_end", "fixed_line"}  # such a job may be declined, or has its line
 
 
 def validate(data: object, locate: Locator) -> Data:
@@ -103,6 +105,7 @@ class _Checks:
             self.yield_curve(("family_yields", family), steps)
         for at, line in enumerate(data["lines"]):
             self.line(line, ("lines", at))
+        self.closures(data, ())
         self.jobs(data)
         return data
 
@@ -111,15 +114,26 @@ class _Checks:
         within = [self.within_limit((key,), key, len(data.get(key, ()))) for key in ("jobs", "lines", "companies")]
         if not all(within):
             return False
-        listed = (line.get("closures") for line in data.get("lines", ()) if isinstance(line, Mapping))
-        closures = sum(len(one) for one in listed if isinstance(one, list | tuple))
-        return self.within_limit(("lines",), "closures", closures)
+        lines = [line for line in data.get("lines", ()) if isinstance(line, Mapping)]
+        closures = sum(len(one) for line in lines if isinstance(one := line.get("closures"), list | tuple))
+        closures += len(data.get("closures", ())) * len(lines)
+        sites = {site for line in lines if isinstance(one := line.get("transport"), Mapping) for site in one}
+        tables = sum(bool(line.get("setups") or line.get("initial_setups")) for line in lines)
+        named = (job.get("family") for job in data.get("jobs", ()) if isinstance(job, Mapping))
+        families = len({name for name in named if isinstance(name, str | int | float)})
+        counts = {"closures": closures, "sites": len(sites), "setups by line": tables * families**2}
+        return all([self.within_limit(("lines",), kind, count) for kind, count in counts.items()])  # noqa: C419
 
     def line(self, line: Data, path: KeyPath) -> None:
         self.time(line, path, "available_from")
         if "opening_hours" in line and self.calendar is None:
             self.need_calendar((*path, "opening_hours"), "opening hours need")
-        for at, closure in enumerate(line.get("closures", ())):
+        if line.get("lend") and "owner" not in line and (*path, "owner") not in self.dropped:
+            self.refuse((*path, "lend"), "only a line with an owner can be lent; a shared one is open to all")
+        self.closures(line, path)
+
+    def closures(self, record: Data, path: KeyPath) -> None:
+        for at, closure in enumerate(record.get("closures", ())):
             place = (*path, "closures", at)
             start, end = (self.time(closure, place, key) for key in ("from", "to"))
             if start is not None and end is not None and end <= start:
@@ -165,7 +179,9 @@ class _Checks:
 
     def companies(self, data: Data) -> None:
         self.unique([(name, ("companies", at)) for at, name in enumerate(data.get("companies", ()))])
-        known = dict.fromkeys(data.get("companies", (job["company"] for job in data["jobs"] if "company" in job)))
+        with_jobs = [job["company"] for job in data["jobs"] if "company" in job]
+        lenders = [line["owner"] for line in data["lines"] if line.get("lend") and "owner" in line]
+        known = dict.fromkeys(data.get("companies", [*with_jobs, *lenders]))
         if "companies" not in data:
             self.within_limit(("jobs",), "companies", len(known))
             if ("companies",) in self.dropped or not data["jobs"] or any("company" not in job for job in data["jobs"]):
@@ -173,13 +189,14 @@ class _Checks:
         for table, key in (("jobs", "company"), ("lines", "owner")):
             for at, row in enumerate(data[table]):
                 if key in row and row[key] not in known:
-                    hint = "" if "companies" in data else " (a company without jobs must be listed in companies)"
+                    hint = "" if "companies" in data else " (list one without jobs in companies, unless it lends)"
                     self.refuse((table, at, key), unknown("company", row[key], known) + hint)
 
     def families(self, data: Data) -> None:
         named = {job.get("family") for job in data["jobs"]} | {line.get("last_family") for line in data["lines"]}
-        named.update(data.get("initial_setups", ()), data.get("family_yields", ()), data.get("setups", ()))
-        named.update(*data.get("setups", {}).values())
+        named.update(data.get("family_yields", ()))
+        for record in (data, *data["lines"]):
+            named.update(record.get("initial_setups", ()), record.get("setups", ()), *record.get("setups", {}).values())
         self.within_limit((), "families", len(named - {None}))
 
     def yield_curve(self, path: KeyPath, steps: list[Data]) -> None:
@@ -226,6 +243,7 @@ class _Checks:
         owners = {line["name"]: line.get("owner") for line in data["lines"] if "name" in line}
         lines_known = bool(owners) and len(owners) == len(data["lines"])
         served = set(owners.values())
+        lent = {line.get("name") for line in data["lines"] if line.get("lend")}
         for at, job in enumerate(data["jobs"]):
             path = ("jobs", at)
             sized = "duration" in job or "volume" in job
@@ -241,14 +259,18 @@ class _Checks:
             if ages_from is not None and release is not None and ages_from > release:
                 self.refuse((*path, "ages_from"), f"must be at most the release, {job['release']}")
             if lines_known and "company" in job:
-                self.eligibility(job, path, owners)
-                if not job.keys() & {"lines", "salvage", "latest_end"} and not served & {None, job["company"]}:
+                self.eligibility(job, path, owners, lent)
+                if not job.keys() & {"lines", *_NEEDS_NO_LINE} and not served & {None, job["company"]}:
                     self.refuse(path, f"has no line: company {quote(job['company'])} owns none, and none is shared")
 
-    def eligibility(self, job: Data, path: KeyPath, owners: dict[str, str | None]) -> None:
+    def eligibility(self, job: Data, path: KeyPath, owners: dict[str, str | None], lent: set[str]) -> None:
         """Check that the lines which a job names exist, and that it may use them."""
         if job.get("lines") == []:
             self.refuse((*path, "lines"), "must name at least one line")
+        elif "lines" in job and not job.keys() & _NEEDS_NO_LINE:
+            borrowed = [line for line in job["lines"] if line in lent and owners[line] != job["company"]]
+            if borrowed == job["lines"]:
+                self.refuse((*path, "lines"), "names only lent lines; without partners it needs another, or a salvage")
         fixed = [job["fixed_line"]] if "fixed_line" in job else []
         for key, lines in (
             ("lines", job.get("lines", ())),
@@ -259,8 +281,9 @@ class _Checks:
             for line in lines:
                 if line not in owners:
                     self.refuse((*path, key), unknown("line", line, owners))
-                elif key in ("lines", "fixed_line") and owners[line] not in (None, job["company"]):
-                    self.refuse((*path, key), f"line {quote(line)} belongs to company {quote(owners[line])}")
+                elif key in ("lines", "fixed_line") and owners[line] not in (None, job["company"]) and line not in lent:
+                    owner = quote(owners[line])
+                    self.refuse((*path, key), f"line {quote(line)} belongs to company {owner}, which does not lend it")
                 elif key == "fixed_line" and line not in job.get("lines", fixed):
                     self.refuse((*path, key), f"line {quote(line)} is not among the job's lines")
 
@@ -270,7 +293,7 @@ def _cause(fault: Any, schema: Any) -> str:
     if isinstance(fault["input"], Unreadable) and fault["type"] != "extra_forbidden":
         return fault["input"].cause
     if fault["type"] == "extra_forbidden":
-        inner = ClosureData if fault["loc"][0] == "closures" else StepData
+        inner = {"closures": ClosureData, "transport": TransportData}.get(fault["loc"][0], StepData)
         return unknown("key", fault["loc"][-1], (schema if len(fault["loc"]) == 1 else inner).__annotations__)
     if fault["type"] == "literal_error":
         return f"must be {fault['ctx']['expected']}, not {quote(fault['input'])}"

@@ -12,6 +12,7 @@ from coopsched.evaluation.instance.fixed_jobs import fixed_room
 from coopsched.evaluation.instance.names import caseless, twins
 from coopsched.evaluation.instance.opening_hours import DAY
 from coopsched.evaluation.instance.records import Instance
+from coopsched.evaluation.instance.resolved_records import ResolvedLine
 from coopsched.evaluation.instance.validation import KeyPath
 from coopsched.evaluation.rule.loads import expected_load
 
@@ -21,6 +22,7 @@ FAR_OFF = 30  # times the length of all jobs together
 def likely_slips(resolved: ResolvedInstance) -> Iterator[str]:
     """Yield a warning for each thing in an instance that is legal, but probably a slip."""
     yield from _unused_families(resolved)
+    yield from _unused_sites(resolved)
     yield from _misspelt_names(resolved)
     yield from _season_slips(resolved)
     yield from _fixed_slips(resolved)
@@ -66,15 +68,27 @@ def _fixed_slips(resolved: ResolvedInstance) -> Iterator[str]:
 
 def _unused_families(resolved: ResolvedInstance) -> Iterator[str]:
     used = {job.family for job in resolved.jobs} | {line.last_family for line in resolved.lines}
-    named = [*resolved.setups, *(after for row in resolved.setups.values() for after in row)]
-    named.extend([*resolved.initial_setups, *resolved.family_curves])
-    if unused := [name for name in dict.fromkeys(named) if name not in used]:
+    named: dict[str, object] = {}
+    tables: list[ResolvedInstance | ResolvedLine] = [resolved, *resolved.lines]
+    for own in tables:
+        for names in (own.setups, *own.setups.values(), own.initial_setups):
+            named.update(names)
+    if unused := [name for name in {**named, **resolved.family_curves} if name not in used]:
         yield f"Setups or yields are given for families that no job has: {some_of(unused)}. Check their spelling."
 
 
+def _unused_sites(resolved: ResolvedInstance) -> Iterator[str]:
+    used = {job.site for job in resolved.jobs} | set(resolved.companies).difference(
+        job.company for job in resolved.jobs
+    )
+    named = dict.fromkeys(site for line in resolved.lines for site in line.transport)
+    if unused := [site for site in named if site not in used]:
+        yield f"Transport is given from sites that no job has: {some_of(unused)}. Check their spelling."
+
+
 def case_twins(instance: Instance) -> Iterator[tuple[KeyPath, str]]:
-    """Each job's company or family that differs from another only in case or spacing, with the cause in words."""
-    for key in ("company", "family"):
+    """Each job's company, family or site that differs from another only in case or spacing, with the cause in words."""
+    for key in ("company", "family", "site"):
         names = [getattr(job, key) for job in instance.jobs]
         for name, other in twins(filter(None, names)):
             yield ("jobs", names.index(name), key), f"{quote(name)} and {quote(other)} differ only in case or spacing"

@@ -63,6 +63,17 @@ def open_time(season: Season, line: int, clock: float) -> float:
 
 
 @step
+def weekly_closing(season: Season, line: int, clock: float) -> float:
+    """When the span of weekly hours ends that is open at a time on the clock, if the clock does not change before."""
+    own = season.timelines[line]
+    ahead = _change_at(season, line, clock, True)[0] if len(season.changes) else 0.0
+    began = np.floor((clock + ahead) * own["weeks_per_time"]) * own["week"]
+    rest = clock + ahead - began
+    span = _span_at(season, line, rest * own["weeks_per_time"], rest, True)
+    return float(began + span["start"] + span["length"] - ahead)
+
+
+@step
 def _by_face(season: Season, line: int, time: float, key: float) -> float:
     """When the weekly hours have given an open time, if the clock never changed. The key settles a pause."""
     own = season.timelines[line]

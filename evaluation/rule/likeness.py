@@ -61,7 +61,7 @@ def interchangeable_lines(shop: Shop) -> list[int]:
 def _timelines(shop: Shop, reserved: Callable[[int], list[Any]]) -> list[object]:
     if shop.season is None:
         return [None] * len(shop.lines)
-    rows = shop.season.timelines[["setup_factor", "setup_cost", "calendar", "number"]].tolist()
+    rows = shop.season.timelines[["setup_factor", "setup_cost", "setups", "calendar", "number"]].tolist()
     return [(*own, *reserved(line)) for line, own in enumerate(rows)]
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from coopsched.evaluation.compiled import Floats, Ints
-from coopsched.evaluation.rule.calendar import open_times
-from coopsched.evaluation.rule.shop import Shop
+from coopsched.evaluation.rule.pauses import may_wait_for_room
+from coopsched.evaluation.rule.shop import Shop, releases_on
 from coopsched.evaluation.rule.timeline import reservations_on, setup_table
 
 MOST_PARTS = 1000  # of the shortest time, for a common unit
@@ -72,8 +72,13 @@ def longest_setup(shop: Shop, line: int) -> float:
 def latest_start(shop: Shop, line: int) -> float:
     """An open time before which every job of every schedule of the line has started."""
     jobs = np.flatnonzero(shop.allowed[:, line])
-    releases = open_times(shop.season, line, shop.jobs["release"][jobs])
-    held = np.concatenate([releases, reservations_on(shop, line)["end"], [shop.lines[line]["ready"]]]).max()
+    held = np.concatenate(
+        [releases_on(shop, line)[jobs], reservations_on(shop, line)["end"], [shop.lines[line]["ready"]]]
+    ).max()
+    if may_wait_for_room(shop, line):  # past the closures, each job finds room within two weeks
+        own = shop.season.timelines[line]
+        closures = shop.season.closures["reached"][own["first_closure"] : own["stop_closure"]]
+        held = closures.max(initial=held) + 2 * (len(jobs) + 1) * own["open_per_week"]
     return float(held + shop.durations[jobs, shop.lines[line]["pace"]].sum() + len(jobs) * longest_setup(shop, line))
 
 
@@ -83,7 +88,7 @@ def common_unit(shop: Shop, line: int, with_waiting: bool = True) -> float | Non
     durations = shop.durations[jobs, shop.lines[line]["pace"]]
     times = [durations, _setups_on(shop, line).ravel()]
     if with_waiting:
-        held = np.append(open_times(shop.season, line, shop.jobs["release"][jobs]), reservations_on(shop, line)["end"])
+        held = np.append(releases_on(shop, line)[jobs], reservations_on(shop, line)["end"])
         times.append(np.maximum(held - shop.lines[line]["ready"], 0))
     distinct = np.unique(np.concatenate(times))
     shortest = float(durations.min())

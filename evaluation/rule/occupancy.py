@@ -7,7 +7,8 @@ from itertools import groupby
 
 import numpy as np
 
-from coopsched.evaluation.instance.defaults import ResolvedInstance, ResolvedJob, ResolvedLine
+from coopsched.evaluation.instance.defaults import ResolvedInstance
+from coopsched.evaluation.instance.resolved_records import ResolvedJob, ResolvedLine
 from coopsched.evaluation.rule.pricer import PricedJob
 
 
@@ -47,9 +48,22 @@ def busy_shares(
 
 def has_begun(resolved: ResolvedInstance, job: PricedJob, now: float) -> bool:
     """Whether a job has started before a time, or has arrived and its setup has had to."""
-    open_time = resolved.open_time(resolved.lines[resolved.line_index[job.line]])
-    arrived = _resolved_job(resolved, job).release <= now + open_time.slack(now)
+    line = resolved.lines[resolved.line_index[job.line]]
+    open_time = resolved.open_time(line)
+    arrived = _resolved_job(resolved, job).arrival_at(line) <= now + open_time.slack(now)
     return arrived and open_time.before(job.start) - job.setup < open_time.before(now) - open_time.slack(now)
+
+
+def departure(resolved: ResolvedInstance, job: PricedJob) -> float | None:
+    """The last time at which a job can leave its site; None if it reaches its line at once."""
+    line = resolved.lines[resolved.line_index[job.line]]
+    open_time = resolved.open_time(line)
+    if not (time := _resolved_job(resolved, job).transport_to(line).time):
+        return None
+    needed = (
+        job.start if resolved.anticipatory else open_time.start_at(max(0.0, open_time.before(job.start) - job.setup))
+    )
+    return needed - time
 
 
 def as_issued(
@@ -70,14 +84,14 @@ def as_issued(
         given = starts.get(job.name, job.start)
         slack = open_time.slack(given) + resolved.second
         duration = own.duration_on(line)
-        start = open_time.before(max(given, own.release))
+        start = open_time.before(max(given, own.arrival_at(line)))
         while True:
             start = free + job.setup if start < free - slack else max(start, free)
             if not fixed or start + duration <= fixed[0][0] + slack:
                 break
             free = max(free, sum(fixed.popleft()))
         free = start + duration
-        yield replace(job, start=max(open_time.start_at(start), own.release))
+        yield replace(job, start=max(open_time.start_at(start), own.arrival_at(line)))
 
 
 def _neighbours(

@@ -13,6 +13,12 @@ from coopsched.evaluation.instance.opening_hours import Span
 SAME_TIME = 1e-11  # of a time: two that differ by less are equal, as sums of many fractions are never exact
 
 
+def closed_lengths(weekly: Sequence[Span], week: float) -> list[float]:
+    """Return how long a line stays closed after each of its weekly spans."""
+    openings = [*(start for start, _ in weekly[1:]), *(start + week for start, _ in weekly[:1])]
+    return [opening - end for (_, end), opening in zip(weekly, openings, strict=True)]
+
+
 class OpenTime:
     """Translates between the clock and one line's open time.
 
@@ -97,6 +103,24 @@ class OpenTime:
             time -= self._ahead[changed]
         earliest = self.closures[passed - 1][1] if passed else 0.0
         return max(earliest, min(time, self._closings[passed]) if passed < count else time)
+
+    def first_room(self, start: float, duration: float, longest_pause: float) -> float:
+        """Return the first open time from `start` on at which some work meets no longer closed stretch."""
+        while not self.always and longest_pause < math.inf:
+            first = self.start_at(start)
+            last = self.end_at(start + duration)
+            slack = self.slack(first)
+            closings = self._closings[bisect_left(self._closings, first) : bisect_left(self._closings, last)]
+            closings += [change for change in self._changes if first < change < last]
+            if max(closed_lengths(self.weekly, self.week), default=0) > longest_pause + slack:
+                until = min(last, first + 2 * self.week)  # by then it has met one, if it ever does
+                closings += [closing for closing, _ in self.closed_spans(first, until)]
+            within = [at for at in map(self.before, closings) if start + slack < at < start + duration - slack]
+            too_long = [at for at in within if self.start_at(at) - self.end_at(at) > longest_pause + slack]
+            if not too_long:
+                break
+            start = max(too_long)
+        return start
 
     def closed_spans(self, first: float, last: float) -> Iterator[Span]:
         """Yield the spans in which the line is closed between two times on the clock. They may overlap."""

@@ -9,7 +9,7 @@ from coopsched.evaluation.compiled import Bools, Floats, Ints, kernel, routine, 
 from coopsched.evaluation.rule.calendar import open_time, open_times
 from coopsched.evaluation.rule.likeness import identical_lines
 from coopsched.evaluation.rule.profit import job_profit, margin, move_cost, net_price
-from coopsched.evaluation.rule.shop import Shop, duration_on, in_season, salvages
+from coopsched.evaluation.rule.shop import Shop, duration_on, in_season, releases_on, salvages
 from coopsched.evaluation.rule.timeline import only_times_count, reservations_on, setup_table
 
 
@@ -32,8 +32,7 @@ def planned_waiting_until(shop: Shop, line: int) -> float:
     if shop.season is None or not len(planned := shop.season.planned):
         return -np.inf
     own = shop.allowed[:, line] & (planned["line"] == shop.season.timelines[line]["number"])
-    releases = shop.season.windows["release"][:, shop.season.timelines[line]["calendar"]]
-    early = planned["earliest"] > np.maximum(releases, shop.lines[line]["ready"])
+    early = planned["earliest"] > np.maximum(releases_on(shop, line), shop.lines[line]["ready"])
     return float(planned["earliest"].max(initial=-np.inf, where=own & early))
 
 
@@ -226,7 +225,8 @@ def without_help(part: Shop, whole: Shop) -> Shop | None:
         return None
     if all(never_shortens_setups(whole, line) for line in lines):
         return part
-    return part._replace(setups=np.zeros_like(part.setups), season=part.season and part.season._replace(handover=0.0))
+    season = part.season and part.season._replace(handover=0.0, setups=np.zeros_like(part.season.setups))
+    return part._replace(setups=np.zeros_like(part.setups), season=season)
 
 
 def never_shortens_setups(shop: Shop, line: int) -> bool:

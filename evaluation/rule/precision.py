@@ -63,7 +63,8 @@ def precision_of(resolved: ResolvedInstance, shop: Shop) -> Precision:
     least = volume * (jobs["price"] + cheapest)
     lateness = jobs["penalty"] * longest
     if not (typical := _median(least)):  # most jobs earn nothing and pay nothing, so take the least that anything costs
-        rates = volume.min() * np.array([*costs, *(line.setup_cost for line in resolved.lines)])
+        transport = [one.cost for line in resolved.lines for one in line.transport.values()]
+        rates = volume.min() * np.array([*costs, *transport, *(line.setup_cost for line in resolved.lines)])
         amounts = np.abs([*least, *lateness, *rates, resolved.move_cost, *(job.salvage or 0 for job in resolved.jobs)])
         typical = min(amounts[amounts > 0], default=0.0)
     costs = np.sort([0.0, *costs])

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter, itemgetter
 
-from coopsched.evaluation.instance.defaults import ResolvedInstance, ResolvedJob, ResolvedLine
+from coopsched.evaluation.instance.defaults import ResolvedInstance
+from coopsched.evaluation.instance.resolved_records import ResolvedJob, ResolvedLine
 
-MONEY = ("revenue", "cost", "penalty", "setup_cost", "move_cost")  # the parts of a priced job's profit
+MONEY = ("revenue", "cost", "penalty", "setup_cost", "move_cost", "transport_cost")  # the parts of a job's profit
 LATE_ROUNDING = 1e-12  # of its end: a job that is late by no more is in time
 
 
@@ -52,6 +53,8 @@ class PricedJob:
         What it pays for its setup, and for any handover back to an earlier company.
     move_cost
         What it pays for being moved from its planned place.
+    transport_cost
+        What it pays for being brought to its line.
     """
 
     name: str
@@ -71,6 +74,7 @@ class PricedJob:
     end_date: str | None = None
     setup_cost: float = 0.0
     move_cost: float = 0.0
+    transport_cost: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -200,7 +204,7 @@ class _LinePricer:
         elif before is None:
             setup = self.resolved.first_setup(self.line, after.family)
         else:
-            setup = self.resolved.setup_between(before.family, after.family)
+            setup = self.resolved.setup_between(self.line, before.family, after.family)
         return setup * self.line.setup_factor
 
     def book(self, jobs: list[ResolvedJob], reservations: list[_Placement], blocked: bool) -> Iterator[_Placement]:
@@ -209,7 +213,7 @@ class _LinePricer:
         passed = int(blocked)
         count = len(reservations)
         for job in jobs:
-            release = self.open.before(job.release)
+            release = self.open.before(job.arrival_at(self.line))
             duration = job.duration_on(self.line)
             before = last
             at = passed
@@ -220,6 +224,7 @@ class _LinePricer:
                 setup = self._setup(ran, job, first and previous is not None and _is_free(previous))
                 free = max(self.available, previous.end if previous else 0.0)
                 start = max(free + setup, release) if self.resolved.anticipatory else max(free, release) + setup
+                start = self.open.first_room(start, duration, job.longest_pause)
                 if at == count:
                     back = 0.0
                     break
@@ -268,7 +273,7 @@ class _LinePricer:
         job = held.job
         line = self.line
         calendar = self.resolved.calendar
-        start = max(held.clock_start, job.release)
+        start = max(held.clock_start, job.arrival_at(line))
         if job.fixed_line and abs(start - job.fixed_start) <= self.open.slack(start):
             start = job.fixed_start
         end = max(start, self.open.end_at(held.end))
@@ -279,10 +284,11 @@ class _LinePricer:
         cost = line.cost * (output if line.pays_on_output else job.volume)
         penalty = job.penalty * lateness
         move_cost = self.resolved.move_cost if is_moved(self.resolved, job, line.name, start) else 0.0
-        profit = revenue - cost - penalty - held.setup_cost - move_cost
+        transport = job.volume * job.transport_to(line).cost
+        profit = revenue - cost - penalty - held.setup_cost - move_cost - transport
         dates = (calendar.date(start), calendar.date(end)) if calendar else (None, None)
         figures = (held.setup, start, end, rate, output, lateness, revenue, cost, penalty, profit)
-        return PricedJob(job.name, job.company, line.name, *figures, *dates, held.setup_cost, move_cost)
+        return PricedJob(job.name, job.company, line.name, *figures, *dates, held.setup_cost, move_cost, transport)
 
     def _mean_rate(self, held: _Placement, age: float) -> float:
         """Return the mean of a job's yield curve over the moments when it runs."""

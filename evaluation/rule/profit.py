@@ -140,17 +140,29 @@ def _move_cost(shop: Shop, job: int, line: int, start: float) -> float:
 
 
 @step
+def transport_cost(shop: Shop, job: int, line: int) -> float:
+    """In a season, what a job pays for being brought to a line."""
+    season = shop.season
+    if not len(season.transport):
+        return 0.0
+    record = shop.jobs[job]
+    return float(
+        record["volume"] * season.transport[record["site"], uint32(season.timelines[line]["calendar"])]["cost"]
+    )
+
+
+@step
 def _season_profit(shop: Shop, job: int, line: int, start: float) -> float:
     """The variant of `job_profit` for a season."""
     if np.isnan(start):
         return float(shop.season.salvage[job])
-    moved = move_cost(shop, job, line, start)
-    return margin(shop, job, line, start) - lateness_cost(shop, job, late_end(shop, job, line, start)) - moved
+    further = move_cost(shop, job, line, start) + transport_cost(shop, job, line)
+    return margin(shop, job, line, start) - lateness_cost(shop, job, late_end(shop, job, line, start)) - further
 
 
 @in_season(_season_profit)
 @step
 def job_profit(shop: Shop, job: int, line: int, start: float) -> float:
-    """The margin less the costs of lateness and of a move, before any setup cost. A declined job starts at NaN."""
+    """The margin less the costs of lateness, transport and a move, but not of a setup. Declined jobs start at NaN."""
     penalty = lateness_cost(shop, job, start + duration_on(shop, job, line))
     return margin(shop, job, line, start) - penalty

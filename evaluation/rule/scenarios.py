@@ -2,7 +2,7 @@
 
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.rule.calendar import open_times
-from coopsched.evaluation.rule.shop import Shop
+from coopsched.evaluation.rule.shop import Shop, arrivals
 
 
 def in_scenario(shop: Shop, delays: Floats, factors: Floats) -> Shop:
@@ -15,6 +15,6 @@ def in_scenario(shop: Shop, delays: Floats, factors: Floats) -> Shop:
         windows = season.windows.copy()
         real = season.timelines["calendar"][~shop.lines["declines"]].tolist()
         for calendar, line in {own: line for line, own in enumerate(real)}.items():
-            windows["release"][:, calendar] = open_times(season, line, jobs["release"])
+            windows["release"][:, calendar] = open_times(season, line, arrivals(jobs, season, calendar))
         season = season._replace(windows=windows, corners=season.corners[:, :, :0].copy())
     return shop._replace(jobs=jobs, durations=shop.durations * factors[:, None], season=season)

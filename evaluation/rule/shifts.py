@@ -7,7 +7,16 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Floats, step, uint32
 from coopsched.evaluation.rule.calendar import ENDING, STARTING, clock_time, on_clock
-from coopsched.evaluation.rule.profit import job_profit, late_end, lateness_cost, lateness_slopes, margin, move_cost
+from coopsched.evaluation.rule.pauses import start_with_room
+from coopsched.evaluation.rule.profit import (
+    job_profit,
+    late_end,
+    lateness_cost,
+    lateness_slopes,
+    margin,
+    move_cost,
+    transport_cost,
+)
 from coopsched.evaluation.rule.shop import Shop, duration_on, in_season
 from coopsched.evaluation.rule.step import ready_time, setup_into
 from coopsched.evaluation.rule.timeline import reservation_after
@@ -26,6 +35,7 @@ def longest_setups(shop: Shop) -> Floats:
     """
     longest: Floats = np.full(len(shop.lines), shop.setups.max())
     if shop.season is not None:
+        longest = shop.season.setups.max(axis=(1, 2))[shop.season.timelines["setups"]]
         longest = longest.clip(shop.season.handover) * shop.season.timelines["setup_factor"]
     return longest
 
@@ -65,6 +75,8 @@ def _season_shifted_profit(shop: Shop, job: int, line: int, start: float, setup:
     end = start + duration_on(shop, job, line)
     if not (start >= window["release"] + (0.0 if season.anticipatory else setup) and end <= window["latest_end"]):
         return np.nan
+    if start_with_room(shop, job, line, start) != start:
+        return np.nan
     if own["charges"]:  # its setup cost depends on the reservation that follows
         return np.nan
     # The job before may end where a reservation starts, or by rounding a little later.
@@ -100,6 +112,7 @@ def _season_slopes(shop: Shop, job: int, line: int, start: float, profit: float,
     loss = 0.0
     if record["buckets_per_age"]:
         now = profit + lateness_cost(shop, job, ended) + move_cost(shop, job, line, start)
+        now += transport_cost(shop, job, line)
         window = shop.season.windows[job, uint32(own["calendar"])]
         earlier = max(start - span, window["release"], shop.lines[line]["ready"])
         later = min(start + span, window["latest_end"] - duration_on(shop, job, line))

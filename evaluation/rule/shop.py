@@ -22,6 +22,7 @@ JOB = np.dtype(
         ("family", "u2"),  # a row and a column of the setups; 0 for none
         ("curve", "u2"),  # a row of step_at
         ("company", "u2"),
+        ("site", "u2"),  # a row of the transport; 0 if no line names it
     ],
     align=True,
 )
@@ -31,6 +32,7 @@ LINE = np.dtype(
         ("booked_until", "f8"),  # on the clock, by earlier companies; 0 if unused
         ("family", "u2"),  # the row of the setups that holds its first setups
         ("pace", "u2"),  # a column of the durations
+        ("lender", "u2"),  # the company that lends it, counted from 1; 0 if it is not lent
         ("shared", "?"),
         ("declines", "?"),  # it is no line, but the place of the declined jobs, and comes last
     ],
@@ -42,20 +44,22 @@ TIMELINE = np.dtype(
         *((name, "f8") for name in ("setup_factor", "setup_cost")),
         ("rebate", "f8"),  # the most that a job can be paid for the setups that it saves an earlier company
         ("overrun_price", "f8"),  # 0 but in a search's own shop: see `overruns.py`
-        # These four are 0 without weekly hours.
-        *((name, "f8") for name in ("week", "open_per_week", "weeks_per_open", "weeks_per_time")),
-        ("calendar", "i4"),  # a column of the windows
+        # These five are 0 without weekly hours.
+        *((name, "f8") for name in ("week", "open_per_week", "weeks_per_open", "weeks_per_time", "longest_closed")),
+        ("calendar", "i4"),  # a column of the windows and of the transport
         *(
             (f"{edge}_{rows}", "i4")
             for rows in ("span", "change", "closure", "reservation")
             for edge in ("first", "stop")
         ),
         ("number", "u2"),  # in the instance, from 1; 0 if no job pays for leaving it
+        ("setups", "u2"),  # a table of the season's setups
         ("charges", "?"),  # it has a setup cost, and `charged` reservations
     ],
     align=True,
 )
 WINDOW = np.dtype([("release", "f8"), ("latest_end", "f8")])  # the latter with room for rounding
+TRANSPORT = np.dtype([("time", "f8"), ("cost", "f8")])  # the cost is for each unit of volume
 # A job's place in the plan that was issued. It is not moved if it starts there from `earliest` to `latest`.
 PLANNED = np.dtype(
     [
@@ -98,7 +102,7 @@ RESERVATION = np.dtype(
 
 @by_reference
 class Season(NamedTuple):
-    """What the plain rule lacks: calendars, reservations, deadlines, setup costs and planned places.
+    """What the plain rule lacks: calendars, reservations, deadlines, transport, planned places and each line's setups.
 
     A TIMELINE says which rows of the other arrays are its line's, in order of time.
     """
@@ -106,7 +110,7 @@ class Season(NamedTuple):
     timelines: Array
     """A TIMELINE for each line."""
     windows: Array
-    """Jobs x calendars: a WINDOW each. Lines that open and close together have one calendar."""
+    """Jobs x calendars: a WINDOW each. Lines with the same hours and transport have one calendar."""
     corners: Floats
     """Jobs x calendars x the open times at which a job's profit bends: its due time, and then its yield's steps.
 
@@ -114,6 +118,12 @@ class Season(NamedTuple):
     """
     salvage: Floats
     """What each job earns if it is declined, less any move cost; minus infinity if it must run."""
+    setups: Floats
+    """The tables of setups, each laid out as the shop's. The first holds for lines that have none of their own."""
+    longest_pauses: Floats
+    """The longest closed stretch that each job may wait through, or empty."""
+    transport: Array
+    """Sites x calendars: a TRANSPORT each, or empty. The windows' releases have its times in them."""
     planned: Array
     """A PLANNED for each job, or empty."""
     spans: Array
@@ -147,7 +157,10 @@ class Shop(NamedTuple):
     durations: Floats
     """Each job's time at each pace, as jobs x paces. Lines on which every job takes equally long have one pace."""
     setups: Floats
-    """The setup times from each family to each. The last two rows are from a new line, and from a handed-over one."""
+    """The setup times from each family to each. The last two rows are from a new line, and from a handed-over one.
+
+    In a season the rule reads the season's tables, and this is their mean, by which searches choose their moves.
+    """
     yield_steps: Array
     """The YIELD_STEPs of all curves, one curve after another."""
     step_at: Ints
@@ -168,8 +181,8 @@ def part_of(shop: Shop, jobs: Ints, lines: Ints) -> Shop:
     rows = slice(jobs[0], jobs[-1] + 1) if len(jobs) and (jobs[1:] - jobs[:-1] == 1).all() else jobs
     if season is not None:
         by_job = {"windows": season.windows[rows], "corners": season.corners[rows], "salvage": season.salvage[jobs]}
-        planned = season.planned[rows] if len(season.planned) else season.planned
-        season = season._replace(timelines=season.timelines[lines], planned=planned, **by_job)
+        by_job |= {key: own[rows] for key in ("planned", "longest_pauses") if len(own := getattr(season, key))}
+        season = season._replace(timelines=season.timelines[lines], **by_job)
     return shop._replace(
         season=season,
         jobs=shop.jobs[jobs],
@@ -177,6 +190,27 @@ def part_of(shop: Shop, jobs: Ints, lines: Ints) -> Shop:
         allowed=shop.allowed[rows] if len(lines) == len(shop.lines) else shop.allowed[rows].take(lines, axis=1),
         durations=shop.durations[rows],
     )
+
+
+def borrowed(shop: Shop) -> Bools:
+    """Return whether each line is lent to each job by another company, as jobs x lines."""
+    lenders = shop.lines["lender"]
+    is_borrowed: Bools = (lenders > 0) & (lenders != shop.jobs["company"][:, None] + 1)
+    return is_borrowed
+
+
+def arrivals(jobs: Array, season: Season, calendar: int) -> Floats:
+    """Return the time on the clock at which each job can be at the lines of a calendar."""
+    times: Floats = jobs["release"] + (season.transport["time"][jobs["site"], calendar] if len(season.transport) else 0)
+    return times
+
+
+def releases_on(shop: Shop, line: int) -> Floats:
+    """Return the open time from which each job may start on a line."""
+    releases: Floats = shop.jobs["release"]
+    if shop.season is not None:
+        releases = shop.season.windows["release"][:, shop.season.timelines[line]["calendar"]]
+    return releases
 
 
 def with_handover(shop: Shop, handover: float) -> Shop:

@@ -6,6 +6,7 @@ A line's state is two numbers: the time from which it is `free`, and the `family
 import numpy as np
 
 from coopsched.evaluation.compiled import Array, Floats, Ints, Record, int64, kernel, routine, step, uint32
+from coopsched.evaluation.rule.pauses import start_with_room
 from coopsched.evaluation.rule.profit import job_profit
 from coopsched.evaluation.rule.shop import Shop, duration_on, handover_row, in_season
 from coopsched.evaluation.rule.timeline import reservation_after
@@ -25,9 +26,10 @@ def first_state(shop: Shop, line: int) -> tuple[float, int]:
 def _season_setup(shop: Shop, line: int, before: int, after: int) -> float:
     """The variant of `setup_time` for a season."""
     # A job that is declined on a line leaves its state as it was, so moves may ask for a setup into a first state.
-    usual = shop.setups[uint32(before), uint32(min(after, shop.setups.shape[1] - 1))]
+    own = shop.season.timelines[uint32(line)]
+    usual = shop.season.setups[own["setups"], uint32(before), uint32(min(after, shop.setups.shape[1] - 1))]
     setup = shop.season.handover if before == handover_row(shop) else usual
-    return float(setup * shop.season.timelines[uint32(line)]["setup_factor"])
+    return float(setup * own["setup_factor"])
 
 
 @in_season(_season_setup)
@@ -85,7 +87,7 @@ def _among_reservations(shop: Shop, job: int, line: int, free: float, family: in
             direct = False
         setup = setup_time(shop, line, before, next_family)
         back = 0.0
-        start = _start_after(shop, since, setup, release)
+        start = start_with_room(shop, job, line, _start_after(shop, since, setup, release))
         if at == own["stop_reservation"]:
             break
         following = season.reservations[uint32(at)]
@@ -116,7 +118,7 @@ def _season_timing(shop: Shop, job: int, line: int, free: float, family: int) ->
     window = shop.season.windows[job, uint32(own["calendar"])]
     if own["first_reservation"] == own["stop_reservation"]:
         setup = setup_time(shop, line, family, next_family)
-        start = _start_after(shop, free, setup, window["release"])
+        start = start_with_room(shop, job, line, _start_after(shop, free, setup, window["release"]))
         direct = start <= free + setup
     else:
         start, setup, direct = _among_reservations(shop, job, line, free, int64(family))

@@ -8,7 +8,7 @@ from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.precision import precision_of
 from coopsched.evaluation.rule.pricer import price_fixed_jobs
 from coopsched.evaluation.rule.shop import JOB, JOB_TERMS, LINE, YIELD_STEP, Shop, part_of
-from coopsched.evaluation.rule.tabulate_season import needs_season, with_season
+from coopsched.evaluation.rule.tabulate_season import needs_season, with_entries, with_season
 
 
 def plain_shop(resolved: ResolvedInstance) -> tuple[Shop, dict[str | None, int]]:
@@ -81,6 +81,7 @@ def _lines(resolved: ResolvedInstance, families: dict[str | None, int], paces: l
         row["family"] = len(families) if line.last_family is None else families[line.last_family]
         row["pace"] = pace
         row["shared"] = line.owner is None
+        row["lender"] = 1 + resolved.companies.index(str(line.owner)) if line.lend else 0
     return lines
 
 
@@ -89,13 +90,8 @@ def _setups(resolved: ResolvedInstance, families: dict[str | None, int]) -> Arra
     size = len(families)
     setups = np.full((size + 2, size), resolved.setup)
     setups[range(1, size), range(1, size)] = 0
-    for before, row in resolved.setups.items():
-        for after, time in row.items():
-            if before in families and after in families:
-                setups[families[before], families[after]] = time
-    setups[size] = [resolved.initial_setups.get(family or "", 0) for family in families]
-    setups[size + 1] = 0
-    return setups
+    setups[size:] = 0
+    return with_entries(setups, resolved, families)
 
 
 def _durations(resolved: ResolvedInstance) -> tuple[Array, list[int]]:

@@ -7,7 +7,9 @@ import numpy as np
 
 from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.instance.defaults import ResolvedInstance
+from coopsched.evaluation.instance.resolved_records import ResolvedLine
 from coopsched.evaluation.rule.calendar import STARTING, clock_times, open_times, slack_at
+from coopsched.evaluation.rule.open_time import closed_lengths
 from coopsched.evaluation.rule.reservations import reserved
 from coopsched.evaluation.rule.shop import (
     CLOCK_CHANGE,
@@ -16,9 +18,11 @@ from coopsched.evaluation.rule.shop import (
     RESERVATION,
     SPAN,
     TIMELINE,
+    TRANSPORT,
     WINDOW,
     Season,
     Shop,
+    arrivals,
 )
 from coopsched.evaluation.rule.timeline import plain_season
 
@@ -30,6 +34,7 @@ MOST_COMPARED = 200  # families, whose setups are compared three at a time
 def needs_season(resolved: ResolvedInstance) -> bool:
     """Whether the plain rule would be wrong. Bookings by slots bring a season of their own."""
     lines = any(line.weekly or line.closures or line.setup_cost or line.setup_factor != 1 for line in resolved.lines)
+    lines |= any(line.transport or line.setups or line.initial_setups for line in resolved.lines)
     return lines or not resolved.anticipatory or resolved.has_planned_places or not resolved.must_be_planned.all()
 
 
@@ -44,26 +49,72 @@ def with_season(shop: Shop, resolved: ResolvedInstance, families: Mapping[str | 
         real[key] = [getattr(line, key) for line in resolved.lines]
     season.salvage[:] = [-np.inf if job.salvage is None else job.salvage for job in resolved.jobs]
     firsts: dict[object, int] = {}
-    first_alike = [firsts.setdefault((line.weekly, line.closures), at) for at, line in enumerate(resolved.lines)]
+    keys = ((line.weekly, line.closures, frozenset(line.transport.items())) for line in resolved.lines)
+    first_alike = [firsts.setdefault(key, at) for at, key in enumerate(keys)]
     calendars = list(firsts.values())
     season = _with_hours(season, resolved, calendars)
     season = _with_closures(_with_changes(season, resolved, calendars), resolved, calendars)
     for key in set(TIMELINE.names or ()) - {"setup_factor", "setup_cost"}:
         real[key] = real[key][first_alike]
+    shop, season = _with_own_setups(shop, season, resolved, families)
+    season = _with_transport(shop, season, resolved, calendars)
+    pauses = np.array([job.longest_pause for job in resolved.jobs])
+    if np.isfinite(pauses).any() and any(line.weekly or line.closures for line in resolved.lines):
+        season = season._replace(longest_pauses=pauses)
     if resolved.has_planned_places:
         season = _with_planned_places(season, resolved)
     if resolved.handover is None and resolved.slots and real["setup_cost"].any():
-        season = season._replace(shortcut=_shortcut(shop.setups[:-1]))
+        season = season._replace(shortcut=max(_shortcut(table[:-1]) for table in season.setups))
     windows = np.zeros((len(resolved.jobs), len(calendars)), WINDOW)
     latest = np.array([job.latest_end for job in resolved.jobs])
-    for column, line in zip(windows.T, calendars, strict=True):
-        column["release"] = open_times(season, line, shop.jobs["release"])
+    for calendar, (column, line) in enumerate(zip(windows.T, calendars, strict=True)):
+        column["release"] = open_times(season, line, arrivals(shop.jobs, season, calendar))
         column["latest_end"] = open_times(season, line, latest) + slack_at(season, line, latest)
     lines = shop.lines.copy()
     lines["ready"] = open_times(season, np.arange(len(lines)), lines["ready"])
     season = season._replace(windows=windows, corners=_corners(shop, season, calendars))
     shop = shop._replace(lines=lines, season=season)
     return _with_fixed_jobs(shop, resolved, families) if resolved.fixed_jobs else shop
+
+
+def with_entries(usual: Floats, own: ResolvedInstance | ResolvedLine, families: Mapping[str | None, int]) -> Floats:
+    """Return a copy of a table of setups, with the entries of an instance or of a line in it."""
+    setups = usual.copy()
+    rows = [(families[before], row) for before, row in own.setups.items() if before in families]
+    for at, row in [*rows, (len(families), own.initial_setups)]:
+        known = [after for after in row if after in families]
+        setups[at, list(map(families.__getitem__, known))] = list(map(row.__getitem__, known))
+    return setups
+
+
+def _with_own_setups(
+    shop: Shop, season: Season, resolved: ResolvedInstance, families: Mapping[str | None, int]
+) -> tuple[Shop, Season]:
+    """Return the shop and the season with the lines' own setups. The timelines are changed in place."""
+    numbers = {shop.setups.tobytes(): 0}
+    tables = season.timelines["setups"][: len(resolved.lines)]
+    for at, line in enumerate(resolved.lines):
+        if line.setups or line.initial_setups:
+            tables[at] = numbers.setdefault(with_entries(shop.setups, line, families).tobytes(), len(numbers))
+    if len(numbers) == 1:
+        return shop, season
+    setups = np.array([np.frombuffer(table).reshape(shop.setups.shape) for table in numbers])
+    mean = np.average(setups, axis=0, weights=np.bincount(tables))
+    return shop._replace(setups=mean), season._replace(setups=setups)
+
+
+def _with_transport(shop: Shop, season: Season, resolved: ResolvedInstance, calendars: list[int]) -> Season:
+    """Return the season with its table of transport. The sites of the shop's jobs are changed in place."""
+    named = dict.fromkeys(site for line in resolved.lines for site in line.transport)
+    if not named:
+        return season
+    sites = {site: at for at, site in enumerate(named, 1)}
+    shop.jobs["site"] = [sites.get(job.site, 0) for job in resolved.jobs]
+    transport = np.zeros((1 + len(sites), len(calendars)), TRANSPORT)
+    for calendar, line in enumerate(calendars):
+        for site, own in resolved.lines[line].transport.items():
+            transport[sites[site], calendar] = tuple(own)
+    return season._replace(transport=transport)
 
 
 def _shortcut(setups: Floats) -> float:
@@ -128,6 +179,7 @@ def _with_hours(season: Season, resolved: ResolvedInstance, calendars: list[int]
         if weekly:
             own["week"] = resolved.week
             own["weeks_per_time"] = 1 / resolved.week
+            own["longest_closed"] = max(closed_lengths(weekly, resolved.week))
             own["open_per_week"] = opened[-1]
             own["weeks_per_open"] = 1 / opened[-1]
     return season._replace(spans=np.array(spans, SPAN))

@@ -11,6 +11,7 @@ from coopsched.evaluation.rule.shop import (
     RESERVATION,
     SPAN,
     TIMELINE,
+    TRANSPORT,
     WINDOW,
     Season,
     Shop,
@@ -41,7 +42,8 @@ def reservations_on(shop: Shop, line: int) -> Array:
 
 def setup_table(shop: Shop, line: int, before: Ints, after: Ints) -> Floats:
     """The line's setups from some rows to some families."""
-    setups: Floats = shop.setups[np.ix_(before, after)]
+    table = shop.setups if shop.season is None else shop.season.setups[shop.season.timelines[line]["setups"]]
+    setups: Floats = table[np.ix_(before, after)]
     if shop.season is not None:
         setups[before == handover_row(shop)] = shop.season.handover
         setups *= shop.season.timelines[line]["setup_factor"]
@@ -63,7 +65,8 @@ def plain_season(shop: Shop, handover: float | None, grain: float) -> Season:
     corners = np.zeros((len(shop.jobs), 1, 0))
     nothing = [np.zeros(0, kind) for kind in (PLANNED, SPAN, CLOCK_CHANGE, CLOSURE, RESERVATION)]
     salvage = np.full(len(shop.jobs), -np.inf)
-    return Season._make([timelines, windows, corners, salvage, *nothing, handover or 0.0, 0.0, grain, True])
+    by_line = shop.setups[None], np.zeros(0), np.zeros((0, 0), TRANSPORT)
+    return Season._make([timelines, windows, corners, salvage, *by_line, *nothing, handover or 0.0, 0.0, grain, True])
 
 
 @step

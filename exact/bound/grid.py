@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coopsched.evaluation.compiled import Array, Floats, Ints, step
-from coopsched.evaluation.rule.calendar import open_times
-from coopsched.evaluation.rule.shop import Shop, handover_row
+from coopsched.evaluation.rule.shop import Shop, handover_row, releases_on
 from coopsched.evaluation.rule.timeline import reservations_on, setup_table
 
 ROUNDING = 1e-12  # a time this much below a grid point counts as on it, and grid points are priced that much earlier
@@ -48,7 +47,7 @@ class Timing(NamedTuple):
         families, sizes = np.unique(shop.jobs["family"][jobs], return_counts=True)
         # A job may reach a reservation's limit, so only the time after that is left out.
         reserved = np.column_stack([rows["end"], np.cumsum(np.maximum(rows["end"] - rows["limit"], 0))])
-        times = _unreserved(reserved, np.append(open_times(shop.season, line, shop.jobs["release"][jobs]), horizon))
+        times = _unreserved(reserved, np.append(releases_on(shop, line)[jobs], horizon))
         durations = shop.durations[jobs, shop.lines[line]["pace"]]
         first_job = np.append(0, np.cumsum(sizes))
         (setups, costs) = _least_setups(shop, line, families)

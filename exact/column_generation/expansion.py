@@ -14,7 +14,8 @@ from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.calendar import open_times
 from coopsched.evaluation.rule.loads import common_unit, latest_start, longest_setup, typical_duration
 from coopsched.evaluation.rule.optimism import optimistic_profits, profit_at
-from coopsched.evaluation.rule.shop import Shop
+from coopsched.evaluation.rule.pauses import may_wait_for_room
+from coopsched.evaluation.rule.shop import Shop, releases_on
 from coopsched.evaluation.rule.step import time_job
 from coopsched.evaluation.rule.timeline import reservations_on
 from coopsched.exact.bound.cuts import charges_by_end
@@ -144,13 +145,14 @@ def _exact_cells(problem: Problem, line: int, horizon: float) -> tuple[_Cells, _
     times = ready + unit * np.arange(int((_open_horizon(shop, line, horizon) - ready) / unit) + 2)
     profits = np.empty((len(times), len(jobs)))
     _fill_profits(shop, line, jobs, times, profits)
-    releases = open_times(shop.season, line, terms["release"])
+    releases = releases_on(shop, line)[jobs]
     longest = longest_setup(shop, line)
     held = releases + (0 if shop.season is None or shop.season.anticipatory else longest)
     unhindered = np.where(releases <= ready, 0, np.searchsorted(times, held + unit / 2))
     # A job that comes first after a reservation may not have fitted before it, though its neighbour would.
     ends = np.append(-np.inf, reservations_on(shop, line)["end"])
     allowed = times - ends[np.searchsorted(ends, times + unit / 2) - 1] > longest + unit / 2
+    allowed &= not may_wait_for_room(shop, line)  # the other order may have to wait
     split_counts = problem.wants_tie_range or problem.prefers
     companies = terms["company"].astype(np.int64) if split_counts else np.zeros(len(jobs), np.int64)
     tie = problem.tolerance / (100 * float((sizes**2).sum()))  # all of a plan's interchanges lose next to nothing

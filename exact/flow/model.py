@@ -36,7 +36,7 @@ def flow_model(resolved: ResolvedInstance) -> Any:
     for (at, arc), used in zip(arcs, model.arc.values(), strict=True):
         job = resolved.jobs[problem.job_ids[arc.job]]
         line = resolved.lines[at]
-        start = max(resolved.open_time(line).start_at(arc.start), job.release)
+        start = max(resolved.open_time(line).start_at(arc.start), job.arrival_at(line))
         runs[job.name, line.name].append(used)
         starts[job.name].append(start * used)
         ends[job.name].append(max(start, resolved.open_time(line).end_at(arc.end)) * used)

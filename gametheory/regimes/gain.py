@@ -9,7 +9,7 @@ from coopsched.evaluation.result import Result
 from coopsched.evaluation.rule.precision import without_rounding
 from coopsched.evaluation.rule.pricer import MONEY
 
-SOURCES = dict(zip(("yield", "processing", "lateness", "setups", "moves"), MONEY, strict=True))
+SOURCES = dict(zip(("yield", "processing", "lateness", "setups", "moves", "transport"), MONEY, strict=True))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -38,7 +38,11 @@ class Regime:
 
     def faults(self, situation: Situation, plan: Plan) -> Iterator[str]:
         """What a plan does that this regime does not allow."""
-        yield from ()
+        resolved = situation.resolved
+        for line, jobs in zip(resolved.lines, plan, strict=True):
+            for job in (resolved.jobs[at] for at in jobs if line.lend and not self.plans_as_one):
+                if job.company != line.owner:
+                    yield f"job {quote(job.name)} borrows line {quote(line.name)}, which only the regime 'joint' allows"
 
     def checked(
         self,
@@ -78,6 +82,7 @@ class _Alone(Regime):
         return Subproblem(situation.jobs_of(group), OpenLines.OWN, fixed=group)
 
     def faults(self, situation: Situation, plan: Plan) -> Iterator[str]:
+        yield from super().faults(situation, plan)
         for line, jobs in zip(situation.resolved.lines, plan, strict=True):
             if line.owner is None and jobs:
                 yield f"line {quote(line.name)} is shared, so the regime 'alone' cannot use it"
@@ -90,6 +95,7 @@ class _Sequential(Regime):
     books_in_turn = True
 
     def faults(self, situation: Situation, plan: Plan) -> Iterator[str]:
+        yield from super().faults(situation, plan)
         resolved = situation.resolved
         if resolved.slots or resolved.fixed_jobs or resolved.has_planned_places or resolved.handover is None:
             return  # such a season's plans may mix the companies, so only each one's own order counts

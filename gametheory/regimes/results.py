@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from coopsched.evaluation.errors import quote
-from coopsched.evaluation.instance.defaults import ResolvedInstance, ResolvedJob
+from coopsched.evaluation.instance.defaults import ResolvedInstance
+from coopsched.evaluation.instance.resolved_records import ResolvedJob
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import Change, Result, Status
 from coopsched.evaluation.rule.pricer import PricedJob, is_moved, price_declined, price_plan

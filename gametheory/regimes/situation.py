@@ -12,7 +12,10 @@ from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.warnings import likely_slips
 from coopsched.evaluation.plans import Names, ranked_companies
 from coopsched.evaluation.problem import Plan
+from coopsched.evaluation.rule.shop import borrowed
 from coopsched.evaluation.rule.tabulate import build_problem
+
+WITHOUT_LENDING = "This answer is worked out without lending: each own line runs only its owner's free jobs."
 
 
 class Situation:
@@ -21,14 +24,18 @@ class Situation:
     Both orders hold company indices. `even` says that payoffs are averaged over the rotations of `prefers`.
     Where no booking order is stated, tied joint plans favour the companies by name. A command that `may_draw` then
     draws the order by lot, and numbers everything by name; any other takes the order of first jobs.
+    Without `lending`, each line is its owner's alone in every regime.
     """
 
-    def __init__(self, instance: Instance, order: Names = None, ties: Names = None, may_draw: bool = False) -> None:
+    def __init__(
+        self, instance: Instance, order: Names = None, ties: Names = None, may_draw: bool = False, lending: bool = True
+    ) -> None:
         unstated = not order and isinstance(instance.companies, Implied)
         self.instance = instance
         self.by_lot = may_draw and unstated
         self.plan_notes: list[str] = []
-        self.resolved = ResolvedInstance(instance, by_name=self.by_lot)
+        self.leaves_out_lending = not lending and any(line.lend for line in instance.lines)
+        self.resolved = ResolvedInstance(instance, self.by_lot, lending)
         self.problem = build_problem(self.resolved)
         companies = self.resolved.companies
         self.order = ranked_companies("order", order, companies, range(len(companies)))
@@ -51,7 +58,8 @@ class Situation:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What reading the season and any plan skipped or assumed, and what may be a slip in the season."""
-        return (*self.instance.reading.notes, *self.plan_notes, *self._slips)
+        lending = [WITHOUT_LENDING] if self.leaves_out_lending else []
+        return (*self.instance.reading.notes, *self.plan_notes, *self._slips, *lending)
 
     @cached_property
     def _slips(self) -> tuple[str, ...]:
@@ -69,13 +77,12 @@ class Situation:
 
     @cached_property
     def partners(self) -> Bools:
-        """For each company, whether it has a free job that may run on a line that is not its own.
-
-        Such a line is a shared one, as no job may run on another company's.
-        """
+        """For each company, whether it may send a free job out, borrow a line for one, or lend one."""
         shop = self.problem.shop
-        may_go_out = shop.allowed[:, shop.lines["shared"]].any(axis=1)
-        return np.bincount(shop.jobs["company"][may_go_out], minlength=len(self.order)) > 0
+        may_borrow = shop.allowed & borrowed(shop)
+        may_go_out = shop.allowed[:, shop.lines["shared"]].any(axis=1) | may_borrow.any(axis=1)
+        lenders = shop.lines["lender"][may_borrow.any(axis=0)] - 1
+        return np.bincount(np.append(shop.jobs["company"][may_go_out], lenders), minlength=len(self.order)) > 0
 
     def richest(self, plans: Iterable[Plan]) -> Plan:
         """The first of some plans for the whole instance that has the greatest joint total."""

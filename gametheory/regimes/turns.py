@@ -37,11 +37,14 @@ class Subproblem(NamedTuple):
     """The companies that tied plans favour, in turn. Without any, the tie rule of booking in turn holds."""
     wants_tie_range: bool = False
     fixed: Group = ()
-    """The companies whose fixed jobs count towards its profit."""
+    """The companies that plan here. Their fixed jobs count towards its profit, and they lend each other lines."""
 
     def of(self, whole: Problem) -> Problem:
         """Cut this subproblem out of the problem of the whole instance."""
         open_lines = self.lines is OpenLines.ALL or whole.shop.lines["shared"] == (self.lines is OpenLines.SHARED)
+        lenders = whole.shop.lines["lender"]
+        if lenders.any():
+            open_lines &= np.isin(lenders, [0, *(company + 1 for company in self.fixed)])
         problem = self.booking.applied_to(whole.cut(np.array(sorted(self.jobs), int), open_lines))
         fixed_profits = whole.fixed_profits * np.bincount(np.array(self.fixed, int), minlength=len(whole.companies))
         return replace(
@@ -68,11 +71,19 @@ def timetable_of(problem: Problem, plan: Plan) -> Timetable:
 
 
 def merged(problem: Problem, *parts: Timetable) -> Plan:
-    """One plan for a problem's jobs, in order of time, from timetables that between them hold each job once."""
+    """One plan for a problem's jobs, in order of time, from timetables that between them hold each job once.
+
+    A job that has borrowed a line which it may not use here goes to the first line that it may use.
+    """
     jobs, lines, starts = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     own = np.flatnonzero(np.isin(jobs, problem.job_ids))
     own = own[np.argsort(jobs[own])]
-    places = np.where(np.isnan(starts[own]), problem.line_count - 1, np.searchsorted(problem.line_ids, lines[own]))
+    places = np.searchsorted(problem.line_ids, lines[own]).clip(max=problem.line_count - 1)
+    may_stay = (problem.line_ids[places] == lines[own]) & problem.shop.allowed[np.arange(len(own)), places]
+    lacking = np.flatnonzero(~may_stay)
+    if len(lacking):
+        places[lacking] = problem.shop.allowed[lacking].argmax(axis=1)
+    places[np.isnan(starts[own])] = problem.line_count - 1
     return problem.decode(np.argsort(starts[own], kind="stable"), places)
 
 

@@ -63,7 +63,8 @@ def empty_plan(problem: Problem) -> PartialPlan:
     times = np.full(problem.job_count, np.inf)
     own_lines = np.zeros(len(problem.companies))
     for line, allowed in zip(owned.tolist(), shop.allowed.take(owned, axis=1).T, strict=True):
-        at_home = allowed.nonzero()[0]
+        lender = shop.lines[line]["lender"]
+        at_home = np.flatnonzero(allowed & (jobs["company"] + 1 == lender) if lender else allowed)
         durations = shop.durations[at_home, shop.lines[line]["pace"]]
         faster = durations < times[at_home]
         homes[at_home[faster]] = line
@@ -93,11 +94,12 @@ def empty_plan(problem: Problem) -> PartialPlan:
 
 @step
 def _worth_running(shop: Shop, plan: PartialPlan, job: int, line: int) -> bool:
-    """Tell whether a job earns more here and now than declined, and on a shared line than after its backlog."""
+    """Tell whether a job earns more here and now than declined, and away from home than after its backlog."""
     home = plan.homes[job]
     state = plan.states[line]
     otherwise = plan.salvages[job]
-    if home >= 0 and state["shared"]:
+    is_borrowed = (state["lender"] > 0) & (state["lender"] != shop.jobs[job]["company"] + 1)
+    if home >= 0 and state["shared"] | is_borrowed:
         wait = max(0.0, plan.backlog * plan.backlogs[shop.jobs[job]["company"]] - duration_on(shop, job, home))
         otherwise = max(otherwise, profit_from(shop, job, home, plan.states[home]["ready"] + wait))
     if otherwise == -np.inf:

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -35,12 +36,13 @@ def test_the_arrays_hold_the_jobs_terms(make, seed):
     instance = Instance.from_dict(make(seed))
     evaluator, terms = Evaluator(instance), ResolvedInstance(instance)
     assert evaluator.durations.shape == evaluator.allowed.shape
+    usual = replace(terms.lines[0], setups={})
     for at, job in enumerate(terms.jobs):
         for key in ("due", "release", "volume", "price", "penalty"):
             assert getattr(evaluator, key)[at] == getattr(job, key)
         assert evaluator.companies[evaluator.company[at]] == job.company
         assert list(evaluator.durations[at, : len(terms.lines)]) == [job.duration_on(line) for line in terms.lines]
-        setups = [terms.setup_between(job.family, other.family) for other in terms.jobs]
+        setups = [terms.setup_between(usual, job.family, other.family) for other in terms.jobs]
         assert list(evaluator.setups[evaluator.family[at], evaluator.family]) == setups
     assert [name for name in ARRAYS if getattr(evaluator, name).flags.writeable] == []
 

@@ -36,6 +36,7 @@ def test_a_result_and_a_frozen_season_open_whole(folder):
     again = coopsched.Result.from_dict(stored).to_dict()
     for job in [*again["jobs"], *again.get("declined", ())] * (folder == STORED_SEASON):
         assert job.pop("move_cost") == 0
+    assert {job.pop("transport_cost") for job in again["jobs"]} == {0}
     assert again.items() >= (stored | {"format": 2}).items()
     frozen = coopsched.load(folder / "frozen.json")
     assert as_format_1(frozen.to_dict())["jobs"] == json.loads((folder / "frozen.json").read_text())["jobs"]

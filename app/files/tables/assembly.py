@@ -29,6 +29,8 @@ class Assembly:
         self.findings = findings
         self.places: dict[KeyPath, tuple[Records, int | None, str | None]] = {}
         self.family = Spelling("family")
+        self.line = Spelling("line")
+        self.line_index: dict[str, int] = {}
 
     def locate(self, path: KeyPath) -> str:
         """Name the cell or the setting that a value of the data came from."""
@@ -59,18 +61,22 @@ class Assembly:
         for key in (key for key in _FOR_LINES if lines and key in values):
             self.findings.refuse(self.given[key].place, "it only stands in for a table of lines")
         lines = lines or self._usual_lines(values, listed or _column(jobs, "company"))
-        line = Spelling("line", _column(lines, "name"))
+        line = self.line = Spelling("line", _column(lines, "name"))
+        self.line_index = {one["name"]: at for at, one in enumerate(lines) if isinstance(one.get("name"), str)}
         _respell(jobs, lines=line, fixed_line=line, planned_line=line)
         _tell_jobs_apart(jobs)
-        self._durations(rows.get("durations", []), jobs, line)
-        self._closures(rows.get("closures", []), lines, line)
+        self._durations(rows.get("durations", []), jobs)
+        data |= {"lines": lines, "jobs": jobs}
+        self._closures(rows.get("closures", []), data)
         self._setups(rows.get("setups", []), data)
+        site = Spelling("site", [*listed, *_column(jobs, "company")])
+        _respell(jobs, site=site)
+        self._transport(rows.get("transport", []), data, site)
         self._yields(rows.get("yield", []), data)
         if "yield" in values:
             self.places = {path: place for path, place in self.places.items() if path[0] != "yield"}
             data["yield"] = values["yield"]
-        data |= {"lines": lines, "jobs": jobs}
-        self._check(data, company.quoted | self.family.quoted)
+        self._check(data, company.quoted | self.family.quoted | site.quoted)
         _drop_defaults(data, "price", "penalty")
         for one in lines:
             _drop_defaults(one, "cost", "speed")
@@ -114,13 +120,13 @@ class Assembly:
             if not causes:
                 yield row, record
 
-    def _put(self, into: Data, path: KeyPath, value: object, place: tuple[Records, int, str]) -> None:
+    def _put(self, into: Data, path: KeyPath, value: object, place: tuple[Records, int, str | None]) -> None:
         if path[-1] in into:
             self.findings.refuse(place[0].locate(*place[1:]), "this is given twice")
         into[str(path[-1])] = value
         self.places[path] = place
 
-    def _durations(self, rows: list[Data], jobs: list[Data], line: Spelling) -> None:
+    def _durations(self, rows: list[Data], jobs: list[Data]) -> None:
         index = {job.get("name"): at for at, job in enumerate(jobs)}
         job = Spelling("job", index)
         for row, record in self._whole("durations", rows, "job", "line", "duration"):
@@ -129,21 +135,36 @@ class Assembly:
             if at is None:
                 self.findings.refuse(table.locate(row, "job"), f"unknown job {quote(record['job'])}")
                 continue
-            path = ("jobs", at, "durations", line(record["line"]))
+            path = ("jobs", at, "durations", self.line(record["line"]))
             self._put(jobs[at].setdefault("durations", {}), path, record["duration"], (table, row, "duration"))
             self.places[path[:3]] = (table, row, "line")
 
-    def _closures(self, rows: list[Data], lines: list[Data], line: Spelling) -> None:
-        index = {name: at for at, one in enumerate(lines) if isinstance(name := one.get("name"), str)}
-        for row, record in self._whole("closures", rows, "line", "from", "to"):
-            table = self.tables["closures"]
-            name = line(record.pop("line"))
-            if name not in index:
-                self.findings.refuse(table.locate(row, "line"), unknown("line", name, index))
-                continue
-            own = lines[index[name]].setdefault("closures", [])
-            self.places["lines", index[name], "closures", len(own)] = (table, row, None)
+    def _by_line(
+        self, name: str, rows: list[Data], data: Data, *keys: str
+    ) -> Iterator[tuple[int, Data, Data, KeyPath]]:
+        """The whole rows, each with the record that it belongs to, and its path: its line's, or else the instance's."""
+        for row, record in self._whole(name, rows, *keys):
+            line = self.line(record.pop("line", None))
+            if line is None:
+                yield row, record, data, ()
+            elif line in self.line_index:
+                yield row, record, data["lines"][self.line_index[line]], ("lines", self.line_index[line])
+            else:
+                advice = "" if "line" in keys else " (an empty cell means every line)"
+                self.findings.refuse(
+                    self.tables[name].locate(row, "line"), unknown("line", line, self.line_index) + advice
+                )
+
+    def _closures(self, rows: list[Data], data: Data) -> None:
+        for row, record, holder, path in self._by_line("closures", rows, data, "from", "to"):
+            own = holder.setdefault("closures", [])
+            self.places[*path, "closures", len(own)] = (self.tables["closures"], row, None)
             own.append(record)
+
+    def _transport(self, rows: list[Data], data: Data, site: Spelling) -> None:
+        for row, record, line, path in self._by_line("transport", rows, data, "site", "line"):
+            place = (self.tables["transport"], row, None)
+            self._put(line.setdefault("transport", {}), (*path, "transport", site(record.pop("site"))), record, place)
 
     def _setups(self, rows: list[Data], data: Data) -> None:
         if not rows:
@@ -153,13 +174,13 @@ class Assembly:
             cause = "there is no column 'from'; add it, and leave it empty for the setups before a line's first job"
             self.findings.refuse(table.locate(), cause)
         needed = ("to",) if isinstance(table, Matrix) else ("to", "time")  # a matrix has a dash where it has no time
-        for row, record in self._whole("setups", rows, *needed):
+        for row, record, holder, to_holder in self._by_line("setups", rows, data, *needed):
             if "time" in record:
                 before = self.family(record.get("from"))
                 path: KeyPath = ("initial_setups",) if before is None else ("setups", before)
-                into = data.setdefault(str(path[0]), {})
+                into = holder.setdefault(str(path[0]), {})
                 into = into if before is None else into.setdefault(before, {})
-                self._put(into, (*path, self.family(record["to"])), record["time"], (table, row, "time"))
+                self._put(into, (*to_holder, *path, self.family(record["to"])), record["time"], (table, row, "time"))
 
     def _yields(self, rows: list[Data], data: Data) -> None:
         for row, record in self._whole("yield", rows):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.instance.dates import is_date_alone, read_iso, unit_seconds
 from coopsched.evaluation.instance.names import twins
 from coopsched.evaluation.instance.opening_hours import DAY
@@ -11,16 +12,16 @@ from coopsched.evaluation.instance.schema import DAY_ENDS
 from coopsched.evaluation.instance.validation import Data
 from coopsched.files.tables.escapes import Literal, list_to_cell
 from coopsched.files.tables.headings import OWN_MARK
-from coopsched.files.tables.layout import DEFAULT, HABITS, SETTINGS, TABLES, Field
+from coopsched.files.tables.layout import DEFAULT, HABITS, MOST_TABLE_ROWS, SETTINGS, TABLES, Field
 from coopsched.files.tables.moments import other_readings
 from coopsched.files.tables.names import NOTHING, UNCLEAR
-from coopsched.files.tables.required import slips, unstated
+from coopsched.files.tables.required import families_in_setups, sites_in_transport, slips, unstated
 from coopsched.files.tables.rows import is_prose, is_summary, suspected_totals
 from coopsched.files.tables.values import AMBIGUOUS, iso
 from coopsched.files.tables.writing import Page, Verbatim
 
 _WELCOME = (
-    "Fill in the sheets jobs, lines, settings and yield; setups, durations and closures are for exceptions. Leave a "
+    "Fill in the sheets jobs, lines, settings and yield; the others are for what your plants need. Leave a "
     "cell empty for its default. Put # before the name of a column or a sheet of your own. Then run: "
     "coopsched compare FILE.xlsx --out report"
 )
@@ -42,6 +43,9 @@ def instance_pages(instance: Instance, for_workbook: bool, ends_as_text: bool = 
     With `ends_as_text`, due times are text, so that a date which is typed over one does not take on its 0:00.
     """
     data = instance.to_dict()
+    entries = sum(len(row) for holder in (data, *data["lines"]) for row in holder.get("setups", {}).values())
+    if entries > MOST_TABLE_ROWS:
+        raise TooLargeError(f"{entries:,} setups are past a table's limit of {MOST_TABLE_ROWS:,} rows; write JSON")
     exact = _exact_names(data)
     for path, _ in list(unstated(data)):
         record = data["lines"][path[1]] if path[0] == "lines" else data
@@ -87,12 +91,11 @@ def _exact_names(data: Data) -> set[str]:
     """The names that a reader would join, doubt or take for a label, unless they are quoted."""
     jobs = data["jobs"]
     lines = data["lines"]
-    setups = data.get("setups", {})
     companies = [*data.get("companies", ()), *(job["company"] for job in jobs)]
-    families = [*(job.get("family") for job in jobs), *(line.get("last_family") for line in lines), *setups]
-    families.extend([*data.get("initial_setups", ()), *data.get("family_yields", ())])
-    families.extend(after for row in setups.values() for after in row)
-    exact = {name for names in (companies, filter(None, families)) for pair in twins(names) for name in pair}
+    families = [*(job.get("family") for job in jobs), *(line.get("last_family") for line in lines)]
+    families.extend([*data.get("family_yields", ()), *families_in_setups(data)])
+    sites = [*companies, *(job.get("site") for job in jobs), *sites_in_transport(data)]
+    exact = {name for names in (families, sites) for pair in twins(filter(None, names)) for name in pair}
     exact |= {name for slip in slips(data) for name in slip.names}
     exact |= {name for name in families if is_summary(name)} | {one["name"] for one in lines if is_prose(one["name"])}
     for table in ("jobs", "lines"):
@@ -107,12 +110,19 @@ def _records(data: Data) -> Iterator[tuple[str, list[Data]]]:
     yield "lines", data["lines"]
     own = [step | {"family": family} for family, steps in data.get("family_yields", {}).items() for step in steps]
     yield "yield", data.get("yield", []) + own
-    first = [{"to": after, "time": time} for after, time in data.get("initial_setups", {}).items()]
-    pairs = ((before, *entry) for before, row in data.get("setups", {}).items() for entry in row.items())
-    yield "setups", first + [{"from": before, "to": after, "time": time} for before, after, time in pairs]
+    holders: list[tuple[str | None, Data]] = [(None, data), *((line["name"], line) for line in data["lines"])]
+    yield "setups", [row | {"line": name} for name, holder in holders for row in _setup_rows(holder)]
     special = ((job["name"], *entry) for job in data["jobs"] for entry in job.get("durations", {}).items())
     yield "durations", [{"job": job, "line": line, "duration": time} for job, line, time in special]
-    yield "closures", [{"line": line["name"], **one} for line in data["lines"] for one in line.get("closures", ())]
+    yield "closures", [{"line": name, **one} for name, holder in holders for one in holder.get("closures", ())]
+    ways = ((line["name"], *entry) for line in data["lines"] for entry in line.get("transport", {}).items())
+    yield "transport", [{"site": site, "line": line, **one} for line, site, one in ways]
+
+
+def _setup_rows(holder: Data) -> Iterator[Data]:
+    """Yield the rows of an instance's or a line's setups, with the initial ones first."""
+    for before, row in [(None, holder.get("initial_setups", {})), *holder.get("setups", {}).items()]:
+        yield from ({"from": before, "to": after, "time": time} for after, time in row.items())
 
 
 def _date_cell(text: str) -> object:

@@ -10,8 +10,8 @@ from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.schema import Unreadable
 from coopsched.files.tables.findings import note
 from coopsched.files.tables.sheets import Merged, Row, column_letter
-from coopsched.files.text import MOST_BYTES
 
+MOST_UNPACKED = 50_000_000  # bytes
 MOST_SWELLING = 100  # times its size that a workbook may unpack to
 MOST_TAGS = 4_000_000
 MOST_SIDE_TAGS = 300_000  # openpyxl reads styles and shared text whole
@@ -90,8 +90,8 @@ def check_limits(content: bytes, source: str) -> None:
     with reading(source), zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = archive.infolist()
         size = sum(part.file_size for part in parts)
-        if size > min(MOST_BYTES, max(MOST_SWELLING * len(content), 2_000_000)) or len(parts) > 5000:
-            limit = f"{MOST_BYTES // 1_000_000} MB, or {MOST_SWELLING} times its own size"
+        if size > min(MOST_UNPACKED, max(MOST_SWELLING * len(content), 2_000_000)) or len(parts) > 5000:
+            limit = f"{MOST_UNPACKED // 1_000_000} MB, or {MOST_SWELLING} times its own size"
             raise InputError(f"{source}: it unpacks to {size / 1e6:,.0f} MB, past the limit of {limit}; use CSV files")
         cell_tags = other_tags = 0
         for part in parts:

@@ -38,6 +38,8 @@ class Field(NamedTuple):
 DEFAULT = "default"  # in a cell that must not be empty, it asks for the default
 _COMPANY = "company name, firm, owner, owned by, belongs to, partner"
 _LINE = "line name, machine"
+_SITE = "site name, warehouse"
+_PAUSE = "max pause, maximum pause"
 JOBS = {
     "name": Field(
         "name",
@@ -83,7 +85,7 @@ JOBS = {
     ),
     "lines": Field(
         "list",
-        "The only lines that it may use, as in: North; Hired. Default: own and shared ones.",
+        "The only lines that it may use, as in: North; Hired. Default: own, shared and lent ones.",
         "allowed lines, eligible lines",
     ),
     "salvage": Field(
@@ -99,6 +101,10 @@ JOBS = {
     "fixed_start": Field("moment", "With fixed_line: it starts at this time.", measure=TIME),
     "planned_line": Field("name", "Its line in the plan that was issued. freeze fills it in."),
     "planned_start": Field("moment", "Its start in that plan.", measure=TIME),
+    "site": Field("name", "Where its goods are, for the sheet transport. Default: its company.", _SITE),
+    "longest_pause": Field(
+        "span", "The longest closed stretch that it may wait through, if it differs from the settings.", _PAUSE, TIME
+    ),
 }
 LINES = {
     "name": Field("name", "Required. The line's name.", f"line, {_LINE}"),
@@ -128,6 +134,7 @@ LINES = {
     ),
     "setup_cost": Field("number", "Per unit of setup time. Default: 0.", "changeover cost", PER_TIME, is_work=True),
     "setup_factor": Field("number", "Multiplies every setup and handover on it. Default: 1."),
+    "lend": Field("flag", "yes: the owner's partners may use it in the joint plan. Default: no.", "lent, lending"),
 }
 SETTINGS = {
     "format": Field("number", "The version of this layout. Leave it as it is."),
@@ -180,6 +187,9 @@ SETTINGS = {
     ),
     "split": Field("word", "How partners share the gain: equal (default), or volume for shares by their tonnage."),
     "anticipatory_setups": Field("flag", "no: a setup cannot begin before its job's release. Default: yes."),
+    "longest_pause": Field(
+        "span", "The longest closed stretch that a begun job may wait through, or 0. Default: any.", _PAUSE, TIME
+    ),
     "move_cost": Field("number", "What a job pays if it is moved from its planned place. Default: 0.", measure=MONEY),
     "move_tolerance": Field("span", "How far its start may shift without that. Default: one day.", measure=TIME),
 }
@@ -229,6 +239,7 @@ TABLES = {
             TIME,
             is_work=True,
         ),
+        "line": Field("name", "The line on which this holds. Leave it empty for every line.", _LINE),
     },
     "durations": {
         "job": Field("name", "A job that takes its own time on one line.", JOBS["name"].also),
@@ -238,7 +249,7 @@ TABLES = {
         ),
     },
     "closures": {
-        "line": Field("name", "A line that is closed once, as for a holiday or a repair.", _LINE),
+        "line": Field("name", "A line that is closed once. Leave it empty for every line, as on a holiday.", _LINE),
         "from": Field(
             "moment", "When it closes.", "start, start date, begin, since, closed from, from date, first day", TIME
         ),
@@ -248,6 +259,16 @@ TABLES = {
             "end, end date, until, till, closed until, to date, last day",
             TIME,
         ),
+    },
+    "transport": {
+        "site": Field(
+            "name", "Where goods are: a job's site, or else its company.", f"{_SITE}, from, from site, company"
+        ),
+        "line": Field("name", "The line that they go to.", f"{_LINE}, to, to line"),
+        "time": Field(
+            "span", "How long they are on the way. Default: 0.", "travel time, transport time, duration", TIME
+        ),
+        "cost": Field("number", "Per unit of volume. Default: 0.", "transport cost, freight", PER_VOLUME),
     },
 }
 PLAN = {
@@ -263,4 +284,5 @@ PLAN = {
     "turn": Field("number"),
     "format": Field("number"),
 }
+MOST_TABLE_ROWS = 1_000_000
 REMARKS = ("note", "comment", "remark", "description", "reason", "why", "memo", "help", "readme", "meaning")

@@ -17,7 +17,7 @@ from coopsched.files.tables.values import Habits, date_orders, decimal_marks
 
 # The other columns of an exported plan or work list. They follow from the plan, and say nothing more of it.
 _DERIVED = {"setup", "setupbefore", "end", "enddate", "yield", "output", "lateness"}
-_DERIVED |= {"revenue", "cost", "setupcost", "movecost", "profit"}
+_DERIVED |= {"revenue", "cost", "setupcost", "movecost", "transportcost", "profit", "leavessite"}
 
 
 class PlanRow(NamedTuple):

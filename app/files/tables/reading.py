@@ -15,7 +15,7 @@ from coopsched.files.tables.assembly import Assembly
 from coopsched.files.tables.cells import NUMERIC, read_cell
 from coopsched.files.tables.columns import note_units, read_rows
 from coopsched.files.tables.findings import Findings, note
-from coopsched.files.tables.layout import JOBS, TABLES
+from coopsched.files.tables.layout import JOBS, MOST_TABLE_ROWS, TABLES
 from coopsched.files.tables.matrices import Matrix, as_matrix
 from coopsched.files.tables.rows import check_titles, drop_other_rows
 from coopsched.files.tables.sheets import Records, Sheet, account_for_other_columns, read_records
@@ -81,7 +81,7 @@ def _read_table(name: str, sheet: Sheet, findings: Findings) -> Records | None:
         matrix, sheet = as_matrix(sheet, findings)
         if matrix is not None:
             return matrix
-    records = read_records(sheet, TABLES[name], _MOST_ROWS.get(name, 1_000_000), findings)
+    records = read_records(sheet, TABLES[name], _MOST_ROWS.get(name, MOST_TABLE_ROWS), findings)
     if records:
         account_for_other_columns(records, findings)
     return records

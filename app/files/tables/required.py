@@ -37,7 +37,7 @@ def unstated(data: Data) -> Iterator[tuple[KeyPath, str]]:
 
 
 def slips(data: Data) -> Iterator[Slip]:
-    """Companies and families that may be others, spelt differently."""
+    """Companies, families and sites that may be others, spelt differently."""
     companies, families = (_first_rows(data["jobs"], key) for key in ("company", "family"))
     owners = _first_rows(data["lines"], "owner")
     listed = data["companies"] if isinstance(data.get("companies"), list) else []
@@ -47,6 +47,44 @@ def slips(data: Data) -> Iterator[Slip]:
         if name in companies and not (name in listed and other in listed):
             yield Slip(("jobs", companies[name], "company"), (name, other), _alike("company", name, other))
     yield from _family_slips(data, families)
+    yield from _site_slips(data)
+
+
+def families_in_setups(data: Data) -> dict[str, KeyPath]:
+    """Each family that the setups of the instance or of a line name, with the first entry that does."""
+    found: dict[str, KeyPath] = {}
+    holders: list[tuple[KeyPath, Data]] = [
+        ((), data),
+        *((("lines", at), line) for at, line in enumerate(data["lines"])),
+    ]
+    for path, holder in holders:
+        for name in holder.get("initial_setups", ()):
+            found.setdefault(name, (*path, "initial_setups", name))
+        for before, row in holder.get("setups", {}).items():
+            for after in row:
+                if before not in found or after not in found:
+                    found.setdefault(before, (*path, "setups", before, after))
+                    found.setdefault(after, (*path, "setups", before, after))
+    return found
+
+
+def sites_in_transport(data: Data) -> dict[str, KeyPath]:
+    """Each site that a line's transport names, with one entry that does."""
+    lines = enumerate(data["lines"])
+    return {site: ("lines", at, "transport", site) for at, line in lines for site in line.get("transport", ())}
+
+
+def _site_slips(data: Data) -> Iterator[Slip]:
+    """Yield the sites that are spelt much like another, or that no job has while a job's site lacks an entry."""
+    named = sites_in_transport(data)
+    used = _first_rows([{"site": job.get("site", job.get("company"))} for job in data["jobs"]], "site")
+    lacking = [site for site in used if site not in named]
+    for name, other in likely_the_same([*named, *lacking]):
+        if name not in named and other in named and "site" in data["jobs"][used[name]]:
+            yield Slip(("jobs", used[name], "site"), (name, other), _alike("site", name, other))
+    for name in (name for name in named if lacking and name not in used):
+        cause = f"no job is at the site {quote(name)}, and {quote(lacking[0])} has no entry here"
+        yield Slip(named[name], (name,), f"{cause}; mend its spelling, or delete it")
 
 
 def _family_slips(data: Data, of_jobs: dict[str, int]) -> Iterator[Slip]:
@@ -55,11 +93,7 @@ def _family_slips(data: Data, of_jobs: dict[str, int]) -> Iterator[Slip]:
     for name, at in _first_rows(data["lines"], "last_family").items():
         used.setdefault(name, ("lines", at, "last_family"))
     curves: dict[str, KeyPath] = {name: ("family_yields", name, 0, "family") for name in data.get("family_yields", ())}
-    setups: dict[str, KeyPath] = {name: ("initial_setups", name) for name in data.get("initial_setups", ())}
-    for before, row in data.get("setups", {}).items():
-        for after in row:
-            setups.setdefault(before, ("setups", before, after))
-            setups.setdefault(after, ("setups", before, after))
+    setups = families_in_setups(data)
     places = curves | setups | used
     for name, other in likely_the_same([*used, *curves, *setups]):
         if other in used:

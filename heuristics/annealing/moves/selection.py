@@ -8,7 +8,7 @@ from coopsched.evaluation.compiled import Array, Bools, Floats, Ints, by_referen
 from coopsched.evaluation.problem import Problem
 from coopsched.evaluation.rule.calendar import same_moment
 from coopsched.evaluation.rule.loads import unrelated_durations
-from coopsched.evaluation.rule.shop import Shop, duration_on, in_season
+from coopsched.evaluation.rule.shop import Shop, borrowed, duration_on, in_season
 from coopsched.evaluation.rule.step import setup_time
 from coopsched.heuristics.annealing.edits import Block
 from coopsched.heuristics.annealing.parameters import MoveParameters
@@ -16,7 +16,7 @@ from coopsched.heuristics.annealing.random_numbers import below, new_rng, up_to
 from coopsched.heuristics.annealing.state import State, is_followed
 
 CHOICES = np.dtype(
-    [("first_line", "u4"), *((name, "u2") for name in ("lines", "unshared", "rank", "first_peer", "last_peer", "kin"))]
+    [("first_line", "u4"), *((name, "u2") for name in ("lines", "at_home", "rank", "first_peer", "last_peer", "kin"))]
 )
 
 
@@ -28,7 +28,7 @@ class Sampler(NamedTuple):
     jobs: Array
     """A CHOICES for each job: where its lines and peers are listed."""
     lines: Ints
-    """The jobs' allowed lines, one job after another. Each one's unshared lines come first."""
+    """The jobs' allowed lines, one job after another. Each one's own lines, and declining, come first."""
     is_open: Bools
     """Whether jobs may go to each line. Drawing another makes no move, so that no direction is favoured."""
     peers: Ints
@@ -58,15 +58,17 @@ def new_sampler(problem: Problem, seed: int, nearest: Ints, parameters: MovePara
     jobs = np.zeros(problem.job_count, CHOICES)
     jobs["lines"] = counts
     jobs["first_line"] = np.cumsum(counts) - counts
-    jobs["unshared"] = shop.allowed[:, ~shop.lines["shared"]].sum(axis=1)
-    lines = np.argsort(shop.lines["shared"], kind="stable").astype(np.uint16)
+    at_home = shop.allowed & ~(shop.lines["shared"] | borrowed(shop))
+    jobs["at_home"] = at_home.sum(axis=1)
+    home_first = np.hstack([at_home, shop.allowed & ~at_home])
+    lines = np.tile(np.arange(problem.line_count, dtype=np.uint16), 2)
     peers = np.lexsort((shop.jobs["due"], shop.jobs["company"])).astype(np.uint16)
     kin = peers[np.argsort(shop.jobs["family"][peers], kind="stable")]
     sampler = Sampler(
         rng=new_rng(seed),
         jobs=jobs,
-        lines=np.broadcast_to(lines, shop.allowed.shape)[shop.allowed.take(lines, axis=1)],
-        is_open=np.ones(len(lines), bool),
+        lines=np.broadcast_to(lines, home_first.shape)[home_first],
+        is_open=np.ones(problem.line_count, bool),
         peers=peers.copy(),
         setup_limit=np.zeros(1),
         nearest=nearest,
@@ -153,8 +155,8 @@ def fits(shop: Shop, state: State, block: Block, line: int) -> bool:
 def _any_other_line(state: State, sampler: Sampler, job: int) -> int:
     """Draw another of a job's lines. However many are shared, going home or being declined keeps its chance."""
     choices = sampler.jobs[job]
-    if choices["unshared"] and below(sampler.rng, 2):
-        line = sampler.lines[choices["first_line"] + below(sampler.rng, choices["unshared"])]
+    if choices["at_home"] and below(sampler.rng, 2):
+        line = sampler.lines[choices["first_line"] + below(sampler.rng, choices["at_home"])]
         if line != state.places[job]["line"]:
             return int64(line)
     line = sampler.lines[choices["first_line"] + below(sampler.rng, choices["lines"] - 1)]

@@ -64,7 +64,7 @@ def with_huge(data, result, kind, huge, rng):
 
 
 def _may_use(job, line):
-    return line.get("owner") in (None, job["company"])
+    return line.get("owner") in (None, job["company"]) or line.get("lend")
 
 
 @both_kinds

@@ -34,7 +34,7 @@ def changed(path, value):
         (["jobs", 0, "durations"], {"Nort": 1}, "unknown line 'Nort'; the nearest is 'North'"),
         (["jobs", 1, "name"], 1, "the name '1' is used twice"),
         (["jobs", 2, "ages_from"], 4, "at most the release"),
-        (["lines", 0, "owner"], "Nobody", "unknown company"),
+        (["lines", 1, "owner"], "Nobody", "unknown company"),
         (["jobs"], [], "must not be empty"),
         (["jobs"], [{}] * 20_001, "past the limit of 20,000"),
         (["yield"], [{"from": at, "rate": 1} for at in range(1001)], "past the limit of 1,000"),

@@ -26,5 +26,8 @@ def test_each_source_of_the_gain():
     jobs = [Job("a", "A", duration=2, due=4, penalty=1), Job("b", "B", duration=2, due=2, penalty=3, price=10)]
     instance = Instance(lines=[Line("S")], jobs=jobs, yield_=[{"from": 0, "rate": 1}, {"from": 2, "rate": 0.5}])
     found = coopsched.compare(instance, order="A")
-    assert found.gain_sources == {"yield": 10, "processing": 0, "lateness": 6, "setups": 0, "moves": 0, "declined": 0}
+    assert found.gain_sources == dict.fromkeys(("processing", "setups", "moves", "transport", "declined"), 0) | {
+        "yield": 10,
+        "lateness": 6,
+    }
     assert "gains 10.00 on yield, 6.00 on lateness." in " ".join(map(str, describe(found).parts))
