@@ -8,6 +8,7 @@ import numpy as np
 from coopsched.evaluation.compiled import Bools, Floats, Ints, kernel, routine, step, uint32
 from coopsched.evaluation.rule.calendar import open_time, open_times
 from coopsched.evaluation.rule.likeness import identical_lines
+from coopsched.evaluation.rule.pauses import start_with_room
 from coopsched.evaluation.rule.profit import job_profit, margin, move_cost, net_price
 from coopsched.evaluation.rule.shop import Shop, duration_on, in_season, releases_on, salvages
 from coopsched.evaluation.rule.timeline import only_times_count, reservations_on, setup_table
@@ -183,6 +184,22 @@ def _note_peaks(shop: Shop, job: int, line: int, times: Floats, profits: Floats)
             break
 
 
+@step
+def _season_first_start(shop: Shop, job: int, line: int, time: float) -> float:
+    """The variant of `_first_start` for a season."""
+    if not len(shop.season.longest_pauses) or time == np.inf:
+        return time
+    release = shop.season.windows[job, shop.season.timelines[line]["calendar"]]["release"]
+    return start_with_room(shop, job, line, max(time, release))
+
+
+@in_season(_season_first_start)
+@step
+def _first_start(shop: Shop, job: int, line: int, time: float) -> float:
+    """A time before which a job cannot start, if its line is not free before this one."""
+    return time
+
+
 @kernel
 def _fill_optimistic(
     shop: Shop, line: int, jobs: Ints, times: Floats, firsts: Ints, stops: Ints, may_wait: Bools, profits: Floats
@@ -194,7 +211,7 @@ def _fill_optimistic(
         own = profits[place : place + len(window)]
         place = place + len(window)
         for at, time in enumerate(window):
-            own[at] = profit_from(shop, job, line, time)
+            own[at] = profit_from(shop, job, line, time if may_wait[number] else _first_start(shop, job, line, time))
         if may_wait[number] and len(window):
             _note_peaks(shop, job, line, window, own)
             for at in range(len(own) - 2, -1, -1):

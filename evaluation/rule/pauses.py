@@ -3,12 +3,26 @@
 A later state never gives an earlier start, so the comparison of states holds as it does without pauses.
 """
 
+import math
+
 import numpy as np
 
-from coopsched.evaluation.compiled import int64, routine, step, uint32
+from coopsched.evaluation.compiled import Array, int64, routine, step, uint32
+from coopsched.evaluation.instance.opening_hours import merged
 from coopsched.evaluation.rule.calendar import ENDING, STARTING, clock_time, open_time, weekly_closing
-from coopsched.evaluation.rule.open_time import SAME_TIME
-from coopsched.evaluation.rule.shop import Season, Shop, duration_on
+from coopsched.evaluation.rule.open_time import SAME_TIME, OpenTime
+from coopsched.evaluation.rule.shop import PAUSE, Season, Shop, duration_on
+
+TABLED_WEEKS = 53
+
+
+def pause_table(hours: OpenTime, shortest: float) -> Array:
+    """Return a line's part of `Season.pauses`, for jobs that can all wait through the `shortest`."""
+    until = TABLED_WEEKS * hours.week if hours.weekly else math.inf
+    stretches = merged(hours.closed_spans(0.0, until))
+    rows = [(hours.before(start), end - start - hours.slack(end)) for start, end in stretches if end < until]
+    last = hours.before(until) if hours.weekly else math.inf
+    return np.array([*(row for row in rows if row[1] > shortest), (last, math.inf)], PAUSE)
 
 
 def may_wait_for_room(shop: Shop, line: int) -> bool:
@@ -26,7 +40,29 @@ def start_with_room(shop: Shop, job: int, line: int, start: float) -> float:
     season = shop.season
     if not len(season.longest_pauses) or season.longest_pauses[job] == np.inf:
         return start
-    return _first_room(season, line, start, duration_on(shop, job, line), season.longest_pauses[job])
+    return _tabled_room(season, line, start, duration_on(shop, job, line), season.longest_pauses[job])
+
+
+@routine
+def _tabled_room(season: Season, line: int, start: float, duration: float, longest: float) -> float:
+    """Find the first start with room in the line's table of pauses, and past that in its calendar."""
+    own = season.timelines[uint32(line)]
+    pauses = season.pauses
+    slack = SAME_TIME * (start + own["week"]) + season.grain
+    at = int64(own["first_pause"])
+    count = own["stop_pause"] - 1 - at
+    while count > 1:
+        half = count >> 1
+        at += half * (pauses[uint32(at + half)]["reached"] <= start)
+        count -= half
+    while pauses[uint32(at)]["reached"] < start + duration - slack:
+        pause = pauses[uint32(at)]
+        if pause["length"] == np.inf:
+            return _first_room(season, line, start, duration, longest)
+        if (pause["reached"] > start + slack) & (pause["length"] > longest):
+            start = pause["reached"]
+        at += 1
+    return start
 
 
 @step

@@ -49,7 +49,7 @@ TIMELINE = np.dtype(
         ("calendar", "i4"),  # a column of the windows and of the transport
         *(
             (f"{edge}_{rows}", "i4")
-            for rows in ("span", "change", "closure", "reservation")
+            for rows in ("span", "change", "closure", "pause", "reservation")
             for edge in ("first", "stop")
         ),
         ("number", "u2"),  # in the instance, from 1; 0 if no job pays for leaving it
@@ -78,6 +78,7 @@ CLOCK_CHANGE = np.dtype(
         ("reached", "f8"),  # the open time that they give before it
     ]
 )
+PAUSE = np.dtype([("reached", "f8"), ("length", "f8")])  # a closed stretch: the open time before it, and its length
 # A closure's start and length are in the open time that the weekly hours alone would give.
 CLOSURE = np.dtype(
     [
@@ -122,6 +123,11 @@ class Season(NamedTuple):
     """The tables of setups, each laid out as the shop's. The first holds for lines that have none of their own."""
     longest_pauses: Floats
     """The longest closed stretch that each job may wait through, or empty."""
+    pauses: Array
+    """A PAUSE for each closed stretch that some job cannot wait through, in each calendar's first year.
+
+    A calendar's last is infinitely long, and marks the end of its table.
+    """
     transport: Array
     """Sites x calendars: a TRANSPORT each, or empty. The windows' releases have its times in them."""
     planned: Array

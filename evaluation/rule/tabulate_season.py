@@ -5,15 +5,17 @@ from itertools import accumulate
 
 import numpy as np
 
-from coopsched.evaluation.compiled import Floats
+from coopsched.evaluation.compiled import Array, Floats
 from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.instance.resolved_records import ResolvedLine
 from coopsched.evaluation.rule.calendar import STARTING, clock_times, open_times, slack_at
 from coopsched.evaluation.rule.open_time import closed_lengths
+from coopsched.evaluation.rule.pauses import pause_table
 from coopsched.evaluation.rule.reservations import reserved
 from coopsched.evaluation.rule.shop import (
     CLOCK_CHANGE,
     CLOSURE,
+    PAUSE,
     PLANNED,
     RESERVATION,
     SPAN,
@@ -58,9 +60,7 @@ def with_season(shop: Shop, resolved: ResolvedInstance, families: Mapping[str | 
         real[key] = real[key][first_alike]
     shop, season = _with_own_setups(shop, season, resolved, families)
     season = _with_transport(shop, season, resolved, calendars)
-    pauses = np.array([job.longest_pause for job in resolved.jobs])
-    if np.isfinite(pauses).any() and any(line.weekly or line.closures for line in resolved.lines):
-        season = season._replace(longest_pauses=pauses)
+    season = _with_pauses(season, resolved)
     if resolved.has_planned_places:
         season = _with_planned_places(season, resolved)
     if resolved.handover is None and resolved.slots and real["setup_cost"].any():
@@ -115,6 +115,26 @@ def _with_transport(shop: Shop, season: Season, resolved: ResolvedInstance, cale
         for site, own in resolved.lines[line].transport.items():
             transport[sites[site], calendar] = tuple(own)
     return season._replace(transport=transport)
+
+
+def _with_pauses(season: Season, resolved: ResolvedInstance) -> Season:
+    """Return the season with its jobs' longest pauses, if any matters. Its timelines are changed in place."""
+    longest = np.array([job.longest_pause for job in resolved.jobs])
+    if np.isinf(longest).all() or not any(line.weekly or line.closures for line in resolved.lines):
+        return season
+    tables: list[Array] = []
+    rows: dict[object, tuple[int, int]] = {}
+    for own, line in zip(season.timelines, resolved.lines, strict=False):
+        if (hours := (line.weekly, line.closures)) not in rows:
+            first = sum(map(len, tables))
+            tables.append(pause_table(resolved.open_time(line), longest.min()))
+            rows[hours] = first, first + len(tables[-1])
+        own["first_pause"], own["stop_pause"] = rows[hours]
+    # The place of the declined jobs is never closed, and gets a table too.
+    season.timelines["first_pause"][len(resolved.lines) :] = sum(map(len, tables))
+    return season._replace(
+        longest_pauses=longest, pauses=np.concatenate([*tables, np.array([(np.inf, np.inf)], PAUSE)])
+    )
 
 
 def _shortcut(setups: Floats) -> float:

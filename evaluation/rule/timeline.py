@@ -7,6 +7,7 @@ from coopsched.evaluation.rule.calendar import ENDING, clock_time, clock_times
 from coopsched.evaluation.rule.shop import (
     CLOCK_CHANGE,
     CLOSURE,
+    PAUSE,
     PLANNED,
     RESERVATION,
     SPAN,
@@ -65,7 +66,7 @@ def plain_season(shop: Shop, handover: float | None, grain: float) -> Season:
     corners = np.zeros((len(shop.jobs), 1, 0))
     nothing = [np.zeros(0, kind) for kind in (PLANNED, SPAN, CLOCK_CHANGE, CLOSURE, RESERVATION)]
     salvage = np.full(len(shop.jobs), -np.inf)
-    by_line = shop.setups[None], np.zeros(0), np.zeros((0, 0), TRANSPORT)
+    by_line = shop.setups[None], np.zeros(0), np.zeros(0, PAUSE), np.zeros((0, 0), TRANSPORT)
     return Season._make([timelines, windows, corners, salvage, *by_line, *nothing, handover or 0.0, 0.0, grain, True])
 
 

@@ -17,18 +17,23 @@ from coopsched.heuristics.annealing.parameters import MoveMix
 # Larger plans do better in parts, and a part cannot tell what overruns after it.
 MOST_JOBS = 250
 MOST_JOBS_PER_LINE = 100
+FORBIDDING = 100  # times a typical job's money: a salvage that loses more is meant never to be taken
 MOVES_PER_CALL = 20_000
 
 
 def deadlines_bind(problem: Problem, plan: Chromosome) -> bool:
-    """Tell whether most jobs have a latest end, and the plan declines some job or brings it near to its own."""
+    """Tell whether latest ends shape the plan, and it declines some job or brings it near to its own.
+
+    They do if most jobs have one, or if a tenth have one that their salvage forbids them to miss.
+    """
     season = problem.shop.season
     if season is None or problem.job_count > max(MOST_JOBS, MOST_JOBS_PER_LINE * problem.real_lines.sum()):
         return False
     lines, starts, ends = problem.times(problem.decode(*plan))
     latest = season.windows["latest_end"][np.arange(problem.job_count), season.timelines["calendar"][lines]]
     tight = np.isnan(starts) | (latest - ends < longest_load(problem.shop))
-    return bool(np.isfinite(latest).mean() > 0.5 and tight.any())
+    must_run = np.isfinite(latest) & (season.salvage < -FORBIDDING * typical_money(problem.shop))
+    return bool((np.isfinite(latest).mean() > 0.5 or must_run.mean() > 0.1) and tight.any())
 
 
 class OverrunSearch:
