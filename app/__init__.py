@@ -16,6 +16,7 @@ from coopsched.commands.market import market
 from coopsched.commands.model import model, plan_of
 from coopsched.commands.pareto import pareto
 from coopsched.commands.precompile import precompile
+from coopsched.commands.settle import settle
 from coopsched.commands.share import share
 from coopsched.commands.solve import solve
 from coopsched.commands.sweep import sweep
@@ -37,6 +38,7 @@ from coopsched.reports.plots.markets import plot_places
 from coopsched.reports.plots.schedules import plot_convergence, plot_job_profits
 from coopsched.solving.comparison import Comparison
 from coopsched.solving.pareto import Front
+from coopsched.solving.settlement import Settlement
 from coopsched.solving.verification import Verification
 from coopsched.studies.gap_plots import plot_gap_curves, plot_gap_sizes, plot_profiles
 from coopsched.studies.gaps import Gaps
@@ -59,6 +61,7 @@ __all__ = [
     "Line",
     "Market",
     "Result",
+    "Settlement",
     "Sharing",
     "Status",
     "StopReason",
@@ -96,6 +99,7 @@ __all__ = [
     "plot_toll",
     "precompile",
     "pymoo_problem",
+    "settle",
     "share",
     "solve",
     "sweep",

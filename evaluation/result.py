@@ -148,6 +148,8 @@ class Result(Answer):
         The jobs that are not run. Their salvage counts in the profits.
     changes
         The jobs that are moved from their planned places, in the instance's order.
+    retimed
+        The jobs that `evaluate` starts at other times than the plan's file says.
     risk
         The plan in scenarios, if any were asked for.
     subcontractor_revenue
@@ -188,6 +190,7 @@ class Result(Answer):
     jobs: tuple[PricedJob, ...] = field(repr=False)
     declined: tuple[DeclinedJob, ...] = field(default=(), repr=False)
     changes: tuple[Change, ...] = field(default=(), repr=False)
+    retimed: tuple[str, ...] = field(default=(), repr=False)
     risk: Risk | None = field(default=None, repr=False)
     subcontractor_revenue: float = 0.0
     reason: str | None = None

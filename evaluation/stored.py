@@ -10,21 +10,22 @@ from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.schema import FORMAT, FORMATS, other_format
 from coopsched.evaluation.instance.validation import adapter_of
 
-_ATTRIBUTES = {"yield": "yield_"}
+_ATTRIBUTES = {"yield": "yield_", "from": "from_"}
 
 
-def stored_fields(record: Any, data: object, source: str) -> dict[str, Any]:
+def stored_fields(record: Any, data: object, source: str, **read: object) -> dict[str, Any]:
     """Check stored data against a dataclass, and return the values of its fields.
 
     Unknown keys are passed over, so that a later release's files open. Missing ones are left to their defaults.
+    `read` holds the fields that the caller has read itself.
     """
     if not isinstance(data, Mapping):
         raise InputError(f"{source}: must be an object, as to_dict() gives it, not {quote(data)}")
     if data.get("format", FORMAT) not in FORMATS:
         raise InputError(f"{source}: format: {other_format(data['format'])}")
-    found = {}
+    found = dict(read)
     faults = []
-    for part in (part for part in fields(record) if part.metadata.get("stored", True)):
+    for part in (part for part in fields(record) if part.metadata.get("stored", True) and part.name not in read):
         if part.name in data:
             kind: Any = part.type
             try:

@@ -95,9 +95,35 @@ class Brute:
         self.fixed_profits = dict.fromkeys(self.companies, 0.0)
         for (at, line), job in product(enumerate(self.lines), data["jobs"]):
             if job.get("fixed_line") == line["name"]:
-                parts = self.work(at, job["fixed_start"], self.duration(job, line))
+                parts = self.fixed_parts(at, job)
                 self.fixed[at].append((parts[0][0], parts[-1][1], job))
                 self.fixed_profits[job["company"]] += self.profit(job, line, parts)
+        now = data.get("now", 0)
+        for at, line in enumerate(self.lines):
+            before = None
+            for start, _, job in sorted(self.fixed[at], key=lambda one: one[0]):
+                setup = self.setup(line, before, job)
+                if now and (start < now - self.noise or (setup and self.done(at, now, setup) > start + self.noise)):
+                    self.fixed_profits[job["company"]] -= setup * line.get("setup_cost", 0)
+                before = job
+
+    def fixed_parts(self, at, job):
+        """The stretches in which a fixed job runs."""
+        line, start = self.lines[at], job["fixed_start"]
+        if "fixed_end" in job:
+            closed = [(one[1], other[0]) for one, other in pairwise(self.stretches[at])]
+            inside = [edge for one in closed if start < one[0] and one[1] < job["fixed_end"] for edge in one]
+            edges = [start, *inside, job["fixed_end"]]
+            return list(zip(edges[::2], edges[1::2], strict=True))
+        duration = self.duration(job, line)
+        parts = self.work(at, start, duration)
+        opens = parts[0][0]
+        closures = [*self.data.get("closures", ()), *line.get("closures", ())]
+        if opens <= start + self.noise or any(one["from"] <= start < one["to"] for one in closures):
+            return parts
+        if start + duration <= opens + self.noise:
+            return [(start, start + duration)]
+        return [(start, opens), *self.work(at, opens, duration - (opens - start))]
 
     def term(self, job, key):
         return job.get(key, self.data.get(key, 0))
@@ -187,7 +213,7 @@ class Brute:
             for step, end in zip(steps, ends, strict=True)
             for start, stop in parts
         )
-        output = self.volume(job) * area / self.duration(job, line)
+        output = self.volume(job) * area / sum(stop - start for start, stop in parts)
         basis = line.get("cost_basis", "input" if "owner" in line else "output")
         cost = line.get("cost", 0) * (output if basis == "output" else self.volume(job))
         cost += self.volume(job) * self.transport(job, line, "cost")
@@ -203,7 +229,12 @@ class Brute:
         if booked and not self.slots:
             last = booked[-1][1]
             ahead = [(-math.inf, *earlier[-1][1:]), *(one for one in self.fixed[at] if one[0] >= last - self.noise)]
-        state = (line.get("available_from", 0), None, True, sorted(ahead, key=lambda one: one[0]))
+        state = (
+            max(line.get("available_from", 0), self.data.get("now", 0)),
+            None,
+            True,
+            sorted(ahead, key=lambda one: one[0]),
+        )
         for job in map(self.jobs.get, names):
             (free, before, first, ahead) = state
             release = job.get("release", max(0, job.get("ages_from", 0))) + self.transport(job, line, "time")

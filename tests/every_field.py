@@ -16,6 +16,7 @@ EVERY_FIELD = {
     "anticipatory_setups": False,
     "longest_pause": 10.5,
     "closures": [{"from": "2026-03-20", "to": "2026-03-21"}],
+    "now": "2026-03-13T06:30",
     "move_cost": 40.5,
     "move_tolerance": 6,
     "yield": [{"from": 0, "rate": 0.96}, {"from": 10.5, "rate": 0.57}],
@@ -34,6 +35,7 @@ EVERY_FIELD = {
             "closures": [{"from": "2026-03-16", "to": "2026-03-17T12:00"}, {"from": 2, "to": 3.25}],
             "setup_cost": 12.5,
             "setup_factor": 1.5,
+            "cancelled": ["10", "x; y"],
             "transport": {"Şahin": {"time": 1.5, "cost": 2.25}, "Öz & Co": {"cost": 1}, "Old barn": {"time": 3}},
             "setups": {"Burley": {"İzmir": 7.5}},
             "initial_setups": {"İzmir": 0.5},
@@ -54,6 +56,7 @@ EVERY_FIELD = {
             "duration": 2,
             "fixed_line": "Hired, big",
             "fixed_start": "2026-03-13T16:00",
+            "fixed_end": "2026-03-14T00:00",
         },
     ],
 }

@@ -130,9 +130,13 @@ def tiny_season(seed, jobs=None, companies=None):
             job |= {"duration": number(1, 5), "family": rng.choice(FAMILIES), "due": 12} | some(
                 "e", salvage=99, latest_end=1
             )
+            if seed % 3 == 1 and start % 2 < 1:
+                job["fixed_end"] = start + 1.5 * job["duration"]
             data["jobs"].append(job | {"fixed_line": line["name"], "fixed_start": start})
             reference = Brute(data)
             start = reference.fixed[data["lines"].index(line)][-1][1] + rng.choice([0, number(0, 20)])
+    if seed % 7 in (1, 4):
+        data["now"] = seed % 11 + 0.5
     return with_planned_places(data, seed) if seed % 2 else data
 
 
@@ -218,6 +222,7 @@ def rescaled(data, time=1.0, money=1.0):
     for job in data["jobs"]:
         job.setdefault("volume", job.get("duration"))
         scale(job, time, "duration", "ages_from", "release", "due", "latest_end", "fixed_start", "planned_start")
+        scale(job, time, "fixed_end")
         scale(job, money, "salvage")
         scale(job.get("durations", {}), time, *job.get("durations", {}))
     for line in data["lines"]:
@@ -235,7 +240,7 @@ def rescaled(data, time=1.0, money=1.0):
         scale(record, time, "longest_pause")
         scale(record, money, "price", "booking_fee", "move_cost")
         scale(record, money / time, "penalty")
-    scale(data, time, "setup", "handover", "move_tolerance")
+    scale(data, time, "setup", "handover", "move_tolerance", "now")
     for steps in [data.get("yield", []), *data.get("family_yields", {}).values()]:
         for step in steps:
             scale(step, time, "from")

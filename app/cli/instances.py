@@ -46,7 +46,10 @@ def freeze(
     file: o.File,
     plan: o.Plan,
     out: o.Target,
-    now: Annotated[str, Option(metavar="TIME", help="The present moment: a number, or a date.", show_default=False)],
+    now: Annotated[
+        str | None, Option(metavar="TIME", help="The present moment: a number, or a date. Default: the log's last.")
+    ] = None,
+    log: Annotated[str | None, Option("--log", metavar="LOG", help=o.LOG)] = None,
     move_cost: Annotated[float | None, Option(metavar="MONEY", help="What a job pays if a new plan moves it.")] = None,
     regime: o.PlanRegime = None,
     order: o.Order = None,
@@ -57,9 +60,9 @@ def freeze(
 ) -> None:
     """Fix what a plan has begun, to plan the rest again."""
     with telling_warnings(quiet):
-        given: dict[str, Any] = {"now": now, "move_cost": move_cost, "regime": regime, "order": order}
+        given: dict[str, Any] = {"now": now, "log": log, "move_cost": move_cost, "regime": regime, "order": order}
         instance = coopsched.freeze(with_settings(file, settings), plan, **given)
-    save_instance(instance, out, input_paths(file, plan), force)
+    save_instance(instance, out, input_paths(file, plan, log), force)
     print_instance(instance, out, json, quiet)
 
 

@@ -13,6 +13,7 @@ File = Annotated[
     ),
 ]
 PLAN = "A plan, a result as --json wrote it, or a plan table."
+LOG = "What really ran: a table of job, line, start and end."
 Plan = Annotated[str, Argument(metavar="PLAN", help=PLAN, show_default=False)]
 Start = Annotated[str | None, Option(metavar="PLAN", help=f"Where to start. {PLAN}")]
 Target = Annotated[

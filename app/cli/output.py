@@ -20,6 +20,7 @@ from coopsched.evaluation.instance.defaults import ResolvedInstance, companies_o
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.schema import FORMAT
 from coopsched.evaluation.result import Answer
+from coopsched.files.deals import agreed_path
 from coopsched.files.instances import Source, as_instance, load
 from coopsched.files.text import input_paths, json_text
 from coopsched.files.written import refuse_inputs
@@ -42,7 +43,10 @@ def answer(command: Callable[..., Answer], arguments: dict[str, Any]) -> None:
         raise InputError("--set needs a file; for generated seasons, use --vary with one value")
     companies = list(dict.fromkeys(options.pop("for_", None) or ()))
     is_study = isinstance(file, list)
-    inputs = input_paths(*(file if is_study else [file]), *map(options.get, ("plan", "start", "baseline", "optima")))
+    inputs = input_paths(
+        *(file if is_study else [file]), *map(options.get, ("plan", "start", "baseline", "optima", "log", "paid"))
+    )
+    inputs += input_paths(agreed_path(options.get("agreed")))
     refuse_inputs([Path(options[key]) for key in ("matrix", "write_model") if options.get(key)], inputs)
     folders = []
     if out is not None:
@@ -105,7 +109,8 @@ def _tell_of_files(document: Document, folders: list[Path], json: bool) -> None:
         beside = "agreement.html to sign, and its tables" if document.agreement else "its tables"
         tell(f"Wrote {folder / 'report.html'}, with {beside} beside it.")
     if not folders and not json and document.opening_parts is not None:
-        tell(f"Add --out DIR for the plans and the report{', and an agreement to sign' if document.agreement else ''}.")
+        more = ", and an agreement to sign" if document.agreement else ""
+        tell(f"Add --out DIR for the {'plans and the ' if document.work else ''}report{more}.")
 
 
 def _report_folders(out: Path, companies: list[str]) -> list[Path]:

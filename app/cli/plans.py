@@ -41,6 +41,33 @@ def compare(
 
 
 @commands.command()
+def settle(
+    file: o.File,
+    log: Annotated[str, Argument(metavar="LOG", help=o.LOG, show_default=False)],
+    agreed: Annotated[
+        str | None, Option(metavar="RESULT", help="The signed result of compare: its folder, or its result.json.")
+    ] = None,
+    paid: Annotated[str | None, Option(metavar="PAYMENTS", help="A table of from, to and amount.")] = None,
+    method: o.Method = "auto",
+    time_limit: o.DealSeconds = None,
+    max_evaluations: o.MaxEvaluations = None,
+    seed: o.Seed = 0,
+    workers: o.Cores = None,
+    order: o.DrawnOrder = None,
+    orders: o.Orders = None,
+    split: o.Split = None,
+    settings: o.Settings = None,
+    json: o.Json = False,
+    out: o.Out = None,
+    for_: o.For = None,
+    force: o.Force = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """What is due, now that the season is over?"""
+    answer(coopsched.settle, locals())
+
+
+@commands.command()
 def solve(
     file: o.File,
     regime: o.Regime = "joint",

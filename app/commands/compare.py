@@ -106,7 +106,7 @@ def compare(
     own = before_scenarios(budget, options.risk)
     question, other_orders = deal_question(situation, options, method, rule, orders, start, own)
     if in_use is not None:
-        question = replace(question, in_use=JOINT.checked(situation, in_use.plan, "baseline"))
+        question = replace(question, known=(JOINT.checked(situation, in_use.plan, "baseline"),))
 
     def work() -> Comparison:
         found = compare_regimes(question, rule, other_orders, in_use, own)

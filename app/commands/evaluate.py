@@ -5,11 +5,12 @@ from dataclasses import replace
 from coopsched.commands.options import Options, regime_named
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import quote
+from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.plans import Names
 from coopsched.evaluation.problem import Plan
 from coopsched.evaluation.result import RegimeName, Result
 from coopsched.files.instances import Source, as_instance
-from coopsched.files.plans import PlanSource, read_plan
+from coopsched.files.plans import GivenPlan, PlanSource, read_plan
 from coopsched.gametheory.regimes.regime import Regime
 from coopsched.gametheory.regimes.results import priced_result
 from coopsched.gametheory.regimes.situation import Situation
@@ -65,8 +66,11 @@ def evaluate(
         If an argument or a file is not sound.
     """
     options = Options.among(locals())
-    situation, rules, listed, notes = situation_with_plan(instance, plan, regime, options)
+    loaded = as_instance(instance)
+    given = read_plan(plan, loaded, regime)
+    situation, rules, listed, notes = situation_with_plan(loaded, given, regime, options)
     result = evaluated(situation, rules, listed, notes)
+    result = replace(result, retimed=given.retimed(situation, result))
     if options.risk is None:
         return result
     wanted = replace(options.risk, heeds_time=False)
@@ -88,15 +92,13 @@ def evaluated(situation: Situation, regime: Regime, listed: Plan, notes: list[st
 
 
 def situation_with_plan(
-    instance: Source, plan: PlanSource, regime: str | None, options: Options
+    instance: Instance, given: GivenPlan, regime: str | None, options: Options
 ) -> tuple[Situation, Regime, Plan, list[str]]:
-    """Read an instance and a plan, and return the situation, the regime, the plan and the notes on reading it.
+    """Check a plan against an instance, and return the situation, the regime, the plan and the notes on reading it.
 
     A result's own regime and booking order hold unless others are given.
     """
-    loaded = as_instance(instance)
-    given = read_plan(plan, loaded, regime)
     rules = regime_named(given.regime_or(regime))
-    situation = Situation(loaded, options.order or given.order, options.ties)
+    situation = Situation(instance, options.order or given.order, options.ties)
     listed, notes = given.up_to_date(situation, rules)
     return situation, rules, listed, notes + given.left_out(situation, listed)

@@ -10,6 +10,7 @@ from coopsched.evaluation.instance.records import Instance, Moment
 from coopsched.evaluation.plans import Names
 from coopsched.evaluation.result import RegimeName
 from coopsched.files.instances import Source, as_instance, save_instance
+from coopsched.files.logs import Log, LogSource
 from coopsched.files.plans import PlanSource, read_plan
 from coopsched.files.tables.cells import read_cell
 from coopsched.files.tables.findings import note
@@ -27,7 +28,8 @@ def freeze(
     plan: PlanSource,
     out: PathLike | None = None,
     *,
-    now: Moment,
+    now: Moment | None = None,
+    log: LogSource | None = None,
     move_cost: float | None = None,
     regime: RegimeName | None = None,
     order: Names = None,
@@ -46,7 +48,10 @@ def freeze(
     out
         Where to write the new instance too: `NAME.json`, `NAME.xlsx`, or `FOLDER/` for CSV files.
     now
-        The present moment: a time, or a date if the instance has dates.
+        The present moment: a time, or a date if the instance has dates. With a log, the default is its last time.
+    log
+        What has really run: a table or a list of `job`, `line`, `start` and `end`. The past is then taken from it, and
+        from the plan only the planned places.
     move_cost
         What a job is to pay if a new plan moves it. Default: the instance's.
     regime
@@ -59,8 +64,8 @@ def freeze(
     Returns
     -------
     Instance
-        Each job that has begun before `now`, or whose setup has had to, is fixed, and no line is available earlier.
-        The plan's other jobs have their planned places.
+        Each job that has begun before `now`, or whose setup has had to, is fixed, and the instance has that `now`.
+        The plan's other jobs have their planned places, and its lines name the jobs that were `cancelled`.
 
     Raises
     ------
@@ -74,9 +79,14 @@ def freeze(
     if move_cost is not None:
         check_number("move_cost", move_cost, 0)
         loaded = replace(loaded, move_cost=move_cost)
+    if log is None:
+        time = _time(now, ResolvedInstance(loaded))
+    else:
+        past = Log(log, loaded)
+        time = past.last_moment if now is None else _time(now, past.resolved)
+        loaded = past.until(time)
     companies = companies_of(loaded)
     situation = Situation(loaded, options.order or [name for name in given.order or () if str(name) in companies])
-    time = _time(now, situation.resolved)
     listed, notes = given.outdated(situation, rules)
     starts = given.times(situation)
     for line, jobs in zip(situation.resolved.lines, listed, strict=True):
@@ -89,17 +99,23 @@ def freeze(
                 del starts[name]
     for words in notes:
         note(words.removesuffix("."))
-    replanned = frozen(situation, rules, listed, time, starts)
+    replanned = frozen(situation, rules, listed, time, starts, logged=log is not None)
+    cancelled = given.cancelled(situation)
+    replanned = replace(
+        replanned, lines=[replace(line, cancelled=cancelled.get(line.name)) for line in replanned.lines]
+    )
     if time < (present := situation.resolved.present_moment or 0.0) and situation.resolved.fixed_jobs:
         note(f"now: the instance is frozen already until {situation.resolved.moment_text(present)}, and stays so")
     if any(listed) and not any(job.planned_line for job in replanned.jobs):
         note(f"now: by {situation.resolved.moment_text(time)} every job of the plan has begun. Check this time")
     if out is not None:
-        save_instance(replanned, out, input_paths(instance, plan), force)
+        save_instance(replanned, out, input_paths(instance, plan, log), force)
     return replanned
 
 
 def _time(now: object, resolved: ResolvedInstance) -> float:
+    if now is None:
+        raise InputError("now: give the present moment as a number or a date, or give a log")
     if isinstance(now, str):
         now, unit = number_and_unit(now.strip())
         calendar = resolved.calendar

@@ -7,8 +7,8 @@ from coopsched.commands.options import Options, regime_named
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.plans import Names
 from coopsched.evaluation.result import RegimeName
-from coopsched.files.instances import Source
-from coopsched.files.plans import PlanSource
+from coopsched.files.instances import Source, as_instance
+from coopsched.files.plans import PlanSource, read_plan
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.solving.compiling import compiling_ahead
 from coopsched.solving.verification import Verification, verify_plan
@@ -70,7 +70,8 @@ def verify(
         given = None
         notes: list[str] = []
     else:
-        situation, rules, given, notes = situation_with_plan(instance, plan, regime, options)
+        loaded = as_instance(instance)
+        situation, rules, given, notes = situation_with_plan(loaded, read_plan(plan, loaded, regime), regime, options)
     workers = options.solvers(situation).workers
     budget = options.budget(DEFAULT_SECONDS)
     with compiling_ahead(situation.problem, "auto", bounds=True):

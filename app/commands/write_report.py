@@ -91,7 +91,7 @@ def write_document(answer: Answer, document: Document, folder: Path, keep: Itera
         contents[f"{table.name}.csv"] = csv_bytes(table.header, table.rows, DIGITS)
         if table.for_papers:
             contents |= {f"{table.name}.md": markdown_text(table), f"{table.name}.tex": latex_text(table)}
-    if document.work and (lists := work_lists.work_lists(document.work)):
+    if document.work and (lists := work_lists.work_lists(document.work, document.private)):
         table = work_lists.as_one(lists)
         contents[f"{table.name}.csv"] = csv_bytes(table.header, table.rows, DIGITS)
         contents[f"{table.name}.html"] = work_lists_text(work_lists.heading(document.work), lists, document.private)

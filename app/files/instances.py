@@ -14,7 +14,7 @@ from coopsched.files.tables.export import instance_pages
 from coopsched.files.tables.findings import Findings, taking_notes
 from coopsched.files.tables.grids import check_limits
 from coopsched.files.tables.reading import read_tables
-from coopsched.files.tables.settings import conversion_of, from_options, read_settings, stated, word
+from coopsched.files.tables.settings import Given, conversion_of, from_options, read_settings, stated, word
 from coopsched.files.tables.sources import holds_tables
 from coopsched.files.tables.values import Habits
 from coopsched.files.tables.writing import check_workbook_size, csv_bytes, workbook_bytes
@@ -56,12 +56,14 @@ def load(path: PathLike, settings: Mapping[str, Any] | None = None) -> Instance:
     if not os.path.exists(file):
         raise InputError(f"{path}: no such file (the built-in examples are: {', '.join(EXAMPLES)})")
     with taking_notes() as notes:
-        instance, encoding = _read(file, str(path), settings or {})
-    return with_reading(instance, Reading(tuple(notes), encoding))
+        instance, given = _read(file, str(path), settings or {})
+    return with_reading(
+        instance, Reading(tuple(notes), word(given, "encoding"), min(stated(given, "date_order"), default=None))
+    )
 
 
-def _read(file: Path, source: str, options: Mapping[str, Any]) -> tuple[Instance, str | None]:
-    """The instance, and the encoding that was stated for its text."""
+def _read(file: Path, source: str, options: Mapping[str, Any]) -> tuple[Instance, Mapping[str, Given]]:
+    """The instance, and the settings that were given with it."""
     if holds_tables(file) or (file.suffix.lower() == ".txt" and _is_text_table(file)):
         return read_tables(file, options)
     text = read_text(file)
@@ -92,7 +94,7 @@ def _read(file: Path, source: str, options: Mapping[str, Any]) -> tuple[Instance
     if not exact_names:
         advice = f'spell them alike, or add "{EXACT_NAMES}": true if they are two'
         findings.check(*(f"{locate(path)}: {cause}; {advice}" for path, cause in case_twins(instance)))
-    return instance, word(given, "encoding")
+    return instance, given
 
 
 def _is_text_table(file: Path) -> bool:

@@ -1,5 +1,6 @@
 """Plans as users bring them: alone or inside a result, in a file or in memory."""
 
+import math
 import os
 import warnings
 from collections.abc import Collection, Mapping, Sequence
@@ -65,6 +66,24 @@ class GivenPlan:
             self._refuse_slips(situation, gone, plan)
         named = some_of(gone, MOST_NAMED)
         return plan, [f"{self.source}: the instance lacks these jobs, so they are dropped: {named}."]
+
+    def cancelled(self, situation: Situation) -> dict[str, list[str]]:
+        """Return the jobs of a checked plan that the instance lacks, by line."""
+        lines: Any = self._named(situation)[0]
+        known = situation.resolved.job_index
+        gone = {str(line): [str(job) for job in jobs if str(job) not in known] for line, jobs in lines.items()}
+        return {line: jobs for line, jobs in gone.items() if jobs}
+
+    def retimed(self, situation: Situation, result: Result) -> tuple[str, ...]:
+        """Return the jobs to which a result gives another start than the plan's file does, or none."""
+        resolved = situation.resolved
+        starts = {job.name: job.start for job in result.jobs}
+        return tuple(
+            name
+            for name, given in self.times(situation).items()
+            if name in resolved.job_index
+            and abs(starts.get(name, math.inf) - given) > 60 * resolved.second + 1e-9 * abs(given)
+        )
 
     def _refuse_slips(self, situation: Situation, gone: list[str], plan: Plan) -> None:
         """Refuse an unknown name that is much like a job which the plan lacks: it is mistyped, and not cancelled."""

@@ -59,14 +59,19 @@ def _rule(deal: Sharing, company: str | None) -> Iterator[str]:
         )
     yield deals.rule_words(deal, company)
     yield "Each party keeps what its own jobs earn, and pays its own bills. The payments below settle the difference."
+    if deal.in_turn is not None:
+        yield (
+            "After the season, this rule is applied again to the jobs and closures as they really were. What the log "
+            "earns less than that plan is borne by volume, and payments made count towards the result. So a party's "
+            "slack on its own line is shared by all, unless it is entered as a closure."
+        )
 
 
 def _assumptions(deal: Sharing, company: str | None) -> Iterator[str]:
     instance = deals.instance_of(deal)
     yield (
         f"The season's {len(instance.jobs):,} jobs and {len(instance.lines):,} lines are as the parties stated them, "
-        "with their prices, costs, yields and dates. The amounts are what the plan earns if the season runs as "
-        "planned, and they hold only with that plan."
+        "with their prices, costs, yields and dates. The amounts hold if the season runs by that plan."
     )
     if deal.in_turn is not None:
         yield deals.in_turn_words(deal.in_turn, deal.players)

@@ -70,8 +70,11 @@ def bills_table(result: Result) -> list[Table]:
             rows.append([company, "(all)", *_column_sums(totals.values())])
     lent = any(line.lend for line in result.instance.lines)
     title = f"Each company's bill for the shared {'and the borrowed ' if lent else ''}lines"
-    shared = {line.name for line in result.instance.lines if line.owner is None}
-    if any(job.fixed_line in shared for job in result.instance.jobs):
+    fixed = {job.name for job in result.instance.jobs if job.fixed_line}
+    charging = {line.name for line in result.instance.lines if line.setup_cost}
+    if any(
+        job.setup and not job.setup_cost and job.line in charging for job in away_from_home(result) if job.name in fixed
+    ):
         title += ", without the setups of fixed jobs"
     return [Table("bills", title, ["Company", "Line", *_BILL], rows, detail=True)] if rows else []
 

@@ -52,7 +52,7 @@ def _(result: Result) -> Document:
         headline = str(result.reason)
     elif given:
         regime = {"alone": " without the shared lines", "sequential": ", booked in turn,"}.get(result.regime, "")
-        headline = f"Your plan{regime} earns {money(result.profit)}. {standing(result)}"
+        headline = f"Your plan{regime} earns {money(result.profit)}{retimed_words(result.retimed)}. {standing(result)}"
     else:
         who = "the companies earn" if len(result.order) > 1 else "the company earns"
         headline = f"{REGIME_WORDS[result.regime]}, {who} {money(result.profit)}. {standing(result)}"
@@ -62,6 +62,13 @@ def _(result: Result) -> Document:
     headline += changes_words(result) + risk_words(result, result.risk)
     parts: list[Part] = [profit_table(result), *risk_parts(result, result.risk), *plan_parts(result)]
     return Document(title, headline, parts, result.warnings, currency=money.currency, work=result)
+
+
+def retimed_words(jobs: Sequence[str]) -> str:
+    """Return the clause which says that a given plan was timed anew; it is empty if no start has changed."""
+    count = "one job starts" if len(jobs) == 1 else f"{len(jobs):,} jobs start"
+    words = f" when it is timed anew, and {count} otherwise than its file says: settle prices what really happened"
+    return words if jobs else ""
 
 
 def plan_words(result: Result) -> str:

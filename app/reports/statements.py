@@ -21,8 +21,10 @@ from coopsched.reports.document import Cell, Chart, Document, Part, Table, descr
 from coopsched.reports.line_use import bills_table, lending_table
 from coopsched.reports.money import Money, step_of
 from coopsched.reports.plots.gantt import plot_gantt
-from coopsched.reports.schedules import declined_table, jobs_table, plan_words
+from coopsched.reports.schedules import declined_table, jobs_table, plan_words, retimed_words
+from coopsched.reports.settlements import settlement_for
 from coopsched.solving.comparison import Comparison
+from coopsched.solving.settlement import Settlement
 from coopsched.solving.verification import Verification
 
 _PROFIT_WORDS = {
@@ -85,8 +87,10 @@ class MarketStatement(Statement):
     price_list: Table = field(metadata=UNSTORED)
 
 
-def statement_for(answer: Answer, company: str) -> Statement:
+def statement_for(answer: Answer, company: str) -> Answer:
     """Return the part of an answer that one company may see."""
+    if isinstance(answer, Settlement):
+        return settlement_for(answer, company, _public(answer.warnings))
     if isinstance(answer, Result | Verification):
         return _of_result(answer if isinstance(answer, Result) else answer.best, company)
     if isinstance(answer, Market):
@@ -99,7 +103,9 @@ def statement_for(answer: Answer, company: str) -> Statement:
         )
     if isinstance(answer, Comparison):
         return _of_comparison(_of_result(answer.joint, company), answer)
-    raise InputError("for: only a plan, a comparison, a market or an instance's split has a part for one company")
+    raise InputError(
+        "for: only a plan, a comparison, a settlement, a market or an instance's split has a part for one company"
+    )
 
 
 def _of_result(result: Result, company: str) -> Statement:
@@ -125,6 +131,8 @@ def _of_result(result: Result, company: str) -> Statement:
         changes=tuple(one for one in result.changes if one.company == company),
     )
     earns = "cannot work alone" if profit is None else f"earns {money(profit)} in {plan_words(result)}"
+    retimed = set(result.retimed)
+    earns += retimed_words([job.name for own in (jobs, declined) for job in own if job.name in retimed])
     return Statement(
         for_=company,
         regime=result.regime,

@@ -27,8 +27,11 @@ def heading(result: Result) -> str:
     return f"{words} Jobs that were finished by {now} are left out."
 
 
-def work_lists(result: Result) -> list[Table]:
-    """Return a table for each line that has work left, or has lost some. Jobs that are taken off a line come last."""
+def work_lists(result: Result, private: bool = False) -> list[Table]:
+    """Return a table for each line that has work left, or has lost some. Jobs that are taken off a line come last.
+
+    A `private` one names cancelled jobs only on lines that no other company uses, as it is not known whose they were.
+    """
     resolved = ResolvedInstance(result.instance)
     changes = {one.name: one for one in result.changes}
     carries = any(way.time for line in resolved.lines for way in line.transport.values())
@@ -57,6 +60,11 @@ def work_lists(result: Result) -> list[Table]:
         if change.line != change.from_line:
             whither = f"now on {change.line}" if change.line else "declined"
             add(change.from_line, change.name, None, f"taken off: {whither}")
+    for line in result.instance.lines:
+        if not private or (line.owner in result.order and not line.lend):
+            for name in line.cancelled or ():
+                known: dict[str, Cell] = {"Line": line.name, "Job": name, "Note": "cancelled"}
+                rows.setdefault(line.name, []).append([known.get(heading) for heading in header])
     hidden = ["Line"]
     if all(job.latest_end is None for job in result.instance.jobs):
         hidden.append("Latest end")

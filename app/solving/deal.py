@@ -84,7 +84,7 @@ def split_gain(
     finals = finals_of(situation, sharing)
     if errors is None or sharing.gain is None:
         sharing = replace(sharing, no_deal=unknown_gain_words(gain, budget))
-    elif sharing.gain < 0:
+    elif sharing.gain < 0 and not gain.question.splits_a_loss:
         against = "the plan in use today" if baseline else "booking in turn"
         sharing = replace(sharing, no_deal=f"There is no deal, as the joint plan earns less than {against}.")
     elif finals is None:

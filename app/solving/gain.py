@@ -15,7 +15,7 @@ from coopsched.evaluation.rule.precision import without_rounding
 from coopsched.gametheory.coalitions.deals import by_index
 from coopsched.gametheory.coalitions.worths import SolvedRegimes
 from coopsched.gametheory.regimes.situation import Situation
-from coopsched.gametheory.regimes.turns import Group, Turn
+from coopsched.gametheory.regimes.turns import Group, Turn, timetable_of
 from coopsched.solving.in_turn import BookedInTurn, has_costly_settings, priced_in_turn, with_cost_of_settings
 from coopsched.solving.joint_search import JointSearch
 from coopsched.solving.methods import Solvers
@@ -39,8 +39,10 @@ class Question:
     """Each company's fraction of the gain."""
     issued: Plan | None = None
     """The joint plan to report on, in place of the best."""
-    in_use: Plan | None = None
-    """A plan that the joint one must not fall below."""
+    known: tuple[Plan, ...] = ()
+    """Plans from which the searches start. The joint one falls below none of them."""
+    splits_a_loss: bool = False
+    """Whether a negative gain is split too, as it is once the companies have cooperated."""
     ends_when_steady: bool = False
     """Whether the rounds end as soon as the deal is steady, though budget is left."""
     orders_are_asked_for: bool = False
@@ -142,8 +144,10 @@ def solve_gain(question: Question, budget: Budget) -> Gain:
 def _solved(question: Question, budget: Budget) -> tuple[TurnSearch, JointSearch]:
     """The searches for booking in turn and for the joint plan, after all their rounds."""
     situation = question.situation
-    starts = [plan for plan in (question.issued, question.in_use) if plan is not None]
+    starts = [plan for plan in (question.issued, *question.known) if plan is not None]
     turns = TurnSearch(situation, question.solvers, question.orders)
+    for plan in question.known:
+        turns.remember(timetable_of(situation.problem, situation.problem.narrow(plan)))
     joint = JointSearch(situation, question.solvers, starts)
 
     solve_in_rounds(turns, joint, budget, lambda: _review(question, turns, joint, budget.progress))

@@ -10,7 +10,7 @@ from coopsched.evaluation.errors import TooLargeError
 from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.problem import Plan
-from coopsched.evaluation.rule.occupancy import as_issued, has_begun
+from coopsched.evaluation.rule.occupancy import as_issued, has_begun, is_held_up
 from coopsched.evaluation.rule.pricer import PricedJob, price_plan
 from coopsched.evaluation.rule.shop import borrowed
 from coopsched.gametheory.regimes.regime import ALONE, Regime
@@ -21,10 +21,13 @@ MOST_NEW_JOBS = 1000  # that an old plan may lack
 MOST_LINES_TRIED = 20  # for each of them
 
 
-def frozen(situation: Situation, regime: Regime, plan: Plan, now: float, starts: Mapping[str, float]) -> Instance:
-    """The instance with the jobs fixed that the plan has begun by `now`, and no line available earlier.
+def frozen(
+    situation: Situation, regime: Regime, plan: Plan, now: float, starts: Mapping[str, float], logged: bool
+) -> Instance:
+    """The instance at the present moment `now`, with the jobs fixed that the plan has begun by then.
 
-    The plan's other jobs get their planned places. `starts` are those that its file gives, by job.
+    The plan's other jobs get their planned places. `starts` are those that its file gives, by job. If the past is
+    `logged`, it is fixed already, and the plan gives only the planned places.
     """
     resolved = situation.resolved
     data = situation.instance.to_dict()
@@ -35,7 +38,11 @@ def frozen(situation: Situation, regime: Regime, plan: Plan, now: float, starts:
         by_line = groupby(timed, attrgetter("line"))
         on_lines = (sorted(jobs, key=lambda job: starts.get(job.name, job.start)) for _, jobs in by_line)
         timed = [job for jobs in on_lines for job in as_issued(resolved, jobs, starts)]
-    begun = {job.name: job for job in timed if has_begun(resolved, job, now)}
+    begun = {
+        job.name: job
+        for job in (() if logged else timed)
+        if has_begun(resolved, job, now) and not is_held_up(resolved, job, starts.get(job.name), now)
+    }
     for job in data["jobs"]:
         job.pop("planned_line", None)
         job.pop("planned_start", None)
@@ -46,9 +53,7 @@ def frozen(situation: Situation, regime: Regime, plan: Plan, now: float, starts:
         else:
             start = resolved.rounded_moment(starts.get(job.name, job.start))
             record |= {"planned_line": job.line, "planned_start": start}
-    for line, own in zip(data["lines"], resolved.lines, strict=True):
-        if own.available_from < now:
-            line["available_from"] = resolved.moment(now)
+    data["now"] = resolved.moment(max(now, resolved.now))
     instance = Instance.from_dict(data)
     # While a long setup is under way, a later job with short setups might slip in before the job that it is for.
     awaited = {job.line: job.start for job in begun.values() if job.start > now}

@@ -118,6 +118,11 @@ class TurnSearch:
         """How many turns another round would solve."""
         return len(self._open_turns())
 
+    def remember(self, timetable: Timetable) -> None:
+        """Take a plan of all jobs as one more start for every company's turns."""
+        for company in self.situation.order:
+            self._recent[company].append(timetable)
+
     def turns_of(self, order: Group) -> list[Turn]:
         """The solved turns of one of the orders, the leader's first."""
         return [self._turns[prefix] for prefix in _prefixes(order)]

@@ -22,7 +22,7 @@ _FIELDS = {
     "lines": ("cost", "speed", "available_from", "opening_hours", "closures", "setup_cost", "setup_factor", "lend"),
     "jobs": (
         *("duration", "volume", "ages_from", "release", "due", "price", "penalty", "lines", "durations"),
-        *("salvage", "latest_end", "fixed_line", "fixed_start", "site", "longest_pause"),
+        *("salvage", "latest_end", "fixed_line", "fixed_start", "fixed_end", "site", "longest_pause"),
     ),
 }
 OPTIONS = ("order", "ties", "seed", "rule", "toll")  # factors that change the command, and not the instance

@@ -15,6 +15,7 @@ from coopsched.evaluation.instance.fields import InstanceFields, Job, Line, Mome
 from coopsched.evaluation.instance.opening_hours import DAY, WEEK, Span, merged, read_opening_hours, shifted
 from coopsched.evaluation.instance.resolved_records import ResolvedJob, ResolvedLine, Transport
 from coopsched.evaluation.instance.schema import Unreadable, read_moment
+from coopsched.evaluation.rule.fixed_runs import FixedRun, fixed_run
 from coopsched.evaluation.rule.open_time import OpenTime
 
 Curve = tuple[tuple[float, float], ...]  # (from, rate) of each yield step
@@ -90,6 +91,7 @@ class ResolvedInstance:
         self._open_times: dict[str, OpenTime] = {}
         self.curve = _curve(instance.yield_ or [{"from": 0, "rate": 1}])
         self.family_curves = {family: _curve(steps) for family, steps in (instance.family_yields or {}).items()}
+        self.now = max(0.0, self._time(instance.now, 0.0))
         holidays = [self._closure(closure) for closure in instance.closures or ()]
         self.lines = tuple(self._line(line, holidays, lending) for line in instance.lines)
         self.jobs = tuple(self._job(job) for job in instance.jobs)
@@ -97,7 +99,7 @@ class ResolvedInstance:
         self.job_index = {job.name: at for at, job in enumerate(self.jobs)}
         if self.second:
             for line in self.lines:
-                self._unround_fixed_starts(line)
+                self._unround_fixed_times(line)
 
     def setup_between(self, line: ResolvedLine, before: str | None, after: str | None) -> float:
         """Return a line's setup time between two families, without its setup factor.
@@ -161,9 +163,14 @@ class ResolvedInstance:
     def fixed_jobs(self) -> dict[str, list[ResolvedJob]]:
         """Each line's fixed jobs in order of time, by the line's name. A line without any has no entry."""
         by_line: dict[str, list[ResolvedJob]] = {}
-        for job in sorted((job for job in self.jobs if job.fixed_line), key=lambda job: job.fixed_start):
+        for job in sorted((job for job in self.jobs if job.fixed_line), key=lambda job: self.run_of(job).start):
             by_line.setdefault(str(job.fixed_line), []).append(job)
         return by_line
+
+    def run_of(self, job: ResolvedJob) -> FixedRun:
+        """Work out when a fixed job runs."""
+        line = self.lines[self.line_index[str(job.fixed_line)]]
+        return fixed_run(job, line, self.open_time(line))
 
     @cached_property
     def may_leave_gaps(self) -> bool:
@@ -200,8 +207,8 @@ class ResolvedInstance:
 
     @cached_property
     def present_moment(self) -> float | None:
-        """The time before which no line is available, as `freeze` writes it; None if some line is available at 0."""
-        return min(line.available_from for line in self.lines) or None
+        """The instance's `now`, or else the time before which no line is available; None if that is 0."""
+        return self.now or min(line.available_from for line in self.lines) or None
 
     @cached_property
     def allowed(self) -> Bools:
@@ -226,8 +233,8 @@ class ResolvedInstance:
         without_line = np.flatnonzero(~self.allowed_apart[:, owned].any(axis=1) & self.must_be_planned)
         return {self.jobs[at].company: self.jobs[at].name for at in without_line[::-1]}
 
-    def _unround_fixed_starts(self, line: ResolvedLine) -> None:
-        """Give each fixed job whose start is a date the time that the rule gives, if that rounds to the date.
+    def _unround_fixed_times(self, line: ResolvedLine) -> None:
+        """Give each fixed start or end that is a date the time that the rule gives, if that rounds to the date.
 
         So a frozen season has dates that one can read, and still earns what its plan did.
         """
@@ -245,7 +252,11 @@ class ResolvedInstance:
                     starts.append(open_time.start_at(since + pause * line.setup_factor))
                 near = [start for start in starts if abs(start - job.fixed_start) <= self.second / 2]
                 job.fixed_start = max(near, default=job.fixed_start)
-            free = open_time.before(job.fixed_start) + job.duration_on(line)
+            if job.fixed_end is not None and isinstance(self.instance.jobs[self.job_index[job.name]].fixed_end, str):
+                end = open_time.end_at(open_time.before(job.fixed_start) + job.duration_on(line))
+                if abs(end - job.fixed_end) <= self.second / 2 + open_time.slack(end):
+                    job.fixed_end = end
+            free = self.run_of(job).last
             before = job
 
     def starts_on_a_date(self, job: ResolvedJob) -> bool:
@@ -267,7 +278,7 @@ class ResolvedInstance:
             cost=float(line.cost or 0),
             pays_on_output=line.cost_basis == "output" if line.cost_basis else line.owner is None,
             speed=float(line.speed or 1),
-            available_from=max(0.0, self._time(line.available_from, 0.0)),
+            available_from=max(self.now, self._time(line.available_from, 0.0)),
             last_family=line.last_family,
             weekly=self._weekly(line.opening_hours),
             closures=merged([*holidays, *map(self._closure, line.closures or ())]),
@@ -315,6 +326,7 @@ class ResolvedInstance:
             latest_end=math.inf if fixed else max(0.0, self._time(job.latest_end, math.inf, ends_day=True)),
             fixed_line=job.fixed_line,
             fixed_start=self._time(job.fixed_start, 0.0),
+            fixed_end=None if job.fixed_end is None else self._time(job.fixed_end, 0.0, ends_day=True),
             planned_line=None if fixed else job.planned_line,
             planned_start=None if fixed or job.planned_start is None else self._time(job.planned_start, 0.0),
             site=job.site or job.company,

@@ -48,6 +48,8 @@ class Line:
         `{from: {to: time}}`, whose entries replace the instance's one by one.
     initial_setups
         `{family: time}`, whose entries replace the instance's one by one.
+    cancelled
+        The jobs that the issued plan had here, and that the season no longer has. Work lists name them.
     """
 
     name: str
@@ -66,6 +68,7 @@ class Line:
     transport: Mapping[str, Mapping[str, float]] | None = None
     setups: Mapping[str, Mapping[str, float]] | None = None
     initial_setups: Mapping[str, float] | None = None
+    cancelled: Sequence[str] | None = None
 
 
 @dataclass(frozen=True)
@@ -115,6 +118,8 @@ class Job:
         Where its goods are. Default: its company's name.
     longest_pause
         The longest closed stretch that it may wait through once it has begun, in place of the instance's.
+    fixed_end
+        With `fixed_start`: it ran until then, whatever its duration and the calendar say.
     """
 
     name: str
@@ -138,6 +143,7 @@ class Job:
     planned_start: Moment | None = None
     site: str | None = None
     longest_pause: float | None = None
+    fixed_end: Moment | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -161,6 +167,7 @@ class InstanceFields:
     anticipatory_setups: bool | None = None
     longest_pause: float | None = None
     closures: Sequence[Mapping[str, Moment]] | None = None
+    now: Moment | None = None
     move_cost: float | None = None
     move_tolerance: float | None = None
     yield_: Steps | None = None

@@ -30,10 +30,13 @@ class Reading:
         What was skipped or assumed. Every answer has them among its warnings.
     encoding
         The text encoding that was stated, which is also used for its plan files.
+    date_order
+        The order of day and month that was stated, which is also used for its log.
     """
 
     notes: tuple[str, ...] = ()
     encoding: str | None = None
+    date_order: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -73,6 +76,8 @@ class Instance(InstanceFields):
         The longest closed stretch that a job may wait through once it has begun; 0 if it cannot pause. Default: any.
     closures
         `[{"from": time, "to": time}]` of every line, such as a holiday.
+    now
+        The present moment. No free job or setup begins before it, and fixed jobs that have begun pay for their setups.
     move_cost
         What a job pays if it is moved from its planned place. Default: 0.
     move_tolerance

@@ -62,6 +62,7 @@ class ResolvedJob:
     latest_end: float
     fixed_line: str | None
     fixed_start: float
+    fixed_end: float | None
     planned_line: str | None
     """The job's line in the plan that was issued; None if it has none, or is fixed."""
     planned_start: float | None

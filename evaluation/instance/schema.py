@@ -28,8 +28,8 @@ LIMITS = {
     "sites": 2_000,
     "setups by line": 10_000_000,  # the lines that have their own, times the square of the families
 }
-MOMENTS = ("ages_from", "release", "due", "latest_end", "fixed_start", "planned_start")  # of a job
-DAY_ENDS = ("due", "latest_end", "to")  # in these, a date alone is the end of that day
+MOMENTS = ("ages_from", "release", "due", "latest_end", "fixed_start", "fixed_end", "planned_start")  # of a job
+DAY_ENDS = ("due", "latest_end", "fixed_end", "to")  # in these, a date alone is the end of that day
 # Products and quotients of numbers in this range cannot overflow.
 SMALLEST = 1e-30
 LARGEST = 1e30
@@ -200,6 +200,7 @@ class LineData(TypedDict, total=False):
     setup_cost: Amount
     setup_factor: Amount
     lend: Flag
+    cancelled: list[Name]
     transport: dict[Name, TransportData]
     setups: dict[Name, SetupRow]
     initial_setups: SetupRow
@@ -225,6 +226,7 @@ class JobData(TypedDict, total=False):
     latest_end: Moment
     fixed_line: Name
     fixed_start: Moment
+    fixed_end: Moment
     planned_line: Name
     planned_start: Moment
     site: Name
@@ -248,6 +250,7 @@ SettingsData = TypedDict(
         "split": SplitRule,
         "anticipatory_setups": Flag,
         "longest_pause": Amount,
+        "now": Moment,
         "closures": list[ClosureData],
         "move_cost": Amount,
         "move_tolerance": Amount,

@@ -24,7 +24,12 @@ Data = dict[str, Any]
 KeyPath = tuple[str | int, ...]
 Locator = Callable[[KeyPath], str]
 
-_NEEDED_WITH = (("fixed_line", "fixed_start"), ("fixed_start", "fixed_line"), ("planned_line", "planned_start"))
+_NEEDED_WITH = (
+    ("fixed_start", "fixed_end"),
+    ("fixed_line", "fixed_start"),
+    ("fixed_start", "fixed_line"),
+    ("planned_line", "planned_start"),
+)
 _EXPECTED = {"list_type": "a list", "dict_type": "an object"}
 _NEEDS_NO_LINE = {"salvage", "latest_end", "fixed_line"}  # such a job may be declined, or has its line
 
@@ -106,6 +111,7 @@ class _Checks:
         for at, line in enumerate(data["lines"]):
             self.line(line, ("lines", at))
         self.closures(data, ())
+        self.time(data, (), "now")
         self.jobs(data)
         return data
 
@@ -223,7 +229,7 @@ class _Checks:
                 self.refuse((*path, key), str(error))
                 return None
             self.offset(row[key], (*path, key))
-        may_be_early = key == "ages_from" or (isinstance(row.get(key), str) and key != "fixed_start")
+        may_be_early = key == "ages_from" or (isinstance(row.get(key), str) and key not in ("fixed_start", "fixed_end"))
         if value is not None and value < 0 and not may_be_early:
             early = "is before season_start" if isinstance(row[key], str) else f"must not be negative, but is {value}"
             self.refuse((*path, key), early)
@@ -249,8 +255,11 @@ class _Checks:
             sized = "duration" in job or "volume" in job
             if not sized and not self.dropped & {path, (*path, "duration"), (*path, "volume")}:
                 self.refuse(path, "needs a duration or a volume")
-            for key in ("due", "latest_end", "fixed_start", "planned_start"):
+            for key in ("due", "latest_end", "planned_start"):
                 self.time(job, path, key)
+            start, end = (self.time(job, path, key) for key in ("fixed_start", "fixed_end"))
+            if start is not None and end is not None and end <= start:
+                self.refuse((*path, "fixed_end"), f"must be later than the start, {job['fixed_start']}")
             for key, other in _NEEDED_WITH:
                 if other in job and key not in job and (*path, key) not in self.dropped:
                     self.refuse((*path, key), f"is required where {other} is given")

@@ -51,17 +51,24 @@ def _season_slips(resolved: ResolvedInstance) -> Iterator[str]:
 
 def _fixed_slips(resolved: ResolvedInstance) -> Iterator[str]:
     closed = []
+    overtime = []
     crowded = []
     for line in (line for line in resolved.lines if line.name in resolved.fixed_jobs):
         for job, room in fixed_room(resolved, line):
-            open_time = resolved.open_time(line)
-            slack = open_time.slack(job.fixed_start) + resolved.second
-            if open_time.start_at(open_time.before(job.fixed_start)) > job.fixed_start + slack:
+            slack = resolved.open_time(line).slack(job.fixed_start) + resolved.second
+            run = resolved.run_of(job)
+            if job.fixed_end is not None:  # it is no plan, but what happened
+                continue
+            if run.start > job.fixed_start + slack:
                 closed.append(job.name)
+            if run.early > slack:
+                overtime.append(job.name)
             if room < -slack:
                 crowded.append(job.name)
     if closed:
         yield f"These jobs are fixed at a time when their line is closed, and start when it opens: {some_of(closed)}."
+    if overtime:
+        yield f"These jobs are fixed outside their line's opening hours, and run as overtime: {some_of(overtime)}."
     if crowded:
         yield f"These fixed jobs have no room for the setup after the fixed job before them: {some_of(crowded)}."
 

@@ -28,7 +28,8 @@ def setup_spans(
             setup = resolved.handover * line.setup_factor
         if setup > 0:
             first = max(start - setup, open_time.before(before.end) if before else 0.0)
-            yield line.name, open_time.start_at(first), open_time.end_at(start)
+            if first < start:
+                yield line.name, open_time.start_at(first), open_time.end_at(start)
 
 
 def busy_shares(
@@ -47,11 +48,20 @@ def busy_shares(
 
 
 def has_begun(resolved: ResolvedInstance, job: PricedJob, now: float) -> bool:
-    """Whether a job has started before a time, or has arrived and its setup has had to."""
+    """Whether a job has started before a time, or its setup has had to."""
+    open_time = resolved.open_time(resolved.lines[resolved.line_index[job.line]])
+    return open_time.before(job.start) - job.setup < open_time.before(now) - open_time.slack(now)
+
+
+def is_held_up(resolved: ResolvedInstance, job: PricedJob, planned: float | None, now: float) -> bool:
+    """Whether a job that has not arrived by `now` starts later than planned, or else waits for a closure."""
     line = resolved.lines[resolved.line_index[job.line]]
-    open_time = resolved.open_time(line)
-    arrived = _resolved_job(resolved, job).arrival_at(line) <= now + open_time.slack(now)
-    return arrived and open_time.before(job.start) - job.setup < open_time.before(now) - open_time.slack(now)
+    slack = resolved.open_time(line).slack(now) + resolved.second
+    if _resolved_job(resolved, job).arrival_at(line) <= now + slack:
+        return False
+    if planned is None:
+        return any(start < job.start and now < end for start, end in line.closures)
+    return job.start > planned + slack
 
 
 def departure(resolved: ResolvedInstance, job: PricedJob) -> float | None:
@@ -76,9 +86,7 @@ def as_issued(
     line = resolved.lines[resolved.line_index[jobs[0].line]]
     open_time = resolved.open_time(line)
     free = 0.0
-    fixed = deque(
-        (open_time.before(one.fixed_start), one.duration_on(line)) for one in resolved.fixed_jobs.get(line.name, ())
-    )
+    fixed = deque((run.first, run.opened) for run in map(resolved.run_of, resolved.fixed_jobs.get(line.name, ())))
     for job in jobs:
         own = _resolved_job(resolved, job)
         given = starts.get(job.name, job.start)

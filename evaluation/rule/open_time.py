@@ -104,6 +104,11 @@ class OpenTime:
         earliest = self.closures[passed - 1][1] if passed else 0.0
         return max(earliest, min(time, self._closings[passed]) if passed < count else time)
 
+    def is_in_closure(self, time: float) -> bool:
+        """Tell whether a time on the clock lies in a closure, and not merely outside the weekly hours."""
+        at = bisect_right(self._closings, time + self.slack(time)) - 1
+        return at >= 0 and time < self.closures[at][1]
+
     def first_room(self, start: float, duration: float, longest_pause: float) -> float:
         """Return the first open time from `start` on at which some work meets no longer closed stretch."""
         while not self.always and longest_pause < math.inf:

@@ -8,6 +8,7 @@ from operator import attrgetter, itemgetter
 
 from coopsched.evaluation.instance.defaults import ResolvedInstance
 from coopsched.evaluation.instance.resolved_records import ResolvedJob, ResolvedLine
+from coopsched.evaluation.rule.fixed_runs import FixedRun
 
 MONEY = ("revenue", "cost", "penalty", "setup_cost", "move_cost", "transport_cost")  # the parts of a job's profit
 LATE_ROUNDING = 1e-12  # of its end: a job that is late by no more is in time
@@ -116,6 +117,8 @@ class _Placement:
     clock_start: float
     limit: float
     """The start with room for rounding, by which a job before it must be done."""
+    run: FixedRun | None = None
+    """The times of a fixed job."""
 
 
 _start = attrgetter("start")
@@ -180,17 +183,29 @@ class _LinePricer:
 
     def priced(self, turns: list[list[ResolvedJob]]) -> list[PricedJob]:
         """Price the line's fixed jobs and each turn's free ones, in order of time."""
-        starts = [(self.open.before(job.fixed_start), job) for job in self.resolved.fixed_jobs.get(self.line.name, ())]
-        held = [self.hold(start, job.duration_on(self.line), job) for start, job in starts]
+        held = fixed = list(self._hold_fixed_jobs())
         block: _Placement | None = None
         for jobs in turns:
             standing = held if block is None else [block, *held[bisect_right(held, block.start, key=_start) :]]
             booked = list(self.book(jobs, standing, blocked=block is not None))
             held = sorted(held + booked, key=_start) if held else booked
             block = booked[-1] if booked and not self.resolved.slots else block
-        if starts or self.resolved.handover is None:
+        if fixed or self.resolved.handover is None:
             held = [self._with_setup(one, held[at - 1] if at else None) for at, one in enumerate(held)]
         return list(map(self.price, held))
+
+    def _hold_fixed_jobs(self) -> Iterator[_Placement]:
+        """Place the fixed jobs. One that has begun by `now`, or whose setup has had to, pays for that setup."""
+        now = self.resolved.now
+        before = None
+        for job in self.resolved.fixed_jobs.get(self.line.name, ()):
+            run = self.resolved.run_of(job)
+            setup = self._setup(before, job)
+            slack = self.open.slack(now)
+            has_begun = now and (run.start < now - slack or run.first - setup < self.open.before(now) - slack)
+            paid = setup if has_begun else 0.0
+            yield replace(self.hold(run.first, run.opened, job, paid, self.line.setup_cost * paid), run=run)
+            before = job
 
     def hold(
         self, start: float, duration: float, job: ResolvedJob, setup: float = 0.0, setup_cost: float = 0.0
@@ -255,13 +270,15 @@ class _LinePricer:
     def _with_setup(self, held: _Placement, before: _Placement | None) -> _Placement:
         """Return a placement with the setup that it has once all turns are booked.
 
-        A fixed job has as much of a setup as there is room for. Without handovers, a later turn's job may have changed
-        the setup.
+        A fixed job that pays for none has as much of a setup as there is room for. Without handovers, a later turn's
+        job may have changed the setup.
         """
         if _is_free(held):
             if before is None or self.resolved.handover is not None:
                 return held
             return replace(held, setup=self._setup(before.job, held.job))
+        if held.setup:
+            return held
         room = max(0.0, held.start - (before.end if before else 0.0))
         setup = self._setup(before.job if before else None, held.job)
         slack = self.open.slack(held.job.fixed_start)
@@ -273,10 +290,11 @@ class _LinePricer:
         job = held.job
         line = self.line
         calendar = self.resolved.calendar
-        start = max(held.clock_start, job.arrival_at(line))
-        if job.fixed_line and abs(start - job.fixed_start) <= self.open.slack(start):
-            start = job.fixed_start
-        end = max(start, self.open.end_at(held.end))
+        if held.run:
+            start, end = held.run[:2]
+        else:
+            start = max(held.clock_start, job.arrival_at(line))
+            end = max(start, self.open.end_at(held.end))
         rate = self._mean_rate(held, start - job.ages_from)
         output = job.volume * rate
         lateness = max(0.0, end - job.due)
@@ -293,7 +311,7 @@ class _LinePricer:
     def _mean_rate(self, held: _Placement, age: float) -> float:
         """Return the mean of a job's yield curve over the moments when it runs."""
         curve = self.resolved.curve_of(held.job)
-        duration = held.job.duration_on(self.line)
+        duration = held.run.work if held.run else held.job.duration_on(self.line)
         area = 0.0
         done = 0.0
         at = bisect_right(curve, age, key=_from) - 1
@@ -302,12 +320,14 @@ class _LinePricer:
                 reach = duration
             elif self.open.always:
                 reach = min(duration, curve[at + 1][0] - age)
+            elif held.run:
+                reach = max(done, held.run.work_before(self.open, held.job.ages_from + curve[at + 1][0]))
             else:
                 reach = max(done, min(duration, self.open.before(held.job.ages_from + curve[at + 1][0]) - held.start))
             area += curve[at][1] * (reach - done)
             done = reach
             at = at + 1
-        return area / duration
+        return area / duration if duration else curve[at][1]
 
 
 def _is_free(held: _Placement) -> bool:

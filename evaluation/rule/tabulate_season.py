@@ -245,7 +245,8 @@ def _with_fixed_jobs(shop: Shop, resolved: ResolvedInstance, families: Mapping[s
     placed = [(at, job) for at, line in enumerate(resolved.lines) for job in resolved.fixed_jobs.get(line.name, ())]
     lines = np.array([line for line, _ in placed])
     rows = np.zeros(len(placed), RESERVATION)
+    runs = [resolved.run_of(job) for _, job in placed]
     rows["start"] = open_times(shop.season, lines, np.array([job.fixed_start for _, job in placed]))
-    rows["end"] = rows["start"] + [job.duration_on(resolved.lines[line]) for line, job in placed]
+    rows["end"] = rows["start"] + [run.opened for run in runs]
     rows["into"] = rows["out"] = [families[job.family] for _, job in placed]
     return reserved(shop, lines, rows)

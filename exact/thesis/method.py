@@ -18,19 +18,20 @@ from coopsched.exact.thesis.model import ThesisModel
 
 _EXPRESSED = {
     Instance: {"name", "companies", "price", "penalty", "setup", "setups", "handover", "booking_fee", "yield_"}
-    | {"season_start", "time_unit", "time_zone", "currency", "split", "reading", "lines", "jobs"},
-    Line: {"name", "owner", "cost", "cost_basis", "available_from"},
+    | {"season_start", "time_unit", "time_zone", "currency", "split", "now", "reading", "lines", "jobs"},
+    Line: {"name", "owner", "cost", "cost_basis", "available_from", "cancelled"},
     Job: {"name", "company", "family", "duration", "due", "price", "penalty", "lines"},
 }
 # These pass where their values change nothing. Each test takes the instance's terms, and the line's or the job's.
 _WITHOUT_EFFECT: dict[str, Callable[[ResolvedInstance, Any], bool]] = {
     "family_yields": lambda resolved, _: not resolved.family_curves,
-    "initial_setups": lambda resolved, _: not any(resolved.initial_setups.values()),
+    "initial_setups": lambda _, own: not any(own.initial_setups.values()) and isinstance(own, ResolvedInstance),
     "booking": lambda resolved, _: not resolved.slots,
     "anticipatory_setups": lambda resolved, _: resolved.anticipatory,
     "move_cost": lambda resolved, _: not resolved.has_planned_places,
     "move_tolerance": lambda resolved, _: not resolved.has_planned_places,
-    "closures": lambda _, line: not line.closures,
+    "closures": lambda resolved, _: not any(line.closures for line in resolved.lines),
+    "lend": lambda _, line: not line.lend,
     "setup_cost": lambda _, line: not line.setup_cost,
     "setup_factor": lambda _, line: line.setup_factor == 1,
     "speed": lambda resolved, line: line.speed == 1 or all(job.duration for job in resolved.jobs),

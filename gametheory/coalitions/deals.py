@@ -9,7 +9,7 @@ from coopsched.evaluation.compiled import Floats
 from coopsched.evaluation.instance.schema import SplitRule
 from coopsched.evaluation.rule.precision import without_rounding
 from coopsched.gametheory.coalitions.fingerprints import fingerprint
-from coopsched.gametheory.coalitions.payments import settle
+from coopsched.gametheory.coalitions.payments import payments_for
 from coopsched.gametheory.coalitions.sharing import Allocation, BlockingCoalition, Sharing
 from coopsched.gametheory.regimes.situation import Situation
 
@@ -62,7 +62,7 @@ def with_deal(situation: Situation, sharing: Sharing, finals: Floats, errors: Fl
     assert sharing.plan is not None
     exact = finals - by_index(situation, sharing.joint_profits)
     exact[np.abs(exact) <= situation.problem.tolerance] = 0
-    transfers, payments = settle(by_name(situation, exact), situation.instance.currency)
+    transfers, payments = payments_for(by_name(situation, exact), situation.instance.currency)
     ends_with = by_name(situation, finals)
     return replace(
         sharing,

@@ -38,7 +38,7 @@ def decimals_of(currency: str | None) -> int:
     return get_currency_precision(codes.get(currency, currency.upper()))
 
 
-def settle(transfers: Mapping[str, float], currency: str | None) -> tuple[dict[str, float], tuple[Payment, ...]]:
+def payments_for(transfers: Mapping[str, float], currency: str | None) -> tuple[dict[str, float], tuple[Payment, ...]]:
     """The transfers, rounded so that they still sum to nothing, and the payments that make them."""
     unit = 10 ** decimals_of(currency)
     owed = whole_units(transfers, unit, total=0)

@@ -52,6 +52,7 @@ def test_every_json_key_exists():
     answers = {
         "compare": coopsched.compare("tobacco"),
         "solve": plan,
+        "settle": coopsched.settle("tobacco", [job | {"job": job["name"]} for job in plan.to_dict()["jobs"]]),
         "verify": coopsched.verify(season),
         "game": coopsched.game("tobacco"),
         "share": coopsched.share(season),

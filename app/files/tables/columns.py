@@ -55,7 +55,7 @@ def _values(records: Records, key: str, habits: Habits, conversion: Conversion) 
         place = records.locate(None, key)
         cells = each_once(lambda cell: as_date(cell, habits.start, conversion.seconds, place, as_stored), cells)
     # Format 1 wrote midnight as a date, and its migration gives that a time.
-    habits = habits._replace(keeps_midnight=key in DAY_ENDS and not as_stored)
+    habits = habits._replace(keeps_midnight=(habits.keeps_midnight or key in DAY_ENDS) and not as_stored)
 
     def value_of(cell: object) -> Any:
         if column.words and isinstance(cell, str) and folded(cell) in column.words:

@@ -105,6 +105,7 @@ JOBS = {
     "longest_pause": Field(
         "span", "The longest closed stretch that it may wait through, if it differs from the settings.", _PAUSE, TIME
     ),
+    "fixed_end": Field("moment", "With fixed_start: it ran until this time. freeze --log fills it in.", measure=TIME),
 }
 LINES = {
     "name": Field("name", "Required. The line's name.", f"line, {_LINE}"),
@@ -135,6 +136,7 @@ LINES = {
     "setup_cost": Field("number", "Per unit of setup time. Default: 0.", "changeover cost", PER_TIME, is_work=True),
     "setup_factor": Field("number", "Multiplies every setup and handover on it. Default: 1."),
     "lend": Field("flag", "yes: the owner's partners may use it in the joint plan. Default: no.", "lent, lending"),
+    "cancelled": Field("list", "Its jobs in the issued plan that have been cancelled since. freeze fills it in."),
 }
 SETTINGS = {
     "format": Field("number", "The version of this layout. Leave it as it is."),
@@ -190,6 +192,7 @@ SETTINGS = {
     "longest_pause": Field(
         "span", "The longest closed stretch that a begun job may wait through, or 0. Default: any.", _PAUSE, TIME
     ),
+    "now": Field("moment", "The present moment, before which nothing is planned. freeze fills it in.", measure=TIME),
     "move_cost": Field("number", "What a job pays if it is moved from its planned place. Default: 0.", measure=MONEY),
     "move_tolerance": Field("span", "How far its start may shift without that. Default: one day.", measure=TIME),
 }
@@ -271,18 +274,38 @@ TABLES = {
         "cost": Field("number", "Per unit of volume. Default: 0.", "transport cost, freight", PER_VOLUME),
     },
 }
+_START = "start time, actual start, actual start time, started, started at, begin, run start, start timestamp"
 PLAN = {
     "line": Field("name", also=_LINE),
     "position": Field("number", also="pos, sequence, seq, rank"),
     "job": Field("name", also=f"name, {JOBS['name'].also}"),
     "company": Field("name"),
     "family": Field("name"),
-    "start": Field("moment", also="start time", measure=TIME),
+    "start": Field("moment", also=_START, measure=TIME),
     "start_date": Field("moment", measure=TIME),
     "timed_on": Field("name"),
     "regime": Field("word"),
     "turn": Field("number"),
     "format": Field("number"),
+}
+LOG = {
+    "job": Field("name", also=f"name, {JOBS['name'].also}, batch no, order, order no, work order, production order"),
+    "line": Field("name", also=f"{_LINE}, line id, line no, machine id, work centre, work center, resource, equipment"),
+    "start": Field("moment", also=f"{_START}, from, time in", measure=TIME),
+    "end": Field(
+        "moment",
+        also="end time, actual end, actual end time, actual finish, finish, finish time, finished, finished at, ended, "
+        "ended at, stop, stop time, stopped, completed, completed at, run end, end timestamp, to, time out",
+        measure=TIME,
+    ),
+    "start_date": Field("moment", also="date, actual start date, production date", measure=TIME),
+    "end_date": Field("moment", also="actual end date, finish date, actual finish date", measure=TIME),
+    "company": Field("name"),
+}
+PAID = {
+    "from": Field("name", also="payer, paid by"),
+    "to": Field("name", also="payee, paid to, recipient"),
+    "amount": Field("number", also="paid, sum, payment", measure=MONEY),
 }
 MOST_TABLE_ROWS = 1_000_000
 REMARKS = ("note", "comment", "remark", "description", "reason", "why", "memo", "help", "readme", "meaning")

@@ -26,8 +26,8 @@ _MOST_ROWS = {"jobs": LIMITS["jobs"], "lines": LIMITS["lines"], "settings": 1000
 _FIRST_HEADER = list(JOBS)[:11]  # under this header, format 1 has a name such as #N/A without quotes
 
 
-def read_tables(path: Path, options: Mapping[str, Any]) -> tuple[Instance, str | None]:
-    """Read an instance from its tables, and return it with the encoding that was stated for it."""
+def read_tables(path: Path, options: Mapping[str, Any]) -> tuple[Instance, Mapping[str, settings.Given]]:
+    """Read an instance from its tables, and return it with the settings that were given."""
     chosen = settings.from_options(options)
     findings = Findings()
     findings.ignored = settings.ignored(chosen)
@@ -64,7 +64,7 @@ def read_tables(path: Path, options: Mapping[str, Any]) -> tuple[Instance, str |
     except InputError as error:
         raise InputError(*dict.fromkeys([*findings.faults, *error.faults])) from None
     findings.check()
-    return instance, encoding
+    return instance, given
 
 
 def _read_settings(sheet: Sheet | None, findings: Findings) -> tuple[dict[str, settings.Given], list[tuple[str, str]]]:

@@ -16,6 +16,7 @@ from coopsched.files.written import files_of_report
 
 _WORKBOOKS = {".xlsx": xlsx_sheets, ".xlsm": xlsx_sheets, ".xls": xls_sheets, ".ods": ods_sheets}
 _UNREAD = (".xlsb", ".numbers", ".fods")
+_BESIDE = ("log", "paid")  # tables that other arguments read, and that may lie in the season's file
 _NAMES = {name.removesuffix("s"): name for name in TABLES} | {"lot": "jobs", "changeover": "setups"}
 
 
@@ -78,11 +79,15 @@ def by_table(sheets: list[Sheet], findings: Findings) -> tuple[dict[str, Sheet],
 
 
 def account_for_other_tables(sheets: list[Sheet], findings: Findings) -> None:
-    """Refuse each unread table, unless it is empty, holds remarks or a plan, or is marked as the user's own."""
+    """Refuse each unread table, unless it is empty, holds remarks, a plan or a log, or is marked as the user's own."""
     for sheet in sheets:
         if folded(sheet.name) == "help":  # the template's own
             continue
-        if is_own(sheet.name, findings.ignored) or folded(sheet.name).startswith("plan"):
+        if (
+            is_own(sheet.name, findings.ignored)
+            or folded(sheet.name).startswith("plan")
+            or folded(sheet.name) in _BESIDE
+        ):
             note(f"{sheet.place}: this table is skipped")
         elif next(sheet.rows(TABLES["jobs"]), None) is not None:
             meant = misspelt(sheet.name, TABLES) or next((name for name in TABLES if name in folded(sheet.name)), None)

@@ -33,16 +33,20 @@ def test_an_old_joint_plan_earns_what_it_did_and_the_past_stands(seed):
     begun = {
         job.name for job in old.jobs if reference.done(lines.index(job.line), now, job.setup + 1e-7) > job.start + 2e-7
     }
-    coming = {job["name"] for job in data["jobs"] if job.get("release", job.get("ages_from", 0)) > now + 1e-7}
-    assert fixed(new) == (begun - coming) | fixed(instance)
+    assert fixed(new) == begun | fixed(instance)
     assert {job.name for job in new.jobs if job.planned_line} == {job.name for job in old.jobs} - fixed(new)
-    if (begun & coming) - fixed(instance):
-        return  # the setup of a job that has not arrived begins anew, and may delay it
     again = coopsched.evaluate(new, old)
     moves = sum(job.move_cost for job in (*old.jobs, *old.declined))
     assert again.changes == ()
     assert places(again) == {job.name: (job.line, job.start, job.end) for job in old.jobs}
-    assert again.profit == close(old.profit + moves + sum(job.setup_cost for job in old.jobs if job.name in begun))
+    # Only a job that was fixed beforehand had not paid for its setup.
+    unpaid = sum(
+        job.setup_cost * sign
+        for sign, one in ((1, again), (-1, old))
+        for job in one.jobs
+        if job.name in fixed(instance)
+    )
+    assert again.profit == close(old.profit + moves - unpaid)
     replanned = coopsched.solve(new, start=old)
     assert replanned.profit >= again.profit - 1e-6
     assert all(job.start >= now - 1e-6 for job in replanned.jobs if job.name not in fixed(new))
@@ -64,10 +68,11 @@ def test_a_breakdown_new_jobs_and_cancelled_ones(form, tmp_path):
     with pytest.warns(InputWarning, match="dropped: 'cancelled'"):
         new = coopsched.freeze(instance, plan, f"{tmp_path}/{form}", now=datetime(2026, 8, 3, 2))
     assert coopsched.load(tmp_path / form) == new
-    assert (fixed(new), new.jobs[0].fixed_start, new.lines[0].available_from) == (
+    assert (fixed(new), new.jobs[0].fixed_start, new.now, new.lines[0].cancelled) == (
         {"late"},
         "2026-08-03T00:00",
         "2026-08-03T02:00",
+        ["cancelled"],
     )
     with pytest.warns(InputWarning, match="dropped: 'cancelled'|'new' on 'L'") as told:
         assert len(coopsched.solve(new, start=plan).jobs) == 3

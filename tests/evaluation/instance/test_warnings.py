@@ -17,8 +17,10 @@ def test_fixed_jobs_that_cannot_run_as_written():
     instance = one_line_season(
         fixed("a", 8), fixed("b", 10.5), fixed("c", "2026-09-12 08:00"), opening_hours="Mon-Fri 8-16"
     )
-    closed, crowded = coopsched.solve(replace(instance, setup=1, penalty=0)).warnings
-    assert (closed.endswith("when it opens: 'c'."), crowded.endswith("before them: 'b'.")) == (True, True)
+    overtime, crowded = coopsched.solve(replace(instance, setup=1, penalty=0)).warnings
+    assert (overtime.endswith("as overtime: 'c'."), crowded.endswith("before them: 'b'.")) == (True, True)
+    closed, _ = coopsched.solve(replace(instance, setup=1, penalty=0, closures=[{"from": 99, "to": 150}])).warnings
+    assert closed.endswith("when it opens: 'c'.")
 
 
 @pytest.mark.parametrize("fields", [{"salvage": 3}, {"latest_end": 9}])
