@@ -17,7 +17,7 @@ from coopsched.commands.running import LISTENER
 
 def test_every_command_is_a_function_with_the_same_options():
     commands = typer.main.get_command(app).commands
-    assert len(commands) == 15
+    assert len(commands) == 16
     for name, command in commands.items():
         own = {option.name for option in command.params} - {"file", "settings", "json", "out", "force", "for_", "quiet"}
         assert own <= set(inspect.signature(getattr(coopsched, name)).parameters)

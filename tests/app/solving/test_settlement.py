@@ -106,7 +106,7 @@ def test_the_account_is_on_a_statements_first_page(troubled, tmp_path):
     page = coopsched.write_report(troubled, tmp_path / "Hill", for_="Hill")
     subprocess.run([*browser(tmp_path), f"--print-to-pdf={tmp_path / 'a.pdf'}", page.as_uri()], capture_output=True)
     first = subprocess.check_output(["pdftotext", tmp_path / "a.pdf", "-"], text=True).split("\f")[0]
-    assert [words for words in ("Agreed", "What changed", "Lateness", "Still to") if words not in first] == []
+    assert [words for words in ("Agreed", "What changed", "Sales", "Still to") if words not in first] == []
 
 
 @pytest.mark.parametrize(
