@@ -75,16 +75,16 @@ def sites_in_transport(data: Data) -> dict[str, KeyPath]:
 
 
 def _site_slips(data: Data) -> Iterator[Slip]:
-    """Yield the sites that are spelt much like another, or that no job has while a job's site lacks an entry."""
+    """Yield the sites that are spelt much like another, or that no job has. An idle company may keep its entries."""
     named = sites_in_transport(data)
     used = _first_rows([{"site": job.get("site", job.get("company"))} for job in data["jobs"]], "site")
     lacking = [site for site in used if site not in named]
     for name, other in likely_the_same([*named, *lacking]):
         if name not in named and other in named and "site" in data["jobs"][used[name]]:
             yield Slip(("jobs", used[name], "site"), (name, other), _alike("site", name, other))
-    for name in (name for name in named if lacking and name not in used):
-        cause = f"no job is at the site {quote(name)}, and {quote(lacking[0])} has no entry here"
-        yield Slip(named[name], (name,), f"{cause}; mend its spelling, or delete it")
+    idle = _first_rows(data["lines"], "owner").keys() - _first_rows(data["jobs"], "company").keys()
+    for name in (name for name in named if name not in used and name not in idle):
+        yield Slip(named[name], (name,), f"no job is at the site {quote(name)}; mend its spelling, or delete it")
 
 
 def _family_slips(data: Data, of_jobs: dict[str, int]) -> Iterator[Slip]:

@@ -105,6 +105,7 @@ def test_the_tables_are_read_as_people_write_them(tmp_path):
     ("tables", "message"),
     [
         ({"transport": "site,line,time\nAk,South,1\nBran,South,1\n"}, "row 3: no job is at the site 'Bran'"),
+        ({"transport": "site,line,time\nAk,South,1\nBarn,South,1\nAk.,North,1\n"}, "row 4: no job is at the site"),
         ({"transport": "site,line,time\nAk,South,1\nAk,South,2\n"}, "row 3: this is given twice"),
         ({"transport": "site,line,time\nAk,,1\n"}, r"row 2, column B \(line\): is required"),
         ({"transport": "site,line,time\nAk,South,-1\n"}, r"row 2, column C \(time\): must"),
