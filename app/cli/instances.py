@@ -82,6 +82,7 @@ def generate(
     longest: Annotated[int, Option(metavar="TIME", help="The greatest duration.")] = 18,
     earliest_due: Annotated[float, Option(metavar="SHARE", help="As a share of a line's expected load.")] = 0.3,
     latest_due: Annotated[float, Option(metavar="SHARE", help="As a share of a line's expected load.")] = 1.0,
+    latest_release: Annotated[float, Option(metavar="SHARE", help="As a share of a line's expected load.")] = 0,
     seed: Annotated[int, Option(metavar="N", help="The same seed gives the same season.")] = 0,
     kind: Annotated[
         str, Option(metavar="KIND", help="tobacco; or threshing, with harvests, shifts and deadlines.")

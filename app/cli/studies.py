@@ -9,7 +9,6 @@ from coopsched.cli import options as o
 from coopsched.cli.output import answer
 
 commands = Typer()
-Files = Annotated[list[str], Argument(metavar="FILE", help="One instance or many.", show_default=False)]
 Seconds = Annotated[float | None, Option(metavar="SECONDS", help="For each run.")]
 Out = Annotated[str | None, Option(metavar="DIR", help="Save each run and the report here. Run it again to resume.")]
 _VARY = "Such as setup=3,7,15, lines.Subcontractor.cost=20,35, order=all, seed=1,2 or generate.jobs=10,20."
@@ -48,7 +47,8 @@ def sweep(
 
 @commands.command()
 def gaps(
-    file: Files,
+    file: Annotated[list[str] | None, Argument(metavar="FILE", help=_SWEPT, show_default=False)] = None,
+    vary: Annotated[list[str] | None, Option(metavar="FACTOR=VALUES", help="As in sweep: more instances.")] = None,
     methods: Annotated[str, Option(metavar="M,N", help="As in solve.")] = "dispatch,anneal,genetic",
     seeds: Annotated[int, Option(metavar="N", help="How many, counted from --seed.")] = 5,
     regime: Annotated[str, Option(metavar="REGIME", help="alone or joint.")] = "joint",
@@ -72,4 +72,4 @@ def gaps(
     quiet: o.Quiet = False,
 ) -> None:
     """Compare methods with the optimum, or with a bound."""
-    answer(coopsched.gaps, locals())
+    answer(coopsched.gaps, locals() | {"file": file or []})

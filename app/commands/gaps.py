@@ -7,18 +7,19 @@ from itertools import product
 from pathlib import Path
 from typing import Any, Literal
 
+from coopsched.commands.levels import read_factors
 from coopsched.commands.options import DEFAULT_SECONDS, Options, check_number, check_whole, regime_named
 from coopsched.commands.solve import solve
 from coopsched.commands.studying import (
     check_count,
     distinct,
     finished,
-    named_instances,
     portable,
     reading_notes,
     run_all,
     run_seconds,
 )
+from coopsched.commands.sweeping import varied_instances
 from coopsched.commands.verify import verify
 from coopsched.evaluation.errors import InputError, quote, some_of
 from coopsched.evaluation.instance.records import Instance
@@ -30,6 +31,7 @@ from coopsched.files.text import PathLike
 from coopsched.gametheory.regimes.regime import SEQUENTIAL
 from coopsched.solving.methods import MethodChoice, method_name
 from coopsched.studies.digests import instance_digest, method_digest
+from coopsched.studies.factors import Factors
 from coopsched.studies.gaps import Gaps, by_size, contrasts, doubts, gap_rows, overall, summarise
 from coopsched.studies.memory import peak_megabytes, reset_peak
 from coopsched.studies.runs import Output, Run
@@ -39,9 +41,10 @@ GapRegime = Literal["alone", "joint"]
 
 
 def gaps(
-    instances: Source | Sequence[Source],
+    instances: Source | Sequence[Source] | None,
     methods: str | Sequence[MethodChoice] | Mapping[str, MethodChoice] = ("dispatch", "anneal", "genetic"),
     *,
+    vary: Factors | Sequence[str] | None = None,
     seeds: int = 5,
     regime: GapRegime = "joint",
     time_limit: float | None = None,
@@ -61,9 +64,11 @@ def gaps(
     Parameters
     ----------
     instances
-        One instance as in `solve`, or a list of them.
+        One instance as in `solve`, or a list of them. None where factors such as `generate.seed` make the seasons.
     methods
         Each as in `solve`: a list, names with commas, or a dict by the names that you want to see.
+    vary
+        Factors as in `sweep`, but only those that change the instance. Each combination is one more instance.
     seeds
         How many seeds each method gets on each instance.
     regime
@@ -112,7 +117,7 @@ def gaps(
     check_whole("seeds", seeds, 1)
     if reference_time is not None:
         check_number("reference_time", reference_time, 0)
-    named = named_instances(instances)
+    named = varied_instances(instances, read_factors(vary or {}))
     budget = options.budget()
     chosen = _methods(methods)
     known = _known(optima, list(named))
@@ -177,7 +182,7 @@ def gaps(
         reused=done.reused,
         seconds=budget.seconds,
     )
-    return finished(found, done, out, force, instances, optima)
+    return finished(found, done, out, force, instances or (), optima)
 
 
 def _methods(methods: str | Sequence[MethodChoice] | Mapping[str, MethodChoice]) -> dict[str, MethodChoice]:

@@ -9,7 +9,7 @@ from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.schema import LIMITS
 from coopsched.files.instances import save_instance
 from coopsched.files.text import PathLike
-from coopsched.studies.seasons import Recipe, make_season, make_threshing_season, with_plant
+from coopsched.studies.seasons import Recipe, make_season, make_threshing_season, with_plant, with_releases
 
 _KINDS = {"tobacco": make_season, "threshing": make_threshing_season}
 
@@ -30,6 +30,7 @@ def generate(
     longest: int = 18,
     earliest_due: float = 0.3,
     latest_due: float = 1.0,
+    latest_release: float = 0,
     seed: int = 0,
     kind: Literal["tobacco", "threshing"] = "tobacco",
     plant: bool = False,
@@ -67,6 +68,8 @@ def generate(
         The earliest due time, as a fraction of a line's expected load.
     latest_due
         The latest due time, as such a fraction.
+    latest_release
+        The latest release, as such a fraction. A job is then due that much later. Only for the kind `tobacco`.
     seed
         The same seed gives the same season, in every version.
     kind
@@ -86,6 +89,8 @@ def generate(
     check_choice("kind", kind, _KINDS)
     if plant and kind != "threshing":
         raise InputError("plant: only a season of the kind 'threshing' can have it")
+    if latest_release and kind != "tobacco":
+        raise InputError("latest_release: a season of threshing has releases of its own")
     check_whole("companies", companies, 1, LIMITS["companies"])
     check_whole("jobs", jobs, 1, LIMITS["jobs"] // companies)
     shared_lines = max(1, round(0.3 * companies + 1e-9)) if shared_lines is None else shared_lines
@@ -96,7 +101,12 @@ def generate(
     check_whole("longest", longest, shortest, 10**9)
     check_whole("seed", seed, 0)
     amounts = {"price": price, "penalty": penalty, "setup": setup, "own_cost": own_cost, "shared_cost": shared_cost}
-    for option, value in {**amounts, "earliest_due": earliest_due, "latest_due": latest_due}.items():
+    for option, value in {
+        **amounts,
+        "earliest_due": earliest_due,
+        "latest_due": latest_due,
+        "latest_release": latest_release,
+    }.items():
         check_number(option, value, 0)
     if latest_due < earliest_due:
         raise InputError(f"latest_due must be at least earliest_due, {earliest_due}, not {latest_due}")
@@ -104,6 +114,8 @@ def generate(
     # Python promises that random() gives the same numbers in every version, and promises it of nothing else.
     draw = random.Random(int(seed)).random
     instance = _KINDS[kind](recipe, seed, draw)
+    if latest_release:
+        instance = with_releases(instance, latest_release * recipe.load, draw)
     if plant:
         if shared_lines * families**2 > LIMITS["setups by line"]:
             raise InputError(f"plant: the lines' own setups would be past the limit of {LIMITS['setups by line']:,}")

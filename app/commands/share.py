@@ -19,7 +19,7 @@ from coopsched.files.instances import Source
 from coopsched.files.plans import PlanSource
 from coopsched.files.text import parse_json, read_text
 from coopsched.gametheory.coalitions.game import CoalitionOptions
-from coopsched.gametheory.coalitions.sharing import CoalitionRule, Sharing, solve_coalitions
+from coopsched.gametheory.coalitions.sharing import CoalitionRule, Sharing, solve_coalitions, with_equal_gain_splitting
 from coopsched.solving.compiling import compiling_ahead
 from coopsched.solving.deal import share_gain
 from coopsched.solving.methods import ANNEALING, MethodChoice
@@ -54,7 +54,7 @@ def share(
     ----------
     source
         An instance as in `solve`, or a coalition game such as `{"worths": [{"members": ["A"], "worth": 3}, ...]}`, or
-        its path.
+        its path, or `{"players": [...], "worth": function}`, where the function gets a tuple of members.
     coalition
         Where a coalition books: in its members' own places, or before or after all the others. With `neighbours`,
         only runs of neighbours count, which serves any number of companies, and needs a stated order.
@@ -107,7 +107,7 @@ def share(
     data: Any = source
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".json" and os.path.isfile(source):
         data = parse_json(read_text(Path(source)), str(source))
-    if isinstance(data, Mapping) and ("values" in data or "worths" in data):
+    if isinstance(data, Mapping) and data.keys() & {"values", "worths", "worth"}:
         if start is not None or samples or orders or split or coalition == "neighbours":
             raise InputError(
                 "start, samples, orders, split and the rule 'neighbours' need an instance, not a list of worths"
@@ -116,7 +116,7 @@ def share(
         sharing = solve_coalitions(given.players, [(value, True) for value in given.values], given.kind)
         if "values" in data and len(given.players) > 2 and _looks_sorted_by_size(given.values):
             sharing = replace(sharing, warnings=(_BIT_ORDER,))
-        return replace(sharing, name=given.name)
+        return with_equal_gain_splitting(replace(sharing, name=given.name))
     situation = options.situation(source, may_draw=True)  # type: ignore[arg-type]
     if coalition == "neighbours" and situation.by_lot and len(situation.order) > 1:
         raise InputError(

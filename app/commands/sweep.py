@@ -1,7 +1,7 @@
 """The command `sweep`."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
 from typing import Any, get_args
@@ -16,13 +16,12 @@ from coopsched.commands.solve import solve
 from coopsched.commands.studying import (
     check_count,
     finished,
-    named_instances,
     portable,
     reading_notes,
     run_all,
     run_seconds,
 )
-from coopsched.commands.sweeping import Settings, Swept, terms_of
+from coopsched.commands.sweeping import Settings, Swept, bases_of
 from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.importing import import_function
 from coopsched.evaluation.instance.records import Instance
@@ -37,7 +36,7 @@ from coopsched.gametheory.outsourcing.rules import RuleChoice, imported, rule_na
 from coopsched.solving.game_plays import Fill, Seek
 from coopsched.solving.methods import MethodChoice
 from coopsched.studies.digests import instance_digest, method_digest
-from coopsched.studies.factors import GENERATE, OPTIONS, Factors
+from coopsched.studies.factors import OPTIONS, Factors
 from coopsched.studies.own_function import OwnFunction, keywords_of
 from coopsched.studies.runs import Run
 from coopsched.studies.settings import settings_of
@@ -140,7 +139,7 @@ def sweep(
         order = None
     options = Options.among(locals())
     budget = options.budget()
-    bases = _bases(instances, factors)
+    bases = bases_of(instances, factors)
     command, function = _function(run)
     own = {
         key: value
@@ -222,15 +221,6 @@ def _method_and_rule(method: MethodChoice | None, rule: RuleChoice | None) -> tu
         chosen["rule"] = imported(rule)  # here, as a worker may not have the file
         content["rule"] = method_digest(chosen["rule"], "rule")
     return chosen, content
-
-
-def _bases(instances: Source | Sequence[Source] | None, factors: Factors) -> Mapping[str, Instance | Settings]:
-    named = {} if instances is None else named_instances(instances)
-    if any(name.startswith(GENERATE) for name in factors):
-        return {name: terms_of(instance) for name, instance in named.items()} or {"generated": {}}
-    if not named:
-        raise InputError("a sweep needs an instance, or a factor such as generate.seed=1,2,3")
-    return named
 
 
 def _function(run: object) -> tuple[str, OwnFunction]:

@@ -90,7 +90,8 @@ def write_document(answer: Answer, document: Document, folder: Path, keep: Itera
     for table in document.tables:
         contents[f"{table.name}.csv"] = csv_bytes(table.header, table.rows, DIGITS)
         if table.for_papers:
-            contents |= {f"{table.name}.md": markdown_text(table), f"{table.name}.tex": latex_text(table)}
+            shown = table.for_readers()
+            contents |= {f"{table.name}.md": markdown_text(shown), f"{table.name}.tex": latex_text(shown)}
     if document.work and (lists := work_lists.work_lists(document.work, document.private)):
         table = work_lists.as_one(lists)
         contents[f"{table.name}.csv"] = csv_bytes(table.header, table.rows, DIGITS)

@@ -11,7 +11,7 @@ from coopsched.gametheory.coalitions.sharing import GameKind
 
 MOST_COALITION_PLAYERS = 20
 # The keys after these describe a published game, and do not change it.
-_COALITION_KEYS = ("values", "worths", "kind", "players", "name", "format", "n", "expected", "source")
+_COALITION_KEYS = ("values", "worths", "worth", "kind", "players", "name", "format", "n", "expected", "source")
 
 
 class CoalitionGame(NamedTuple):
@@ -27,6 +27,8 @@ def read_coalition_game(data: Mapping[str, Any], source: str) -> CoalitionGame:
     """Check the data of a coalition game, or raise InputError with every fault."""
     faults = [f"{source}: {unknown('key', key, _COALITION_KEYS)}" for key in data if key not in _COALITION_KEYS]
 
+    if "worth" in data:
+        data = _by_function(data, source)
     if "worths" in data:
         data = _in_bit_order(data, source)
 
@@ -58,6 +60,28 @@ def read_coalition_game(data: Mapping[str, Any], source: str) -> CoalitionGame:
         raise InputError(*faults)
     name = data.get("name") if isinstance(data.get("name"), str) else None
     return CoalitionGame(name, tuple(players), [float(value) for value in values], data.get("kind", "profit"))
+
+
+def _by_function(data: Mapping[str, Any], source: str) -> dict[str, Any]:
+    """Return the data of a game whose `worth` is a function of the members, with `values` added."""
+    players = data.get("players")
+    if (
+        not callable(data["worth"])
+        or data.keys() & {"values", "worths"}
+        or not isinstance(players, list | tuple | range)
+    ):
+        raise InputError(f"{source}: worth: must be a function, beside a list of players, and in place of any values")
+    if not 0 < len(players) <= MOST_COALITION_PLAYERS:
+        raise InputError(f"{source}: players: there must be from 1 to {MOST_COALITION_PLAYERS}")
+    values = []
+    for mask in range(1, 1 << len(players)):
+        members = tuple(player for at, player in enumerate(players) if mask >> at & 1)
+        value = data["worth"](members)
+        try:
+            values.append(read_signed(value))
+        except ValueError as error:
+            raise InputError(f"{source}: worth of {some_of(list(map(str, members)), 20)}: {error}") from None
+    return {**data, "values": values, "players": list(players)}
 
 
 def _in_bit_order(data: Mapping[str, Any], source: str) -> dict[str, Any]:

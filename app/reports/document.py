@@ -21,6 +21,10 @@ class Ratio(float):
     """A number near 0 to 1, which needs more decimals than money."""
 
 
+class PValue(Ratio):
+    """A p-value, which a reader sees to three decimals, or as less than 0.001."""
+
+
 class Shortened(str):
     """Text that files hold whole, and of which a reader sees less. Each of its `pieces` stays on one line."""
 
@@ -125,6 +129,8 @@ def shown(cell: Cell) -> str:
     """Return a cell as a reader sees it."""
     if isinstance(cell, bool):
         return "yes" if cell else "no"
+    if isinstance(cell, PValue):
+        return "< 0.001" if cell < 0.001 else f"{cell:.3f}"
     if isinstance(cell, Ratio):
         return f"{cell:.4f}"
     if isinstance(cell, Estimate):

@@ -34,6 +34,8 @@ def worst_loss_words(game: Game) -> Iterator[str]:
     exact = Money(game.joint.instance.currency if game.joint else None)
     low = game.anarchy_loss
     high = game.anarchy.loss_high if game.anarchy else low if game.complete else None
+    if game.anarchy and game.anarchy.unique and not game.complete and low is not None:
+        yield "The equilibrium is unique: removing dominated choices, round after round, leaves no other play."
     if low is not None and low == high:
         if low != game.equilibria[0].loss:
             yield f"In the worst equilibrium they earn {exact(low)} less than in {_best_words(game)}."

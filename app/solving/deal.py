@@ -20,7 +20,7 @@ from coopsched.gametheory.coalitions.deals import (
     with_deal,
 )
 from coopsched.gametheory.coalitions.game import CoalitionOptions, solve_coalition_game
-from coopsched.gametheory.coalitions.sharing import Sharing
+from coopsched.gametheory.coalitions.sharing import Sharing, with_equal_gain_splitting
 from coopsched.gametheory.regimes.regime import JOINT
 from coopsched.gametheory.regimes.solving import result_of
 from coopsched.gametheory.regimes.turns import SolveCache, plan_of_turns
@@ -37,6 +37,8 @@ def share_gain(question: Question, rule: SplitRule, coalitions: CoalitionOptions
     sharing = split_gain(gain, rule, coalitions, None, budget)
     assert sharing.joint is not None
     warnings = dict.fromkeys([*gain.booked.typical.warnings, *sharing.joint.warnings, *sharing.warnings])
+    if not question.situation.by_lot:
+        sharing = with_equal_gain_splitting(sharing)
     return replace(sharing, warnings=tuple(warnings))
 
 

@@ -66,7 +66,7 @@ def solve_game(plays: PlayFinder, whole: Budget) -> Game:
     exact = plays.exact_tables.known or (answer._oracle.table if answer._oracle and answer.exact else None)
     if plays.request.check and exact is not None:
         answer = _with_true_regrets(answer, exact)
-    anarchy = anarchy_of(answer, plays.game, joint, exact, last, plays.shares.main)
+    anarchy = anarchy_of(answer, plays.game, joint, exact, plays.oracle, last, plays.shares.main)
     return replace(answer, anarchy=anarchy, evaluations=whole.evaluations, seconds=whole.seconds)
 
 

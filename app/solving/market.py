@@ -146,5 +146,5 @@ def _with_vcg(situation: Situation, market: Market, plan: Plan, solvers: Solvers
     for name, turn in zip(situation.names, turns, strict=True):
         others_in_plan = (joint.profit or 0.0) - (joint.profits[name] or 0.0)
         payments[name] = without_rounding(turn.solution.profit - others_in_plan, 2 * situation.problem.tolerance)
-    proven = (joint.status == Status.OPTIMAL or market.clears) and all(turn.solution.proven for turn in turns)
+    proven = joint.status == Status.OPTIMAL and all(turn.solution.proven for turn in turns)
     return replace(market, vcg=Vcg(payments, proven))

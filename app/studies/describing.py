@@ -6,11 +6,12 @@ from dataclasses import fields
 from functools import partial
 from typing import Any, cast
 
-from coopsched.reports.document import Cell, Chart, Document, Part, Ratio, Table, describe, percent
+from coopsched.reports.document import Cell, Chart, Document, Part, PValue, Ratio, Table, describe, percent
 from coopsched.reports.money import Money, step_of
 from coopsched.studies import gap_plots, sweep_plots
 from coopsched.studies.factors import settings_text
 from coopsched.studies.gaps import Contrast, Gaps, Overall, Summary
+from coopsched.studies.replications import SEEDS
 from coopsched.studies.sweeps import MAIN_MEASURES, Sweep, own_measures
 
 _REFERENCES = {
@@ -19,6 +20,7 @@ _REFERENCES = {
     "bound": "a certified bound",
     "best": "the best plan seen",
 }
+_FOR_PAPERS = {"game": ("ratio_low", "ratio_high"), "compare": ("gain", "gain_percent")}
 _TEST_HEADER = ["method", "other", "paired_by", "pairs", "lead_percent", "p_value"]
 
 
@@ -41,6 +43,8 @@ def _(sweep: Sweep) -> Document:
         Table("summary", "The runs", main, _cells(records, main), for_papers=True),
         Table("sweep", "Every figure", every, _cells(records, every), detail=True),
     ]
+    if any(len(sweep.factors.get(factor, ())) > 1 for factor in SEEDS) and records:
+        parts.insert(1, _means_table(sweep, main))
     if sweep_plots.varying(sweep) and len(records) > sweep.failed and sweep_plots.usual_measures(sweep, records):
         parts += _sweep_charts(sweep)
     failures = [
@@ -49,6 +53,23 @@ def _(sweep: Sweep) -> Document:
         if "error" in row
     ]
     return Document(f"A sweep of {sweep.run}", headline, parts, [*sweep.warnings, *failures[:20]])
+
+
+def _means_table(sweep: Sweep, main: list[str]) -> Table:
+    means = sweep.means()
+    keys = [key for name in main for key in (name, f"{name}_ci") if key in means[0]]
+    keys.insert(1 + sum(factor not in SEEDS for factor in sweep.factors), "runs")
+    rows = [[_figure(key, row[key]) if key not in sweep.factors else row[key] for key in keys] for row in means]
+    shown = ["runs", *(key for key in ("instance", *sweep.factors) if len({row.get(key) for row in means}) > 1)]
+    shown += _FOR_PAPERS.get(sweep.run) or sweep_plots.usual_measures(sweep, sweep.tidy())
+    hidden = [key for key in keys if key.removesuffix("_ci") not in shown]
+    return Table(
+        "means", "Means over the seeds, with 95% confidence intervals", keys, rows, for_papers=True, hidden=hidden
+    )
+
+
+def _figure(key: str, value: Any) -> Cell:
+    return Ratio(value) if key.startswith(("ratio", "price_of")) and value is not None else cast(Cell, value)
 
 
 def _cells(records: list[dict[str, Any]], keys: list[str]) -> list[list[Cell]]:
@@ -61,7 +82,7 @@ def _sweep_charts(sweep: Sweep) -> Iterator[Chart]:
     if len(factors) > 1:
         yield Chart("interactions", "Interactions", partial(sweep_plots.plot_interactions, sweep))
     if sweep.run == "game":
-        title = "The mean loss at the worst equilibrium: at least the line, and at most the band's upper edge"
+        title = "The mean price of anarchy: at least the line, and at most the band's upper edge"
         yield Chart("anarchy", title, partial(sweep_plots.plot_anarchy, sweep))
     if sweep.run == "game" and "toll" in factors:
         yield Chart("toll", "Welfare and charges at the equilibria found", partial(sweep_plots.plot_toll, sweep))
@@ -166,6 +187,8 @@ def _mean_gaps(gaps: Gaps, kinds: Counter[str]) -> str:
         if kind in kinds:
             references.append(f"{words} ({kinds[kind]:,} of {kinds.total():,} instances)" if len(kinds) > 1 else words)
     words = f" Mean gap to {' or '.join(references)}: {ranking('mean_gap')}."
+    if "genetic" in gaps.methods:
+        words += " The method genetic is memetic, as it anneals every child; genetic-plain does not."
     if "bound" in kinds:
         words += (
             f" A gap to a bound holds the bound's slack too. To the best plan found: {ranking('mean_gap_to_best')}."
@@ -174,7 +197,7 @@ def _mean_gaps(gaps: Gaps, kinds: Counter[str]) -> str:
 
 
 def _test_row(one: Contrast) -> list[Cell]:
-    return [one.method, one.other, one.paired_by, one.pairs, Ratio(100 * one.lead), Ratio(one.p_value)]
+    return [one.method, one.other, one.paired_by, one.pairs, Ratio(100 * one.lead), PValue(one.p_value)]
 
 
 def _names(kind: Any) -> list[str]:
@@ -185,7 +208,7 @@ def _in_per_cent(name: str, title: str, records: Sequence[Any], keys: list[str])
     def cell(key: str, value: Any) -> Cell:
         if isinstance(value, dict):
             return ", ".join(f"{count} {kind}" for kind, count in value.items())
-        return Ratio(100 * value) if "gap" in key else cast(Cell, value)
+        return Ratio(100 * value) if "gap" in key and value is not None else cast(Cell, value)
 
     rows = [[cell(key, getattr(one, key)) for key in keys] for one in records]
     return Table(name, title, [f"{key}_percent" if "gap" in key else key for key in keys], rows, for_papers=True)

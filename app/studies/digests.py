@@ -4,7 +4,6 @@ import hashlib
 import inspect
 import io
 import json
-import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +13,7 @@ from coopsched.evaluation.errors import InputError, quote
 from coopsched.evaluation.instance.migration import as_format_1
 from coopsched.evaluation.instance.records import Instance
 from coopsched.heuristics.own import Searcher
+from coopsched.studies.imports import defining_file, imported_files
 
 
 @dataclass(frozen=True)
@@ -44,42 +44,48 @@ def instance_digest(instance: Instance) -> str:
 def method_digest(method: object, option: str = "method") -> str:
     """Return a built-in method's name, or a digest of a user's own method, rule or function.
 
-    The digest changes with its code, the values that it closes over, and its module's file.
+    The digest changes with its code, the values that it closes over, its file, and the user's files that it imports.
     """
     if isinstance(method, str):
         return method
     if isinstance(method, ImportedSearcher):
         method = method.searcher
     try:
-        pickled = _pickled(method)
+        pickled, met = _pickled(method)
     except Exception as error:
         raise InputError(
             f"{option} {quote(method)} cannot be used in a study, as it cannot be pickled: {error}"
         ) from None
     parts = [method, *getattr(method, "__dict__", {}).values()]
-    return digest(pickled + b"".join(_users_source(getattr(part, "func", part)) for part in parts))
+    defining = dict.fromkeys(path for part in parts if (path := defining_file(getattr(part, "func", part))))
+    sources = (_source(defining_file(getattr(part, "func", part))) for part in parts)
+    return digest(b"".join([pickled, *sources, *map(_source, sorted(imported_files(met) - defining.keys()))]))
 
 
-def _users_source(part: object) -> bytes:
-    """Return the file that defines something, unless that is the running script, coopsched or Python's library."""
-    module = inspect.getmodule(part)
-    if module and module.__name__.partition(".")[0] not in ("__main__", "coopsched", *sys.stdlib_module_names):
-        with suppress(TypeError, OSError):
-            return Path(inspect.getfile(module)).read_bytes()
+def _source(path: Path | None) -> bytes:
+    with suppress(OSError):
+        return path.read_bytes() if path else b""
     return b""
 
 
-def _pickled(method: object) -> bytes:
-    """Pickle a method with coopsched's classes and functions by name alone, so that they may move between modules."""
+def _pickled(method: object) -> tuple[bytes, list[object]]:
+    """Pickle a method, and list the modules, definitions and code that it holds.
+
+    The classes and functions of coopsched count by name alone, so that they may move between modules.
+    """
     import cloudpickle
+
+    met: list[object] = []
 
     class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         def persistent_id(self, value: Any) -> str | None:
             is_definition = inspect.isclass(value) or inspect.isfunction(value)
+            if is_definition or inspect.ismodule(value) or inspect.iscode(value):
+                met.append(value)
             if is_definition and str(value.__module__).startswith("coopsched."):
                 return str(value.__qualname__)
             return None
 
     file = io.BytesIO()
     Pickler(file).dump(method)
-    return file.getvalue()
+    return file.getvalue(), met

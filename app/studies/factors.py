@@ -51,7 +51,7 @@ def _level(factor: str, text: str) -> Any:
     is_text = _takes_names(factor) or factor.endswith((".fixed_line", ".opening_hours", ".site")) or factor == "rule"
     if is_text or _shift(factor, text) is not None:
         return text
-    if factor == "anticipatory_setups" or factor.endswith(".lend"):
+    if factor in ("anticipatory_setups", f"{GENERATE}plant") or factor.endswith(".lend"):
         return FLAGS.get(text.casefold(), text)
     for kind in (int, float):
         try:

@@ -10,6 +10,7 @@ from typing import Literal
 from coopsched.evaluation.errors import quote
 from coopsched.evaluation.recorder import Improvement
 from coopsched.evaluation.result import UNSTORED, Answer, relative_gap
+from coopsched.studies.replications import mean_of
 from coopsched.studies.runs import Output
 
 ReferenceKind = Literal["optimum", "known", "bound", "best"]
@@ -98,6 +99,8 @@ class Summary:
         The process's peak memory, on Linux.
     mean_gap_to_best
         The mean of the gaps to the best plan found.
+    mean_gap_ci
+        Half the width of the 95% confidence interval of `mean_gap`, over the seeds. None with one seed.
     """
 
     instance: str
@@ -112,6 +115,7 @@ class Summary:
     seconds: float
     megabytes: float | None
     mean_gap_to_best: float
+    mean_gap_ci: float | None
 
 
 @dataclass(frozen=True)
@@ -140,6 +144,8 @@ class Overall:
         The mean of the instances' mean gaps to the best plans found.
     reference_kinds
         How many of the instances have each kind of reference. With several kinds, `mean_gap` mixes them.
+    mean_gap_ci
+        Half the width of the 95% confidence interval of `mean_gap`: over the instances, or with one over its seeds.
     """
 
     method: str
@@ -152,6 +158,7 @@ class Overall:
     seconds: float
     mean_gap_to_best: float
     reference_kinds: dict[str, int]
+    mean_gap_ci: float | None
 
 
 @dataclass(frozen=True)
@@ -317,6 +324,7 @@ def overall(methods: Sequence[str], rows: Sequence[GapRow], summaries: Sequence[
                 seconds=statistics.fmean(row.seconds for row in own if row.seconds is not None),
                 mean_gap_to_best=statistics.fmean(one.mean_gap_to_best for one in means),
                 reference_kinds=dict(Counter(one.reference_kind for one in means)),
+                mean_gap_ci=mean_of([one.mean_gap for one in means] if len(means) > 1 else gaps).interval,
             )
 
 
@@ -356,6 +364,7 @@ def _summary(rows: list[GapRow]) -> Summary:
         seconds=statistics.fmean(row.seconds or 0.0 for row in rows),
         megabytes=max(row.megabytes or 0.0 for row in rows) or None,
         mean_gap_to_best=statistics.fmean(row.gap_to_best or 0.0 for row in rows),
+        mean_gap_ci=mean_of(gaps).interval,
     )
 
 

@@ -3,6 +3,7 @@
 import json
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
@@ -13,6 +14,7 @@ from coopsched.evaluation.errors import InputError
 from coopsched.evaluation.instance.schema import FORMAT, FORMATS, other_format
 from coopsched.evaluation.recorder import Progress
 from coopsched.evaluation.work import WORK, work_in
+from coopsched.files.tables.values import whole_if_it_is
 from coopsched.files.written import replace_files
 from coopsched.solving.pooled import WorkerPool
 from coopsched.studies.digests import digest
@@ -31,10 +33,6 @@ class Run:
     settings: Mapping[str, Any]
     """The tuned settings of the built-in methods. A run that was saved with others is done again."""
 
-    def path_in(self, folder: Path) -> Path:
-        """Return the file in which a study's folder keeps this run."""
-        return folder / "runs" / f"{digest(_json_bytes(self.content, sort_keys=True))}.json"
-
 
 @dataclass
 class Done:
@@ -49,13 +47,14 @@ class Done:
 def carry_out(runs: Sequence[Run], folder: Path | None, pool: WorkerPool | None, progress: Progress) -> Done:
     """Do the runs that the folder does not hold yet, and save each. Ctrl-C drops only the runs under way."""
     release = version("coopsched")
-    done, superseded = (Done(), {}) if folder is None else _reuse(runs, folder, release)
+    paths = [] if folder is None else _paths(runs, folder / "runs")
+    done, superseded = _reuse(runs, paths, release)
     todo = [at for at in range(len(runs)) if at not in done.outputs]
     try:
         for at, output in _outputs(runs, todo, pool):
             done.outputs[at] = output
             if folder is not None:
-                _save(runs[at], output, folder, release, superseded.get(at))
+                _save(runs[at], output, paths[at], release, superseded.get(at))
             progress.begin(f"{len(done.outputs) / len(runs):.0%} done")
             progress.report()
     except KeyboardInterrupt:
@@ -67,8 +66,25 @@ def _json_bytes(data: object, sort_keys: bool = False) -> bytes:
     return json.dumps(data, sort_keys=sort_keys, default=lambda numpy_scalar: numpy_scalar.item()).encode()
 
 
-def _save(run: Run, output: Output, folder: Path, release: str, superseded: bytes | None) -> None:
-    path = run.path_in(folder)
+def _key(content: Mapping[str, Any]) -> str:
+    """Return a digest of a run's content, in which equal numbers count alike, as 1 and 1.0 do."""
+    alike = json.loads(_json_bytes(content), parse_float=lambda text: whole_if_it_is(float(text)))
+    return digest(_json_bytes(alike, sort_keys=True))
+
+
+def _paths(runs: Sequence[Run], folder: Path) -> list[Path]:
+    """Return each run's file. A saved run is found by its content, whatever its file is called."""
+    paths = [folder / f"{_key(run.content)}.json" for run in runs]
+    if all(path.exists() for path in paths):
+        return paths
+    saved = {}
+    for path in set(folder.glob("*.json")).difference(paths):
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            saved[_key(json.loads(path.read_bytes())["run"])] = path
+    return [path if path.exists() else saved.get(path.stem, path) for path in paths]
+
+
+def _save(run: Run, output: Output, path: Path, release: str, superseded: bytes | None) -> None:
     files: dict[Path, bytes] = {}
     if superseded:
         files[path.parent / "superseded" / f"{path.stem}-{digest(superseded)[:8]}.json"] = superseded
@@ -76,13 +92,12 @@ def _save(run: Run, output: Output, folder: Path, release: str, superseded: byte
     replace_files(files | {path: _json_bytes(record)})
 
 
-def _reuse(runs: Sequence[Run], folder: Path, release: str) -> tuple[Done, dict[int, bytes]]:
+def _reuse(runs: Sequence[Run], paths: list[Path], release: str) -> tuple[Done, dict[int, bytes]]:
     """Return the saved runs that still serve, and the files of those that were made with other settings."""
     done = Done()
     superseded = {}
     older = 0
-    for at, run in enumerate(runs):
-        path = run.path_in(folder)
+    for at, (run, path) in enumerate(zip(runs, paths, strict=False)):
         if (record := _saved(path)) is None:
             continue
         if record.get("settings") == run.settings:

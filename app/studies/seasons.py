@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from typing import cast
 
 from coopsched.evaluation.instance.records import Instance, Job, Line
 from coopsched.evaluation.rule.loads import expected_load
@@ -76,6 +77,13 @@ def make_season(recipe: Recipe, seed: int, draw: Callable[[], float]) -> Instanc
             for job in range(recipe.jobs)
         ],
     )
+
+
+def with_releases(season: Instance, latest: float, draw: Callable[[], float]) -> Instance:
+    """Give each job of a season like the tobacco case a release, and make it due that much later."""
+    releases = [round(latest * draw()) for _ in season.jobs]
+    pairs = zip(season.jobs, releases, strict=True)
+    return replace(season, jobs=[replace(job, release=time, due=cast(int, job.due) + time) for job, time in pairs])
 
 
 def make_threshing_season(recipe: Recipe, seed: int, draw: Callable[[], float]) -> Instance:

@@ -12,6 +12,7 @@ from coopsched.evaluation.work import WORK
 from coopsched.exact.bound.parameters import BoundParameters
 from coopsched.exact.column_generation.parameters import ColumnGenerationParameters
 from coopsched.gametheory.coalitions.neighbours import RunParameters
+from coopsched.gametheory.outsourcing import security
 from coopsched.heuristics.annealing.parameters import AnnealingParameters
 from coopsched.heuristics.dispatching.method import DispatchParameters
 from coopsched.heuristics.genetic import Genetic, GeneticParameters
@@ -28,6 +29,7 @@ _PARAMETERS: dict[str, Any] = {
     "bound": BoundParameters(),
     "milp": ColumnGenerationParameters(),
     "game": GameParameters(),
+    "floor": {"profiles": security.MOST_PROFILES, "payoffs": security.MOST_PAYOFFS},
     "share": RunParameters(),
     "deal": ErrorFactors(),
     "shares": SHARES,

@@ -9,6 +9,8 @@ import numpy as np
 
 from coopsched.evaluation.errors import InputError, unknown
 from coopsched.reports.plots.canvas import DASHES, colour, label, legend, new_figure
+from coopsched.studies.factors import GENERATE
+from coopsched.studies.replications import SEEDS, mean_over_seeds
 from coopsched.studies.sweeps import Sweep, own_measures
 
 if TYPE_CHECKING:
@@ -28,8 +30,9 @@ MOST_SERIES = 8
 
 
 def varying(sweep: Sweep) -> list[str]:
-    """Return the first factors that take more than one value, as many as a plot can show."""
-    return [factor for factor, levels in sweep.factors.items() if len(levels) > 1][:MOST_FACTORS]
+    """Return the first factors that take more than one value, as many as a plot can show. Seeds count only alone."""
+    factors = [factor for factor, levels in sweep.factors.items() if len(levels) > 1]
+    return ([factor for factor in factors if factor not in SEEDS] or factors)[:MOST_FACTORS]
 
 
 def _measures(sweep: Sweep, records: Records, given: Sequence[str] | None, factors: int) -> Sequence[str]:
@@ -54,16 +57,16 @@ def usual_measures(sweep: Sweep, records: Records) -> Sequence[str]:
 
 def _draw_means(axes: "Axes", records: Records, factor: str, measure: str, **style: Any) -> Any:
     levels = list(dict.fromkeys(record[factor] for record in records))
-    groups = [
-        [one[measure] for one in records if one[factor] == level and one.get(measure) is not None] for level in levels
-    ]
+    found = [mean_over_seeds((one for one in records if one[factor] == level), measure) for level in levels]
     numeric = all(isinstance(level, int | float) for level in levels)
     places = np.array(levels if numeric else range(len(levels)), float)
     order = np.argsort(places)
-    means = np.array([np.mean(group) if group else np.nan for group in groups])
+    means, intervals = np.array([mean or (None, None) for mean in found], float).T
+    if np.isfinite(intervals).any():
+        axes.vlines(places, means - intervals, means + intervals, color=style["color"], linewidth=1)
     if len(levels) <= 8:
         axes.set_xticks(places, [label(str(level), 14) for level in levels])
-    axes.set_xlabel(label(factor, 30))
+    axes.set_xlabel(label(factor.removeprefix(GENERATE), 30))
     return axes.plot(places[order], means[order], marker="o", **style)[0]
 
 
@@ -154,10 +157,10 @@ def plot_gain(sweep: Sweep) -> "Figure":
 
 
 def plot_anarchy(sweep: Sweep) -> "Figure":
-    """Plot the range of the loss at the worst equilibrium, at each value of each factor.
+    """Plot the price of anarchy and its range, at each value of each factor.
 
-    The line is the mean of `loss_low`, and the band reaches up to that of `loss_high`. An end that some run lacks is
-    left out at that value.
+    The line is the mean of `ratio_low`, and the band reaches up to that of `ratio_high`. An end that some run lacks is
+    left out at that value. Upright strokes are 95% confidence intervals over the seeds.
 
     Parameters
     ----------
@@ -169,14 +172,14 @@ def plot_anarchy(sweep: Sweep) -> "Figure":
     Figure
         A Matplotlib figure.
     """
-    records = _of_games(sweep, "loss_low")
+    records = _of_games(sweep, "ratio_low")
     figure = new_figure(3.2)
     factors = varying(sweep)
     for axes, factor in zip(figure.subplots(1, len(factors), sharey=True, squeeze=False)[0], factors, strict=True):
-        low = _draw_complete_means(axes, records, factor, "loss_low", color=colour(0))
-        high = _draw_complete_means(axes, records, factor, "loss_high", color=colour(0), linestyle=":", markersize=3)
+        low = _draw_complete_means(axes, records, factor, "ratio_low", color=colour(0))
+        high = _draw_complete_means(axes, records, factor, "ratio_high", color=colour(0), linestyle=":", markersize=3)
         axes.fill_between(*low.get_data(), high.get_ydata(), color=colour(0), alpha=0.15, linewidth=0)
-    figure.axes[0].set_ylabel("mean loss")
+    figure.axes[0].set_ylabel("price of anarchy")
     legend(figure, [low, high], ["the worst equilibrium found", "no equilibrium is worse"])
     return figure
 

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from coopsched.evaluation.result import Answer
 from coopsched.evaluation.rule.pricer import LATE_ROUNDING
 from coopsched.studies.factors import level_text
+from coopsched.studies.replications import SEEDS, mean_over_seeds
 
 SweptCommand = Literal["compare", "solve", "game", "share", "market"]
 
@@ -62,6 +63,29 @@ class Sweep(Answer):
             records.append(record)
         return records
 
+    def means(self) -> list[dict[str, Any]]:
+        """Return a record for each instance and setting, in which the seeds are replications.
+
+        Each has the number of `runs`, every figure's mean, and as `FIGURE_ci` half the width of its 95% confidence
+        interval. A figure that some run lacks has none, since a mean of the others would mislead.
+        """
+        records = self.tidy()
+        keys = ["instance", *(factor for factor in self.factors if factor not in SEEDS)]
+        measures = [
+            key for key in own_measures(self, records) if not any(isinstance(one.get(key), str) for one in records)
+        ]
+        groups: dict[tuple[Any, ...], list[dict[str, Any]]] = {}
+        for record in records:
+            groups.setdefault(tuple(record[key] for key in keys), []).append(record)
+        means = []
+        for levels, group in groups.items():
+            row = dict(zip(keys, levels, strict=True)) | {"runs": len(group)}
+            for key in measures:
+                mean = mean_over_seeds(group, key) if all(one.get(key) is not None for one in group) else None
+                row[key], row[f"{key}_ci"] = mean or (None, None)
+            means.append(row)
+        return means
+
 
 def own_measures(sweep: Sweep, records: list[dict[str, Any]]) -> list[str]:
     """Return the keys of the records that hold figures, and not the instance, a factor or an error."""
@@ -114,11 +138,13 @@ def _of_game(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     keys = ("pure_equilibria", "complete", "exact", "tie_sensitive", "best_total", "anarchy_loss", "stability_loss")
     yield from ((key, row[key]) for key in (*keys, "price_of_anarchy", "price_of_stability"))
     yield from (
-        (key, (row.get("anarchy") or {}).get(key)) for key in ("loss_low", "loss_high", "ratio_low", "ratio_high")
+        (key, (row.get("anarchy") or {}).get(key))
+        for key in ("loss_low", "loss_high", "ratio_low", "ratio_high", "unique")
     )
     true = sorted((one for one in plays if "welfare" in one and not one["approximate"]), key=lambda one: one["welfare"])
     for end, at in (("worst", 0), ("best", -1)):
         yield from ((f"{end}_{key}", true[at][key] if true else None) for key in ("welfare", "charges"))
+    yield "subcontractor_revenue", row.get("subcontractor_revenue")
     for player, payoff in (row["stackelberg"] or {"payoffs": {}})["payoffs"].items():
         yield f"stackelberg:{player}", payoff
 
@@ -157,6 +183,9 @@ MAIN_MEASURES = {
         "loss",
         "loss_low",
         "loss_high",
+        "ratio_low",
+        "ratio_high",
+        "subcontractor_revenue",
     ),
     "market": ("joint_total", "rent", "regret", "clears", "least_rent"),
     "share": ("gain", "core_empty", "fee_low", "fee_high", "proven"),

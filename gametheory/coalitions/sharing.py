@@ -1,12 +1,14 @@
 """The answer for a coalition game."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from coopsched.evaluation.compiled import Bools, Floats
+from coopsched.evaluation.errors import InputError, some_of
 from coopsched.evaluation.instance.schema import SplitRule
 from coopsched.evaluation.result import UNSTORED, Answer, Result
 from coopsched.evaluation.rule.precision import without_rounding
@@ -105,6 +107,12 @@ class Sharing(Answer):
         Every split leaves some coalition better off on its own.
     least_core
         The split that comes nearest to holding.
+    convex
+        A player adds at least as much to a larger coalition; in a cost game, at most as much. None unless all
+        coalitions are listed.
+    equal_gain_splitting
+        The mean of what each adds to those before it and to those after it: the rule of Curiel, Pederzoli and Tijs
+        (1989). None under the lot, and where those coalitions are not listed.
     rule
         How the partners share the gain.
     partners
@@ -175,6 +183,8 @@ class Sharing(Answer):
     prenucleolus: Allocation | None = None
     core_empty: bool | None = None
     least_core: LeastCore | None = None
+    convex: bool | None = None
+    equal_gain_splitting: Allocation | None = None
     rule: SplitRule | None = None
     partners: tuple[str, ...] | None = None
     gain: float | None = None
@@ -202,6 +212,44 @@ class Sharing(Answer):
     seconds: float = 0.0
     joint: Result | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
 
+    def excesses(self, shares: Mapping[str, float] | Sequence[float]) -> dict[tuple[str, ...], float]:
+        """What each listed coalition would gain by leaving an allocation, the most first.
+
+        Parameters
+        ----------
+        shares
+            What each player gets, or in a cost game pays: by name, or in the order of `players`.
+
+        Returns
+        -------
+        dict
+            By members. The whole is among them, so shares lie in the core if it has 0, and none has more.
+        """
+        given = dict(shares) if isinstance(shares, Mapping) else dict(zip(self.players, shares, strict=False))
+        if given.keys() != set(self.players) or len(shares) != len(given):
+            raise InputError(f"shares: each of these players needs one, and nobody else: {some_of(self.players, 20)}")
+        if self.worths is None:
+            raise InputError("this answer lists no worths")
+        sign = -1 if self.kind == "cost" else 1
+        gains = {
+            one.members: sign * (one.worth - math.fsum(given[name] for name in one.members)) for one in self.worths
+        }
+        tolerance = 1e-10 * max(abs(one.worth) for one in self.worths)
+        return {
+            members: without_rounding(gains[members], tolerance)
+            for members in sorted(gains, key=lambda one: -gains[one])
+        }
+
+
+def with_equal_gain_splitting(sharing: Sharing) -> Sharing:
+    """Add the equal gain splitting rule for the players' order, if the worths of its beginnings and ends are listed."""
+    players = sharing.players
+    worths = {(): 0.0} | {one.members: one.worth for one in sharing.worths or ()}
+    beginnings = [worths.get(players[:at], np.nan) for at in range(len(players) + 1)]
+    ends = [worths.get(players[at:], np.nan) for at in range(len(players) + 1)]
+    shares = (np.diff(beginnings) - np.diff(ends)) / 2
+    return sharing if np.isnan(shares).any() else replace(sharing, equal_gain_splitting=allocation(players, shares))
+
 
 def members_of(players: Sequence[str], coalition: int) -> tuple[str, ...]:
     """The players whose bits are set in a coalition's mask."""
@@ -223,6 +271,7 @@ def solve_coalitions(
         proven=all(proven for _, proven in given),
         worths=tuple(listed),
         shapley=allocation(players, sign * values.shapley(worths)),
+        convex=values.is_convex(worths, 4 * tolerance),
     )
     if len(players) > MOST_FOR_NUCLEOLUS:
         left_out = f"The nucleolus and the core are left out past {MOST_FOR_NUCLEOLUS} players."

@@ -108,3 +108,14 @@ class _Span:
         self.axes = np.vstack([self.axes, axis / np.linalg.norm(axis)])
         self.outside -= (self.rows @ self.axes[-1]) ** 2
         self.holds = self.outside < EPSILON
+
+
+def is_convex(worths: Floats, tolerance: float) -> bool:
+    """Tell whether no player adds less to a coalition that has one more member (Shapley, 1971). Worths are by mask."""
+    count = len(worths).bit_length() - 1
+    cube = worths.reshape((2,) * count)
+    for one in range(count):
+        added = np.diff(cube, axis=one)
+        if any((np.diff(added, axis=other) < -tolerance).any() for other in range(one)):
+            return False
+    return True

@@ -123,12 +123,15 @@ class Anarchy:
         The game's `price_of_anarchy`, which is `loss_low` as a ratio of the totals.
     ratio_high
         The most that the true price of anarchy can be, which is `loss_high` as a ratio of the totals.
+    unique
+        The game is proven to have only one equilibrium.
     """
 
     loss_low: float | None
     loss_high: float | None
     ratio_low: float | None
     ratio_high: float | None
+    unique: bool = False
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from coopsched.evaluation.compiled import Floats
-from coopsched.evaluation.result import Answer, Result, relative_gap
+from coopsched.evaluation.result import Answer, Result, Status, relative_gap
 from coopsched.evaluation.rule.precision import without_rounding
 from coopsched.gametheory.outsourcing.strategies import Player
 from coopsched.gametheory.regimes.situation import Situation
@@ -126,9 +126,10 @@ def market_of(situation: Situation, players: list[Player], plan: Result, ceiling
     profit = plan.profit or 0.0
     gap = math.fsum(regrets.values()) + pool_regret
     bound = profit + gap if plan.bound is None else min(plan.bound, profit + gap)
+    status = plan.status if gap else Status.OPTIMAL  # prices at which nobody regrets are a proof
     extra_lines = {resolved.lines[line].name: most + gap for line, most in ceilings.lines.items()}
     return Market(
-        plan=replace(plan, bound=bound, gap=relative_gap(bound, profit, tolerance), warnings=()),
+        plan=replace(plan, status=status, bound=bound, gap=relative_gap(bound, profit, tolerance), warnings=()),
         prices=prices,
         payoffs=payoffs,
         rent=rent,

@@ -55,7 +55,7 @@ def many() -> None:
 def extremes() -> None:
     """A hundred games that the exact table can check, forced through the search."""
     sizes, rules = [(3, 4), (4, 3), (5, 2), (2, 6), (4, 4), (6, 2), (3, 5)], ["optimal", "edd", "fcfs", "spt"]
-    wrong = outside = with_pure = worst_pure = worse_mixed = found_mixed = 0
+    wrong = outside = with_pure = worst_pure = worse_mixed = found_mixed = known = at_low_end = below_floor = 0
     for seed in range(100):
         (companies, jobs), kind = sizes[seed % 7], "threshing" if seed % 5 == 4 else "tobacco"
         season = coopsched.generate(companies=companies, jobs=jobs, seed=100 + seed, kind=kind)
@@ -66,6 +66,9 @@ def extremes() -> None:
         wrong += any(abs(one.payoff - other.payoff) > 1e-6 for one, other in pairs)
         worst = max(one.loss for one in table.equilibria)
         outside += game.anarchy.loss_high is not None and worst > game.anarchy.loss_high + 1e-6
+        below_floor += game.anarchy.loss_high is not None and table.anarchy.loss_high > game.anarchy.loss_high + 1e-4
+        if table.anarchy.loss_high < worst + 1e-6:  # the table proves which equilibrium is the worst
+            known, at_low_end = known + 1, at_low_end + (game.anarchy.loss_low > worst - 1e-6)
         if table.pure_equilibria:
             pure = [
                 max((one.loss for one in some.equilibria if one.pure and not one.approximate), default=-1)
@@ -76,6 +79,8 @@ def extremes() -> None:
                 worse_mixed, found_mixed = worse_mixed + 1, found_mixed + (game.anarchy.loss_low > worst - 1e-6)
     row("100 games, best responses", "the table's", f"{wrong} differ", not wrong)
     row("the range", "holds the table's worst", f"{outside} outside", not outside)
+    row("the range", "holds the table's upper end", f"{below_floor} outside", not below_floor)
+    row("the lower end is the truth, where the table proves that", "", f"{at_low_end} of {known}", True)
     row("the worst pure equilibrium", "found in 90%", f"{worst_pure} of {with_pure}", worst_pure >= 0.9 * with_pure)
     row("a mixed one that is worse than all pure ones", "", f"{found_mixed} of {worse_mixed}", True)
 
@@ -97,6 +102,31 @@ def anarchy() -> None:
     _ranges("10x5", "optimal", 60)
     for rule in ("edd", "fcfs", "spt"):
         _ranges("20x10", rule, 60)
+
+
+def widths() -> None:
+    """The range of anarchy, against the one whose floor is what all earn alone."""
+    for companies, jobs in ((6, 4), (10, 5)):
+        for rule in ("edd", "spt"):
+            parts = []
+            for seed in range(11, 16):
+                season = coopsched.generate(companies=companies, jobs=jobs, seed=seed)
+                game = coopsched.game(season, rule=rule)
+                low = game.anarchy.ratio_low or 1.0
+                widest = game.joint.bound / coopsched.solve(season, regime="alone").profit
+                parts.append((game.anarchy.ratio_high - low) / (widest - low))
+            measured = f"{statistics.mean(parts):.0%} on average, and {max(parts):.0%} at most"
+            row(f"the width at {companies}x{jobs} under `{rule}`", "50%", measured, max(parts) <= 0.5)
+
+
+def curve() -> None:
+    for companies in (5, 10, 20, 50, 100, 200):
+        seasons = (coopsched.generate(companies=companies, jobs=4, seed=seed) for seed in (11, 12, 13))
+        ranges = [coopsched.game(one, rule="fcfs", time_limit=max(3, companies / 8)).anarchy for one in seasons]
+        low, high = (statistics.mean(getattr(one, key) for one in ranges) for key in ("ratio_low", "ratio_high"))
+        widest = max(one.ratio_high - one.ratio_low for one in ranges)
+        measured = f"{low:.3f} to {high:.3f}; the widest {widest:.3f}; {sum(one.unique for one in ranges)} of 3 unique"
+        row(f"{companies}x4 under `fcfs`", "narrower than 0.02 up to 50", measured, widest < 0.02 or companies > 50)
 
 
 def anarchy_of_many() -> None:
@@ -129,4 +159,4 @@ def searched() -> None:
 
 
 if __name__ == "__main__":
-    main(optimal, rules, many, extremes, anarchy, anarchy_of_many, searched)
+    main(optimal, rules, many, extremes, widths, curve, anarchy, anarchy_of_many, searched)

@@ -1,3 +1,4 @@
+import importlib
 import json
 
 import pytest
@@ -54,3 +55,30 @@ def test_a_runs_key_does_not_rest_on_the_module_of_a_built_in_class(monkeypatch)
     before = method_digest(coopsched.Genetic(population=5))
     monkeypatch.setattr(coopsched.Genetic, "__module__", "coopsched.elsewhere")
     assert method_digest(coopsched.Genetic(population=5)) == before != method_digest(coopsched.Genetic(population=6))
+
+
+def test_equal_numbers_are_one_setting(no_charts, tmp_path):
+    def reused(setup, time_limit):
+        return coopsched.sweep(SEASONS[0], {"setup": [setup]}, run="solve", time_limit=time_limit, out=tmp_path).reused
+
+    assert [reused(1.0, 5), reused(1, 5.0), reused(1.5, 5)] == [0, 1, 0]
+    for at, path in enumerate(list((tmp_path / "runs").iterdir())):
+        path.rename(path.with_name(f"{at}.json"))
+    assert reused(1, 5) == 1
+
+
+@pytest.mark.parametrize("defined_in", ["a module", "the script"])
+def test_a_change_in_an_imported_module_counts(defined_in, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    source = "def measure(instance):\n    import first_helper\n    return first_helper.VALUE\n"
+    (tmp_path / "own_measure.py").write_text(source)
+    (tmp_path / "first_helper.py").write_text("from helpers.deep import VALUE\n")
+    (tmp_path / "helpers").mkdir()
+    names = {"__name__": "__main__"}
+    exec(source, names)
+    function = names["measure"] if defined_in == "the script" else importlib.import_module("own_measure").measure
+    digests = []
+    for value in (1, 1, 2):
+        (tmp_path / "helpers/deep.py").write_text(f"VALUE = {value}\n")
+        digests.append(method_digest(function))
+    assert digests[0] == digests[1] != digests[2]
