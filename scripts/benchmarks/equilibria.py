@@ -120,13 +120,18 @@ def widths() -> None:
 
 
 def curve() -> None:
-    for companies in (5, 10, 20, 50, 100, 200):
-        seasons = (coopsched.generate(companies=companies, jobs=4, seed=seed) for seed in (11, 12, 13))
-        ranges = [coopsched.game(one, rule="fcfs", time_limit=max(3, companies / 8)).anarchy for one in seasons]
+    for companies, jobs in [*((count, 4) for count in (5, 10, 20, 50, 100, 200)), (50, 10)]:
+        seasons = (coopsched.generate(companies=companies, jobs=jobs, seed=seed) for seed in (11, 12, 13))
+        ranges = [
+            coopsched.game(one, rule="fcfs", time_limit=25 if jobs == 10 else max(3, companies / 8)).anarchy
+            for one in seasons
+        ]
         low, high = (statistics.mean(getattr(one, key) for one in ranges) for key in ("ratio_low", "ratio_high"))
         widest = max(one.ratio_high - one.ratio_low for one in ranges)
         measured = f"{low:.3f} to {high:.3f}; the widest {widest:.3f}; {sum(one.unique for one in ranges)} of 3 unique"
-        row(f"{companies}x4 under `fcfs`", "narrower than 0.02 up to 50", measured, widest < 0.02 or companies > 50)
+        row(
+            f"{companies}x{jobs} under `fcfs`", "narrower than 0.02 up to 50", measured, widest < 0.02 or companies > 50
+        )
 
 
 def anarchy_of_many() -> None:
