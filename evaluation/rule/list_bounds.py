@@ -1,4 +1,4 @@
-"""By when a job has ended, if each job of a list goes to the line where it ends first (Graham, 1966)."""
+"""The latest end of each job of a list, if each in turn goes to the line where it ends first (Graham, 1966)."""
 
 import numpy as np
 
