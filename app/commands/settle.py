@@ -8,7 +8,7 @@ from coopsched.commands.deals import deal_budget, deal_question, split_rule
 from coopsched.commands.options import Options
 from coopsched.commands.running import interruptible
 from coopsched.evaluation.errors import InputError, TooLargeError
-from coopsched.evaluation.instance.defaults import companies_of
+from coopsched.evaluation.instance.defaults import Implied, companies_of
 from coopsched.evaluation.instance.records import Instance
 from coopsched.evaluation.instance.schema import SplitRule
 from coopsched.evaluation.plans import Names
@@ -126,7 +126,7 @@ def _as_agreed(
     assert signed.split is not None
     if not signed.in_turn.by_lot:
         options = replace(options, order=[name for name in signed.split.players if name in companies_of(season)])
-    elif not Situation(season, may_draw=True).by_lot:
+    elif not isinstance(season.companies, Implied):
         note("The deal was agreed with a booking order drawn by lot, but the season now states one, and that holds")
     return options, signed.split.rule
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from coopsched.evaluation.errors import InputError, quote, some_of, unknown
 from coopsched.evaluation.instance.schema import FORMAT, FORMATS, other_format, read_name, read_signed
-from coopsched.gametheory.coalitions.sharing import GameKind
+from coopsched.gametheory.coalitions.sharing import GameKind, members_of
 
 MOST_COALITION_PLAYERS = 20
 # The keys after these describe a published game, and do not change it.
@@ -73,15 +73,16 @@ def _by_function(data: Mapping[str, Any], source: str) -> dict[str, Any]:
         raise InputError(f"{source}: worth: must be a function, beside a list of players, and in place of any values")
     if not 0 < len(players) <= MOST_COALITION_PLAYERS:
         raise InputError(f"{source}: players: there must be from 1 to {MOST_COALITION_PLAYERS}")
+    listed: list[Any] = list(players)
     values = []
-    for mask in range(1, 1 << len(players)):
-        members = tuple(player for at, player in enumerate(players) if mask >> at & 1)
+    for mask in range(1, 1 << len(listed)):
+        members = members_of(listed, mask)
         value = data["worth"](members)
         try:
             values.append(read_signed(value))
         except ValueError as error:
             raise InputError(f"{source}: worth of {some_of(list(map(str, members)), 20)}: {error}") from None
-    return {**data, "values": values, "players": list(players)}
+    return {**data, "values": values, "players": listed}
 
 
 def _in_bit_order(data: Mapping[str, Any], source: str) -> dict[str, Any]:
@@ -112,7 +113,7 @@ def _in_bit_order(data: Mapping[str, Any], source: str) -> dict[str, Any]:
         raise InputError(*faults)
     values = []
     for mask in range(1, 1 << len(players)):
-        members = [name for at, name in enumerate(players) if mask >> at & 1]
+        members = members_of(players, mask)
         if frozenset(members) not in worths:
             raise InputError(
                 f"{source}: worths: every coalition needs one, but that of {some_of(members, 20)} has none"

@@ -72,7 +72,7 @@ class Log:
         return max((end or start for start, end in self.times.values()), default=0.0)
 
     def until(self, now: float) -> Instance:
-        """Return the season with the logged jobs fixed, and no others, and with this present moment."""
+        """Return the season with the logged jobs fixed, and with this present moment."""
         latest = {entry.values["line"]: name for name, entry in sorted(self.entries.items(), key=self._start)}
         for name, (start, end) in self.times.items():
             entry = self.entries[name]

@@ -50,13 +50,11 @@ def accounts_of(deal: Sharing) -> dict[str, Account]:
     """Return each company's account. The gains and the joint profits add up to their totals as those are shown."""
     assert deal.sequential_profits and deal.joint_profits and deal.transfers and deal.finals  # noqa: PT018
     unit = 10 ** money_of(deal).decimals
-
-    def units(amounts: dict[str, float]) -> dict[str, int]:
-        return whole_units(amounts, unit, total=round(math.fsum(amounts.values()) * unit))
-
-    gains = units({name: round(final - deal.sequential_profits[name], 7) for name, final in deal.finals.items()})
+    gains = whole_units(
+        {name: round(final - deal.sequential_profits[name], 7) for name, final in deal.finals.items()}, unit
+    )
     accounts = {}
-    for name, joint in units(deal.joint_profits).items():
+    for name, joint in whole_units(deal.joint_profits, unit).items():
         transfer = round(deal.transfers[name] * unit)
         final = joint + transfer
         accounts[name] = Account(*(one / unit for one in (final - gains[name], gains[name], final, joint, transfer)))

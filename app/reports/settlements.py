@@ -9,7 +9,7 @@ from typing import NamedTuple
 from coopsched.evaluation.errors import InputError, unknown
 from coopsched.evaluation.result import UNSTORED, Answer, Result
 from coopsched.evaluation.rule.pricer import DeclinedJob, PricedJob
-from coopsched.gametheory.coalitions.payments import Payment, whole_units
+from coopsched.gametheory.coalitions.payments import Payment, net_received, whole_units
 from coopsched.reports import deals
 from coopsched.reports.document import Cell, Chart, Document, Part, Table, describe, list_cell
 from coopsched.reports.line_use import bills_table, lending_table
@@ -105,13 +105,11 @@ def _accounts(settlement: Settlement, money: Money) -> dict[str, Account]:
     unit = 10**money.decimals
     hindsight = deals.accounts_of(deal)
     profits = {name: settlement.actual.profits[name] or 0.0 for name in settlement.transfers}
-    earned = whole_units(profits, unit, total=round(math.fsum(profits.values()) * unit))
+    earned = whole_units(profits, unit)
     accounts = {}
     for name in profits:
         transfer = round(settlement.transfers[name] * unit)
-        due = round(
-            unit * sum(one.amount * ((one.to == name) - (one.from_ == name)) for one in settlement.payments or ())
-        )
+        due = round(unit * net_received(settlement.payments or (), name))
         final = earned[name] + transfer
         ideal = round(hindsight[name].final * unit)
         amounts = (ideal, ideal - final, final, earned[name], transfer, transfer - due, due)

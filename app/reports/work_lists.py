@@ -37,7 +37,8 @@ def work_lists(result: Result, private: bool = False) -> list[Table]:
     carries = any(way.time for line in resolved.lines for way in line.transport.values())
     unit = f" ({result.instance.time_unit})" if result.instance.time_unit else ""
     header = ["Line", "Position", "Job", "Company", "Family", "Volume", "Arrives"]
-    header += ["Leaves site"] * carries
+    if carries:
+        header.append("Leaves site")
     header += [f"Setup before{unit}", "Start", "End", "Due", "Latest end", "Note"]
     moment = partial(moment_cell, resolved.calendar)
     rows: dict[str, list[list[Cell]]] = {line: [] for line in result.plan}

@@ -61,8 +61,7 @@ class JointSearch:
             # The bound's time comes on top, since a starved search would pass for a large error.
             own = budget.portion(share if turns.proven else share * part / (1 - shares.bound * bounds))
         solver = self.solvers.bounded(problem, own) if bounds else self.solvers.search
-        richest = turns.orders[int(np.argmax(turns.rounds[-1].profits.sum(axis=1)))]
-        in_turn = merged(problem, *(turn.timetable for turn in turns.turns_of(richest)))
+        in_turn = merged(problem, *turns.richest_timetables())
         start = max([*self.starts, in_turn], key=problem.profit)
         found = solver(problem, own, self.solvers.seed + SEED_STEP * len(self.profits), start)
         if not found.proven:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from coopsched.evaluation.budget import Budget
 from coopsched.evaluation.rule.shop import borrowed
-from coopsched.gametheory.regimes.turns import merged, profits_of
+from coopsched.gametheory.regimes.turns import merged
 from coopsched.solving.gain import Gain
 
 
@@ -25,8 +25,7 @@ def lending_gain(gain: Gain, budget: Budget) -> LendingGain:
         return LendingGain(0.0, joint.solution.proven)
     budget.progress.begin("planning without lending")
     problem = replace(problem, shop=problem.shop._replace(allowed=problem.shop.allowed & ~is_borrowed))
-    richest = max(map(gain.turns.turns_of, gain.turns.orders), key=lambda turns: profits_of(turns).sum())
-    starts = [merged(problem, *(turn.timetable for turn in richest)), merged(problem, joint.timetable)]
+    starts = [merged(problem, *gain.turns.richest_timetables()), merged(problem, joint.timetable)]
     start = max(starts, key=problem.profit)
     solvers = gain.question.solvers
     found = solvers.search(problem, budget, solvers.seed, start)

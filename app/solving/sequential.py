@@ -127,6 +127,11 @@ class TurnSearch:
         """The solved turns of one of the orders, the leader's first."""
         return [self._turns[prefix] for prefix in _prefixes(order)]
 
+    def richest_timetables(self) -> list[Timetable]:
+        """The plans of the turns of the order that earns the most in all."""
+        richest = self.orders[int(np.argmax(self.rounds[-1].profits.sum(axis=1)))]
+        return [turn.timetable for turn in self.turns_of(richest)]
+
     def fits_proofs(self, budget: Budget) -> bool:
         """Whether the open turns are expected to be proven within a budget. Proofs are tried only once."""
         if self.solvers.method != "auto" or self._tried_proofs:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from coopsched.evaluation.result import UNSTORED, Answer, Result
 from coopsched.evaluation.rule.precision import without_rounding
 from coopsched.gametheory.coalitions.deals import by_index, by_name, fractions_of_gain
-from coopsched.gametheory.coalitions.payments import Payment, payments_for
+from coopsched.gametheory.coalitions.payments import Payment, net_received, payments_for
 from coopsched.gametheory.coalitions.sharing import Allocation
 from coopsched.gametheory.regimes.situation import Situation
 from coopsched.solving.comparison import Comparison
@@ -60,10 +60,7 @@ class Settlement(Answer):
 
 def settled(situation: Situation, actual: Result, hindsight: Comparison, paid: Sequence[Payment]) -> Settlement:
     """Share the shortfall against the deal in hindsight, and work out what is still due."""
-    received = {
-        name: math.fsum(one.amount * ((one.to == name) - (one.from_ == name)) for one in paid)
-        for name in situation.names
-    }
+    received = {name: net_received(paid, name) for name in situation.names}
     warnings = tuple(dict.fromkeys([*actual.warnings, *hindsight.warnings]))
     settlement = Settlement(actual=actual, hindsight=hindsight, received=received, warnings=warnings)
     deal = hindsight.split

@@ -57,14 +57,14 @@ def method_digest(method: object, option: str = "method") -> str:
             f"{option} {quote(method)} cannot be used in a study, as it cannot be pickled: {error}"
         ) from None
     parts = [method, *getattr(method, "__dict__", {}).values()]
-    defining = dict.fromkeys(path for part in parts if (path := defining_file(getattr(part, "func", part))))
-    sources = (_source(defining_file(getattr(part, "func", part))) for part in parts)
-    return digest(b"".join([pickled, *sources, *map(_source, sorted(imported_files(met) - defining.keys()))]))
+    defining = [path for part in parts if (path := defining_file(getattr(part, "func", part)))]
+    imported = sorted(imported_files(met).difference(defining))
+    return digest(b"".join([pickled, *map(_source, defining + imported)]))
 
 
-def _source(path: Path | None) -> bytes:
+def _source(path: Path) -> bytes:
     with suppress(OSError):
-        return path.read_bytes() if path else b""
+        return path.read_bytes()
     return b""
 
 

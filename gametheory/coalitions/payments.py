@@ -1,7 +1,7 @@
 """Transfers in a currency's least unit, and the payments that add up to them exactly."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -54,11 +54,18 @@ def payments_for(transfers: Mapping[str, float], currency: str | None) -> tuple[
     return rounded, tuple(payments)
 
 
-def whole_units(amounts: Mapping[str, float], unit: int, total: int) -> dict[str, int]:
+def net_received(payments: Iterable[Payment], company: str) -> float:
+    """What some payments bring a company, less what it pays in them."""
+    return math.fsum(one.amount * ((one.to == company) - (one.from_ == company)) for one in payments)
+
+
+def whole_units(amounts: Mapping[str, float], unit: int, total: int | None = None) -> dict[str, int]:
     """Amounts times `unit`, rounded by largest remainders so that they sum to a total. An amount of 0 stays 0.
 
-    Equal remainders go by the given order.
+    The total is by default their own, rounded. Equal remainders go by the given order.
     """
+    if total is None:
+        total = round(math.fsum(amounts.values()) * unit)
     exact = {name: round(Fraction(amount) * unit, 4) for name, amount in amounts.items() if amount}
     units = dict.fromkeys(amounts, 0) | {name: math.floor(amount) for name, amount in exact.items()}
     lacking = total - sum(units.values())

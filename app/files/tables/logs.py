@@ -20,7 +20,7 @@ from coopsched.files.tables.findings import Findings, note
 from coopsched.files.tables.headings import OWN_MARK, Headings, folded, is_own
 from coopsched.files.tables.layout import LOG, PAID, Field
 from coopsched.files.tables.rows import check_titles, drop_other_rows
-from coopsched.files.tables.sheets import WITHDRAWN, Records, read_records
+from coopsched.files.tables.sheets import Records, marks_withdrawn, read_records
 from coopsched.files.tables.sources import sheets_in
 from coopsched.files.tables.values import Habits, date_orders, decimal_marks, read_elapsed
 
@@ -104,7 +104,7 @@ def _account_for_other_columns(records: Records, findings: Findings) -> None:
             advice = f"did you mean {meant!r}? If not, put {OWN_MARK} before its heading"
             findings.refuse(records.locate(None, at), f"unknown column {quote(text)}; {advice}")
         for row, cell in enumerate(() if text.startswith(OWN_MARK) else records.cells_at(at)):
-            if isinstance(cell, str) and WITHDRAWN.fullmatch(cell.strip(" .!()")):
+            if marks_withdrawn(cell):
                 findings.refuse(records.locate(row, at), f"this row is marked {quote(cell)}; delete it, or the mark")
     if records.others:
         skipped = ", ".join(quote(records.heading(at)) for at in sorted(records.others)[:20])

@@ -199,11 +199,16 @@ def account_for_other_columns(records: Records, findings: Findings) -> None:
     records.rows = [row for row in records.rows if records.filled(row[1])]
 
 
+def marks_withdrawn(cell: object) -> bool:
+    """Whether a cell holds only a word such as Cancelled, which says that its row does not count."""
+    return isinstance(cell, str) and bool(WITHDRAWN.fullmatch(cell.strip(" .!()")))
+
+
 def _check_remarks(records: Records, at: int, findings: Findings) -> None:
     if folded(records.heading(at)) != "meaning":  # the template's own
         note(f"{records.locate(None, at)}: the column {quote(records.heading(at))} is skipped")
     for row, cell in enumerate(records.cells_at(at)):
-        if isinstance(cell, str) and WITHDRAWN.fullmatch(cell.strip(" .!()")):
+        if marks_withdrawn(cell):
             cause = f"this row is marked {quote(cell)}; delete the row, or the remark if the row still counts"
             findings.refuse(records.locate(row, at), cause)
 
